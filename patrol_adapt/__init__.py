@@ -1,0 +1,1 @@
+"""Randomised patrols that adapt safely when the site changes."""

@@ -1,0 +1,71 @@
+"""The `patrol` command. Each subcommand is a module with `add_arguments` and `run`."""
+
+import argparse
+import importlib
+import json
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+
+from patrol_adapt.cli.outcome import Outcome
+from patrol_adapt.model.errors import InputError
+
+EXIT_BAD_INPUT = 2
+EXIT_INTERRUPTED = 130
+
+COMMANDS = {
+    "import": "turn a route graph or a list of waypoints into a site",
+    "plan": "find a strategy for a site",
+    "evaluate": "tell how well a strategy protects a site",
+    "adapt": "find a strategy for a changed site, and a safe way to switch to it",
+    "hole": "measure the security hole of a switch",
+    "simulate": "play the worst attack against the executor's own state machine",
+    "plot": "draw a site, a strategy or a switch",
+    "world": "write a Gazebo world for a site",
+    "analyze": "report on a recorded patrol",
+    "demo": "run the ROS 2 nodes through a few changes on a simulated site",
+}
+
+
+def build_parser(chosen: str | None) -> argparse.ArgumentParser:
+    """Imports the chosen command alone, since some load torch or ROS."""
+    parser = argparse.ArgumentParser(
+        prog="patrol", description="Randomised patrols that adapt safely when the site changes."
+    )
+    parser.add_argument("--version", action="version", version=version("patrol_adapt"))
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        if name == chosen:
+            module = importlib.import_module(f"patrol_adapt.cli.{name}_command")
+            module.add_arguments(command)
+            command.add_argument("--json", action="store_true", help="print one JSON object")
+            command.set_defaults(run=module.run)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    arguments = build_parser(words[0] if words else None).parse_args(words)
+    try:
+        outcome: Outcome = arguments.run(arguments)
+    except InputError as error:
+        return _refuse(arguments.command, str(error))
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        return _refuse(arguments.command, f"{place}{error.strerror or error}")
+    except KeyboardInterrupt:
+        return EXIT_INTERRUPTED
+    _print(json.dumps(outcome.data, allow_nan=False) if arguments.json else outcome.summary)
+    return outcome.exit_code
+
+
+def _refuse(command: str, message: str) -> int:
+    print(f"patrol {command}: {message}", file=sys.stderr)
+    return EXIT_BAD_INPUT
+
+
+def _print(text: str) -> None:
+    """Names may hold letters that the terminal's encoding lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    print(text.encode(encoding, "backslashreplace").decode(encoding))

@@ -1,0 +1,1 @@
+"""Exposure, hole and floor: the typed face of the C++ kernels."""

@@ -1,0 +1,65 @@
+"""What an evaluation tells. Steals and exposures are in the units of the targets' costs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from patrol_adapt.model.strategy import Move
+
+
+@dataclass(frozen=True)
+class Attack:
+    """An attack on a target that begins as a robot starts a move."""
+
+    target: str
+    steal: float
+    robot: str = ""
+    move: Move | None = None  # None when no robot is on patrol
+    # Seconds from the attack's start to the change. 0 when it starts after the change, and None
+    # when it is an attack on a steady patrol.
+    lead_time: float | None = None
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """How well a steady patrol protects a site."""
+
+    protection: float
+    exposure: float
+    attacks: Mapping[str, Attack]  # the worst on each target
+    lost_targets: Mapping[str, str]  # why, for each target that some attack is sure to take
+    is_bound: bool = False  # a fleet's exposures are upper bounds
+
+    @property
+    def targets(self) -> dict[str, float]:
+        """Each target's exposure."""
+        return {name: attack.steal for name, attack in self.attacks.items()}
+
+    @property
+    def worst_attack(self) -> Attack:
+        return max(self.attacks.values(), key=lambda attack: attack.steal)
+
+
+@dataclass(frozen=True)
+class SwitchReport:
+    """The risk while a patrol changes from one strategy to another."""
+
+    peak_exposure: float
+    floor: float
+    old_exposure: float
+    new_exposure: float
+    worst_attack: Attack
+    kappa: float = 1.0
+    expected_switch_time: float = 0.0  # s until the coin falls, from the worst starting point
+    theorem_bound: float | None = None
+    theorem_failure: str = ""  # the condition of Theorem 1 that fails, when there is no bound
+    stranded: tuple[str, ...] = ()  # waypoints a robot can be at with no way into the new patrol
+    is_bound: bool = False  # the peak and the hole are upper bounds instead of exact figures
+
+    @property
+    def hole(self) -> float:
+        return max(0.0, self.peak_exposure - max(self.old_exposure, self.new_exposure))
+
+    @property
+    def avoidable_hole(self) -> float:
+        """The part of the hole that lies above the floor."""
+        return min(self.hole, max(0.0, self.peak_exposure - self.floor))

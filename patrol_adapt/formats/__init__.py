@@ -1,0 +1,1 @@
+"""Readers and writers of our files, other projects' maps and bags."""

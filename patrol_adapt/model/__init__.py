@@ -1,0 +1,1 @@
+"""Sites, strategies and changes: plain immutable data."""

@@ -1,0 +1,70 @@
+"""Updates to a site. Each applies whole, or raises InputError and changes nothing."""
+
+import enum
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import Edge, EdgeKey, Site
+
+
+class EdgeAction(enum.Enum):
+    CLOSE = "close"
+    OPEN = "open"
+    ADD = "add"
+    RETIME = "retime"
+
+
+@dataclass(frozen=True)
+class EdgeChange:
+    action: EdgeAction
+    origin: str
+    destination: str
+    time: float | None = None  # s; an added edge without one takes its length at the site's speed
+    one_way: bool = False  # otherwise the opposite edge changes too, where there is one
+
+
+@dataclass(frozen=True)
+class CostChange:
+    target: str
+    cost: float
+
+
+def apply_edge_changes(site: Site, changes: Iterable[EdgeChange]) -> Site:
+    edges = dict(site.edge_by_key)
+    for change in changes:
+        forward, backward = (change.origin, change.destination), (change.destination, change.origin)
+        for name in forward:
+            site.waypoint(name)
+        keys = [forward] if change.one_way else [forward, backward]
+        if change.action is not EdgeAction.ADD:
+            keys = [key for key in keys if key in edges]
+        if not keys:
+            raise InputError(f"there is no edge {change.origin!r} -> {change.destination!r}")
+        for key in keys:
+            edges[key] = _changed_edge(site, key, edges.get(key), change)
+    return replace(site, edges=tuple(edges.values()))
+
+
+def _changed_edge(site: Site, key: EdgeKey, edge: Edge | None, change: EdgeChange) -> Edge:
+    if edge is None:
+        length = math.dist(*(site.waypoint(name).position for name in key))
+        edge = Edge(*key, time=length / site.speed or site.tick)
+    if change.time is not None:
+        edge = replace(edge, time=change.time)
+    if change.action is not EdgeAction.RETIME:
+        return replace(edge, closed=change.action is EdgeAction.CLOSE)
+    if change.time is None:
+        raise InputError(f"{edge}: re-timing needs a time above 0")
+    return edge
+
+
+def apply_cost_changes(site: Site, changes: Iterable[CostChange]) -> Site:
+    waypoints = list(site.waypoints)
+    for change in changes:
+        target = site.waypoint(change.target)
+        if not target.is_target:
+            raise InputError(f"waypoint {target.name!r} is not a target: it has no attack_time")
+        waypoints[site.index[target.name]] = replace(target, cost=change.cost)
+    return replace(site, waypoints=tuple(waypoints))

@@ -1,0 +1,62 @@
+"""Quickest routes over a site's open edges, in ticks."""
+
+from collections.abc import Iterable
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csgraph, csr_matrix
+
+from patrol_adapt.model.site import Site
+
+
+def tick_matrix(site: Site) -> csr_matrix:
+    """Ticks of each open edge, indexed like `site.waypoints`."""
+    origins = [site.index[origin] for origin, _ in site.open_ticks]
+    destinations = [site.index[destination] for _, destination in site.open_ticks]
+    ticks = np.array(list(site.open_ticks.values()), dtype=float)
+    return csr_matrix((ticks, (origins, destinations)), shape=(len(site.waypoints),) * 2)
+
+
+def next_hops(site: Site, goals: Iterable[str]) -> dict[str, str]:
+    """For each other waypoint that can reach a goal, the next waypoint towards the nearest."""
+    indices = sorted({site.index[goal] for goal in goals})
+    if not indices:
+        return {}
+    _, hops, _ = csgraph.dijkstra(
+        tick_matrix(site).T, indices=indices, min_only=True, return_predecessors=True
+    )
+    names = list(site.index)
+    return {name: names[hop] for name, hop in zip(names, hops.tolist(), strict=True) if hop >= 0}
+
+
+class Routes:
+    """Quickest routes from some waypoints to all others."""
+
+    def __init__(self, site: Site, origins: Iterable[str]) -> None:
+        self._site = site
+        self._row = {name: row for row, name in enumerate(origins)}
+        self._ticks, self._previous = csgraph.dijkstra(
+            tick_matrix(site),
+            indices=[site.index[name] for name in self._row],
+            return_predecessors=True,
+        )
+
+    def ticks_to(self, destinations: Iterable[str]) -> NDArray[np.float64]:
+        """A row per origin and a column per destination; infinite where there is no route."""
+        return np.asarray(self._ticks[:, [self._site.index[name] for name in destinations]])
+
+    def route(self, origin: str, destination: str) -> list[str]:
+        """The waypoints after the origin, up to and including the destination."""
+        previous = self._previous[self._row[origin]]
+        backwards = []
+        here = self._site.index[destination]
+        while previous[here] >= 0:
+            backwards.append(self._site.waypoints[here].name)
+            here = previous[here]
+        return backwards[::-1]
+
+
+def loop_ticks(site: Site, loop: list[str]) -> int:
+    """Ticks of one lap of a closed walk, whose last waypoint leads back to its first."""
+    return sum(site.open_ticks[key] for key in pairwise([*loop, loop[0]]))

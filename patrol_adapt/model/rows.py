@@ -1,0 +1,57 @@
+"""The row a robot really draws from. The executor and the evaluator share these rules."""
+
+from patrol_adapt.model.routes import next_hops
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Row, State, Strategy
+
+
+def open_part(site: Site, state: State, row: Row) -> Row:
+    """The row without its closed moves, renormalised. Empty when no move is left."""
+    kept = {to: chance for to, chance in row.items() if site.is_open(state.waypoint, to.waypoint)}
+    if len(kept) == len(row):
+        return row
+    total = sum(kept.values())
+    return {to: chance / total for to, chance in kept.items()}
+
+
+class Rulebook:
+    """A strategy's rows on a site that may have changed since, for any state at all."""
+
+    def __init__(self, site: Site, strategy: Strategy) -> None:
+        self.site = site
+        self.strategy = strategy
+        self.home = frozenset[State]().union(*strategy.closed_classes)
+        self._entry: dict[str, State] = {}
+        for state in sorted(self.home, reverse=True):
+            if state.waypoint in site.index:
+                self._entry[state.waypoint] = state
+        self._hops: dict[str, str] | None = None
+
+    def planned(self, state: State) -> Row:
+        """The strategy's open moves from a state. Empty when it has none left.
+
+        A state the strategy has no row for borrows the row of the closed class's first state at
+        that waypoint, or else takes the quickest way to the class.
+        """
+        row = self.strategy.rows.get(state)
+        if row is None:
+            row = self._lead_in(state.waypoint)
+        return open_part(self.site, state, row)
+
+    def planned_or_detour(self, state: State) -> Row:
+        """As `planned`, but any open edge, evenly drawn, where the plan has no move left."""
+        row = self.planned(state)
+        if row:
+            return row
+        exits = self.site.exits.get(state.waypoint, ())
+        return {self._arrival(waypoint): 1 / len(exits) for waypoint in exits}
+
+    def _lead_in(self, waypoint: str) -> Row:
+        if waypoint in self._entry:
+            return self.strategy.rows[self._entry[waypoint]]
+        if self._hops is None:
+            self._hops = next_hops(self.site, self._entry)
+        return {self._arrival(self._hops[waypoint]): 1.0} if waypoint in self._hops else {}
+
+    def _arrival(self, waypoint: str) -> State:
+        return self._entry.get(waypoint, State(waypoint, 0))

@@ -1,0 +1,192 @@
+"""The place to patrol: waypoints, directed edges and targets, in metres and seconds."""
+
+import difflib
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+from patrol_adapt.model import limits, ticks
+from patrol_adapt.model.errors import (
+    InputError,
+    require_chance,
+    require_finite,
+    require_non_negative,
+    require_positive,
+)
+
+Point = tuple[float, float]
+EdgeKey = tuple[str, str]  # origin, destination
+
+DEFAULT_FRAME = "map"
+DEFAULT_SPEED = 0.5  # m/s
+
+
+def path_length(points: Sequence[Point]) -> float:
+    return sum(math.dist(start, end) for start, end in pairwise(points))
+
+
+@dataclass(frozen=True)
+class Waypoint:
+    """A place the robot stops at or passes. One with an attack time is a target."""
+
+    name: str
+    x: float
+    y: float
+    cost: float = 0.0
+    attack_time: float | None = None  # s
+    detection: float = 1.0  # chance that one visit detects an attack
+    dwell: float = 0.0  # s the robot stays before it leaves
+    source_id: str = ""  # its id in the file it was imported from
+
+    def __post_init__(self) -> None:
+        if not self.name:
+            raise InputError("a waypoint has an empty name")
+        place = f"waypoint {self.name!r}"
+        require_finite(self.x, f"{place}: x")
+        require_finite(self.y, f"{place}: y")
+        require_non_negative(self.cost, f"{place}: cost")
+        require_non_negative(self.dwell, f"{place}: dwell")
+        require_chance(self.detection, f"{place}: detection")
+        if self.attack_time is not None:
+            require_positive(self.attack_time, f"{place}: attack_time")
+        elif self.cost > 0:
+            raise InputError(f"{place} has a cost but no attack_time")
+
+    @property
+    def is_target(self) -> bool:
+        return self.attack_time is not None
+
+    @property
+    def position(self) -> Point:
+        return self.x, self.y
+
+
+@dataclass(frozen=True)
+class Edge:
+    """One direction of a corridor. A closed edge keeps its time for when it opens again."""
+
+    origin: str
+    destination: str
+    time: float  # s from leaving to arriving, turns included and the origin's dwell excluded
+    via: tuple[Point, ...] = ()  # corners between the two waypoints, in driving order
+    closed: bool = False
+    source_id: str = ""
+
+    def __post_init__(self) -> None:
+        require_positive(self.time, f"{self}: time")
+        for corner in self.via:
+            for coordinate in corner:
+                require_finite(coordinate, f"{self}: a corner's coordinate")
+
+    def __str__(self) -> str:
+        return f"edge {self.origin!r} -> {self.destination!r}"
+
+    @property
+    def key(self) -> EdgeKey:
+        return self.origin, self.destination
+
+
+@dataclass(frozen=True)
+class Site:
+    """A consistent site. Closures may have split it or left dead ends."""
+
+    name: str
+    waypoints: tuple[Waypoint, ...]
+    edges: tuple[Edge, ...]
+    tick: float = 1.0  # s
+    frame: str = DEFAULT_FRAME
+    speed: float = DEFAULT_SPEED  # m/s, for edges given without a time
+
+    def __post_init__(self) -> None:
+        require_positive(self.tick, "tick")
+        require_positive(self.speed, "speed")
+        if not self.targets:
+            raise InputError("the site has no targets; give a waypoint a cost and an attack_time")
+        self._check_size()
+        self._check_names()
+
+    def _check_size(self) -> None:
+        for count, limit, what in (
+            (len(self.waypoints), limits.MAX_WAYPOINTS, "waypoints"),
+            (len(self.edges), limits.MAX_EDGES, "edges"),
+        ):
+            if count > limit:
+                raise InputError(f"{count} {what} is past the limit of {limit}; split the site")
+        if self.longest_attack_time / self.tick > limits.MAX_ATTACK_TICKS:
+            raise InputError(
+                f"an attack of {self.longest_attack_time:g} s is more than "
+                f"{limits.MAX_ATTACK_TICKS} ticks of {self.tick:g} s; raise `tick`"
+            )
+
+    def _check_names(self) -> None:
+        for name, count in Counter(waypoint.name for waypoint in self.waypoints).items():
+            if count > 1:
+                raise InputError(f"waypoint {name!r} is listed {count} times")
+        for edge in self.edges:
+            for name in edge.key:
+                if name not in self.index:
+                    raise InputError(f"{edge}: {self._unknown(name)}")
+        for key, count in Counter(edge.key for edge in self.edges).items():
+            if count > 1:
+                raise InputError(f"{self.edge_by_key[key]} is listed {count} times")
+
+    def _unknown(self, name: str) -> str:
+        similar = difflib.get_close_matches(name, self.index, n=1)
+        return f"unknown waypoint {name!r}" + (f"; did you mean {similar[0]!r}?" if similar else "")
+
+    @cached_property
+    def index(self) -> Mapping[str, int]:
+        """Each waypoint's position in `waypoints`."""
+        return {waypoint.name: number for number, waypoint in enumerate(self.waypoints)}
+
+    @cached_property
+    def edge_by_key(self) -> Mapping[EdgeKey, Edge]:
+        return {edge.key: edge for edge in self.edges}
+
+    @cached_property
+    def open_ticks(self) -> Mapping[EdgeKey, int]:
+        """Ticks from one arrival to the next, dwell included, for every open edge."""
+        return {
+            edge.key: ticks.travel_ticks(edge.time + self.waypoint(edge.origin).dwell, self.tick)
+            for edge in self.edges
+            if not edge.closed
+        }
+
+    @cached_property
+    def exits(self) -> Mapping[str, Sequence[str]]:
+        """Where each waypoint's open edges lead."""
+        exits: dict[str, list[str]] = {name: [] for name in self.index}
+        for origin, destination in self.open_ticks:
+            exits[origin].append(destination)
+        return exits
+
+    @cached_property
+    def targets(self) -> tuple[Waypoint, ...]:
+        return tuple(waypoint for waypoint in self.waypoints if waypoint.is_target)
+
+    @property
+    def highest_cost(self) -> float:
+        return max(target.cost for target in self.targets)
+
+    @property
+    def longest_attack_time(self) -> float:
+        return max(target.attack_time or 0.0 for target in self.targets)
+
+    def waypoint(self, name: str) -> Waypoint:
+        if name not in self.index:
+            raise InputError(self._unknown(name))
+        return self.waypoints[self.index[name]]
+
+    def is_open(self, origin: str, destination: str) -> bool:
+        return (origin, destination) in self.open_ticks
+
+    def attack_ticks(self, target: Waypoint) -> int:
+        return ticks.attack_ticks(target.attack_time or 0.0, self.tick)
+
+    def path(self, edge: Edge) -> tuple[Point, ...]:
+        """The points to drive through, both ends included."""
+        ends = self.waypoint(edge.origin), self.waypoint(edge.destination)
+        return ends[0].position, *edge.via, ends[1].position

@@ -1,0 +1,92 @@
+"""Randomised finite-memory strategies."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from patrol_adapt.model import graphs
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import Site
+
+ROW_SUM_TOLERANCE = 1e-6
+SOLE_ROBOT = "robot"  # the name of a robot that patrols alone, unless the user gives one
+
+
+class State(NamedTuple):
+    waypoint: str
+    memory: int
+
+    def __str__(self) -> str:
+        return f"({self.waypoint!r}, {self.memory})"
+
+
+class Move(NamedTuple):
+    origin: State
+    destination: State
+
+
+Row = Mapping[State, float]  # the chance of each next state
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """A row of chances for each state. Moves of chance 0 are dropped and rows sum to exactly 1."""
+
+    rows: Mapping[State, Row]
+
+    def __post_init__(self) -> None:
+        if not self.rows:
+            raise InputError("the strategy has no moves")
+        checked = {state: _checked_row(state, row) for state, row in self.rows.items()}
+        object.__setattr__(self, "rows", checked)
+
+    def moves(self) -> Iterator[tuple[State, State, float]]:
+        for origin, row in self.rows.items():
+            for destination, chance in row.items():
+                yield origin, destination, chance
+
+    @cached_property
+    def states(self) -> tuple[State, ...]:
+        """Every state that a move leaves or enters, sorted."""
+        return tuple(sorted({*self.rows, *(state for row in self.rows.values() for state in row)}))
+
+    @cached_property
+    def closed_classes(self) -> tuple[frozenset[State], ...]:
+        """The sets of states that the robot keeps circling in once it has entered them."""
+        successors = {state: self.rows.get(state, {}) for state in self.states}
+        classes = graphs.closed_components(successors)
+        return tuple(frozenset(members) for members in classes if members[0] in self.rows)
+
+    def check_fits(self, site: Site) -> None:
+        """Raise InputError unless every move follows an edge of the site, open or closed."""
+        for origin, destination, _ in self.moves():
+            if (origin.waypoint, destination.waypoint) not in site.edge_by_key:
+                unknown = [s.waypoint for s in (origin, destination) if s.waypoint not in site.index]
+                missing = f"waypoint {unknown[0]!r}" if unknown else "such edge"
+                raise InputError(
+                    f"move {origin} -> {destination}: site {site.name!r} has no {missing}; "
+                    "is the strategy for another site?"
+                )
+
+
+Fleet = Mapping[str, Strategy]  # by robot name
+
+
+def as_fleet(patrol: Strategy | Fleet) -> Fleet:
+    return {SOLE_ROBOT: patrol} if isinstance(patrol, Strategy) else patrol
+
+
+def _checked_row(state: State, row: Row) -> Row:
+    for destination, chance in row.items():
+        if not 0 <= chance <= 1 + ROW_SUM_TOLERANCE:
+            raise InputError(f"move {state} -> {destination}: p must be in 0..1, not {chance}")
+        if min(state.memory, destination.memory) < 0:
+            raise InputError(f"move {state} -> {destination}: a memory element is negative")
+    total = math.fsum(row.values())
+    if abs(total - 1) > ROW_SUM_TOLERANCE:
+        raise InputError(f"the moves from {state} sum to {total:.7g}, not 1")
+    # A row that is right to the last digits is left alone, so that files round-trip exactly.
+    scale = 1.0 if math.isclose(total, 1, rel_tol=1e-14) else total
+    return {destination: chance / scale for destination, chance in row.items() if chance > 0}

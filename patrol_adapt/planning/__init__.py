@@ -1,0 +1,1 @@
+"""Finds strategies, and safe ways to switch between them."""

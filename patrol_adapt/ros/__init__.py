@@ -1,0 +1,1 @@
+"""Nodes, drivers and message conversion: the only package that imports rclpy."""

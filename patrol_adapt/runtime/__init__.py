@@ -1,0 +1,1 @@
+"""The decisions of the running system, free of ROS and of the wall clock."""

@@ -1,0 +1,1 @@
+"""Simulated robots, attackers and worlds."""

@@ -1,0 +1,2 @@
+string target
+float64 cost

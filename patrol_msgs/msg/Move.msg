@@ -1,0 +1,5 @@
+string origin
+uint32 origin_memory
+string destination
+uint32 destination_memory
+float64 probability
