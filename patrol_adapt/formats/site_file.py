@@ -1,0 +1,230 @@
+"""Site files: YAML in metres and seconds."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import yaml
+
+from patrol_adapt.formats.atomic import write_atomically
+from patrol_adapt.formats.fields import (
+    Fields,
+    as_flag,
+    as_list,
+    as_name,
+    as_number,
+    as_point,
+    require_at_most,
+    suggestion,
+)
+from patrol_adapt.formats.text import errors_in, read_text
+from patrol_adapt.formats.yaml_text import parse_yaml
+from patrol_adapt.model import limits
+from patrol_adapt.model.errors import InputError, require_positive
+from patrol_adapt.model.site import (
+    DEFAULT_FRAME,
+    DEFAULT_SPEED,
+    Edge,
+    EdgeKey,
+    Site,
+    Waypoint,
+    path_length,
+)
+from patrol_adapt.model.ticks import choose_tick
+
+SITE_VERSION = 1
+
+_SITE_KEYS = ("version", "name", "frame", "tick", "speed", "waypoints", "edges")
+_WAYPOINT_KEYS = ("name", "x", "y", "cost", "attack_time", "detection", "dwell", "source_id")
+_EDGE_KEYS = ("from", "to", "time", "one_way", "via", "closed", "source_id")
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
+
+
+def load_site(path: str | Path, *, allow_dead_ends: bool = False) -> Site:
+    """Set `allow_dead_ends` for a site after a change, where deleted edges may trap a robot."""
+    with errors_in(path):
+        document = parse_yaml(read_text(path))
+        site = site_from_document(document, default_name=Path(path).stem)
+        if not allow_dead_ends:
+            _refuse_dead_ends(site)
+        return site
+
+
+def save_site(site: Site, path: str | Path) -> None:
+    """Writes one line for each waypoint and edge. Loading the file gives an equal site."""
+    lines = []
+    for key, value in site_to_document(site).items():
+        if isinstance(value, list):
+            lines += [f"{key}:", *(f"  - {_one_line(entry)}" for entry in value)]
+        else:
+            lines.append(_one_line({key: value})[1:-1])
+    write_atomically(path, "\n".join(lines) + "\n")
+
+
+def site_from_document(document: object, *, default_name: str = "site") -> Site:
+    """Takes any consistent site, dead ends included."""
+    fields = Fields(document)
+    if "moves" in fields.mapping or "robots" in fields.mapping:
+        raise InputError("this is a strategy file, where a site file belongs")
+    if fields.mapping.keys() & {"features", "levels"}:
+        raise InputError("this is not a site file; convert it with `patrol import`")
+    fields.check_version(SITE_VERSION)
+    fields.allow_only(_SITE_KEYS)
+    speed = fields.optional("speed", as_number, DEFAULT_SPEED)
+    require_positive(speed, "speed")
+    waypoints = _read_waypoints(fields.required("waypoints", as_list))
+    edges = _read_edges(fields.optional("edges", as_list, ()), waypoints, speed)
+    tick = fields.optional("tick", as_number, None)
+    return Site(
+        name=fields.optional("name", as_name, default_name),
+        waypoints=tuple(waypoints.values()),
+        edges=edges,
+        tick=default_tick(waypoints, edges) if tick is None else tick,
+        frame=fields.optional("frame", as_name, DEFAULT_FRAME),
+        speed=speed,
+    )
+
+
+def site_to_document(site: Site) -> dict[str, object]:
+    """Plain data that YAML and JSON can both hold."""
+    return {
+        "version": SITE_VERSION,
+        "name": site.name,
+        "frame": site.frame,
+        "tick": _tidy(site.tick),
+        "speed": _tidy(site.speed),
+        "waypoints": [_waypoint_entry(waypoint) for waypoint in site.waypoints],
+        "edges": list(_edge_entries(site.edges)),
+    }
+
+
+def default_tick(waypoints: Mapping[str, Waypoint], edges: Sequence[Edge]) -> float:
+    attack_times = [w.attack_time for w in waypoints.values() if w.attack_time is not None]
+    travel_times = [edge.time + waypoints[edge.origin].dwell for edge in edges]
+    return choose_tick(travel_times, attack_times) if attack_times else 1.0
+
+
+def _read_waypoints(entries: Sequence[object]) -> dict[str, Waypoint]:
+    require_at_most(len(entries), limits.MAX_WAYPOINTS, "waypoints")
+    waypoints: dict[str, Waypoint] = {}
+    for number, entry in enumerate(entries, start=1):
+        fields = Fields(entry, f"waypoints entry {number}")
+        waypoint = _read_waypoint(fields)
+        if waypoint.name in waypoints:
+            raise fields.error(f"duplicate waypoint name {waypoint.name!r}")
+        waypoints[waypoint.name] = waypoint
+    return waypoints
+
+
+def _read_waypoint(fields: Fields) -> Waypoint:
+    fields.allow_only(_WAYPOINT_KEYS)
+    name = fields.required("name", as_name)
+    x, y = fields.required("x", as_number), fields.required("y", as_number)
+    cost = fields.optional("cost", as_number, None)
+    attack_time = fields.optional("attack_time", as_number, None)
+    if cost is None and attack_time is not None:
+        raise fields.error(f"waypoint {name!r} has an attack_time but no cost")
+    detection = fields.optional("detection", as_number, 1.0)
+    dwell = fields.optional("dwell", as_number, 0.0)
+    source_id = fields.optional("source_id", as_name, "")
+    with errors_in(fields.place):
+        return Waypoint(name, x, y, cost or 0.0, attack_time, detection, dwell, source_id)
+
+
+def _read_edges(
+    entries: Sequence[object], waypoints: Mapping[str, Waypoint], speed: float
+) -> tuple[Edge, ...]:
+    require_at_most(len(entries), limits.MAX_EDGES, "edges")
+    edges: dict[EdgeKey, Edge] = {}
+    for number, entry in enumerate(entries, start=1):
+        fields = Fields(entry, f"edges entry {number}")
+        forward = _read_edge(fields, waypoints, speed)
+        one_way = fields.optional("one_way", as_flag, False)
+        is_loop = forward.origin == forward.destination
+        for edge in [forward] if one_way or is_loop else [forward, _reversed(forward)]:
+            if edge.key in edges:
+                raise fields.error(
+                    f"duplicate {edge}; an entry counts both ways unless it has `one_way: true`"
+                )
+            edges[edge.key] = edge
+    return tuple(edges.values())
+
+
+def _read_edge(fields: Fields, waypoints: Mapping[str, Waypoint], speed: float) -> Edge:
+    fields.allow_only(_EDGE_KEYS)
+    origin, destination = fields.required("from", as_name), fields.required("to", as_name)
+    for name in (origin, destination):
+        if name not in waypoints:
+            raise fields.error(f"unknown waypoint {name!r}{suggestion(name, waypoints)}")
+    corners = fields.optional("via", as_list, ())
+    via = tuple(as_point(corner, f"{fields.prefix}a corner in via") for corner in corners)
+    time = fields.optional("time", as_number, None)
+    if time is None:
+        length = path_length([waypoints[origin].position, *via, waypoints[destination].position])
+        if length == 0:
+            raise fields.error(f"edge {origin!r} -> {destination!r} has no length; give it a time")
+        time = length / speed
+    closed = fields.optional("closed", as_flag, False)
+    source_id = fields.optional("source_id", as_name, "")
+    with errors_in(fields.place):
+        return Edge(origin, destination, time, via, closed, source_id)
+
+
+def _refuse_dead_ends(site: Site) -> None:
+    """A closed edge counts as a way out: closures are facts to report, not slips of the pen."""
+    if not site.edges:
+        raise InputError("the site has no edges, so a robot cannot patrol it")
+    origins = {edge.origin for edge in site.edges}
+    for edge in site.edges:
+        if not edge.closed and edge.destination not in origins:
+            raise InputError(
+                f"waypoint {edge.destination!r} is a dead end: {edge} leads in and no edge leads "
+                "out; add one, or remove `one_way`"
+            )
+
+
+def _reversed(edge: Edge) -> Edge:
+    return replace(edge, origin=edge.destination, destination=edge.origin, via=edge.via[::-1])
+
+
+def _waypoint_entry(waypoint: Waypoint) -> dict[str, object]:
+    entry = {"name": waypoint.name, "x": _tidy(waypoint.x), "y": _tidy(waypoint.y)}
+    if waypoint.attack_time is not None:
+        entry |= {"cost": _tidy(waypoint.cost), "attack_time": _tidy(waypoint.attack_time)}
+    if waypoint.detection != 1:
+        entry["detection"] = _tidy(waypoint.detection)
+    extras = {"dwell": _tidy(waypoint.dwell), "source_id": waypoint.source_id}
+    return entry | {key: value for key, value in extras.items() if value}
+
+
+def _edge_entries(edges: Sequence[Edge]) -> Iterator[dict[str, object]]:
+    """An edge shares an entry with its mirror image only when that comes next, to keep order."""
+    number = 0
+    while number < len(edges):
+        edge = edges[number]
+        both_ways = number + 1 < len(edges) and edges[number + 1] == _reversed(edge)
+        number += 2 if both_ways else 1
+        extras = {
+            "one_way": not both_ways and edge.origin != edge.destination,
+            "closed": edge.closed,
+            "via": [[_tidy(x), _tidy(y)] for x, y in edge.via],
+            "source_id": edge.source_id,
+        }
+        entry = {"from": edge.origin, "to": edge.destination, "time": _tidy(edge.time)}
+        yield entry | {key: value for key, value in extras.items() if value}
+
+
+def _tidy(number: float) -> object:
+    return int(number) if float(number).is_integer() else float(number)
+
+
+def _one_line(entry: object) -> str:
+    text: str = yaml.dump(
+        entry,
+        Dumper=_DUMPER,
+        default_flow_style=True,
+        sort_keys=False,
+        allow_unicode=True,
+        width=2**30,
+    )
+    return text.rstrip("\n")

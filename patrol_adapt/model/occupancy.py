@@ -1,0 +1,37 @@
+"""An occupancy grid in the site's frame."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from patrol_adapt.model.site import Point
+
+
+@dataclass(frozen=True, eq=False)
+class OccupancyMap:
+    """Cells are indexed [row, column], with row 0 at the bottom as in nav_msgs/OccupancyGrid.
+
+    A cell that is neither free nor occupied is unknown.
+    """
+
+    free: NDArray[np.bool_]
+    occupied: NDArray[np.bool_]
+    resolution: float  # m per cell
+    origin: Point = (0.0, 0.0)  # the outer corner of cell [0, 0]
+    yaw: float = 0.0  # rad that the grid is turned about its origin
+
+    def to_cells(self, points: ArrayLike) -> NDArray[np.float64]:
+        """(x, y) in metres to (row, column). A cell's centre has whole coordinates."""
+        along_grid = (np.asarray(points, dtype=float) - self.origin) @ self._rotation()
+        return np.asarray(along_grid[..., ::-1] / self.resolution - 0.5)
+
+    def to_metres(self, cells: ArrayLike) -> NDArray[np.float64]:
+        """(row, column), whole or not, to (x, y)."""
+        along_grid = (np.asarray(cells, dtype=float)[..., ::-1] + 0.5) * self.resolution
+        return np.asarray(along_grid @ self._rotation().T + self.origin)
+
+    def _rotation(self) -> NDArray[np.float64]:
+        cos, sin = math.cos(self.yaw), math.sin(self.yaw)
+        return np.array([[cos, -sin], [sin, cos]])
