@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
+from PIL import Image, UnidentifiedImageError
 
 from patrol_adapt.formats.fields import Fields, as_flag, as_list, as_number, as_text
 from patrol_adapt.formats.text import errors_in, read_text
@@ -47,10 +47,10 @@ def _classify(fields: Fields, image: Path) -> tuple[NDArray[np.bool_], NDArray[n
     with errors_in(f"image {image}"):
         shade, known = _read_image(image)
     if mode == "raw":
-        occupancy = np.round(shade * 255) / 100
+        occupancy = np.round(shade * np.float32(255)) / np.float32(100)
         known &= occupancy <= 1
     else:
-        occupancy = shade if negate else 1 - shade
+        occupancy = shade if negate else np.float32(1) - shade
     return known & (occupancy < free_below), known & (occupancy > occupied_above)
 
 
@@ -66,7 +66,7 @@ def _read_image(path: Path) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
                 return _shades(image)
     except Image.DecompressionBombError:
         raise InputError(too_large) from None
-    except Image.UnidentifiedImageError:
+    except UnidentifiedImageError:
         raise InputError("this is not a PGM, PNG or BMP image") from None
     except (OSError, ValueError, SyntaxError) as error:
         raise InputError(getattr(error, "strerror", None) or str(error)) from None

@@ -22,7 +22,7 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, State, Strategy
 
 STRATEGY_VERSION = 1
-MAX_MEMORY_ELEMENT = 65_535  # every element must fit the messages
+MAX_MEMORY_ELEMENT = 2**31 - 1  # every element must fit the messages
 
 
 def load_patrol(path: str | Path, site: Site | None = None) -> Strategy | Fleet:
