@@ -1,0 +1,173 @@
+"""Reads patrol_msgs by their field names, so that live messages and a bag's serve alike."""
+
+import enum
+import math
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
+from patrol_adapt.model.errors import InputError, require_non_negative
+from patrol_adapt.model.site import Edge, Site, Waypoint
+from patrol_adapt.model.strategy import Move, State, Strategy
+from patrol_adapt.runtime.records import Event, Mode, PlanRecord, Pose, RobotReport, SiteRevision
+
+Message = Any
+Code = TypeVar("Code", bound=enum.IntEnum)
+
+NANOSECONDS = 1_000_000_000
+BRIDGE_ROLE = 1
+EDGE_ACTIONS = {1: EdgeAction.CLOSE, 2: EdgeAction.OPEN, 3: EdgeAction.ADD, 4: EdgeAction.RETIME}
+
+
+def seconds_from_stamp(stamp: Message) -> float:
+    return float(stamp.sec + stamp.nanosec / NANOSECONDS)
+
+
+def pose_from_message(message: Message) -> Pose:
+    turn = message.orientation
+    yaw = math.atan2(
+        2 * (turn.w * turn.z + turn.x * turn.y),
+        turn.w * turn.w + turn.x * turn.x - turn.y * turn.y - turn.z * turn.z,
+    )
+    return Pose(message.position.x, message.position.y, yaw)
+
+
+def move_from_message(message: Message) -> Move:
+    return Move(
+        State(message.origin, message.origin_memory),
+        State(message.destination, message.destination_memory),
+    )
+
+
+def site_from_message(message: Message) -> SiteRevision:
+    site = Site(
+        name=message.name,
+        waypoints=tuple(map(_waypoint, message.waypoints)),
+        edges=tuple(map(_edge, message.edges)),
+        tick=message.tick,
+        frame=message.header.frame_id,
+        speed=message.speed,
+    )
+    return SiteRevision(
+        site=site,
+        patrol_id=message.patrol_id,
+        revision=message.revision,
+        stamp=seconds_from_stamp(message.header.stamp),
+        cause=message.cause,
+    )
+
+
+def _waypoint(message: Message) -> Waypoint:
+    return Waypoint(
+        name=message.name,
+        x=message.x,
+        y=message.y,
+        cost=message.cost,
+        attack_time=message.attack_time or None,
+        detection=message.detection,
+        dwell=message.dwell,
+        source_id=message.source_id,
+    )
+
+
+def _edge(message: Message) -> Edge:
+    return Edge(
+        origin=message.origin,
+        destination=message.destination,
+        time=message.time,
+        via=tuple((corner.x, corner.y) for corner in message.via),
+        closed=bool(message.closed),
+        source_id=message.source_id,
+    )
+
+
+def plan_from_message(message: Message) -> PlanRecord:
+    if message.id == 0:
+        raise InputError("the plan has no id")
+    fleet = {}
+    for part in message.strategies:
+        if part.robot in fleet:
+            raise InputError(f"robot {part.robot!r} has two strategies")
+        fleet[part.robot] = _strategy(part.moves)
+    return PlanRecord(
+        fleet=fleet,
+        patrol_id=message.patrol_id,
+        plan_id=message.id,
+        site_revision=message.site_revision,
+        kappa=message.kappa,
+        is_bridge=message.role == BRIDGE_ROLE,
+        stamp=seconds_from_stamp(message.header.stamp),
+        protection=message.protection,
+        exposure=message.exposure,
+        lost_targets={target.name: target.reason for target in message.lost_targets},
+        peak_exposure=message.peak_exposure,
+        expected_switch_time=message.expected_switch_time,
+        planning_time=message.planning_time,
+    )
+
+
+def _strategy(moves: Iterable[Message]) -> Strategy:
+    rows: dict[State, dict[State, float]] = {}
+    for message in moves:
+        origin, destination = move_from_message(message)
+        row = rows.setdefault(origin, {})
+        if destination in row:
+            raise InputError(f"move {origin} -> {destination} is listed twice")
+        row[destination] = message.probability
+    return Strategy(rows)
+
+
+def report_from_message(message: Message) -> RobotReport:
+    if len(message.avoided_origins) != len(message.avoided_destinations):
+        raise InputError("avoided_origins and avoided_destinations differ in length")
+    require_non_negative(message.travel_time, "travel_time")
+    origin, destination = move_from_message(message)
+    return RobotReport(
+        robot=message.robot,
+        stamp=seconds_from_stamp(message.header.stamp),
+        run_id=message.run_id,
+        sequence=message.sequence,
+        event=_code(Event, message.event),
+        mode=_code(Mode, message.mode),
+        detail=message.detail,
+        origin=origin if origin.waypoint else None,
+        destination=destination if destination.waypoint else None,
+        travel_time=message.travel_time,
+        patrol_id=message.patrol_id,
+        site_revision=message.site_revision,
+        plan_id=message.plan_id,
+        pending_plan_id=message.pending_plan_id,
+        settled=bool(message.settled),
+        avoided=frozenset(zip(message.avoided_origins, message.avoided_destinations, strict=True)),
+        pose=pose_from_message(message.pose) if message.has_pose else None,
+    )
+
+
+def _code(codes: type[Code], number: int) -> Code:
+    try:
+        return codes(number)
+    except ValueError:
+        raise InputError(f"unknown {codes.__name__.lower()} {number}") from None
+
+
+def edge_changes_from_message(message: Message) -> tuple[EdgeChange, ...]:
+    return tuple(map(_edge_change, message.changes))
+
+
+def _edge_change(message: Message) -> EdgeChange:
+    place = f"edge {message.origin!r} -> {message.destination!r}"
+    if message.action not in EDGE_ACTIONS:
+        choices = ", ".join(f"{code} ({action.value})" for code, action in EDGE_ACTIONS.items())
+        raise InputError(f"{place}: action must be one of {choices}, not {message.action}")
+    require_non_negative(message.time, f"{place}: time")
+    return EdgeChange(
+        action=EDGE_ACTIONS[message.action],
+        origin=message.origin,
+        destination=message.destination,
+        time=message.time or None,
+        one_way=bool(message.one_way),
+    )
+
+
+def cost_changes_from_message(message: Message) -> tuple[CostChange, ...]:
+    return tuple(CostChange(change.target, change.cost) for change in message.changes)

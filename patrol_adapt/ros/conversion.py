@@ -1,0 +1,154 @@
+"""Writes messages; `formats.messages` reads them. Humble refuses an int in a float field."""
+
+import math
+from collections.abc import Iterable
+
+from builtin_interfaces.msg import Time
+from geometry_msgs import msg as geometry
+from patrol_msgs import msg
+from std_msgs.msg import Header
+
+from patrol_adapt.formats.messages import BRIDGE_ROLE, EDGE_ACTIONS, NANOSECONDS
+from patrol_adapt.model.changes import CostChange, EdgeChange
+from patrol_adapt.model.site import Edge, Waypoint
+from patrol_adapt.model.strategy import Move, State, Strategy
+from patrol_adapt.runtime.records import PlanRecord, Pose, RobotReport, SiteRevision
+
+_ACTION_CODES = {action: code for code, action in EDGE_ACTIONS.items()}
+_NOWHERE = State("", 0)
+
+
+def stamp_message(seconds: float) -> Time:
+    whole, rest = divmod(round(seconds * NANOSECONDS), NANOSECONDS)
+    return Time(sec=whole, nanosec=rest)
+
+
+def header_message(seconds: float, frame: str = "") -> Header:
+    return Header(stamp=stamp_message(seconds), frame_id=frame)
+
+
+def pose_message(pose: Pose) -> geometry.Pose:
+    return geometry.Pose(
+        position=geometry.Point(x=float(pose.x), y=float(pose.y)),
+        orientation=geometry.Quaternion(z=math.sin(pose.yaw / 2), w=math.cos(pose.yaw / 2)),
+    )
+
+
+def move_message(move: Move, probability: float = 0.0) -> msg.Move:
+    return msg.Move(probability=float(probability), **_move_fields(*move))
+
+
+def _move_fields(origin: State, destination: State) -> dict[str, str | int]:
+    return {
+        "origin": origin.waypoint,
+        "origin_memory": origin.memory,
+        "destination": destination.waypoint,
+        "destination_memory": destination.memory,
+    }
+
+
+def site_message(revision: SiteRevision) -> msg.Site:
+    site = revision.site
+    return msg.Site(
+        header=header_message(revision.stamp, site.frame),
+        patrol_id=revision.patrol_id,
+        revision=revision.revision,
+        cause=revision.cause,
+        name=site.name,
+        tick=float(site.tick),
+        speed=float(site.speed),
+        waypoints=list(map(_waypoint_message, site.waypoints)),
+        edges=list(map(_edge_message, site.edges)),
+    )
+
+
+def _waypoint_message(waypoint: Waypoint) -> msg.Waypoint:
+    return msg.Waypoint(
+        name=waypoint.name,
+        x=float(waypoint.x),
+        y=float(waypoint.y),
+        cost=float(waypoint.cost),
+        attack_time=float(waypoint.attack_time or 0),
+        detection=float(waypoint.detection),
+        dwell=float(waypoint.dwell),
+        source_id=waypoint.source_id,
+    )
+
+
+def _edge_message(edge: Edge) -> msg.Edge:
+    return msg.Edge(
+        origin=edge.origin,
+        destination=edge.destination,
+        time=float(edge.time),
+        via=[geometry.Point(x=float(x), y=float(y)) for x, y in edge.via],
+        closed=edge.closed,
+        source_id=edge.source_id,
+    )
+
+
+def plan_message(plan: PlanRecord) -> msg.Plan:
+    return msg.Plan(
+        header=header_message(plan.stamp),
+        patrol_id=plan.patrol_id,
+        id=plan.plan_id,
+        site_revision=plan.site_revision,
+        role=BRIDGE_ROLE if plan.is_bridge else msg.Plan.LONG_RUN,
+        kappa=float(plan.kappa),
+        strategies=[_strategy_message(*part) for part in plan.fleet.items()],
+        protection=float(plan.protection),
+        exposure=float(plan.exposure),
+        lost_targets=[
+            msg.LostTarget(name=name, reason=reason) for name, reason in plan.lost_targets.items()
+        ],
+        peak_exposure=float(plan.peak_exposure),
+        expected_switch_time=float(plan.expected_switch_time),
+        planning_time=float(plan.planning_time),
+    )
+
+
+def _strategy_message(robot: str, strategy: Strategy) -> msg.RobotStrategy:
+    moves = [move_message(Move(origin, to), chance) for origin, to, chance in strategy.moves()]
+    return msg.RobotStrategy(robot=robot, moves=moves)
+
+
+def report_message(report: RobotReport, frame: str = "") -> msg.RobotState:
+    avoided = sorted(report.avoided)
+    return msg.RobotState(
+        header=header_message(report.stamp, frame),
+        robot=report.robot,
+        run_id=report.run_id,
+        sequence=report.sequence,
+        event=int(report.event),
+        mode=int(report.mode),
+        detail=report.detail,
+        **_move_fields(report.origin or _NOWHERE, report.destination or _NOWHERE),
+        travel_time=float(report.travel_time),
+        patrol_id=report.patrol_id,
+        site_revision=report.site_revision,
+        plan_id=report.plan_id,
+        pending_plan_id=report.pending_plan_id,
+        settled=report.settled,
+        avoided_origins=[origin for origin, _ in avoided],
+        avoided_destinations=[destination for _, destination in avoided],
+        has_pose=report.pose is not None,
+        pose=pose_message(report.pose or Pose(0, 0)),
+    )
+
+
+def map_update_message(changes: Iterable[EdgeChange], source: str = "") -> msg.MapUpdate:
+    return msg.MapUpdate(source=source, changes=list(map(_edge_change_message, changes)))
+
+
+def _edge_change_message(change: EdgeChange) -> msg.EdgeChange:
+    return msg.EdgeChange(
+        action=_ACTION_CODES[change.action],
+        origin=change.origin,
+        destination=change.destination,
+        time=float(change.time or 0),
+        one_way=change.one_way,
+    )
+
+
+def cost_update_message(changes: Iterable[CostChange], source: str = "") -> msg.CostUpdate:
+    parts = [msg.CostChange(target=change.target, cost=float(change.cost)) for change in changes]
+    return msg.CostUpdate(source=source, changes=parts)

@@ -1,0 +1,74 @@
+"""A node's process from start to exit, and its two clocks."""
+
+import signal
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import Any, Protocol
+
+import rclpy
+from rclpy.clock import Clock, ClockType
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
+
+from patrol_adapt.formats.messages import NANOSECONDS
+from patrol_adapt.model.errors import InputError
+
+BAD_INPUT = 2  # exit status
+_STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+_SIGNAL_DELAY = 0.1  # s; Python's handlers run only between waits
+
+
+class Role(Protocol):
+    """What gives a node its publishers, subscriptions and timers."""
+
+    def close(self) -> None:
+        """Runs on every way out, while the node can still publish."""
+
+
+def run_node(name: str, build: Callable[[Node], Role]) -> int:
+    """Spin one node on one thread until a signal comes. Returns the exit status."""
+    received: list[int] = []
+    for number in _STOP_SIGNALS:
+        signal.signal(number, lambda number, _: received.append(number))
+    # The handlers of rclpy would end the context before a last stop command is sent.
+    rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
+    with ExitStack() as clean_up:
+        clean_up.callback(rclpy.shutdown)
+        node = rclpy.create_node(name)
+        clean_up.callback(node.destroy_node)
+        executor = SingleThreadedExecutor()
+        clean_up.callback(executor.shutdown)
+        executor.add_node(node)
+        try:
+            clean_up.callback(build(node).close)
+            while not received:
+                executor.spin_once(timeout_sec=_SIGNAL_DELAY)
+        except InputError as error:
+            print(f"{name}: {error}", file=sys.stderr)
+            return BAD_INPUT
+    return 0
+
+
+def now(node: Node) -> float:
+    """ROS time in seconds. Simulated time starts at 0, and may pause or jump back."""
+    return float(node.get_clock().now().nanoseconds / NANOSECONDS)
+
+
+def wall_timer(node: Node, period: float, callback: Callable[[], object]) -> Timer:
+    """A timer that keeps its pace whatever simulated time does."""
+    return node.create_timer(period, callback, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+
+def guarded(node: Node, what: str, callback: Callable[[Any], object]) -> Callable[[Any], None]:
+    """A subscription callback that logs why a message was refused, and carries on."""
+
+    def receive(message: Any) -> None:
+        try:
+            callback(message)
+        except InputError as error:
+            node.get_logger().warning(f"Refused {what}: {error}")
+
+    return receive

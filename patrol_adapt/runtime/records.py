@@ -1,0 +1,99 @@
+"""What the planner and the robots tell each other, free of ROS. Stamps are seconds of ROS time."""
+
+import enum
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from patrol_adapt.model.errors import require_chance
+from patrol_adapt.model.site import EdgeKey, Site
+from patrol_adapt.model.strategy import Fleet, Move, State
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteRevision:
+    """The whole site from `stamp` on."""
+
+    site: Site
+    patrol_id: str  # revisions and plan ids count up within one patrol_id
+    revision: int
+    stamp: float = 0.0
+    cause: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlanRecord:
+    """A strategy for each robot on duty, with the planner's forecast for it."""
+
+    fleet: Fleet
+    patrol_id: str
+    plan_id: int
+    site_revision: int
+    kappa: float = 1.0
+    is_bridge: bool = False
+    stamp: float = 0.0
+    protection: float = 0.0
+    exposure: float = 0.0
+    lost_targets: Mapping[str, str] = field(default_factory=dict)  # why, by name
+    peak_exposure: float = 0.0
+    expected_switch_time: float = 0.0  # s
+    planning_time: float = 0.0  # s on the wall clock
+
+    def __post_init__(self) -> None:
+        require_chance(self.kappa, "kappa")
+
+
+class Event(enum.IntEnum):
+    """As in patrol_msgs/RobotState."""
+
+    HEARTBEAT = 0
+    DEPARTURE = 1
+    ARRIVAL = 2
+    SWITCH = 3
+    ORDERS = 4
+    ABANDONED = 5
+    JOINED = 6
+
+
+class Mode(enum.IntEnum):
+    """As in patrol_msgs/RobotState."""
+
+    WAITING = 0
+    JOINING = 1
+    PATROLLING = 2
+    RETURNING = 3
+    PAUSED = 4
+    STUCK = 5
+
+
+class Pose(NamedTuple):
+    x: float  # m
+    y: float  # m
+    yaw: float = 0.0  # rad
+
+
+@dataclass(frozen=True, kw_only=True)
+class RobotReport:
+    """One executor's whole state; patrol_msgs/RobotState explains each field."""
+
+    robot: str
+    stamp: float = 0.0
+    run_id: str = ""
+    sequence: int = 0
+    event: Event = Event.HEARTBEAT
+    mode: Mode = Mode.WAITING
+    detail: str = ""
+    origin: State | None = None
+    destination: State | None = None
+    travel_time: float = 0.0  # s
+    patrol_id: str = ""
+    site_revision: int = 0
+    plan_id: int = 0
+    pending_plan_id: int = 0
+    settled: bool = False
+    avoided: frozenset[EdgeKey] = frozenset()
+    pose: Pose | None = None
+
+    @property
+    def move(self) -> Move | None:
+        return Move(self.origin, self.destination) if self.origin and self.destination else None

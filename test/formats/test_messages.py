@@ -1,0 +1,133 @@
+import math
+from dataclasses import replace
+
+import pytest
+from patrol_msgs import msg
+from rclpy.serialization import deserialize_message, serialize_message
+
+from patrol_adapt.formats import messages
+from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import Edge, Site, Waypoint
+from patrol_adapt.model.strategy import State, Strategy
+from patrol_adapt.ros import conversion
+from patrol_adapt.runtime.records import Event, Mode, PlanRecord, Pose, RobotReport, SiteRevision
+
+GATE, VAULT = State("gate", 0), State("Tresor ü", 3)
+SITE = Site(
+    "depot",
+    (Waypoint("gate", 0, -1, source_id="7"), Waypoint("Tresor ü", 4, 0, 100, 60, 0.9, 2)),
+    (Edge("gate", "Tresor ü", 8, ((1, 2),)), Edge("Tresor ü", "gate", 9.5, closed=True)),
+    tick=0.5,
+    frame="floor",
+)
+PLAN = PlanRecord(
+    fleet={"a": Strategy({GATE: {VAULT: 1 / 3, GATE: 2 / 3}, VAULT: {GATE: 1}})},
+    patrol_id="p",
+    plan_id=4,
+    site_revision=2,
+    kappa=0.25,
+    is_bridge=True,
+    stamp=3.5,
+    protection=1,
+    exposure=2,
+    lost_targets={"x": "cut off"},
+    peak_exposure=3,
+    expected_switch_time=4,
+    planning_time=5,
+)
+
+
+def sent(message):
+    return deserialize_message(serialize_message(message), type(message))
+
+
+def test_site_survives_the_wire():
+    revision = SiteRevision(site=SITE, patrol_id="p", revision=3, stamp=12.25, cause="why")
+    assert messages.site_from_message(sent(conversion.site_message(revision))) == revision
+
+
+def test_plan_survives_the_wire():
+    assert messages.plan_from_message(sent(conversion.plan_message(PLAN))) == PLAN
+
+
+def test_report_survives_the_wire():
+    bare = RobotReport(robot="a")
+    full = RobotReport(
+        robot="a",
+        stamp=1.5,
+        run_id="r",
+        sequence=9,
+        event=Event.ARRIVAL,
+        mode=Mode.PATROLLING,
+        detail="d",
+        origin=GATE,
+        destination=VAULT,
+        travel_time=8,
+        patrol_id="p",
+        site_revision=2,
+        plan_id=3,
+        pending_plan_id=4,
+        settled=True,
+        avoided=frozenset({("a", "b"), ("c", "a")}),
+        pose=Pose(1, 2),
+    )
+    for report in bare, full:
+        assert messages.report_from_message(sent(conversion.report_message(report))) == report
+
+
+def test_yaw_survives_the_wire():
+    pose = Pose(1, 2, -2.5)
+    assert messages.pose_from_message(conversion.pose_message(pose)) == pytest.approx(pose)
+
+
+def test_updates_survive_the_wire():
+    edges = tuple(EdgeChange(action, "a", "b", 2.0, True) for action in EdgeAction)
+    edges += (EdgeChange(EdgeAction.ADD, "a", "b"),)
+    costs = (CostChange("a", 3),)
+    assert messages.edge_changes_from_message(sent(conversion.map_update_message(edges))) == edges
+    assert messages.cost_changes_from_message(sent(conversion.cost_update_message(costs))) == costs
+
+
+def test_codes_match_the_message_definitions():
+    for code in (*Event, *Mode):
+        assert getattr(msg.RobotState, code.name) == code
+    for code, action in messages.EDGE_ACTIONS.items():
+        assert getattr(msg.EdgeChange, action.name) == code
+    assert messages.BRIDGE_ROLE == msg.Plan.BRIDGE
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda plan: setattr(plan, "kappa", math.nan), "kappa"),
+        (lambda plan: setattr(plan, "id", 0), "no id"),
+        (lambda plan: plan.strategies.append(plan.strategies[0]), "two strategies"),
+        (lambda plan: plan.strategies[0].moves.append(plan.strategies[0].moves[0]), "twice"),
+        (lambda plan: plan.strategies[0].moves.pop(0), "sum to"),
+    ],
+)
+def test_malformed_plan_is_refused(damage, cause):
+    message = conversion.plan_message(replace(PLAN))
+    damage(message)
+    with pytest.raises(InputError, match=cause):
+        messages.plan_from_message(message)
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"mode": 99}, "unknown mode 99"),
+        ({"avoided_origins": ["a"]}, "differ in length"),
+        ({"travel_time": math.nan}, "finite"),
+    ],
+)
+def test_malformed_report_is_refused(fields, cause):
+    with pytest.raises(InputError, match=cause):
+        messages.report_from_message(msg.RobotState(**fields))
+
+
+def test_forgotten_action_is_refused():
+    update = msg.MapUpdate(changes=[msg.EdgeChange(origin="a", destination="b")])
+    with pytest.raises(InputError, match=r"1 \(close\)"):
+        messages.edge_changes_from_message(update)
