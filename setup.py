@@ -34,6 +34,7 @@ with ParallelCompile():
         install_requires=[
             "matplotlib",
             "numpy",
+            "pillow",
             "pyyaml",
             "rosbags",
             "scikit-image",

@@ -1,2 +1,182 @@
+// The Python face of the kernels. It checks shapes, then works without the GIL.
+#include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
-PYBIND11_MODULE(_kernels, m) { m.doc() = ""; }
+#include <pybind11/stl.h>
+
+#include "objective.hpp"
+
+namespace py = pybind11;
+
+namespace patrol {
+namespace {
+
+template <class Number>
+using Array = py::array_t<Number, py::array::c_style | py::array::forcecast>;
+using Targets = std::vector<Target>;
+
+template <class Number>
+std::vector<Number> to_vector(const Array<Number>& array) {
+  return {array.data(), array.data() + array.size()};
+}
+
+Array<float> zeros(int rows, int columns) {
+  Array<float> array({rows, columns});
+  std::fill_n(array.mutable_data(), array.size(), 0.0f);
+  return array;
+}
+
+Chain make_chain(int states, int horizon, const Array<int>& waypoints, const Array<int>& origins,
+                 const Array<int>& destinations, const Array<int>& ticks) {
+  return {
+      states,          horizon, to_vector(waypoints), to_vector(origins), to_vector(destinations),
+      to_vector(ticks)};
+}
+
+void check_targets(const Targets& targets, const Chain& chain) {
+  for (const Target& target : targets) {
+    require(target.waypoint >= 0, "a target has no waypoint");
+    require(target.attack_ticks <= chain.horizon, "an attack is longer than the horizon");
+  }
+}
+
+void check_same_table(const Chain& one, const Chain& other) {
+  require(one.states == other.states && one.horizon == other.horizon,
+          "chains must share their states and horizon");
+}
+
+py::tuple worst_misses(const std::vector<const Chain*>& chains,
+                       const std::vector<std::optional<Array<double>>>& chances,
+                       const Array<int>& opening_states, const Array<int>& opening_ticks,
+                       const Array<int>& changes, const Targets& targets, const std::string& isa,
+                       int threads) {
+  require(!chains.empty() && chains.size() == chances.size(), "each chain needs its chances");
+  require(changes.ndim() == 3 && changes.shape(2) == 2 &&
+              changes.shape(1) + 1 == static_cast<py::ssize_t>(chains.size()),
+          "changes must be [start][change][2]");
+  check_targets(targets, *chains[0]);
+  const Openings openings(*chains[0], to_vector(opening_states), to_vector(opening_ticks));
+  Timeline timeline{{}, &openings, changes.data(), static_cast<int>(changes.shape(0))};
+  for (std::size_t index = 0; index < chains.size(); ++index) {
+    check_same_table(*chains[index], *chains[0]);
+    const auto& given = chances[index];
+    require(!given || given->size() == chains[index]->moves(), "each move needs a chance");
+    timeline.regimes.push_back({chains[index], given ? given->data() : nullptr});
+  }
+  const int count = static_cast<int>(targets.size());
+  Array<double> misses({timeline.starts, count});
+  Array<int> worst({timeline.starts, count});
+  const WorstMisses results{misses.mutable_data(), worst.mutable_data(), count};
+  const Kernels& kernels = kernels_named(isa);
+  {
+    const py::gil_scoped_release release;
+    const auto blocks = blocks_of<double>(targets, kernels);
+    std::vector<Workspace> workspaces(std::max(1, threads));
+    run_tasks(static_cast<int>(blocks.size()), workspaces, [&](int block, Workspace& workspace) {
+      const auto first = blocks[block].targets - targets.data();
+      kernels.worst_misses(timeline, blocks[block], workspace,
+                           {results.misses + first, results.openings + first, count});
+    });
+  }
+  return py::make_tuple(misses, worst);
+}
+
+Array<int> reachable(const Chain& chain, const Array<int>& from) {
+  const std::vector<int> starts = to_vector(from);
+  for (const int state : starts) require(state >= 0 && state < chain.states, "unknown state");
+  const std::vector<float> certain(chain.moves(), 1);
+  const std::vector<int> found = Support(chain, certain.data(), 0).reachable(starts);
+  return Array<int>(found.size(), found.data());
+}
+
+Past make_past(const Chain& chain, const Array<float>& chances, const Array<int>& opening_states,
+               const Array<int>& opening_ticks) {
+  require(chances.size() == chain.moves(), "each move needs a chance");
+  return {chain, to_vector(chances), {chain, to_vector(opening_states), to_vector(opening_ticks)}};
+}
+
+std::unique_ptr<Objective> make_objective(const Chain& chain, const Targets& targets,
+                                          const std::optional<Past>& past, const std::string& isa,
+                                          int threads) {
+  check_targets(targets, chain);
+  if (past) check_same_table(chain, past->chain);
+  return std::make_unique<Objective>(chain, targets, past, kernels_named(isa), threads);
+}
+
+int count_trials(const Objective& objective, const Array<float>& chances) {
+  require(chances.ndim() == 2 && chances.shape(1) == objective.moves(),
+          "chances must be [trial][move]");
+  return static_cast<int>(chances.shape(0));
+}
+
+Array<float> steals(Objective& objective, const Array<float>& chances) {
+  const int trials = count_trials(objective, chances);
+  Array<float> result({trials, objective.openings(), objective.targets()});
+  float* data = result.mutable_data();
+  const py::gil_scoped_release release;
+  objective.steals(chances.data(), trials, data);
+  return result;
+}
+
+Array<float> pull_back(Objective& objective, const Array<float>& chances,
+                       const Array<float>& cotangents) {
+  const int trials = count_trials(objective, chances);
+  require(cotangents.size() == py::ssize_t{trials} * objective.openings() * objective.targets(),
+          "cotangents must be [trial][opening][target]");
+  Array<float> gradients = zeros(trials, objective.moves());
+  float* data = gradients.mutable_data();
+  const py::gil_scoped_release release;
+  objective.pull_back(chances.data(), trials, cotangents.data(), data);
+  return gradients;
+}
+
+void run_query(Objective& objective, const Array<float>& chances, const PeakQuery& query,
+               PeakResults results) {
+  require(query.temperature > 0, "the temperature must be above 0");
+  require(std::is_sorted(query.leads.begin(), query.leads.end()) &&
+              (query.leads.empty() || query.leads.front() >= 1),
+          "leads must rise from 1");
+  const int trials = count_trials(objective, chances);
+  const py::gil_scoped_release release;
+  objective.peaks(chances.data(), trials, query, results);
+}
+
+Array<float> peaks(Objective& objective, const Array<float>& chances, std::vector<int> leads) {
+  Array<float> result(count_trials(objective, chances));
+  const PeakQuery query{1, std::numeric_limits<float>::min(), 0, std::move(leads)};
+  run_query(objective, chances, query, {result.mutable_data(), nullptr, nullptr});
+  return result;
+}
+
+py::tuple soft_peaks(Objective& objective, const Array<float>& chances, float temperature,
+                     float threshold, float rarity_discount, std::vector<int> leads) {
+  const int trials = count_trials(objective, chances);
+  Array<float> hard(trials), soft(trials), gradients = zeros(trials, objective.moves());
+  run_query(objective, chances, {temperature, threshold, rarity_discount, std::move(leads)},
+            {hard.mutable_data(), soft.mutable_data(), gradients.mutable_data()});
+  return py::make_tuple(soft, gradients);
+}
+
+std::vector<std::string> instruction_sets() {
+  std::vector<std::string> names;
+  for (const Kernels* kernels : available_kernels()) names.push_back(kernels->name);
+  return names;
+}
+
+}  // namespace
+}  // namespace patrol
+
+PYBIND11_MODULE(_kernels, module) {
+  using namespace patrol;
+  py::class_<Chain>(module, "Chain").def(py::init(&make_chain)).def("reachable", &reachable);
+  py::class_<Target>(module, "Target").def(py::init<int, int, double, double>());
+  py::class_<Past>(module, "Past").def(py::init(&make_past));
+  py::class_<Objective>(module, "Objective")
+      .def(py::init(&make_objective))
+      .def("opening_of_move", &Objective::opening_of_move)
+      .def("steals", &steals)
+      .def("pull_back", &pull_back)
+      .def("peaks", &peaks)
+      .def("soft_peaks", &soft_peaks);
+  module.def("worst_misses", &worst_misses);
+  module.def("instruction_sets", &instruction_sets);
+}

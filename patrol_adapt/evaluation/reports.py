@@ -51,6 +51,7 @@ class SwitchReport:
     kappa: float = 1.0
     expected_switch_time: float = 0.0  # s until the coin falls, from the worst starting point
     theorem_bound: float | None = None
+    theorem_switch_time: float | None = None  # s; its bound on the expected switching time
     theorem_failure: str = ""  # the condition of Theorem 1 that fails, when there is no bound
     stranded: tuple[str, ...] = ()  # waypoints a robot can be at with no way into the new patrol
     is_bound: bool = False  # the peak and the hole are upper bounds instead of exact figures

@@ -63,7 +63,9 @@ class Strategy:
         """Raise InputError unless every move follows an edge of the site, open or closed."""
         for origin, destination, _ in self.moves():
             if (origin.waypoint, destination.waypoint) not in site.edge_by_key:
-                unknown = [s.waypoint for s in (origin, destination) if s.waypoint not in site.index]
+                unknown = [
+                    s.waypoint for s in (origin, destination) if s.waypoint not in site.index
+                ]
                 missing = f"waypoint {unknown[0]!r}" if unknown else "such edge"
                 raise InputError(
                     f"move {origin} -> {destination}: site {site.name!r} has no {missing}; "

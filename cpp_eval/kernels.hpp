@@ -1,0 +1,121 @@
+// What each instruction set provides. Every kernel works on one block of targets.
+#pragma once
+
+#include <cmath>
+#include <cstring>
+#include <limits>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+#include "chain.hpp"
+#include "workers.hpp"
+
+namespace patrol {
+
+// One strategy in force for a while. Without chances, the robot makes the best move for each
+// target.
+struct Regime {
+  const Chain* chain;
+  const double* chances;
+};
+
+// Attacks that run across changes of regime. Each regime covers all the states of those before it.
+struct Timeline {
+  std::vector<Regime> regimes;
+  const Openings* openings;
+  // [start][change][2]: the earliest and the latest tick of the attack at which the next regime
+  // can take over. Between the two the worse one counts. Ticks never fall from start to start.
+  const int* changes;
+  int starts;
+};
+
+// Results by [start][target].
+struct WorstMisses {
+  double* misses;
+  int* openings;
+  int stride;
+};
+
+// A fixed strategy that gives way to the one being optimised, `leads` ticks into an attack.
+struct Past {
+  Chain chain;
+  std::vector<float> chances;
+  Openings openings;
+};
+
+// One strategy under optimisation.
+struct Trial {
+  const Chain* chain;
+  const Openings* openings;
+  const float* chances;
+};
+
+struct Softening {
+  float temperature;
+  const float* opening_weights;   // 0 for an opening that the attacker cannot use
+  const Past* past;               // may be null
+  const std::vector<int>* leads;  // rising
+};
+
+// The softened maximum is peak + temperature * log(total). The arrays are not yet divided by total.
+struct SoftPeak {
+  float peak = 0;
+  float total = 0;
+  float* gradient = nullptr;        // by move; null to skip the backward sweep
+  float* opening_shares = nullptr;  // by opening
+};
+
+struct Kernels {
+  const char* name;
+  int vector_bytes;
+  void (*worst_misses)(const Timeline&, TargetBlock, Workspace&, WorstMisses);
+  // Steals and their cotangents are indexed [opening * stride + target].
+  void (*steals)(Trial, TargetBlock, Workspace&, float* steals, int stride);
+  void (*pull_back)(Trial, TargetBlock, Workspace&, const float* cotangents, int stride,
+                    float* gradient);
+  void (*soft_peak)(Trial, const Softening&, TargetBlock, Workspace&, SoftPeak&);
+};
+
+extern const Kernels kPortableKernels;
+#if defined(__x86_64__)
+extern const Kernels kAvx2Kernels;
+extern const Kernels kAvx512Kernels;
+#endif
+
+// Those this processor can run, fastest first.
+inline std::vector<const Kernels*> available_kernels() {
+  std::vector<const Kernels*> found;
+#if defined(__x86_64__)
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq")) {
+    found.push_back(&kAvx512Kernels);
+  }
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) {
+    found.push_back(&kAvx2Kernels);
+  }
+#endif
+  found.push_back(&kPortableKernels);
+  return found;
+}
+
+// An empty name picks the fastest.
+inline const Kernels& kernels_named(const std::string& name) {
+  for (const Kernels* kernels : available_kernels()) {
+    if (name.empty() || name == kernels->name) return *kernels;
+  }
+  throw std::invalid_argument("this processor has no instruction set named " + name);
+}
+
+// The targets cut into blocks that fill a vector of Real.
+template <class Real>
+std::vector<TargetBlock> blocks_of(const std::vector<Target>& targets, const Kernels& kernels) {
+  const int lanes = kernels.vector_bytes / static_cast<int>(sizeof(Real));
+  const int count = static_cast<int>(targets.size());
+  std::vector<TargetBlock> blocks;
+  for (int first = 0; first < count; first += lanes) {
+    blocks.push_back({targets.data() + first, std::min(lanes, count - first)});
+  }
+  return blocks;
+}
+
+}  // namespace patrol

@@ -1,0 +1,187 @@
+// What the optimiser minimises, for a batch of trials that share their possible moves.
+#pragma once
+
+#include <cmath>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "kernels.hpp"
+#include "support.hpp"
+
+namespace patrol {
+
+struct PeakQuery {
+  float temperature;
+  float threshold;         // moves below this chance give the attacker no opening
+  float rarity_discount;   // an opening weighs its chance to this power
+  std::vector<int> leads;  // ticks, rising; used with a past
+};
+
+// Arrays by trial. Without `gradients`, only the peaks are computed.
+struct PeakResults {
+  float* peaks;
+  float* soft_peaks;
+  float* gradients;
+};
+
+class Objective {
+ public:
+  Objective(Chain chain, std::vector<Target> targets, std::optional<Past> past,
+            const Kernels& kernels, int threads)
+      : chain_(std::move(chain)),
+        openings_(chain_, {}, {}),
+        targets_(std::move(targets)),
+        past_(std::move(past)),
+        kernels_(kernels),
+        blocks_(blocks_of<float>(targets_, kernels)),
+        workspaces_(std::max(1, threads)) {
+    std::map<int, int> by_cell;
+    for (const int cell : chain_.offsets) {
+      const auto [entry, is_new] = by_cell.emplace(cell, openings_.size());
+      if (is_new) openings_.cells.push_back(cell);
+      opening_of_.push_back(entry->second);
+    }
+    if (past_) {
+      for (const int cell : past_->openings.cells) entries_.push_back(cell % chain_.states);
+    }
+  }
+
+  int moves() const { return chain_.moves(); }
+  int openings() const { return openings_.size(); }
+  int targets() const { return static_cast<int>(targets_.size()); }
+  const std::vector<int>& opening_of_move() const { return opening_of_; }
+
+  // steals: [trial][opening][target]
+  void steals(const float* chances, int trials, float* steals) {
+    for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
+      kernels_.steals(trial_at(chances, trial), blocks_[block], workspace,
+                      steals + first_steal(trial, block), targets());
+    });
+  }
+
+  void pull_back(const float* chances, int trials, const float* cotangents, float* gradients) {
+    std::vector<float> parts(trials * blocks_.size() * moves());
+    for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
+      kernels_.pull_back(trial_at(chances, trial), blocks_[block], workspace,
+                         cotangents + first_steal(trial, block), targets(),
+                         parts.data() + task(trial, block) * moves());
+    });
+    for (std::size_t part = 0; part < trials * blocks_.size(); ++part) {
+      add_scaled(parts.data() + part * moves(), 1, moves(), row(gradients, part / blocks_.size()));
+    }
+  }
+
+  // `gradients` must start at zero.
+  void peaks(const float* chances, int trials, const PeakQuery& query, PeakResults results) {
+    const std::size_t part_size = results.gradients ? moves() + openings() : 0;
+    std::vector<float> storage(trials * blocks_.size() * part_size);
+    std::vector<SoftPeak> parts(trials * blocks_.size());
+    std::vector<Offer> offers(trials);
+    for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
+      Offer& offer = offers[trial];
+      std::call_once(offer.made, [&] { make_offer(row(chances, trial), query, offer); });
+      SoftPeak& part = parts[task(trial, block)];
+      if (results.gradients) {
+        part.gradient = storage.data() + task(trial, block) * part_size;
+        part.opening_shares = part.gradient + moves();
+      }
+      const Softening softening{query.temperature, offer.weights.data(), past_ ? &*past_ : nullptr,
+                                &query.leads};
+      kernels_.soft_peak(trial_at(chances, trial), softening, blocks_[block], workspace, part);
+    });
+    for (int trial = 0; trial < trials; ++trial) {
+      combine(parts.data() + task(trial, 0), offers[trial], query, trial, results);
+    }
+  }
+
+ private:
+  // The openings that one trial gives the attacker.
+  struct Offer {
+    std::once_flag made;
+    std::vector<int> moves;
+    std::vector<float> chances;  // by opening, summed over its moves
+    std::vector<float> weights;
+  };
+
+  void make_offer(const float* chances, const PeakQuery& query, Offer& offer) const {
+    const Support support(chain_, chances, query.threshold);
+    offer.chances.assign(openings(), 0);
+    for (const int state : past_ ? support.reachable(entries_) : support.closed_class()) {
+      support.for_each_move(state, [&](int move) {
+        offer.moves.push_back(move);
+        offer.chances[opening_of_[move]] += chances[move];
+      });
+    }
+    for (const float chance : offer.chances) {
+      offer.weights.push_back(chance > 0 ? std::pow(chance, query.rarity_discount) : 0);
+    }
+  }
+
+  void combine(const SoftPeak* parts, const Offer& offer, const PeakQuery& query, int trial,
+               const PeakResults& results) const {
+    const SoftPeak* end = parts + blocks_.size();
+    float peak = 0;
+    for (auto part = parts; part != end; ++part) peak = std::max(peak, part->peak);
+    results.peaks[trial] = peak;
+    if (!results.gradients) return;
+
+    const auto scale = [&](auto part) { return std::exp((part->peak - peak) / query.temperature); };
+    float total = std::numeric_limits<float>::min();
+    for (auto part = parts; part != end; ++part) total += scale(part) * part->total;
+    results.soft_peaks[trial] = peak + query.temperature * std::log(total);
+
+    float* gradient = row(results.gradients, trial);
+    std::vector<float> shares(openings());
+    for (auto part = parts; part != end; ++part) {
+      add_scaled(part->gradient, scale(part) / total, moves(), gradient);
+      add_scaled(part->opening_shares, scale(part) / total, openings(), shares.data());
+    }
+    for (const int move : offer.moves) {
+      const int opening = opening_of_[move];
+      if (offer.chances[opening] <= 0) continue;
+      gradient[move] +=
+          query.temperature * query.rarity_discount * shares[opening] / offer.chances[opening];
+    }
+  }
+
+  template <class Task>
+  void for_each_block(int trials, const Task& work) {
+    const std::lock_guard<std::mutex> lock(workspaces_in_use_);
+    const int blocks = static_cast<int>(blocks_.size());
+    run_tasks(trials * blocks, workspaces_, [&](int index, Workspace& scratch) {
+      work(index / blocks, index % blocks, scratch);
+    });
+  }
+
+  static void add_scaled(const float* values, float scale, int count, float* sums) {
+    for (int index = 0; index < count; ++index) sums[index] += scale * values[index];
+  }
+
+  template <class Number>
+  Number* row(Number* by_trial_and_move, std::size_t trial) const {
+    return by_trial_and_move + trial * moves();
+  }
+  Trial trial_at(const float* chances, int trial) const {
+    return {&chain_, &openings_, row(chances, trial)};
+  }
+  std::size_t task(int trial, int block) const { return trial * blocks_.size() + block; }
+  std::size_t first_steal(std::size_t trial, int block) const {
+    return trial * openings() * targets() + (blocks_[block].targets - targets_.data());
+  }
+
+  Chain chain_;
+  Openings openings_;
+  std::vector<int> opening_of_;  // by move
+  std::vector<Target> targets_;
+  std::optional<Past> past_;
+  std::vector<int> entries_;  // the states in which the past can leave the robot
+  const Kernels& kernels_;
+  std::vector<TargetBlock> blocks_;
+  std::vector<Workspace> workspaces_;
+  std::mutex workspaces_in_use_;
+};
+
+}  // namespace patrol

@@ -1,0 +1,70 @@
+// The worst miss chances of attacks that run across changes, in double precision.
+#pragma once
+
+#include "sweep.hpp"
+
+namespace patrol {
+namespace {
+
+template <int Bytes>
+class TimelineKernel {
+  using Lanes = Sweep<double, Bytes>;
+  using Vector = typename Lanes::Vector;
+
+ public:
+  // Later starts overwrite more rows, so the last regime's rows are swept once and never copied.
+  static void worst_misses(const Timeline& timeline, TargetBlock block, Workspace& workspace,
+                           WorstMisses results) {
+    int reach = timeline.openings->reach;
+    int waypoints = 0;
+    for (const Regime& regime : timeline.regimes) {
+      reach = std::max(reach, regime.chain->reach);
+      waypoints = std::max(waypoints, regime.chain->waypoint_count);
+    }
+    const Regime& last = timeline.regimes.back();
+    const Lanes sweep(*last.chain, reach, waypoints, block, workspace);
+    Vector* table = sweep.steady_table(*last.chain, last.chances);
+    const std::size_t changes = timeline.regimes.size() - 1;
+    for (int start = 0; start < timeline.starts; ++start) {
+      if (changes > 0)
+        sweep_changes(sweep, timeline, timeline.changes + 2 * changes * start, table);
+      read_worst(table, *timeline.openings, block.count, results);
+      results.misses += results.stride;
+      results.openings += results.stride;
+    }
+  }
+
+ private:
+  static void sweep_changes(const Lanes& sweep, const Timeline& timeline, const int* changes,
+                            Vector* table) {
+    const auto earliest = [&](int regime) { return changes[2 * regime - 2]; };
+    const auto latest = [&](int regime) { return changes[2 * regime - 1]; };
+    int newest = static_cast<int>(timeline.regimes.size()) - 1;
+    for (int tick = std::min(sweep.horizon, latest(newest) - 1); tick >= 1; --tick) {
+      while (newest > 0 && tick < earliest(newest)) --newest;
+      sweep.fill(*timeline.regimes[newest].chain, timeline.regimes[newest].chances, tick, table);
+      for (int regime = newest; regime > 0 && tick < latest(regime); --regime) {
+        const Regime& older = timeline.regimes[regime - 1];
+        sweep.template fill<true>(*older.chain, older.chances, tick, table);
+      }
+    }
+  }
+
+  static void read_worst(const Vector* table, const Openings& openings, int lanes,
+                         const WorstMisses& results) {
+    Vector least = Vector{} + 2;
+    Vector where = {};
+    for (int opening = 0; opening < openings.size(); ++opening) {
+      const Vector caught = table[openings.cells[opening]];
+      where = caught < least ? Vector{} + static_cast<double>(opening) : where;
+      least = caught < least ? caught : least;
+    }
+    for (int lane = 0; lane < lanes; ++lane) {
+      results.misses[lane] = std::max(0.0, 1 - least[lane]);
+      results.openings[lane] = static_cast<int>(where[lane]);
+    }
+  }
+};
+
+}  // namespace
+}  // namespace patrol

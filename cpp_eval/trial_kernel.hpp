@@ -1,0 +1,148 @@
+// Steals, their softened maximum and its gradient, in single precision.
+#pragma once
+
+#include "sweep.hpp"
+
+namespace patrol {
+namespace {
+
+template <int Bytes>
+class TrialKernel {
+  using Lanes = Sweep<float, Bytes>;
+  using Vector = typename Lanes::Vector;
+  typedef int Integers __attribute__((vector_size(Bytes)));
+
+ public:
+  static void steals(Trial trial, TargetBlock block, Workspace& workspace, float* steals,
+                     int stride) {
+    const Lanes sweep = sweep_for(trial, nullptr, block, workspace);
+    const Vector* table = sweep.steady_table(*trial.chain, trial.chances);
+    for (const int cell : trial.openings->cells) {
+      const Vector steal = sweep.costs * (1 - table[cell]);
+      std::memcpy(steals, &steal, block.count * sizeof(float));
+      steals += stride;
+    }
+  }
+
+  static void pull_back(Trial trial, TargetBlock block, Workspace& workspace,
+                        const float* cotangents, int stride, float* gradient) {
+    const Lanes sweep = sweep_for(trial, nullptr, block, workspace);
+    const Vector* table = sweep.steady_table(*trial.chain, trial.chances);
+    Vector* adjoints = sweep.zeroed(Workspace::kAdjoint, sweep.table_cells());
+    for (const int cell : trial.openings->cells) {
+      Vector cotangent = {};
+      std::memcpy(&cotangent, cotangents, block.count * sizeof(float));
+      adjoints[cell] -= sweep.costs * cotangent;
+      cotangents += stride;
+    }
+    sweep.gradient(*trial.chain, trial.chances, table, adjoints, gradient);
+  }
+
+  // Exponential weights can be rescaled afterwards, so a block needs no other block's peak and
+  // its backward sweep follows while its table is still in the cache.
+  static void soft_peak(Trial trial, const Softening& softening, TargetBlock block,
+                        Workspace& workspace, SoftPeak& result) {
+    const Past* past = softening.past;
+    const Lanes sweep = sweep_for(trial, past, block, workspace);
+    const Vector* table = sweep.steady_table(*trial.chain, trial.chances);
+    const int own = trial.openings->size();
+    const int count = own + (past ? softening.leads->size() * past->openings.size() : 0);
+    Vector* steals = sweep.buffer(Workspace::kSteals, count);
+    for (int opening = 0; opening < own; ++opening) {
+      const Vector steal = sweep.costs * (1 - table[trial.openings->cells[opening]]);
+      steals[opening] = softening.opening_weights[opening] > 0 ? steal : Vector{};
+    }
+    if (past) read_crossing(sweep, *past, *softening.leads, table, steals + own);
+    result.peak = highest(steals, count);
+    if (!result.gradient) return;
+
+    Vector* weights = steals;
+    Vector total = {};
+    for (int index = 0; index < count; ++index) {
+      Vector weight = exponential((steals[index] - result.peak) * (1 / softening.temperature));
+      weight = sweep.costs > 0 ? weight : Vector{};
+      if (index < own) {
+        weight *= softening.opening_weights[index];
+        result.opening_shares[index] = Lanes::total(weight);
+      }
+      total += weights[index] = weight;
+    }
+    result.total = Lanes::total(total);
+
+    Vector* adjoints = sweep.zeroed(Workspace::kAdjoint, sweep.table_cells());
+    seed(sweep, *trial.openings, weights, adjoints);
+    if (past) seed_crossing(sweep, *past, *softening.leads, weights + own, result.total, adjoints);
+    sweep.gradient(*trial.chain, trial.chances, table, adjoints, result.gradient);
+  }
+
+ private:
+  static constexpr float kNegligibleShare = 1e-4f;
+
+  static Lanes sweep_for(Trial trial, const Past* past, TargetBlock block, Workspace& workspace) {
+    const Chain& chain = *trial.chain;
+    const int reach = past ? std::max(past->chain.reach, past->openings.reach) : 1;
+    const int waypoints = std::max(chain.waypoint_count, past ? past->chain.waypoint_count : 0);
+    return Lanes(chain, std::max(chain.reach, reach), waypoints, block, workspace);
+  }
+
+  static void read_crossing(const Lanes& sweep, const Past& past, const std::vector<int>& leads,
+                            const Vector* table, Vector* steals) {
+    Vector* spliced = sweep.buffer(Workspace::kSpareTable, sweep.table_cells());
+    std::memcpy(spliced, table, sweep.table_cells() * sizeof(Vector));
+    for (const int lead : leads) {
+      for (int tick = std::min(sweep.horizon, lead - 1); tick >= 1; --tick) {
+        sweep.fill(past.chain, past.chances.data(), tick, spliced);
+      }
+      for (const int cell : past.openings.cells) *steals++ = sweep.costs * (1 - spliced[cell]);
+    }
+  }
+
+  static void seed(const Lanes& sweep, const Openings& openings, const Vector* weights,
+                   Vector* adjoints) {
+    for (const int cell : openings.cells) adjoints[cell] -= sweep.costs * *weights++;
+  }
+
+  // Carries each lead's weights through the past, up to where the new strategy's table takes over.
+  static void seed_crossing(const Lanes& sweep, const Past& past, const std::vector<int>& leads,
+                            const Vector* weights, float total, Vector* adjoints) {
+    for (std::size_t index = 0; index < leads.size(); ++index, weights += past.openings.size()) {
+      Vector share = {};
+      for (int opening = 0; opening < past.openings.size(); ++opening) share += weights[opening];
+      const int lead = leads[index];
+      if (lead > sweep.horizon || Lanes::total(share) < kNegligibleShare * total) continue;
+      const std::size_t end = sweep.cells(lead + sweep.reach());
+      Vector* carried = sweep.zeroed(Workspace::kSpareTable, end);
+      seed(sweep, past.openings, weights, carried);
+      for (int tick = 1; tick < lead; ++tick) {
+        sweep.spread(past.chain, past.chances.data(), tick, carried);
+      }
+      for (std::size_t cell = sweep.cells(lead); cell < end; ++cell)
+        adjoints[cell] += carried[cell];
+    }
+  }
+
+  static float highest(const Vector* values, int count) {
+    Vector by_lane = {};
+    for (int index = 0; index < count; ++index) {
+      by_lane = values[index] > by_lane ? values[index] : by_lane;
+    }
+    float peak = 0;
+    for (int lane = 0; lane < Lanes::kLanes; ++lane) peak = std::max<float>(peak, by_lane[lane]);
+    return peak;
+  }
+
+  // e^x for x <= 0, to a relative 1e-5: a power of two times a series on what remains.
+  static Vector exponential(Vector x) {
+    constexpr float kLowest = -60;
+    constexpr float kLn2 = 0.69314718f;
+    const Vector bounded = x > kLowest ? x : Vector{} + kLowest;
+    const Integers twos = __builtin_convertvector(bounded * (1 / kLn2) - 0.5f, Integers);
+    const Vector rest = bounded - __builtin_convertvector(twos, Vector) * kLn2;
+    Vector series = Vector{} + 1;
+    for (int order = 5; order >= 1; --order) series = 1 + series * rest * (1.0f / order);
+    return series * reinterpret_cast<Vector>((twos + 127) << 23);
+  }
+};
+
+}  // namespace
+}  // namespace patrol

@@ -1,0 +1,63 @@
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+class Chain:
+    def __init__(
+        self,
+        states: int,
+        horizon: int,
+        waypoints: ArrayLike,
+        origins: ArrayLike,
+        destinations: ArrayLike,
+        ticks: ArrayLike,
+        /,
+    ) -> None: ...
+    def reachable(self, starts: ArrayLike, /) -> NDArray[np.int32]: ...
+
+class Target:
+    def __init__(
+        self, waypoint: int, attack_ticks: int, detection: float, cost: float, /
+    ) -> None: ...
+
+class Past:
+    def __init__(
+        self,
+        chain: Chain,
+        chances: ArrayLike,
+        opening_states: ArrayLike,
+        opening_ticks: ArrayLike,
+        /,
+    ) -> None: ...
+
+class Objective:
+    def __init__(
+        self, chain: Chain, targets: Sequence[Target], past: Past | None, isa: str, threads: int, /
+    ) -> None: ...
+    def opening_of_move(self) -> list[int]: ...
+    def steals(self, chances: ArrayLike, /) -> NDArray[np.float32]: ...
+    def pull_back(self, chances: ArrayLike, cotangents: ArrayLike, /) -> NDArray[np.float32]: ...
+    def peaks(self, chances: ArrayLike, leads: Sequence[int], /) -> NDArray[np.float32]: ...
+    def soft_peaks(
+        self,
+        chances: ArrayLike,
+        temperature: float,
+        threshold: float,
+        rarity_discount: float,
+        leads: Sequence[int],
+        /,
+    ) -> tuple[NDArray[np.float32], NDArray[np.float32]]: ...
+
+def worst_misses(
+    chains: Sequence[Chain],
+    chances: Sequence[ArrayLike | None],
+    opening_states: ArrayLike,
+    opening_ticks: ArrayLike,
+    changes: ArrayLike,
+    targets: Sequence[Target],
+    isa: str,
+    threads: int,
+    /,
+) -> tuple[NDArray[np.float64], NDArray[np.int32]]: ...
+def instruction_sets() -> list[str]: ...

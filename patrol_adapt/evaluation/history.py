@@ -1,0 +1,153 @@
+"""The risk over a real sequence of changes, late plans and pending coins."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+
+from patrol_adapt.evaluation.course import Course
+from patrol_adapt.evaluation.floor import unavoidable_misses
+from patrol_adapt.evaluation.frame import Frame
+from patrol_adapt.evaluation.misses import lasting_misses
+from patrol_adapt.evaluation.moves import Mask, Reals
+from patrol_adapt.evaluation.peak import Threat, threats, worst_attack
+from patrol_adapt.evaluation.reports import Attack, SwitchReport
+from patrol_adapt.model.history import Phase
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Strategy
+
+Histories = Mapping[str, Sequence[Phase]]  # by robot
+
+LIVE_EFFORT = 2e9  # vector operations: a second or two
+
+
+def assess_history(
+    histories: Histories, since: float | None = None, *, effort: float = LIVE_EFFORT
+) -> SwitchReport:
+    """Covers every attack that ends at or after `since`, by default the first change.
+
+    The old exposure is that of the first phases, and the new exposure that of the last.
+    """
+    return Assessment(frame_for(histories), histories, since, effort).report()
+
+
+def frame_for(histories: Histories, threads: int = 1) -> Frame:
+    phases = [phase for history in histories.values() for phase in history]
+    strategies = {id(s): s for phase in phases for s in (phase.strategy, phase.running) if s}
+    return Frame([phase.site for phase in phases], strategies.values(), threads=threads)
+
+
+class Assessment:
+    """The figures of one history, each computed when it is first asked for."""
+
+    def __init__(
+        self, frame: Frame, histories: Histories, since: float | None, effort: float
+    ) -> None:
+        self.frame = frame
+        self._histories = histories
+        self._effort = effort / len(histories)
+        changes = [history[1].start for history in histories.values() if len(history) > 1]
+        self._since = min(changes, default=0.0) if since is None else since
+        self._courses = {robot: list(self._spells(phases)) for robot, phases in histories.items()}
+
+    @cached_property
+    def threats(self) -> dict[str, list[Threat]]:
+        """By robot. One that is off patrol at any time is left out, as it is sure to miss then."""
+        return {
+            robot: threats(courses[0], self._since, self._effort)
+            for robot, courses in self._courses.items()
+            if all(phase.strategy for phase in self._histories[robot])
+        }
+
+    @cached_property
+    def attack(self) -> Attack:
+        """The worst that ends at or after the time asked for."""
+        if self.threats:
+            return worst_attack(self.threats)
+        sites = [phase.site for history in self._histories.values() for phase in history]
+        costs = np.max([self.frame.costs(site) for site in sites], axis=0)
+        return Attack(self.frame.targets[costs.argmax()], float(costs.max()), lead_time=0.0)
+
+    @property
+    def expected_switch_time(self) -> float:
+        last = [courses[-1] for courses in self._courses.values() if courses]
+        return max((course.expected_switch_time() for course in last), default=0.0)
+
+    def report(self) -> SwitchReport:
+        old, new = self._steady_attack(0), self._steady_attack(-1)
+        worst = max(self.attack, old, key=lambda attack: attack.steal)
+        last = [courses[-1] for courses in self._courses.values() if courses]
+        return SwitchReport(
+            peak_exposure=max(worst.steal, new.steal),
+            floor=min(worst.steal, max(old.steal, self._unavoidable_steal())),
+            old_exposure=old.steal,
+            new_exposure=new.steal,
+            worst_attack=worst,
+            kappa=min(history[-1].kappa for history in self._histories.values()),
+            expected_switch_time=self.expected_switch_time,
+            theorem_failure="it covers one robot's single switch alone",
+            stranded=tuple(sorted({name for course in last for name in course.stranded()})),
+            is_bound=not self._is_exact(),
+        )
+
+    def _is_exact(self) -> bool:
+        (first, *others) = self._histories.values()
+        swept = [threat.misses for faced in self.threats.values() for threat in faced]
+        return (
+            not others
+            and len(first) <= 2
+            and self.frame.is_exact
+            and all(misses.is_exact for misses in swept)
+        )
+
+    def _spells(self, history: Sequence[Phase]) -> Iterator[Course]:
+        """A course for each unbroken spell on patrol."""
+        for on_patrol, group in groupby(history, key=lambda phase: phase.strategy is not None):
+            if on_patrol:
+                phases = list(group)
+                yield Course(self.frame, phases, self._start(phases[0]))
+
+    def _start(self, phase: Phase) -> Mask:
+        running = phase.running or phase.strategy
+        assert running is not None
+        if phase.settled:
+            return self._home(phase.site, running)
+        return self.frame.mask(s for s in self.frame.states if s.waypoint in phase.site.index)
+
+    def _home(self, site: Site, strategy: Strategy) -> Mask:
+        return np.asarray(np.any(self.frame.closed_classes(site, strategy), axis=0))
+
+    def _steady_attack(self, end: int) -> Attack:
+        """The worst if each robot's first (0) or last (-1) phase lasted for ever."""
+        phases = {robot: history[end] for robot, history in self._histories.items()}
+        by_robot = {}
+        for robot, phase in phases.items():
+            strategy = (phase.running if end == 0 else None) or phase.strategy
+            if phase.strategy and strategy:
+                # Its own frame gives the site's own tick, as `evaluate` does.
+                frame = Frame([phase.site], [strategy])
+                home = np.any(frame.closed_classes(phase.site, strategy), axis=0)
+                course = Course(frame, [Phase(0.0, phase.site, strategy)], np.asarray(home))
+                costs = frame.costs(phase.site)[None]
+                by_robot[robot] = [Threat(course, lasting_misses(course), costs)]
+        if by_robot:
+            return replace(worst_attack(by_robot), lead_time=None)
+        target = max((t for p in phases.values() for t in p.site.targets), key=lambda t: t.cost)
+        return Attack(target.name, target.cost)
+
+    def _unavoidable_steal(self) -> float:
+        histories = self._histories.values()
+        later = [phase.site for history in histories for phase in history[1:] or history]
+        unchanged = all(site is history[0].site for history in histories for site in later)
+        if unchanged and len(self.threats) == len(histories):
+            return 0.0
+        steals: Reals = np.min([self.frame.costs(site) for site in later], axis=0)
+        for robot in self.threats:
+            course = self._courses[robot][0]
+            if len(course.phases) > 1:
+                steals = steals * unavoidable_misses(course, self._effort)
+            else:
+                steals = steals * lasting_misses(course).chances[0]
+        return float(np.max(steals))

@@ -1,0 +1,78 @@
+"""The worst attack over the courses of one robot or of a fleet."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from patrol_adapt.evaluation.course import Course
+from patrol_adapt.evaluation.misses import Misses, all_misses
+from patrol_adapt.evaluation.moves import Reals
+from patrol_adapt.evaluation.reports import Attack
+
+
+@dataclass(frozen=True)
+class Threat:
+    """Attacks that begin in one phase of a robot's course, and what each would win."""
+
+    course: Course
+    misses: Misses
+    costs: Reals  # shaped like the misses; 0 for an attack that is over before the time asked for
+
+    def attack(self, robot: str, row: int, lane: int, steal: float) -> Attack:
+        frame, phase = self.course.frame, self.misses.phase
+        move = self.course.move(phase, self.misses.openings[row, lane])
+        lead_time = float(self.misses.leads[row, 1]) * frame.tick
+        return Attack(frame.targets[lane], steal, robot, move, lead_time)
+
+
+def threats(course: Course, since: float, effort: float) -> list[Threat]:
+    """Covers every attack that ends at or after `since`, at the costs in force when it ends."""
+    frame = course.frame
+    costs = np.array([frame.costs(phase.site) for phase in course.phases])
+    changes = [phase.start for phase in course.phases[1:]]
+    found = []
+    for misses in all_misses(course, effort):
+        if misses.phase == len(changes):
+            found.append(Threat(course, misses, costs[-1:]))
+            continue
+        # In ticks after the phase's end: attacks end in [first_end, last_end).
+        end = changes[misses.phase]
+        first_end = frame.attack_ticks - misses.leads[:, 1:]
+        last_end = frame.attack_ticks - misses.leads[:, :1] + 1
+        bounds = [-np.inf, *((start - end) / frame.tick for start in changes), np.inf]
+        wanted = (since - end) / frame.tick
+        won = np.zeros(misses.chances.shape)
+        for phase in range(misses.phase, len(costs)):
+            opens = max(bounds[phase], wanted)
+            ends_here = (last_end > opens) & (np.maximum(first_end, opens) < bounds[phase + 1])
+            won = np.maximum(won, costs[phase] * ends_here)
+        found.append(Threat(course, misses, won))
+    return found
+
+
+def worst_attack(by_robot: Mapping[str, Sequence[Threat]]) -> Attack:
+    """Exact for one robot. For several it multiplies each one's worst miss, which is a bound."""
+    if len(by_robot) == 1:
+        ((robot, faced),) = by_robot.items()
+        return _worst_of(robot, faced, [threat.misses.chances * threat.costs for threat in faced])
+    worst = {robot: _worst_by_target(faced) for robot, faced in by_robot.items()}
+    costs = np.max([t.costs.max(axis=0) for faced in by_robot.values() for t in faced], axis=0)
+    steals = costs * np.prod(list(worst.values()), axis=0)
+    lane = int(steals.argmax())
+    guard = min(worst, key=lambda robot: worst[robot][lane])
+    on_target = np.arange(len(steals)) == lane
+    misses = [(threat.misses.chances + 1) * on_target for threat in by_robot[guard]]
+    attack = _worst_of(guard, by_robot[guard], misses)
+    return Attack(attack.target, float(steals[lane]), guard, attack.move, attack.lead_time)
+
+
+def _worst_by_target(faced: Sequence[Threat]) -> Reals:
+    """An attack can begin in the middle of this robot's move, so every start counts."""
+    return np.asarray(np.max([threat.misses.chances.max(axis=0) for threat in faced], axis=0))
+
+
+def _worst_of(robot: str, faced: Sequence[Threat], steals: Sequence[Reals]) -> Attack:
+    index = int(np.argmax([table.max() for table in steals]))
+    row, lane = np.unravel_index(steals[index].argmax(), steals[index].shape)
+    return faced[index].attack(robot, int(row), int(lane), float(steals[index][row, lane]))

@@ -1,0 +1,110 @@
+"""The risk of one switch: the site changes, and the robots flip the κ-coin from then on."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from patrol_adapt.evaluation.history import Assessment, Histories, frame_for
+from patrol_adapt.evaluation.reports import SwitchReport
+from patrol_adapt.evaluation.steady import completed
+from patrol_adapt.evaluation.theorem import guarantee
+from patrol_adapt.model.errors import require_chance
+from patrol_adapt.model.history import Phase
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Fleet, Strategy, as_fleet
+
+PATIENT_EFFORT = 6e10  # vector operations: up to a minute
+
+
+class Switch:
+    """Figures for any κ. Past `effort` vector operations they are bounds, marked as such."""
+
+    def __init__(
+        self,
+        old_site: Site,
+        old: Strategy | Fleet,
+        new_site: Site,
+        new: Strategy | Fleet,
+        *,
+        effort: float = PATIENT_EFFORT,
+        threads: int = 1,
+    ) -> None:
+        self._old_site, self._new_site, self._effort = old_site, new_site, effort
+        self._old, self._new = _paired(old_site, as_fleet(old), new_site, as_fleet(new))
+        self.frame = frame_for(self._histories(1.0), threads)
+        self._assessments: dict[float, Assessment] = {}
+
+    def assessment(self, kappa: float) -> Assessment:
+        require_chance(kappa, "kappa")
+        if kappa not in self._assessments:
+            histories = self._histories(kappa)
+            self._assessments[kappa] = Assessment(self.frame, histories, None, self._effort)
+        return self._assessments[kappa]
+
+    def report(self, kappa: float) -> SwitchReport:
+        report = self.assessment(kappa).report()
+        if len(self._old) != 1 or self._old.keys() != self._new.keys():
+            return report
+        (old,), (new,) = self._old.values(), self._new.values()
+        promised = guarantee(self._old_site, old, self._new_site, new, report, self._effort)
+        return replace(
+            report,
+            theorem_bound=promised.bound,
+            theorem_switch_time=promised.switch_time,
+            theorem_failure=promised.failure,
+        )
+
+    def _histories(self, kappa: float) -> Histories:
+        return {
+            robot: [
+                Phase(0.0, self._old_site, self._old.get(robot), settled=True),
+                Phase(0.0, self._new_site, self._new.get(robot), kappa),
+            ]
+            for robot in {**self._old, **self._new} or [""]
+        }
+
+
+def assess_switch(
+    old_site: Site, old: Strategy | Fleet, new_site: Site, new: Strategy | Fleet, kappa: float = 1.0
+) -> SwitchReport:
+    """The peak exposure, hole and floor: exact for one robot, and sound bounds for a fleet."""
+    return Switch(old_site, old, new_site, new).report(kappa)
+
+
+def exposure_by_start(
+    old_site: Site, old: Strategy | Fleet, new_site: Site, new: Strategy | Fleet, kappa: float = 1.0
+) -> list[tuple[float, float]]:
+    """The worst steal against the attack's start, in seconds after the change.
+
+    The last point, at 0, stands for every start from the change on.
+    """
+    switch = Switch(old_site, old, new_site, new)
+    frame, assessment = switch.frame, switch.assessment(kappa)
+    leads = np.arange(frame.horizon + 2)
+    misses = np.ones((len(leads), len(frame.targets)))
+    for crossing, lasting in assessment.threats.values():
+        windows = np.searchsorted(crossing.misses.leads[:, 1], leads[1:])
+        own = np.concatenate([lasting.misses.chances, crossing.misses.chances[windows]])
+        if len(assessment.threats) > 1:
+            # The attack can begin in the middle of a move that this robot started earlier.
+            longest = int(crossing.course.regimes[0].openings.ticks.max())
+            own = np.array([own[lead : lead + longest + 1].max(axis=0) for lead in leads])
+        misses *= own
+    over_first = leads[:, None] > frame.attack_ticks
+    costs = np.where(over_first, frame.costs(old_site), frame.costs(new_site))
+    steals = (costs * misses).max(axis=1)
+    return [(float(-lead * frame.tick), float(steals[lead])) for lead in leads[::-1]]
+
+
+def _paired(old_site: Site, old: Fleet, new_site: Site, new: Fleet) -> tuple[Fleet, Fleet]:
+    """A lone robot is the same robot under any name. Each strategy keeps one closed class."""
+    if len(old) == len(new) == 1:
+        old = dict(zip(new, old.values(), strict=True))
+    return _single_class(old_site, old), _single_class(new_site, new)
+
+
+def _single_class(site: Site, fleet: Fleet) -> Fleet:
+    return {
+        robot: strategy if len(strategy.closed_classes) == 1 else completed(site, strategy)
+        for robot, strategy in fleet.items()
+    }
