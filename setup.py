@@ -15,7 +15,7 @@ with ParallelCompile():
         license="Apache-2.0",
         python_requires=">=3.10",
         packages=find_packages(include=[NAME, f"{NAME}.*"]),
-        package_data={NAME: ["py.typed", "examples/*", "evaluation/*.pyi"]},
+        package_data={NAME: ["py.typed", "examples/*.*", "examples/*/*", "evaluation/*.pyi"]},
         data_files=[
             ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
             (f"share/{NAME}", ["package.xml"]),
@@ -49,6 +49,7 @@ with ParallelCompile():
                 "executor = patrol_adapt.ros.executor_node:main",
                 "monitor = patrol_adapt.ros.monitor_node:main",
                 "sim_robot = patrol_adapt.ros.sim_robot_node:main",
+                "script_player = patrol_adapt.ros.script_player_node:main",
             ]
         },
     )
