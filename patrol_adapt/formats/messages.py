@@ -5,8 +5,17 @@ import math
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
+import numpy as np
+
+from patrol_adapt.formats.fields import as_number
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
-from patrol_adapt.model.errors import InputError, require_non_negative
+from patrol_adapt.model.errors import (
+    InputError,
+    require_finite,
+    require_non_negative,
+    require_positive,
+)
+from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import Move, State, Strategy
 from patrol_adapt.runtime.records import Event, Mode, PlanRecord, Pose, RobotReport, SiteRevision
@@ -164,10 +173,27 @@ def _edge_change(message: Message) -> EdgeChange:
         action=EDGE_ACTIONS[message.action],
         origin=message.origin,
         destination=message.destination,
-        time=message.time or None,
+        time=as_number(message.time, f"{place}: time") or None,
         one_way=bool(message.one_way),
     )
 
 
 def cost_changes_from_message(message: Message) -> tuple[CostChange, ...]:
-    return tuple(CostChange(change.target, change.cost) for change in message.changes)
+    return tuple(
+        CostChange(change.target, as_number(change.cost, f"waypoint {change.target!r}: cost"))
+        for change in message.changes
+    )
+
+
+def occupancy_from_message(message: Message, frame: str, occupied_from: int) -> OccupancyMap:
+    """Reads a nav_msgs/OccupancyGrid, which must be in the given frame."""
+    info, origin = message.info, pose_from_message(message.info.origin)
+    if message.header.frame_id.lstrip("/") != frame.lstrip("/"):
+        raise InputError(f"it is in the frame {message.header.frame_id!r}, the site in {frame!r}")
+    require_positive(info.resolution, "resolution")
+    require_finite(sum(origin), "origin")
+    if len(message.data) != info.height * info.width:
+        raise InputError(f"it has {len(message.data)} cells for {info.width} x {info.height}")
+    cells = np.asarray(message.data, dtype=np.int8).reshape(info.height, info.width)
+    occupied = cells >= occupied_from
+    return OccupancyMap((cells >= 0) & ~occupied, occupied, info.resolution, origin[:2], origin.yaw)

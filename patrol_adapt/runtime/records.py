@@ -2,7 +2,7 @@
 
 import enum
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from patrol_adapt.model.errors import require_chance
@@ -19,6 +19,12 @@ class SiteRevision:
     revision: int
     stamp: float = 0.0
     cause: str = ""
+
+    def revised(self, site: Site, cause: str, stamp: float) -> "SiteRevision":
+        """The next revision, or this one if the site is the same."""
+        if site == self.site:
+            return self
+        return replace(self, site=site, revision=self.revision + 1, stamp=stamp, cause=cause)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,219 @@
+"""The planner's state file: JSON that a restarted planner carries on from."""
+
+import fcntl
+import json
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from patrol_adapt.formats.atomic import write_atomically
+from patrol_adapt.formats.fields import (
+    Fields,
+    as_flag,
+    as_integer,
+    as_list,
+    as_mapping,
+    as_name,
+    as_number,
+)
+from patrol_adapt.formats.json_text import parse_json
+from patrol_adapt.formats.site_file import site_from_document, site_to_document
+from patrol_adapt.formats.strategy_file import patrol_from_document, patrol_to_document
+from patrol_adapt.formats.text import errors_in, read_text
+from patrol_adapt.model.errors import InputError, require_non_negative, require_positive
+from patrol_adapt.model.site import EdgeKey, Site
+from patrol_adapt.model.strategy import as_fleet
+from patrol_adapt.runtime.plan_book import IssuedPlan
+from patrol_adapt.runtime.planner_state import PlannerState
+from patrol_adapt.runtime.records import PlanRecord, SiteRevision
+from patrol_adapt.runtime.site_layers import SiteLayers
+
+STATE_VERSION = 1
+_FORMAT = "patrol_adapt planner state"
+_PLAN_NUMBERS = (
+    *("kappa", "stamp", "protection", "exposure"),
+    *("peak_exposure", "expected_switch_time", "planning_time"),
+)
+_WAY_OUT = "move the state file away to start afresh, without the updates it holds"
+
+
+class StateFile:
+    """Holds the file against other planners until it is closed."""
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path)
+        self._texts: dict[int, tuple[object, str]] = {}
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._lock = Path(f"{os.path.realpath(path)}.lock").open("w")  # noqa: SIM115
+        except OSError as error:
+            raise InputError(f"{path}: cannot write there: {error.strerror}") from None
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            self.close()
+            raise InputError(f"{path}: another planner is using this state file") from None
+
+    def close(self) -> None:
+        self._lock.close()
+
+    def load(self, site: Site) -> PlannerState | None:
+        """None when there is no file yet. `site` is the site file as it is now."""
+        if not self.path.exists():
+            return None
+        state = load_state(self.path)
+        if state.original != site:
+            raise InputError(
+                f"{self.path}: the site file has changed since this state was saved "
+                f"({_difference(state.original, site)}); restore the site file, or {_WAY_OUT}"
+            )
+        return state
+
+    def save(self, state: PlannerState) -> None:
+        """Most of the file is the same from one save to the next, so its text is reused."""
+        known, self._texts = self._texts, {}
+
+        def text(part: Any, to_document: Callable[[Any], object]) -> str:
+            self._texts[id(part)] = known.get(id(part)) or (part, json.dumps(to_document(part)))
+            return self._texts[id(part)][1]
+
+        members = {key: json.dumps(value) for key, value in _summary(state).items()}
+        members["original_site"] = text(state.original, site_to_document)
+        members["declared_site"] = text(state.layers.declared, site_to_document)
+        members["plans"] = "[" + ",\n".join(text(plan, _plan_entry) for plan in state.plans) + "]"
+        lines = ",\n".join(f'"{key}": {value}' for key, value in members.items())
+        write_atomically(self.path, "{\n" + lines + "\n}\n")
+
+
+def load_state(path: str | Path) -> PlannerState:
+    with errors_in(path):
+        try:
+            fields = Fields(parse_json(read_text(path)))
+        except InputError as error:
+            raise _damaged(error) from None
+        if fields.mapping.get("format") != _FORMAT:
+            raise InputError("this is not a planner's state file; give `state_file` another path")
+        fields.check_version(STATE_VERSION)
+        try:
+            return _read_state(fields)
+        except InputError as error:
+            raise _damaged(error) from None
+
+
+def _damaged(error: InputError) -> InputError:
+    return InputError(f"the state file is damaged ({error}); restore it, or {_WAY_OUT}")
+
+
+def _difference(old: Site, new: Site) -> str:
+    if waypoints := set(old.waypoints) ^ set(new.waypoints):
+        return f"waypoint {min(waypoint.name for waypoint in waypoints)!r} differs"
+    if edges := set(old.edges) ^ set(new.edges):
+        return f"{min(map(str, edges))} differs"
+    keys = [key for key in ("name", "frame", "tick", "speed") if vars(old)[key] != vars(new)[key]]
+    return f"its {keys[0] if keys else 'order'} differs"
+
+
+def _summary(state: PlannerState) -> dict[str, object]:
+    current, layers = state.current, state.layers
+    return {
+        "format": _FORMAT,
+        "version": STATE_VERSION,
+        "patrol_id": current.patrol_id,
+        "revision": current.revision,
+        "stamp": current.stamp,
+        "cause": current.cause,
+        "blocked": sorted(layers.blocked),
+        "obstructed": sorted(layers.obstructed),
+        "learned": [{"edge": key, "time": seconds} for key, seconds in layers.learned.items()],
+    }
+
+
+def _plan_entry(plan: IssuedPlan) -> dict[str, object]:
+    record = plan.record
+    return {
+        "id": record.plan_id,
+        "site_revision": record.site_revision,
+        "is_bridge": record.is_bridge,
+        **{key: float(getattr(record, key)) for key in _PLAN_NUMBERS},
+        "lost_targets": dict(record.lost_targets),
+        "site": site_to_document(plan.site),
+        "strategies": patrol_to_document(record.fleet),
+    }
+
+
+def _read_state(fields: Fields) -> PlannerState:
+    declared = fields.required("declared_site", _as_site)
+    learned = [Fields(entry, "learned") for entry in fields.required("learned", as_list)]
+    layers = SiteLayers(
+        declared,
+        fields.required("blocked", _as_edges),
+        fields.required("obstructed", _as_edges),
+        {each.required("edge", _as_edge): each.required("time", as_number) for each in learned},
+    )
+    for key in (*layers.blocked, *layers.obstructed, *layers.learned):
+        if key not in declared.edge_by_key:
+            raise InputError(f"the site has no edge {key[0]!r} -> {key[1]!r}")
+    current = SiteRevision(
+        site=layers.site,
+        patrol_id=fields.required("patrol_id", as_name),
+        revision=fields.required("revision", _as_count),
+        stamp=fields.required("stamp", _as_amount),
+        cause=fields.required("cause", _as_prose),
+    )
+    entries = enumerate(fields.required("plans", as_list), start=1)
+    plans = [_read_plan(Fields(entry, f"plans entry {n}"), current) for n, entry in entries]
+    return PlannerState(fields.required("original_site", _as_site), layers, current, tuple(plans))
+
+
+def _read_plan(fields: Fields, current: SiteRevision) -> IssuedPlan:
+    lost = fields.required("lost_targets", as_mapping)
+    strategies = fields.required("strategies", as_mapping)
+    with errors_in(fields.place):
+        fleet = as_fleet(patrol_from_document(strategies, current.site))
+    record = PlanRecord(
+        fleet=fleet,
+        patrol_id=current.patrol_id,
+        plan_id=fields.required("id", _as_count),
+        site_revision=fields.required("site_revision", _as_count),
+        is_bridge=fields.required("is_bridge", as_flag),
+        lost_targets={name: _as_prose(why, "lost_targets") for name, why in lost.items()},
+        **{key: fields.required(key, as_number) for key in _PLAN_NUMBERS},
+    )
+    if record.site_revision > current.revision:
+        raise fields.error(f"it is for revision {record.site_revision} of {current.revision}")
+    require_non_negative(record.stamp, f"{fields.place}: stamp")
+    return IssuedPlan(record, fields.required("site", _as_site))
+
+
+def _as_site(value: object, what: str) -> Site:
+    with errors_in(what):
+        return site_from_document(value)
+
+
+def _as_edge(value: object, what: str) -> EdgeKey:
+    ends = as_list(value, what)
+    if len(ends) != 2:
+        raise InputError(f"{what}: an edge must be [origin, destination]")
+    return as_name(ends[0], what), as_name(ends[1], what)
+
+
+def _as_edges(value: object, what: str) -> frozenset[EdgeKey]:
+    return frozenset(_as_edge(entry, what) for entry in as_list(value, what))
+
+
+def _as_count(value: object, what: str) -> int:
+    require_positive(as_integer(value, what), what)
+    return as_integer(value, what)
+
+
+def _as_amount(value: object, what: str) -> float:
+    require_non_negative(as_number(value, what), what)
+    return as_number(value, what)
+
+
+def _as_prose(value: object, what: str) -> str:
+    """Any text at all, since an update's source ends up in it."""
+    if not isinstance(value, str):
+        raise InputError(f"{what} must be text")
+    return value
