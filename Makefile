@@ -30,10 +30,16 @@ $(VENV)/.interfaces: $(VENV)/.requirements tools/prepare_ros.py $(INTERFACES) | 
 	$(BIN)/python tools/prepare_ros.py patrol_msgs
 	@touch $@
 
+# Only tests need this stand-in, and it must never hide a real nav2_msgs.
+$(VENV)/.nav2_msgs: | $(VENV)/.interfaces
+	$(BIN)/python -c "import nav2_msgs.action" 2>/dev/null || \
+	  $(BIN)/python tools/prepare_ros.py test/interfaces/nav2_msgs
+	@touch $@
+
 demo: setup
 	$(BIN)/patrol demo $(if $(SITE),--site "$(SITE)") $(if $(ROBOTS),--robots "$(ROBOTS)")
 
-test: setup
+test: setup $(VENV)/.nav2_msgs
 	$(BIN)/python -m pytest
 
 test-gazebo: setup
