@@ -4,7 +4,10 @@ import errno
 import os
 import shutil
 import uuid
+from collections.abc import Iterable
 from pathlib import Path
+
+from patrol_adapt.model.errors import InputError
 
 
 def write_atomically(path: str | Path, content: str | bytes) -> None:
@@ -19,9 +22,14 @@ def write_atomically(path: str | Path, content: str | bytes) -> None:
         raise OSError(error.errno, error.strerror, str(path)) from error
 
 
-def require_writable(path: str | Path) -> None:
-    """Raise the OSError that a write would, before any long work goes into the content."""
+def require_writable(path: str | Path, *, inputs: Iterable[str | Path | None] = ()) -> None:
+    """Raise the OSError that a write would, before any long work goes into the content.
+
+    Raises InputError if the write would replace one of `inputs`.
+    """
     target = Path(os.path.realpath(path))
+    if any(source and Path(os.path.realpath(source)) == target for source in inputs):
+        raise InputError(f"{path}: the output would replace an input; choose another name")
     if target.is_dir():
         code = errno.EISDIR
     elif _is_stream(Path(path)) or os.access(target.parent, os.W_OK):

@@ -2,6 +2,7 @@
 
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +47,7 @@ def _classify(fields: Fields, image: Path) -> tuple[NDArray[np.bool_], NDArray[n
         raise InputError("the thresholds must keep 0 <= free_thresh <= occupied_thresh <= 1")
     with errors_in(f"image {image}"):
         shade, known = _read_image(image)
+    occupancy: NDArray[np.floating[Any]]
     if mode == "raw":
         occupancy = np.round(shade * np.float32(255)) / np.float32(100)
         known &= occupancy <= 1

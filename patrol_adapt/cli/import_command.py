@@ -1,0 +1,144 @@
+"""`patrol import`: a route graph or a list of waypoints becomes a site."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from patrol_adapt.cli.outcome import Outcome
+from patrol_adapt.formats.atomic import require_writable
+from patrol_adapt.formats.importers.build import (
+    DEFAULT_COST,
+    DEFAULT_RADIUS,
+    Imported,
+    ImportOptions,
+    import_site,
+)
+from patrol_adapt.formats.importers.source import counted
+from patrol_adapt.formats.importers.timing import Pace, default_pace
+from patrol_adapt.formats.occupancy_map import load_occupancy_map
+from patrol_adapt.formats.site_file import save_site
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="Nav2 route GeoJSON, patrolling_sim .graph, Open-RMF YAML, RViz waypoints or CSV",
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="SITE", help="the site file to write"
+    )
+    parser.add_argument("--name", help="the site's name (default: the file's)")
+    parser.add_argument("--encoding", help="the file's code page, such as cp1252, if not Unicode")
+    parser.add_argument("--level", help="the Open-RMF level (default: the reference level)")
+    parser.add_argument(
+        "--graph", type=int, metavar="N", help="the Open-RMF graph (default: the level's largest)"
+    )
+    _add_target_arguments(parser.add_argument_group("targets"))
+    _add_travel_arguments(parser.add_argument_group("travel"))
+
+
+def _add_target_arguments(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--targets",
+        nargs="+",
+        action="extend",
+        metavar="WHICH[=COST]",
+        help="all, named, dead-ends, junctions, or waypoints by name or source id",
+    )
+    group.add_argument(
+        "--cost", type=float, default=DEFAULT_COST, help="of each target (default: %(default)g)"
+    )
+    group.add_argument(
+        "--attack-time",
+        type=float,
+        metavar="S",
+        help="seconds an attack takes (default: a little over one lap of the targets)",
+    )
+    group.add_argument(
+        "--detection",
+        type=float,
+        default=1.0,
+        metavar="P",
+        help="chance that a visit detects an attack (default: %(default)g)",
+    )
+
+
+def _add_travel_arguments(group: argparse._ArgumentGroup) -> None:
+    usual = default_pace()
+    group.add_argument(
+        "--speed",
+        type=float,
+        metavar="V",
+        help="average m/s, with stops, turns and doors included unless given below "
+        f"(default: a top speed of {usual.speed:g})",
+    )
+    for flag, purpose, seconds in (
+        ("--stop-time", "on each straight leg, to turn, start and stop", usual.stop_time),
+        ("--door-time", "at each Open-RMF door", usual.door_time),
+    ):
+        group.add_argument(
+            flag,
+            type=float,
+            metavar="S",
+            help=f"seconds added {purpose} (default: {seconds:g}, or 0 with --speed)",
+        )
+    group.add_argument(
+        "--map", type=Path, metavar="MAP.yaml", help="an occupancy map to find paths on"
+    )
+    group.add_argument(
+        "--radius",
+        "--robot-radius",
+        type=float,
+        default=DEFAULT_RADIUS,
+        metavar="M",
+        help="metres that paths keep from obstacles (default: %(default)g)",
+    )
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    require_writable(arguments.output, inputs=(arguments.file, arguments.map))
+    options = ImportOptions(
+        name=arguments.name,
+        targets=arguments.targets or (),
+        cost=arguments.cost,
+        attack_time=arguments.attack_time,
+        detection=arguments.detection,
+        pace=_pace(arguments),
+        occupancy=load_occupancy_map(arguments.map) if arguments.map else None,
+        radius=arguments.radius,
+        level=arguments.level,
+        graph=arguments.graph,
+        encoding=arguments.encoding,
+    )
+    imported = import_site(arguments.file, options)
+    site = imported.site
+    save_site(site, arguments.output)
+    data = {
+        "waypoints": len(site.waypoints),
+        "edges": len(site.edges),
+        "targets": len(site.targets),
+        "format": imported.format,
+        "attack_time": site.longest_attack_time,
+        "lap_time": round(imported.lap_time, 3),
+        "notes": imported.notes,
+    }
+    return Outcome(_summary(imported, arguments.output), data)
+
+
+def _pace(arguments: argparse.Namespace) -> Pace:
+    pace = default_pace() if arguments.speed is None else Pace(arguments.speed)
+    given = {"stop_time": arguments.stop_time, "door_time": arguments.door_time}
+    return replace(pace, **{key: value for key, value in given.items() if value is not None})
+
+
+def _summary(imported: Imported, output: Path) -> str:
+    site = imported.site
+    lines = [
+        f"{imported.format} -> {output}: {counted(len(site.waypoints), 'waypoint')}, "
+        f"{counted(len(site.edges), 'directed edge')}, {counted(len(site.targets), 'target')}."
+    ]
+    if imported.lap_time:
+        lines.append(f"One lap of the targets takes about {imported.lap_time:.0f} s.")
+    return "\n".join([*lines, *(f"- {note}" for note in imported.notes)])

@@ -1,0 +1,1 @@
+"""Other projects' map files, read into a `SourceGraph` and then built into a site."""

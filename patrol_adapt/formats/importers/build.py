@@ -1,0 +1,193 @@
+"""A foreign file and the user's choices, made into a site."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from patrol_adapt.formats.importers import linking
+from patrol_adapt.formats.importers.attack_time import proposed_attack_time, quickest_lap
+from patrol_adapt.formats.importers.free_space import FreeSpace
+from patrol_adapt.formats.importers.recognise import read_source
+from patrol_adapt.formats.importers.source import Node, SourceGraph, counted, some_of
+from patrol_adapt.formats.importers.targets import Costs, TargetChooser
+from patrol_adapt.formats.importers.timing import Pace, default_pace, timed_edges
+from patrol_adapt.formats.site_file import default_tick
+from patrol_adapt.formats.text import errors_in, read_text
+from patrol_adapt.model import graphs
+from patrol_adapt.model.errors import (
+    InputError,
+    require_chance,
+    require_positive,
+)
+from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.model.site import Edge, Site, Waypoint
+
+DEFAULT_COST = 100.0
+DEFAULT_RADIUS = 0.25  # m
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportOptions:
+    """What a file says about a waypoint wins over `cost`, `attack_time` and `detection`."""
+
+    name: str | None = None  # by default the file's
+    targets: Sequence[str] = ()  # see TargetChooser.chosen
+    cost: float = DEFAULT_COST
+    attack_time: float | None = None  # s; by default a little over one lap of the targets
+    detection: float = 1.0
+    pace: Pace = field(default_factory=default_pace)
+    occupancy: OccupancyMap | None = None
+    radius: float = DEFAULT_RADIUS  # m
+    level: str | None = None
+    graph: int | None = None
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        require_positive(self.cost, "--cost")
+        require_positive(self.radius, "--radius")
+        require_chance(self.detection, "--detection")
+        if self.attack_time is not None:
+            require_positive(self.attack_time, "--attack-time")
+
+
+@dataclass(frozen=True)
+class Imported:
+    site: Site
+    format: str
+    lap_time: float  # s for one loop of the targets on the site's main part; 0 if it has none
+    notes: tuple[str, ...]  # what was assumed or dropped
+
+
+def import_site(path: str | Path, options: ImportOptions | None = None) -> Imported:
+    options = options or ImportOptions()
+    with errors_in(path):
+        graph = read_source(read_text(path, options.encoding), options.level, options.graph)
+        _link(graph, options)
+        names = _unique_names(graph)
+        nodes = {names[node.id]: node for node in graph.nodes.values()}
+        nodes, edges = _without_traps(nodes, timed_edges(graph, names, options.pace), graph.notes)
+        main_part = _main_part(nodes, edges)
+        chooser = TargetChooser(nodes, edges)
+        if options.targets:
+            costs = chooser.chosen(options.targets)
+        else:
+            costs = chooser.default(graph.is_route_graph, main_part, graph.notes)
+        if cut_off := [name for name in costs if name not in main_part]:
+            graph.notes.append(f"No loop of the main part can reach {some_of(cut_off)}.")
+        places = [_waypoint(name, node) for name, node in nodes.items()]
+        stops = [name for name in costs if name in main_part]
+        lap = quickest_lap(places, edges, stops) if stops else []
+        waypoints, tick = _with_targets(nodes, edges, costs, lap, options, graph.notes)
+        name = options.name or Path(path).name.lstrip(".").partition(".")[0]
+        site = Site(_printable(name), waypoints, edges, tick, graph.frame, options.pace.speed)
+        return Imported(site, graph.format, sum(lap), tuple(dict.fromkeys(graph.notes)))
+
+
+def _printable(name: str) -> str:
+    return "".join(letter for letter in name if letter.isprintable()) or "site"
+
+
+def _link(graph: SourceGraph, options: ImportOptions) -> None:
+    if len(graph.nodes) < 2 and not graph.links:
+        raise InputError(
+            f"the file has {counted(len(graph.nodes), 'waypoint')}; a patrol needs two"
+        )
+    if options.occupancy is not None:
+        connect = linking.route_on_map if graph.links else linking.link_on_map
+        connect(graph, FreeSpace(options.occupancy, options.radius))
+    elif not graph.links:
+        linking.link_by_straight_lines(graph)
+
+
+def _unique_names(graph: SourceGraph) -> dict[str, str]:
+    """By id. A node without a name goes by its id, and a shared name gains the id."""
+    uses = Counter(node.name for node in graph.nodes.values() if node.name)
+    taken, names = set(uses), {}
+    for node in graph.nodes.values():
+        name = node.name or node.id or "unnamed"
+        while uses[node.name] != 1 and name in taken:
+            name = f"{name}_{node.id}"
+        taken.add(name)
+        names[node.id] = name
+    if shared := [name for name, count in uses.items() if count > 1]:
+        graph.notes.append(f"Added ids to names that several waypoints share: {some_of(shared)}.")
+    return names
+
+
+def _without_traps(
+    nodes: Mapping[str, Node], edges: Sequence[Edge], notes: list[str]
+) -> tuple[dict[str, Node], tuple[Edge, ...]]:
+    """Drops the waypoints from which one-way edges lead only to a standstill."""
+    predecessors = _successors(nodes, [edge.key[::-1] for edge in edges])
+    parts = graphs.strong_components(predecessors)
+    on_loops = [part[0] for part in parts if len(part) > 1 or part[0] in predecessors[part[0]]]
+    if not on_loops:
+        raise InputError("the edges are one-way and form no loop, so every route is a dead end")
+    can_go_on = graphs.reachable(predecessors, on_loops)
+    trapped = {name for edge in edges for name in edge.key} - can_go_on
+    if trapped:
+        names = some_of(name for name in nodes if name in trapped)
+        notes.append(f"Dropped {counted(len(trapped), 'waypoint')} with no way back: {names}.")
+    kept = {name: node for name, node in nodes.items() if name not in trapped}
+    return kept, tuple(edge for edge in edges if edge.destination not in trapped)
+
+
+def _successors(nodes: Mapping[str, Node], arcs: Sequence[tuple[str, ...]]) -> dict[str, list[str]]:
+    successors: dict[str, list[str]] = {name: [] for name in nodes}
+    for origin, destination in arcs:
+        successors[origin].append(destination)
+    return successors
+
+
+def _main_part(nodes: Mapping[str, Node], edges: Sequence[Edge]) -> set[str]:
+    """The largest set of waypoints that one loop can pass."""
+    successors = _successors(nodes, [edge.key for edge in edges])
+    parts = graphs.strong_components(successors)
+    largest = max(parts, key=lambda part: (len(part), part[0] in successors[part[0]]))
+    return set(largest)
+
+
+def _waypoint(name: str, node: Node) -> Waypoint:
+    return Waypoint(name, *node.position, dwell=node.dwell, source_id=node.id)
+
+
+def _with_targets(
+    nodes: Mapping[str, Node],
+    edges: Sequence[Edge],
+    costs: Costs,
+    lap: Sequence[float],
+    options: ImportOptions,
+    notes: list[str],
+) -> tuple[tuple[Waypoint, ...], float]:
+    """The waypoints, and the site's tick."""
+
+    def waypoints(attack_time: float) -> dict[str, Waypoint]:
+        targets = {n: _target(n, nodes[n], costs[n], attack_time, options) for n in costs}
+        return {name: targets.get(name) or _waypoint(name, node) for name, node in nodes.items()}
+
+    if any(costs[name] is None and nodes[name].cost is None for name in costs):
+        notes.append(f"Gave targets without a cost of their own {options.cost:g} (--cost).")
+    attack_time = options.attack_time or sum(lap)
+    needs_proposal = not options.attack_time and not all(nodes[n].attack_time for n in costs)
+    if needs_proposal and not lap:
+        raise InputError("no target lies on the site's main part; give --attack-time")
+    tick = default_tick(waypoints(attack_time), edges)
+    if needs_proposal:
+        attack_time = proposed_attack_time(lap, tick)
+        notes.append(
+            f"Proposed an attack time of {attack_time:g} s, a little over one lap. It is a "
+            "placeholder that a plain loop defeats: set --attack-time to what an intruder needs."
+        )
+    return tuple(waypoints(attack_time).values()), tick
+
+
+def _target(
+    name: str, node: Node, cost: float | None, attack_time: float, options: ImportOptions
+) -> Waypoint:
+    return replace(
+        _waypoint(name, node),
+        cost=next(value for value in (cost, node.cost, options.cost) if value is not None),
+        attack_time=node.attack_time or attack_time,
+        detection=node.detection or options.detection,
+    )

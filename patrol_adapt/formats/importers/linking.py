@@ -1,0 +1,92 @@
+"""Edges for files that have none, and ways around obstacles for those that do."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from patrol_adapt.formats.importers.free_space import Corners, FreeSpace
+from patrol_adapt.formats.importers.source import Link, Node, SourceGraph, counted, some_of
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import Point, path_length
+
+Pair = tuple[int, int]  # indices of two nodes, the lower first
+
+_TOLERATED_DETOUR = 1.1  # an edge is left out when going by a third waypoint is about as short
+
+
+def link_by_straight_lines(graph: SourceGraph) -> None:
+    points = [node.position for node in graph.nodes.values()]
+    _add_links(graph, dict.fromkeys(_neighbours_in_the_open(points), ()))
+    graph.notes.append(
+        "The file has no edges, so neighbouring waypoints are joined by straight lines, which may "
+        "cross walls and be too quick. Give --map to find real paths."
+    )
+
+
+def link_on_map(graph: SourceGraph, space: FreeSpace) -> None:
+    for node in graph.nodes.values():
+        if objection := space.objection(node.position):
+            x, y = node.position
+            raise InputError(
+                f"waypoint {_label(node)!r} at ({x:g}, {y:g}) {objection}; move it, or check "
+                "--map and --radius"
+            )
+    points = [node.position for node in graph.nodes.values()]
+    ways = {(a, b): space.corners(points[a], points[b]) for a, b in space.neighbours(points)}
+    _add_links(graph, {pair: via for pair, via in ways.items() if via is not None})
+    if not graph.links:
+        raise InputError("the map leaves no way between any two waypoints; check --radius")
+    graph.notes.append("The file has no edges, so they follow collision-free paths on the map.")
+
+
+def route_on_map(graph: SourceGraph, space: FreeSpace) -> None:
+    """Gives corners to the file's own edges where the straight line is blocked."""
+    ways: dict[tuple[str, str], Corners | None] = {}
+    for index, link in enumerate(graph.links):
+        low, high = sorted((link.origin, link.destination))
+        if (low, high) not in ways:
+            ways[low, high] = space.corners(graph.nodes[low].position, graph.nodes[high].position)
+        via = ways[low, high] or ()
+        graph.links[index] = replace(link, via=via if link.origin == low else via[::-1])
+    if bent := sum(map(bool, ways.values())):
+        graph.notes.append(f"Led {counted(bent, 'corridor')} around obstacles on the map.")
+    blocked = [pair for pair, via in ways.items() if via is None]
+    if blocked:
+        names = some_of(" – ".join(_label(graph.nodes[end]) for end in pair) for pair in blocked)
+        graph.notes.append(
+            f"The map shows no way for the robot along {counted(len(blocked), 'corridor')}, kept "
+            f"as in the file: {names}. Check them, and --radius."
+        )
+
+
+def _label(node: Node) -> str:
+    return node.name or node.id
+
+
+def _neighbours_in_the_open(points: Sequence[Point]) -> set[Pair]:
+    centred = np.array(points) - np.mean(points, axis=0)
+    if len(points) <= 3:
+        return set(combinations(range(len(points)), 2))
+    # QJ shakes the points a little, so that rows and repeats of them can be triangulated.
+    triangles = Delaunay(centred / (np.abs(centred).max() or 1), qhull_options="QJ").simplices
+    return {pair for corners in triangles.tolist() for pair in combinations(sorted(corners), 2)}
+
+
+def _add_links(graph: SourceGraph, ways: Mapping[Pair, Corners]) -> None:
+    nodes = list(graph.nodes.values())
+    lengths: list[dict[int, float]] = [{} for _ in nodes]
+    for (a, b), via in ways.items():
+        lengths[a][b] = lengths[b][a] = path_length([nodes[a].position, *via, nodes[b].position])
+    for (a, b), via in sorted(ways.items()):
+        if not _is_needless(lengths[a], lengths[b], lengths[a][b]):
+            graph.add_link(Link(nodes[a].id, nodes[b].id, via=via))
+            graph.add_link(Link(nodes[b].id, nodes[a].id, via=via[::-1]))
+
+
+def _is_needless(from_a: Mapping[int, float], from_b: Mapping[int, float], direct: float) -> bool:
+    """Only two shorter edges may replace one, so the graph stays connected."""
+    detours = ((from_a[third], from_b[third]) for third in from_a.keys() & from_b.keys())
+    return any(max(legs) < direct and sum(legs) <= _TOLERATED_DETOUR * direct for legs in detours)

@@ -1,0 +1,81 @@
+"""Nav2 route graphs (GeoJSON)."""
+
+from patrol_adapt.formats.fields import Fields, as_integer, as_list, as_name, as_number, as_point
+from patrol_adapt.formats.importers.source import Link, Node, SourceGraph, counted, some_of
+from patrol_adapt.formats.text import errors_in
+from patrol_adapt.model.errors import InputError, require_non_negative
+
+_LINES = ("LineString", "MultiLineString")
+
+
+def read_nav2_route(document: Fields) -> SourceGraph:
+    graph = SourceGraph("Nav2 route graph", is_route_graph=True)
+    features = [
+        Fields(entry, f"feature {number}")
+        for number, entry in enumerate(document.required("features", as_list), start=1)
+    ]
+    points = [feature for feature in features if _kind(feature) == "Point"]
+    lines = [feature for feature in features if _kind(feature) in _LINES]
+    for feature in points:
+        with errors_in(feature.place):
+            graph.add_node(_node(feature))
+    for feature in lines:
+        with errors_in(feature.place):
+            graph.add_link(_link(_part(feature, "properties"), graph.notes))
+    frames = {_part(point, "properties").optional("frame", as_name, "") for point in points}
+    frames = {frame or graph.frame for frame in frames}
+    if len(frames) > 1:
+        raise InputError(f"the nodes are in several frames ({some_of(sorted(frames))}); use one")
+    graph.frame = min(frames, default=graph.frame)
+    _note_ignored(graph, features, len(features) - len(points) - len(lines))
+    return graph
+
+
+def _part(fields: Fields, key: str) -> Fields:
+    """GIS editors write null, or text, where Nav2 would find no metadata."""
+    value = fields.mapping.get(key)
+    return Fields(value if isinstance(value, dict) else {})
+
+
+def _kind(feature: Fields) -> object:
+    return _part(feature, "geometry").mapping.get("type")
+
+
+def _as_id(value: object, what: str) -> str:
+    return as_name(value if isinstance(value, str) else as_integer(value, what), what)
+
+
+def _node(feature: Fields) -> Node:
+    properties = _part(feature, "properties")
+    coordinates = _part(feature, "geometry").required("coordinates", as_list)
+    name = properties.optional("name", as_name, "")
+    name = name or _part(properties, "metadata").optional("name", as_name, "")
+    return Node(properties.required("id", _as_id), as_point(coordinates[:2], "coordinates"), name)
+
+
+def _link(properties: Fields, notes: list[str]) -> Link:
+    metadata = _part(properties, "metadata")
+    percentage = metadata.optional("speed_limit", as_number, 0.0)
+    require_non_negative(percentage, "speed_limit")
+    if 0 < percentage <= 1:
+        notes.append("Read a speed_limit of 1 or less as a share of full speed: 0.85 is 85%.")
+        percentage *= 100
+    speed_limit = metadata.optional("abs_speed_limit", as_number, 0.0)
+    return Link(
+        origin=properties.required("startid", _as_id),
+        destination=properties.required("endid", _as_id),
+        id=properties.optional("id", _as_id, ""),
+        least_time=metadata.optional("abs_time_taken", as_number, 0.0),
+        speed_limit=speed_limit if speed_limit > 0 else None,
+        speed_share=min(percentage / 100, 1.0) or 1.0,  # 0 means no limit
+    )
+
+
+def _note_ignored(graph: SourceGraph, features: list[Fields], other_features: int) -> None:
+    keys = {key for feature in features for key in _part(feature, "properties").mapping}
+    if "cost" in keys:
+        graph.notes.append("Ignored the edges' `cost`, which is a routing score and not a time.")
+    if "operations" in keys:
+        graph.notes.append("Ignored `operations`; add any time they take as `dwell` or `time`.")
+    if other_features:
+        graph.notes.append(f"Dropped {counted(other_features, 'feature')} of other geometry.")
