@@ -1,0 +1,105 @@
+"""The node that simulates differential-drive robots on one clock."""
+
+import sys
+import time
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from nav_msgs.msg import Odometry
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+
+from patrol_adapt.formats.messages import NANOSECONDS
+from patrol_adapt.formats.site_file import load_site
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.ros import base_topics
+from patrol_adapt.ros.conversion import header_message, pose_message, stamp_message
+from patrol_adapt.ros.lifecycle import run_node, wall_timer
+from patrol_adapt.ros.parameters import read_parameters
+from patrol_adapt.ros.sim_robot_parameters import SimRobotParameters
+from patrol_adapt.sim.lockstep import Lockstep
+from patrol_adapt.sim.robot import STEP, place_robots
+
+_REMINDER_PERIOD = 0.5  # real s; odometry is best-effort, and a lost one would never be answered
+
+
+class SimRobotNode:
+    def __init__(self, node: Node) -> None:
+        parameters = read_parameters(node, SimRobotParameters)
+        if not parameters.site:
+            raise InputError("parameter 'site' is required: the path of a site file")
+        site = load_site(parameters.site)
+        self._frame = site.frame
+        self._robots = place_robots(
+            site, parameters.robots or [""], parameters.starts, parameters.blocked_edges
+        )
+        self._lockstep = Lockstep(parameters.speedup, parameters.patience)
+        self._steps = 0
+        self._clock = node.create_publisher(Clock, "/clock", base_topics.SENDING)
+        self._odometry = {name: self._connect(node, name, parameters) for name in self._robots}
+        self._timer = wall_timer(node, STEP, self._on_timer)
+
+    def close(self) -> None:
+        """There is nothing to save."""
+
+    def _connect(self, node: Node, name: str, parameters: SimRobotParameters) -> Any:
+        commands = base_topics.command_topic(stamped=parameters.stamped_cmd_vel)
+        try:
+            node.create_subscription(
+                commands.message_type,
+                _within(name, commands.name),
+                partial(self._on_command, name),
+                base_topics.LISTENING,
+            )
+        except InvalidTopicNameException as error:
+            raise InputError(f"robot name {name!r} cannot be part of a topic name") from error
+        odometry = base_topics.ODOMETRY
+        return replace(odometry, name=_within(name, odometry.name)).publisher(node)
+
+    def _on_command(self, name: str, message: Any) -> None:
+        self._robots[name].command(base_topics.velocity_from_message(message))
+        self._lockstep.on_command(name)
+        self._step_if_due()
+
+    def _on_timer(self) -> None:
+        if not self._step_if_due():
+            for name in self._lockstep.awaited:
+                self._publish_odometry(name)
+
+    def _step_if_due(self) -> bool:
+        is_due = self._lockstep.wait_left(time.monotonic()) <= 0
+        if is_due:
+            self._lockstep.on_step(time.monotonic())
+            self._steps += 1
+            self._clock.publish(Clock(clock=stamp_message(self._steps * STEP)))
+            for name, robot in self._robots.items():
+                robot.step()
+                self._publish_odometry(name)
+        wait = min(self._lockstep.wait_left(time.monotonic()), _REMINDER_PERIOD)
+        self._timer.timer_period_ns = max(round(wait * NANOSECONDS), 1)
+        self._timer.reset()
+        return is_due
+
+    def _publish_odometry(self, name: str) -> None:
+        robot = self._robots[name]
+        message = Odometry(
+            header=header_message(self._steps * STEP, self._frame),
+            child_frame_id=_within(name, "base_link"),
+        )
+        message.pose.pose = pose_message(robot.pose)
+        message.twist.twist = base_topics.twist_message(robot.velocity)
+        self._odometry[name].publish(message)
+
+
+def _within(robot: str, name: str) -> str:
+    return f"{robot}/{name}" if robot else name
+
+
+def main() -> int:
+    return run_node("sim_robot", SimRobotNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

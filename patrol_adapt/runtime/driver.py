@@ -1,0 +1,49 @@
+"""What the executor needs from a robot: driving to one point at a time."""
+
+import enum
+from typing import NamedTuple, Protocol
+
+from patrol_adapt.model.site import Point
+from patrol_adapt.runtime.records import Pose
+
+
+class Goal(NamedTuple):
+    position: Point
+    heading: float  # rad; a driver may ignore it
+    frame: str
+
+
+class Progress(enum.Enum):
+    DRIVING = enum.auto()
+    ARRIVED = enum.auto()
+    BLOCKED = enum.auto()  # the way is at fault; the driver has stopped and dropped the goal
+    NOT_READY = enum.auto()  # the robot is at fault; the driver keeps the goal and tries again
+
+
+class DriveStatus(NamedTuple):
+    progress: Progress
+    detail: str = ""  # for people
+
+
+class Driver(Protocol):
+    """No call may block, and all come from one thread."""
+
+    @property
+    def needs_pose(self) -> bool:
+        """Whether it drives straight from `pose`, as opposed to finding its own way."""
+
+    @property
+    def pose(self) -> Pose | None:
+        """In the site's frame."""
+
+    def go_to(self, goal: Goal) -> None:
+        """Replace the goal. No later status may speak of an earlier one."""
+
+    def stop(self) -> None:
+        """Halt at once and drop the goal."""
+
+    def update(self, now: float) -> DriveStatus:
+        """Called at every step, with seconds that never run back.
+
+        Without a goal it gives DRIVING, or NOT_READY and the reason.
+        """

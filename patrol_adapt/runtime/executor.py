@@ -1,0 +1,259 @@
+"""One robot's patrol: join the graph, draw a move, dwell, drive, and cope with what goes wrong."""
+
+import math
+import random
+from collections.abc import Callable, Sequence
+
+from patrol_adapt.model.changes import EdgeChange
+from patrol_adapt.model.site import EdgeKey, Point, Site
+from patrol_adapt.model.strategy import State
+from patrol_adapt.runtime.approaches import approaches, blind_approaches
+from patrol_adapt.runtime.briefing import Briefing
+from patrol_adapt.runtime.driver import Driver, DriveStatus, Progress
+from patrol_adapt.runtime.executor_settings import ExecutorSettings
+from patrol_adapt.runtime.health import Health
+from patrol_adapt.runtime.journey import Journey
+from patrol_adapt.runtime.patroller import Patroller, randomness
+from patrol_adapt.runtime.records import Event, Mode, PlanRecord, Pose, RobotReport, SiteRevision
+from patrol_adapt.runtime.reporter import Reporter
+
+_OFF_COURSE = 1.0  # m; a robot found farther from where it should be joins the graph anew
+
+
+class Executor:
+    """Call `step` often. The `receive_` methods raise InputError to refuse, and change nothing."""
+
+    def __init__(
+        self,
+        driver: Driver,
+        publish: Callable[[RobotReport], None],
+        settings: ExecutorSettings | None = None,
+        rng: random.Random | None = None,
+    ) -> None:
+        self._driver = driver
+        self._settings = settings or ExecutorSettings()
+        self._briefing = Briefing(self._settings.robot, rng or randomness(None))
+        self._reporter = Reporter(self._briefing, publish)
+        self._stamp: float | None = None  # the caller's time, which may jump back
+        self._clock = 0.0  # s that have passed, which never do
+
+        self._origin: State | None = None  # None while off the graph
+        self._destination: State | None = None
+        self._journey: Journey | None = None
+        self._activity = Mode.WAITING
+        self._detail = self._briefing.lack
+        self._paused = False
+        self._driver_fault = ""
+        self._leave_at = 0.0
+        self._left_at = 0.0
+        self._failed_joins = 0
+        self._joining_blind = False
+
+    @property
+    def mode(self) -> Mode:
+        if self._paused:
+            return Mode.PAUSED
+        if self._driver_fault:
+            return Mode.WAITING
+        return Mode.STUCK if self._failed_joins else self._activity
+
+    def receive_site(self, revision: SiteRevision) -> None:
+        before = self._briefing.site
+        if self._briefing.take_site(revision):
+            if before and _positions(before) != _positions(revision.site):
+                self._leave_graph("the site's waypoints changed")
+            self._report(Event.ORDERS)
+
+    def receive_plan(self, plan: PlanRecord) -> None:
+        if self._briefing.take_plan(plan):
+            self._report(Event.ORDERS)
+
+    def receive_edge_changes(self, changes: Sequence[EdgeChange]) -> None:
+        """Obey the closures in an update to the planner, which may be down."""
+        if self._briefing.take_edge_changes(changes, self._clock):
+            self._report(Event.ORDERS)
+
+    def note_refusal(self, reason: str) -> None:
+        """Show in `health` why a site or a plan was refused."""
+        self._briefing.refusal = reason
+
+    def pause(self) -> None:
+        self._paused = True
+        self._interrupt()
+        self.heartbeat()
+
+    def resume(self) -> None:
+        self._paused = False
+        self.heartbeat()
+
+    def heartbeat(self) -> None:
+        self._report(Event.HEARTBEAT)
+
+    def health(self) -> list[Health]:
+        return self._reporter.health()
+
+    def step(self, now: float) -> None:
+        self._advance_clock(now)
+        if self._briefing.expire(self._clock):
+            self._report(Event.ORDERS)
+        site = None if self._paused else self._briefing.site
+        if site:
+            self._check_course(site)
+        status = self._driver.update(self._clock)
+        self._driver_fault = status.detail if status.progress is Progress.NOT_READY else ""
+        if site and self._journey:
+            self._drive(self._journey, status)
+        if site and not self._journey:
+            self._set_off(site)
+        if self._reporter.is_due(self.mode, self._clock):
+            self.heartbeat()
+
+    def _advance_clock(self, now: float) -> None:
+        elapsed = 0.0 if self._stamp is None else now - self._stamp
+        self._stamp = now
+        self._clock += max(elapsed, 0.0)
+        if elapsed < 0:
+            self._interrupt()
+
+    def _interrupt(self) -> None:
+        if self._journey:
+            self._journey.halt(until=self._clock)
+
+    def _check_course(self, site: Site) -> None:
+        """Drop what the robot must no longer do, before the driver acts on it."""
+        pose = self._driver.pose
+        if pose and self._journey and self._joining_blind:
+            self._leave_graph("")
+        elif pose and self._driver.needs_pose and self._off_course(site, pose) > _OFF_COURSE:
+            self._leave_graph("the robot is not where it should be")
+        edge, journey = self._edge, self._journey
+        is_committed = journey and not journey.standing and not self._settings.turn_back_on_closure
+        if edge and not site.is_open(*edge) and not is_committed:
+            self._turn_back(site, "the edge was closed")
+
+    def _off_course(self, site: Site, pose: Pose) -> float:
+        if self._journey:
+            return self._journey.distance_off_course(pose)
+        if self._origin:
+            return math.dist(pose[:2], site.waypoint(self._origin.waypoint).position)
+        return 0.0
+
+    @property
+    def _edge(self) -> EdgeKey | None:
+        """The edge of the move that is drawn and not given up."""
+        if self._activity is Mode.PATROLLING and self._origin and self._destination:
+            return self._origin.waypoint, self._destination.waypoint
+        return None
+
+    def _drive(self, journey: Journey, status: DriveStatus) -> None:
+        progress = journey.advance(status, self._clock)
+        if progress is Progress.ARRIVED:
+            self._arrive(journey)
+        elif progress is Progress.BLOCKED:
+            self._give_up(status.detail)
+
+    def _arrive(self, journey: Journey) -> None:
+        self._journey, self._failed_joins, self._detail = None, 0, ""
+        if self._edge:
+            duration = 0.0 if journey.disturbed else self._clock - self._left_at
+            self._report(Event.ARRIVAL, travel_time=duration)
+            self._origin, self._destination = self._destination, None
+        else:
+            self._origin, self._destination = self._origin or self._destination, None
+            self._activity = Mode.PATROLLING if self._briefing.patroller else Mode.WAITING
+            self._report(Event.JOINED)
+        if self._origin and self._briefing.site:
+            self._leave_at = self._clock + self._briefing.site.waypoint(self._origin.waypoint).dwell
+
+    def _give_up(self, reason: str) -> None:
+        edge, site = self._edge, self._briefing.site
+        if edge and site:
+            self._briefing.avoid(edge, until=self._clock + self._settings.avoid_time)
+            self._turn_back(site, f"the edge is blocked: {reason}")
+        else:
+            self._failed_joins += 1
+            self._leave_graph(f"no way to a waypoint: {reason}")
+            self._leave_at = self._clock + self._settings.retry_delay
+
+    def _turn_back(self, site: Site, reason: str) -> None:
+        if self._journey:
+            self._start(Mode.RETURNING, self._journey.way_back(), site)
+        self._detail = reason
+        self._report(Event.ABANDONED)
+        if not self._journey:
+            self._destination, self._detail = None, ""
+            self._report(Event.JOINED)
+
+    def _leave_graph(self, reason: str) -> None:
+        self._driver.stop()
+        edge, self._activity, self._detail = self._edge, Mode.JOINING, reason
+        if edge:
+            self._report(Event.ABANDONED)
+        self._origin = self._destination = self._journey = None
+        self._leave_at = self._clock
+
+    def _set_off(self, site: Site) -> None:
+        patroller = self._briefing.patroller
+        if not self._origin:
+            if self._clock >= self._leave_at:
+                self._join(site)
+        elif not patroller:
+            self._activity, self._detail = Mode.WAITING, self._briefing.lack
+            self._destination = None
+        else:
+            if not self._destination:
+                self._draw(patroller, self._origin)
+            edge = self._edge
+            if edge and self._clock >= self._leave_at:
+                self._left_at = self._clock
+                self._start(Mode.PATROLLING, site.path(site.edge_by_key[edge]), site)
+                self._report(Event.DEPARTURE)
+
+    def _draw(self, patroller: Patroller, origin: State) -> None:
+        """Before the dwell, which the model counts as a part of the move."""
+        before = patroller.active
+        move = patroller.decide(origin)
+        if move:
+            self._activity, self._destination, self._detail = Mode.PATROLLING, move.destination, ""
+        else:
+            self._activity, self._detail = Mode.STUCK, f"no open edge leaves {origin.waypoint!r}"
+        if patroller.active is not before:
+            self._report(Event.SWITCH)
+
+    def _join(self, site: Site) -> None:
+        pose, patroller = self._driver.pose, self._briefing.patroller
+        ways = approaches(site, pose[:2]) if pose else []
+        if not pose and patroller and not self._driver.needs_pose:
+            ways = blind_approaches(site, patroller.active.strategy)
+        if not ways:
+            self._activity = Mode.WAITING
+            self._detail = self._briefing.lack
+            return
+        if self._activity is Mode.WAITING:
+            self._detail = ""
+        way = ways[self._failed_joins % len(ways)]
+        self._destination = State(way.waypoint, 0)
+        self._start(Mode.JOINING, way.path, site)
+        self._joining_blind = not pose
+
+    def _start(self, activity: Mode, path: Sequence[Point], site: Site) -> None:
+        self._activity, self._joining_blind = activity, False
+        self._journey = Journey(self._driver, path, site.frame, self._settings)
+
+    def _report(self, event: Event, travel_time: float = 0.0) -> None:
+        report = RobotReport(
+            robot=self._settings.robot,
+            stamp=self._stamp or 0.0,
+            event=event,
+            mode=self.mode,
+            detail=self._driver_fault or self._detail,
+            origin=self._origin,
+            destination=self._destination,
+            travel_time=travel_time,
+            pose=self._driver.pose,
+        )
+        self._reporter.send(report, self._clock)
+
+
+def _positions(site: Site) -> dict[str, Point]:
+    return {waypoint.name: waypoint.position for waypoint in site.waypoints}

@@ -1,0 +1,93 @@
+"""The choices of the executor and its drivers. Each is also a parameter of the node."""
+
+from dataclasses import dataclass
+
+from patrol_adapt.model.strategy import SOLE_ROBOT
+from patrol_adapt.runtime.parameters import parameter
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExecutorSettings:
+    robot: str = parameter(SOLE_ROBOT, "This robot's name in the plan.")
+    blocked_retries: int = parameter(
+        2, "Further tries before a blocked edge is given up and reported.", at_least=0
+    )
+    retry_delay: float = parameter(2.0, "Wait before each further try.", unit="s", above=0)
+    avoid_time: float = parameter(
+        300.0, "How long a blocked edge is avoided when no planner closes it.", unit="s", above=0
+    )
+    turn_back_on_closure: bool = parameter(
+        False, "Turn back when the edge under the robot closes, instead of driving on."
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MotionLimits:
+    max_speed: float = parameter(0.5, "cmd_vel: fastest forward speed.", unit="m/s", above=0)
+    max_acceleration: float = parameter(
+        0.5,
+        "cmd_vel: limit on speeding up and braking. A safety stop ignores it.",
+        unit="m/s^2",
+        above=0,
+    )
+    max_turn_rate: float = parameter(1.0, "cmd_vel: fastest turn.", unit="rad/s", above=0)
+    max_turn_acceleration: float = parameter(
+        2.0, "cmd_vel: limit on changes of the turn rate.", unit="rad/s^2", above=0
+    )
+    arrival_tolerance: float = parameter(
+        0.15,
+        "cmd_vel: distance at which a waypoint or corner is reached.",
+        unit="m",
+        above=0,
+        at_most=0.5,
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class PoseSettings:
+    pose_timeout: float = parameter(
+        0.5, "cmd_vel: the robot stops after this long without new odometry.", unit="s", above=0
+    )
+    localiser_topic: str = parameter(
+        "",
+        "cmd_vel: a PoseWithCovarianceStamped topic in the site's frame, such as amcl_pose. "
+        "Empty: odometry alone.",
+    )
+    # A distance and not a time, because AMCL is silent while the robot stands.
+    max_distance_without_fix: float = parameter(
+        3.0,
+        "cmd_vel: the robot stops after driving this far without a pose from the localiser.",
+        unit="m",
+        above=0,
+    )
+    odom_frame: str = parameter(
+        "", "cmd_vel, no localiser: accept odometry in this frame, besides the site's own."
+    )
+    odom_x: float = parameter(0.0, "cmd_vel, no localiser: x of the odometry's origin.", unit="m")
+    odom_y: float = parameter(0.0, "cmd_vel, no localiser: y of the odometry's origin.", unit="m")
+    odom_yaw: float = parameter(
+        0.0, "cmd_vel, no localiser: direction of the odometry's x axis.", unit="rad"
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class VelocitySettings(PoseSettings, MotionLimits):
+    progress_timeout: float = parameter(
+        5.0, "cmd_vel: a try fails after this long without progress.", unit="s", above=0
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nav2Settings:
+    nav2_answer_timeout: float = parameter(
+        5.0,
+        "nav2: a goal is sent again after this long without a response, feedback or result.",
+        unit="s",
+        above=0,
+    )
+    nav2_progress_timeout: float = parameter(
+        30.0,
+        "nav2: a try fails after this long without progress, recoveries included.",
+        unit="s",
+        above=0,
+    )

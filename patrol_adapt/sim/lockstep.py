@@ -1,0 +1,34 @@
+"""When the simulator may take its next step, so that time never runs away from a controller."""
+
+import math
+
+from patrol_adapt.sim.robot import STEP
+
+
+class Lockstep:
+    """All times are seconds on the wall clock.
+
+    A robot whose controller has sent a command is waited for at every step, until it has been
+    silent for `patience`. With nobody to wait for, the simulation runs in real time.
+    """
+
+    def __init__(self, speedup: float, patience: float) -> None:
+        self.awaited: set[str] = set()
+        self._shortest_step = STEP / speedup
+        self._patience = patience
+        self._controlled: set[str] = set()
+        self._stepped_at = -math.inf
+
+    def on_command(self, robot: str) -> None:
+        self._controlled.add(robot)
+        self.awaited.discard(robot)
+
+    def wait_left(self, now: float) -> float:
+        """Until the next step, unless a command comes first. At most 0 when it is due."""
+        interval = self._shortest_step if self._controlled else max(STEP, self._shortest_step)
+        return self._stepped_at + max(interval, self._patience if self.awaited else 0.0) - now
+
+    def on_step(self, now: float) -> None:
+        self._controlled -= self.awaited
+        self.awaited = set(self._controlled)
+        self._stepped_at = now
