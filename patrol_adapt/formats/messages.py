@@ -25,6 +25,7 @@ Code = TypeVar("Code", bound=enum.IntEnum)
 
 NANOSECONDS = 1_000_000_000
 BRIDGE_ROLE = 1
+_LARGEST_COUNT = 2**48
 EDGE_ACTIONS = {1: EdgeAction.CLOSE, 2: EdgeAction.OPEN, 3: EdgeAction.ADD, 4: EdgeAction.RETIME}
 
 
@@ -130,6 +131,8 @@ def report_from_message(message: Message) -> RobotReport:
     if len(message.avoided_origins) != len(message.avoided_destinations):
         raise InputError("avoided_origins and avoided_destinations differ in length")
     require_non_negative(message.travel_time, "travel_time")
+    if max(message.site_revision, message.plan_id, message.pending_plan_id) > _LARGEST_COUNT:
+        raise InputError("it names a revision or a plan that no planner can have reached")
     origin, destination = move_from_message(message)
     return RobotReport(
         robot=message.robot,

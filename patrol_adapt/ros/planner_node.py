@@ -44,7 +44,7 @@ class PlannerNode:
         self._site_publisher = topics.SITE.publisher(node)
         self._plan_publisher = topics.PLAN.publisher(node)
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="planning")
-        self._job_done = node.create_guard_condition(lambda: self._planner.step())
+        self._job_done = node.create_guard_condition(self._step)
         surroundings = Surroundings(
             ros_time=partial(now, node),
             wall_time=time.monotonic,
@@ -86,8 +86,11 @@ class PlannerNode:
         wall_timer(
             node, PERIOD, lambda: heartbeat.publish(conversion.header_message(now(node), patrol_id))
         )
-        wall_timer(node, _STEP_PERIOD, self._planner.step)
+        wall_timer(node, _STEP_PERIOD, self._step)
         publish_diagnostics(node, self._check_health)
+
+    def _step(self) -> None:
+        self._planner.step()
 
     def _submit(self, work: Callable[[], Stages]) -> Future[Stages]:
         future = self._worker.submit(work)

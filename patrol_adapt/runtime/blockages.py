@@ -39,7 +39,7 @@ class Blockages:
             self._reopened_in[key] = revision
 
     def passed(self, key: EdgeKey) -> None:
-        del self._failed_tries[key]
+        del self._failed_tries[key], self._failed_tries[key[::-1]]
 
     def _wait(self, key: EdgeKey) -> float:
         return self._retry_time * 2.0 ** min(self._failed_tries[key], _MOST_DOUBLINGS)

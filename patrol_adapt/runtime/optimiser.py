@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Protocol
 
 from patrol_adapt.evaluation.reports import SwitchReport
-from patrol_adapt.evaluation.steady import evaluate
+from patrol_adapt.evaluation.steady import completed, evaluate
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, Strategy
 from patrol_adapt.planning.settings import Control, Settings
@@ -68,10 +68,13 @@ class TorchOptimiser:
         from patrol_adapt.planning.planner import plan_fleet
 
         site, robots, given = situation.site, situation.robots, self._start_from
-        fleet = dict.fromkeys(robots, given) if isinstance(given, Strategy) else given
-        fleet = fleet or plan_fleet(
-            site, robots, self._within(budget), control, situation.positions or None
-        )
+        fleet: Fleet
+        if given is None:
+            positions = situation.positions or None
+            fleet = plan_fleet(site, robots, self._within(budget), control, positions)
+        else:
+            parts = dict.fromkeys(robots, given) if isinstance(given, Strategy) else given
+            fleet = {robot: completed(site, strategy) for robot, strategy in parts.items()}
         evaluation = evaluate(site, fleet)
         exposure = evaluation.exposure
         no_switch = SwitchReport(exposure, exposure, exposure, exposure, evaluation.worst_attack)

@@ -15,6 +15,7 @@ from patrol_adapt.runtime.planner_settings import PlannerSettings
 
 Submit = Callable[[Callable[[], Stages]], Future[Stages]]  # runs the work on another thread
 RETRY_TIME = 5.0  # s until a plan that is needed, but failed, is tried again
+_ROUNDING = 1e-9
 
 
 class Task(enum.Enum):
@@ -174,15 +175,15 @@ def _standing(evaluation: Evaluation) -> tuple[float, float]:
 
 
 def _beats(stage: Stage, rival: Stage, gain: float) -> bool:
-    """Of two switches from the same patrol: a clearly safer one, or one as safe that ends better."""
+    """Whether the switch is clearly safer than its rival, or as safe and ends clearly better."""
     saved = rival.switch.peak_exposure - stage.switch.peak_exposure
     if saved > gain:
         return True
     if (
-        saved < 0
+        saved < -_ROUNDING
         or not stage.evaluation.lost_targets.keys() <= rival.evaluation.lost_targets.keys()
     ):
         return False
     pairs = zip(_standing(rival.evaluation), _standing(stage.evaluation), strict=True)
     gains = [before - after for before, after in pairs]
-    return gains[0] >= 0 and max(gains) > gain
+    return gains[0] >= -_ROUNDING and max(gains) > gain

@@ -1,12 +1,9 @@
 """Real nodes in processes of their own, on a DDS domain that no other test or robot shares."""
 
-import fcntl
 import os
-import random
 import signal
 import subprocess
 import sys
-import tempfile
 import time
 from contextlib import ExitStack
 from pathlib import Path
@@ -15,31 +12,9 @@ import rclpy
 import yaml
 from rclpy.executors import SingleThreadedExecutor
 
+from patrol_adapt.ros.isolation import claim_domain, keep_on_loopback
+
 DEADLINE = 90.0  # s; generous, since only a failing test waits it out
-# Robots tend to use low ids, and ids above 101 map to the kernel's ephemeral ports.
-DOMAINS = range(40, 102)
-ROUTES_OFF_THE_MACHINE = "ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"
-
-
-def keep_on_loopback():
-    for name in ROUTES_OFF_THE_MACHINE:
-        os.environ.pop(name, None)
-    if os.environ.get("ROS_DISTRO") == "humble":
-        os.environ["ROS_LOCALHOST_ONLY"] = "1"
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-
-
-def claim_domain(clean_up):
-    """A domain id that stays locked against other test runs until `clean_up` closes."""
-    for domain in random.SystemRandom().sample(DOMAINS, len(DOMAINS)):
-        path = Path(tempfile.gettempdir()) / f"patrol_adapt_{os.getuid()}_domain_{domain}.lock"
-        lock = clean_up.enter_context(path.open("w"))
-        try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            continue
-        return domain
-    raise RuntimeError("every DDS domain for tests is in use")
 
 
 class NodeProcess:

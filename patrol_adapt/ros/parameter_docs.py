@@ -1,0 +1,71 @@
+"""Writes config/*.yaml and docs/parameters.md from the parameter definitions.
+
+Run it from the repository's root: python -m patrol_adapt.ros.parameter_docs
+"""
+
+import json
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+
+from patrol_adapt.ros.executor_parameters import ExecutorParameters
+from patrol_adapt.ros.monitor_parameters import MonitorParameters
+from patrol_adapt.ros.planner_parameters import PlannerParameters
+from patrol_adapt.ros.sim_robot_parameters import SimRobotParameters
+from patrol_adapt.runtime.parameters import Definition, definitions
+
+NODES = {
+    "planner": PlannerParameters,
+    "executor": ExecutorParameters,
+    "monitor": MonitorParameters,
+    "sim_robot": SimRobotParameters,
+}
+_COMMAND = "python -m patrol_adapt.ros.parameter_docs"
+_INTRODUCTION = f"""\
+# Parameters
+
+Each node reads its parameters once, at start. A value of the wrong type or out of range stops the
+node with one line that names it, and exit status 2. `config/` has a commented file of the defaults
+for each node. Copy one, edit it, and pass it with `--ros-args --params-file FILE`.
+
+Wall time is real time. Other times are ROS time, which follows `/clock` under `use_sim_time`.
+`{_COMMAND}` writes this page and those files from the definitions.
+"""
+
+
+def generated_files() -> dict[Path, str]:
+    """The text of each file, by its path from the repository's root."""
+    files = {Path(f"config/{node}.yaml"): _config(node, group) for node, group in NODES.items()}
+    sections = ["\n".join(_section(node, group)) for node, group in NODES.items()]
+    return {**files, Path("docs/parameters.md"): "\n".join([_INTRODUCTION, *sections])}
+
+
+def _config(node: str, group: type) -> str:
+    entries = "\n".join(map(_config_entry, definitions(group)))
+    heading = f"# The {node} node's defaults, written by `{_COMMAND}`.\n# Edit a copy.\n"
+    return f"{heading}/**:\n  ros__parameters:\n{textwrap.indent(entries, '    ')}"
+
+
+def _config_entry(definition: Definition) -> str:
+    notes = "; ".join(filter(None, [definition.unit, definition.allowed]))
+    comment = definition.description + (f" [{notes}]" if notes else "")
+    lines = textwrap.wrap(comment, 96, initial_indent="# ", subsequent_indent="# ")
+    if definition.default == ():  # ROS cannot load an empty list
+        return "\n".join([*lines, f"# {definition.name}: [first, second]\n"])
+    return "\n".join([*lines, f"{definition.name}: {json.dumps(definition.default)}\n"])
+
+
+def _section(node: str, group: type) -> Iterator[str]:
+    yield f"## {node}\n"
+    yield "| name | type | default | unit | allowed | meaning |\n|---|---|---|---|---|---|"
+    for each in definitions(group):
+        default = f"`{json.dumps(each.default)}`"
+        cells = f"`{each.name}`", each.type_name, default, each.unit, each.allowed, each.description
+        yield f"| {' | '.join(cells)} |"
+    yield ""
+
+
+if __name__ == "__main__":
+    for path, text in generated_files().items():
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text, encoding="utf-8")

@@ -1,0 +1,191 @@
+"""The planner's plain classes with a clock, a worker and an optimiser that a test drives."""
+
+from concurrent.futures import Future
+from dataclasses import dataclass
+from itertools import pairwise
+
+from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
+from patrol_adapt.model import graphs
+from patrol_adapt.model.changes import EdgeAction, EdgeChange
+from patrol_adapt.model.site import Edge, Site, Waypoint
+from patrol_adapt.model.strategy import State, Strategy
+from patrol_adapt.planning.stages import Stage
+from patrol_adapt.runtime.planner import Planner, Surroundings
+from patrol_adapt.runtime.planner_health import planner_health
+from patrol_adapt.runtime.planner_settings import PlannerSettings
+from patrol_adapt.runtime.planner_state import fresh_state
+from patrol_adapt.runtime.records import Event, Mode, RobotReport
+
+ATTACK_TIME = 30
+EDGE_TIME = 5
+
+
+def yard():
+    """A square a-b-c-d with 4 m sides, and a spur from c to e."""
+    places = {"a": (0, 0), "b": (4, 0), "c": (4, 4), "d": (0, 4), "e": (8, 4)}
+    waypoints = tuple(Waypoint(name, x, y, 100, ATTACK_TIME) for name, (x, y) in places.items())
+    pairs = [*pairwise("abcda"), ("c", "e")]
+    edges = tuple(Edge(*key, EDGE_TIME) for pair in pairs for key in (pair, pair[::-1]))
+    return Site("yard", waypoints, edges)
+
+
+def close(origin, destination):
+    return [EdgeChange(EdgeAction.CLOSE, origin, destination)]
+
+
+def reopen(origin, destination):
+    return [EdgeChange(EdgeAction.OPEN, origin, destination)]
+
+
+def random_walk(site, start, memory=0):
+    part = graphs.reachable(site.exits, [start])
+    return Strategy(
+        {
+            State(name, memory): {State(to, memory): 1 / len(exits) for to in exits}
+            for name, exits in site.exits.items()
+            if name in part
+        }
+    )
+
+
+@dataclass(frozen=True)
+class Figures:
+    """What the scripted optimiser claims for one stage."""
+
+    exposure: float = 40
+    peak: float = 50
+    is_bridge: bool = False
+
+
+@dataclass(frozen=True)
+class Call:
+    kind: str
+    situation: object
+    budget: float
+    candidate: object = None
+
+
+class ScriptedOptimiser:
+    """Random walks, told apart by their memory element, with the figures in `answer`."""
+
+    def __init__(self):
+        self.calls = []
+        self.answer = None
+        self.stages = ()
+
+    def warm_up(self):
+        pass
+
+    def first(self, situation, budget, control):
+        return self._stages(Call("first", situation, budget), [Figures()])
+
+    def adapt(self, situation, budget, control):
+        return self._stages(Call("adapt", situation, budget), [Figures()])
+
+    def follow_up(self, situation, candidate, budget, control):
+        return self._stages(Call("follow_up", situation, budget, candidate), [])
+
+    def _stages(self, call, default):
+        self.calls.append(call)
+        if isinstance(self.answer, Exception):
+            raise self.answer
+        answer = enumerate(self.answer or default, start=2 * len(self.calls))
+        self.stages = tuple(_stage(call.situation, memory, figures) for memory, figures in answer)
+        return self.stages
+
+
+def _stage(situation, memory, figures):
+    fleet = {
+        robot: random_walk(situation.site, situation.positions.get(robot, "a"), memory)
+        for robot in situation.robots
+    }
+    attack = Attack("a", figures.exposure)
+    evaluation = Evaluation(100 - figures.exposure, figures.exposure, {"a": attack}, {})
+    switch = SwitchReport(figures.peak, 0, 0, figures.exposure, attack, kappa=0.5)
+    return Stage(fleet, evaluation, switch, figures.is_bridge)
+
+
+class Rig:
+    def __init__(self, state=None, **settings):
+        self.ros_time = self.wall_time = 0.0
+        self.sites, self.plans, self.saved = [], [], []
+        self.disk_error = None
+        self.optimiser = ScriptedOptimiser()
+        self._work = None
+        surroundings = Surroundings(
+            ros_time=lambda: self.ros_time,
+            wall_time=lambda: self.wall_time,
+            submit=self._submit,
+            save=self._save,
+            publish_site=self._publish_site,
+            publish_plan=self._publish_plan,
+        )
+        state = state or fresh_state(yard(), 0.0)
+        self.planner = Planner(state, PlannerSettings(**settings), self.optimiser, surroundings)
+
+    @property
+    def site(self):
+        return self.sites[-1].site
+
+    @property
+    def task(self):
+        job = self.planner.scheduler.job
+        return job.task if job else None
+
+    def finish(self, answer=None):
+        """Let the job under way end with these figures, or this exception."""
+        (work, future), self._work = self._work, None
+        self.optimiser.answer = answer
+        try:
+            future.set_result(work())
+        except RuntimeError as error:
+            future.set_exception(error)
+        self.planner.step()
+
+    def finish_all(self):
+        while self._work:
+            self.finish()
+        return self
+
+    def wait(self, seconds=0.0, wall=0.0):
+        self.ros_time += seconds
+        self.wall_time += wall
+        self.planner.step()
+
+    def report(self, robot="robot", at="a", **fields):
+        """A robot patrolling on the latest plan and site, but for the given fields."""
+        usual = {
+            "stamp": self.ros_time,
+            "mode": Mode.PATROLLING,
+            "origin": State(at, 0),
+            "patrol_id": self.sites[-1].patrol_id,
+            "site_revision": self.sites[-1].revision,
+            "plan_id": self.plans[-1].plan_id if self.plans else 0,
+            "settled": True,
+        }
+        self.planner.hear(RobotReport(robot=robot, **{**usual, **fields}))
+
+    def drive(self, origin, destination, seconds):
+        arrival = {"event": Event.ARRIVAL, "travel_time": seconds}
+        self.report(at=origin, destination=State(destination, 0), **arrival)
+
+    def health(self, name):
+        return next(health for health in planner_health(self.planner) if health.name == name)
+
+    def _submit(self, work):
+        assert self._work is None, "two jobs at once"
+        self._work = work, Future()
+        return self._work[1]
+
+    def _save(self, state):
+        if self.disk_error:
+            raise self.disk_error
+        self.saved.append(state)
+
+    def _publish_site(self, revision):
+        assert self.disk_error or self.saved[-1].current == revision, "published before saved"
+        self.sites.append(revision)
+
+    def _publish_plan(self, plan):
+        assert self.disk_error or self.saved[-1].plans[-1].record == plan, "published before saved"
+        self.plans.append(plan)
