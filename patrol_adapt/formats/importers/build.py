@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from patrol_adapt.formats.importers import linking
 from patrol_adapt.formats.importers.attack_time import proposed_attack_time, quickest_lap
-from patrol_adapt.formats.importers.free_space import FreeSpace
+from patrol_adapt.formats.importers.linking import complete_links
 from patrol_adapt.formats.importers.recognise import read_source
 from patrol_adapt.formats.importers.source import Node, SourceGraph, counted, some_of
 from patrol_adapt.formats.importers.targets import Costs, TargetChooser
@@ -15,11 +14,7 @@ from patrol_adapt.formats.importers.timing import Pace, default_pace, timed_edge
 from patrol_adapt.formats.site_file import default_tick
 from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.model import graphs
-from patrol_adapt.model.errors import (
-    InputError,
-    require_chance,
-    require_positive,
-)
+from patrol_adapt.model.errors import InputError, require_chance, require_positive
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Edge, Site, Waypoint
 
@@ -63,7 +58,7 @@ def import_site(path: str | Path, options: ImportOptions | None = None) -> Impor
     options = options or ImportOptions()
     with errors_in(path):
         graph = read_source(read_text(path, options.encoding), options.level, options.graph)
-        _link(graph, options)
+        complete_links(graph, options.occupancy, options.radius)
         names = _unique_names(graph)
         nodes = {names[node.id]: node for node in graph.nodes.values()}
         nodes, edges = _without_traps(nodes, timed_edges(graph, names, options.pace), graph.notes)
@@ -86,18 +81,6 @@ def import_site(path: str | Path, options: ImportOptions | None = None) -> Impor
 
 def _printable(name: str) -> str:
     return "".join(letter for letter in name if letter.isprintable()) or "site"
-
-
-def _link(graph: SourceGraph, options: ImportOptions) -> None:
-    if len(graph.nodes) < 2 and not graph.links:
-        raise InputError(
-            f"the file has {counted(len(graph.nodes), 'waypoint')}; a patrol needs two"
-        )
-    if options.occupancy is not None:
-        connect = linking.route_on_map if graph.links else linking.link_on_map
-        connect(graph, FreeSpace(options.occupancy, options.radius))
-    elif not graph.links:
-        linking.link_by_straight_lines(graph)
 
 
 def _unique_names(graph: SourceGraph) -> dict[str, str]:

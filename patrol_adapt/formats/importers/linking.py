@@ -10,14 +10,33 @@ from scipy.spatial import Delaunay
 from patrol_adapt.formats.importers.free_space import Corners, FreeSpace
 from patrol_adapt.formats.importers.source import Link, Node, SourceGraph, counted, some_of
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Point, path_length
 
 Pair = tuple[int, int]  # indices of two nodes, the lower first
 
+_WINDING = 1.3  # times the straight line
 _TOLERATED_DETOUR = 1.1  # an edge is left out when going by a third waypoint is about as short
 
 
-def link_by_straight_lines(graph: SourceGraph) -> None:
+def complete_links(graph: SourceGraph, occupancy: OccupancyMap | None, radius: float) -> None:
+    if len(graph.nodes) < 2 and not graph.links:
+        raise InputError(
+            f"the file has {counted(len(graph.nodes), 'waypoint')}; a patrol needs two"
+        )
+    if occupancy is not None:
+        connect = _route_on_map if graph.links else _link_on_map
+        connect(graph, FreeSpace(occupancy, radius))
+    elif not graph.links:
+        _link_by_straight_lines(graph)
+    elif winding := sum(k.least_length > _WINDING * graph.drawn_length(k) for k in graph.links):
+        graph.notes.append(
+            f"The file makes {counted(winding, 'edge')} much longer than a straight line, which "
+            "may cross walls. The cmd_vel driver needs their corners; give --map to find them."
+        )
+
+
+def _link_by_straight_lines(graph: SourceGraph) -> None:
     points = [node.position for node in graph.nodes.values()]
     _add_links(graph, dict.fromkeys(_neighbours_in_the_open(points), ()))
     graph.notes.append(
@@ -26,7 +45,7 @@ def link_by_straight_lines(graph: SourceGraph) -> None:
     )
 
 
-def link_on_map(graph: SourceGraph, space: FreeSpace) -> None:
+def _link_on_map(graph: SourceGraph, space: FreeSpace) -> None:
     for node in graph.nodes.values():
         if objection := space.objection(node.position):
             x, y = node.position
@@ -42,7 +61,7 @@ def link_on_map(graph: SourceGraph, space: FreeSpace) -> None:
     graph.notes.append("The file has no edges, so they follow collision-free paths on the map.")
 
 
-def route_on_map(graph: SourceGraph, space: FreeSpace) -> None:
+def _route_on_map(graph: SourceGraph, space: FreeSpace) -> None:
     """Gives corners to the file's own edges where the straight line is blocked."""
     ways: dict[tuple[str, str], Corners | None] = {}
     for index, link in enumerate(graph.links):

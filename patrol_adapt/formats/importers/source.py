@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from patrol_adapt.formats.fields import require_at_most
 from patrol_adapt.model import limits
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.model.site import DEFAULT_FRAME, Point
+from patrol_adapt.model.site import DEFAULT_FRAME, Point, path_length
 
 _MOST_NAMES_SHOWN = 6
 _DECIMALS = 6  # of a metre; drops the noise that scaling leaves
@@ -62,6 +62,10 @@ class SourceGraph:
                 raise InputError(f"an edge ends at {end!r}, and no waypoint has that id")
         require_at_most(len(self.links) + 1, limits.MAX_EDGES, "or more edges")
         self.links.append(link)
+
+    def drawn_length(self, link: Link) -> float:
+        origin, destination = self.nodes[link.origin], self.nodes[link.destination]
+        return path_length([origin.position, *link.via, destination.position])
 
 
 def some_of(names: Iterable[str]) -> str:

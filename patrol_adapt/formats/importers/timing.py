@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 from patrol_adapt.formats.importers.source import Link, SourceGraph, counted
 from patrol_adapt.model.errors import require_non_negative, require_positive
-from patrol_adapt.model.site import Edge, EdgeKey, path_length
-from patrol_adapt.runtime.steering import MotionLimits
+from patrol_adapt.model.site import Edge, EdgeKey
+from patrol_adapt.runtime.executor_settings import MotionLimits
 
 _SLOWEST = 1e-6  # m/s; keeps times finite whatever limit a file gives
 _STANDING_TIME = 1.0  # s for an edge that goes nowhere
@@ -47,13 +47,8 @@ def timed_edges(graph: SourceGraph, names: Mapping[str, str], pace: Pace) -> lis
     return list(paired.values())
 
 
-def _drawn_length(graph: SourceGraph, link: Link) -> float:
-    origin, destination = graph.nodes[link.origin], graph.nodes[link.destination]
-    return path_length([origin.position, *link.via, destination.position])
-
-
 def _seconds(graph: SourceGraph, link: Link, pace: Pace) -> float:
-    length = max(_drawn_length(graph, link), link.least_length)
+    length = max(graph.drawn_length(link), link.least_length)
     speed = max(min(pace.speed * link.speed_share, link.speed_limit or math.inf), _SLOWEST)
     moving = length / speed + pace.stop_time * (1 + len(link.via)) if length else _STANDING_TIME
     seconds = max(moving + pace.door_time * link.doors, link.least_time)
@@ -78,11 +73,5 @@ def _add_notes(graph: SourceGraph, pace: Pace, repeats: int) -> None:
         )
     if repeats:
         graph.notes.append(f"Merged {counted(repeats, 'repeated edge')}, keeping the slower time.")
-    if idle := sum(not _drawn_length(graph, k) and not k.least_length for k in graph.links):
+    if idle := sum(not graph.drawn_length(k) and not k.least_length for k in graph.links):
         graph.notes.append(f"Gave {_STANDING_TIME:g} s to {counted(idle, 'edge')} of no length.")
-    winding = [k for k in graph.links if k.least_length > 1.5 * _drawn_length(graph, k) + 0.5]
-    if winding:
-        graph.notes.append(
-            f"The file makes {counted(len(winding), 'edge')} much longer than the line drawn, so "
-            "that line may cross walls. The cmd_vel driver needs corners, from --map."
-        )
