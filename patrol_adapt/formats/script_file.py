@@ -1,0 +1,97 @@
+"""The YAML file of timed changes that the demo and the launch files play."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import yaml
+
+from patrol_adapt.formats.atomic import write_atomically
+from patrol_adapt.formats.fields import (
+    Fields,
+    as_flag,
+    as_list,
+    as_mapping,
+    as_name,
+    as_number,
+    as_text,
+)
+from patrol_adapt.formats.text import errors_in, read_text
+from patrol_adapt.formats.yaml_text import parse_yaml
+from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
+from patrol_adapt.model.site import Site
+from patrol_adapt.runtime.script import TimedChange
+
+VERSION = 1
+_ACTIONS = {action.value: action for action in EdgeAction}
+
+
+def load_script(path: str | Path, site: Site) -> tuple[TimedChange, ...]:
+    """The changes in order of time, each tried on the site as the ones before it leave it."""
+    with errors_in(path):
+        fields = Fields(parse_yaml(read_text(path)))
+        fields.check_version(VERSION)
+        fields.allow_only(("version", "changes"))
+        entries = [
+            Fields(entry, f"change {number}")
+            for number, entry in enumerate(fields.required("changes", as_list), 1)
+        ]
+        placed = sorted(((_change(e), e.place) for e in entries), key=lambda pair: pair[0].at)
+        for change, place in placed:
+            with errors_in(place):
+                site = change.applied_to(site)
+    return tuple(change for change, _ in placed)
+
+
+def _change(entry: Fields) -> TimedChange:
+    entry.allow_only(("at", "note", "costs", *_ACTIONS))
+    at = entry.required("at", as_number)
+    note = entry.optional("note", as_text, "")
+    costs = entry.required("costs", _as_costs) if "costs" in entry.mapping else ()
+    edges = tuple(
+        _edge_change(_ACTIONS[key], Fields(edge, f"change at {at:g} s: {key}"))
+        for key in entry.mapping
+        if key in _ACTIONS
+        for edge in entry.required(key, _as_edges)
+    )
+    with errors_in(entry.place):
+        return TimedChange(at, edges, costs, note)
+
+
+def _as_costs(value: object, what: str) -> tuple[CostChange, ...]:
+    return tuple(
+        CostChange(as_name(target, f"{what}: a target"), as_number(cost, f"{what}: {target!r}"))
+        for target, cost in as_mapping(value, what).items()
+    )
+
+
+def _as_edges(value: object, what: str) -> Sequence[object]:
+    return [as_mapping(edge, what) for edge in (value if isinstance(value, list) else [value])]
+
+
+def _edge_change(action: EdgeAction, edge: Fields) -> EdgeChange:
+    edge.allow_only(("from", "to", "time", "one_way"))
+    return EdgeChange(
+        action,
+        edge.required("from", as_name),
+        edge.required("to", as_name),
+        edge.optional("time", as_number, None),
+        edge.optional("one_way", as_flag, False),
+    )
+
+
+def save_script(script: Iterable[TimedChange], path: str | Path) -> None:
+    document = {"version": VERSION, "changes": [_entry(change) for change in script]}
+    text = yaml.safe_dump(document, sort_keys=False, default_flow_style=None, allow_unicode=True)
+    write_atomically(path, text)
+
+
+def _entry(change: TimedChange) -> dict[str, object]:
+    edges: dict[str, list[object]] = {}
+    for edge in change.edges:
+        edges.setdefault(edge.action.value, []).append(
+            {"from": edge.origin, "to": edge.destination}
+            | ({} if edge.time is None else {"time": edge.time})
+            | ({"one_way": True} if edge.one_way else {})
+        )
+    details = {"note": change.note, "costs": {c.target: c.cost for c in change.costs}, **edges}
+    return {"at": change.at, **{key: value for key, value in details.items() if value}}

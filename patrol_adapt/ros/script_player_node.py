@@ -1,0 +1,84 @@
+"""Sends a script's changes to the planner at their times."""
+
+import sys
+from dataclasses import dataclass
+
+from rclpy.node import Node
+
+from patrol_adapt.formats.script_file import load_script
+from patrol_adapt.formats.site_file import load_site
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.ros import conversion, topics
+from patrol_adapt.ros.lifecycle import now, run_node, wall_timer
+from patrol_adapt.ros.parameters import parameter, read_parameters
+from patrol_adapt.runtime.script import ScriptPlayer, TimedChange
+
+NAME = "patrol_script_player"
+_PERIOD = 0.05  # s
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScriptPlayerParameters:
+    script: str = parameter("", "File of timed changes. Required.")
+    site: str = parameter("", "Site file that the script is checked against. Required.")
+
+
+class ScriptPlayerNode:
+    def __init__(self, node: Node) -> None:
+        parameters = read_parameters(node, ScriptPlayerParameters)
+        if not (parameters.script and parameters.site):
+            raise InputError("the parameters 'script' and 'site' must each name a file")
+        self._node = node
+        self._player = ScriptPlayer(load_script(parameters.script, load_site(parameters.site)))
+        self._has_plan = False
+        self._map_updates = topics.MAP_UPDATES.publisher(node)
+        self._cost_updates = topics.COST_UPDATES.publisher(node)
+        topics.PLAN.subscribe(node, self._on_plan, newest_only=True)
+        wall_timer(node, _PERIOD, self._play)
+
+    def _on_plan(self, _: object) -> None:
+        self._has_plan = True
+
+    def _play(self) -> None:
+        if self._has_plan:
+            self._player.advance(now(self._node))
+        while (change := self._player.due) and self._send(change):
+            self._player.mark_sent()
+
+    def _send(self, change: TimedChange) -> bool:
+        """Sends nothing while the planner is away, since the update would be lost."""
+        source = change.note or "script"
+        if change.edges:
+            publisher = self._map_updates
+            message = conversion.map_update_message(change.edges, source)
+        else:
+            publisher = self._cost_updates
+            message = conversion.cost_update_message(change.costs, source)
+        if not self._planner_hears(publisher.topic_name):
+            return False
+        message.header = conversion.header_message(now(self._node))
+        publisher.publish(message)
+        self._node.get_logger().info(f"Sent the change at {change.at:g} s. {change.note}")
+        return True
+
+    def _planner_hears(self, topic: str) -> bool:
+        """Executors and recorders listen too. The planner is the node that publishes the plan."""
+        planners = self._node.get_publishers_info_by_topic(
+            self._node.resolve_topic_name(topics.PLAN.name)
+        )
+        return any(
+            (listener.node_namespace, listener.node_name) == (each.node_namespace, each.node_name)
+            for listener in self._node.get_subscriptions_info_by_topic(topic)
+            for each in planners
+        )
+
+    def close(self) -> None:
+        """Nothing is held that outlives the node."""
+
+
+def main() -> int:
+    return run_node(NAME, ScriptPlayerNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,60 @@
+"""Changes to a site at set times, and the clock that tells when each is due."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from patrol_adapt.model.changes import (
+    CostChange,
+    EdgeChange,
+    apply_cost_changes,
+    apply_edge_changes,
+)
+from patrol_adapt.model.errors import InputError, require_non_negative
+from patrol_adapt.model.site import Site
+
+
+@dataclass(frozen=True)
+class TimedChange:
+    """One update: of edges or of costs."""
+
+    at: float  # s after the first plan
+    edges: tuple[EdgeChange, ...] = ()
+    costs: tuple[CostChange, ...] = ()
+    note: str = ""  # for people
+
+    def __post_init__(self) -> None:
+        require_non_negative(self.at, "at")
+        if self.edges and self.costs:
+            raise InputError("costs and edges travel in separate updates; give each its own entry")
+        if not self.edges and not self.costs:
+            raise InputError("nothing changes; give costs, close, open, add or retime")
+
+    def applied_to(self, site: Site) -> Site:
+        return apply_cost_changes(apply_edge_changes(site, self.edges), self.costs)
+
+
+class ScriptPlayer:
+    def __init__(self, script: Iterable[TimedChange]) -> None:
+        self._waiting = deque(script)
+        self._elapsed = 0.0
+        self._last_seen: float | None = None
+
+    def advance(self, now: float) -> None:
+        """The script's time starts at the first call, and stands still over a jump back."""
+        if now == 0:  # simulated time before the first clock message
+            return
+        if self._last_seen is not None:
+            self._elapsed += max(0.0, now - self._last_seen)
+        self._last_seen = now
+
+    @property
+    def due(self) -> TimedChange | None:
+        """The next change, from its time until it is marked as sent."""
+        started = self._last_seen is not None
+        if started and self._waiting and self._waiting[0].at <= self._elapsed:
+            return self._waiting[0]
+        return None
+
+    def mark_sent(self) -> None:
+        self._waiting.popleft()
