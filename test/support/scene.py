@@ -1,0 +1,194 @@
+"""A patrol on a fake clock: real executors, with the test in the planner's place."""
+
+import random
+from dataclasses import replace
+from pathlib import Path
+
+from patrol_adapt.formats.site_file import load_site
+from patrol_adapt.formats.strategy_file import load_patrol
+from patrol_adapt.model.site import Edge, Site, Waypoint
+from patrol_adapt.model.strategy import SOLE_ROBOT, State, Strategy, as_fleet
+from patrol_adapt.runtime.executor import Executor
+from patrol_adapt.runtime.executor_settings import ExecutorSettings
+from patrol_adapt.runtime.records import Event, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.risk.estimates import answer
+from patrol_adapt.runtime.risk.track import edge_of
+from patrol_adapt.runtime.watch import Watch, WatchSettings
+from support.fake_driver import FakeDriver
+
+CASES = Path(__file__).parents[1] / "cases"
+EXAMPLES = Path(__file__).parents[2] / "patrol_adapt" / "examples"
+STEP = 0.5  # s, of ROS time and of wall time
+START = 1000.0
+
+
+def case(name):
+    """A site and its strategy from test/cases."""
+    folder = EXAMPLES if (EXAMPLES / f"{name}.yaml").exists() else CASES
+    return load_site(folder / f"{name}.yaml"), load_patrol(CASES / f"{name}.json")
+
+
+def square(attack_time=40.0, names="abcd"):
+    """Four targets, each 4 s from every other."""
+    places = dict(zip(names, [(0, 0), (4, 0), (4, 4), (0, 4)], strict=True))
+    waypoints = [Waypoint(name, *place, 100.0, attack_time) for name, place in places.items()]
+    edges = [Edge(one, other, 4.0) for one in names for other in names if one != other]
+    return Site("square", tuple(waypoints), tuple(edges))
+
+
+def walk(names="abcd", starts=None):
+    """From each start, goes to any other of the names with equal chance."""
+    rows = {}
+    for start in starts or names:
+        others = [State(name, 0) for name in names if name != start]
+        rows[State(start, 0)] = dict.fromkeys(others, 1 / len(others))
+    return Strategy(rows)
+
+
+def loop(names):
+    """Drives round the names for ever; one that comes again gets the next memory element."""
+    states = [State(name, names[:place].count(name)) for place, name in enumerate(names)]
+    return Strategy({state: {states[(n + 1) % len(states)]: 1.0} for n, state in enumerate(states)})
+
+
+class TimedDriver(FakeDriver):
+    def __init__(self, position):
+        super().__init__(position)
+        self.due = 0.0
+        self.now = 0.0
+
+    def update(self, now):
+        self.now, self.held = now, now < self.due
+        return super().update(now)
+
+
+class Scene:
+    """Every record goes to `listeners` unless `is_lost` says so, and is kept in `records`."""
+
+    def __init__(self, site, patrol, seed=1):
+        self.now = self.wall = START
+        self.records, self.listeners = [], []
+        self.is_lost = lambda record: False
+        self.slowdown = {}  # by edge
+        self.executors, self.drivers = {}, {}
+        self.revision = self.plan = None
+        self._rng = random.Random(seed)
+        self._patrol_id, self._first = "night", (site, patrol)
+
+    def begin(self):
+        site, patrol = self._first
+        self.change(site, "start")
+        self.offer(patrol)
+        for robot in as_fleet(patrol):
+            self.start_robot(robot)
+        return self
+
+    def start_robot(self, robot=SOLE_ROBOT):
+        home = min(self.plan.fleet[robot].closed_classes[0]).waypoint
+        driver = self.drivers[robot] = TimedDriver(self.revision.site.waypoint(home).position)
+        settings = ExecutorSettings(robot=robot)
+        executor = self.executors[robot] = Executor(driver, self._on_report, settings, self._rng)
+        executor.step(self.now)
+        executor.receive_site(self.revision)
+        executor.receive_plan(self.plan)
+
+    def restart_planner(self, site, patrol, kappa=1.0):
+        self._patrol_id, self.revision, self.plan = "morning", None, None
+        self.change(site, "start")
+        self.offer(patrol, kappa)
+
+    def change(self, site, cause="a change"):
+        number = self.revision.revision + 1 if self.revision else 1
+        self.revision = SiteRevision(
+            site=site, patrol_id=self._patrol_id, revision=number, stamp=self.now, cause=cause
+        )
+        self.send(self.revision)
+        for executor in self.executors.values():
+            executor.receive_site(self.revision)
+
+    def offer(self, patrol, kappa=1.0, **fields):
+        self.plan = PlanRecord(
+            fleet=as_fleet(patrol),
+            patrol_id=self._patrol_id,
+            plan_id=self.plan.plan_id + 1 if self.plan else 1,
+            site_revision=self.revision.revision,
+            kappa=kappa,
+            stamp=self.now,
+            **fields,
+        )
+        self.send(self.plan)
+        for executor in self.executors.values():
+            executor.receive_plan(self.plan)
+
+    def misbehave(self, strategy):
+        """The robots run this strategy, and go on naming the published plan."""
+        for executor in self.executors.values():
+            patroller = executor._briefing.patroller
+            patroller.active = replace(patroller.active, strategy=strategy)
+            patroller.update_site(patroller.site)
+
+    def send(self, record):
+        if not self.is_lost(record):
+            self.records.append((self.wall, record))
+            for listener in self.listeners:
+                listener.hear(record)
+
+    def run(self, seconds):
+        for _ in range(round(seconds / STEP)):
+            self.now, self.wall = self.now + STEP, self.wall + STEP
+            for executor in self.executors.values():
+                executor.step(self.now)
+            for listener in self.listeners:
+                listener.step()
+        return self
+
+    def run_until(self, event):
+        """Stops one step after the event, so that what comes next is not at the same time."""
+        seen = len(self.reports(event))
+        while len(self.reports(event)) == seen:
+            self.run(STEP)
+        return self.run(STEP)
+
+    def reports(self, event):
+        return [r for _, r in self.records if isinstance(r, RobotReport) and r.event is event]
+
+    def _on_report(self, report):
+        if report.event is Event.DEPARTURE:
+            driver, edge = self.drivers[report.robot], edge_of(report)
+            time = self.revision.site.edge_by_key[edge].time
+            driver.due = driver.now + time * self.slowdown.get(edge, 1)
+        self.send(report)
+
+
+class Monitor:
+    """Does what the monitor node does, starting with the latched site and plan."""
+
+    def __init__(self, scene, **settings):
+        self.scene, self.estimates = scene, []
+        self.watch = Watch(WatchSettings(**settings), scene.wall)
+        scene.listeners.append(self)
+        for record in filter(None, [scene.revision, scene.plan]):
+            self.hear(record)
+
+    @property
+    def latest(self):
+        return self.estimates[-1].record
+
+    def health(self, name):
+        return next(health for health in self.watch.health() if health.name == name)
+
+    def hear(self, record):
+        if isinstance(record, SiteRevision):
+            self.watch.advance(self.scene.now, self.scene.wall)
+            self.watch.tracker.on_site(record)
+        elif isinstance(record, PlanRecord):
+            self.watch.tracker.on_plan(record)
+        elif isinstance(record, RobotReport):
+            self.watch.on_report(record, self.scene.wall)
+
+    def step(self):
+        self.watch.advance(self.scene.now, self.scene.wall)
+        if question := self.watch.tracker.question(self.scene.wall):
+            self.watch.tracker.estimate = answer(question)
+            self.estimates.append(self.watch.tracker.estimate)
+            self.scene.send(self.latest)

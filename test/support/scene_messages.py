@@ -1,0 +1,32 @@
+"""A scene's records as real ROS messages."""
+
+from patrol_adapt.ros import conversion, topics
+from patrol_adapt.ros.hole_conversion import hole_message
+from patrol_adapt.runtime.records import PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.risk.hole import HoleRecord
+
+ROUTES = {
+    SiteRevision: (topics.SITE, conversion.site_message),
+    PlanRecord: (topics.PLAN, conversion.plan_message),
+    RobotReport: (topics.STATE, conversion.report_message),
+    HoleRecord: (topics.HOLE, hole_message),
+}
+
+
+def as_message(record):
+    topic, convert = ROUTES[type(record)]
+    return topic, convert(record)
+
+
+class Relay:
+    """Publishes a scene's records once each topic has its subscriber."""
+
+    def __init__(self, network, scene):
+        self._network = network
+        scene.listeners.append(self)
+
+    def hear(self, record):
+        self._network.publish(*as_message(record))
+
+    def step(self):
+        pass
