@@ -17,6 +17,12 @@ class Sweep {
   typedef Real Vector __attribute__((vector_size(Bytes)));
   static constexpr int kLanes = Bytes / sizeof(Real);
 
+  // Laid out like the first rows of a table. They slide along it, and so stay in the cache.
+  struct Adjoints {
+    Vector* cells;
+    int window;  // ticks
+  };
+
   // `reach` is the longest move, and `waypoints` the most waypoints, of any chain to be swept.
   Sweep(const Chain& chain, int reach, int waypoints, TargetBlock block, Workspace& workspace)
       : workspace_(workspace), states_(chain.states), reach_(reach) {
@@ -76,8 +82,7 @@ class Sweep {
   }
 
   // The reverse of `fill`: passes one row of adjoints on, and leaves in it the undetected part.
-  void spread(const Chain& chain, const Real* chances, int tick, Vector* adjoints) const {
-    Vector* row = adjoints + cells(tick);
+  void spread(const Chain& chain, const Real* chances, int tick, Vector* row) const {
     const Vector running = running_at(tick);
     for (const Tile& tile : chain.tiles) {
       const Vector unseen = 1 - detection_[tile.waypoint] * running;
@@ -100,15 +105,31 @@ class Sweep {
     }
   }
 
+  // Zeroed adjoints, with room for seeds up to `last_seed` ticks past the longest move.
+  Adjoints fresh_adjoints(int last_seed) const {
+    const int window = std::min(horizon, std::max({last_seed, span(), 2 * reach_}));
+    return {zeroed(Workspace::kAdjoint, cells(window + reach_ + 1)), window};
+  }
+
   // The gradient by move of the sum of `adjoints * table`. Uses up the adjoints.
-  void gradient(const Chain& chain, const Real* chances, const Vector* table, Vector* adjoints,
+  void gradient(const Chain& chain, const Real* chances, const Vector* table, Adjoints adjoints,
                 Real* by_move) const {
     Vector* sums = zeroed(Workspace::kSums, chain.moves());
-    const int span = std::clamp<int>(kCacheBytes / (cells(1) * sizeof(Vector)), 8, 64);
-    for (int first = 1; first <= horizon; first += span) {
-      const int ticks = std::min(span, horizon + 1 - first);
-      for (int tick = first; tick < first + ticks; ++tick) spread(chain, chances, tick, adjoints);
-      add_products(chain, table + cells(first), adjoints + cells(first), ticks, sums);
+    Vector* rows = adjoints.cells + cells(1);
+    for (int passed = 0; passed < horizon; passed += adjoints.window) {
+      if (passed > 0) {
+        std::memmove(rows, rows + cells(adjoints.window), cells(reach_) * sizeof(Vector));
+        std::memset(rows + cells(reach_), 0, cells(adjoints.window) * sizeof(Vector));
+      }
+      const int ticks = std::min(adjoints.window, horizon - passed);
+      for (int first = 0; first < ticks; first += span()) {
+        const int end = std::min(first + span(), ticks);
+        for (int row = first; row < end; ++row) {
+          spread(chain, chances, passed + row + 1, rows + cells(row));
+        }
+        add_products(chain, table + cells(passed + first + 1), rows + cells(first), end - first,
+                     sums);
+      }
     }
     for (int move = 0; move < chain.moves(); ++move) by_move[move] = total(sums[move]);
   }
@@ -130,6 +151,8 @@ class Sweep {
   // Of each table, the stretch that stays in the second-level cache while products are summed.
   static constexpr std::size_t kCacheBytes = 192 * 1024;
   static constexpr int kSumRegisters = Bytes == 64 ? 16 : 8;
+
+  int span() const { return std::clamp<int>(kCacheBytes / (cells(1) * sizeof(Vector)), 8, 64); }
 
   Vector running_at(int tick) const {
     return deadlines_ >= static_cast<Real>(tick) ? Vector{} + 1 : Vector{};

@@ -28,11 +28,11 @@ class TrialKernel {
                         const float* cotangents, int stride, float* gradient) {
     const Lanes sweep = sweep_for(trial, nullptr, block, workspace);
     const Vector* table = sweep.steady_table(*trial.chain, trial.chances);
-    Vector* adjoints = sweep.zeroed(Workspace::kAdjoint, sweep.table_cells());
+    const auto adjoints = sweep.fresh_adjoints(0);
     for (const int cell : trial.openings->cells) {
       Vector cotangent = {};
       std::memcpy(&cotangent, cotangents, block.count * sizeof(float));
-      adjoints[cell] -= sweep.costs * cotangent;
+      adjoints.cells[cell] -= sweep.costs * cotangent;
       cotangents += stride;
     }
     sweep.gradient(*trial.chain, trial.chances, table, adjoints, gradient);
@@ -69,9 +69,11 @@ class TrialKernel {
     }
     result.total = Lanes::total(total);
 
-    Vector* adjoints = sweep.zeroed(Workspace::kAdjoint, sweep.table_cells());
-    seed(sweep, *trial.openings, weights, adjoints);
-    if (past) seed_crossing(sweep, *past, *softening.leads, weights + own, result.total, adjoints);
+    const auto adjoints = sweep.fresh_adjoints(past ? sweep.horizon : 0);
+    seed(sweep, *trial.openings, weights, adjoints.cells);
+    if (past) {
+      seed_crossing(sweep, *past, *softening.leads, weights + own, result.total, adjoints.cells);
+    }
     sweep.gradient(*trial.chain, trial.chances, table, adjoints, result.gradient);
   }
 
@@ -114,7 +116,7 @@ class TrialKernel {
       Vector* carried = sweep.zeroed(Workspace::kSpareTable, end);
       seed(sweep, past.openings, weights, carried);
       for (int tick = 1; tick < lead; ++tick) {
-        sweep.spread(past.chain, past.chances.data(), tick, carried);
+        sweep.spread(past.chain, past.chances.data(), tick, carried + sweep.cells(tick));
       }
       for (std::size_t cell = sweep.cells(lead); cell < end; ++cell)
         adjoints[cell] += carried[cell];

@@ -1,38 +1,39 @@
 """Why an attack on a target is sure to succeed."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from patrol_adapt.evaluation.reports import Attack
-from patrol_adapt.model.routes import Routes
+from patrol_adapt.model import graphs
+from patrol_adapt.model.routes import quickest_laps
 from patrol_adapt.model.site import Site
 
 
-def explain_loss(site: Site, attack: Attack, patrolled: Collection[str]) -> str:
-    """`patrolled` holds the waypoints that the robots keep visiting."""
-    if not patrolled:
-        return "no robot is on patrol"
-    target = site.waypoint(attack.target)
-    exits = site.exits[target.name]
-    routes = Routes(site, [target.name, *exits])
-    way_back = routes.ticks_to([target.name])[1:, 0]
-    laps = [
-        site.open_ticks[target.name, to] + back for to, back in zip(exits, way_back, strict=True)
-    ]
-    lap = min(laps, default=math.inf)
-    visitors = [name for name in patrolled if name in site.index]
-    way_there = Routes(site, visitors).ticks_to([target.name])[:, 0]
-    if math.isinf(lap) or math.isinf(min(way_there + routes.ticks_to(visitors)[0], default=0)):
-        return "it is cut off: no open route leads there and back"
-    if lap > site.attack_ticks(target):
+def explain_losses(
+    site: Site, attacks: Sequence[Attack], patrolled: Collection[str]
+) -> dict[str, str]:
+    """A reason for each attack's target. The robots keep visiting the `patrolled` waypoints."""
+    if not attacks or not patrolled:
+        return {attack.target: "no robot is on patrol" for attack in attacks}
+    laps = quickest_laps(site, [attack.target for attack in attacks])
+    parts = graphs.strong_components(site.exits)
+    connected = {name for part in parts if any(n in patrolled for n in part) for name in part}
+
+    def reason(attack: Attack) -> str:
+        target, lap = site.waypoint(attack.target), laps[attack.target]
+        if math.isinf(lap) or target.name not in connected:
+            return "it is cut off: no open route leads there and back"
+        if lap > site.attack_ticks(target):
+            return (
+                f"an attack takes {target.attack_time:g} s, and the quickest return to it "
+                f"{lap * site.tick:g} s"
+            )
+        if target.name not in patrolled or attack.move is None:
+            return "the patrol never goes there"
+        origin, destination = (state.waypoint for state in attack.move)
         return (
-            f"an attack takes {target.attack_time:g} s, and the quickest return to it "
-            f"{lap * site.tick:g} s"
+            f"once a robot leaves {origin!r} for {destination!r}, none comes within the "
+            f"{target.attack_time:g} s of an attack"
         )
-    if target.name not in patrolled or attack.move is None:
-        return "the patrol never goes there"
-    origin, destination = (state.waypoint for state in attack.move)
-    return (
-        f"once a robot leaves {origin!r} for {destination!r}, none comes within the "
-        f"{target.attack_time:g} s of an attack"
-    )
+
+    return {attack.target: reason(attack) for attack in attacks}

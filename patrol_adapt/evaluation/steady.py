@@ -9,7 +9,7 @@ from scipy.sparse import identity, linalg
 
 from patrol_adapt.evaluation.course import Course
 from patrol_adapt.evaluation.frame import Frame
-from patrol_adapt.evaluation.lost import explain_loss
+from patrol_adapt.evaluation.lost import explain_losses
 from patrol_adapt.evaluation.misses import Misses, lasting_misses
 from patrol_adapt.evaluation.moves import NEVER, Mask, Reals
 from patrol_adapt.evaluation.reports import Attack, Evaluation
@@ -58,7 +58,7 @@ def evaluate(site: Site, patrol: Strategy | Fleet) -> Evaluation:
     """Protection, and the worst attack on each target. For a fleet these are sound bounds."""
     beats = _beats(site, patrol)
     patrolled = {state.waypoint for beat in beats.values() for state in beat.members}
-    attacks, lost = {}, {}
+    attacks, lost = {}, []
     for lane, target in enumerate(site.targets):
         misses = {robot: float(beat.chances[lane]) for robot, beat in beats.items()}
         miss = float(np.prod(list(misses.values())))
@@ -69,9 +69,10 @@ def evaluate(site: Site, patrol: Strategy | Fleet) -> Evaluation:
             attack = Attack(target.name, target.cost * miss, guard, move)
         attacks[target.name] = attack
         if miss >= _CERTAIN and target.cost > 0:
-            lost[target.name] = explain_loss(site, attack, patrolled)
+            lost.append(attack)
     exposure = max(attack.steal for attack in attacks.values())
-    return Evaluation(site.highest_cost - exposure, exposure, attacks, lost, len(beats) > 1)
+    reasons = explain_losses(site, lost, patrolled)
+    return Evaluation(site.highest_cost - exposure, exposure, attacks, reasons, len(beats) > 1)
 
 
 def completed(site: Site, strategy: Strategy, states: tuple[State, ...] = ()) -> Strategy:

@@ -41,6 +41,10 @@ class Switch:
             self._assessments[kappa] = Assessment(self.frame, histories, None, self._effort)
         return self._assessments[kappa]
 
+    def peak(self, kappa: float) -> float:
+        """The worst steal of an attack that is not over before the change."""
+        return self.assessment(kappa).attack.steal
+
     def report(self, kappa: float) -> SwitchReport:
         report = self.assessment(kappa).report()
         if len(self._old) != 1 or self._old.keys() != self._new.keys():

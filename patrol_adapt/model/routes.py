@@ -1,6 +1,7 @@
 """Quickest routes over a site's open edges, in ticks."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -55,6 +56,17 @@ class Routes:
             backwards.append(self._site.waypoints[here].name)
             here = previous[here]
         return backwards[::-1]
+
+
+def quickest_laps(site: Site, names: Sequence[str]) -> dict[str, float]:
+    """Ticks of the quickest way from each waypoint back to itself; infinite where there is none."""
+    ticks = Routes(site, names).ticks_to(site.index)
+    row = {name: number for number, name in enumerate(names)}
+    laps = dict.fromkeys(names, math.inf)
+    for (last, name), closing in site.open_ticks.items():
+        if name in laps:
+            laps[name] = min(laps[name], ticks[row[name], site.index[last]] + closing)
+    return laps
 
 
 def loop_ticks(site: Site, loop: list[str]) -> int:

@@ -1,0 +1,55 @@
+"""How much work is left, and how it is shared out."""
+
+import math
+import os
+import time
+from copy import copy
+
+import numpy as np
+
+from patrol_adapt.planning.settings import Control, Settings
+
+
+class Budget:
+    """A deadline, a step count or both. Each run of the optimiser may take all the steps."""
+
+    def __init__(self, settings: Settings, control: Control | None, default_seconds: float) -> None:
+        self.settings = settings
+        self.rng = np.random.default_rng(settings.seed)
+        self.threads = settings.threads or usable_cores()
+        seconds = settings.time_budget or (default_seconds if settings.steps is None else math.inf)
+        self._deadline = time.monotonic() + seconds
+        self._control = control or Control()
+        self._progress = 0.0, 1.0  # this budget's stretch of the whole job
+
+    @property
+    def seconds_left(self) -> float:
+        """Infinite without a deadline, so that nothing then depends on the clock."""
+        return 0.0 if self._control.cancelled else max(0.0, self._deadline - time.monotonic())
+
+    @property
+    def is_spent(self) -> bool:
+        return self.seconds_left == 0
+
+    def take(self, share: float) -> "Budget":
+        """A budget for a share of what is left. Time that it does not use stays here."""
+        part = copy(self)
+        part._deadline = time.monotonic() + share * self.seconds_left
+        first, last = self._progress
+        middle = first + share * (last - first)
+        part._progress, self._progress = (first, middle), (middle, last)
+        return part
+
+    def reserve(self, seconds: float) -> None:
+        """Ends earlier, to leave time for work that cannot be interrupted."""
+        self._deadline -= seconds
+
+    def report(self, share_done: float) -> None:
+        first, last = self._progress
+        self._control.report(first + share_done * (last - first))
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

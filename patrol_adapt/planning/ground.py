@@ -1,0 +1,40 @@
+"""A site as one robot's optimiser sees it, and the way back to a strategy for the real site."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from patrol_adapt.evaluation.steady import completed
+from patrol_adapt.model import graphs
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Strategy
+from patrol_adapt.planning.corridors import Corridors, Rows
+from patrol_adapt.planning.scope import scoped
+
+
+@dataclass(frozen=True)
+class Ground:
+    site: Site
+    corridors: Corridors
+    core: Site  # junctions in scope, strongly connected, with times in ticks
+    old: Strategy | None
+    old_rows: Rows  # the old strategy's closed class, between junctions
+
+    @staticmethod
+    def survey(site: Site, position: str | None, old: Strategy | None) -> "Ground | None":
+        """None if no loop through a target can be reached from the position."""
+        corridors = Corridors(site)
+        contracted = corridors.contracted(site)
+        reach: Collection[str] = site.index
+        if position is not None:
+            reach = graphs.reachable(site.exits, [position])
+        rows: Rows = {}
+        if old is not None:
+            rows = corridors.contract({s: old.rows[s] for c in old.closed_classes for s in sorted(c)})
+        driven = {(state.waypoint, to.waypoint) for state, row in rows.items() for to in row}
+        core = scoped(contracted, reach, driven)
+        return Ground(site, corridors, core, old, rows) if core else None
+
+    def strategy(self, rows: Rows) -> Strategy:
+        """With a row for every state that the old strategy could be in, too."""
+        expanded = Strategy(self.corridors.expand(rows))
+        return completed(self.site, expanded, self.old.states if self.old else ())

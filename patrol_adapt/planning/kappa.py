@@ -1,0 +1,62 @@
+"""Choosing the coin."""
+
+import math
+
+from patrol_adapt.evaluation.switch import Switch
+from patrol_adapt.model.site import Site
+from patrol_adapt.planning.budget import Budget
+
+_ATTACKS_PER_SWITCH = 20  # the default limit on the expected switching time, in longest attacks
+_LADDER_STEP = 2.5
+_SMALLEST = 1e-4
+_REFINEMENTS = 2
+
+
+def tolerance(site: Site, budget: Budget) -> float:
+    """Peaks that differ by no more than this count as equal."""
+    return budget.settings.kappa_tolerance * site.highest_cost
+
+
+def choose_kappa(switch: Switch, site: Site, budget: Budget, unavoidable: float) -> float:
+    """The largest κ whose peak is within the tolerance of the best that is quick enough.
+
+    No peak is below `unavoidable`, so one close to it ends the search.
+    """
+    if budget.settings.kappa is not None:
+        return budget.settings.kappa
+    slack = tolerance(site, budget)
+    limit = budget.settings.max_switch_time or _ATTACKS_PER_SWITCH * site.longest_attack_time
+    peaks = {1.0: switch.peak(1.0)}
+    kappa = 1.0
+    while min(peaks.values()) > unavoidable + slack and not budget.is_spent:
+        smaller = _quick_enough(switch, kappa / _LADDER_STEP, limit)
+        if smaller > 0.9 * kappa or smaller < _SMALLEST:
+            break
+        kappa = smaller
+        peaks[kappa] = switch.peak(kappa)
+
+    acceptable = max(unavoidable, min(peaks.values())) + slack
+    if min(peaks.values()) <= unavoidable + slack:
+        acceptable = unavoidable + slack
+    chosen = max(kappa for kappa, peak in peaks.items() if peak <= acceptable)
+    too_large = min((kappa for kappa in peaks if kappa > chosen), default=chosen)
+    for _ in range(_REFINEMENTS):
+        if too_large > chosen and not budget.is_spent:
+            middle = _rounded(math.sqrt(chosen * too_large))
+            if switch.peak(middle) <= acceptable:
+                chosen = middle
+            else:
+                too_large = middle
+    return chosen
+
+
+def _quick_enough(switch: Switch, kappa: float, limit: float) -> float:
+    """κ, or the nearest larger one whose expected switching time is within the limit."""
+    kappa = _rounded(kappa)
+    while kappa < 1 and (seconds := switch.assessment(kappa).expected_switch_time) > limit:
+        kappa = min(1.0, _rounded(kappa * max(1.1, seconds / limit)))
+    return kappa
+
+
+def _rounded(kappa: float) -> float:
+    return float(f"{kappa:.2g}")

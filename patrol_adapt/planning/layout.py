@@ -1,0 +1,98 @@
+"""The states and moves that the optimiser chooses chances for."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import NDArray
+
+from patrol_adapt.evaluation import _kernels
+from patrol_adapt.evaluation.moves import Mask, Moves
+from patrol_adapt.model import limits
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import State
+from patrol_adapt.planning.corridors import Rows
+
+Chances = NDArray[np.float32]  # by move
+
+
+class Layout:
+    """Every move along the edges of a strongly connected site. Its highest cost counts as 1."""
+
+    def __init__(self, site: Site, memory: Mapping[str, int], *, exact_ticks: bool = False) -> None:
+        """Unless `exact_ticks`, a factor that all travel times share is divided out."""
+        self.site, self.memory = site, memory
+        count = sum(memory[origin] * memory[to] for origin, to in site.open_ticks)
+        if count > limits.MAX_MOVES:
+            raise InputError(f"{count} moves is past the limit of {limits.MAX_MOVES}; use less memory")
+        self.states = [State(name, k) for name in site.index for k in range(memory[name])]
+        self.number = {state: number for number, state in enumerate(self.states)}
+        self.waypoints = [site.index[state.waypoint] for state in self.states]
+        unit = 1 if exact_ticks else math.gcd(*site.open_ticks.values())
+        self.moves = Moves.listed(
+            (origin, self.number[State(to, element)], site.open_ticks[name, to] // unit, 0.0)
+            for origin, (name, _) in enumerate(self.states)
+            for to in site.exits[name]
+            for element in range(memory[to])
+        )
+        deadlines = {target: site.attack_ticks(target) // unit for target in site.targets}
+        self.horizon = max(deadlines.values())
+        self.targets = [
+            _kernels.Target(site.index[t.name], ticks, t.detection, t.cost / (site.highest_cost or 1))
+            for t, ticks in sorted(deadlines.items(), key=lambda item: item[1])
+        ]
+        self.chain = self.moves.chain(len(self.states), self.horizon, self.waypoints)
+
+        # Each move's place in a matrix with a row per state, padded to the widest.
+        origins = self.moves.origins
+        columns = np.arange(len(origins)) - np.searchsorted(origins, origins)
+        self.width = int(columns.max()) + 1
+        self.slots = origins * self.width + columns
+
+    def numbered(self, rows: Rows, site: Site) -> Moves:
+        """The moves of `rows` between this layout's states, on the open edges of `site`."""
+        return Moves.merged([Moves.listed(
+            (self.number[origin], self.number[to], site.open_ticks[origin.waypoint, to.waypoint], p)
+            for origin, row in rows.items()
+            for to, p in row.items()
+            if origin in self.number and to in self.number
+            and site.is_open(origin.waypoint, to.waypoint)
+        )])
+
+    def chances(self, rows: Rows) -> Chances:
+        """As much of `rows` as fits. A state without a row copies one at its waypoint, if any."""
+        folded: dict[State, dict[State, float]] = {}
+        for origin, row in rows.items():
+            if origin in self.number:
+                fitting = folded[origin] = {}
+                for to, chance in row.items():
+                    if self.site.is_open(origin.waypoint, to.waypoint):
+                        near = State(to.waypoint, to.memory % self.memory[to.waypoint])
+                        fitting[near] = fitting.get(near, 0.0) + chance
+        known: dict[str, list[Mapping[State, float]]] = {name: [] for name in self.site.index}
+        for state, fitting in folded.items():
+            known[state.waypoint] += [fitting] if fitting else []
+        filled = {
+            state: folded.get(state) or others[state.memory % len(others)]
+            for state in self.states
+            if (others := known[state.waypoint])
+        }
+        given, count = self.numbered(filled, self.site), len(self.states)
+        chances = np.asarray(given.matrix(count)[self.moves.origins, self.moves.destinations])[0]
+        totals = np.bincount(self.moves.origins, chances)[self.moves.origins]
+        evenly = 1 / np.bincount(self.moves.origins)[self.moves.origins]
+        return np.where(totals > 0, chances / np.maximum(totals, 1e-300), evenly).astype(np.float32)
+
+    def rows(self, chances: Chances, starts: Mask | None = None) -> Rows:
+        """The rows in use after `starts`, or else those of the closed classes."""
+        moves = Moves(self.moves.origins, self.moves.destinations, self.moves.ticks, chances.astype(float))
+        moves = moves[chances > 0]
+        if starts is None:
+            starts = np.asarray(np.any(moves.closed_classes(len(self.states)), axis=0))
+        moves = moves.leaving(moves.reachable(starts))
+        exact = moves.chances / np.bincount(moves.origins, moves.chances)[moves.origins]
+        rows: dict[State, dict[State, float]] = {}
+        for origin, to, chance in zip(moves.origins, moves.destinations, exact.tolist(), strict=True):
+            rows.setdefault(self.states[origin], {})[self.states[to]] = chance
+        return rows

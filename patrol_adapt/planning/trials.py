@@ -1,0 +1,129 @@
+"""A batch of strategies under gradient descent: softmax, softened maximum, noise and Adam."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+
+from patrol_adapt.evaluation import _kernels
+from patrol_adapt.planning.layout import Chances, Layout
+
+THRESHOLD = 0.001  # smaller chances are cut from the output, and give the attacker no opening
+_MOMENTUM = 0.9
+_SCALE_MEMORY = 0.9  # far shorter than Adam's usual, since the worst attack keeps changing
+_LOWEST_LOGIT = -20.0  # below a row's highest; lower ones would take too long to come back
+_NO_MOVE = -1e9  # the logit of a row's padding
+
+
+@dataclass(frozen=True)
+class Pace:
+    """The settings of one step."""
+
+    learning_rate: float
+    temperature: float  # how far below the worst steal others still matter; share of the top cost
+    noise: float  # added to the gradient, relative to its size
+    leads: Sequence[int] = ()  # ticks; the attacks across a change that this step looks at
+
+
+class SoftPeak(torch.autograd.Function):
+    """Each trial's softened worst steal, from its chances by move."""
+
+    @staticmethod
+    def forward(
+        ctx: Any, chances: torch.Tensor, objective: _kernels.Objective, pace: Pace
+    ) -> torch.Tensor:
+        peaks, gradients = objective.soft_peaks(
+            chances.detach().numpy(), pace.temperature, THRESHOLD, GAMMA, pace.leads
+        )
+        ctx.gradients = torch.from_numpy(gradients)
+        return torch.from_numpy(peaks)
+
+    @staticmethod
+    def backward(ctx: Any, *outer: torch.Tensor) -> tuple[torch.Tensor, None, None]:
+        return ctx.gradients * outer[0][:, None], None, None
+
+GAMMA = 0.0
+
+class Trials:
+    """Adam is written out: torch's own cannot drop trials, and takes seconds to import."""
+
+    def __init__(
+        self,
+        layout: Layout,
+        objective: _kernels.Objective,
+        logits: NDArray[np.floating[Any]],
+        seed: int,
+    ) -> None:
+        """`logits` has a row per trial and a column per move."""
+        self._objective = objective
+        self._generator = torch.Generator().manual_seed(seed)
+        self._slots = torch.from_numpy(layout.slots)
+        shape = len(layout.states), layout.width
+        self._lowest = torch.full((shape[0] * shape[1],), _NO_MOVE)
+        self._lowest[self._slots] = _LOWEST_LOGIT
+        padded = self._lowest.repeat(len(logits), 1)
+        padded[:, self._slots] = torch.from_numpy(logits).float()
+        self._lowest = self._lowest.view(shape)
+        self._logits = padded.view(-1, *shape)
+        self._mean = torch.zeros_like(self._logits)
+        self._scale = torch.zeros_like(self._logits)
+        self._steps = 0
+        self.losses = np.zeros(len(logits), dtype=np.float32)
+        self.best_peaks = np.full(len(logits), np.inf, dtype=np.float32)
+        self.best_chances: Chances = np.zeros(logits.shape, dtype=np.float32)
+
+    def __len__(self) -> int:
+        return len(self._logits)
+
+    def step(self, pace: Pace) -> None:
+        logits = self._logits.detach().requires_grad_()
+        losses = SoftPeak.apply(self._by_move(logits.softmax(2)), self._objective, pace)  # type: ignore[no-untyped-call]
+        (gradient,) = torch.autograd.grad(losses.sum(), logits)
+        self.losses = losses.detach().numpy()
+        if pace.noise:
+            size = gradient.abs().mean((1, 2), keepdim=True)
+            noise = torch.empty_like(gradient).uniform_(-1, 1, generator=self._generator)
+            gradient.addcmul_(noise, size, value=pace.noise)
+
+        self._steps += 1
+        self._mean.lerp_(gradient, 1 - _MOMENTUM)
+        self._scale.lerp_(gradient.square_(), 1 - _SCALE_MEMORY)
+        unbiased = (1 - _SCALE_MEMORY**self._steps) ** 0.5 / (1 - _MOMENTUM**self._steps)
+        rate = pace.learning_rate * unbiased
+        self._logits.addcdiv_(self._mean, self._scale.sqrt().add_(1e-12), value=-rate)
+
+    def check(self, leads: Sequence[int] = (), threshold: float = THRESHOLD) -> None:
+        """Measures each trial as it would be written out, and keeps it if it is its best yet."""
+        self._logits.sub_(self._logits.amax(2, keepdim=True)).clamp_(min=self._lowest)
+        rows = self._logits.softmax(2)
+        rows *= rows >= rows.amax(2, keepdim=True).clamp_(max=threshold)
+        chances = self._by_move(rows / rows.sum(2, keepdim=True)).numpy()
+        peaks = self._objective.peaks(chances, leads)
+        better = peaks < self.best_peaks
+        self.best_peaks[better], self.best_chances[better] = peaks[better], chances[better]
+
+    def keep(self, chosen: NDArray[np.intp]) -> None:
+        self._logits, self._mean = self._logits[chosen], self._mean[chosen]
+        self._scale, self.losses = self._scale[chosen], self.losses[chosen]
+        self.best_peaks, self.best_chances = self.best_peaks[chosen], self.best_chances[chosen]
+
+    def _by_move(self, rows: torch.Tensor) -> torch.Tensor:
+        return rows.flatten(1).gather(1, self._slots.expand(len(rows), -1))
+
+
+@contextmanager
+def lean_torch() -> Iterator[None]:
+    """The kernels use the cores; torch's own threads would only spin beside them."""
+    threads = torch.get_num_threads()
+    torch.set_num_threads(1)
+    torch.set_flush_denormal(True)
+    try:
+        with torch.enable_grad():  # type: ignore[no-untyped-call]
+            yield
+    finally:
+        torch.set_flush_denormal(False)
+        torch.set_num_threads(threads)
