@@ -64,6 +64,9 @@ class Course:
         ends = self.states[[openings.origins[opening], openings.destinations[opening]]]
         return Move(*(self.frame.states[state] for state in ends))
 
+    def has_switched(self, regime: int, opening: int) -> bool:
+        return not self._waiting[self.regimes[regime].openings.destinations[opening]]
+
     def stranded(self) -> list[str]:
         """Waypoints from which the robot cannot get into the last strategy's closed class."""
         strategy, moves = self._layers[self._newest], self.regimes[-1].openings

@@ -133,7 +133,7 @@ class Assessment:
                 costs = frame.costs(phase.site)[None]
                 by_robot[robot] = [Threat(course, lasting_misses(course), costs)]
         if by_robot:
-            return replace(worst_attack(by_robot), lead_time=None)
+            return replace(worst_attack(by_robot), lead_time=None, switched=False)
         target = max((t for p in phases.values() for t in p.site.targets), key=lambda t: t.cost)
         return Attack(target.name, target.cost)
 

@@ -1,7 +1,7 @@
 """The worst attack over the courses of one robot or of a fleet."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,9 +21,10 @@ class Threat:
 
     def attack(self, robot: str, row: int, lane: int, steal: float) -> Attack:
         frame, phase = self.course.frame, self.misses.phase
-        move = self.course.move(phase, self.misses.openings[row, lane])
+        opening = self.misses.openings[row, lane]
+        move, switched = self.course.move(phase, opening), self.course.has_switched(phase, opening)
         lead_time = float(self.misses.leads[row, 1]) * frame.tick
-        return Attack(frame.targets[lane], steal, robot, move, lead_time)
+        return Attack(frame.targets[lane], steal, robot, move, lead_time, switched)
 
 
 def threats(course: Course, since: float, effort: float) -> list[Threat]:
@@ -64,7 +65,7 @@ def worst_attack(by_robot: Mapping[str, Sequence[Threat]]) -> Attack:
     on_target = np.arange(len(steals)) == lane
     misses = [(threat.misses.chances + 1) * on_target for threat in by_robot[guard]]
     attack = _worst_of(guard, by_robot[guard], misses)
-    return Attack(attack.target, float(steals[lane]), guard, attack.move, attack.lead_time)
+    return replace(attack, steal=float(steals[lane]))
 
 
 def _worst_by_target(faced: Sequence[Threat]) -> Reals:

@@ -17,6 +17,7 @@ class Attack:
     # Seconds from the attack's start to the change. 0 when it starts after the change, and None
     # when it is an attack on a steady patrol.
     lead_time: float | None = None
+    switched: bool = False  # the move is already one of the newest strategy
 
 
 @dataclass(frozen=True)

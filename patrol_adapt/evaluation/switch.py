@@ -30,7 +30,7 @@ class Switch:
         threads: int = 1,
     ) -> None:
         self._old_site, self._new_site, self._effort = old_site, new_site, effort
-        self._old, self._new = _paired(old_site, as_fleet(old), new_site, as_fleet(new))
+        self._old, self._new = paired(old_site, as_fleet(old), new_site, as_fleet(new))
         self.frame = frame_for(self._histories(1.0), threads)
         self._assessments: dict[float, Assessment] = {}
 
@@ -100,7 +100,7 @@ def exposure_by_start(
     return [(float(-lead * frame.tick), float(steals[lead])) for lead in leads[::-1]]
 
 
-def _paired(old_site: Site, old: Fleet, new_site: Site, new: Fleet) -> tuple[Fleet, Fleet]:
+def paired(old_site: Site, old: Fleet, new_site: Site, new: Fleet) -> tuple[Fleet, Fleet]:
     """A lone robot is the same robot under any name. Each strategy keeps one closed class."""
     if len(old) == len(new) == 1:
         old = dict(zip(new, old.values(), strict=True))

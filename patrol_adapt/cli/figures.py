@@ -1,0 +1,90 @@
+"""Evaluations and switches, in words for people and as data for --json."""
+
+from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
+from patrol_adapt.model.site import Site
+
+_MOST_LISTED = 10
+
+
+def attack_data(attack: Attack) -> dict[str, object]:
+    move = attack.move and {"from": list(attack.move.origin), "to": list(attack.move.destination)}
+    return {
+        "target": attack.target,
+        "steal": attack.steal,
+        "robot": attack.robot,
+        "move": move,
+        "lead_time": attack.lead_time,
+    }
+
+
+def evaluation_data(evaluation: Evaluation) -> dict[str, object]:
+    return {
+        "protection": evaluation.protection,
+        "exposure": evaluation.exposure,
+        "is_bound": evaluation.is_bound,
+        "lost_targets": list(evaluation.lost_targets),
+        "lost_reasons": dict(evaluation.lost_targets),
+        "targets": evaluation.targets,
+        "worst_attack": attack_data(evaluation.worst_attack),
+    }
+
+
+def switch_data(report: SwitchReport) -> dict[str, object]:
+    names = (
+        *("hole", "peak_exposure", "floor", "avoidable_hole", "old_exposure", "new_exposure"),
+        *("is_bound", "kappa", "expected_switch_time", "stranded"),
+        *("theorem_bound", "theorem_switch_time", "theorem_failure"),
+    )
+    data = {name: getattr(report, name) for name in names}
+    return {**data, "worst_attack": attack_data(report.worst_attack)}
+
+
+def attack_moment(attack: Attack, *, name_robot: bool = False) -> str:
+    """When the attacker strikes, to follow a verb."""
+    if attack.move is None:
+        return "at any time"
+    origin, destination = (state.waypoint for state in attack.move)
+    mover = attack.robot if name_robot else "the robot"
+    moment = f"as {mover} leaves {origin} for {destination}"
+    if attack.lead_time is None:
+        return moment
+    when = f"{attack.lead_time:g} s before" if attack.lead_time else "after"
+    return f"{moment}, {when} the change"
+
+
+def evaluation_lines(site: Site, evaluation: Evaluation) -> list[str]:
+    at_least, at_most = ("at least ", "at most ") if evaluation.is_bound else ("", "")
+    lines = [
+        f"Protection {at_least}{evaluation.protection:.2f} of {site.highest_cost:g}; "
+        f"exposure {at_most}{evaluation.exposure:.2f}"
+        + (" (a bound, wherever the robots stand)." if evaluation.is_bound else ".")
+    ]
+    lost = list(evaluation.lost_targets.items())
+    lines += [f"Lost: {name}, because {reason}." for name, reason in lost[:_MOST_LISTED]]
+    if len(lost) > _MOST_LISTED:
+        lines.append(f"{len(lost) - _MOST_LISTED} more targets are lost; --json lists them all.")
+    return lines
+
+
+def switch_lines(report: SwitchReport) -> list[str]:
+    at_most, attack = "at most " if report.is_bound else "", report.worst_attack
+    lines = [
+        f"Hole {at_most}{report.hole:.2f} with κ = {report.kappa:g}: exposure goes from "
+        f"{report.old_exposure:.2f} to {report.new_exposure:.2f} and peaks at {at_most}"
+        f"{report.peak_exposure:.2f}. No strategy peaks below {report.floor:.2f}.",
+        f"The worst attack is on {attack.target}, begun "
+        f"{attack_moment(attack, name_robot=report.is_bound)}.",
+        f"The switch is expected within {report.expected_switch_time:.0f} s.",
+    ]
+    if report.theorem_bound is None:
+        lines.append(f"Theorem 1 gives no bound: {report.theorem_failure}.")
+    else:
+        lines.append(
+            f"Theorem 1 bounds the hole by {report.theorem_bound:.2f} and the expected switching "
+            f"time by {report.theorem_switch_time:.0f} s."
+        )
+    if report.stranded:
+        places = ", ".join(report.stranded[:_MOST_LISTED])
+        more = " and others" if len(report.stranded) > _MOST_LISTED else ""
+        lines.append(f"Warning: a robot at {places}{more} has no way into the new patrol.")
+    return lines

@@ -1,0 +1,30 @@
+"""The flags that `patrol plan` and `patrol adapt` share."""
+
+import argparse
+from pathlib import Path
+
+from patrol_adapt.planning.settings import Settings
+
+
+def add_planning_options(parser: argparse.ArgumentParser, default_budget: float) -> None:
+    parser.add_argument(
+        "-o", "--output", type=Path, required=True, metavar="STRATEGY", help="the file to write"
+    )
+    for flag, kind, metavar, purpose in (
+        ("--memory", int, "N", "most memory elements at a junction (default: chosen for you)"),
+        ("--time-budget", float, "S", f"seconds to plan for (default: {default_budget:g})"),
+        ("--steps", int, "N", "steps for each run of the optimiser, in place of a time budget"),
+        ("--seed", int, "N", "with --steps and no time budget, the result repeats exactly"),
+        ("--threads", int, "N", "most threads to use (default: all cores)"),
+    ):
+        parser.add_argument(flag, type=kind, metavar=metavar, help=purpose)
+
+
+def settings_from(arguments: argparse.Namespace) -> Settings:
+    return Settings(
+        memory=arguments.memory,
+        time_budget=arguments.time_budget,
+        steps=arguments.steps,
+        seed=arguments.seed,
+        threads=arguments.threads,
+    )

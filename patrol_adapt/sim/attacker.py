@@ -1,0 +1,100 @@
+"""Plays a reported attack against the executor's own state machine, many times over."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from scipy.stats import binomtest
+
+from patrol_adapt.evaluation.reports import Attack
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Fleet, Move, State
+from patrol_adapt.runtime.patroller import Orders, Patroller
+
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """A change of site and strategy. A steady patrol has the same on both sides."""
+
+    old_site: Site
+    old: Fleet
+    new_site: Site
+    new: Fleet
+    kappa: float = 1.0
+
+
+@dataclass(frozen=True)
+class Measurement:
+    cost: float
+    runs: int
+    misses: int
+
+    @property
+    def loss(self) -> float:
+        return self.cost * self.misses / self.runs
+
+    def interval(self, confidence: float = CONFIDENCE) -> tuple[float, float]:
+        """Clopper-Pearson, which never covers less than it claims."""
+        low, high = binomtest(self.misses, self.runs).proportion_ci(confidence)
+        return self.cost * float(low), self.cost * float(high)
+
+
+def play(scenario: Scenario, attack: Attack, runs: int, rng: random.Random) -> Measurement:
+    """The attacker waits for the attack's move. A fleet's other robots are wherever chance has it."""
+    heist = _Heist(scenario, attack, rng)
+    misses = sum(not heist.is_caught() for _ in range(runs))
+    return Measurement(heist.target.cost, runs, misses)
+
+
+class _Heist:
+    """Time is in ticks from the attack's start."""
+
+    def __init__(self, scenario: Scenario, attack: Attack, rng: random.Random) -> None:
+        if attack.lead_time is None:
+            scenario = replace(scenario, new_site=scenario.old_site, new=scenario.old)
+        tick = min(scenario.old_site.tick, scenario.new_site.tick)
+        self._before = replace(scenario.old_site, tick=tick)
+        self._after = replace(scenario.new_site, tick=tick)
+        self._scenario, self._attack, self._rng = scenario, attack, rng
+        site = self._after if attack.target in self._after.index else self._before
+        self.target = site.waypoint(attack.target)
+        self._deadline = site.attack_ticks(self.target)
+        self._change = round((attack.lead_time or 0.0) / tick)
+
+    def is_caught(self) -> bool:
+        return any(
+            state.waypoint == self.target.name and self._rng.random() < self.target.detection
+            for robot in self._scenario.old.keys() & self._scenario.new.keys()
+            for state in self._arrivals(robot)
+        )
+
+    def _arrivals(self, robot: str) -> Iterator[State]:
+        """While the attack lasts."""
+        old, new = self._scenario.old[robot], self._scenario.new[robot]
+        orders = Orders(2, new, self._scenario.kappa)
+        patroller = Patroller(self._before, Orders(1, old), self._rng)
+        move: Move | None = self._attack.move
+        now, has_changed = 0, False
+        if robot != self._attack.robot or move is None:
+            now = -self._rng.randint(self._deadline, 3 * self._deadline)
+            move = patroller.decide(self._rng.choice(sorted(old.closed_classes[0])))
+        elif self._change == 0:
+            if self._attack.switched:
+                patroller = Patroller(self._after, orders, self._rng)
+            has_changed = self._tell(patroller, orders)
+        while move is not None:
+            now += patroller.site.open_ticks[move.origin.waypoint, move.destination.waypoint]
+            if now > self._deadline:
+                return
+            if now > 0:
+                yield move.destination
+            if now >= self._change and not has_changed:
+                has_changed = self._tell(patroller, orders)
+            move = patroller.decide(move.destination)
+
+    def _tell(self, patroller: Patroller, orders: Orders) -> bool:
+        patroller.update_site(self._after)
+        patroller.offer(orders)
+        return True
