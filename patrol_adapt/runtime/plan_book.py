@@ -1,6 +1,6 @@
 """The plans that were issued, and how far each robot has got with them."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -89,12 +89,13 @@ class PlanBook:
         latest = max(self._plans, default=None)
         return any(report.plan_id == latest for report in self._reports.values())
 
-    def are_settled(self, robots: Sequence[str], seconds: float) -> bool:
-        """Whether each has circled in the latest plan's closed class for that long."""
-        return all(
+    def are_settled(self, seconds: float) -> bool:
+        """Whether each robot of the latest plan has circled in its closed class for that long."""
+        latest = self.latest
+        return latest is not None and all(
             robot in self._settled_since
             and self._reports[robot].stamp - self._settled_since[robot] >= seconds
-            for robot in robots
+            for robot in latest.record.fleet
         )
 
     def _run_by(self, robot: str) -> IssuedPlan | None:

@@ -129,7 +129,7 @@ class PlanScheduler:
         return Task.FOLLOW_UP if wanted and self._are_settled(situation) else None
 
     def _are_settled(self, situation: Situation) -> bool:
-        return self._book.are_settled(situation.robots, situation.site.longest_attack_time)
+        return self._book.are_settled(situation.site.longest_attack_time)
 
     def _work(
         self, task: Task, situation: Situation, long_run: Stage | None, control: Control

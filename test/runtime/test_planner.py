@@ -8,6 +8,7 @@ from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.records import Mode
+from support.footprint import footprint
 from support.planner_rig import Rig, close, yard
 
 DISK_FULL = OSError(errno.ENOSPC, "No space left on device", "state.json")
@@ -109,3 +110,17 @@ def test_robot_at_an_unknown_waypoint_has_no_position():
     rig.planner.replan()
     rig.finish()
     assert rig.optimiser.calls[-1].situation.positions == {}
+
+
+def test_nothing_piles_up():
+    rig, sizes = Rig(), []
+    for turn in range(600):
+        rig.planner.update_costs([CostChange("a", turn)])
+        rig.finish_all()
+        rig.wait(7, wall=1)
+        rig.drive("a", "b", 5)
+        rig.report(f"stranger {turn}")
+        rig.optimiser.calls.clear()
+        if turn in (99, 599):
+            sizes.append(footprint(rig.planner))
+    assert sizes[1] <= sizes[0] + 50

@@ -82,6 +82,8 @@ class Network:
         return self
 
     def __exit__(self, failure, *_):
+        for process in self.processes:  # so that they wind down side by side
+            process.send(signal.SIGINT)
         self._clean_up.close()
         if failure:
             for process in self.processes:

@@ -1,0 +1,182 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!-- Who may do what in a patrol at the root namespace; docs/security.md explains it. -->
+<policy version="0.2.0">
+  <enclaves>
+    <!-- The only source of sites and plans. Its map_topic must be listed here. -->
+    <enclave path="/patrol/planner">
+      <profiles>
+        <profile ns="/" node="patrol_planner">
+          <topics publish="ALLOW">
+            <topic>patrol/site</topic>
+            <topic>patrol/plan</topic>
+            <topic>patrol/planner_heartbeat</topic>
+            <topic>/diagnostics</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>patrol/map_updates</topic>
+            <topic>patrol/cost_updates</topic>
+            <topic>patrol/state</topic>
+            <topic>map</topic>
+            <topic>global_costmap/costmap</topic>
+            <topic>/clock</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>patrol/update_map</service>
+            <service>patrol/update_costs</service>
+            <service>patrol/replan</service>
+            <service>~/*</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <!-- A robot that patrols alone. Its localiser_topic must be listed here. -->
+    <enclave path="/patrol/executor">
+      <profiles>
+        <profile ns="/" node="patrol_executor">
+          <topics publish="ALLOW">
+            <topic>patrol/state</topic>
+            <topic>cmd_vel</topic>
+            <topic>/diagnostics</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>patrol/site</topic>
+            <topic>patrol/plan</topic>
+            <topic>patrol/map_updates</topic>
+            <topic>odom</topic>
+            <topic>amcl_pose</topic>
+            <topic>/clock</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>patrol/pause</service>
+            <service>patrol/resume</service>
+            <service>~/*</service>
+          </services>
+          <actions call="ALLOW">
+            <action>navigate_to_pose</action>
+          </actions>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <!-- A member of a fleet. Copy this for each robot, with its name in `path` and `ns`. -->
+    <enclave path="/patrol/robot1">
+      <profiles>
+        <profile ns="/robot1" node="patrol_executor">
+          <topics publish="ALLOW">
+            <topic>/patrol/state</topic>
+            <topic>cmd_vel</topic>
+            <topic>/diagnostics</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>/patrol/site</topic>
+            <topic>/patrol/plan</topic>
+            <topic>/patrol/map_updates</topic>
+            <topic>odom</topic>
+            <topic>amcl_pose</topic>
+            <topic>/clock</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>patrol/pause</service>
+            <service>patrol/resume</service>
+            <service>~/*</service>
+          </services>
+          <actions call="ALLOW">
+            <action>navigate_to_pose</action>
+          </actions>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <!-- Watches, and cannot steer. -->
+    <enclave path="/patrol/monitor">
+      <profiles>
+        <profile ns="/" node="patrol_monitor">
+          <topics publish="ALLOW">
+            <topic>patrol/hole</topic>
+            <topic>patrol/markers</topic>
+            <topic>/diagnostics</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>patrol/site</topic>
+            <topic>patrol/plan</topic>
+            <topic>patrol/state</topic>
+            <topic>patrol/planner_heartbeat</topic>
+            <topic>/clock</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <!-- Only listens. -->
+    <enclave path="/patrol/recorder">
+      <profiles>
+        <profile ns="/" node="patrol_recorder">
+          <topics publish="ALLOW">
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>patrol/site</topic>
+            <topic>patrol/plan</topic>
+            <topic>patrol/state</topic>
+            <topic>patrol/hole</topic>
+            <topic>patrol/map_updates</topic>
+            <topic>patrol/cost_updates</topic>
+            <topic>/clock</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <!-- Steers the patrol. The command line's node names vary, hence the wildcard. -->
+    <enclave path="/patrol/operator">
+      <profiles>
+        <profile ns="/" node="_ros2cli*">
+          <topics publish="ALLOW">
+            <topic>patrol/map_updates</topic>
+            <topic>patrol/cost_updates</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>patrol/site</topic>
+            <topic>patrol/plan</topic>
+            <topic>patrol/state</topic>
+            <topic>patrol/hole</topic>
+            <topic>patrol/markers</topic>
+            <topic>patrol/planner_heartbeat</topic>
+            <topic>/diagnostics</topic>
+            <topic>/clock</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+          <services request="ALLOW">
+            <service>patrol/update_map</service>
+            <service>patrol/update_costs</service>
+            <service>patrol/replan</service>
+            <service>patrol/pause</service>
+            <service>patrol/resume</service>
+            <service>*/patrol/pause</service>
+            <service>*/patrol/resume</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+  </enclaves>
+</policy>
