@@ -15,7 +15,15 @@ with ParallelCompile():
         license="Apache-2.0",
         python_requires=">=3.10",
         packages=find_packages(include=[NAME, f"{NAME}.*"]),
-        package_data={NAME: ["py.typed", "examples/*.*", "examples/*/*", "evaluation/*.pyi"]},
+        package_data={
+            NAME: [
+                "py.typed",
+                "examples/*.*",
+                "examples/*/*",
+                "evaluation/*.pyi",
+                "formats/bags/msg/*.msg",
+            ]
+        },
         data_files=[
             ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
             (f"share/{NAME}", ["package.xml"]),
@@ -32,11 +40,13 @@ with ParallelCompile():
             )
         ],
         install_requires=[
+            "backports.zstd; python_version < '3.14'",
+            "lz4",
             "matplotlib",
             "numpy",
             "pillow",
             "pyyaml",
-            "rosbags",
+            "rosbags>=0.11.9,<0.12",
             "scikit-image",
             "scipy",
             "torch",
@@ -48,6 +58,7 @@ with ParallelCompile():
                 "planner = patrol_adapt.ros.planner_node:main",
                 "executor = patrol_adapt.ros.executor_node:main",
                 "monitor = patrol_adapt.ros.monitor_node:main",
+                "recorder = patrol_adapt.ros.recorder_node:main",
                 "sim_robot = patrol_adapt.ros.sim_robot_node:main",
                 "script_player = patrol_adapt.ros.script_player_node:main",
             ]
