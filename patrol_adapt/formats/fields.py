@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TypeVar
 
-from patrol_adapt.formats.yaml_text import LocatedMapping
+from patrol_adapt.formats.yaml_text import NO_BREAK_SPACE, LocatedMapping
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Point
 
@@ -69,8 +69,8 @@ def as_text(value: object, what: str) -> str:
 
 
 def as_name(value: object, what: str) -> str:
-    """Text with its accents composed, so that names which look the same are the same."""
-    return unicodedata.normalize("NFC", as_text(value, what))
+    """Text with composed accents and plain spaces, so that names which look alike are alike."""
+    return unicodedata.normalize("NFC", as_text(value, what)).replace(NO_BREAK_SPACE, " ")
 
 
 def as_list(value: object, what: str) -> Sequence[object]:

@@ -70,8 +70,11 @@ def _read_image(path: Path) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
         raise InputError(too_large) from None
     except UnidentifiedImageError:
         raise InputError("this is not a PGM, PNG or BMP image") from None
+    except InputError:
+        raise
     except (OSError, ValueError, SyntaxError) as error:
-        raise InputError(getattr(error, "strerror", None) or str(error)) from None
+        cause = getattr(error, "strerror", None) or f"the image is damaged ({error})"
+        raise InputError(cause) from None
 
 
 def _shades(image: Image.Image) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:

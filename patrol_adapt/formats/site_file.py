@@ -37,13 +37,14 @@ SITE_VERSION = 1
 _SITE_KEYS = ("version", "name", "frame", "tick", "speed", "waypoints", "edges")
 _WAYPOINT_KEYS = ("name", "x", "y", "cost", "attack_time", "detection", "dwell", "source_id")
 _EDGE_KEYS = ("from", "to", "time", "one_way", "via", "closed", "source_id")
+_LONGEST_LISTS = {"waypoints": limits.MAX_WAYPOINTS, "edges": limits.MAX_EDGES}
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def load_site(path: str | Path, *, allow_dead_ends: bool = False) -> Site:
     """Set `allow_dead_ends` for a site after a change, where deleted edges may trap a robot."""
     with errors_in(path):
-        document = parse_yaml(read_text(path))
+        document = parse_yaml(read_text(path), _LONGEST_LISTS)
         site = site_from_document(document, default_name=Path(path).stem)
         if not allow_dead_ends:
             _refuse_dead_ends(site)

@@ -4,12 +4,15 @@ Every scalar stays text, so that the names `01`, `no` and `1e3` survive; `fields
 a number where a number belongs.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import yaml
 
 from patrol_adapt.formats.text import MAX_NESTING, MAX_VALUES
 from patrol_adapt.model.errors import InputError
+
+NO_BREAK_SPACE = "\xa0"
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _MERGE_KEY = "<<"
@@ -33,9 +36,12 @@ class _OpenCollection:
     items: list[tuple[object, int]]  # with their lines; a mapping's keys and values alternate
 
 
-def parse_yaml(text: str) -> object:
-    """An empty value is None. Anchors, aliases and merge keys work, within the limits."""
-    builder = _Builder()
+def parse_yaml(text: str, longest_lists: Mapping[str, int] | None = None) -> object:
+    """An empty value is None. Anchors, aliases and merge keys work, within the limits.
+
+    `longest_lists` caps the lists under some top-level keys, so that reading stops at the cap.
+    """
+    builder = _Builder(longest_lists or {})
     try:
         for event in yaml.parse(text, _LOADER):
             builder.take(event)
@@ -54,15 +60,18 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
     message = f"line {row + 1}: not valid YAML: {error.problem}"
     if error.context and error.context_mark and error.context_mark.line != row:
         message += f" ({error.context} from line {error.context_mark.line + 1})"
-    if "\t" in "".join(text.split("\n")[row : row + 1]):
-        message += "; indent with spaces, not tabs"
+    nearby = "".join(text.split("\n", row + 1)[max(0, row - 1) : row + 1])
+    for blank, name in (("\t", "tabs"), (NO_BREAK_SPACE, "no-break spaces")):
+        if blank in nearby:
+            message += f"; replace {name} with plain spaces"
     return InputError(message)
 
 
 class _Builder:
     """Builds from events without recursion, so that it can stop at a limit as it meets it."""
 
-    def __init__(self) -> None:
+    def __init__(self, longest_lists: Mapping[str, int]) -> None:
+        self._longest_lists = longest_lists
         self._stack = [_OpenCollection(False, 1, None, 0, [])]
         self._anchors: dict[str | None, tuple[object, int]] = {}  # with the values they hold
         self._values = 0
@@ -107,6 +116,14 @@ class _Builder:
         self._stack[-1].items.append((value, line))
         if anchor:
             self._anchors[anchor] = value, size
+        if len(self._stack) == 3:
+            self._check_length(*self._stack[1:], line)
+
+    def _check_length(self, top: _OpenCollection, inner: _OpenCollection, line: int) -> None:
+        key = top.items[-1][0] if top.is_mapping and top.items else None
+        limit = self._longest_lists.get(key) if isinstance(key, str) else None
+        if limit and not inner.is_mapping and len(inner.items) > limit:
+            raise InputError(f"line {line}: the {key} go past the limit of {limit}; split the site")
 
     def _count(self, values: int, line: int) -> None:
         self._values += values

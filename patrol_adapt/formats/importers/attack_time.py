@@ -25,7 +25,12 @@ def quickest_lap(
     return [seconds[key] for key in zip(loop, [*loop[1:], loop[0]], strict=True)]
 
 
+def modelled_lap(lap: Sequence[float], tick: float) -> float:
+    """Seconds of the lap as the model counts them, with each move rounded up to whole ticks."""
+    return sum(travel_ticks(move, tick) for move in lap) * tick
+
+
 def proposed_attack_time(lap: Sequence[float], tick: float) -> float:
-    """A round figure a little above the lap as the model counts it, in whole ticks."""
-    seconds = sum(travel_ticks(move, tick) for move in lap) * tick * _MARGIN
+    """A round figure a little above the modelled lap."""
+    seconds = modelled_lap(lap, tick) * _MARGIN
     return float(Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{seconds:.6g}"))

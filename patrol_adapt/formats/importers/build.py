@@ -5,7 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from patrol_adapt.formats.importers.attack_time import proposed_attack_time, quickest_lap
+from patrol_adapt.formats.importers.attack_time import (
+    modelled_lap,
+    proposed_attack_time,
+    quickest_lap,
+)
 from patrol_adapt.formats.importers.linking import complete_links
 from patrol_adapt.formats.importers.recognise import read_source
 from patrol_adapt.formats.importers.source import Node, SourceGraph, counted, some_of
@@ -20,6 +24,8 @@ from patrol_adapt.model.site import Edge, Site, Waypoint
 
 DEFAULT_COST = 100.0
 DEFAULT_RADIUS = 0.25  # m
+
+_NOTABLE_ROUNDING = 1.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,6 +162,11 @@ def _with_targets(
     if needs_proposal and not lap:
         raise InputError("no target lies on the site's main part; give --attack-time")
     tick = default_tick(waypoints(attack_time), edges)
+    if modelled_lap(lap, tick) > _NOTABLE_ROUNDING * sum(lap):
+        notes.append(
+            f"Chose a tick of {tick:g} s, which rounds a lap up to {modelled_lap(lap, tick):g} s. "
+            "A lower `tick` in the site gives tighter figures and slower planning."
+        )
     if needs_proposal:
         attack_time = proposed_attack_time(lap, tick)
         notes.append(

@@ -58,6 +58,7 @@ class WaypointTable:
         for line, cells in _rows(text, delimiter):
             if line > header_line and cells != header and not _is_comment(cells):
                 _check_width(line, cells, len(header))
+                _check_quotes(line, cells, delimiter)
                 require_at_most(len(self.rows) + 1, limits.MAX_WAYPOINTS, "or more rows")
                 self.rows.append((line, cells))
         self._decimal_mark = self._shown_decimal_mark() or ("," if delimiter == ";" else ".")
@@ -163,8 +164,18 @@ def _refuse_misspelling(cell: str, heading: str, line: int) -> None:
 
 def _is_comment(cells: Sequence[str]) -> bool:
     """A waypoint may be called #1, but it has coordinates."""
-    numbers = sum(bool(_LOOKS_NUMERIC.fullmatch(cell)) for cell in cells)
-    return cells[0].startswith("#") and numbers < 2
+    return cells[0].startswith("#") and _count_numbers(cells) < 2
+
+
+def _count_numbers(cells: Sequence[str]) -> int:
+    return sum(bool(_LOOKS_NUMERIC.fullmatch(cell.strip())) for cell in cells)
+
+
+def _check_quotes(last_line: int, cells: Sequence[str], delimiter: str) -> None:
+    """A stray quote in a column that we ignore would swallow the rows below it unseen."""
+    swallowed = [line for cell in cells for line in cell.split("\n")[1:]]
+    if any(_count_numbers(line.split(delimiter)) >= 2 for line in swallowed):
+        raise InputError(f"line {last_line - len(swallowed)}: a quote is not closed")
 
 
 def _check_width(line: int, cells: Sequence[str], width: int) -> None:

@@ -1,5 +1,7 @@
 """A CSV file with one waypoint in each row."""
 
+import math
+import re
 from collections.abc import Sequence
 
 from patrol_adapt.formats.fields import as_name
@@ -13,6 +15,7 @@ from patrol_adapt.model.errors import (
     require_positive,
 )
 
+_TOTAL = re.compile(r"\b(tota|sum|somm|gesamt)", re.IGNORECASE)
 _CHECKS = {
     "cost": require_non_negative,
     "attack_time": require_positive,
@@ -32,11 +35,23 @@ def read_csv_waypoints(text: str) -> SourceGraph:
                 first = line_by_name[node.name]
                 raise InputError(f"duplicate name {node.name!r}, first used on line {first}")
             graph.add_node(node)
+    _drop_totals(graph)
     if not table.has_header:
         graph.notes.append(f"Found no header, and took the columns as {', '.join(table.columns)}.")
     if table.ignored:
         graph.notes.append(f"Ignored these columns: {some_of(map(repr, table.ignored))}.")
     return graph
+
+
+def _drop_totals(graph: SourceGraph) -> None:
+    """A spreadsheet's last row may hold the columns' sums, which is no place to send a robot."""
+    if len(graph.nodes) < 3:
+        return
+    *others, last = graph.nodes.values()
+    sums = [sum(node.position[axis] for node in others) for axis in (0, 1)]
+    if _TOTAL.search(f"{last.name} {last.id}") and math.dist(sums, last.position) < 0.1:
+        del graph.nodes[last.id]
+        graph.notes.append("Dropped the last row, which holds the columns' totals.")
 
 
 def _node(table: WaypointTable, cells: Sequence[str], default_id: str) -> Node:

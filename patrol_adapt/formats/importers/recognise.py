@@ -33,7 +33,7 @@ def read_source(text: str, level: str | None = None, graph: int | None = None) -
 
 
 def _parse(text: str) -> Fields | None:
-    if re.match(r'\s*\{\s*["}]', text):
+    if re.match(r'\s*\{\s*["}]', text) or re.search(r'"features"\s*:', text):
         return Fields(parse_json(text))
     if text.lstrip().startswith("{") or _YAML_KEY.search(text):
         return Fields(parse_yaml(text))

@@ -1,0 +1,76 @@
+import pytest
+
+from support.map_samples import CSV, imported, positions, refusal
+
+EUROPEAN = CSV.replace(",", ";").replace(".", ",")
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CSV,
+        CSV.encode("utf-16"),
+        CSV.replace("\n", ",,\r\n,,\r\n").encode("utf-8-sig"),
+        CSV.replace(",", "\t"),
+        CSV.replace(",", " , "),
+        CSV.replace("4.5", '"4,5"'),
+        CSV.replace("4.5", "45e-1"),
+        CSV.removeprefix("name,x,y\n"),
+        f"waypoints: east wing, 2nd floor\n\n# {CSV}# the end\n",
+        CSV + "name,x,y\nTotal,9,-3\n",
+        EUROPEAN,
+        f"sep=;\nRundgang;;\n{EUROPEAN}",
+        EUROPEAN.replace("4,5", "4,500"),
+        "Y (mm),X [cm],Label,yaw\n0,0,Entrée,1\n0,450,loading bay,2\n-3000,450,01,3",
+    ],
+    ids=range(14),
+)
+def test_spreadsheet_habits_give_the_same_waypoints(content, tmp_path):
+    site = imported(tmp_path, content).site
+    assert positions(site) == {"Entrée": (0, 0), "loading bay": (4.5, 0), "01": (4.5, -3)}
+
+
+def test_a_code_page_needs_naming(tmp_path):
+    assert "--encoding" in refusal(imported, tmp_path, CSV.encode("cp1252"))
+    assert "Entrée" in imported(tmp_path, CSV.encode("cp1252"), encoding="cp1252").site.index
+
+
+def test_columns_describe_targets(tmp_path):
+    text = (
+        "id,name,x,y,cost,Attack time (min),detection,dwell,floor\n"
+        "k1,safe,0,0,70,2,0.5,3,1\nk2,,5,0,,,,,1\nk3,till,9,0,20,,,,1"
+    )
+    result = imported(tmp_path, text, attack_time=50, detection=0.9)
+    assert list(result.site.index) == ["safe", "k2", "till"]
+    assert [
+        (t.source_id, t.cost, t.attack_time, t.detection, t.dwell) for t in result.site.targets
+    ] == [
+        ("k1", 70, 120, 0.5, 3),
+        ("k3", 20, 50, 0.9, 0),
+    ]
+    assert "Ignored these columns: 'floor'." in result.notes
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (CSV.replace("4.5", "4,5"), "line 3: 4 cells under 3 headings"),
+        (CSV.replace("-3", '"1,234"'), "line 4: y '1,234' may have a decimal mark or a thousands"),
+        (EUROPEAN.replace("-3", "1.234"), "thousands separator"),
+        (CSV.replace("-3", ""), "line 4: the row that begins '01' lacks x or y"),
+        (CSV.replace("-3", "n/a"), "line 4: y must be a number"),
+        (CSV.replace("01", "Entrée"), "line 4: duplicate name 'Entrée', first used on line 2"),
+        (CSV.replace("x,y", "x,y,X"), "duplicate column 'X'"),
+        (CSV.replace("x,y", "x,y,atack_time"), "did you mean 'attack_time'?"),
+        (CSV.replace("x,y", "x (px),y (px)"), "the unit of column 'x (px)'"),
+        ('x,y,note\n0,0,"open\n1,1,b\n2,2,c', "line 2: a quote is not closed"),
+        ("x,y,detection\n0,0,90\n1,1,90", "line 2: detection must be above 0 and at most 1"),
+        ("1,2,3\n4,5,6", "header row such as name,x,y"),
+        ("name,lat,lon\na,50.1,8.6\nb,50.2,8.7", "header row such as name,x,y (metres)"),
+        ("x,y\n1,2", "has 1 waypoint; a patrol needs two"),
+        ("x,y\n" + "1,2\n" * 10_001, "past the limit"),
+    ],
+    ids=range(15),
+)
+def test_refusals(text, cause, tmp_path):
+    assert cause in refusal(imported, tmp_path, text)

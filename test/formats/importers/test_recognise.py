@@ -1,0 +1,36 @@
+import pytest
+
+from patrol_adapt.formats.importers.recognise import read_source
+from support import map_samples
+from support.map_samples import V1, refusal, two_rooms
+
+
+@pytest.mark.parametrize(
+    ("sample", "name"),
+    [
+        ("CSV", "CSV waypoint list"),
+        ("RVIZ", "RViz waypoint list"),
+        ("PATROLLING_SIM", "patrolling_sim graph"),
+        ("NAV_GRAPH", "Open-RMF nav graph"),
+        ("BUILDING", "Open-RMF building"),
+        ("ROUTE_GRAPH", "Nav2 route graph"),
+    ],
+)
+def test_recognises_by_content(sample, name):
+    assert read_source(getattr(map_samples, sample)).format == name
+
+
+def test_rviz_waypoints_keep_their_names_and_places():
+    nodes = read_source(map_samples.RVIZ).nodes.values()
+    assert {node.name: node.position for node in nodes} == {
+        "waypoint0": (0.5, 1),
+        "waypoint1": (3.5, 5),
+    }
+
+
+def test_says_where_other_files_belong(tmp_path):
+    assert "site file already" in refusal(read_source, (V1 / "site.yaml").read_text("utf-8"))
+    assert "give it as --map" in refusal(read_source, two_rooms(tmp_path).read_text())
+    assert "not recognised" in refusal(read_source, (V1 / "fleet.json").read_text())
+    assert "not recognised" in refusal(read_source, "Dear robot,\nplease patrol.")
+    assert "for Open-RMF files" in refusal(read_source, map_samples.CSV, level="L1")
