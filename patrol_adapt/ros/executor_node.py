@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+from rclpy.duration import Duration
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from std_srvs.srv import Trigger
@@ -28,6 +29,7 @@ from patrol_adapt.runtime.reporter import HEARTBEAT_PERIOD, report_summary
 PAUSE = "patrol/pause"
 RESUME = "patrol/resume"
 _STEP_PERIOD = 0.05  # real s
+_LAST_REPORT_WAIT = 1.0  # real s
 _NO_CLOCK = "use_sim_time is set, and no time has come on /clock"
 
 
@@ -69,6 +71,7 @@ class ExecutorNode:
             self._executor.pause()  # tells the planner at once that the robot is off duty
         finally:
             self._link.close()
+        self._state.wait_for_all_acked(Duration(seconds=_LAST_REPORT_WAIT))
 
     def _listen(self) -> None:
         node = self._node

@@ -65,9 +65,12 @@ class Nav2Link:
         """Stay until Nav2 has ended the goal, or it would drive on."""
         self.driver.stop()
         deadline = time.monotonic() + _LAST_CANCEL_WAIT
-        while self._goals and not self._goals[-1].errand.ending and time.monotonic() < deadline:
+        while self._is_driving() and time.monotonic() < deadline:
             self._node.executor.spin_once(timeout_sec=0.1)
         self._client.destroy()
+
+    def _is_driving(self) -> bool:
+        return bool(self._goals) and not self._goals[-1].errand.ending and self.is_ready()
 
     def _next_id(self) -> UUID:
         # rclpy never frees a rejected goal's feedback callback, unless its id is used again.
@@ -126,10 +129,10 @@ class _SentGoal:
 
     def _on_result(self, future: Future) -> None:
         if not future.cancelled():
-            self.errand.ending = _ending(future.result().status, future.result().result)
+            self.errand.ending = ending_from_result(future.result().status, future.result().result)
 
 
-def _ending(status: int, result: Any) -> Ending:
+def ending_from_result(status: int, result: Any) -> Ending:
     if status == GoalStatus.STATUS_SUCCEEDED:
         return Ending(succeeded=True)
     if status != GoalStatus.STATUS_ABORTED:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 
 from patrol_adapt.model.changes import EdgeChange
 from patrol_adapt.model.site import EdgeKey, Point, Site
-from patrol_adapt.model.strategy import State
+from patrol_adapt.model.strategy import Move, State
 from patrol_adapt.runtime.approaches import approaches, blind_approaches
 from patrol_adapt.runtime.briefing import Briefing
 from patrol_adapt.runtime.driver import Driver, DriveStatus, Progress
@@ -18,6 +18,7 @@ from patrol_adapt.runtime.records import Event, Mode, PlanRecord, Pose, RobotRep
 from patrol_adapt.runtime.reporter import Reporter
 
 _OFF_COURSE = 1.0  # m; a robot found farther from where it should be joins the graph anew
+_STAY_SHARE = 0.9  # leaves the driver time to confirm the arrival
 
 
 class Executor:
@@ -215,6 +216,7 @@ class Executor:
         move = patroller.decide(origin)
         if move:
             self._activity, self._destination, self._detail = Mode.PATROLLING, move.destination, ""
+            self._leave_at = max(self._leave_at, self._clock) + _stay(patroller.site, move)
         else:
             self._activity, self._detail = Mode.STUCK, f"no open edge leaves {origin.waypoint!r}"
         if patroller.active is not before:
@@ -253,6 +255,12 @@ class Executor:
             pose=self._driver.pose,
         )
         self._reporter.send(report, self._clock)
+
+
+def _stay(site: Site, move: Move) -> float:
+    """An edge from a waypoint straight back to itself means waiting there."""
+    edge = site.edge_by_key[move.origin.waypoint, move.destination.waypoint]
+    return _STAY_SHARE * edge.time if edge.origin == edge.destination and not edge.via else 0.0
 
 
 def _positions(site: Site) -> dict[str, Point]:

@@ -1,0 +1,15 @@
+"""The executor node with a bug: its second plan raises."""
+
+import sys
+
+from patrol_adapt.ros.executor_node import main
+from patrol_adapt.runtime.patroller import Patroller
+
+
+def fail(*_):
+    raise RuntimeError("a bug")
+
+
+if __name__ == "__main__":
+    Patroller.offer = fail
+    sys.exit(main())
