@@ -44,7 +44,7 @@ def test_it_publishes_the_exact_hole_and_after_a_kill_a_bound(tmp_path):
         assert not holes[-1].is_upper_bound
         latched = network.record(topics.HOLE, hole_from_message)
         assert network.wait_for(lambda: latched, "the latched estimate") == holes[-1:]
-        drawn = {"edges", "closed edges", "robots", "worst attack"}
+        drawn = {"edges", "targets", "robots", "worst attack"}
         network.wait_for(
             lambda: markers and drawn <= {m.ns for m in markers[-1].markers}, "markers"
         )

@@ -1,5 +1,6 @@
 """A scene's records as real ROS messages."""
 
+from patrol_adapt.formats.bags.reader import PlannerHeartbeat
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.ros.hole_conversion import hole_message
 from patrol_adapt.runtime.records import PlanRecord, RobotReport, SiteRevision
@@ -10,6 +11,10 @@ ROUTES = {
     PlanRecord: (topics.PLAN, conversion.plan_message),
     RobotReport: (topics.STATE, conversion.report_message),
     HoleRecord: (topics.HOLE, hole_message),
+    PlannerHeartbeat: (
+        topics.PLANNER_HEARTBEAT,
+        lambda beat: conversion.header_message(beat.stamp),
+    ),
 }
 
 

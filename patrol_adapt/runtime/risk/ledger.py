@@ -73,6 +73,9 @@ class Ledger:
         stamps = [plan.stamp for plan in self.plans.values() if plan.stamp <= time]
         return max(self.revision_at(time).stamp, max(stamps, default=time))
 
+    def find_revision(self, key: Key) -> SiteRevision | None:
+        return next((each for each in reversed(self.revisions) if revision_key(each) == key), None)
+
     def revision_at(self, time: float) -> SiteRevision:
         """The one in force then. The oldest stands for all time before it."""
         later = bisect_right(self.revisions, time, key=lambda revision: revision.stamp)

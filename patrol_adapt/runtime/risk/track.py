@@ -61,7 +61,7 @@ class Track:
     def __init__(self, first: RobotReport) -> None:
         """Pass `first` to `observe` next."""
         self.report = replace(first, sequence=first.sequence - 1)
-        self.stints = [Stint(-math.inf, Duty.UNSEEN if _patrols(first) else Duty.OFF)]
+        self.stints = [Stint(-math.inf, Duty.UNSEEN if patrols(first) else Duty.OFF)]
         self.doubt = ""  # why it is left out although its last report says that it patrols
         self.leg_start: float | None = None  # its last arrival, while it patrols
         self._decisions: list[float] = []
@@ -123,7 +123,7 @@ class Track:
         if start is None:
             return math.inf
         unseen = _hides_something(self.report, report)
-        if unseen or report.run_id != self.report.run_id or not _patrols(report):
+        if unseen or report.run_id != self.report.run_id or not patrols(report):
             self.stints = _rewritten(self.stints, start, duty=Duty.UNSEEN if unseen else Duty.OFF)
             self.leg_start = None
             return start
@@ -140,7 +140,7 @@ class Track:
         running, pending = self._running_plan(report), report.pending_plan_id
         stint = Stint(
             start=before.start,
-            duty=Duty.ON if _patrols(report) else Duty.OFF,
+            duty=Duty.ON if patrols(report) else Duty.OFF,
             revision=Key(report.patrol_id, report.site_revision),
             running=running,
             newest=Key(report.patrol_id, pending) if pending else running,
@@ -169,7 +169,7 @@ def edge_of(report: RobotReport) -> EdgeKey | None:
     return (move.origin.waypoint, move.destination.waypoint) if move else None
 
 
-def _patrols(report: RobotReport) -> bool:
+def patrols(report: RobotReport) -> bool:
     return report.mode is Mode.PATROLLING and report.event is not Event.ABANDONED
 
 

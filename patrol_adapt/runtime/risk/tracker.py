@@ -90,11 +90,11 @@ class RiskTracker:
         if self.estimate is None:
             return None
         record = self.estimate.record
-        return record.new_exposure if self._is_calm() else record.peak_exposure
+        return record.new_exposure if self.is_calm() else record.peak_exposure
 
     def question(self, wall: float) -> Question | None:
         """What to assess next, if anything. Call only when the last question is answered."""
-        if self.estimate and Caveat.UNSEEN in self.estimate.caveats and self._is_calm():
+        if self.estimate and Caveat.UNSEEN in self.estimate.caveats and self.is_calm():
             self._asked, self._unasked = None, self.now  # what was not seen is over by now
         revision = self.ledger.revision
         if self._unasked == math.inf or revision is None or self._is_starting():
@@ -129,7 +129,7 @@ class RiskTracker:
                 missing[robot] = track.doubt or track.report.mode.name.lower()
         return missing
 
-    def _is_calm(self) -> bool:
+    def is_calm(self) -> bool:
         """Whether the robots have settled and every attack begun before that is over."""
         revision = self.ledger.revision
         if revision is None or self._asked is None or self._unasked < math.inf:

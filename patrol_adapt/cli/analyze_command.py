@@ -1,0 +1,104 @@
+"""`patrol analyze`: whether a recorded patrol protected the site as promised."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from patrol_adapt.cli.outcome import Outcome
+from patrol_adapt.cli.progress import progress_bar
+from patrol_adapt.formats.atomic import require_writable
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET, Settings
+from patrol_adapt.report.analysis import Analysis, analyze_bag
+from patrol_adapt.report.recorded.comparison import Comparison, compare
+from patrol_adapt.report.recorded.document import analysis_document, replan_document
+from patrol_adapt.report.recorded.results import duration
+
+_MOST_LISTED = 10
+_SETTINGS = {
+    "kappa": (float, "K", "a fixed coin (default: the safest)"),
+    "memory": (int, "N", "plan the start anew too, with this much memory"),
+    "time_budget": (float, "S", f"seconds for each change (default: {DEFAULT_ADAPT_BUDGET:g})"),
+    "steps": (int, "N", "optimiser steps, in place of a time budget"),
+    "seed": (int, "N", "with --steps, the result repeats exactly"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "bag", type=Path, metavar="BAG", help="a rosbag2 folder, or one of its files"
+    )
+    parser.add_argument("-o", "--output", type=Path, metavar="PAGE", help="write an HTML report")
+    parser.add_argument(
+        "--namespace", metavar="NS", help="the patrol to take, if there are several"
+    )
+    group = parser.add_argument_group("would other settings have done better?")
+    group.add_argument("--replan", action="store_true", help="plan for the recorded changes again")
+    for name, (kind, metavar, purpose) in _SETTINGS.items():
+        group.add_argument(_flag(name), type=kind, metavar=metavar, help=purpose)
+    group.add_argument("--no-bridge", action="store_true", help="switch in one stage")
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    settings = _settings(arguments)
+    if arguments.output:
+        bag = arguments.bag
+        require_writable(arguments.output, inputs=_files(bag if bag.is_dir() else bag.parent))
+    with progress_bar("Reading") as show:
+        analysis = analyze_bag(arguments.bag, namespace=arguments.namespace, on_progress=show)
+    comparisons = _replan(arguments, settings) if arguments.replan else []
+    lines, data = list(_lines(analysis, comparisons)), analysis_document(analysis)
+    if comparisons:
+        data["replan"] = replan_document(comparisons)
+    if arguments.output:
+        from patrol_adapt.report.page import write_report  # matplotlib is slow to load
+
+        write_report(analysis, arguments.output, comparisons)
+        lines.append(f"Report: {arguments.output}")
+        data["report"] = str(arguments.output)
+    return Outcome("\n".join(map(_printable, lines)), data)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _settings(arguments: argparse.Namespace) -> Settings:
+    given = {name: value for name in _SETTINGS if (value := getattr(arguments, name)) is not None}
+    if not arguments.replan and (given or arguments.no_bridge):
+        raise InputError(f"{_flag(next(iter(given), 'no_bridge'))} needs --replan")
+    return Settings(**given, bridge=not arguments.no_bridge)
+
+
+def _files(folder: Path) -> list[Path]:
+    patterns = "*.mcap*", "*.db3*", "metadata.yaml"
+    return [file for pattern in patterns for file in folder.glob(pattern)]
+
+
+def _replan(arguments: argparse.Namespace, settings: Settings) -> list[Comparison]:
+    from patrol_adapt.report.recorded.replan import replan  # loads torch
+
+    with progress_bar("Replanning") as show:
+        return replan(arguments.bag, settings, namespace=arguments.namespace, on_progress=show)
+
+
+def _lines(analysis: Analysis, comparisons: Sequence[Comparison]) -> Iterator[str]:
+    facts, counts = analysis.facts, analysis.counts
+    yield analysis.verdict
+    yield from (f"  - {finding.message}" for finding in analysis.findings[:_MOST_LISTED])
+    if rest := analysis.findings[_MOST_LISTED:]:
+        yield f"  - and {len(rest)} more, which -o and --json list."
+    if analysis.weakest_moment:
+        yield analysis.weakest_moment
+    yield (
+        f"In {duration(facts.end - facts.start)}: {counts.arrivals} arrivals, {counts.updates} "
+        f"updates, {counts.switches} switches, {counts.closed_edge_entries} closed edges entered."
+    )
+    yield from (f"Warning: {warning}" for warning in facts.warnings)
+    if comparisons:
+        yield compare(comparisons)
+
+
+def _printable(line: str) -> str:
+    """A name from a bag must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line)

@@ -1,0 +1,73 @@
+"""Writes a rosbag2 folder in MCAP, with the message definitions inside."""
+
+import os
+from pathlib import Path
+
+from rosbags.interfaces import (
+    Connection,
+    Qos,
+    QosDurability,
+    QosHistory,
+    QosLiveliness,
+    QosReliability,
+    QosTime,
+)
+from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
+from rosbags.rosbag2.storage_mcap import McapWriter
+
+from patrol_adapt.formats.bags.definitions import bundled_types
+from patrol_adapt.model.errors import InputError
+
+_FOR_EVER = QosTime(sec=9223372036, nsec=854775807)  # as rmw spells it
+_DEPTH = 10
+
+
+class BagWriter:
+    def __init__(self, path: Path) -> None:
+        if path.exists():
+            raise InputError(f"{path}: it exists already; name a new folder for the bag")
+        # Version 8 spells the QoS as Humble does, and later distributions read that too.
+        self._writer = Writer(path, version=8, storage_plugin=StoragePlugin.MCAP)
+        self._writer.set_compression(CompressionMode.STORAGE, CompressionFormat.ZSTD)
+        try:
+            self._writer.open()
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from None
+        self._connections: dict[str, Connection] = {}
+        self._time = 0
+        self._is_flushed = True
+
+    def add_topic(self, topic: str, message_type: str, *, latched: bool = False) -> None:
+        """A player offers the recorded QoS, without which latched subscribers would get nothing."""
+        qos = Qos(
+            history=QosHistory.KEEP_LAST,
+            depth=1 if latched else _DEPTH,
+            reliability=QosReliability.RELIABLE,
+            durability=QosDurability.TRANSIENT_LOCAL if latched else QosDurability.VOLATILE,
+            deadline=_FOR_EVER,
+            lifespan=_FOR_EVER,
+            liveliness=QosLiveliness.AUTOMATIC,
+            liveliness_lease_duration=_FOR_EVER,
+            avoid_ros_namespace_conventions=False,
+        )
+        self._connections[topic] = self._writer.add_connection(
+            topic, message_type, typestore=bundled_types(), offered_qos_profiles=[qos]
+        )
+
+    def write(self, topic: str, time: int, data: bytes) -> None:
+        """`time` is in ns. Readers sort by it, so it is made to rise with every message."""
+        self._time, self._is_flushed = max(time, self._time + 1), False
+        self._writer.write(self._connections[topic], self._time, data)
+
+    def flush(self) -> None:
+        """Put all messages so far on the disk, where they outlast a power cut."""
+        storage = self._writer.storage
+        if isinstance(storage, McapWriter) and not self._is_flushed:
+            if storage.chunk.msgs:
+                storage.close_chunk()
+            storage.bio.flush()
+            os.fsync(storage.bio.fileno())
+            self._is_flushed = True
+
+    def close(self) -> None:
+        self._writer.close()

@@ -1,0 +1,176 @@
+"""Tells from a bag whether the site was protected as promised, and when it was weakest."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from patrol_adapt.formats.bags.reader import BagReader, Record
+from patrol_adapt.formats.text import errors_in
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import Site
+from patrol_adapt.report.recorded.changes import ChangeLog
+from patrol_adapt.report.recorded.clock import Splicer
+from patrol_adapt.report.recorded.findings import find_faults
+from patrol_adapt.report.recorded.gaps import chance_of_gap
+from patrol_adapt.report.recorded.moves import MoveLog
+from patrol_adapt.report.recorded.results import Facts, Finding, TargetResult, duration
+from patrol_adapt.runtime.records import Mode, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.risk.hole import HoleRecord
+from patrol_adapt.runtime.tally import Counts, Tally
+from patrol_adapt.runtime.visits import VisitLog
+
+
+@dataclass(frozen=True)
+class Analysis:
+    facts: Facts
+    findings: Sequence[Finding]
+
+    @property
+    def counts(self) -> Counts:
+        return self.facts.counts
+
+    @property
+    def as_promised(self) -> bool | None:
+        """None when the bag holds too little to tell."""
+        if self.findings:
+            return False
+        return True if any(fit.checked for fit in self.facts.fits.values()) else None
+
+    @property
+    def verdict(self) -> str:
+        if self.as_promised is None:
+            return "The bag holds too little to tell whether the site was protected."
+        if self.as_promised:
+            reservation = ", as far as the bag shows" if self.facts.warnings else ""
+            return f"The site was protected as promised{reservation}."
+        count = len(self.findings)
+        return f"The site was not protected as promised: {count} finding{'s' * (count > 1)}."
+
+    @property
+    def weakest_moment(self) -> str:
+        """A sentence; empty when there is no estimate."""
+        change = self.facts.weakest
+        if change is None:
+            return ""
+        record = change.record
+        return (
+            f"It was weakest at {self.facts.when(change.time)} ({change.summary}), when an attack "
+            f"on {record.worst_attack.target} could expect to steal "
+            f"{'at most ' * record.is_upper_bound}{record.peak_exposure:.1f}."
+        )
+
+
+def analyze_bag(
+    path: str | Path,
+    *,
+    namespace: str | None = None,
+    on_progress: Callable[[float], None] | None = None,
+) -> Analysis:
+    """Reads the bag once, as a stream. `on_progress` gets the share that is read."""
+    with errors_in(path):
+        bag, night = BagReader(path, namespace), _Night()
+        last_log_time = 0.0
+        for entry in bag.entries():
+            night.take(entry.record)
+            last_log_time = entry.log_time
+            if on_progress:
+                on_progress(bag.share_read)
+        facts = night.facts(str(path), bag, bag.end_time - last_log_time)
+    return Analysis(facts, find_faults(facts))
+
+
+class _Night:
+    """Hands each record to the parts of the analysis."""
+
+    def __init__(self) -> None:
+        self._splicer, self._tally = Splicer(), Tally()
+        self._changes, self._moves, self._visits = ChangeLog(), MoveLog(), VisitLog()
+        self._tracker = self._changes.tracker
+        self._first_report: RobotReport | None = None
+        self._last_report_time = math.inf
+
+    def take(self, record: Record) -> None:
+        record = self._splicer.splice(record)
+        if isinstance(record, RobotReport):
+            self._take_report(record)
+        elif isinstance(record, SiteRevision):
+            self._tally.on_site(record)
+            self._changes.on_site(record)
+        elif isinstance(record, PlanRecord):
+            self._changes.on_plan(record)
+        else:
+            self._take_sign_of_life(record.stamp)
+        if isinstance(record, HoleRecord):
+            self._tally.on_estimate()
+            self._changes.on_published(record)
+
+    def _take_report(self, report: RobotReport) -> None:
+        track = self._tracker.tracks.get(report.robot)
+        if track and track.has_seen(report):
+            return
+        self._first_report = self._first_report or report
+        self._last_report_time = report.stamp
+        self._tally.on_report(report)
+        self._changes.on_report(report)
+        self._moves.observe(report, self._tracker.ledger)
+        if revision := self._tracker.ledger.revision:
+            self._visits.observe(revision.site, report)
+
+    def _take_sign_of_life(self, stamp: float) -> None:
+        """Time goes on without robots too. The short silence of a shutdown is no fault, though."""
+        revision = self._tracker.ledger.revision
+        if revision and stamp > self._last_report_time + revision.site.longest_attack_time:
+            self._changes.advance(stamp)
+
+    def facts(self, name: str, bag: BagReader, silent_end: float) -> Facts:
+        ledger = self._tracker.ledger
+        if ledger.revision is None:
+            raise InputError(
+                "it has no message on patrol/site, without which nothing can be checked. The "
+                "topic is latched: record it with transient-local durability, or use record:=true"
+            )
+        self._changes.finish()
+        site, end = ledger.revision.site, max(self._tracker.now, ledger.revision.stamp)
+        self._visits.finish(site, end)
+        changes = self._changes.changes
+        return Facts(
+            bag=name,
+            namespace=bag.namespace or "/",
+            site=site,
+            fleet=ledger.plan.fleet if ledger.plan else {},
+            start=changes[0].time if changes else end,
+            end=end,
+            counts=self._tally.counts,
+            changes=changes,
+            absences=self._changes.absences,
+            targets=[
+                TargetResult(target, visits, chance_of_gap(site, target, visits, changes))
+                for target in site.targets
+                if (visits := self._visits.targets.get(target.name))
+            ],
+            drives=dict(sorted(self._moves.drives.items())),
+            fits=dict(sorted(self._moves.fits.items())),
+            closed_entries=self._tally.closed_entries,
+            warnings=[*bag.warnings, *self._gaps_in_the_bag(site, silent_end)],
+        )
+
+    def _gaps_in_the_bag(self, site: Site, silent_end: float) -> Iterator[str]:
+        first = self._first_report
+        if first is None:
+            yield "There is no message on patrol/state, so nothing tells what the robots did."
+        elif first.plan_id and first.mode not in (Mode.WAITING, Mode.JOINING):
+            yield (
+                f"The recording began mid-patrol, at revision {first.site_revision} and plan "
+                f"{first.plan_id}; earlier changes, plans and visits are missing."
+            )
+        if self._tracker.ledger.plan is None:
+            yield "There is no message on patrol/plan, so no move can be checked against a plan."
+        if not self._tally.counts.hole_estimates:
+            yield "There is no message on patrol/hole, so no published estimate can be compared."
+        if lost := self._moves.lost_reports:
+            yield f"{lost} of the robots' reports were lost, so visits may be missing."
+        if self._splicer.jumps:
+            yield "The clock jumped back; later times are counted on from the time before the jump."
+        if silent_end > site.longest_attack_time:
+            yield f"The patrol's topics fall silent {duration(silent_end)} before the bag ends."

@@ -1,0 +1,144 @@
+"""The report on a recorded patrol: one HTML page that loads nothing and runs no script."""
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from html import escape
+from pathlib import Path
+
+from patrol_adapt.evaluation.steady import evaluate
+from patrol_adapt.formats.atomic import write_atomically
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.report.analysis import Analysis
+from patrol_adapt.report.figures import ALARM, INK
+from patrol_adapt.report.recorded.comparison import Comparison
+from patrol_adapt.report.recorded.results import Facts, duration
+from patrol_adapt.report.recorded.tables import Row, Table, tables
+from patrol_adapt.report.recorded.timeline import timeline_svg
+from patrol_adapt.report.site_plot import site_svg
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
+_ROWS_SHOWN = 25
+_ITEMS_SHOWN = 8
+_MOODS = {True: "kept", False: "broken", None: "unknown"}
+_STYLE = f"""
+body {{ font: 15px/1.45 system-ui, sans-serif; color: {INK}; background: #fff; margin: 0 auto;
+  max-width: 72rem; padding: 1rem 1.25rem 3rem; overflow-wrap: anywhere; }}
+h1 {{ font-size: 1.45rem; margin: 0 0 .4rem; }}
+h2 {{ font-size: 1.15rem; margin: 2rem 0 .2rem; }}
+p, ul {{ margin: .4rem 0; }}
+header {{ border-left: 6px solid; padding: .9rem 1.1rem; }}
+.kept {{ border-color: #1a7f5a; background: #eef8f3; }}
+.broken {{ border-color: {ALARM}; background: #fcf0f1; }}
+.unknown {{ border-color: #b07d00; background: #fdf7e6; }}
+.note, summary {{ color: #545d68; font-size: .9rem; }}
+summary {{ cursor: pointer; margin: .4rem 0; }}
+figure {{ margin: .6rem 0; text-align: center; }}
+svg {{ max-width: 100%; height: auto; }}
+.scroll {{ overflow-x: auto; }}
+table {{ border-collapse: collapse; width: 100%; font-size: .9rem; overflow-wrap: normal; }}
+th, td {{ padding: .3rem .55rem; border-bottom: 1px solid #e1e4e8; text-align: left; }}
+th {{ vertical-align: bottom; border-bottom-color: {INK}; }}
+.figure {{ text-align: right; font-variant-numeric: tabular-nums; }}
+td.figure {{ white-space: nowrap; }}
+tr.fault {{ background: #fcf0f1; color: {ALARM}; font-weight: 600; }}
+"""
+
+
+def write_report(
+    analysis: Analysis, path: str | Path, comparisons: Sequence[Comparison] = ()
+) -> None:
+    write_atomically(path, report_page(analysis, comparisons).encode(errors="replace"))
+
+
+def report_page(analysis: Analysis, comparisons: Sequence[Comparison] = ()) -> str:
+    facts = analysis.facts
+    parts = [
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+        '<meta name="viewport" content="width=device-width, initial-scale=1">',
+        _tag("title", f"Patrol of {facts.site.name}"),
+        f"<style>{_STYLE}</style></head><body>",
+        _verdict(analysis),
+        _map(facts),
+        _timeline(facts),
+        *map(_table, tables(analysis, comparisons)),
+        "</body></html>\n",
+    ]
+    return "\n".join(parts)
+
+
+def _tag(name: str, text: object, style: str = "") -> str:
+    """All text reaches the page through here."""
+    attribute = f' class="{style}"' if style else ""
+    return f"<{name}{attribute}>{escape(str(text))}</{name}>"
+
+
+def _verdict(analysis: Analysis) -> str:
+    facts, counts = analysis.facts, analysis.counts
+    overview = (
+        f"{facts.site.name}, {duration(facts.end - facts.start)} from {facts.when(facts.start)}. "
+        f"Arrivals: {counts.arrivals}. Updates: {counts.updates}. Switches: {counts.switches}. "
+        f"Bag: {facts.bag}"
+    )
+    parts = [
+        _tag("h1", analysis.verdict),
+        _list([finding.message for finding in analysis.findings]),
+        _tag("p", analysis.weakest_moment),
+        _tag("strong", "Missing from the bag") if facts.warnings else "",
+        _list(facts.warnings),
+        _tag("p", overview, "note"),
+    ]
+    return f'<header class="{_MOODS[analysis.as_promised]}">{"".join(parts)}</header>'
+
+
+def _list(items: Sequence[str]) -> str:
+    def bullets(part: Iterable[str]) -> str:
+        return f"<ul>{''.join(_tag('li', item) for item in part)}</ul>"
+
+    rest = items[_ITEMS_SHOWN:]
+    return bullets(items[:_ITEMS_SHOWN]) + _folded(len(rest), bullets(rest)) if items else ""
+
+
+def _folded(count: int, html: str) -> str:
+    return f"<details>{_tag('summary', f'{count} more')}{html}</details>" if count else ""
+
+
+def _section(title: str, note: str, html: str) -> str:
+    return f"<section>{_tag('h2', title)}{_tag('p', note, 'note')}{html}</section>"
+
+
+def _map(facts: Facts) -> str:
+    evaluation, span = None, max(facts.end - facts.start, 1.0)
+    with suppress(InputError):  # the table of changes tells why
+        evaluation = evaluate(facts.site, facts.fleet) if facts.fleet else None
+    traffic = {key: drives.count / span for key, drives in facts.drives.items()}
+    svg = site_svg(facts.site, evaluation=evaluation, frequencies=traffic)
+    note = "The site and the last plan's exposures at the end, with the traffic as it was driven."
+    return _section("Map", note, f"<figure>{svg}</figure>")
+
+
+def _timeline(facts: Facts) -> str:
+    note = "The most that an attack could expect to steal. After a change, its peak is shown until "
+    note += "the robots have settled and the longest attack time has passed."
+    if not facts.changes:
+        return _section("Timeline", "The bag holds no patrol to draw.", "")
+    return _section("Timeline", note, f"<figure>{timeline_svg(facts)}</figure>")
+
+
+def _table(table: Table) -> str:
+    def cells(tag: str, values: Sequence[object]) -> str:
+        styles = ["figure" * (column >= table.text_columns) for column in range(len(values))]
+        return "".join(_tag(tag, *each) for each in zip(values, styles, strict=True))
+
+    def line(row: Row) -> str:
+        fault = ' class="fault"' * row.is_fault
+        tip = f' title="{escape(row.tip)}"' if row.tip else ""
+        return f"<tr{fault}{tip}>{cells('td', row.cells)}</tr>"
+
+    def grid(rows: Sequence[Row]) -> str:
+        head, body = cells("th", table.columns), "\n".join(map(line, rows))
+        return f'<div class="scroll"><table><thead><tr>{head}</tr></thead>{body}</table></div>'
+
+    rest = table.rows[_ROWS_SHOWN:]
+    html = grid(table.rows[:_ROWS_SHOWN]) + _folded(len(rest), grid(rest))
+    return _section(table.title, table.note, html if table.rows else _tag("p", "None."))

@@ -1,0 +1,213 @@
+"""Works the hole estimates out again, with the monitor's own tracker."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from patrol_adapt.evaluation.steady import evaluate
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.runtime.records import Event, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.risk.estimates import Estimate, Question, answer
+from patrol_adapt.runtime.risk.hole import HoleRecord
+from patrol_adapt.runtime.risk.ledger import Key
+from patrol_adapt.runtime.risk.phases import Caveat
+from patrol_adapt.runtime.risk.tracker import CLOCK_JUMP, RiskTracker
+
+_CAUSES_NAMED = 3
+
+
+@dataclass
+class Change:
+    """The start of the patrol, or something that called for a new estimate."""
+
+    time: float  # s
+    causes: list[str]
+    estimate: Estimate
+    is_bridge: bool = False
+    revised_at: float | None = None  # s; the earliest site revision that it covers
+    planning_delay: float | None = None  # s from then to the plan
+    time_to_switch: float | None = None  # s from the plan until the last robot ran it
+    forecast: float | None = None  # the planner's peak exposure
+    published: list[HoleRecord] = field(default_factory=list)  # for it, the likeliest first
+    calm_at: float = math.inf  # s; the steady exposure holds from then on
+    misses: Mapping[str, float] = field(default_factory=dict)  # steady chances that were promised
+    lost_targets: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def record(self) -> HoleRecord:
+        return self.estimate.record
+
+    @property
+    def summary(self) -> str:
+        """The causes, cut short for a burst."""
+        rest = len(self.causes[_CAUSES_NAMED:])
+        return "; ".join(self.causes[:_CAUSES_NAMED]) + (f"; and {rest} more" if rest else "")
+
+
+@dataclass
+class Absence:
+    robot: str
+    reason: str
+    start: float  # s
+    end: float
+
+
+class ChangeLog:
+    def __init__(self) -> None:
+        self.tracker = RiskTracker()
+        self.changes: list[Change] = []
+        self.absences: list[Absence] = []
+        self._revisions: list[SiteRevision] = []  # that no change covers yet
+        self._published: defaultdict[object, list[HoleRecord]] = defaultdict(list)
+        self._switching: dict[Key, tuple[Change, float, set[str]]] = {}  # plan's stamp, robots
+        self._switched: dict[str, RobotReport] = {}
+        self._away: dict[str, Absence] = {}
+        self._on_patrol: dict[str, float] = {}  # since its last arrival
+
+    def on_site(self, revision: SiteRevision) -> None:
+        before = self.tracker.ledger.revision
+        if before:
+            self.advance(revision.stamp)
+        self.tracker.on_site(revision)
+        if before and self.tracker.ledger.revision is not before:
+            self._revisions.append(revision)
+
+    def on_plan(self, plan: PlanRecord) -> None:
+        self.tracker.on_plan(plan)
+        self._step(self.tracker.now)
+
+    def on_report(self, report: RobotReport) -> None:
+        if report.stamp > self.tracker.now + CLOCK_JUMP * 2:
+            self.advance(report.stamp - CLOCK_JUMP)
+        self.tracker.on_report(report)
+        if report.event is Event.SWITCH:
+            self._switched[report.robot] = report
+        self._step(self.tracker.now)
+
+    def on_published(self, record: HoleRecord) -> None:
+        self._published[_subject(record)].append(record)
+
+    def advance(self, time: float) -> None:
+        """A long silence gets a stop on the way, so that it is noticed near its start."""
+        revision = self.tracker.ledger.revision
+        if revision and self.tracker.tracks:
+            self._step(min(time, self.tracker.now + revision.site.longest_attack_time))
+        self._step(time)
+
+    def finish(self) -> None:
+        """Assess a change that still waits for its plan, and find what the monitor published."""
+        self._step(self.tracker.now)
+        self._ask(math.inf)
+        revision = self.tracker.ledger.revision
+        reach = revision.site.longest_attack_time if revision else 0.0
+        for change in self.changes:
+            own = change.record
+            change.published = sorted(
+                (
+                    record
+                    for record in self._published[_subject(own)]
+                    if change.time - CLOCK_JUMP <= record.stamp <= own.stamp + reach
+                ),
+                key=lambda record: abs(record.stamp - own.stamp),
+            )
+
+    def _step(self, time: float) -> None:
+        if (time := max(time, self.tracker.now)) == -math.inf:
+            return
+        self.tracker.advance(time)
+        self._ask(time)
+        self._note_absences(time)
+        self._note_switches()
+        if self.changes and self.changes[-1].calm_at == math.inf and self.tracker.is_calm():
+            self.changes[-1].calm_at = time
+
+    def _ask(self, wall: float) -> None:
+        if question := self.tracker.question(wall):
+            self.tracker.estimate = answer(question)
+            self._add(question, self.tracker.estimate)
+
+    def _add(self, question: Question, estimate: Estimate) -> None:
+        change = Change(estimate.since, [], estimate)
+        last = self.changes[-1] if self.changes else None
+        if last and last.estimate.is_provisional and estimate.since <= last.time:
+            change.causes, change.revised_at = last.causes, last.revised_at
+            self.changes.pop()
+        elif last and last.estimate.is_provisional:
+            change.revised_at = last.revised_at
+        if self._revisions and last:
+            change.causes += [each.cause or f"revision {each.revision}" for each in self._revisions]
+            if change.revised_at is None:
+                change.revised_at = self._revisions[0].stamp
+        self._revisions = []
+        plan = question.ledger.plans.get(question.plan)
+        is_new_plan = last is not None and _plan_key(last.record) != question.plan
+        if plan and not estimate.is_provisional:
+            _note_promise(change, question, plan)
+        if plan and is_new_plan:
+            self._note_plan(change, question.plan, plan)
+        if not change.causes:
+            change.causes = [_cause(last, question, estimate, is_new_plan)]
+        self.changes.append(change)
+
+    def _note_plan(self, change: Change, key: Key, plan: PlanRecord) -> None:
+        change.is_bridge, change.forecast = plan.is_bridge, plan.peak_exposure
+        if change.revised_at is not None:
+            change.planning_delay = max(0.0, plan.stamp - change.revised_at)
+        self._switching = {key: (change, plan.stamp, set(plan.fleet))}
+
+    def _note_switches(self) -> None:
+        for key, (change, stamp, robots) in self._switching.items():
+            reports = [self._switched.get(robot) for robot in robots]
+            stamps = [r.stamp for r in reports if r and Key(r.patrol_id, r.plan_id) == key]
+            if stamps and len(stamps) == len(robots):
+                change.time_to_switch = max(0.0, max(stamps) - stamp)
+
+    def _note_absences(self, time: float) -> None:
+        for robot, track in self.tracker.tracks.items():
+            if robot in self._away:
+                self._away[robot].end = time
+            if track.on_patrol and track.leg_start is not None:
+                self._on_patrol[robot] = track.leg_start
+                self._away.pop(robot, None)
+            elif robot in self._on_patrol and robot not in self._away:
+                reason = self.tracker.missing()[robot]
+                self._away[robot] = Absence(robot, reason, self._on_patrol[robot], time)
+                self.absences.append(self._away[robot])
+
+
+def _subject(record: HoleRecord) -> object:
+    return _plan_key(record), record.site_revision, frozenset(record.missing_robots)
+
+
+def _plan_key(record: HoleRecord) -> Key:
+    return Key(record.patrol_id, record.plan_id)
+
+
+def _note_promise(change: Change, question: Question, plan: PlanRecord) -> None:
+    site = question.ledger.revisions[-1].site
+    try:
+        evaluation = evaluate(site, plan.fleet)
+    except InputError:
+        return  # the estimate tells that the plan could not be evaluated
+    steals = evaluation.targets
+    change.misses = {t.name: steals[t.name] / t.cost for t in site.targets if t.cost > 0}
+    change.lost_targets = evaluation.lost_targets
+
+
+def _cause(last: Change | None, question: Question, estimate: Estimate, is_new_plan: bool) -> str:
+    """For a change that came with no site revision."""
+    if last is None:
+        return "start"
+    was_missing = last.record.missing_robots
+    causes = [f"{r}: {why}" for r, why in question.missing.items() if r not in was_missing]
+    causes += [f"{robot} is back" for robot in was_missing if robot not in question.missing]
+    if causes:
+        return ", ".join(causes)
+    if is_new_plan:
+        return "a late plan" if last.estimate.is_provisional else "a further plan"
+    new_caveats = estimate.caveats - last.estimate.caveats or estimate.caveats
+    reasons = [
+        each for each in (Caveat.SLOW, Caveat.AVOIDING, Caveat.UNSEEN) if each in new_caveats
+    ]
+    return reasons[0].value if reasons else "assessed anew"

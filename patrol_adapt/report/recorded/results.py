@@ -1,0 +1,75 @@
+"""What the analysis of a bag found. Times are ROS time in seconds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timezone
+from functools import cached_property
+
+from patrol_adapt.model.site import EdgeKey, Site, Waypoint
+from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.report.recorded.changes import Absence, Change
+from patrol_adapt.report.recorded.moves import Drives, Fit
+from patrol_adapt.runtime.records import RobotReport
+from patrol_adapt.runtime.tally import Counts
+from patrol_adapt.runtime.visits import Visits
+
+_FIRST_DATE = 1e9  # s; an earlier stamp is simulated time, which starts at 0
+
+
+@dataclass(frozen=True)
+class TargetResult:
+    target: Waypoint
+    visits: Visits
+    gap_chance: float  # that the plans leave its longest gap; an upper bound
+
+
+@dataclass(frozen=True)
+class Finding:
+    kind: str
+    subject: str  # the target, edge, robot or revision
+    message: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Facts:
+    bag: str
+    namespace: str
+    site: Site  # as at the end
+    fleet: Fleet  # the last plan's
+    start: float
+    end: float
+    counts: Counts
+    changes: Sequence[Change]
+    absences: Sequence[Absence]
+    targets: Sequence[TargetResult]
+    drives: Mapping[EdgeKey, Drives]
+    fits: Mapping[str, Fit]
+    closed_entries: Sequence[RobotReport]
+    warnings: Sequence[str]  # what the bag lacks
+
+    @cached_property
+    def weakest(self) -> Change | None:
+        return max(self.changes, key=lambda change: change.record.peak_exposure, default=None)
+
+    @property
+    def is_dated(self) -> bool:
+        return self.start >= _FIRST_DATE
+
+    def ends(self) -> list[float]:
+        """When each change gave way to the next."""
+        return [*(change.time for change in self.changes), self.end][1:]
+
+    def when(self, time: float) -> str:
+        if self.is_dated:
+            return f"{datetime.fromtimestamp(time, timezone.utc):%Y-%m-%d %H:%M:%S} UTC"
+        return f"t = {time:.0f} s"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 600:
+        return f"{seconds:.1f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"
+
+
+def edge_name(key: EdgeKey | None) -> str:
+    return " -> ".join(key or ())

@@ -1,0 +1,76 @@
+"""Records the patrol's topics as a rosbag2 in MCAP. It needs no rosbag2 package."""
+
+import sys
+import time
+from functools import partial
+from pathlib import Path
+
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile
+
+from patrol_adapt.formats.bags.writer import BagWriter
+from patrol_adapt.ros import topics
+from patrol_adapt.ros.lifecycle import run_node, wall_timer
+from patrol_adapt.ros.parameters import read_parameters
+from patrol_adapt.ros.recorder_parameters import RecorderParameters
+
+RECORDED = (
+    topics.SITE,
+    topics.PLAN,
+    topics.STATE,
+    topics.HOLE,
+    topics.MAP_UPDATES,
+    topics.COST_UPDATES,
+    topics.PLANNER_HEARTBEAT,
+)
+_QUEUE = 10_000  # bounded, so that a slow disk never holds the patrol back
+_QUIET = 0.2  # s without a message that end the last reading
+_LONGEST_DRAIN = 2.0  # s
+
+
+class RecorderNode:
+    def __init__(self, node: Node) -> None:
+        parameters = read_parameters(node, RecorderParameters)
+        path = Path(parameters.bag or time.strftime("patrol_%Y_%m_%d-%H_%M_%S")).expanduser()
+        self._node = node
+        self._bag = BagWriter(path)
+        self._heard = 0.0
+        for topic in RECORDED:
+            self._record(topic)
+        wall_timer(node, parameters.flush_period, self._bag.flush)
+        node.get_logger().info(f"Recording to {path.resolve()}")
+
+    def close(self) -> None:
+        try:
+            self._drain()
+        finally:
+            self._bag.close()
+
+    def _record(self, topic: topics.Topic) -> None:
+        kind, durability = topic.message_type, topic.qos.durability
+        name = self._node.resolve_topic_name(topic.name)
+        package = kind.__module__.partition(".")[0]
+        latched = durability == DurabilityPolicy.TRANSIENT_LOCAL
+        self._bag.add_topic(name, f"{package}/msg/{kind.__name__}", latched=latched)
+        qos = QoSProfile(history=HistoryPolicy.KEEP_LAST, depth=_QUEUE, durability=durability)
+        self._node.create_subscription(kind, topic.name, partial(self._write, name), qos, raw=True)
+
+    def _write(self, topic: str, data: bytes) -> None:
+        self._heard = time.monotonic()
+        self._bag.write(topic, self._node.get_clock().now().nanoseconds, data)
+
+    def _drain(self) -> None:
+        """Messages that came just before the signal are still in the queues."""
+        executor: SingleThreadedExecutor = self._node.executor
+        began = self._heard = time.monotonic()
+        while time.monotonic() < min(self._heard + _QUIET, began + _LONGEST_DRAIN):
+            executor.spin_once(timeout_sec=_QUIET)
+
+
+def main() -> int:
+    return run_node("patrol_recorder", RecorderNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
