@@ -2,18 +2,17 @@
 # Edit a copy.
 /**:
   ros__parameters:
-    # Wall time without a message after which a robot is silent. [s; above 0]
-    silence_timeout: 5.0
+    # Wall time between updates of the RViz markers; 0 publishes none.
+    marker_period: 0.5  # s; at least 0
 
-    # Wall time without a heartbeat after which the planner is silent. [s; above 0]
-    planner_timeout: 5.0
+    # Wall time without a message after which a robot is silent.
+    silence_timeout: 5.0  # s; above 0
 
-    # Wall time that a change may wait for its plan before its risk is published without one. [s; at
-    # least 0]
-    plan_patience: 1.0
+    # Wall time without a heartbeat after which the planner is silent.
+    planner_timeout: 5.0  # s; above 0
 
-    # A target is overdue after this many attack times without a visit. [above 0]
-    overdue_factor: 1.0
+    # Wall time that a change may wait for its plan before its risk is published without one.
+    plan_patience: 1.0  # s; at least 0
 
-    # Wall time between updates of the RViz markers; 0 publishes none. [s; at least 0]
-    marker_period: 0.5
+    # A target is overdue after this many attack times without a visit.
+    overdue_factor: 1.0  # above 0

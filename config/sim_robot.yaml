@@ -11,11 +11,11 @@
     # A waypoint for each robot to start at. Empty: spread over the site.
     # starts: [first, second]
 
-    # Most simulated seconds per real second. [at least 0.1 and at most 1000]
-    speedup: 10.0
+    # Most simulated seconds per real second.
+    speedup: 10.0  # at least 0.1 and at most 1000
 
-    # Real time that a step waits for an executor's command before going on without it. [s; above 0]
-    patience: 3.0
+    # Real time that a step waits for an executor's command before going on without it.
+    patience: 3.0  # s; above 0
 
     # Take TwistStamped instead of Twist.
     stamped_cmd_vel: false

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from patrol_adapt.formats.fields import as_number
+from patrol_adapt.formats.fields import as_number, as_text
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
 from patrol_adapt.model.errors import (
     InputError,
@@ -135,7 +135,7 @@ def report_from_message(message: Message) -> RobotReport:
         raise InputError("it names a revision or a plan that no planner can have reached")
     origin, destination = move_from_message(message)
     return RobotReport(
-        robot=message.robot,
+        robot=as_text(message.robot, "robot"),
         stamp=seconds_from_stamp(message.header.stamp),
         run_id=message.run_id,
         sequence=message.sequence,

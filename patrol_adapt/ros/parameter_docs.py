@@ -11,6 +11,7 @@ from pathlib import Path
 from patrol_adapt.ros.executor_parameters import ExecutorParameters
 from patrol_adapt.ros.monitor_parameters import MonitorParameters
 from patrol_adapt.ros.planner_parameters import PlannerParameters
+from patrol_adapt.ros.recorder_parameters import RecorderParameters
 from patrol_adapt.ros.sim_robot_parameters import SimRobotParameters
 from patrol_adapt.runtime.parameters import Definition, definitions
 
@@ -18,6 +19,7 @@ NODES = {
     "planner": PlannerParameters,
     "executor": ExecutorParameters,
     "monitor": MonitorParameters,
+    "recorder": RecorderParameters,
     "sim_robot": SimRobotParameters,
 }
 _COMMAND = "python -m patrol_adapt.ros.parameter_docs"
@@ -41,24 +43,29 @@ def generated_files() -> dict[Path, str]:
 
 
 def _config(node: str, group: type) -> str:
-    entries = "\n".join(map(_config_entry, definitions(group)))
+    entries = "\n".join(map(_config_entry, _in_reading_order(group)))
     heading = f"# The {node} node's defaults, written by `{_COMMAND}`.\n# Edit a copy.\n"
     return f"{heading}/**:\n  ros__parameters:\n{textwrap.indent(entries, '    ')}"
 
 
 def _config_entry(definition: Definition) -> str:
-    notes = "; ".join(filter(None, [definition.unit, definition.allowed]))
-    comment = definition.description + (f" [{notes}]" if notes else "")
-    lines = textwrap.wrap(comment, 96, initial_indent="# ", subsequent_indent="# ")
+    lines = textwrap.wrap(definition.description, 96, initial_indent="# ", subsequent_indent="# ")
     if definition.default == ():  # ROS cannot load an empty list
         return "\n".join([*lines, f"# {definition.name}: [first, second]\n"])
-    return "\n".join([*lines, f"{definition.name}: {json.dumps(definition.default)}\n"])
+    notes = "; ".join(filter(None, [definition.unit, definition.allowed]))
+    setting = f"{definition.name}: {json.dumps(definition.default)}"
+    return "\n".join([*lines, setting + (f"  # {notes}\n" if notes else "\n")])
+
+
+def _in_reading_order(group: type) -> list[Definition]:
+    """The node's own parameters, such as its files, come before the inherited tuning."""
+    return sorted(definitions(group), key=lambda each: each.name not in group.__annotations__)
 
 
 def _section(node: str, group: type) -> Iterator[str]:
     yield f"## {node}\n"
     yield "| name | type | default | unit | allowed | meaning |\n|---|---|---|---|---|---|"
-    for each in definitions(group):
+    for each in _in_reading_order(group):
         default = f"`{json.dumps(each.default)}`"
         cells = f"`{each.name}`", each.type_name, default, each.unit, each.allowed, each.description
         yield f"| {' | '.join(cells)} |"

@@ -32,11 +32,11 @@ class Blockages:
         )
 
     def reopen(self, keys: Iterable[EdgeKey], revision: int) -> None:
-        """The next wait is twice as long, unless a robot gets through first."""
+        """A blocked edge's next wait is twice as long, unless a robot gets through first."""
         for key in keys:
-            self._since.pop(key, None)
-            self._failed_tries[key] += 1
             self._reopened_in[key] = revision
+            if self._since.pop(key, None) is not None:
+                self._failed_tries[key] += 1
 
     def passed(self, key: EdgeKey) -> None:
         del self._failed_tries[key], self._failed_tries[key[::-1]]

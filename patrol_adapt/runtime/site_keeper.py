@@ -73,7 +73,7 @@ class SiteKeeper:
             {key: seconds for key, seconds in before.learned.items() if key not in retimed},
         )
         self._accept(layers, list(map(_describe, changes)), source, now)
-        self._blockages.reopen(before.blocked & opened, self.current.revision)
+        self._blockages.reopen(opened, self.current.revision)
         self.live_map.forget(before.obstructed & opened)
         self.travel_times.forget(retimed)
 

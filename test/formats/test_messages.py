@@ -1,7 +1,7 @@
 import math
-from dataclasses import replace
 
 import pytest
+from nav_msgs.msg import MapMetaData, OccupancyGrid
 from patrol_msgs import msg
 from rclpy.serialization import deserialize_message, serialize_message
 
@@ -108,7 +108,7 @@ def test_codes_match_the_message_definitions():
     ],
 )
 def test_malformed_plan_is_refused(damage, cause):
-    message = conversion.plan_message(replace(PLAN))
+    message = conversion.plan_message(PLAN)
     damage(message)
     with pytest.raises(InputError, match=cause):
         messages.plan_from_message(message)
@@ -117,6 +117,8 @@ def test_malformed_plan_is_refused(damage, cause):
 @pytest.mark.parametrize(
     ("fields", "cause"),
     [
+        ({"robot": "a\nb"}, "control characters"),
+        ({"plan_id": 2**64 - 1}, "no planner can have reached"),
         ({"mode": 99}, "unknown mode 99"),
         ({"avoided_origins": ["a"]}, "differ in length"),
         ({"travel_time": math.nan}, "finite"),
@@ -131,3 +133,25 @@ def test_forgotten_action_is_refused():
     update = msg.MapUpdate(changes=[msg.EdgeChange(origin="a", destination="b")])
     with pytest.raises(InputError, match=r"1 \(close\)"):
         messages.edge_changes_from_message(update)
+
+
+def grid_message(frame="map", data=(0, 99, 100, -1, 0, 0), resolution=0.5):
+    origin = conversion.pose_message(Pose(1, 2, 0.5))
+    info = MapMetaData(resolution=resolution, width=3, height=2, origin=origin)
+    return OccupancyGrid(header=conversion.header_message(0, frame), info=info, data=data)
+
+
+def test_grid_has_free_occupied_and_unknown_cells():
+    grid = messages.occupancy_from_message(sent(grid_message()), "map", occupied_from=100)
+    assert grid.occupied.tolist() == [[False, False, True], [False, False, False]]
+    assert grid.free.tolist() == [[True, True, False], [False, True, True]]
+    assert (*grid.origin, grid.yaw) == pytest.approx((1, 2, 0.5))
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [({"frame": "odom"}, "frame"), ({"data": [0]}, "1 cells"), ({"resolution": 0.0}, "above 0")],
+)
+def test_malformed_grid_is_refused(fields, cause):
+    with pytest.raises(InputError, match=cause):
+        messages.occupancy_from_message(grid_message(**fields), "map", occupied_from=100)

@@ -8,6 +8,7 @@ import math
 import random
 import time
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 
 from rosgraph_msgs.msg import Clock
@@ -44,7 +45,7 @@ class Operator:
 
     def __init__(self, network, site):
         self.site = site
-        self.good = self.bad = 0
+        self.good = self.bad = self.map_updates = 0
         self._network = network
         self._rng = random.Random(0)
         self._closed = []
@@ -89,6 +90,7 @@ class Operator:
         self._network.publish(topics.COST_UPDATES, conversion.cost_update_message(changes))
 
     def _send_edges(self, changes):
+        self.map_updates += 1
         self._network.publish(topics.MAP_UPDATES, conversion.map_update_message(changes), 2)
 
 
@@ -96,7 +98,7 @@ class Robot:
     def __init__(self, network, start):
         self.executor = Executor(FakeDriver(start), self._publish, rng=random.Random(0))
         self.events = Counter()
-        self.closed_edge_entries = self.departures_on_a_stale_plan = 0
+        self.closed_edge_entries = self.departures_on_a_stale_plan = self.map_updates = 0
         self.current = self.plan = None
         self._network = network
         self._time = 0
@@ -105,10 +107,10 @@ class Robot:
         topics.PLAN.subscribe(network.node, self._on_plan)
         topics.MAP_UPDATES.subscribe(network.node, self._on_map_update)
 
-    def drive(self):
-        """One move, which takes a simulated second."""
-        self._time += 1
-        if self._time % 10 == 1:
+    def drive(self, seconds):
+        """One move, which takes that much simulated time."""
+        self._time += seconds
+        if self.events[Event.ARRIVAL] % 10 == 0:
             self._network.publish(CLOCK, Clock(clock=conversion.stamp_message(self._time)))
         self._network.executor.spin_once(timeout_sec=0)
         self.executor.step(self._time)
@@ -122,10 +124,9 @@ class Robot:
         self.executor.receive_plan(self.plan)
 
     def _on_map_update(self, message):
-        try:
+        self.map_updates += 1
+        with suppress(InputError):
             self.executor.receive_edge_changes(messages.edge_changes_from_message(message))
-        except InputError:
-            return
 
     def _publish(self, report):
         self.events[report.event] += 1
@@ -142,23 +143,24 @@ def resident_megabytes(process):
 
 
 def run_burst(network, operator, robot):
+    """The robot drives through the burst, on while its plan is out of date, and on the new one."""
     goal = robot.events[Event.ARRIVAL] + ARRIVALS_PER_BURST
     started = time.monotonic()
     for number in range(1, UPDATES_PER_BURST + 1):
         operator.send_good()
         if number % 5 == 0:
             operator.send_bad()
-        robot.drive()
-        while time.monotonic() < started + number * UPDATE_PERIOD:
-            if robot.events[Event.ARRIVAL] < goal - ARRIVALS_PER_BURST / 2:
-                robot.drive()
-            else:
-                network.executor.spin_once(timeout_sec=UPDATE_PERIOD / 10)
-    network.wait_for(lambda: robot.plan.site_revision == 1 + operator.good, "the burst's plan")
-    for _ in range(2 * ARRIVALS_PER_BURST):
-        if robot.events[Event.ARRIVAL] < goal:
-            robot.drive()
-    assert robot.current.site == operator.site
+        robot.drive(UPDATE_PERIOD)
+        while (rest := started + number * UPDATE_PERIOD - time.monotonic()) > 0:
+            network.executor.spin_once(timeout_sec=rest)
+    network.wait_for(lambda: robot.map_updates == operator.map_updates, "the updates")
+    network.wait_for(lambda: robot.current.revision >= 1 + operator.good, "the burst's site")
+    assert (robot.current.revision, robot.current.site) == (1 + operator.good, operator.site)
+    for _ in range(ARRIVALS_PER_BURST // 2):
+        robot.drive(1.0)
+    network.wait_for(lambda: robot.plan.site_revision == robot.current.revision, "its plan")
+    for _ in range(goal - robot.events[Event.ARRIVAL]):
+        robot.drive(1.0)
 
 
 def test_soak(tmp_path):
@@ -186,6 +188,6 @@ def test_soak(tmp_path):
     saved = load_state(tmp_path / "state.json").current
     assert (saved.revision, saved.site) == (501, operator.site)
     assert "failed" not in planner.log()
-    # Keeping even one small object per arrival would break these limits.
-    assert min(references[-WARM_BURSTS:]) < max(references[:WARM_BURSTS]) + 5000
-    assert megabytes[-1] < megabytes[WARM_BURSTS] + 15
+    # Keeping the reports or the site revisions would break these limits.
+    assert min(references[-WARM_BURSTS:]) < max(references[:WARM_BURSTS]) + 1000
+    assert megabytes[-1] < megabytes[WARM_BURSTS] + 8

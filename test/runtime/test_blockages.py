@@ -57,6 +57,14 @@ def test_operator_can_reopen_and_a_report_from_before_does_not_undo_it(rig):
     assert rig.site.is_open("a", "b")
 
 
+def test_overheard_closure_that_is_reported_after_its_reopening_is_no_blockage():
+    rig = Rig()
+    rig.planner.update_map(close("a", "b"))
+    rig.planner.update_map(reopen("a", "b"))
+    rig.report(avoided=BLOCKED, site_revision=1)
+    assert rig.site.is_open("a", "b")
+
+
 def test_wait_starts_over_when_time_jumps_back(rig):
     rig.wait(-1000)
     assert seconds_until_open(rig) == 100

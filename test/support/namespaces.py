@@ -26,7 +26,7 @@ DDS_PROFILE = """\
 def can_make_hosts():
     if not all(map(shutil.which, ("ip", "nsenter", "unshare"))):
         return False
-    links = "ip link add hub type bridge && ip link add a type veth peer name b"
+    links = "ip link add hub type bridge && ip link add left type veth peer name right"
     trial = subprocess.run(["unshare", "--net", "sh", "-c", links], capture_output=True)
     return trial.returncode == 0
 
