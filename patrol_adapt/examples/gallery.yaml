@@ -6,11 +6,11 @@ tick: 1
 waypoints:
   - {name: lobby, x: 2.5, y: 2.5}
   - {name: sculptures, x: 7.5, y: 2.5, cost: 60, attack_time: 100}
-  - {name: archive, x: 12.5, y: 2.5, cost: 80, attack_time: 110}
-  - {name: shop, x: 2.5, y: 7.5, cost: 50, attack_time: 110}
+  - {name: archive, x: 12.5, y: 2.5, cost: 80, attack_time: 120}
+  - {name: shop, x: 2.5, y: 7.5, cost: 50, attack_time: 130}
   - {name: paintings, x: 7.5, y: 7.5, cost: 100, attack_time: 100}
   - {name: jewels, x: 12.5, y: 7.5, cost: 100, attack_time: 100}
-  - {name: side_door, x: 1.0, y: 1.0, cost: 40, attack_time: 120}
+  - {name: side_door, x: 1.0, y: 1.0, cost: 40, attack_time: 130}
 edges:
   - {from: lobby, to: side_door, time: 10}
   - {from: lobby, to: sculptures, time: 16}

@@ -11,8 +11,8 @@ from patrol_adapt.model.routes import Routes
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.runtime.script import TimedChange
 
-_COST_RISE = 1.5  # times the highest cost
-_SLOWDOWN = 2.0
+_COST_RISE = 0.5  # share of the highest cost
+_SLOWDOWN = 1.5
 _MOST_SAMPLED_TARGETS = 50
 
 
@@ -36,7 +36,7 @@ def demo_script(site: Site, spacing: float) -> tuple[TimedChange, ...]:
 
 def _dearer(site: Site, at: float) -> TimedChange:
     target = min(site.targets, key=lambda target: target.cost)
-    cost = _COST_RISE * site.highest_cost or 1.0
+    cost = target.cost + (_COST_RISE * site.highest_cost or 1.0)
     note = f"The cost of {target.name} rises from {target.cost:g} to {cost:g}"
     return TimedChange(at, costs=(CostChange(target.name, cost),), note=note)
 

@@ -24,7 +24,7 @@ def states(site):
 @pytest.mark.parametrize("path", sorted(EXAMPLE_SITE.parent.glob("*.yaml")), ids=lambda p: p.stem)
 def test_a_cost_rises_an_edge_slows_an_edge_closes_and_the_site_ends_whole(path):
     start, dearer, slower, closed, *reopened = states(load_site(path))
-    assert dearer.highest_cost > start.highest_cost
+    assert sum(t.cost for t in dearer.targets) > sum(t.cost for t in start.targets)
     assert sum(slower.open_ticks.values()) > sum(dearer.open_ticks.values())
     assert len(closed.open_ticks) < len(slower.open_ticks)
     assert len(strong_components([closed, *reopened][-1].exits)) == 1

@@ -1,0 +1,164 @@
+"""`patrol demo`: the real nodes on a simulated site, through three changes."""
+
+import argparse
+import importlib
+import json
+import shutil
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from patrol_adapt.cli.outcome import Outcome
+from patrol_adapt.formats.atomic import write_atomically
+from patrol_adapt.formats.script_file import save_script
+from patrol_adapt.formats.site_file import load_site
+from patrol_adapt.formats.text import errors_in
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import Site
+from patrol_adapt.report.analysis import analyze_bag
+from patrol_adapt.report.commentary import Commentary
+from patrol_adapt.report.page import write_report
+from patrol_adapt.sim.demo_script import demo_script
+from patrol_adapt.sim.example import EXAMPLE_SITE
+from patrol_adapt.sim.robot_names import parse_robots
+
+_SCRIPT, _BAG, _LOGS = "demo_changes.yaml", "bag", "logs"
+_SUMMARY, _REPORT = "summary.json", "report.html"
+_SPACING = 1.2  # longest attack times between changes; the holes of changes that overlap are bounds
+_SPACING_RANGE = 60.0, 200.0  # s; the upper end keeps the run to a minute on two cores
+_MOST_FINDINGS = 5  # the report has them all
+_STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
+_WITHOUT_ROS = (
+    "{missing} cannot be imported. In a checkout of patrol_adapt, run `make demo`: it uses a "
+    "sourced ROS 2, or else installs one into .venv. In a ROS 2 workspace, build patrol_msgs and "
+    "patrol_adapt with colcon and run `source install/setup.bash`."
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--site", type=Path, default=EXAMPLE_SITE, help="default: a small gallery")
+    parser.add_argument("--robots", default="1", help="a count, or names with commas (default: 1)")
+    parser.add_argument(
+        "-o", "--output", type=Path, default="out/demo", metavar="DIR", help="default: out/demo"
+    )
+
+
+def run(arguments: argparse.Namespace) -> Outcome:
+    site, robots, folder = (
+        load_site(arguments.site),
+        parse_robots(arguments.robots),
+        arguments.output,
+    )
+    spacing = _spacing(site)
+    with errors_in(arguments.site):
+        script = demo_script(site, spacing)
+    _require_ros()
+    from patrol_adapt.ros import demo
+
+    _clear_earlier_run(folder)
+    save_script(script, folder / _SCRIPT)
+    setup = demo.DemoSetup(
+        site=site,
+        site_file=arguments.site,
+        script_file=folder / _SCRIPT,
+        robots=robots,
+        spacing=spacing,
+        bag=folder / _BAG,
+        logs=folder / _LOGS,
+    )
+    _say(_introduction(site, len(robots)))
+    commentary = Commentary(script, _say)
+    with _caught_signals() as caught:
+        try:
+            demo.run_demo(setup, commentary, lambda: bool(caught))
+        except demo.DemoStopped as reason:
+            status = 128 + caught[0] if caught else 1
+            return Outcome(f"The demo stopped: {reason}.", {"error": str(reason)}, status)
+    return _conclude(folder, commentary)
+
+
+def _spacing(site: Site) -> float:
+    shortest, longest = _SPACING_RANGE
+    return round(min(max(_SPACING * site.longest_attack_time, shortest), longest))
+
+
+def _require_ros() -> None:
+    for module in ("rclpy", "patrol_msgs.msg"):
+        try:
+            # Unbuilt, a checkout's patrol_msgs/msg folder imports as an empty namespace package.
+            found = importlib.import_module(module).__file__
+        except ImportError:
+            found = None
+        if not found:
+            raise InputError(_WITHOUT_ROS.format(missing=module))
+
+
+def _clear_earlier_run(folder: Path) -> None:
+    """Removes nothing from a folder that no demo has written."""
+    earlier = [
+        path for name in (_BAG, _LOGS, _SUMMARY, _REPORT) if (path := folder / name).exists()
+    ]
+    if earlier and not (folder / _SCRIPT).exists():
+        raise InputError(f"{earlier[0]} is not from an earlier demo; choose another folder with -o")
+    for path in earlier:
+        (shutil.rmtree if path.is_dir() else Path.unlink)(path)
+    folder.mkdir(parents=True, exist_ok=True)
+
+
+@contextmanager
+def _caught_signals() -> Iterator[list[int]]:
+    caught: list[int] = []
+    before = {n: signal.signal(n, lambda number, _: caught.append(number)) for n in _STOP_SIGNALS}
+    try:
+        yield caught
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+def _say(line: str) -> None:
+    with suppress(OSError):  # a closed terminal must not keep the nodes from stopping in order
+        print(line, file=sys.stderr, flush=True)
+
+
+def _introduction(site: Site, robots: int) -> str:
+    who = "One simulated robot patrols" if robots == 1 else f"{robots} simulated robots patrol"
+    return (
+        f"{who} {site.name}: {len(site.waypoints)} waypoints, {len(site.targets)} targets, "
+        f"highest cost {site.highest_cost:g}.\n"
+        "Exposure is what an attacker who watches the patrol can expect to steal, and protection\n"
+        "is the highest cost less that. The hole is the extra exposure while plans change over;\n"
+        "a robot changes over with chance κ at each arrival. Times on the left are simulated.\n\n"
+        "Starting the nodes..."
+    )
+
+
+def _conclude(folder: Path, commentary: Commentary) -> Outcome:
+    counts = commentary.tally.counts
+    worst = max(commentary.holes, key=lambda hole: hole.hole)
+    summary = {
+        **asdict(counts),
+        "robots": sorted(commentary.reports),
+        "largest_hole": worst.hole,
+        "largest_hole_is_bound": worst.is_upper_bound,
+        "bag": str(folder / _BAG),
+        "report": str(folder / _REPORT),
+    }
+    write_atomically(folder / _SUMMARY, json.dumps(summary, indent=2) + "\n")
+    _say("\nThe nodes have stopped. Analysing the bag...")
+    analysis = analyze_bag(folder / _BAG)
+    write_report(analysis, folder / _REPORT)
+    lines = [
+        f"{counts.arrivals} arrivals, {counts.updates} updates, {counts.switches} switches, "
+        f"{counts.hole_estimates} hole estimates, "
+        f"{counts.closed_edge_entries} closed edges entered.",
+        analysis.verdict,
+        *(f"  - {finding.message}" for finding in analysis.findings[:_MOST_FINDINGS]),
+        f"Summary: {folder / _SUMMARY}",
+        f"Bag:     {folder / _BAG}",
+        f"Report:  {folder / _REPORT}",
+    ]
+    return Outcome("\n".join(lines), summary, 1 if counts.closed_edge_entries else 0)

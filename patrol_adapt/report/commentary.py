@@ -1,0 +1,95 @@
+"""Tells a person what happens on the topics while a script plays, and knows when it is over."""
+
+from collections.abc import Callable, Sequence
+
+from patrol_adapt.runtime.records import Event, Mode, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.risk.hole import HoleRecord
+from patrol_adapt.runtime.script import TimedChange
+from patrol_adapt.runtime.tally import Tally
+
+
+class Commentary:
+    def __init__(self, script: Sequence[TimedChange], say: Callable[[str], None]) -> None:
+        self.tally = Tally()
+        self.reports: dict[str, RobotReport] = {}  # the newest of each robot
+        self.plan: PlanRecord | None = None
+        self.holes: list[HoleRecord] = []
+        self.time = 0.0  # s; the newest stamp
+        self._script = script
+        self._say = say
+        self._site: SiteRevision | None = None
+        self._plan_revisions: dict[int, int] = {}
+        self._start: float | None = None
+        self._answered_at: float | None = None  # when a plan for the script's last change came
+
+    def on_site(self, revision: SiteRevision) -> None:
+        self.tally.on_site(revision)
+        if self._site:
+            notes = [c.note for c in self._script if c.note and c.note in revision.cause]
+            self._tell(revision.stamp, "CHANGE", "; ".join(notes) or revision.cause)
+        self._site = revision
+
+    def on_plan(self, plan: PlanRecord) -> None:
+        if self._start is None:
+            self._start = max(plan.stamp, self.time)
+        kind = "Bridge" if plan.is_bridge else "Plan"
+        text = f"{kind} {plan.plan_id} after {plan.planning_time:.1f} s of planning: "
+        text += f"protection {plan.protection:.1f}"
+        if self.plan:
+            text += f", κ = {plan.kappa:.2g}"
+        if plan.lost_targets:
+            text += f"; cannot protect {_some(list(plan.lost_targets))}"
+        self._tell(plan.stamp, "planner", text)
+        self.plan = plan
+        self._plan_revisions[plan.plan_id] = plan.site_revision
+
+    def on_report(self, report: RobotReport) -> None:
+        self.tally.on_report(report)
+        self.time = max(self.time, report.stamp)
+        before = self.reports.get(report.robot)
+        self.reports[report.robot] = report
+        place = report.origin.waypoint if report.origin else "its place"
+        if report.event is Event.SWITCH:
+            self._tell(report.stamp, report.robot, f"Takes up plan {report.plan_id} at {place}")
+        elif report.mode is Mode.STUCK and not (before and before.mode is Mode.STUCK):
+            self._tell(report.stamp, report.robot, f"Has no way on from {place}")
+
+    def on_hole(self, hole: HoleRecord) -> None:
+        self.tally.on_estimate()
+        self.holes.append(hole)
+        text = hole.describe()
+        self._tell(hole.stamp, "monitor", text[0].upper() + text[1:])
+
+    def is_over(self, patience: float) -> bool:
+        """The last change has its plan and its hole, and each robot has switched and driven on.
+
+        A coin may take any time to fall, so `patience` seconds after the plan it is over anyway.
+        """
+        if not (self._site and self.plan and self._script_is_in_force(self._site)):
+            return False
+        revision = self._site.revision
+        if self.plan.site_revision < revision:
+            return False
+        if self._answered_at is None:
+            self._answered_at = self.time
+        waited = self.time - self._answered_at
+        assessed = self.holes and self._plan_revisions.get(self.holes[-1].plan_id) == revision
+        switched = all(
+            self._plan_revisions.get(report.plan_id) == revision for report in self.reports.values()
+        )
+        return bool(assessed) and waited >= (patience / 2 if switched else patience)
+
+    def _script_is_in_force(self, revision: SiteRevision) -> bool:
+        """Judged by the last change's effect, since robots' findings make revisions too."""
+        site, last = revision.site, self._script[-1]
+        has_enough_updates = self.tally.counts.updates >= len(self._script)
+        return has_enough_updates and last.applied_to(site) == site
+
+    def _tell(self, stamp: float, who: str, text: str) -> None:
+        elapsed = 0.0 if self._start is None else max(0.0, stamp - self._start)
+        self._say(f"{elapsed:6.0f} s  {who:<8} {text}")
+
+
+def _some(names: Sequence[str], most: int = 3) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more

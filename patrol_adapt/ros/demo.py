@@ -1,0 +1,136 @@
+"""Runs the nodes as processes through a script, and listens to their topics."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from patrol_adapt.formats import messages
+from patrol_adapt.formats.hole_message import hole_from_message
+from patrol_adapt.model.site import Site
+from patrol_adapt.report.commentary import Commentary
+from patrol_adapt.ros import node_specs, topics
+from patrol_adapt.ros.isolation import claim_domain, keep_on_loopback
+from patrol_adapt.ros.node_processes import NodeProcesses
+from patrol_adapt.sim.pace import limits_for
+
+_WALL_SPACING = 8.0  # s between changes on the wall clock, so that a person can follow
+# In s. The planner shares the cores with a simulation that runs many times faster than a robot.
+_BUDGETS = {"plan_budget": 3.0, "quick_budget": 1.0}
+_STALL = 180.0  # s on the wall clock for one stage of the run; far beyond a busy machine's needs
+_DRAIN = 0.5  # s of quiet after which nothing more is on its way
+_POLL = 0.05  # s
+
+
+class DemoStopped(Exception):  # noqa: N818 - Ctrl-C is no error
+    """The run ended early. Every node has been stopped."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DemoSetup:
+    site: Site
+    site_file: Path
+    script_file: Path
+    robots: Sequence[str]
+    spacing: float  # simulated s between changes
+    bag: Path
+    logs: Path
+
+    @property
+    def speedup(self) -> float:
+        return self.spacing / _WALL_SPACING
+
+
+def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[], bool]) -> None:
+    keep_on_loopback()
+    with ExitStack() as clean_up:
+        domain = claim_domain(clean_up)
+        processes = NodeProcesses(setup.logs, domain)
+        clean_up.callback(processes.stop)
+        listener = _Listener(clean_up, domain, commentary)
+
+        def wait_for(condition: Callable[[], object], what: str) -> None:
+            deadline = time.monotonic() + _STALL
+            while not condition():
+                if interrupted():
+                    raise DemoStopped("interrupted")
+                if failure := processes.failure():
+                    raise DemoStopped(failure)
+                if time.monotonic() > deadline:
+                    raise DemoStopped(f"gave up waiting for {what}; see {setup.logs}")
+                listener.spin()
+
+        recorder, monitor = node_specs.recorder(setup.bag), node_specs.monitor()
+        simulator = node_specs.simulator(setup.site_file, setup.robots, setup.speedup)
+        station = _station(setup)
+        # Reports are not latched. The planner comes last, so that all can hear the first moves.
+        processes.start([recorder, monitor, simulator, *_executors(setup)])
+        wait_for(lambda: listener.are_listening(3), "the monitor and the recorder")
+        wait_for(lambda: len(commentary.reports) == len(setup.robots), "the robots")
+        processes.start(station)
+        wait_for(lambda: commentary.plan, "the first plan")
+        wait_for(lambda: commentary.is_over(setup.spacing), "the script's end")
+        # Time stops with the simulator, so the bag ends in mid-patrol with all that was counted.
+        processes.stop([simulator, monitor, *station])
+        processes.stop([recorder])
+        processes.stop()
+        listener.drain()
+
+
+def _executors(setup: DemoSetup) -> list[node_specs.NodeSpec]:
+    limits = asdict(limits_for(setup.site))
+    return node_specs.executors(setup.robots, node_specs.SIMULATED_BASE, limits)
+
+
+def _station(setup: DemoSetup) -> list[node_specs.NodeSpec]:
+    planner = node_specs.planner(
+        setup.site_file, setup.robots, max_switch_time=setup.spacing / 4, **_BUDGETS
+    )
+    return [planner, node_specs.script_player(setup.site_file, setup.script_file)]
+
+
+class _Listener:
+    def __init__(self, clean_up: ExitStack, domain: int, commentary: Commentary) -> None:
+        context = rclpy.Context()
+        rclpy.init(
+            args=["--ros-args", "--disable-external-lib-logs"],
+            context=context,
+            domain_id=domain,
+            signal_handler_options=SignalHandlerOptions.NO,
+        )
+        clean_up.callback(context.try_shutdown)
+        self._node: Node = rclpy.create_node("patrol_demo", context=context)
+        clean_up.callback(self._node.destroy_node)
+        self._executor = SingleThreadedExecutor(context=context)
+        clean_up.callback(self._executor.shutdown)
+        self._executor.add_node(self._node)
+        self._heard_at = 0.0
+        self._listen(topics.SITE, lambda m: commentary.on_site(messages.site_from_message(m)))
+        self._listen(topics.PLAN, lambda m: commentary.on_plan(messages.plan_from_message(m)))
+        self._listen(topics.STATE, lambda m: commentary.on_report(messages.report_from_message(m)))
+        self._listen(topics.HOLE, lambda m: commentary.on_hole(hole_from_message(m)))
+
+    def _listen(self, topic: topics.Topic, take: Callable[[messages.Message], None]) -> None:
+        def receive(message: messages.Message) -> None:
+            take(message)
+            self._heard_at = time.monotonic()
+
+        topic.subscribe(self._node, receive)
+
+    def are_listening(self, count: int) -> bool:
+        """Whether this many nodes, this one included, have subscribed to the robots' reports."""
+        return bool(self._node.count_subscribers(topics.STATE.name) >= count)
+
+    def spin(self) -> None:
+        self._executor.spin_once(timeout_sec=_POLL)
+
+    def drain(self) -> None:
+        self._heard_at = time.monotonic()
+        while time.monotonic() - self._heard_at < _DRAIN:
+            self.spin()
