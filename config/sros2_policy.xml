@@ -132,6 +132,7 @@
             <topic>patrol/plan</topic>
             <topic>patrol/state</topic>
             <topic>patrol/hole</topic>
+            <topic>patrol/planner_heartbeat</topic>
             <topic>patrol/map_updates</topic>
             <topic>patrol/cost_updates</topic>
             <topic>/clock</topic>
