@@ -9,7 +9,7 @@ from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.evaluation.steady import edge_frequencies, evaluate
 from patrol_adapt.evaluation.switch import assess_switch, exposure_by_start
 from patrol_adapt.formats.atomic import require_writable, write_atomically
-from patrol_adapt.formats.occupancy_map import load_occupancy_map
+from patrol_adapt.formats.occupancy_map import image_path, load_occupancy_map
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.formats.strategy_file import load_patrol
 from patrol_adapt.formats.text import errors_in
@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     is_switch = arguments.new_site is not None or arguments.kappa is not None
     if is_switch and arguments.new_strategy is None:
         raise InputError("a switch needs four files: SITE STRATEGY NEW_SITE NEW_STRATEGY")
-    require_writable(output)
+    require_writable(output, inputs=[arguments.map and image_path(arguments.map)])
     occupancy = load_occupancy_map(arguments.map) if arguments.map else None
     with house_style():
         figure, shown = (_draw_switch if is_switch else _draw_site)(arguments, occupancy)

@@ -23,7 +23,7 @@ _IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")  # Pillow's PPM co
 def load_occupancy_map(path: str | Path) -> OccupancyMap:
     with errors_in(path):
         fields = Fields(parse_yaml(read_text(path)))
-        image = Path(path).parent / fields.required("image", as_text)
+        image = _image_beside(path, fields)
         resolution = fields.required("resolution", as_number)
         require_positive(resolution, "resolution")
         origin = [as_number(value, "origin") for value in fields.required("origin", as_list)]
@@ -33,6 +33,16 @@ def load_occupancy_map(path: str | Path) -> OccupancyMap:
         return OccupancyMap(
             free[::-1], occupied[::-1], resolution, (origin[0], origin[1]), origin[2]
         )
+
+
+def image_path(path: str | Path) -> Path:
+    """The image that a map's YAML file names."""
+    with errors_in(path):
+        return _image_beside(path, Fields(parse_yaml(read_text(path))))
+
+
+def _image_beside(path: str | Path, fields: Fields) -> Path:
+    return Path(path).parent / fields.required("image", as_text)
 
 
 def _classify(fields: Fields, image: Path) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:

@@ -117,7 +117,7 @@ class _Builder:
         if anchor:
             self._anchors[anchor] = value, size
         if len(self._stack) == 3:
-            self._check_length(*self._stack[1:], line)
+            self._check_length(self._stack[1], self._stack[2], line)
 
     def _check_length(self, top: _OpenCollection, inner: _OpenCollection, line: int) -> None:
         key = top.items[-1][0] if top.is_mapping and top.items else None

@@ -30,6 +30,13 @@ def test_a_map_adds_walls_to_the_png(tmp_path):
     assert wall_pixels("walls.PNG", "--map", two_rooms(tmp_path)) > wall_pixels("bare.png") + 500
 
 
+def test_never_replaces_the_maps_image(tmp_path):
+    occupancy = two_rooms(tmp_path, image="map.png")
+    before = (tmp_path / "map.png").read_bytes()
+    assert plot(tmp_path / "map.png", V1 / "site.yaml", "--map", occupancy) == 2
+    assert (tmp_path / "map.png").read_bytes() == before
+
+
 def test_a_fleet_names_its_robots_and_its_bound(tmp_path):
     assert plot(tmp_path / "p.svg", V1 / "site.yaml", V1 / "fleet.json") == 0
     for text in ("north", "south", "protection at least", "worst attack", "closed"):

@@ -1,6 +1,7 @@
 """Collision-free paths for a round robot on an occupancy map."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,13 +20,23 @@ _ALL_NEIGHBOURS = np.ones((3, 3), dtype=bool)
 _NEXT_CELLS = [(0, 0), (0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]
 
 
+def _explored_part(occupancy: OccupancyMap) -> OccupancyMap:
+    """Maps from SLAM are often mostly margin, which every search would pay for."""
+    boxes = ndimage.find_objects((occupancy.free | occupancy.occupied).view(np.uint8))
+    if not boxes:
+        return occupancy
+    x, y = occupancy.to_metres([side.start - 0.5 for side in boxes[0]]).tolist()
+    free, occupied = occupancy.free[boxes[0]], occupancy.occupied[boxes[0]]
+    return replace(occupancy, free=free, occupied=occupied, origin=(x, y))
+
+
 class FreeSpace:
     """Unknown cells and the map's border count as obstacles."""
 
     def __init__(self, occupancy: OccupancyMap, radius: float) -> None:
-        self._map = occupancy
+        self._map = _explored_part(occupancy)
         # Shrinking by one cell turns distances between cells' centres into gaps between cells.
-        inner = ndimage.binary_erosion(occupancy.free, _ALL_NEIGHBOURS)
+        inner = ndimage.binary_erosion(self._map.free, _ALL_NEIGHBOURS)
         self._passable = ndimage.distance_transform_edt(inner) * occupancy.resolution >= radius
         self._regions, _ = ndimage.label(self._passable, _ALL_NEIGHBOURS)
         self._search = MCP_Geometric(np.where(self._passable, 1.0, np.inf))
@@ -34,7 +45,7 @@ class FreeSpace:
         """Why the robot cannot stand at a point. Empty when it can."""
         cell = self._cell(point)
         if not self._is_on_map(cell):
-            return "lies outside the map"
+            return "lies outside the map's explored area"
         if not self._map.free[cell]:
             return "lies on an obstacle" if self._map.occupied[cell] else "lies in unknown space"
         return "" if self._foothold(point) else "is nearer to an obstacle than the robot's radius"

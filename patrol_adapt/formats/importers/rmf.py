@@ -17,7 +17,7 @@ from patrol_adapt.formats.fields import (
 )
 from patrol_adapt.formats.importers.rmf_coordinates import reference_level, to_metres
 from patrol_adapt.formats.importers.rmf_levels import Level, Segment, parameters
-from patrol_adapt.formats.importers.source import Link, Node, SourceGraph
+from patrol_adapt.formats.importers.source import Link, Node, SourceGraph, some_of
 from patrol_adapt.model.errors import InputError
 
 Choice = tuple[str, int]  # a level's name and a graph's index
@@ -43,6 +43,11 @@ def read_rmf(document: Fields, level_name: str | None, graph_index: int | None) 
         point = level.point(index)
         graph.add_node(Node(str(index), convert(point) if convert else point, _name(level, index)))
     _add_lanes(graph, level, lanes[choice])
+    unused = (
+        index for index in range(len(level.rows("vertices"))) if str(index) not in graph.nodes
+    )
+    if names := [name for index in unused if (name := _name(level, index))]:
+        graph.notes.append(f"Dropped named vertices that are not on this graph: {some_of(names)}.")
     return graph
 
 

@@ -43,6 +43,7 @@ def test_a_path_goes_through_the_door_and_keeps_its_corners(tmp_path):
 def test_paths_among_pillars_are_clear_and_join_every_waypoint(seed, tmp_path):
     rng = random.Random(seed)
     pixels = np.full((100, 100), 254, dtype=np.uint8)
+    pixels[:, :2] = pixels[-3:] = 205
     for row in range(20, 100, 20):
         for column in range(20, 100, 20):
             pixels[row - 2 : row + 2, column - 2 : column + 2] = rng.choice((0, 205))

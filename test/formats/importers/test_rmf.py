@@ -29,7 +29,9 @@ def test_takes_the_largest_graph_of_the_reference_level_and_says_so(tmp_path):
 
 
 def test_another_graph_can_be_chosen(tmp_path):
-    assert list(imported(tmp_path, BUILDING, graph=0).site.index) == ["0", "lobby"]
+    result = imported(tmp_path, BUILDING, graph=0)
+    assert list(result.site.index) == ["0", "lobby"]
+    assert "Dropped named vertices that are not on this graph: ward." in result.notes
 
 
 def test_fiducials_scale_turn_and_shift_another_level(tmp_path):
