@@ -1,0 +1,133 @@
+"""Every argument of the launch files, declared once, and their checked values."""
+
+import atexit
+import posixpath
+import shutil
+import tempfile
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from launch import LaunchContext
+from launch.actions import DeclareLaunchArgument
+
+from patrol_adapt.formats.fields import as_flag, as_number
+from patrol_adapt.model.errors import InputError, require_positive
+
+
+@dataclass(frozen=True)
+class Argument:
+    default: str | None  # None makes it required
+    description: str
+
+
+ARGUMENTS = {
+    "namespace": Argument("", "Namespace of the patrol's nodes and topics."),
+    "params_file": Argument("", "Parameter file for the patrol's nodes."),
+    "use_sim_time": Argument("false", "Take the time from /clock."),
+    "log_level": Argument("info", "One of debug, info, warn, error and fatal."),
+    "record": Argument("false", "Record the patrol's topics as an MCAP bag."),
+    "record_dir": Argument("", "New folder for that bag. Empty names one by the date and time."),
+    "rviz": Argument("false", "Show the patrol in RViz."),
+    "site": Argument(None, "Site file."),
+    "strategy": Argument("", "Strategy file to start from. Empty plans one."),
+    "state_file": Argument("", "File in which the planner keeps its updates and plan."),
+    "script": Argument("", "File of timed changes to play."),
+    "respawn": Argument("false", "Start a planner, executor or monitor again when it dies."),
+    "driver": Argument("", "cmd_vel or nav2. Empty leaves it to the parameters."),
+    "robots": Argument(None, "A count, or names with commas between them."),
+    "station": Argument("true", "Run the planner and the monitor on this computer."),
+    "executors": Argument("true", "Run the robots' executors on this computer."),
+    "sim": Argument("false", "Drive the built-in simulator, on its time."),
+    "speedup": Argument("", "Most simulated seconds a second. Empty leaves it to the parameters."),
+    "map": Argument("", "map_server YAML file to take the walls from."),
+    "gui": Argument("true", "Open Gazebo's window."),
+    "bag": Argument(None, "Bag to play."),
+    "bag_namespace": Argument("", "Namespace of the patrol in the bag. Empty finds it."),
+    "rate": Argument("1", "Recorded seconds to play a second."),
+    "delay": Argument("5", "Seconds for the monitor to start before the bag plays."),
+}
+_EVERYWHERE = (
+    "namespace",
+    "params_file",
+    "use_sim_time",
+    "log_level",
+    "record",
+    "record_dir",
+    "rviz",
+    "respawn",
+)
+_LOG_LEVELS = "debug", "info", "warn", "error", "fatal"
+
+
+def declare(*names: str, **defaults: str) -> list[DeclareLaunchArgument]:
+    """The arguments of every launch file, those named, and those given another default."""
+    return [
+        DeclareLaunchArgument(
+            name,
+            default_value=defaults.get(name, ARGUMENTS[name].default),
+            description=argument.description,
+        )
+        for name, argument in ARGUMENTS.items()
+        if name in (*_EVERYWHERE, *names, *defaults)
+    ]
+
+
+class Values:
+    """What the user gave. Each getter raises InputError for a value it cannot use."""
+
+    def __init__(self, context: LaunchContext) -> None:
+        self._given: dict[str, str] = dict(context.launch_configurations)
+
+    def text(self, name: str) -> str:
+        return self._given[name]
+
+    def overrule(self, name: str, text: str) -> None:
+        self._given[name] = text
+
+    def flag(self, name: str) -> bool:
+        return as_flag(self.text(name), name)
+
+    def positive(self, name: str) -> float | None:
+        if not self.text(name):
+            return None
+        number = as_number(self.text(name), name)
+        require_positive(number, name)
+        return number
+
+    def choice(self, name: str, choices: tuple[str, ...]) -> str | None:
+        if self.text(name) not in ("", *choices):
+            raise InputError(f"{name} must be one of {', '.join(choices)}, not {self.text(name)!r}")
+        return self.text(name) or None
+
+    def path(self, name: str) -> Path | None:
+        """A shell leaves the tilde in `site:=~/site.yaml` alone."""
+        return Path(self.text(name)).expanduser().absolute() if self.text(name) else None
+
+    def existing_path(self, name: str) -> Path | None:
+        path = self.path(name)
+        if path and not path.exists():
+            raise InputError(f"{name}: {path} does not exist")
+        return path
+
+    def required_path(self, name: str) -> Path:
+        if path := self.existing_path(name):
+            return path
+        raise InputError(f"give {name}:=PATH")
+
+    @property
+    def namespace(self) -> str:
+        """Absolute, and below one that an including launch file has pushed."""
+        pushed = self._given.get("ros_namespace") or ""
+        return posixpath.normpath(posixpath.join("/", pushed, self.text("namespace")))
+
+    @property
+    def log_arguments(self) -> list[str]:
+        return ["--log-level", self.choice("log_level", _LOG_LEVELS) or "info"]
+
+    @cached_property
+    def scratch(self) -> Path:
+        """A folder for generated files, which lasts as long as the launch."""
+        folder = tempfile.mkdtemp(prefix="patrol_adapt_")
+        atexit.register(shutil.rmtree, folder, ignore_errors=True)
+        return Path(folder)
