@@ -130,8 +130,7 @@ class _Night:
                 "it has no message on patrol/site, without which nothing can be checked. The "
                 "topic is latched: record it with transient-local durability, or use record:=true"
             )
-        self._changes.finish()
-        site, end = ledger.revision.site, max(self._tracker.now, ledger.revision.stamp)
+        site, end = ledger.revision.site, max(self._changes.finish(), 0.0)
         self._visits.finish(site, end)
         changes = self._changes.changes
         return Facts(
@@ -143,7 +142,7 @@ class _Night:
             end=end,
             counts=self._tally.counts,
             changes=changes,
-            absences=self._changes.absences,
+            absences=self._changes.attendance.absences,
             targets=[
                 TargetResult(target, visits, chance_of_gap(site, target, visits, changes))
                 for target in site.targets

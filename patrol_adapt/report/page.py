@@ -19,6 +19,7 @@ from patrol_adapt.report.site_plot import site_svg
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _ROWS_SHOWN = 25
 _ITEMS_SHOWN = 8
+_SHORT = 24  # letters that stay on one line
 _MOODS = {True: "kept", False: "broken", None: "unknown"}
 _STYLE = f"""
 body {{ font: 15px/1.45 system-ui, sans-serif; color: {INK}; background: #fff; margin: 0 auto;
@@ -39,7 +40,7 @@ table {{ border-collapse: collapse; width: 100%; font-size: .9rem; overflow-wrap
 th, td {{ padding: .3rem .55rem; border-bottom: 1px solid #e1e4e8; text-align: left; }}
 th {{ vertical-align: bottom; border-bottom-color: {INK}; }}
 .figure {{ text-align: right; font-variant-numeric: tabular-nums; }}
-td.figure {{ white-space: nowrap; }}
+td.figure, td.short {{ white-space: nowrap; }}
 tr.fault {{ background: #fcf0f1; color: {ALARM}; font-weight: 600; }}
 """
 
@@ -127,7 +128,8 @@ def _timeline(facts: Facts) -> str:
 
 def _table(table: Table) -> str:
     def cells(tag: str, values: Sequence[object]) -> str:
-        styles = ["figure" * (column >= table.text_columns) for column in range(len(values))]
+        styles = ["short" * (len(str(text)) < _SHORT) for text in values[: table.text_columns]]
+        styles += ["figure"] * len(values[table.text_columns :])
         return "".join(_tag(tag, *each) for each in zip(values, styles, strict=True))
 
     def line(row: Row) -> str:

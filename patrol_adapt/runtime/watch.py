@@ -119,9 +119,9 @@ class Watch:
         if self._is_silent(robot):
             silence = self._roster.silence(robot, self._wall)
             return Health(name, Level.ERROR, f"silent for {silence:.0f} s")
-        if why_missing:
-            return Health(name, Level.WARN, f"left out of the figures: {why_missing}")
         if abs(skew) > CLOCK_LEAD:
             message = f"its stamps are {skew:+.0f} s off: check use_sim_time and the clocks"
             return Health(name, Level.WARN, message)
+        if why_missing:
+            return Health(name, Level.WARN, f"left out of the figures: {why_missing}")
         return Health(name, Level.OK, "patrolling")

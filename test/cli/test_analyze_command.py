@@ -22,7 +22,7 @@ def bag(tmp_path_factory):
 def test_it_tells_the_verdict_and_writes_the_page(bag, tmp_path, capsys):
     assert main(["analyze", str(bag), "-o", str(tmp_path / "report.html")]) == 0
     told = capsys.readouterr().out
-    assert told.startswith("The site was protected as promised.\nIt was weakest at t = 1101 s")
+    assert told.startswith("The site was protected as promised.\nIt was weakest at t = 1102 s")
     assert "\x1b" not in told
     assert "<h1>The site was protected as promised.</h1>" in (tmp_path / "report.html").read_text()
 
@@ -41,7 +41,7 @@ def test_json_needs_neither_ros_nor_torch(bag):
 
 
 def test_replanning_beats_a_random_walk_with_the_settings_given(bag, tmp_path, capsys):
-    flags = ["--replan", "--kappa", "0.5", "--memory", "2", "--steps", "20", "--seed", "1", "--json"]
+    flags = ["--replan", "--kappa=0.5", "--memory=2", "--steps=20", "--seed=1", "--json"]
     assert main(["analyze", str(bag), *flags, "-o", str(tmp_path / "report.html")]) == 0
     start, change = json.loads(capsys.readouterr().out)["replan"]
     assert (change["recorded"]["kappa"], change["replanned"]["kappa"]) == (1, 0.5)

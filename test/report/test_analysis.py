@@ -221,3 +221,13 @@ def test_a_clock_that_jumped_back_is_spliced(analyze):
     assert facts.end == pytest.approx(START + 200, abs=2)
     assert "clock jumped back" in " ".join(facts.warnings)
     assert max(target.visits.longest_gap for target in facts.targets) < 20
+
+
+@pytest.mark.parametrize(("seconds", "as_promised"), [(5, True), (100, False)])
+def test_only_a_short_pause_at_the_very_end_is_a_shutdown(analyze, seconds, as_promised):
+    scene = night(patrol=loop("abcd")).run(100)
+    scene.executors["robot"].pause()
+    analysis = analyze(scene.run(seconds).records)
+    assert analysis.as_promised is as_promised
+    assert analysis.facts.weakest.record.peak_exposure == (0 if as_promised else 100)
+    assert analysis.facts.end == START + (100 if as_promised else 200)

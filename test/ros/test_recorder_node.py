@@ -7,34 +7,34 @@ import yaml
 from mcap.reader import make_reader
 from mcap_ros2.decoder import DecoderFactory
 
+from patrol_adapt.formats.bags.reader import BagReader
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.report.analysis import analyze_bag
 from patrol_adapt.ros import topics
-from patrol_adapt.runtime.records import Event
 from support.dds import Network
 from support.scene import Scene, square, walk
 from support.scene_bags import night, storage_file
 from support.scene_messages import Relay, as_message
 
 
-def arrivals_on_disk(bag):
+def messages_on_disk(bag):
     try:
-        return analyze_bag(bag).counts.arrivals
+        return len(list(BagReader(bag).entries()))
     except InputError:
         return 0
 
 
 def test_its_bag_holds_every_message_and_opens_in_another_reader(tmp_path):
-    bag, scene = tmp_path / "bag", night().run(40).run_until(Event.ARRIVAL)
+    bag, scene = tmp_path / "bag", night().run(40)
     sent = [as_message(record) for _, record in scene.records]
     with Network(tmp_path) as network:
         for topic, message in sent[:2]:  # latched before the recorder starts
             network.publish(topic, message, subscribers=0)
         recorder = network.start("recorder", bag=bag, flush_period=0.2)
+        network.wait_for(lambda: messages_on_disk(bag) == 2, "the latched messages")
         for topic, message in sent[2:]:
             network.publish(topic, message)
-        arrivals = len(scene.reports(Event.ARRIVAL))
-        network.wait_for(lambda: arrivals_on_disk(bag) == arrivals, "the arrivals")
+        network.wait_for(lambda: messages_on_disk(bag) == len(sent), "the other messages")
         assert recorder.stop(signal.SIGTERM) == 0
 
     with storage_file(bag).open("rb") as stream:
@@ -58,7 +58,7 @@ def test_a_killed_recorder_leaves_a_bag_that_opens_and_is_never_overwritten(tmp_
         scene = Scene(square(), walk())
         Relay(network, scene)
         scene.begin().run(42)
-        network.wait_for(lambda: arrivals_on_disk(bag) == 10, "the arrivals")
+        network.wait_for(lambda: messages_on_disk(bag) == len(scene.records), "the messages")
         recorder.kill()
         second = network.start("recorder", bag=bag)
         assert second.wait() == 2

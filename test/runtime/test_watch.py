@@ -71,4 +71,5 @@ def test_a_robot_on_another_clock_is_flagged():
     scene, monitor = watched()
     report = scene.reports(Event.ARRIVAL)[-1]
     monitor.hear(replace(report, robot="other", stamp=report.stamp - 500))
+    scene.run(1)
     assert "check use_sim_time" in monitor.health("robot other").message

@@ -93,7 +93,7 @@ class Scene:
         executor.receive_plan(self.plan)
 
     def restart_planner(self, site, patrol, kappa=1.0):
-        self._patrol_id, self.revision, self.plan = "morning", None, None
+        self._patrol_id, self.revision, self.plan = f"{self._patrol_id}+", None, None
         self.change(site, "start")
         self.offer(patrol, kappa)
 

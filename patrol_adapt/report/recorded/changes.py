@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.report.recorded.absences import Attendance
 from patrol_adapt.runtime.records import Event, PlanRecord, RobotReport, SiteRevision
 from patrol_adapt.runtime.risk.estimates import Estimate, Question, answer
 from patrol_adapt.runtime.risk.hole import HoleRecord
@@ -33,6 +34,7 @@ class Change:
     calm_at: float = math.inf  # s; the steady exposure holds from then on
     misses: Mapping[str, float] = field(default_factory=dict)  # steady chances that were promised
     lost_targets: Mapping[str, str] = field(default_factory=dict)
+    supersedes: "Change | None" = None  # the same change while it waited for its plan
 
     @property
     def record(self) -> HoleRecord:
@@ -45,25 +47,15 @@ class Change:
         return "; ".join(self.causes[:_CAUSES_NAMED]) + (f"; and {rest} more" if rest else "")
 
 
-@dataclass
-class Absence:
-    robot: str
-    reason: str
-    start: float  # s
-    end: float
-
-
 class ChangeLog:
     def __init__(self) -> None:
         self.tracker = RiskTracker()
         self.changes: list[Change] = []
-        self.absences: list[Absence] = []
+        self.attendance = Attendance()
         self._revisions: list[SiteRevision] = []  # that no change covers yet
         self._published: defaultdict[object, list[HoleRecord]] = defaultdict(list)
         self._switching: dict[Key, tuple[Change, float, set[str]]] = {}  # plan's stamp, robots
         self._switched: dict[str, RobotReport] = {}
-        self._away: dict[str, Absence] = {}
-        self._on_patrol: dict[str, float] = {}  # since its last arrival
 
     def on_site(self, revision: SiteRevision) -> None:
         before = self.tracker.ledger.revision
@@ -95,12 +87,16 @@ class ChangeLog:
             self._step(min(time, self.tracker.now + revision.site.longest_attack_time))
         self._step(time)
 
-    def finish(self) -> None:
-        """Assess a change that still waits for its plan, and find what the monitor published."""
+    def finish(self) -> float:
+        """Assess what still waits and find what was published. Returns when the patrol ended."""
         self._step(self.tracker.now)
         self._ask(math.inf)
         revision = self.tracker.ledger.revision
         reach = revision.site.longest_attack_time if revision else 0.0
+        shutdown = self.attendance.remove_shutdown(self.tracker, reach)
+        while self.changes[1:] and self.changes[-1].record.stamp >= shutdown:
+            if superseded := self.changes.pop().supersedes:
+                self.changes.append(superseded)
         for change in self.changes:
             own = change.record
             change.published = sorted(
@@ -111,19 +107,20 @@ class ChangeLog:
                 ),
                 key=lambda record: abs(record.stamp - own.stamp),
             )
+        return min(shutdown, self.tracker.now)
 
     def _step(self, time: float) -> None:
         if (time := max(time, self.tracker.now)) == -math.inf:
             return
         self.tracker.advance(time)
         self._ask(time)
-        self._note_absences(time)
+        self.attendance.note(self.tracker)
         self._note_switches()
         if self.changes and self.changes[-1].calm_at == math.inf and self.tracker.is_calm():
             self.changes[-1].calm_at = time
 
     def _ask(self, wall: float) -> None:
-        if question := self.tracker.question(wall):
+        if self.tracker.tracks and (question := self.tracker.question(wall)):
             self.tracker.estimate = answer(question)
             self._add(question, self.tracker.estimate)
 
@@ -131,9 +128,8 @@ class ChangeLog:
         change = Change(estimate.since, [], estimate)
         last = self.changes[-1] if self.changes else None
         if last and last.estimate.is_provisional and estimate.since <= last.time:
-            change.causes, change.revised_at = last.causes, last.revised_at
-            self.changes.pop()
-        elif last and last.estimate.is_provisional:
+            change.causes, change.supersedes = list(last.causes), self.changes.pop()
+        if last and last.estimate.is_provisional:
             change.revised_at = last.revised_at
         if self._revisions and last:
             change.causes += [each.cause or f"revision {each.revision}" for each in self._revisions]
@@ -162,18 +158,6 @@ class ChangeLog:
             stamps = [r.stamp for r in reports if r and Key(r.patrol_id, r.plan_id) == key]
             if stamps and len(stamps) == len(robots):
                 change.time_to_switch = max(0.0, max(stamps) - stamp)
-
-    def _note_absences(self, time: float) -> None:
-        for robot, track in self.tracker.tracks.items():
-            if robot in self._away:
-                self._away[robot].end = time
-            if track.on_patrol and track.leg_start is not None:
-                self._on_patrol[robot] = track.leg_start
-                self._away.pop(robot, None)
-            elif robot in self._on_patrol and robot not in self._away:
-                reason = self.tracker.missing()[robot]
-                self._away[robot] = Absence(robot, reason, self._on_patrol[robot], time)
-                self.absences.append(self._away[robot])
 
 
 def _subject(record: HoleRecord) -> object:

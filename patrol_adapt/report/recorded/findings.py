@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from patrol_adapt.report.recorded.changes import Absence
+from patrol_adapt.report.recorded.absences import Absence
 from patrol_adapt.report.recorded.results import Facts, Finding, duration, edge_name
 from patrol_adapt.runtime.predictability import FALSE_ALARM_RATE
 from patrol_adapt.runtime.risk.track import edge_of

@@ -7,7 +7,8 @@ from functools import cached_property
 
 from patrol_adapt.model.site import EdgeKey, Site, Waypoint
 from patrol_adapt.model.strategy import Fleet
-from patrol_adapt.report.recorded.changes import Absence, Change
+from patrol_adapt.report.recorded.absences import Absence
+from patrol_adapt.report.recorded.changes import Change
 from patrol_adapt.report.recorded.moves import Drives, Fit
 from patrol_adapt.runtime.records import RobotReport
 from patrol_adapt.runtime.tally import Counts

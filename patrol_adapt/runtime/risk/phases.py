@@ -18,6 +18,7 @@ class Caveat(enum.Enum):
     """Why the figures are not those of one plain switch."""
 
     MERGED = "several revisions between two decisions count as one"
+    MISSED = "a revision of the site never came, and any cost that it alone had is left out"
     UNSEEN = "a robot counts as absent while its reports, its plan or its site are unknown"
     ABSENT = "a robot was off patrol"
     UNSETTLED = "a robot had not settled, and may have been anywhere"
@@ -43,6 +44,10 @@ class History:
         self._revisions = {revision_key(each): each for each in ledger.revisions}
         for span in self._without_idle(list(self._spans(start))):
             self._append(span)
+        for before, after in pairwise(ledger.revisions):
+            skips = after.patrol_id == before.patrol_id and after.revision > before.revision + 1
+            if skips and after.stamp > start and before.stamp >= ledger.revision_at(start).stamp:
+                self.caveats.add(Caveat.MISSED)
 
     def _spans(self, start: float) -> Iterator[_Span]:
         changes = {stint.start for stint in self._past.stints[1:]}

@@ -215,7 +215,7 @@ def test_a_planner_that_begins_anew_switches_from_the_strategy_in_use():
     scene.restart_planner(SITE, REVERSE, kappa=0.2)
     scene.run(1)
     assert monitor.latest.hole == assess_switch(SITE, TOUR, SITE, REVERSE, kappa=1).hole
-    assert (monitor.latest.patrol_id, monitor.latest.plan_id) == ("morning", 1)
+    assert (monitor.latest.patrol_id, monitor.latest.plan_id) == ("night+", 1)
     assert (monitor.latest.kappa, monitor.latest.is_upper_bound) == (1, False)
 
 
@@ -310,3 +310,13 @@ def test_the_past_that_is_kept_does_not_grow():
     assert len(tracker.ledger.revisions) < 8
     assert len(tracker.ledger.plans) < 24
     assert len(tracker.tracks["robot"].stints) < 24
+
+
+def test_a_revision_that_never_came_is_owned_up_to():
+    scene, monitor = watched()
+    scene.is_lost = lambda record: getattr(record, "revision", 0) == 2
+    scene.change(dearer(900))
+    scene.change(SITE)
+    scene.offer(REVERSE)
+    scene.run(1)
+    assert Caveat.MISSED in monitor.estimates[-1].caveats
