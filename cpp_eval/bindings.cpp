@@ -142,16 +142,16 @@ void run_query(Objective& objective, const Array<float>& chances, const PeakQuer
 
 Array<float> peaks(Objective& objective, const Array<float>& chances, std::vector<int> leads) {
   Array<float> result(count_trials(objective, chances));
-  const PeakQuery query{1, std::numeric_limits<float>::min(), 0, std::move(leads)};
+  const PeakQuery query{1, std::numeric_limits<float>::min(), std::move(leads)};
   run_query(objective, chances, query, {result.mutable_data(), nullptr, nullptr});
   return result;
 }
 
 py::tuple soft_peaks(Objective& objective, const Array<float>& chances, float temperature,
-                     float threshold, float rarity_discount, std::vector<int> leads) {
+                     float threshold, std::vector<int> leads) {
   const int trials = count_trials(objective, chances);
   Array<float> hard(trials), soft(trials), gradients = zeros(trials, objective.moves());
-  run_query(objective, chances, {temperature, threshold, rarity_discount, std::move(leads)},
+  run_query(objective, chances, {temperature, threshold, std::move(leads)},
             {hard.mutable_data(), soft.mutable_data(), gradients.mutable_data()});
   return py::make_tuple(soft, gradients);
 }

@@ -16,7 +16,6 @@ namespace patrol {
 struct PeakQuery {
   float temperature;
   float threshold;         // moves below this chance give the attacker no opening
-  float rarity_discount;   // an opening weighs its chance to this power
   std::vector<int> leads;  // ticks, rising; used with a past
 };
 
@@ -88,7 +87,7 @@ class Objective {
         part.gradient = storage.data() + task(trial, block) * part_size;
         part.opening_shares = part.gradient + moves();
       }
-      const Softening softening{query.temperature, offer.weights.data(), past_ ? &*past_ : nullptr,
+      const Softening softening{query.temperature, offer.chances.data(), past_ ? &*past_ : nullptr,
                                 &query.leads};
       kernels_.soft_peak(trial_at(chances, trial), softening, blocks_[block], workspace, part);
     });
@@ -102,8 +101,9 @@ class Objective {
   struct Offer {
     std::once_flag made;
     std::vector<int> moves;
-    std::vector<float> chances;  // by opening, summed over its moves
-    std::vector<float> weights;
+    // By opening, summed over its moves. They weigh the softened maximum, so that making a bad
+    // opening rarer counts as progress towards cutting it.
+    std::vector<float> chances;
   };
 
   void make_offer(const float* chances, const PeakQuery& query, Offer& offer) const {
@@ -114,9 +114,6 @@ class Objective {
         offer.moves.push_back(move);
         offer.chances[opening_of_[move]] += chances[move];
       });
-    }
-    for (const float chance : offer.chances) {
-      offer.weights.push_back(chance > 0 ? std::pow(chance, query.rarity_discount) : 0);
     }
   }
 
@@ -142,8 +139,7 @@ class Objective {
     for (const int move : offer.moves) {
       const int opening = opening_of_[move];
       if (offer.chances[opening] <= 0) continue;
-      gradient[move] +=
-          query.temperature * query.rarity_discount * shares[opening] / offer.chances[opening];
+      gradient[move] += query.temperature * shares[opening] / offer.chances[opening];
     }
   }
 

@@ -78,7 +78,7 @@ class TrialKernel {
   }
 
  private:
-  static constexpr float kNegligibleShare = 1e-4f;
+  static constexpr float kNegligibleShare = 1e-7f;
 
   static Lanes sweep_for(Trial trial, const Past* past, TargetBlock block, Workspace& workspace) {
     const Chain& chain = *trial.chain;

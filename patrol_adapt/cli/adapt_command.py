@@ -23,7 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--bridge", type=Path, metavar="FILE", help="allow a bridge, and write it here if it helps"
     )
-    parser.add_argument("--kappa", type=float, metavar="K", help="a fixed coin (default: the safest)")
+    parser.add_argument(
+        "--kappa", type=float, metavar="K", help="a fixed coin (default: the safest)"
+    )
     parser.add_argument(
         "--max-switch-time",
         type=float,

@@ -34,10 +34,10 @@ def _weakest(site: api.Site, evaluation: api.Evaluation) -> list[str]:
     lines = ["Weakest targets:"] if attacks else []
     for attack in attacks[:_WEAKEST_SHOWN]:
         target = site.waypoint(attack.target)
+        moment = attack_moment(attack, name_robot=evaluation.is_bound)
+        chance = f"{'at most ' * evaluation.is_bound}{attack.steal / target.cost:.1%}"
         lines.append(
             f"  {target.name}: exposure {attack.steal:.2f} of {target.cost:g}. An attack of "
-            f"{target.attack_time:g} s, begun {attack_moment(attack, name_robot=evaluation.is_bound)}, "
-            f"goes unseen {'at most ' * evaluation.is_bound}{attack.steal / target.cost:.1%} "
-            "of the time."
+            f"{target.attack_time:g} s, begun {moment}, goes unseen {chance} of the time."
         )
     return lines

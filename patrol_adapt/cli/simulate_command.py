@@ -30,7 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("strategy", type=Path, metavar="STRATEGY")
     for name in ("new_site", "new_strategy"):
         parser.add_argument(name, type=Path, nargs="?", metavar=name.upper(), help="for a switch")
-    parser.add_argument("--bridge", type=Path, metavar="FILE", help="a strategy to go through first")
+    parser.add_argument(
+        "--bridge", type=Path, metavar="FILE", help="a strategy to go through first"
+    )
     for flag, goal in (("--kappa", "NEW_STRATEGY"), ("--bridge-kappa", "the bridge")):
         parser.add_argument(
             flag, type=float, default=1.0, metavar="K", help=f"the coin for {goal} (default: 1)"
@@ -89,7 +91,9 @@ def _cases(arguments: argparse.Namespace) -> Iterator[Case]:
 def _line(case: Case, measured: Measurement) -> str:
     predicted = f"{'<= ' * case.is_bound}{case.attack.steal:.2f}"
     interval = "{:.2f} to {:.2f}".format(*measured.interval())
-    return f"{case.name:<16}{predicted:>10}{measured.loss:>10.2f}  {interval:<15} {case.attack.target}"
+    return (
+        f"{case.name:<16}{predicted:>10}{measured.loss:>10.2f}  {interval:<15} {case.attack.target}"
+    )
 
 
 def _data(case: Case, measured: Measurement) -> dict[str, object]:

@@ -44,7 +44,6 @@ class Objective:
         chances: ArrayLike,
         temperature: float,
         threshold: float,
-        rarity_discount: float,
         leads: Sequence[int],
         /,
     ) -> tuple[NDArray[np.float32], NDArray[np.float32]]: ...

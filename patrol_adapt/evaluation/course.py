@@ -70,7 +70,7 @@ class Course:
     def stranded(self) -> list[str]:
         """Waypoints from which the robot cannot get into the last strategy's closed class."""
         strategy, moves = self._layers[self._newest], self.regimes[-1].openings
-        home = self.frame.mask(state for members in strategy.closed_classes for state in members)
+        home = self.frame.mask(strategy.home)
         safe = moves.reversed().reachable(home[self.states] & ~self._waiting)
         states = self.states[moves.origins[~safe[moves.origins]]]
         return sorted({self.frame.states[state].waypoint for state in states})
@@ -104,7 +104,7 @@ class Course:
             return seen
         states = np.ones(len(self.frame.states), dtype=bool)
         if phase.settled:
-            states = self.frame.mask(s for states in phase.running.closed_classes for s in states)
+            states = self.frame.mask(phase.running.home)
         narrowed = seen & self._in_layer(self._layers.index(phase.running), states)
         return narrowed if narrowed.any() else seen
 

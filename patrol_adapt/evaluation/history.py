@@ -7,6 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
+from patrol_adapt.evaluation.beats import beats
 from patrol_adapt.evaluation.course import Course
 from patrol_adapt.evaluation.floor import unavoidable_misses
 from patrol_adapt.evaluation.frame import Frame
@@ -15,8 +16,6 @@ from patrol_adapt.evaluation.moves import Mask, Reals
 from patrol_adapt.evaluation.peak import Threat, threats, worst_attack
 from patrol_adapt.evaluation.reports import Attack, SwitchReport
 from patrol_adapt.model.history import Phase
-from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Strategy
 
 Histories = Mapping[str, Sequence[Phase]]  # by robot
 
@@ -30,7 +29,7 @@ def assess_history(
 
     The old exposure is that of the first phases, and the new exposure that of the last.
     """
-    return Assessment(frame_for(histories), histories, since, effort).report()
+    return Assessment(frame_for(histories), histories, since, effort).report
 
 
 def frame_for(histories: Histories, threads: int = 1) -> Frame:
@@ -75,6 +74,7 @@ class Assessment:
         last = [courses[-1] for courses in self._courses.values() if courses]
         return max((course.expected_switch_time() for course in last), default=0.0)
 
+    @cached_property
     def report(self) -> SwitchReport:
         old, new = self._steady_attack(0), self._steady_attack(-1)
         worst = max(self.attack, old, key=lambda attack: attack.steal)
@@ -113,11 +113,8 @@ class Assessment:
         running = phase.running or phase.strategy
         assert running is not None
         if phase.settled:
-            return self._home(phase.site, running)
+            return self.frame.mask(s for beat in beats(phase.site, running) for s in beat.members)
         return self.frame.mask(s for s in self.frame.states if s.waypoint in phase.site.index)
-
-    def _home(self, site: Site, strategy: Strategy) -> Mask:
-        return np.asarray(np.any(self.frame.closed_classes(site, strategy), axis=0))
 
     def _steady_attack(self, end: int) -> Attack:
         """The worst if each robot's first (0) or last (-1) phase lasted for ever."""
@@ -126,12 +123,10 @@ class Assessment:
         for robot, phase in phases.items():
             strategy = (phase.running if end == 0 else None) or phase.strategy
             if phase.strategy and strategy:
-                # Its own frame gives the site's own tick, as `evaluate` does.
-                frame = Frame([phase.site], [strategy])
-                home = np.any(frame.closed_classes(phase.site, strategy), axis=0)
-                course = Course(frame, [Phase(0.0, phase.site, strategy)], np.asarray(home))
-                costs = frame.costs(phase.site)[None]
-                by_robot[robot] = [Threat(course, lasting_misses(course), costs)]
+                by_robot[robot] = [
+                    Threat(beat.course, beat.misses, beat.course.frame.costs(phase.site)[None])
+                    for beat in beats(phase.site, strategy)
+                ]
         if by_robot:
             return replace(worst_attack(by_robot), lead_time=None, switched=False)
         target = max((t for p in phases.values() for t in p.site.targets), key=lambda t: t.cost)

@@ -46,7 +46,7 @@ class Switch:
         return self.assessment(kappa).attack.steal
 
     def report(self, kappa: float) -> SwitchReport:
-        report = self.assessment(kappa).report()
+        report = self.assessment(kappa).report
         if len(self._old) != 1 or self._old.keys() != self._new.keys():
             return report
         (old,), (new,) = self._old.values(), self._new.values()

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from patrol_adapt.evaluation.frame import Frame
-from patrol_adapt.evaluation.history import assess_history
+from patrol_adapt.evaluation.beats import beats
+from patrol_adapt.evaluation.history import Assessment, frame_for
 from patrol_adapt.evaluation.reports import SwitchReport
-from patrol_adapt.evaluation.steady import best_beat
+from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.model.history import Phase
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Strategy
@@ -23,23 +23,23 @@ class Guarantee:
 def guarantee(
     old_site: Site, old: Strategy, new_site: Site, new: Strategy, exact: SwitchReport, effort: float
 ) -> Guarantee:
-    used = {state for members in old.closed_classes for state in members}
-    for state in sorted(used):
+    for state in sorted(old.home):
         for to in old.rows[state]:
             if not new_site.is_open(state.waypoint, to.waypoint):
                 edge = f"{state.waypoint!r} -> {to.waypoint!r}"
                 return Guarantee(failure=f"the old strategy drives {edge}, which is closed")
-    new_beat = best_beat(Frame([new_site], [new]), new_site, new)
-    skipped = {state.waypoint for state in used} - {state.waypoint for state in new_beat.members}
+    new_beat = beats(new_site, new)[0]
+    skipped = old.patrolled - {state.waypoint for state in new_beat.members}
     if skipped:
         return Guarantee(failure=f"the new strategy does not keep visiting {min(skipped)!r}")
 
     slack = _ROUNDING * new_site.highest_cost
-    phases = [Phase(0.0, old_site, old, settled=True), Phase(0.0, new_site, old)]
-    unswitched = assess_history({"": phases}, effort=effort)
-    if unswitched.hole > slack:
+    history = {"": [Phase(0.0, old_site, old, settled=True), Phase(0.0, new_site, old)]}
+    peak = Assessment(frame_for(history), history, None, effort).attack.steal
+    unswitched = evaluate(new_site, old).exposure
+    if peak > max(exact.old_exposure, unswitched) + slack:
         return Guarantee(failure="the change opens a hole even if the old strategy stays")
-    staying = max(0.0, unswitched.new_exposure - max(exact.old_exposure, exact.new_exposure))
+    staying = max(0.0, unswitched - max(exact.old_exposure, exact.new_exposure))
     longest_attack = max(map(new_site.attack_ticks, new_site.targets))
     bound = staying + (1 - (1 - exact.kappa) ** longest_attack) * new_site.highest_cost
     if bound < exact.hole - slack:

@@ -20,7 +20,7 @@ class Rulebook:
     def __init__(self, site: Site, strategy: Strategy) -> None:
         self.site = site
         self.strategy = strategy
-        self.home = frozenset[State]().union(*strategy.closed_classes)
+        self.home = strategy.home
         self._entry: dict[str, State] = {}
         for state in sorted(self.home, reverse=True):
             if state.waypoint in site.index:

@@ -42,6 +42,9 @@ class Strategy:
         checked = {state: _checked_row(state, row) for state, row in self.rows.items()}
         object.__setattr__(self, "rows", checked)
 
+    def __hash__(self) -> int:
+        return hash(self.states)
+
     def moves(self) -> Iterator[tuple[State, State, float]]:
         for origin, row in self.rows.items():
             for destination, chance in row.items():
@@ -58,6 +61,16 @@ class Strategy:
         successors = {state: self.rows.get(state, {}) for state in self.states}
         classes = graphs.closed_components(successors)
         return tuple(frozenset(members) for members in classes if members[0] in self.rows)
+
+    @cached_property
+    def home(self) -> frozenset[State]:
+        """The states of the closed classes."""
+        return frozenset[State]().union(*self.closed_classes)
+
+    @property
+    def patrolled(self) -> frozenset[str]:
+        """The waypoints that the robot keeps visiting."""
+        return frozenset(state.waypoint for state in self.home)
 
     def check_fits(self, site: Site) -> None:
         """Raise InputError unless every move follows an edge of the site, open or closed."""

@@ -15,10 +15,9 @@ from patrol_adapt.planning.layout import Layout
 from patrol_adapt.planning.memory import covering
 from patrol_adapt.planning.race import Cooling, Race
 
-_COOLING = Cooling((0.3, 0.02), (0.012, 0.0005), noise=0.1)
-_LEADS_PER_STEP = 16  # a step looks at so many evenly spaced leads, from a random first one
+_COOLING = Cooling((0.3, 0.02), (0.01, 0.0005), noise=0.1)
+_LEADS_PER_STEP = 20  # a step looks at so many evenly spaced leads, from a random first one
 _LEADS_PER_CHECK = 64
-_STEPS = 600
 _REVIVED = 0.003
 
 
@@ -39,7 +38,6 @@ def find_bridge(
     openings = np.unique(np.stack([old.destinations, old.ticks]), axis=1)
     chain = old.chain(len(layout.states), layout.horizon, layout.waypoints)
     past = _kernels.Past(chain, old.chances, openings[0], openings[1])
-    objective = _kernels.Objective(layout.chain, layout.targets, past, "", budget.threads)
 
     def leads(count: int, first: int = 0) -> list[int]:
         stride = math.ceil(max(1, layout.horizon) / count)
@@ -47,7 +45,7 @@ def find_bridge(
 
     contest = Race(
         layout,
-        objective,
+        layout.objective(budget.threads, past),
         good_enough / (core.highest_cost or 1),
         leads(_LEADS_PER_CHECK),
         lambda: leads(_LEADS_PER_STEP, int(rng.integers(2**31))),
@@ -58,8 +56,7 @@ def find_bridge(
             for rows in (start_rows, ground.old_rows)
         ]
     )
-    steps = budget.settings.steps
-    result = contest.run(logits, _COOLING, _STEPS if steps is None else steps, budget)
+    result = contest.run(logits, _COOLING, budget)
     entries = np.isin(np.arange(len(layout.states)), old.destinations)
     return ground.strategy(layout.rows(result.chances, entries))
 
@@ -72,4 +69,6 @@ def _old_moves(ground: Ground, old_site: Site, layout: Layout) -> Moves:
     if len(moves):
         moves = moves[np.isin(moves.destinations, moves.origins)]
     totals = np.bincount(moves.origins, moves.chances)
-    return Moves(moves.origins, moves.destinations, moves.ticks, moves.chances / totals[moves.origins])
+    return Moves(
+        moves.origins, moves.destinations, moves.ticks, moves.chances / totals[moves.origins]
+    )

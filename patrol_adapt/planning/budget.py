@@ -3,11 +3,15 @@
 import math
 import os
 import time
+from collections.abc import Iterator, Sequence
 from copy import copy
+from typing import TypeVar
 
 import numpy as np
 
 from patrol_adapt.planning.settings import Control, Settings
+
+Item = TypeVar("Item")
 
 
 class Budget:
@@ -18,6 +22,8 @@ class Budget:
         self.rng = np.random.default_rng(settings.seed)
         self.threads = settings.threads or usable_cores()
         seconds = settings.time_budget or (default_seconds if settings.steps is None else math.inf)
+        self.whole_seconds = seconds  # of the whole job
+        self.has_deadline = math.isfinite(seconds)
         self._deadline = time.monotonic() + seconds
         self._control = control or Control()
         self._progress = 0.0, 1.0  # this budget's stretch of the whole job
@@ -25,20 +31,36 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         """Infinite without a deadline, so that nothing then depends on the clock."""
-        return 0.0 if self._control.cancelled else max(0.0, self._deadline - time.monotonic())
+        return 0.0 if self.is_cancelled else max(0.0, self._deadline - time.monotonic())
+
+    @property
+    def is_cancelled(self) -> bool:
+        return self._control.cancelled
 
     @property
     def is_spent(self) -> bool:
         return self.seconds_left == 0
 
+    def share_spent(self, seconds_before: float) -> float:
+        """Of the time that was left earlier."""
+        if not self.has_deadline:
+            return 0.0
+        return 1 - self.seconds_left / seconds_before if seconds_before else 1.0
+
     def take(self, share: float) -> "Budget":
         """A budget for a share of what is left. Time that it does not use stays here."""
         part = copy(self)
-        part._deadline = time.monotonic() + share * self.seconds_left
+        if self.has_deadline:
+            part._deadline = time.monotonic() + share * self.seconds_left
         first, last = self._progress
         middle = first + share * (last - first)
         part._progress, self._progress = (first, middle), (middle, last)
         return part
+
+    def shared_among(self, items: Sequence[Item]) -> Iterator[tuple[Item, "Budget"]]:
+        """Each item with an even share of what is left when its turn comes."""
+        for number, item in enumerate(items):
+            yield item, self.take(1 / (len(items) - number))
 
     def reserve(self, seconds: float) -> None:
         """Ends earlier, to leave time for work that cannot be interrupted."""

@@ -15,9 +15,10 @@ Rows = Mapping[State, Row]
 
 
 class Corridors:
-    """Closed edges count as structure too, so that a closure changes no memory element's meaning."""
+    """Closed edges count as structure too, so a closure changes no memory element's meaning."""
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, *, turning: bool = False) -> None:
+        """With `turning`, a robot may turn back at the waypoints next to a target."""
         self._neighbours: dict[str, set[str]] = {name: set() for name in site.index}
         for origin, destination in site.edge_by_key:
             self._neighbours[origin].add(destination)
@@ -27,9 +28,15 @@ class Corridors:
             for name, around in self._neighbours.items()
             if len(around) != 2 or name in around or site.waypoint(name).is_target
         }
+        if turning:
+            self._junctions.update(*(self._neighbours[target.name] for target in site.targets))
         self.paths: dict[EdgeKey, list[str]] = {}  # both ends included
         while clashes := self._trace():
             self._junctions |= clashes
+
+    @property
+    def skips_waypoints(self) -> bool:
+        return len(self._junctions) < len(self._neighbours)
 
     def contracted(self, site: Site) -> Site:
         """Junctions and open corridors, with every time in ticks and a tick of 1."""

@@ -27,17 +27,18 @@ def choose_kappa(switch: Switch, site: Site, budget: Budget, unavoidable: float)
     slack = tolerance(site, budget)
     limit = budget.settings.max_switch_time or _ATTACKS_PER_SWITCH * site.longest_attack_time
     peaks = {1.0: switch.peak(1.0)}
+    if peaks[1.0] <= unavoidable + slack or budget.is_cancelled:
+        return 1.0
+    slowest = _slowest(switch, limit)
+    peaks[slowest] = switch.peak(slowest)
     kappa = 1.0
-    while min(peaks.values()) > unavoidable + slack and not budget.is_spent:
-        smaller = _quick_enough(switch, kappa / _LADDER_STEP, limit)
-        if smaller > 0.9 * kappa or smaller < _SMALLEST:
-            break
-        kappa = smaller
+    while (kappa := _rounded(kappa / _LADDER_STEP)) > slowest and not budget.is_spent:
         peaks[kappa] = switch.peak(kappa)
+        if peaks[kappa] <= unavoidable + slack:
+            break
 
-    acceptable = max(unavoidable, min(peaks.values())) + slack
-    if min(peaks.values()) <= unavoidable + slack:
-        acceptable = unavoidable + slack
+    best = min(peaks.values())
+    acceptable = slack + (unavoidable if best <= unavoidable + slack else best)
     chosen = max(kappa for kappa, peak in peaks.items() if peak <= acceptable)
     too_large = min((kappa for kappa in peaks if kappa > chosen), default=chosen)
     for _ in range(_REFINEMENTS):
@@ -50,12 +51,13 @@ def choose_kappa(switch: Switch, site: Site, budget: Budget, unavoidable: float)
     return chosen
 
 
-def _quick_enough(switch: Switch, kappa: float, limit: float) -> float:
-    """κ, or the nearest larger one whose expected switching time is within the limit."""
-    kappa = _rounded(kappa)
+def _slowest(switch: Switch, limit: float) -> float:
+    """About the smallest κ whose expected switching time is within the limit."""
+    # The time is near (one move) / κ, and at κ = 1 it is the longest move.
+    kappa = max(_SMALLEST, _rounded(switch.assessment(1.0).expected_switch_time / limit / 3))
     while kappa < 1 and (seconds := switch.assessment(kappa).expected_switch_time) > limit:
-        kappa = min(1.0, _rounded(kappa * max(1.1, seconds / limit)))
-    return kappa
+        kappa = _rounded(kappa * 1.06 * seconds / limit)
+    return min(kappa, 1.0)
 
 
 def _rounded(kappa: float) -> float:

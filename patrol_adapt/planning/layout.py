@@ -25,7 +25,9 @@ class Layout:
         self.site, self.memory = site, memory
         count = sum(memory[origin] * memory[to] for origin, to in site.open_ticks)
         if count > limits.MAX_MOVES:
-            raise InputError(f"{count} moves is past the limit of {limits.MAX_MOVES}; use less memory")
+            raise InputError(
+                f"{count} moves is past the limit of {limits.MAX_MOVES}; use less memory"
+            )
         self.states = [State(name, k) for name in site.index for k in range(memory[name])]
         self.number = {state: number for number, state in enumerate(self.states)}
         self.waypoints = [site.index[state.waypoint] for state in self.states]
@@ -39,7 +41,9 @@ class Layout:
         deadlines = {target: site.attack_ticks(target) // unit for target in site.targets}
         self.horizon = max(deadlines.values())
         self.targets = [
-            _kernels.Target(site.index[t.name], ticks, t.detection, t.cost / (site.highest_cost or 1))
+            _kernels.Target(
+                site.index[t.name], ticks, t.detection, t.cost / (site.highest_cost or 1)
+            )
             for t, ticks in sorted(deadlines.items(), key=lambda item: item[1])
         ]
         self.chain = self.moves.chain(len(self.states), self.horizon, self.waypoints)
@@ -50,15 +54,28 @@ class Layout:
         self.width = int(columns.max()) + 1
         self.slots = origins * self.width + columns
 
+    def objective(self, threads: int, past: _kernels.Past | None = None) -> _kernels.Objective:
+        return _kernels.Objective(self.chain, self.targets, past, "", threads)
+
     def numbered(self, rows: Rows, site: Site) -> Moves:
         """The moves of `rows` between this layout's states, on the open edges of `site`."""
-        return Moves.merged([Moves.listed(
-            (self.number[origin], self.number[to], site.open_ticks[origin.waypoint, to.waypoint], p)
-            for origin, row in rows.items()
-            for to, p in row.items()
-            if origin in self.number and to in self.number
-            and site.is_open(origin.waypoint, to.waypoint)
-        )])
+        return Moves.merged(
+            [
+                Moves.listed(
+                    (
+                        self.number[origin],
+                        self.number[to],
+                        site.open_ticks[origin.waypoint, to.waypoint],
+                        p,
+                    )
+                    for origin, row in rows.items()
+                    for to, p in row.items()
+                    if origin in self.number
+                    and to in self.number
+                    and site.is_open(origin.waypoint, to.waypoint)
+                )
+            ]
+        )
 
     def chances(self, rows: Rows) -> Chances:
         """As much of `rows` as fits. A state without a row copies one at its waypoint, if any."""
@@ -86,13 +103,17 @@ class Layout:
 
     def rows(self, chances: Chances, starts: Mask | None = None) -> Rows:
         """The rows in use after `starts`, or else those of the closed classes."""
-        moves = Moves(self.moves.origins, self.moves.destinations, self.moves.ticks, chances.astype(float))
+        moves = Moves(
+            self.moves.origins, self.moves.destinations, self.moves.ticks, chances.astype(float)
+        )
         moves = moves[chances > 0]
         if starts is None:
             starts = np.asarray(np.any(moves.closed_classes(len(self.states)), axis=0))
         moves = moves.leaving(moves.reachable(starts))
         exact = moves.chances / np.bincount(moves.origins, moves.chances)[moves.origins]
         rows: dict[State, dict[State, float]] = {}
-        for origin, to, chance in zip(moves.origins, moves.destinations, exact.tolist(), strict=True):
+        for origin, to, chance in zip(
+            moves.origins, moves.destinations, exact.tolist(), strict=True
+        ):
             rows.setdefault(self.states[origin], {})[self.states[to]] = chance
         return rows

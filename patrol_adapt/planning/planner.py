@@ -1,16 +1,16 @@
 """Plans a patrol, and adapts it to a change. Cancelled work returns its best so far."""
 
-import math
-import time
 from collections import Counter
 from collections.abc import Sequence
+
+import numpy as np
 
 from patrol_adapt.model import graphs
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.budget import Budget
-from patrol_adapt.planning.kappa import tolerance
+from patrol_adapt.planning.forming import best_team, warm_team
 from patrol_adapt.planning.settings import (
     DEFAULT_ADAPT_BUDGET,
     DEFAULT_PLAN_BUDGET,
@@ -18,8 +18,8 @@ from patrol_adapt.planning.settings import (
     Settings,
 )
 from patrol_adapt.planning.stages import Stage
-from patrol_adapt.planning.switching import Step, bridge_team, effort_for
-from patrol_adapt.planning.team import Team, best_team, divided_team, warmed_team
+from patrol_adapt.planning.switching import Step, safest_route
+from patrol_adapt.planning.team import Team
 from patrol_adapt.planning.territories import Positions
 from patrol_adapt.planning.trials import lean_torch
 
@@ -56,29 +56,10 @@ def adapt_fleet(
     robots = list(old if robots is None else robots)
     _check_robots(robots)
     budget = Budget(settings, control, DEFAULT_ADAPT_BUDGET)
-    effort, slack = effort_for(budget), tolerance(new_site, budget)
     positions = _whereabouts(new_site, old, positions)
     with lean_torch():
-        warm = _staffed(_warm_team(new_site, old, robots, positions, budget.take(0.2)))
-        began = time.monotonic()
-        direct = Step(old_site, old, warm, effort, budget.take(0.2))
-        budget.reserve(time.monotonic() - began)
-        first = direct
-        if settings.bridge and direct.peak > direct.unavoidable + slack and not budget.is_spent:
-            bridge = bridge_team(old_site, old, warm, direct.floor + slack / 2, budget.take(0.45))
-            bridged = Step(old_site, old, bridge, effort, budget.take(0.1))
-            first = bridged if bridged.peak < direct.peak - slack else direct
-
-        bold = warm
-        if not (warm.is_perfect or budget.is_spent):
-            bold = best_team(new_site, robots, positions, warm.fleet, budget.take(0.8))
-        routes = [[direct]]
-        for team in [bold, warm] if bold.ranking < warm.ranking else [warm]:
-            if team is not warm:
-                routes.append([Step(old_site, old, team, effort, budget.take(0.3))])
-            if settings.bridge and team is not first.team:
-                routes.append([first, Step(new_site, first.team.fleet, team, effort, budget.take(0.6))])
-        route = _safest(routes, slack)
+        warm = _staffed(warm_team(new_site, robots, positions, old, budget.take(0.25)))
+        route = safest_route(old_site, old, warm, robots, budget)
     return tuple(step.stage(is_bridge=step is not route[-1]) for step in route)
 
 
@@ -92,38 +73,23 @@ def follow_up(
 ) -> Stage | None:
     """For settled robots on an unchanged site: a worthwhile gain with a safe switch, if any."""
     budget = Budget(settings, control, DEFAULT_ADAPT_BUDGET)
-    effort, positions = effort_for(budget), _whereabouts(site, current, positions)
+    positions = _whereabouts(site, current, positions)
     now = Team(site, current, positions)
     if now.is_perfect:
         return None
     with lean_torch():
         teams = [Team(site, candidate, positions)] if candidate else []
-        teams.append(best_team(site, list(current), positions, candidate or current, budget.take(0.7)))
-    gain = WORTHWHILE_GAIN * site.highest_cost
+        teams.append(
+            best_team(site, list(current), positions, candidate or current, budget.take(0.7))
+        )
     for team in sorted(teams, key=lambda team: team.ranking):
-        if team.ranking <= now.ranking and any(a < b - gain for a, b in zip(team.ranking, now.ranking, strict=True)):
-            step = Step(site, current, team, effort, budget.take(0.6))
+        gains = np.subtract(now.ranking, team.ranking)
+        worthwhile = gains[0] >= 0 and gains.max() > WORTHWHILE_GAIN * site.highest_cost
+        if worthwhile and not budget.is_cancelled:
+            step = Step(site, current, team, budget.take(0.6))
             if step.peak <= step.unavoidable + _FOLLOW_UP_HOLE * site.highest_cost:
                 return step.stage()
     return None
-
-
-def _safest(routes: Sequence[Sequence[Step]], slack: float) -> Sequence[Step]:
-    """Of those about as safe as the safest, the one that ends best, and then the shortest."""
-    peaks = [max(step.peak for step in route) for route in routes]
-    safe = [route for route, peak in zip(routes, peaks, strict=True) if peak <= min(peaks) + 2 * slack]
-    return min(safe, key=lambda route: (route[-1].team.ranking, len(route)))
-
-
-def _warm_team(
-    site: Site, old: Fleet, robots: Sequence[str], positions: Positions, budget: Budget
-) -> Team:
-    if set(robots) == set(old):
-        team = warmed_team(site, old, positions, budget.take(1.0 if len(robots) == 1 else 0.6))
-        if len(robots) == 1 or not team.has_lost_targets:
-            return team
-        return min(team, divided_team(site, robots, positions, old, budget), key=lambda t: t.ranking)
-    return divided_team(site, robots, positions, old, budget)
 
 
 def _whereabouts(site: Site, old: Fleet, positions: Positions | None) -> Positions:
@@ -134,8 +100,7 @@ def _whereabouts(site: Site, old: Fleet, positions: Positions | None) -> Positio
     part_of = {name: part[0] for part in parts for name in part}
     places = {robot: name for robot, name in (positions or {}).items() if name in part_of}
     for robot in old.keys() - places.keys():
-        states = sorted(state for members in old[robot].closed_classes for state in members)
-        visited = Counter(part_of[n] for n in dict.fromkeys(s.waypoint for s in states) if site.exits.get(n))
+        visited = Counter(part_of[n] for n in sorted(old[robot].patrolled) if site.exits.get(n))
         if visited:
             places[robot] = visited.most_common(1)[0][0]
     return places

@@ -1,6 +1,5 @@
 """One run of the optimiser: a batch cools down, and its losing trials drop out on the way."""
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import count
@@ -16,6 +15,7 @@ from patrol_adapt.planning.trials import Pace, Trials
 PERFECT = 1e-6  # a peak that single precision cannot tell from 0
 _CULLS = (0.3, 0.45, 0.6, 0.75)  # when the field is halved, as shares of the run
 _FINALISTS = 2
+_MOST_STEPS = 3000  # when only time is limited; more bring nothing
 _STEPS_BETWEEN_CHECKS = 12
 _COARSER_THRESHOLDS = (0.01, 0.1, 1.0)  # cutting more can help, above all near a fixed tour
 
@@ -37,8 +37,7 @@ class Cooling:
 
 
 FROM_SCRATCH = Cooling((0.3, 0.02), (0.08, 0.0005))
-SHAKEN = Cooling((0.3, 0.02), (0.02, 0.0004))
-GENTLE = Cooling((0.15, 0.01), (0.006, 0.0003))
+WARM = Cooling((0.3, 0.03), (0.03, 0.0005))
 
 
 @dataclass(frozen=True)
@@ -57,14 +56,15 @@ class Race:
     leads: Sequence[int] = ()
     draw_leads: Callable[[], Sequence[int]] = tuple
 
-    def run(self, logits: Reals, cooling: Cooling, steps: float, budget: Budget) -> Result:
-        """Cools over the steps or the budget's time, whichever ends first."""
+    def run(self, logits: Reals, cooling: Cooling, budget: Budget, fewest_steps: int = 1) -> Result:
+        """Cools over the budget's steps or its time, whichever ends first."""
         trials = Trials(self.layout, self.objective, logits, int(budget.rng.integers(2**63)))
+        steps = _MOST_STEPS if budget.settings.steps is None else budget.settings.steps
         seconds, culls = budget.seconds_left, list(_CULLS)
         for step in count():
-            by_clock = 0.0 if math.isinf(seconds) else 1 - budget.seconds_left / (seconds or 1)
-            done = 1.0 if step >= steps or budget.is_spent else max(step / steps, by_clock)
-            if done >= 1 or trials.best_peaks.min() <= self.good_enough:
+            by_clock = min(budget.share_spent(seconds), step / fewest_steps)
+            done = max(step / steps if steps else 1.0, by_clock)
+            if done >= 1 or budget.is_cancelled or trials.best_peaks.min() <= self.good_enough:
                 break
             trials.step(cooling.pace(done, self.draw_leads()))
             if culls and done >= culls[0]:
@@ -91,4 +91,4 @@ def warm_logits(
 ) -> Reals:
     """A trial for each chance in `revived`, which moves that were cut get back."""
     lifted = np.log(chances + np.array(revived)[:, None])
-    return lifted + rng.normal(size=lifted.shape) * np.where(chances < 0.01, 1.0, shake)
+    return np.asarray(lifted + rng.normal(size=lifted.shape) * np.where(chances < 0.01, 1.0, shake))

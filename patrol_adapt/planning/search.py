@@ -1,158 +1,139 @@
 """The search for one robot's long-run strategy: rounds of fresh starts and shake-ups."""
 
+import itertools
 import math
 import time
 
 import numpy as np
 
-from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.planning import race
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.ground import Ground
-from patrol_adapt.planning.layout import Layout
+from patrol_adapt.planning.layout import Chances, Layout
 from patrol_adapt.planning.memory import Memory, affordable_memory, covering, step_seconds
 from patrol_adapt.planning.race import Cooling, Race
 from patrol_adapt.planning.tours import loop_rows, tour_of
 
 _ROUND_STEPS = 450
+_MENDING_STEPS = 60
 _MOST_TRIALS = 16
-_ROUNDS = 6  # that a batch is sized to leave time for
 _KEPT_SHARE = 0.6  # of a batch's steps that are left after culling
-_FEWEST_STEPS = 2500  # in a budget; a richer memory would get too few
-_SCOUTING_STEPS = 12000  # the same for the first rounds, which want many trials
-_UNTIMED_STEP = 4e-3  # s; what a step may cost when there is no deadline
-_REVIVED = (0.02, 0.003, 0.04, 0.01)  # chances that cut moves get back, by trial
-_BARELY_REVIVED = (3e-4, 3e-3, 3e-5, 1e-2)
+# The memory is the richest that leaves this many steps, over all trials.
+_SCOUTING_STEPS = 5000
+_POLISHING_STEPS = 1800
+_UNTIMED_SECONDS = 5.0  # of one core; sizes the memory and the batch when there is no deadline
+# Chances that moves which were cut get back, by trial.
+_SHAKEN = (0.02, 0.003, 0.04, 0.01)
+_NUDGED = (1e-3, 3e-4, 3e-3, 1e-4)
 
 
 class Search:
-    """Always has a best strategy so far, once it has begun or was given an old one."""
+    """Has a best strategy from the start of `warm_up` or `explore` on."""
 
     def __init__(self, ground: Ground, budget: Budget) -> None:
-        self.ground = ground
+        self._ground = ground
         self._most = budget.settings.memory
         self._threads = budget.threads
         self._rows: Rows = {}
         self._peak = math.inf
-        self._tour: Rows = {}
-        self._pace = 1.0  # measured over estimated time of a step
-        self._race: Race | None = None
-
-    @property
-    def is_perfect(self) -> bool:
-        return self._peak <= race.PERFECT
+        self._slowness = 1.0  # measured over estimated time of a step
 
     def strategy(self) -> Strategy:
-        return self.ground.strategy(self._rows)
-
-    def start_from_old(self) -> None:
-        self._try(self.ground.old_rows)
+        return self._ground.strategy(self._rows)
 
     def warm_up(self, budget: Budget) -> None:
         """Mends the old strategy and improves it, staying close to it."""
-        contest = self._race_for(budget, _FEWEST_STEPS, self.ground.old_rows)
-        chances = contest.layout.chances(self.ground.old_rows)
+        contest = self._affordable_race(budget, _POLISHING_STEPS, self._ground.old_rows)
+        chances = contest.layout.chances(self._ground.old_rows)
         self._consider(contest, chances)
-        trials = self._batch(contest, budget, rounds=1, most=len(_BARELY_REVIVED))
-        logits = race.warm_logits(chances, _BARELY_REVIVED[:trials], 0.0, budget.rng)
-        self._run(contest, logits, race.GENTLE, budget)
-
-    def try_tour(self, budget: Budget) -> None:
-        core = self.ground.core
-        self._tour = loop_rows(tour_of(core, [target.name for target in core.targets], budget))
-        self._try(self._tour)
-
-    def _try(self, rows: Rows) -> None:
-        contest = self._new_race(covering(dict.fromkeys(self.ground.core.index, 1), rows, self._most))
-        self._consider(contest, contest.layout.chances(rows))
+        revived = _NUDGED[: self._batch(contest, budget, rounds=1)]
+        logits = race.warm_logits(chances, revived, 0.0, budget.rng)
+        # On a busy machine, a plan that is a little late beats one that is not mended.
+        step = step_seconds(contest.layout.site, contest.layout.memory) * len(revived)
+        fewest_steps = max(1, int(min(_MENDING_STEPS, budget.whole_seconds / step / 4)))
+        if self._peak > race.PERFECT:
+            result = contest.run(logits, race.WARM, budget, fewest_steps)
+            self._keep(contest, result.peak, result.chances)
 
     def explore(self, budget: Budget) -> None:
-        """Without a deadline, one round of each kind."""
-        if not self._tour:
-            self.try_tour(budget.take(0.2))
-        if math.isinf(budget.seconds_left):
-            self._round(budget.take(0.6), _FEWEST_STEPS, fresh=True, rounds=1)
-            self._round(budget, _FEWEST_STEPS, fresh=False, rounds=1)
-            return
-        self._rounds(budget.take(0.4), _SCOUTING_STEPS * 0.4, fresh_every=2)
-        self._rounds(budget, _FEWEST_STEPS * 0.6, fresh_every=4)
+        """Races a tour and cold starts against the best so far, on little memory and then more."""
+        core = self._ground.core
+        tour = loop_rows(tour_of(core, [target.name for target in core.targets], budget.take(0.1)))
+        for rows in filter(None, (self._ground.old_rows, tour)):
+            contest = self._race(dict.fromkeys(core.index, 1), rows)
+            self._consider(contest, contest.layout.chances(rows))
+        self._rounds(budget.take(0.4), _SCOUTING_STEPS, tour, fresh_rounds=(True, False))
+        self._rounds(budget, _POLISHING_STEPS, tour, fresh_rounds=(False, False, False, True))
 
-    def _rounds(self, budget: Budget, fewest_steps: float, fresh_every: int) -> None:
-        if budget.is_spent or self.is_perfect:
-            return
-        contest = self._race_for(budget, fewest_steps, self._rows)
-        trials = self._batch(contest, budget, rounds=_ROUNDS / 2, most=_MOST_TRIALS)
-        number = 0
-        while not (budget.is_spent or self.is_perfect):
-            expected = self._round_seconds(contest, trials)
-            rounds_left = max(1, math.floor(budget.seconds_left / expected + 0.3))
-            fresh = number % fresh_every == 0 and (rounds_left > 2 or fresh_every == 2)
-            self._play(contest, trials, fresh, budget.take(min(1, 1.3 / rounds_left)), rounds_left == 1)
-            number += 1
-
-    def _round(self, budget: Budget, fewest_steps: float, *, fresh: bool, rounds: float) -> None:
-        if not self.is_perfect:
-            contest = self._race_for(budget, fewest_steps, self._rows)
-            self._play(contest, self._batch(contest, budget, rounds, _MOST_TRIALS // 2), fresh, budget)
-
-    def _play(
-        self, contest: Race, trials: int, fresh: bool, budget: Budget, last: bool = False
+    def _rounds(
+        self, budget: Budget, fewest_steps: int, tour: Rows, fresh_rounds: tuple[bool, ...]
     ) -> None:
+        """Repeats the pattern of fresh and shaken rounds. Without a deadline, plays its first."""
+        if self._is_over(budget):
+            return
+        contest = self._affordable_race(budget, fewest_steps, self._rows)
         layout, rng = contest.layout, budget.rng
-        if fresh:
-            logits = race.cold_logits(layout, trials, rng)
-            toured = trials // 4 + (trials in (2, 3))
-            logits[:toured] = race.warm_logits(layout.chances(self._tour), [0.01] * toured, 0.1, rng)
-        else:
-            revived = np.resize(_REVIVED, trials).tolist()
-            logits = race.warm_logits(layout.chances(self._rows), revived, 0.4, rng)
-        self._run(contest, logits, race.FROM_SCRATCH if fresh else race.SHAKEN, budget, last)
+        trials = self._batch(contest, budget, rounds=3)
+        for fresh in itertools.cycle(fresh_rounds):
+            left = 1.0
+            if budget.has_deadline:
+                left = max(1.0, budget.seconds_left / self._round_seconds(layout, trials))
+            if fresh:
+                logits = race.cold_logits(layout, trials, rng)
+                toured = [_SHAKEN[-1]] * ((trials + 2) // 4)
+                logits[: len(toured)] = race.warm_logits(layout.chances(tour), toured, 0.1, rng)
+            else:
+                revived = np.resize(_SHAKEN, trials).tolist()
+                logits = race.warm_logits(layout.chances(self._rows), revived, 0.4, rng)
+            cooling = race.FROM_SCRATCH if fresh else race.WARM
+            self._run(contest, logits, cooling, budget.take(1 / round(left)))
+            if round(left) == 1 or self._is_over(budget):
+                return
 
-    def _run(
-        self, contest: Race, logits: Reals, cooling: Cooling, budget: Budget, last: bool = False
-    ) -> None:
-        if budget.is_spent or self.is_perfect:
+    def _run(self, contest: Race, logits: Reals, cooling: Cooling, budget: Budget) -> None:
+        if self._is_over(budget):
             return
-        steps = budget.settings.steps
         began = time.monotonic()
-        result = contest.run(logits, cooling, steps if steps is not None else math.inf if last else _ROUND_STEPS, budget)
-        if not math.isinf(budget.seconds_left) and result.steps:
-            taken = (time.monotonic() - began) * _ROUND_STEPS / result.steps
-            self._pace *= taken / self._round_seconds(contest, len(logits))
+        result = contest.run(logits, cooling, budget)
+        if budget.has_deadline and result.steps:
+            seconds = (time.monotonic() - began) / result.steps * _ROUND_STEPS
+            self._slowness *= seconds / self._round_seconds(contest.layout, len(logits))
         self._keep(contest, result.peak, result.chances)
 
-    def _consider(self, contest: Race, chances: race.Chances) -> None:
+    def _is_over(self, budget: Budget) -> bool:
+        return budget.is_spent or self._peak <= race.PERFECT
+
+    def _consider(self, contest: Race, chances: Chances) -> None:
         self._keep(contest, float(contest.objective.peaks(chances[None], ())[0]), chances)
 
-    def _keep(self, contest: Race, peak: float, chances: race.Chances) -> None:
+    def _keep(self, contest: Race, peak: float, chances: Chances) -> None:
         if peak < self._peak:
             self._peak, self._rows = peak, contest.layout.rows(chances)
 
-    def _race_for(self, budget: Budget, fewest_steps: float, rows: Rows) -> Race:
-        seconds = budget.seconds_left * self._threads / fewest_steps / self._pace
-        seconds = _UNTIMED_STEP if math.isinf(seconds) else seconds
-        memory = covering(affordable_memory(self.ground.core, self._most, seconds), rows, self._most)
-        if self._race is None or self._race.layout.memory != memory:
-            self._race = None  # frees its tables first
-            self._race = self._new_race(memory)
-        return self._race
+    def _race(self, memory: Memory, rows: Rows) -> Race:
+        layout = Layout(self._ground.core, covering(memory, rows, self._most))
+        return Race(layout, layout.objective(self._threads))
 
-    def _new_race(self, memory: Memory) -> Race:
-        layout = Layout(self.ground.core, memory)
-        objective = _kernels.Objective(layout.chain, layout.targets, None, "", self._threads)
-        return Race(layout, objective)
+    def _affordable_race(self, budget: Budget, fewest_steps: int, rows: Rows) -> Race:
+        per_step = self._core_seconds(budget) / fewest_steps
+        return self._race(affordable_memory(self._ground.core, self._most, per_step), rows)
 
-    def _batch(self, contest: Race, budget: Budget, rounds: float, most: int) -> int:
+    def _batch(self, contest: Race, budget: Budget, rounds: int) -> int:
         """As many trials as leave time for so many rounds."""
-        if math.isinf(budget.seconds_left):
-            affordable = _UNTIMED_STEP * 4 / step_seconds(contest.layout.site, contest.layout.memory)
-        else:
-            affordable = budget.seconds_left / rounds / self._round_seconds(contest, most) * most
+        step = step_seconds(contest.layout.site, contest.layout.memory)
+        affordable = self._core_seconds(budget) / (rounds * _ROUND_STEPS * _KEPT_SHARE * step)
+        most = _MOST_TRIALS if budget.has_deadline else _MOST_TRIALS // 2
         return max(1, min(most, int(affordable)))
 
-    def _round_seconds(self, contest: Race, trials: int) -> float:
-        step = step_seconds(contest.layout.site, contest.layout.memory) * self._pace
+    def _core_seconds(self, budget: Budget) -> float:
+        """The work that is left, on the machine that `step_seconds` describes."""
+        if not budget.has_deadline:
+            return _UNTIMED_SECONDS
+        return budget.seconds_left * self._threads / self._slowness
+
+    def _round_seconds(self, layout: Layout, trials: int) -> float:
+        step = step_seconds(layout.site, layout.memory) * self._slowness
         return _ROUND_STEPS * max(1, trials * _KEPT_SHARE) * step / self._threads

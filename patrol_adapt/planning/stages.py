@@ -8,7 +8,7 @@ from patrol_adapt.model.strategy import Fleet
 
 @dataclass(frozen=True)
 class Stage:
-    """One switch. A later stage starts once the robots are settled and the longest attack is over."""
+    """One switch. The next starts once the robots are settled and the longest attack is over."""
 
     fleet: Fleet
     evaluation: Evaluation  # of the fleet as a steady patrol

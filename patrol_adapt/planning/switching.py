@@ -1,8 +1,7 @@
 """The safest way from the old strategies to the best new ones."""
 
-import math
 import time
-from functools import cached_property
+from collections.abc import Sequence
 
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.evaluation.switch import Switch
@@ -10,22 +9,30 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.bridge import find_bridge
 from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.forming import best_team
 from patrol_adapt.planning.ground import Ground
 from patrol_adapt.planning.kappa import choose_kappa, tolerance
 from patrol_adapt.planning.stages import Stage
 from patrol_adapt.planning.team import Team
 
-_EFFORT_PER_SECOND = 2e7  # vector operations of one evaluation, per second of budget
-_EFFORTS = 5e7, 1e9
+# Vector operations of one evaluation of a switch, past which it settles for a bound.
+_EFFORT_PER_SECOND = 2e7  # of the budget
+_LEAST_EFFORT = 5e7
+_MOST_EFFORT = 1e9
+# Exploring pays only with time for this many choices of a coin, as it ends with several.
+_EXPLORATION_OVERHEADS = 6
 
 
 class Step:
     """A switch to a team, with its coin chosen."""
 
-    def __init__(self, old_site: Site, old: Fleet, team: Team, effort: float, budget: Budget) -> None:
+    def __init__(self, old_site: Site, old: Fleet, team: Team, budget: Budget) -> None:
         self.team = team
-        self._switch = Switch(old_site, old, team.site, team.fleet, effort=effort, threads=budget.threads)
-        at_once = self._switch.assessment(1.0).report()
+        effort = min(max(budget.whole_seconds * _EFFORT_PER_SECOND, _LEAST_EFFORT), _MOST_EFFORT)
+        self._switch = Switch(
+            old_site, old, team.site, team.fleet, effort=effort, threads=budget.threads
+        )
+        at_once = self._switch.assessment(1.0).report
         self.floor = at_once.floor
         self.unavoidable = max(at_once.floor, at_once.new_exposure)
         self.kappa = choose_kappa(self._switch, team.site, budget, self.unavoidable)
@@ -36,18 +43,53 @@ class Step:
         return Stage(fleet, evaluate(site, fleet), self._switch.report(self.kappa), is_bridge)
 
 
-def effort_for(budget: Budget) -> float:
-    return min(max(budget.seconds_left * _EFFORT_PER_SECOND, _EFFORTS[0]), _EFFORTS[1])
+def safest_route(
+    old_site: Site, old: Fleet, warm: Team, robots: Sequence[str], budget: Budget
+) -> Sequence[Step]:
+    """To the warm team, or a better one if that is as safe; through a bridge if that is safer."""
+    site, slack = warm.site, tolerance(warm.site, budget)
+    began = time.monotonic()
+    first = direct = Step(old_site, old, warm, budget.take(0.2))
+    overhead = time.monotonic() - began
+    budget.reserve(overhead)
+    explores = not warm.is_perfect and budget.seconds_left > _EXPLORATION_OVERHEADS * overhead
+
+    bridges = budget.settings.bridge
+    if bridges and direct.peak > direct.unavoidable + slack and not budget.is_spent:
+        share = budget.take(0.45 if explores else 0.8)
+        bridge = _bridge_team(old_site, old, warm, direct.floor + slack / 2, share)
+        if not budget.is_cancelled:
+            bridged = Step(old_site, old, bridge, budget.take(0.1))
+            first = bridged if bridged.peak < direct.peak - slack else direct
+
+    routes, goals = [[direct]], [warm]
+    if explores and not budget.is_spent:
+        bold = best_team(site, robots, warm.positions, warm.fleet, budget.take(0.8))
+        if bold.ranking < warm.ranking and not budget.is_cancelled:
+            routes.append([Step(old_site, old, bold, budget.take(0.2))])
+            goals.insert(0, bold)
+    for goal in goals:
+        if first.team.ranking <= goal.ranking:
+            routes.append([first])
+        elif bridges and not budget.is_cancelled:
+            routes.append([first, Step(site, first.team.fleet, goal, budget.take(0.5))])
+    return _safest(routes, 2 * slack)
 
 
-def bridge_team(old_site: Site, old: Fleet, start: Team, good_enough: float, budget: Budget) -> Team:
+def _safest(routes: Sequence[Sequence[Step]], slack: float) -> Sequence[Step]:
+    """Of those about as safe as the safest, the one that ends best, and then the shortest."""
+    peaks = [max(step.peak for step in route) for route in routes]
+    safe = [route for route, peak in zip(routes, peaks, strict=True) if peak <= min(peaks) + slack]
+    return min(safe, key=lambda route: (route[-1].team.ranking, len(route)))
+
+
+def _bridge_team(old_site: Site, old: Fleet, start: Team, enough: float, budget: Budget) -> Team:
     fleet = dict(start.fleet)
-    robots = [robot for robot in fleet if robot in old]
-    for number, robot in enumerate(robots):
-        share = budget.take(1 / (len(robots) - number))
+    for robot, share in budget.shared_among([robot for robot in fleet if robot in old]):
         site = start.site_for(robot, start.guarded(robot))
         ground = Ground.survey(site, start.positions.get(robot), old[robot])
         if ground and not share.is_spent:
-            bridge = find_bridge(ground, old_site, fleet[robot], good_enough, share)
-            fleet[robot] = bridge or fleet[robot]
+            fleet[robot] = (
+                find_bridge(ground, old_site, fleet[robot], enough, share) or fleet[robot]
+            )
     return Team(start.site, fleet, start.positions)

@@ -26,15 +26,9 @@ def divide(
 ) -> Territories:
     """Robots keep as much of their old ground as they can. One that reaches no target gets none."""
     territories: dict[str, Sequence[str]] = {}
-    crews = _crews(site, robots, positions)
-    for number, (targets, crew) in enumerate(crews):
-        shares = _split(site, targets, len(crew), budget.take(1 / (len(crews) - number)))
-        known = [
-            {s.waypoint for members in old[robot].closed_classes for s in members}
-            if robot in old
-            else {positions.get(robot, "")}
-            for robot in crew
-        ]
+    for (targets, crew), time in budget.shared_among(_crews(site, robots, positions)):
+        shares = _split(site, targets, len(crew), time)
+        known = [old[r].patrolled if r in old else {positions.get(r, "")} for r in crew]
         overlaps = [[len(ground.intersection(share)) for share in shares] for ground in known]
         _, matched = linear_sum_assignment(overlaps, maximize=True)
         territories.update({robot: shares[k] for robot, k in zip(crew, matched, strict=True)})
@@ -121,7 +115,9 @@ class _Loads:
             if len(giver) == 1:
                 continue
             before, after = np.roll(giver, 1), np.roll(giver, -1)
-            saved = self._ticks[before, giver] + self._ticks[giver, after] - self._ticks[before, after]
+            saved = (
+                self._ticks[before, giver] + self._ticks[giver, after] - self._ticks[before, after]
+            )
             kept = (self.lap(giver) - saved) / self._deadlines[giver].min()
             for taker in loops:
                 if taker is not giver and self._hand_over(giver, kept, taker):

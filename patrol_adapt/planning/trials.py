@@ -37,7 +37,7 @@ class SoftPeak(torch.autograd.Function):
         ctx: Any, chances: torch.Tensor, objective: _kernels.Objective, pace: Pace
     ) -> torch.Tensor:
         peaks, gradients = objective.soft_peaks(
-            chances.detach().numpy(), pace.temperature, THRESHOLD, GAMMA, pace.leads
+            chances.detach().numpy(), pace.temperature, THRESHOLD, pace.leads
         )
         ctx.gradients = torch.from_numpy(gradients)
         return torch.from_numpy(peaks)
@@ -46,7 +46,6 @@ class SoftPeak(torch.autograd.Function):
     def backward(ctx: Any, *outer: torch.Tensor) -> tuple[torch.Tensor, None, None]:
         return ctx.gradients * outer[0][:, None], None, None
 
-GAMMA = 0.0
 
 class Trials:
     """Adam is written out: torch's own cannot drop trials, and takes seconds to import."""
@@ -122,7 +121,7 @@ def lean_torch() -> Iterator[None]:
     torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     try:
-        with torch.enable_grad():  # type: ignore[no-untyped-call]
+        with torch.enable_grad():
             yield
     finally:
         torch.set_flush_denormal(False)

@@ -42,7 +42,7 @@ class Measurement:
 
 
 def play(scenario: Scenario, attack: Attack, runs: int, rng: random.Random) -> Measurement:
-    """The attacker waits for the attack's move. A fleet's other robots are wherever chance has it."""
+    """The attacker waits for the attack's move. Other robots are wherever chance has them."""
     heist = _Heist(scenario, attack, rng)
     misses = sum(not heist.is_caught() for _ in range(runs))
     return Measurement(heist.target.cost, runs, misses)

@@ -1,0 +1,124 @@
+import random
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+from benchmarks.changes import KINDS
+from patrol_adapt import api
+from patrol_adapt.api import Settings
+from patrol_adapt.evaluation.switch import Switch
+from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.kappa import choose_kappa
+from patrol_adapt.planning.planner import adapt_fleet, follow_up
+from patrol_adapt.sim.rivals import random_walk
+from support.small_sites import CASES, closing, example, grid, random_site, site_of, tour
+
+QUICK = Settings(memory=4, steps=150, seed=0)
+DOWNTOWN, OLD = example("downtown"), api.load_patrol(CASES / "downtown.json")
+
+
+def reference_switch(name):
+    new_site = api.load_site(CASES / f"downtown_{name}.yaml")
+    return Switch(DOWNTOWN, OLD, new_site, api.load_patrol(CASES / f"downtown_{name}.json"))
+
+
+def chosen(switch, **settings):
+    return choose_kappa(switch, DOWNTOWN, Budget(Settings(steps=0, **settings), None, 0), 0.0)
+
+
+def test_the_coin_is_slow_after_a_cost_change_and_quick_after_a_closure():
+    costs = reference_switch("costs")
+    kappa = chosen(costs)
+    assert costs.peak(kappa) <= costs.peak(0.005) + 0.2 < costs.peak(2 * kappa)
+    assert chosen(reference_switch("closed")) == 1
+
+
+def test_the_coin_keeps_to_the_time_limit_or_to_a_fixed_value():
+    costs = reference_switch("costs")
+    assert 20 < costs.report(chosen(costs, max_switch_time=30)).expected_switch_time <= 30
+    assert chosen(costs, kappa=0.7) == 0.7
+
+
+@pytest.mark.parametrize("kind", ["times 30%", "8 edges"])
+def test_a_bridge_closes_the_hole_and_every_stage_reports_its_exact_figures(kind):
+    site = KINDS[kind](DOWNTOWN, random.Random(0))
+    (direct,) = api.adapt(DOWNTOWN, OLD, site, replace(QUICK, bridge=False))
+    bridge, final = api.adapt(DOWNTOWN, OLD, site, replace(QUICK, steps=300))
+    assert (bridge.is_bridge, final.is_bridge) == (True, False)
+    peak = max(bridge.switch.peak_exposure, final.switch.peak_exposure)
+    unavoidable = max(bridge.switch.floor, final.evaluation.exposure)
+    assert peak - unavoidable < 1.5 < direct.switch.avoidable_hole
+    assert final.evaluation.exposure < bridge.evaluation.exposure
+    assert bridge.switch == api.assess_switch(DOWNTOWN, OLD, site, bridge.fleet, bridge.kappa)
+    assert final.switch == api.assess_switch(site, bridge.fleet, site, final.fleet, final.kappa)
+    assert set(OLD.states) <= bridge.fleet["robot"].rows.keys()
+
+
+def test_a_warm_start_uses_an_added_edge_and_revives_cut_moves():
+    targets = dict.fromkeys("abcd", (100, 4))
+    line = site_of([(*pair, 1) for pair in pairwise("abcd")], targets)
+    ring = api.apply_edge_changes(line, [api.EdgeChange(api.EdgeAction.ADD, "d", "a", 1)])
+    assert api.adapt(line, tour("abcdcb"), ring, QUICK)[-1].evaluation.protection == 100
+    assert api.adapt(ring, tour("ab"), ring, QUICK)[-1].evaluation.protection == 100
+
+
+def test_a_closure_in_a_corridor_leaves_no_robot_without_a_row():
+    ring = site_of([(*pair, 1) for pair in pairwise("a123b456a")], dict.fromkeys("ab", (100, 8)))
+    old = api.plan(ring, QUICK)
+    site = closing(
+        ring,
+        ("1", "2"),
+    )
+    stage = api.adapt(ring, old, site, QUICK)[-1]
+    assert stage.evaluation.protection == 100
+    assert set(old.states) <= stage.fleet["robot"].rows.keys()
+    assert not stage.switch.stranded
+
+
+def test_after_a_split_the_plan_is_for_the_larger_part():
+    line = site_of([(*pair, 1) for pair in pairwise("abcde")], dict.fromkeys("abcde", (100, 8)))
+    stages = api.adapt(line, tour("abcdedcb"), closing(line, ("b", "c")), QUICK)
+    assert stages[-1].evaluation.lost_targets.keys() == {"a", "b"}
+    assert stages[0].switch.stranded == ("a", "b")
+
+
+def test_a_lost_robots_targets_go_to_the_others_and_it_gets_work_again():
+    site = grid(2, 6, attack_time=12)
+    three = api.plan_fleet(site, list("xyz"), QUICK)
+    two = adapt_fleet(site, three, site, QUICK, robots=["x", "z"])[-1]
+    assert (two.fleet.keys(), two.evaluation.exposure) == ({"x", "z"}, 0)
+    back = adapt_fleet(site, two.fleet, site, QUICK, robots=list("xyz"))[-1]
+    assert (back.fleet.keys(), back.evaluation.exposure) == ({"x", "y", "z"}, 0)
+
+
+def test_a_follow_up_comes_only_for_a_worthwhile_gain():
+    site = example("office1")
+    stage = follow_up(site, {"r": random_walk(site)}, replace(QUICK, memory=1, steps=300))
+    assert stage.evaluation.protection > 31
+    assert stage.switch.hole <= 1
+    assert follow_up(site, stage.fleet, replace(QUICK, memory=1)) is None
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_any_change_gives_sound_stages_or_a_clear_refusal(seed):
+    rng = random.Random(seed)
+    site = random_site(rng, size=rng.randint(2, 9), longest_attack=20)
+    robots, settings = ["a", "b", "c"][: rng.choice([1, 1, 2, 3])], Settings(steps=4, seed=seed)
+    old = api.plan_fleet(site, robots, settings)
+    edges = (replace(e, closed=rng.random() < 0.2, time=rng.randint(1, 5)) for e in site.edges)
+    waypoints = (replace(w, cost=w.cost * rng.choice([0, 1, 2])) for w in site.waypoints)
+    changed = replace(site, edges=tuple(edges), waypoints=tuple(waypoints))
+    try:
+        stages = api.adapt(site, old, changed, settings)
+    except api.InputError as error:
+        stages = str(error)
+    if isinstance(stages, str):
+        assert "no robot can reach a loop" in stages
+        return
+    for stage in stages:
+        assert stage.switch.floor <= stage.switch.peak_exposure + 1e-9
+        assert stage.evaluation.exposure <= stage.switch.peak_exposure + 1e-9
+        for strategy in stage.fleet.values():
+            assert len(strategy.closed_classes) == 1
+            assert all(changed.is_open(a.waypoint, b.waypoint) for a, b, _ in strategy.moves())
