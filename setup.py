@@ -1,6 +1,7 @@
 """Builds patrol_adapt for pip and for colcon, which reads its metadata from here."""
 
 from glob import glob
+from pathlib import Path
 
 from pybind11.setup_helpers import ParallelCompile, Pybind11Extension
 from setuptools import find_packages, setup
@@ -35,8 +36,7 @@ with ParallelCompile():
                 f"{NAME}.evaluation._kernels",
                 sorted(glob("cpp_eval/*.cpp")),
                 depends=sorted(glob("cpp_eval/*.hpp")),
-                cxx_std=17,
-                extra_compile_args=["-O3", "-ffp-contract=fast"],
+                extra_compile_args=Path("cpp_eval/compile_flags.txt").read_text().split(),
             )
         ],
         install_requires=[

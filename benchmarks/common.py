@@ -1,0 +1,63 @@
+"""What the benchmarks share: example sites, random strategies, timing and tables."""
+
+import json
+import statistics
+import time
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from patrol_adapt import api
+from patrol_adapt.formats.atomic import write_atomically
+from patrol_adapt.planning.layout import Chances, Layout
+
+ROOT = Path(__file__).parents[1]
+Row = Mapping[str, object]
+
+
+def example(name: str) -> api.Site:
+    return api.load_site(ROOT / "patrol_adapt/examples" / f"{name}.yaml")
+
+
+def uniform_layout(site: api.Site, memory: int) -> Layout:
+    """The paper's: the same memory at every waypoint, and every move possible."""
+    return Layout(site, dict.fromkeys(site.index, memory), exact_ticks=True)
+
+
+def random_chances(layout: Layout, rng: np.random.Generator) -> Chances:
+    weights, origins = rng.random(len(layout.moves)), layout.moves.origins
+    return np.asarray(weights / np.bincount(origins, weights)[origins], dtype=np.float32)
+
+
+def median_ms(jobs: Mapping[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+    """The jobs take turns, so that a slow spell of the machine hits them alike."""
+    samples: dict[str, list[float]] = {name: [] for name in jobs}
+    for _ in range(rounds):
+        for name, job in jobs.items():
+            turn_ends = time.perf_counter() + 0.03
+            while (began := time.perf_counter()) < turn_ends:
+                job()
+                samples[name].append(1e3 * (time.perf_counter() - began))
+    return {name: statistics.median(times) for name, times in samples.items()}
+
+
+def print_table(rows: Sequence[Row]) -> None:
+    """In Markdown."""
+    lines = [list(rows[0]), *([_cell(value) for value in row.values()] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["-" * width for width in widths])
+    for line in lines:
+        print("| " + " | ".join(map(str.rjust, line, widths)) + " |")
+    print(flush=True)
+
+
+def save(name: str, rows: Iterable[Row]) -> None:
+    (ROOT / "out").mkdir(exist_ok=True)
+    write_atomically(ROOT / "out" / f"{name}.json", json.dumps(list(rows), indent=1) + "\n")
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.3f}" if abs(value) < 1 else f"{value:.2f}"
+    return str(value)

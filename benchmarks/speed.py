@@ -1,0 +1,102 @@
+"""Our kernels against the paper's evaluation, on one thread: python -m benchmarks.speed"""
+
+import argparse
+import tempfile
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.baseline import Baseline
+from benchmarks.common import (
+    example,
+    median_ms,
+    print_table,
+    random_chances,
+    save,
+    uniform_layout,
+)
+from patrol_adapt import api
+from patrol_adapt.evaluation import _kernels
+from patrol_adapt.evaluation.beats import beats
+from patrol_adapt.evaluation.misses import all_misses
+from patrol_adapt.evaluation.switch import Switch
+from patrol_adapt.planning.layout import Layout
+from patrol_adapt.planning.race import FROM_SCRATCH, cold_logits
+from patrol_adapt.planning.trials import THRESHOLD, Trials, lean_torch
+
+CASES = [("downtown", 4), *((f"office{n}", memory) for n in (1, 2, 3) for memory in (2, 4, 8))]
+BATCH = 16  # trials, as in the planner
+_ROUNDS = 9
+_RATIOS = "forward", "value_and_gradient", "step", "hole"
+
+
+def measure(baseline: Baseline, layout: Layout, isa: str) -> dict[str, float]:
+    """Every job works on random strategies in which every move is possible."""
+    rng = np.random.default_rng(0)
+    chances = random_chances(layout, rng)
+    objective = _kernels.Objective(layout.chain, layout.targets, None, isa, 1)
+    paper = baseline.evaluator(layout, chances)
+    costs = np.array([[t.cost] for t in layout.site.targets]) / layout.site.highest_cost
+    np.testing.assert_allclose(objective.steals(chances[None]).max(), (costs * paper()).max(), 1e-4)
+
+    pace = FROM_SCRATCH.pace(0.0, ())
+    batch, single = (Trials(layout, objective, cold_logits(layout, n, rng), 0) for n in (BATCH, 1))
+    old, new = (api.Strategy(layout.rows(random_chances(layout, rng))) for _ in range(2))
+
+    def whole_report() -> None:
+        beats.cache_clear()
+        api.assess_switch(layout.site, old, replace(layout.site, name="changed"), new)
+
+    times = median_ms(
+        {
+            "baseline_forward_ms": paper,
+            "forward_ms": lambda: objective.steals(chances[None]),
+            "value_and_gradient_ms": lambda: objective.soft_peaks(
+                chances[None], 0.01, THRESHOLD, ()
+            ),
+            "step_ms": lambda: batch.step(pace),
+            "unbatched_step_ms": lambda: single.step(pace),
+            "hole_ms": _hole_sweeps(layout.site, old, new, isa),
+            "hole_report_ms": whole_report,
+        },
+        _ROUNDS,
+    )
+    return {**times, "step_ms": times["step_ms"] / BATCH}
+
+
+def _hole_sweeps(
+    site: api.Site, old: api.Strategy, new: api.Strategy, isa: str
+) -> Callable[[], object]:
+    """The exact misses for every start, which hold both exposures and the peak. Like the baseline,
+    it starts from arrays."""
+    switch = Switch(site, old, site, new)
+    switch.frame.isa = isa
+    ((crossing, _),) = switch.assessment(1.0).threats.values()
+    return lambda: all_misses(crossing.course, effort=np.inf)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    names = _kernels.instruction_sets()
+    parser.add_argument("--isa", choices=names, default=names[0])
+    isa = parser.parse_args().isa
+    with tempfile.TemporaryDirectory() as folder, lean_torch():
+        baseline = Baseline(Path(folder))
+        times = [measure(baseline, uniform_layout(example(n), m), isa) for n, m in CASES]
+    labels = [{"site": name, "memory": memory, "isa": isa} for name, memory in CASES]
+    rows = [{**label, **ms} for label, ms in zip(labels, times, strict=True)]
+    save("bench", rows)
+    print_table(rows)
+    print("The baseline's time divided by ours:")
+    print_table(
+        [
+            {**label, **{job: ms["baseline_forward_ms"] / ms[f"{job}_ms"] for job in _RATIOS}}
+            for label, ms in zip(labels, times, strict=True)
+        ]
+    )
+
+
+if __name__ == "__main__":
+    main()
