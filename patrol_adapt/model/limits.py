@@ -8,6 +8,7 @@ MAX_MEMORY = 64  # elements per waypoint that a user may ask for
 MAX_ATTACK_TICKS = 100_000
 MAX_TABLE_CELLS = 32_000_000  # states x ticks; a cell takes up to 64 bytes
 MAX_MOVES = 5_000_000
+MAX_ROUTES = 30_000_000  # targets x edges, for planning
 
 
 def require_table_fits(states: int, ticks: int) -> None:

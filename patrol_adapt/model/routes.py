@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_matrix
 
-from patrol_adapt.model.site import Site
+from patrol_adapt.model.site import EdgeKey, Site
 
 
 def tick_matrix(site: Site) -> csr_matrix:
@@ -56,6 +56,17 @@ class Routes:
             backwards.append(self._site.waypoints[here].name)
             here = previous[here]
         return backwards[::-1]
+
+    def edges_to(self, origin: str, destinations: Iterable[str]) -> set[EdgeKey]:
+        """The edges of the routes to all the destinations."""
+        previous, waypoints = self._previous[self._row[origin]].tolist(), self._site.waypoints
+        reached: set[int] = set()
+        for destination in destinations:
+            here = self._site.index[destination]
+            while previous[here] >= 0 and here not in reached:
+                reached.add(here)
+                here = previous[here]
+        return {(waypoints[previous[here]].name, waypoints[here].name) for here in reached}
 
 
 def quickest_laps(site: Site, names: Sequence[str]) -> dict[str, float]:

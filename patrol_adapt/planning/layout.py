@@ -16,6 +16,8 @@ from patrol_adapt.planning.corridors import Rows
 
 Chances = NDArray[np.float32]  # by move
 
+_CELLS_AT_ONCE = 8_000_000  # half a gigabyte
+
 
 class Layout:
     """Every move along the edges of a strongly connected site. Its highest cost counts as 1."""
@@ -55,7 +57,8 @@ class Layout:
         self.slots = origins * self.width + columns
 
     def objective(self, threads: int, past: _kernels.Past | None = None) -> _kernels.Objective:
-        return _kernels.Objective(self.chain, self.targets, past, "", threads)
+        tables = _CELLS_AT_ONCE // (len(self.states) * (self.horizon + 1))  # one for each thread
+        return _kernels.Objective(self.chain, self.targets, past, "", min(threads, tables))
 
     def numbered(self, rows: Rows, site: Site) -> Moves:
         """The moves of `rows` between this layout's states, on the open edges of `site`."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from patrol_adapt.model import graphs
+from patrol_adapt.model import graphs, limits
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
@@ -36,7 +36,7 @@ def plan_fleet(
     positions: Positions | None = None,
 ) -> Fleet:
     """A robot that can reach no loop through a target gets no strategy."""
-    _check_robots(robots)
+    _check_request(site, robots)
     budget = Budget(settings, control, DEFAULT_PLAN_BUDGET)
     with lean_torch():
         team = best_team(site, robots, _whereabouts(site, {}, positions), {}, budget)
@@ -54,7 +54,7 @@ def adapt_fleet(
 ) -> tuple[Stage, ...]:
     """One stage, or a bridge and then the long-run stage. `robots` are those on duty now."""
     robots = list(old if robots is None else robots)
-    _check_robots(robots)
+    _check_request(new_site, robots)
     budget = Budget(settings, control, DEFAULT_ADAPT_BUDGET)
     positions = _whereabouts(new_site, old, positions)
     with lean_torch():
@@ -106,7 +106,13 @@ def _whereabouts(site: Site, old: Fleet, positions: Positions | None) -> Positio
     return places
 
 
-def _check_robots(robots: Sequence[str]) -> None:
+def _check_request(site: Site, robots: Sequence[str]) -> None:
+    limits.require_table_fits(len(site.waypoints), max(map(site.attack_ticks, site.targets)))
+    if len(site.targets) * max(len(site.edges), len(site.waypoints)) > limits.MAX_ROUTES:
+        raise InputError(
+            f"{len(site.targets)} targets x {len(site.edges)} edges is past the planning limit of "
+            f"{limits.MAX_ROUTES:,}; split the site or choose fewer targets"
+        )
     if not robots or len(set(robots)) < len(robots):
         raise InputError(f"planning needs one or more robots with distinct names, not {robots!r}")
 

@@ -5,7 +5,6 @@ A hopeless target would pin the maximum and flatten the loss, so it is left out 
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csgraph, csr_matrix
@@ -77,7 +76,11 @@ def _choose_targets(site: Site, network: _Network) -> tuple[list[Waypoint], Mask
     for timely in (True, False):  # with every target hopeless, still keep the robot moving
         guarded: list[Waypoint] = []
         for target in _by_priority(site, candidates):
-            if (edges := network.loops_through([*guarded, target], usable, timely)) is not None:
+            # The others need checking again only if this target rules out some edges.
+            edges = network.loops_through([*guarded[:1], target], usable, timely)
+            if edges is not None and (edges != usable).any():
+                edges = network.loops_through([*guarded, target], edges, timely)
+            if edges is not None:
                 guarded, usable = [*guarded, target], edges
         if guarded:
             return guarded, usable
@@ -106,9 +109,7 @@ def _quickest_edges(site: Site, targets: Sequence[str]) -> set[EdgeKey]:
         entries[destination].append(origin)
     for start, ticks in zip(targets, routes.ticks_to(names), strict=True):
         last = min(entries[start], key=lambda n: ticks[site.index[n]] + site.open_ticks[n, start])
-        edges.add((last, start))
-        for end in (*targets, last):
-            edges.update(pairwise([start, *routes.route(start, end)]))
+        edges |= {(last, start), *routes.edges_to(start, (*targets, last))}
     return edges
 
 

@@ -145,3 +145,8 @@ def test_spare_robots_get_work_and_territories_share_no_edge():
     assert not one.patrolled & two.patrolled
     pair = site_of([("a", "b", 1)], {"a": (100, 2)})
     assert len(api.plan_fleet(pair, ["x", "y", "z"], QUICK)) == 3
+
+
+def test_a_site_too_large_to_plan_is_refused_with_advice():
+    with pytest.raises(api.InputError, match="raise the site's `tick`"):
+        api.plan(grid(20, 20, attack_time=99_000))
