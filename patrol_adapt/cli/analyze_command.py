@@ -12,7 +12,6 @@ from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET, Settings
 from patrol_adapt.report.analysis import Analysis, analyze_bag
 from patrol_adapt.report.recorded.comparison import Comparison, compare
 from patrol_adapt.report.recorded.document import analysis_document, replan_document
-from patrol_adapt.report.recorded.results import duration
 
 _MOST_LISTED = 10
 _SETTINGS = {
@@ -83,17 +82,14 @@ def _replan(arguments: argparse.Namespace, settings: Settings) -> list[Compariso
 
 
 def _lines(analysis: Analysis, comparisons: Sequence[Comparison]) -> Iterator[str]:
-    facts, counts = analysis.facts, analysis.counts
+    facts = analysis.facts
     yield analysis.verdict
     yield from (f"  - {finding.message}" for finding in analysis.findings[:_MOST_LISTED])
     if rest := analysis.findings[_MOST_LISTED:]:
         yield f"  - and {len(rest)} more, which -o and --json list."
     if analysis.weakest_moment:
         yield analysis.weakest_moment
-    yield (
-        f"In {duration(facts.end - facts.start)}: {counts.arrivals} arrivals, {counts.updates} "
-        f"updates, {counts.switches} switches, {counts.closed_edge_entries} closed edges entered."
-    )
+    yield facts.overview
     yield from (f"Warning: {warning}" for warning in facts.warnings)
     if comparisons:
         yield compare(comparisons)

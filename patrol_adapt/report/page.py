@@ -11,7 +11,7 @@ from patrol_adapt.model.errors import InputError
 from patrol_adapt.report.analysis import Analysis
 from patrol_adapt.report.figures import ALARM, INK
 from patrol_adapt.report.recorded.comparison import Comparison
-from patrol_adapt.report.recorded.results import Facts, duration
+from patrol_adapt.report.recorded.results import Facts
 from patrol_adapt.report.recorded.tables import Row, Table, tables
 from patrol_adapt.report.recorded.timeline import timeline_svg
 from patrol_adapt.report.site_plot import site_svg
@@ -75,19 +75,14 @@ def _tag(name: str, text: object, style: str = "") -> str:
 
 
 def _verdict(analysis: Analysis) -> str:
-    facts, counts = analysis.facts, analysis.counts
-    overview = (
-        f"{facts.site.name}, {duration(facts.end - facts.start)} from {facts.when(facts.start)}. "
-        f"Arrivals: {counts.arrivals}. Updates: {counts.updates}. Switches: {counts.switches}. "
-        f"Bag: {facts.bag}"
-    )
+    facts = analysis.facts
     parts = [
         _tag("h1", analysis.verdict),
         _list([finding.message for finding in analysis.findings]),
         _tag("p", analysis.weakest_moment),
         _tag("strong", "Missing from the bag") if facts.warnings else "",
         _list(facts.warnings),
-        _tag("p", overview, "note"),
+        _tag("p", f"{facts.overview} Bag: {facts.bag}", "note"),
     ]
     return f'<header class="{_MOODS[analysis.as_promised]}">{"".join(parts)}</header>'
 

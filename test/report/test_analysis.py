@@ -123,6 +123,8 @@ def test_a_pause_is_the_weakest_moment(analyze):
     assert (absence.reason, absence.end) == ("paused", START + 300)
     assert analysis.facts.weakest.time == absence.start == START + 97
     assert faults(analysis) == {("absent", "robot")}
+    back = analysis.facts.changes[-1]
+    assert (back.time, back.causes) == (absence.end, ["robot is back"])
 
 
 def test_a_robot_that_died_and_was_restarted_is_absent_from_its_last_arrival(analyze):

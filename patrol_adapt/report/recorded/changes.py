@@ -125,10 +125,11 @@ class ChangeLog:
             self._add(question, self.tracker.estimate)
 
     def _add(self, question: Question, estimate: Estimate) -> None:
-        change = Change(estimate.since, [], estimate)
+        change = Change(question.changed_at, [], estimate)
         last = self.changes[-1] if self.changes else None
-        if last and last.estimate.is_provisional and estimate.since <= last.time:
-            change.causes, change.supersedes = list(last.causes), self.changes.pop()
+        if last and last.estimate.is_provisional and estimate.since <= last.estimate.since:
+            change.time, change.causes = min(change.time, last.time), list(last.causes)
+            change.supersedes = self.changes.pop()
         if last and last.estimate.is_provisional:
             change.revised_at = last.revised_at
         if self._revisions and last:

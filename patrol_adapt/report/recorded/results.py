@@ -56,6 +56,15 @@ class Facts:
     def is_dated(self) -> bool:
         return self.start >= _FIRST_DATE
 
+    @property
+    def overview(self) -> str:
+        counts = self.counts
+        return (
+            f"{self.site.name}, {duration(self.end - self.start)} from {self.when(self.start)}. "
+            f"Arrivals: {counts.arrivals}. Updates: {counts.updates}. Switches: {counts.switches}. "
+            f"Closed edges entered: {counts.closed_edge_entries}."
+        )
+
     def ends(self) -> list[float]:
         """When each change gave way to the next."""
         return [*(change.time for change in self.changes), self.end][1:]

@@ -21,6 +21,7 @@ class Question:
 
     stamp: float
     since: float
+    changed_at: float  # the earliest change that no question covered before; not before `since`
     ledger: Ledger
     pasts: Mapping[str, Past]
     plan: Key  # the newest that a robot has taken in
@@ -53,7 +54,7 @@ def answer(question: Question) -> Estimate:
     # The hole is measured from the steady exposures, so an overstated one would hide it.
     knows_old = Caveat.UNSEEN not in caveats
     ends_unseen = any(history.ends_unseen for history in by_robot.values())
-    knows_new = not (question.awaited or ends_unseen)
+    knows_new = not (question.awaited or ends_unseen or Caveat.SLOW in caveats)
     try:
         report, story = _assess(phases, question.since), _story(phases)
     except InputError as error:

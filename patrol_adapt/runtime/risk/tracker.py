@@ -107,9 +107,11 @@ class RiskTracker:
         if awaited and not is_urgent and wall - self._waiting_since < self._patience:
             return None
         self._trust_newcomers(revision)
+        changed_at = self._unasked if self._unasked > -math.inf else self.now
         self._asked = Question(
             stamp=self.now,
-            since=self._since(),
+            since=self._since(changed_at),
+            changed_at=changed_at,
             ledger=self.ledger.copy(),
             pasts={robot: track.past() for robot, track in self.tracks.items()},
             plan=self._newest_plan_taken(revision),
@@ -148,15 +150,15 @@ class RiskTracker:
             time = max(time, self.now - self._horizon)
         self._unasked = min(self._unasked, time)
 
-    def _since(self) -> float:
+    def _since(self, changed_at: float) -> float:
         """A question goes on from the last one while that one's change is still being answered."""
-        since, asked = self._unasked if self._unasked > -math.inf else self.now, self._asked
+        asked = self._asked
         if asked is None:
-            return since
+            return changed_at
         pasts = [track.past() for track in self.tracks.values() if track.on_patrol]
-        if asked.awaited or not all(past.decided(asked.since, since) for past in pasts):
-            return min(since, max(asked.since, self.now - self._horizon))
-        return since
+        if asked.awaited or not all(past.decided(asked.since, changed_at) for past in pasts):
+            return min(changed_at, max(asked.since, self.now - self._horizon))
+        return changed_at
 
     def _is_starting(self) -> bool:
         modes = [track.report.mode for track in self.tracks.values() if not track.doubt]

@@ -244,6 +244,7 @@ def test_a_slow_robot_is_assessed_at_its_own_pace_until_it_recovers():
     scene.run(60)
     assert len(monitor.estimates) == 2
     assert (monitor.latest.new_exposure, monitor.latest.is_upper_bound) == (100, True)
+    assert monitor.latest.hole == 100
     assert Caveat.SLOW in monitor.estimates[-1].caveats
     scene.slowdown.clear()
     scene.run(16 * (DRIVES_TO_CLEAR + 1))
