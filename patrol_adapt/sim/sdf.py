@@ -8,6 +8,7 @@ Numbers = tuple[float, ...]
 Value = str | float | Numbers
 
 COLLIDES_WITH_ALL = 0xFFFF  # two shapes collide when their masks share a bit
+_CONTACT_DEPTH = 0.0005  # m of overlap left alone; with none, a resting body chatters in ODE
 
 
 def add(parent: Element, path: str, value: Value | None = None, **attributes: str) -> Element:
@@ -66,6 +67,7 @@ def add_collision(
         "surface/friction/ode/mu": friction,
         "surface/friction/ode/mu2": friction,
         "surface/contact/collide_bitmask": mask,
+        "surface/contact/ode/min_depth": _CONTACT_DEPTH,
     }
     add_all(add(link, "collision", name=name), shape | surface)
 

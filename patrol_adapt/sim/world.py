@@ -46,6 +46,8 @@ def _add_engine(world: Element) -> None:
     sdf.add_all(
         physics, {"max_step_size": _STEP, "real_time_factor": 1, "real_time_update_rate": 1 / _STEP}
     )
+    sdf.add(physics, "ode/solver/type", "world")  # the iterative one lets a parked robot creep
+    sdf.add(physics, "ode/constraints/cfm", 1e-6)  # two wheels on one axle are redundant sideways
     sdf.add_system(world, "physics", "Physics")
     sdf.add_system(world, "user-commands", "UserCommands")
     sdf.add_system(world, "scene-broadcaster", "SceneBroadcaster")
