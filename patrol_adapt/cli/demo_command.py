@@ -157,8 +157,9 @@ def _conclude(folder: Path, commentary: Commentary) -> Outcome:
         f"{counts.closed_edge_entries} closed edges entered.",
         analysis.verdict,
         *(f"  - {finding.message}" for finding in analysis.findings[:_MOST_FINDINGS]),
+        analysis.weakest_moment,
         f"Summary: {folder / _SUMMARY}",
         f"Bag:     {folder / _BAG}",
         f"Report:  {folder / _REPORT}",
     ]
-    return Outcome("\n".join(lines), summary, 1 if counts.closed_edge_entries else 0)
+    return Outcome("\n".join(filter(None, lines)), summary, 1 if counts.closed_edge_entries else 0)
