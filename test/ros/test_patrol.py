@@ -19,7 +19,7 @@ def patrol(tmp_path):
     with Network(tmp_path) as network:
         patrol = Patrol(network)
         yield patrol
-        assert patrol.closed_edge_entries() == []
+        assert patrol.closed_edge_entries() == 0
         assert not any("Traceback" in process.log() for process in network.processes)
 
 
@@ -46,7 +46,7 @@ def test_patrol_adapts_and_outlives_its_planner(patrol):
     patrol.await_arrivals(3, plan=adapted)
     assert any(r.event is Event.SWITCH and r.plan_id >= adapted.plan_id for r in patrol.reports)
     hole = await_hole(patrol, lambda hole: hole.plan_id >= adapted.plan_id)
-    [plan] = [plan for plan in patrol.plans if plan.plan_id == hole.plan_id]
+    [plan] = network.wait_for(lambda: [p for p in patrol.plans if p.plan_id == hole.plan_id])
     assert hole.new_exposure == pytest.approx(evaluate(current.site, plan.fleet).exposure)
     assert hole.peak_exposure >= hole.new_exposure - 1e-9
 
@@ -62,7 +62,8 @@ def test_patrol_adapts_and_outlives_its_planner(patrol):
     restored = patrol.sites[sites]
     assert (restored.patrol_id, restored.revision) == (current.patrol_id, answer.revision)
     assert (restored.site.waypoint("e").cost, restored.site.is_open("a", "b")) == (7, False)
-    assert patrol.plans[plans] == last or patrol.plans[plans].plan_id == last.plan_id + 1
+    # A plan may have been saved, and not yet published, as the planner died.
+    assert patrol.plans[plans] == last or patrol.plans[plans].plan_id > last.plan_id
     patrol.await_arrivals(3, plan=patrol.await_plan(answer.revision))
     patrol.await_health("/patrol_monitor: planner", "alive")
 

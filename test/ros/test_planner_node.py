@@ -36,6 +36,7 @@ def patrol(tmp_path_factory):
             map_reopen_time=0.2,
             blocked_retry_time=0.5,
         )
+        patrol.await_site()
         patrol.await_plan()
         yield patrol
         assert patrol.planner.stop(signal.SIGTERM) == 0
@@ -46,7 +47,7 @@ def report(patrol, at, **fields):
     current = patrol.sites[-1]
     known = {"patrol_id": current.patrol_id, "site_revision": current.revision}
     state = RobotReport(robot="robot", mode=Mode.PATROLLING, origin=State(at, 0), **known, **fields)
-    patrol.network.publish(topics.STATE, conversion.report_message(state))
+    patrol.network.publish(topics.STATE, conversion.report_message(state), subscribers=2)
 
 
 def show_map(patrol, *obstacles, frame="map"):

@@ -81,13 +81,12 @@ class Network:
         self.executor.add_node(self.node)
         return self
 
-    def __exit__(self, failure, *_):
+    def __exit__(self, *_):
         for process in self.processes:  # so that they wind down side by side
             process.send(signal.SIGINT)
         self._clean_up.close()
-        if failure:
-            for process in self.processes:
-                print(f"--- {process.log_path.name}\n{process.log()[-6000:]}")
+        for process in self.processes:  # pytest shows this when a test has failed
+            print(f"--- {process.log_path.name}\n{process.log()[-6000:]}")
 
     def start(self, kind, *, namespace="", remap=None, prefix=(), environment=None, **parameters):
         """Run patrol_adapt.ros.KIND_node, or the module `kind` if it has a dot, after `prefix`."""

@@ -8,10 +8,12 @@ from patrol_adapt.formats import messages
 from patrol_adapt.formats.site_file import save_site
 from patrol_adapt.ros import conversion, node_specs, topics
 from patrol_adapt.runtime.records import Event
+from patrol_adapt.runtime.tally import Tally
 from patrol_adapt.sim.pace import limits_for
 from support.planner_rig import yard
 
-QUICK_PLANNING = {"steps": 10, "seed": 0, "memory": 2}
+# Left to itself, the planner may pick a coin that takes dozens of arrivals to fall.
+QUICK_PLANNING = {"steps": 10, "seed": 0, "memory": 2, "max_switch_time": 10}
 
 
 def save_yard(folder):
@@ -95,12 +97,9 @@ class Patrol:
         return self.network.wait_for(matching, f"{name}: {words}")[0]
 
     def closed_edge_entries(self):
-        sites = {(each.patrol_id, each.revision): each.site for each in self.sites}
-        return [
-            report
-            for report in self.reports
-            if report.event is Event.DEPARTURE
-            and not sites[report.patrol_id, report.site_revision].is_open(
-                report.origin.waypoint, report.destination.waypoint
-            )
-        ]
+        tally = Tally()
+        for revision in self.sites:
+            tally.on_site(revision)
+        for report in self.reports:
+            tally.on_report(report)
+        return tally.counts.closed_edge_entries

@@ -26,18 +26,19 @@ class Watcher:
     def __init__(self, node):
         topics.STATE.subscribe(node, self._on_state)
         topics.PLAN.subscribe(node, self._on_plan)
-        wall_timer(
-            node, 0.2, lambda: tell("graph", planners=node.count_publishers(topics.PLAN.name))
-        )
+        self._node = node
         self._updates = topics.MAP_UPDATES.publisher(node)
-        order = node.create_guard_condition(self._close_edge)
-        signal.signal(signal.SIGUSR1, lambda *_: order.trigger())
+        self._closes_edge = False
+        signal.signal(signal.SIGUSR1, lambda *_: setattr(self, "_closes_edge", True))
+        wall_timer(node, 0.2, self._step)
 
     def close(self):
         pass
 
-    def _close_edge(self):
-        self._updates.publish(conversion.map_update_message(close(*EDGE)))
+    def _step(self):
+        tell("graph", planners=self._node.count_publishers(topics.PLAN.name))
+        if self._closes_edge:
+            self._updates.publish(conversion.map_update_message(close(*EDGE)))
 
     def _on_state(self, state):
         if state.event == state.ARRIVAL:
