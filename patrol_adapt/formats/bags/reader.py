@@ -117,6 +117,8 @@ class BagReader:
         topics = sorted(self._scan.topics)
         named = ", ".join(topics[:_TOPICS_NAMED]) + (", ..." if topics[_TOPICS_NAMED:] else "")
         found = f" Its topics: {named}." if topics else ""
+        if self._namespaces:
+            found = " Was the patrol running, and in the namespace that was recorded?"
         return f"it has no message on patrol/site, patrol/plan or patrol/state.{found}"
 
 

@@ -11,6 +11,7 @@ from mcap.writer import Writer as McapWriter
 
 from patrol_adapt.formats.bags.definitions import bundled_types
 from patrol_adapt.formats.bags.reader import BagReader
+from patrol_adapt.formats.bags.writer import BagWriter
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.runtime.records import RobotReport
 from support.scene_bags import (
@@ -230,3 +231,11 @@ def test_a_folder_of_bags_names_them(tmp_path):
     write_messages(tmp_path / "monday", messages())
     with pytest.raises(InputError, match="name one of the bags in it: monday"):
         read(tmp_path)
+
+
+def test_a_recording_of_silent_topics_asks_whether_the_patrol_ran(tmp_path):
+    writer = BagWriter(tmp_path / "bag")
+    writer.add_topic("/patrol/state", STATE_TYPE)
+    writer.close()
+    with pytest.raises(InputError, match="Was the patrol running"):
+        read(tmp_path / "bag")
