@@ -19,7 +19,6 @@ class Commentary:
         self._say = say
         self._site: SiteRevision | None = None
         self._plan_revisions: dict[int, int] = {}
-        self._start: float | None = None
         self._answered_at: float | None = None  # when a plan for the script's last change came
 
     def on_site(self, revision: SiteRevision) -> None:
@@ -30,8 +29,6 @@ class Commentary:
         self._site = revision
 
     def on_plan(self, plan: PlanRecord) -> None:
-        if self._start is None:
-            self._start = max(plan.stamp, self.time)
         kind = "Bridge" if plan.is_bridge else "Plan"
         text = f"{kind} {plan.plan_id} after {plan.planning_time:.1f} s of planning: "
         text += f"protection {plan.protection:.1f}"
@@ -86,8 +83,8 @@ class Commentary:
         return has_enough_updates and last.applied_to(site) == site
 
     def _tell(self, stamp: float, who: str, text: str) -> None:
-        elapsed = 0.0 if self._start is None else max(0.0, stamp - self._start)
-        self._say(f"{elapsed:6.0f} s  {who:<8} {text}")
+        self.time = max(self.time, stamp)
+        self._say(f"{self.time:6.0f} s  {who:<8} {text}")
 
 
 def _some(names: Sequence[str], most: int = 3) -> str:
