@@ -1,29 +1,49 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip install --quiet
+SHELL := bash
+.SHELLFLAGS := -o pipefail -c
+
+# Pip warns of each package that a local index lacks. Every other warning and error gets through.
+pip_install = $(BIN)/python -m pip install --quiet $(1) 2>&1 | sed '/^WARNING: Location .* is ignored/d'
 
 # A sourced ROS 2 comes first. Without one, the venv gets ROS 2 from wheels.
-SOURCED_ROS := $(if $(AMENT_PREFIX_PATH),$(shell $(PYTHON) -c 'import rclpy; print(1)' 2>/dev/null))
+RCLPY := $(if $(AMENT_PREFIX_PATH),$(shell $(PYTHON) -c \
+  'import os, rclpy; print(os.path.realpath(rclpy.__path__[0]))' 2>/dev/null))
+SOURCED_ROS := $(if $(findstring $(CURDIR)/$(VENV)/,$(RCLPY)),,$(RCLPY))
+ROS := $(or $(SOURCED_ROS),wheels)
+# Libraries built for one ROS crash under another, so a change of ROS starts the venv afresh.
+ROS_CHANGED := $(filter-out $(ROS),$(shell cat $(VENV)/.ros 2>/dev/null))
+ifneq ($(and $(AMENT_PREFIX_PATH),$(ROS_DISTRO),$(if $(RCLPY),,unusable)),)
+$(error ROS 2 $(ROS_DISTRO) is sourced, but $(PYTHON) cannot import rclpy. \
+  Name the Python it was built for, as in `make PYTHON=/usr/bin/python3`)
+endif
 REQUIREMENTS := tools/requirements-dev.txt $(if $(SOURCED_ROS),,tools/requirements-ros.txt)
 
 KERNEL_SOURCES := $(wildcard cpp_eval/*.cpp cpp_eval/*.hpp)
 CXX_SOURCES := $(KERNEL_SOURCES) $(wildcard benchmarks/*.cpp)
-INTERFACES := patrol_msgs/package.xml patrol_msgs/CMakeLists.txt $(wildcard patrol_msgs/*/*)
+# Folders count too, since removing a file changes nothing but its folder.
+INTERFACES := $(wildcard patrol_msgs/* patrol_msgs/*/*)
 
-.PHONY: setup demo test test-gazebo bench lint clean
+.PHONY: setup demo test test-install test-gazebo bench lint clean afresh
 .DELETE_ON_ERROR:
 
 setup: $(VENV)/.package $(VENV)/.interfaces
 
-$(VENV)/.requirements: $(REQUIREMENTS)
+afresh:
+	@echo "$(VENV) was made for another ROS 2 ($(ROS_CHANGED)); starting it afresh"
+	rm -rf $(VENV)
+
+$(VENV)/.requirements: $(REQUIREMENTS) $(if $(ROS_CHANGED),afresh)
 	@echo "Installing requirements into $(VENV); this takes a few minutes the first time"
 	$(PYTHON) -m venv $(if $(SOURCED_ROS),--system-site-packages) $(VENV)
-	$(PIP) $(addprefix -r ,$(REQUIREMENTS))
+	@echo "$(ROS)" >$(VENV)/.ros
+	@$(call pip_install,$(addprefix -r ,$(REQUIREMENTS)))
 	@touch $@
 
-$(VENV)/.package: $(VENV)/.requirements setup.py $(KERNEL_SOURCES)
-	$(PIP) --no-build-isolation --editable .
+$(VENV)/.package: $(VENV)/.requirements setup.py cpp_eval/compile_flags.txt $(KERNEL_SOURCES)
+	@echo "Compiling the evaluator"
+	@$(call pip_install,--no-build-isolation --editable .)
 	@touch $@
 
 $(VENV)/.interfaces: $(VENV)/.requirements tools/prepare_ros.py $(INTERFACES) | $(VENV)/.package
@@ -31,7 +51,7 @@ $(VENV)/.interfaces: $(VENV)/.requirements tools/prepare_ros.py $(INTERFACES) | 
 	@touch $@
 
 # Only tests need this stand-in, and it must never hide a real nav2_msgs.
-$(VENV)/.nav2_msgs: | $(VENV)/.interfaces
+$(VENV)/.nav2_msgs: $(VENV)/.requirements | $(VENV)/.interfaces
 	$(BIN)/python -c "import nav2_msgs.action" 2>/dev/null || \
 	  $(BIN)/python tools/prepare_ros.py test/interfaces/nav2_msgs
 	@touch $@
@@ -41,6 +61,9 @@ demo: setup
 
 test: setup $(VENV)/.nav2_msgs
 	$(BIN)/python -m pytest
+
+test-install: setup
+	$(BIN)/python -m pytest test/install/*_checks.py
 
 test-gazebo: setup
 	test/gazebo/run
@@ -54,9 +77,9 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/clang-format --dry-run --Werror $(CXX_SOURCES)
+	$(BIN)/clang-format --dry-run --Werror $(CXX_SOURCES) $(wildcard test/*/*.cpp)
 	$(CXX) -std=c++17 -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Werror \
 	  $$($(BIN)/python -m pybind11 --includes | sed 's/-I/-isystem /g') $(filter %.cpp,$(CXX_SOURCES))
 
 clean:
-	rm -rf $(VENV) build out *.egg-info patrol_adapt/evaluation/*.so
+	rm -rf $(VENV) build dist out *.egg-info patrol_adapt/evaluation/*.so

@@ -1,66 +1,100 @@
 """Builds patrol_adapt for pip and for colcon, which reads its metadata from here."""
 
-from glob import glob
+import os
+import sys
 from pathlib import Path
 
-from pybind11.setup_helpers import ParallelCompile, Pybind11Extension
-from setuptools import find_packages, setup
+from setuptools import Extension, find_packages, setup
 
 NAME = "patrol_adapt"
+SHARE = f"share/{NAME}"
+# `colcon build --symlink-install` runs a link to this file, in a folder that has no cpp_eval.
+ROOT = Path(os.path.relpath(Path(__file__).resolve().parent))
+BUILT_BY_PIP = not {"bdist_wheel", "dist_info", "editable_wheel"}.isdisjoint(sys.argv)
 
-with ParallelCompile():
-    setup(
-        name=NAME,
-        version="0.1.0",
-        description="Randomised patrols for ROS 2 that adapt safely when the site changes",
-        license="Apache-2.0",
-        python_requires=">=3.10",
-        packages=find_packages(include=[NAME, f"{NAME}.*"]),
-        package_data={
-            NAME: [
-                "py.typed",
-                "examples/*.*",
-                "examples/*/*",
-                "evaluation/*.pyi",
-                "formats/bags/msg/*.msg",
-            ]
-        },
-        data_files=[
-            ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
-            (f"share/{NAME}", ["package.xml"]),
-            (f"share/{NAME}/launch", glob("launch/*.py")),
-            (f"share/{NAME}/config", glob("config/*.*")),
-        ],
-        ext_modules=[
-            Pybind11Extension(
-                f"{NAME}.evaluation._kernels",
-                sorted(glob("cpp_eval/*.cpp")),
-                depends=sorted(glob("cpp_eval/*.hpp")),
-                extra_compile_args=Path("cpp_eval/compile_flags.txt").read_text().split(),
-            )
-        ],
-        install_requires=[
-            "backports.zstd; python_version < '3.14'",
-            "lz4",
-            "matplotlib",
-            "numpy",
-            "pillow",
-            "pyyaml",
-            "rosbags>=0.11.9,<0.12",
-            "scikit-image",
-            "scipy",
-            "torch",
-            "tqdm",
-        ],
-        entry_points={
-            "console_scripts": [
-                "patrol = patrol_adapt.cli.main:main",
-                "planner = patrol_adapt.ros.planner_node:main",
-                "executor = patrol_adapt.ros.executor_node:main",
-                "monitor = patrol_adapt.ros.monitor_node:main",
-                "recorder = patrol_adapt.ros.recorder_node:main",
-                "sim_robot = patrol_adapt.ros.sim_robot_node:main",
-                "script_player = patrol_adapt.ros.script_player_node:main",
-            ]
-        },
+
+def files(pattern, folder=Path()):
+    return sorted(str(path) for path in folder.glob(pattern) if path.is_file())
+
+
+def prepare_pybind11():
+    """Its include folders. Rosdep installs the headers alone, where the compiler finds them."""
+    try:
+        from pybind11 import get_include, setup_helpers
+    except ImportError:
+        return []
+    setup_helpers.ParallelCompile().install()
+    return [get_include()]
+
+
+def kernels():
+    folder = ROOT / "cpp_eval"
+    flags = folder / "compile_flags.txt"
+    return Extension(
+        f"{NAME}.evaluation._kernels",
+        files("*.cpp", folder),
+        depends=[*files("*.hpp", folder), str(flags)],
+        include_dirs=prepare_pybind11(),
+        extra_compile_args=["-fvisibility=hidden", "-g0", *flags.read_text().split()],
+        language="c++",
     )
+
+
+def shared_files():
+    examples = Path(NAME, "examples")
+    return [
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (SHARE, ["package.xml"]),
+        (f"{SHARE}/launch", files("launch/*.py")),
+        (f"{SHARE}/config", files("config/*")),
+        (f"{SHARE}/examples", files("*", examples) + files("test/cases/downtown_*.yaml")),
+        (f"{SHARE}/examples/gallery", files("gallery/*", examples)),
+        (f"{SHARE}/examples/gallery/bag", files("test/fixtures/v1/bag/*")),
+    ]
+
+
+scripts = [f"patrol = {NAME}.cli.main:main"]
+data_files = shared_files()
+# Pip puts scripts on the PATH, where a `monitor` or a `planner` has no business. Colcon puts them
+# all in lib/patrol_adapt, so there `patrol` needs a way back onto the PATH.
+if not BUILT_BY_PIP:
+    nodes = [Path(file).stem for file in files(f"{NAME}/ros/*_node.py")]
+    scripts += [f"{node.removesuffix('_node')} = {NAME}.ros.{node}:main" for node in nodes]
+    data_files.append(("bin", ["resource/patrol"]))
+
+setup(
+    name=NAME,
+    version="0.1.0",
+    description="Randomised patrols for ROS 2 that adapt safely when the site changes",
+    license="Apache-2.0",
+    python_requires=">=3.10",
+    packages=find_packages(include=[NAME, f"{NAME}.*"]),
+    package_data={
+        NAME: [
+            "py.typed",
+            "examples/*.*",
+            "examples/*/*",
+            "evaluation/*.pyi",
+            "formats/bags/msg/*.msg",
+        ]
+    },
+    include_package_data=False,
+    data_files=data_files,
+    ext_modules=[kernels()],
+    # The lower bounds admit Ubuntu 22.04's packages, so that pip leaves Humble's NumPy alone.
+    install_requires=[
+        "backports.zstd; python_version < '3.14'",
+        "lz4",
+        "matplotlib>=3.5.1",
+        "numpy>=1.21.5",
+        "pillow>=9.0.1",
+        "pyyaml>=5.4.1",
+        "rosbags>=0.11.9,<0.12",
+        "scikit-image>=0.19.2",
+        "scipy>=1.8",
+        "torch>=1.13",
+        "tqdm>=4.57",
+    ],
+    entry_points={"console_scripts": scripts},
+    zip_safe=False,
+)

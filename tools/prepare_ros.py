@@ -57,7 +57,7 @@ def build_interfaces(packages: list[str]) -> None:
     }
     work = VENV / "colcon"
     command = [
-        *(str(VENV / "bin" / "colcon"), "--log-base", str(work / "log"), "build"),
+        *(sys.executable, "-m", "colcon", "--log-base", str(work / "log"), "build"),
         *("--paths", *packages, "--build-base", str(work / "build")),
         *("--merge-install", "--install-base", str(VENV)),
         *("--cmake-args", "--no-warn-unused-cli", "-Wno-dev", "-DBUILD_TESTING=OFF"),
