@@ -167,6 +167,9 @@ std::vector<std::string> instruction_sets() {
 
 PYBIND11_MODULE(_kernels, module) {
   using namespace patrol;
+  // An older pybind11 misreads NumPy 2's item sizes, and would fill arrays wrongly.
+  require(py::dtype::of<int>().itemsize() == sizeof(int),
+          "NumPy 2 needs pybind11 2.12 or later: install that and build patrol_adapt again");
   py::class_<Chain>(module, "Chain").def(py::init(&make_chain)).def("reachable", &reachable);
   py::class_<Target>(module, "Target").def(py::init<int, int, double, double>());
   py::class_<Past>(module, "Past").def(py::init(&make_past));

@@ -10,6 +10,7 @@ import torch
 from numpy.typing import NDArray
 
 from patrol_adapt.evaluation import _kernels
+from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.planning.layout import Chances, Layout
 
 THRESHOLD = 0.001  # smaller chances are cut from the output, and give the attacker no opening
@@ -54,7 +55,7 @@ class Trials:
         self,
         layout: Layout,
         objective: _kernels.Objective,
-        logits: NDArray[np.floating[Any]],
+        logits: Reals,
         seed: int,
     ) -> None:
         """`logits` has a row per trial and a column per move."""
