@@ -56,6 +56,7 @@ def build_interfaces(packages: list[str]) -> None:
         "CMAKE_PREFIX_PATH": prefixes.rstrip(os.pathsep),
     }
     work = VENV / "colcon"
+    (VENV / "local_setup.sh").touch()  # else colcon warns of it on the first build
     command = [
         *(sys.executable, "-m", "colcon", "--log-base", str(work / "log"), "build"),
         *("--paths", *packages, "--build-base", str(work / "build")),

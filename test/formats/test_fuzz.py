@@ -4,9 +4,11 @@ import os
 import random
 import re
 
+import PIL
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from packaging.version import Version
 
 from patrol_adapt.formats.fields import as_name
 from patrol_adapt.formats.importers.build import import_site
@@ -73,6 +75,7 @@ def test_whatever_imports_gives_a_site_that_loads(sample, tmp_path):
     check_damage(import_and_load, getattr(map_samples, sample).encode(), tmp_path / "input")
 
 
+@pytest.mark.skipif(Version(PIL.__version__) < Version("9.2"), reason="cannot read a plain PGM")
 def test_damage_to_a_map_and_its_image(tmp_path):
     path = two_rooms(tmp_path)
     image = written(tmp_path, b"P2\n3 2\n255\n0 205 254\n254 254 254\n", "map.pgm")

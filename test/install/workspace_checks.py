@@ -55,7 +55,7 @@ def test_package_xml_names_every_ros_package_that_is_imported(repository):
     pattern = r"(?<=^from |^import )\w+(_msgs|_srvs|_interfaces|_python|_ros|clpy)\b"
     imported = run("git", "grep", "-hoP", pattern, "patrol_adapt", "launch", cwd=repository).split()
     declared = {key.name for key in parse_package(repository).exec_depends}
-    assert set(imported) - declared == {"nav2_msgs"}
+    assert {"rclpy", "patrol_msgs"} <= set(imported) <= declared
 
 
 def test_both_packages_are_built_and_the_stand_in_is_not(workspace):
