@@ -1,6 +1,5 @@
 """Builds patrol_adapt for pip and for colcon, which reads its metadata from here."""
 
-import os
 import sys
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from setuptools import Extension, find_packages, setup
 NAME = "patrol_adapt"
 SHARE = f"share/{NAME}"
 # `colcon build --symlink-install` runs a link to this file, in a folder that has no cpp_eval.
-ROOT = Path(os.path.relpath(Path(__file__).resolve().parent))
+ROOT = Path(__file__).resolve().parent if Path(__file__).is_symlink() else Path()
 BUILT_BY_PIP = not {"bdist_wheel", "dist_info", "editable_wheel"}.isdisjoint(sys.argv)
 
 
