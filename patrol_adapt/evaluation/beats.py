@@ -10,6 +10,7 @@ from patrol_adapt.evaluation.course import Course
 from patrol_adapt.evaluation.frame import Frame
 from patrol_adapt.evaluation.misses import Misses, lasting_misses
 from patrol_adapt.evaluation.moves import Mask, Reals
+from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.history import Phase
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import State, Strategy
@@ -17,7 +18,7 @@ from patrol_adapt.model.strategy import State, Strategy
 
 @dataclass(frozen=True)
 class Beat:
-    """A robot circling in one closed class."""
+    """A robot circling in one closed class, or in any of the pieces that closures leave of it."""
 
     states: Mask
     course: Course
@@ -35,20 +36,24 @@ class Beat:
     def move_shares(self) -> Reals:
         """Each opening's share of all the moves that the robot makes."""
         moves, count = self.course.regimes[0].openings, len(self.course.states)
-        balance = (identity(count) - moves.matrix(count)).T.tocsc()
-        visits = np.ones(count)  # per visit to the first state
-        if count > 1:
-            visits[1:] = linalg.spsolve(balance[1:, 1:], -balance[1:, 0].toarray().ravel())
+        # The discount gives one answer even where closures have cut the class in pieces.
+        balance = identity(count) - (1 - 1e-10) * moves.matrix(count)
+        visits = np.atleast_1d(linalg.spsolve(balance.T.tocsc(), np.ones(count)))
         return np.asarray(visits[moves.origins] * moves.chances / visits.sum())
 
 
 @lru_cache(maxsize=24)  # one adaptation asks about the same few strategies many times
 def beats(site: Site, strategy: Strategy) -> tuple[Beat, ...]:
-    """Lowest exposure first; the next-worst targets break ties."""
+    """One for each closed class, lowest exposure first; the next-worst targets break ties."""
+    if not strategy.closed_classes:
+        raise InputError("the strategy never returns to a state, so it is no patrol")
     frame = Frame([site], [strategy])
+    moves, _ = frame.rows(site, strategy)
     costs = frame.costs(site)
     found = []
-    for states in frame.closed_classes(site, strategy):
+    for members in strategy.closed_classes:
+        ahead = moves.leaving(moves.reachable(frame.mask(members)))
+        states = np.asarray(np.any(ahead.closed_classes(len(frame.states)), axis=0))
         course = Course(frame, [Phase(0.0, site, strategy)], states)
         found.append(Beat(states, course, lasting_misses(course)))
     return tuple(sorted(found, key=lambda beat: sorted(costs * beat.chances, reverse=True)))

@@ -67,12 +67,6 @@ class Frame:
             self._rows[key] = strategy, *self._list_rows(Rulebook(site, strategy))
         return self._rows[key][1:]
 
-    def closed_classes(self, site: Site, strategy: Strategy) -> list[Mask]:
-        """Where the strategy can end up on this site, whose closures may have cut it."""
-        moves, _ = self.rows(site, strategy)
-        visited = moves.reachable(self.mask(strategy.rows))
-        return moves.leaving(visited).closed_classes(len(self.states))
-
     def _list_rows(self, rules: Rulebook) -> tuple[Moves, Mask]:
         ticks, number = rules.site.open_ticks, self.number
         moves: list[tuple[int, int, int, float]] = []

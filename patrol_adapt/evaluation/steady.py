@@ -42,12 +42,12 @@ def completed(site: Site, strategy: Strategy, states: tuple[State, ...] = ()) ->
 
     It gets a row for its own states, for `states` and for every waypoint, if a way in exists.
     """
-    best, *worse = beats(site, strategy)
+    best = beats(site, strategy)[0]
     frame = best.course.frame
     moves, planned = frame.rows(site, strategy)
-    if not planned[best.states].all():
+    if frozenset(best.members) not in strategy.closed_classes or not planned[best.states].all():
         return strategy  # closures have cut it, and only planning can mend that
-    traps = frame.mask(state for beat in worse for state in beat.members)
+    traps = np.any(moves.closed_classes(len(frame.states)), axis=0) & ~best.states
     sound = planned & ~moves.reversed().reachable(traps)
     rules = Rulebook(site, strategy)
     kept = {s: rules.planned(s) for s in strategy.rows if sound[frame.number[s]]}

@@ -2,6 +2,8 @@
 
 import math
 
+_SMALLEST_CHANCE = 1e-9  # below it, 1 - chance loses too many digits
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message is one line that names the place and the cause."""
@@ -27,3 +29,5 @@ def require_non_negative(value: float, what: str) -> None:
 def require_chance(value: float, what: str) -> None:
     if not 0 < value <= 1:
         raise InputError(f"{what} must be above 0 and at most 1, not {value:g}")
+    if value < _SMALLEST_CHANCE:
+        raise InputError(f"{what} must be at least {_SMALLEST_CHANCE:g}, not {value:g}")

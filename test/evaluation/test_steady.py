@@ -70,3 +70,15 @@ def test_edge_frequencies_are_drives_per_second():
     frequencies = edge_frequencies(site_of(LINE, {"a": (1, 10)}), tour("ababcb"))
     expected = {("a", "b"): 2, ("b", "a"): 2, ("b", "c"): 1, ("c", "b"): 1}
     assert frequencies == pytest.approx({key: drives / 14 for key, drives in expected.items()})
+
+
+def test_rows_behind_a_closure_make_no_class_of_their_own():
+    site = site_of([*LINE, ("c", "d", 1)], {"a": (100, 10), "d": (60, 10)})
+    strategy, cut = completed(site, tour("cd")), closing(site, ("b", "c"))
+    assert api.evaluate(cut, strategy).targets == {"a": 100, "d": 0}
+    assert api.assess_switch(site, strategy, cut, strategy).new_exposure == 100
+
+
+def test_a_class_that_a_closure_cuts_counts_as_its_worst_piece():
+    site = site_of([*LINE, ("c", "d", 1)], {"a": (100, 12)})
+    assert api.evaluate(closing(site, ("b", "c")), tour("abcdcb")).exposure == 100
