@@ -5,14 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from patrol_adapt import api
-from patrol_adapt.cli.figures import evaluation_data, evaluation_lines, switch_data, switch_lines
+from patrol_adapt.cli.figures import (
+    evaluation_data,
+    evaluation_lines,
+    left_out_lines,
+    switch_data,
+    switch_lines,
+)
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.planning_options import add_planning_options, settings_from
 from patrol_adapt.cli.progress import progress_bar
 from patrol_adapt.formats.atomic import require_writable
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.model.strategy import SOLE_ROBOT
+from patrol_adapt.model.strategy import SOLE_ROBOT, as_fleet
 from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET
 
 
@@ -50,6 +56,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
     paths = [arguments.bridge if stage.is_bridge else arguments.output for stage in stages]
     lines = evaluation_lines(new_site, stages[-1].evaluation)
+    lines += left_out_lines(as_fleet(old), stages[-1].fleet)
     for number, (stage, path) in enumerate(zip(stages, paths, strict=True), start=1):
         alone = isinstance(old, api.Strategy)
         api.save_patrol(stage.fleet[SOLE_ROBOT] if alone else stage.fleet, path)

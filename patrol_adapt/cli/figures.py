@@ -1,7 +1,10 @@
 """Evaluations and switches, in words for people and as data for --json."""
 
+from collections.abc import Iterable
+
 from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
 from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Fleet
 
 _MOST_LISTED = 10
 
@@ -57,7 +60,7 @@ def evaluation_lines(site: Site, evaluation: Evaluation) -> list[str]:
     lines = [
         f"Protection {at_least}{evaluation.protection:.2f} of {site.highest_cost:g}; "
         f"exposure {at_most}{evaluation.exposure:.2f}"
-        + (" (a bound, wherever the robots stand)." if evaluation.is_bound else ".")
+        + (" (a bound, however the robots' moves are timed)." if evaluation.is_bound else ".")
     ]
     lost = list(evaluation.lost_targets.items())
     lines += [f"Lost: {name}, because {reason}." for name, reason in lost[:_MOST_LISTED]]
@@ -66,11 +69,19 @@ def evaluation_lines(site: Site, evaluation: Evaluation) -> list[str]:
     return lines
 
 
+def left_out_lines(robots: Iterable[str], fleet: Fleet) -> list[str]:
+    return [
+        f"Warning: {robot} gets no strategy, since it can reach no loop through a target."
+        for robot in robots
+        if robot not in fleet
+    ]
+
+
 def switch_lines(report: SwitchReport) -> list[str]:
     at_most, attack = "at most " if report.is_bound else "", report.worst_attack
     lines = [
         f"Hole {at_most}{report.hole:.2f} with κ = {report.kappa:g}: exposure goes from "
-        f"{report.old_exposure:.2f} to {report.new_exposure:.2f} and peaks at {at_most}"
+        f"{report.old_exposure:.2f} to {report.new_exposure:.2f} and its peak is {at_most}"
         f"{report.peak_exposure:.2f}. No strategy peaks below {report.floor:.2f}.",
         f"The worst attack is on {attack.target}, begun "
         f"{attack_moment(attack, name_robot=report.is_bound)}.",
@@ -86,5 +97,8 @@ def switch_lines(report: SwitchReport) -> list[str]:
     if report.stranded:
         places = ", ".join(report.stranded[:_MOST_LISTED])
         more = " and others" if len(report.stranded) > _MOST_LISTED else ""
-        lines.append(f"Warning: a robot at {places}{more} has no way into the new patrol.")
+        lines.append(
+            f"Warning: a robot at {places}{more} has no way into the new patrol. The new exposure "
+            "and protection hold only if none is there; the peak covers both cases."
+        )
     return lines

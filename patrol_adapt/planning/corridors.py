@@ -17,8 +17,7 @@ Rows = Mapping[State, Row]
 class Corridors:
     """Closed edges count as structure too, so a closure changes no memory element's meaning."""
 
-    def __init__(self, site: Site, *, turning: bool = False) -> None:
-        """With `turning`, a robot may turn back at the waypoints next to a target."""
+    def __init__(self, site: Site) -> None:
         self._neighbours: dict[str, set[str]] = {name: set() for name in site.index}
         for origin, destination in site.edge_by_key:
             self._neighbours[origin].add(destination)
@@ -28,15 +27,11 @@ class Corridors:
             for name, around in self._neighbours.items()
             if len(around) != 2 or name in around or site.waypoint(name).is_target
         }
-        if turning:
-            self._junctions.update(*(self._neighbours[target.name] for target in site.targets))
         self.paths: dict[EdgeKey, list[str]] = {}  # both ends included
         while clashes := self._trace():
             self._junctions |= clashes
-
-    @property
-    def skips_waypoints(self) -> bool:
-        return len(self._junctions) < len(self._neighbours)
+        self._directions = {key: int(key[0] > key[1]) for key in self.paths}
+        self._add_returns(site)
 
     def contracted(self, site: Site) -> Site:
         """Junctions and open corridors, with every time in ticks and a tick of 1."""
@@ -63,14 +58,14 @@ class Corridors:
         for origin, row in rows.items():
             for end, chance in row.items():
                 path = self.paths[origin.waypoint, end.waypoint]
-                element = 2 * end.memory + (origin.waypoint > end.waypoint)
+                element = 2 * end.memory + self._directions[origin.waypoint, end.waypoint]
                 states = [*(State(name, element) for name in path[1:-1]), end]
                 expanded[origin][states[0]] = chance
                 expanded.update({state: {after: 1.0} for state, after in pairwise(states)})
         return dict(expanded)
 
     def contract(self, rows: Rows) -> Rows:
-        """The reverse of `expand`. It drops turning back in a corridor, so rows may sum to less."""
+        """The reverse of `expand`. It drops other turns in a corridor, so rows may sum to less."""
         contracted: dict[State, dict[State, float]] = defaultdict(dict)
         paths_from = defaultdict(list)
         for path in self.paths.values():
@@ -82,6 +77,18 @@ class Corridors:
                     chances = _advance(rows, chances, waypoint)
                 contracted[origin].update(chances)
         return {state: row for state, row in contracted.items() if row}
+
+    def _add_returns(self, site: Site) -> None:
+        """The one turn that can pay: a step into a corridor and back, to look at a target again."""
+        steps = [
+            (site.open_ticks[end, path[-2]] + site.open_ticks[path[-2], end], start, end, path[-2])
+            for (start, end), path in self.paths.items()
+            if len(path) > 2 and site.is_open(end, path[-2]) and site.is_open(path[-2], end)
+        ]
+        for _, start, end, neighbour in sorted(steps):
+            if site.waypoint(end).is_target and (end, end) not in self.paths:
+                self.paths[end, end] = [end, neighbour, end]
+                self._directions[end, end] = self._directions[start, end]
 
     def _trace(self) -> set[str]:
         """Fills `paths`. Returns waypoints that must be junctions to tell parallel paths apart."""

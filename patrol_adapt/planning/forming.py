@@ -1,9 +1,11 @@
 """The search for a whole team: territories, one strategy for all, and joint refinement."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 
+from patrol_adapt.evaluation.steady import completed
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.model.strategy import Fleet, Strategy
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.ground import Ground
 from patrol_adapt.planning.search import Search
@@ -39,15 +41,28 @@ def warm_team(
     if set(robots) != set(old):
         return _divided(site, robots, positions, old, budget)
     if len(robots) == 1:
-        return Team(
-            site, _each({robots[0]: site}, positions, old, Search.warm_up, budget), positions
-        )
-    before = Team(site, old, positions)
-    sites = {robot: before.site_for(robot, old[robot].patrolled) for robot in robots}
-    kept = Team(site, _each(sites, positions, old, Search.warm_up, budget.take(0.6)), positions)
-    if not kept.has_lost_targets:
-        return kept
-    return min(kept, _divided(site, robots, positions, old, budget), key=lambda team: team.ranking)
+        teams = [
+            Team(site, _each({robots[0]: site}, positions, old, Search.warm_up, budget), positions)
+        ]
+    else:
+        before = Team(site, old, positions)
+        sites = {robot: before.site_for(robot, old[robot].patrolled) for robot in robots}
+        kept = Team(site, _each(sites, positions, old, Search.warm_up, budget.take(0.6)), positions)
+        teams = [kept]
+        if kept.has_lost_targets or len(kept.fleet) < len(robots):
+            teams.append(_divided(site, robots, positions, old, budget))
+    if not positions and all(_still_fits(site, own, budget) for own in old.values()):
+        teams.append(Team(site, {r: completed(site, own) for r, own in old.items()}, positions))
+    return min(teams, key=lambda team: (-len(team.fleet), team.ranking))
+
+
+def _still_fits(site: Site, strategy: Strategy, budget: Budget) -> bool:
+    most = budget.settings.memory or math.inf
+    return all(
+        state.memory < most and site.is_open(state.waypoint, to.waypoint)
+        for state in strategy.home
+        for to in strategy.rows[state]
+    )
 
 
 def _divided(

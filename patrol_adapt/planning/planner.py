@@ -7,6 +7,7 @@ import numpy as np
 
 from patrol_adapt.model import graphs, limits
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.routes import quickest_laps
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.budget import Budget
@@ -98,9 +99,13 @@ def _whereabouts(site: Site, old: Fleet, positions: Positions | None) -> Positio
     if len(parts) == 1:
         return {}
     part_of = {name: part[0] for part in parts for name in part}
+    laps = quickest_laps(site, [target.name for target in site.targets])
+    useful = {part_of[name] for name, lap in laps.items() if lap < np.inf}
     places = {robot: name for robot, name in (positions or {}).items() if name in part_of}
     for robot in old.keys() - places.keys():
-        visited = Counter(part_of[n] for n in sorted(old[robot].patrolled) if site.exits.get(n))
+        visited = Counter(
+            part_of[n] for n in sorted(old[robot].patrolled) if part_of.get(n) in useful
+        )
         if visited:
             places[robot] = visited.most_common(1)[0][0]
     return places

@@ -28,7 +28,8 @@ def scoped(site: Site, reach: Collection[str], wanted: Collection[EdgeKey] = ())
     edges = [site.edge_by_key[key] for key, use in zip(network.keys, usable, strict=True) if use]
     safe = replace(site, edges=tuple(edges))
     needed = _quickest_edges(safe, sorted(names)).union(wanted)
-    keys = [key for key in safe.open_ticks if key in needed or names.issuperset(key)]
+    needed |= {key for key in safe.open_ticks if names.issuperset(key) and key[0] != key[1]}
+    keys = [key for key in safe.open_ticks if key in needed]
     part = _part_around(guarded[0].name, keys)
     waypoints = [
         waypoint if waypoint.name in names else replace(waypoint, cost=0.0, attack_time=None)
@@ -98,9 +99,7 @@ def _by_priority(site: Site, targets: Sequence[Waypoint]) -> list[Waypoint]:
 
 
 def _quickest_edges(site: Site, targets: Sequence[str]) -> set[EdgeKey]:
-    """The edges on a quickest route from each target to each other, and back to itself."""
-    if set(targets).issuperset(name for key in site.open_ticks for name in key):
-        return set(site.open_ticks)
+    """The edges on a quickest route from each target to each other, and on laps that can pay."""
     routes = Routes(site, targets)
     edges: set[EdgeKey] = set()
     names = list(site.index)
@@ -108,8 +107,11 @@ def _quickest_edges(site: Site, targets: Sequence[str]) -> set[EdgeKey]:
     for origin, destination in site.open_ticks:
         entries[destination].append(origin)
     for start, ticks in zip(targets, routes.ticks_to(names), strict=True):
-        last = min(entries[start], key=lambda n: ticks[site.index[n]] + site.open_ticks[n, start])
-        edges |= {(last, start), *routes.edges_to(start, (*targets, last))}
+        edges |= routes.edges_to(start, targets)
+        if len(targets) == 1 or site.waypoint(start).detection < 1:
+            laps = {n: ticks[site.index[n]] + site.open_ticks[n, start] for n in entries[start]}
+            last = min(laps, key=laps.__getitem__)
+            edges |= {(last, start), *routes.edges_to(start, [last])}
     return edges
 
 

@@ -3,10 +3,13 @@
 import itertools
 import math
 import time
+from collections import Counter
 
 import numpy as np
 
 from patrol_adapt.evaluation.moves import Reals
+from patrol_adapt.model import limits
+from patrol_adapt.model.routes import loop_ticks
 from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.planning import race
 from patrol_adapt.planning.budget import Budget
@@ -15,6 +18,7 @@ from patrol_adapt.planning.ground import Ground
 from patrol_adapt.planning.layout import Chances, Layout
 from patrol_adapt.planning.memory import Memory, affordable_memory, covering, step_seconds
 from patrol_adapt.planning.race import Cooling, Race
+from patrol_adapt.planning.timely_loop import timely_loop
 from patrol_adapt.planning.tours import loop_rows, tour_of
 
 _ROUND_STEPS = 450
@@ -61,12 +65,24 @@ class Search:
     def explore(self, budget: Budget) -> None:
         """Races a tour and cold starts against the best so far, on little memory and then more."""
         core = self._ground.core
-        tour = loop_rows(tour_of(core, [target.name for target in core.targets], budget.take(0.1)))
-        for rows in filter(None, (self._ground.old_rows, tour)):
+        loop = tour_of(core, [target.name for target in core.targets], budget.take(0.1))
+        tour = loop_rows(loop)
+        for rows in filter(None, (self._ground.old_rows, tour, self._timely_rows(loop, budget))):
             contest = self._race(dict.fromkeys(core.index, 1), rows)
             self._consider(contest, contest.layout.chances(rows))
         self._rounds(budget.take(0.4), _SCOUTING_STEPS, tour, fresh_rounds=(True, False))
         self._rounds(budget, _POLISHING_STEPS, tour, fresh_rounds=(False, False, False, True))
+
+    def _timely_rows(self, loop: list[str], budget: Budget) -> Rows:
+        core = self._ground.core
+        deadlines = set(map(core.attack_ticks, core.targets))
+        if len(deadlines) == 1 or loop_ticks(core, loop) <= min(deadlines):
+            return {}
+        order = [name for name in dict.fromkeys(loop) if core.waypoint(name).is_target]
+        timely = timely_loop(core, order, budget.take(0.05))
+        if not timely or max(Counter(timely).values()) > limits.MAX_MEMORY:
+            return {}
+        return loop_rows(timely)
 
     def _rounds(
         self, budget: Budget, fewest_steps: int, tour: Rows, fresh_rounds: tuple[bool, ...]

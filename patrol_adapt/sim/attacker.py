@@ -66,7 +66,7 @@ class _Heist:
     def is_caught(self) -> bool:
         return any(
             state.waypoint == self.target.name and self._rng.random() < self.target.detection
-            for robot in self._scenario.old.keys() & self._scenario.new.keys()
+            for robot in sorted(self._scenario.old.keys() & self._scenario.new.keys())
             for state in self._arrivals(robot)
         )
 

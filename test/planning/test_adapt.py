@@ -122,3 +122,10 @@ def test_any_change_gives_sound_stages_or_a_clear_refusal(seed):
         for strategy in stage.fleet.values():
             assert len(strategy.closed_classes) == 1
             assert all(changed.is_open(a.waypoint, b.waypoint) for a, b, _ in strategy.moves())
+
+
+def test_a_split_whose_largest_part_has_no_target_still_gets_a_plan():
+    line = site_of([(*pair, 1) for pair in pairwise("ab123cd")], {"a": (100, 12), "d": (50, 12)})
+    split = closing(line, ("b", "1"), ("3", "c"))
+    stage = api.adapt(line, tour("ab123cdc321b"), split, QUICK)[-1]
+    assert stage.evaluation.lost_targets.keys() == {"d"}

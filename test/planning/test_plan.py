@@ -150,3 +150,15 @@ def test_spare_robots_get_work_and_territories_share_no_edge():
 def test_a_site_too_large_to_plan_is_refused_with_advice():
     with pytest.raises(api.InputError, match="raise the site's `tick`"):
         api.plan(grid(20, 20, attack_time=99_000))
+
+
+def test_a_cheap_target_down_a_corridor_does_not_keep_the_robot_from_a_dear_one():
+    site = site_of([(*pair, 1) for pair in pairwise("a123d")], {"a": (100, 10, 0.5), "d": (1, 10)})
+    assert protection(site) == pytest.approx(100 - 100 / 2**5)
+
+
+@pytest.mark.parametrize("rooms", [6, 12])
+def test_a_lap_with_many_returns_to_an_urgent_target_is_found(rooms):
+    targets = {"urgent": (100, 4)} | {f"room{k}": (100, 4 * rooms) for k in range(rooms)}
+    site = site_of([("hub", name, 1) for name in targets], targets)
+    assert protection(site, Settings(steps=0)) == 100
