@@ -1,5 +1,6 @@
 """A node's process from start to exit, and its two clocks."""
 
+import os
 import signal
 import sys
 from collections.abc import Callable
@@ -33,6 +34,8 @@ def run_node(name: str, build: Callable[[Node], Role]) -> int:
     received: list[int] = []
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda number, _: received.append(number))
+    # A peer that is killed while it uses Fast DDS's shared memory can hang this node.
+    os.environ.setdefault("FASTDDS_BUILTIN_TRANSPORTS", "UDPv4")
     # The handlers of rclpy would end the context before a last stop command is sent.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     with ExitStack() as clean_up:

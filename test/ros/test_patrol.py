@@ -17,6 +17,7 @@ FLEET = "r1", "r2", "r3"
 @pytest.fixture
 def patrol(tmp_path):
     with Network(tmp_path) as network:
+        network.avoid_shared_memory()
         patrol = Patrol(network)
         yield patrol
         assert patrol.closed_edge_entries() == 0

@@ -88,6 +88,19 @@ class Network:
         for process in self.processes:  # pytest shows this when a test has failed
             print(f"--- {process.log_path.name}\n{process.log()[-6000:]}")
 
+    def avoid_shared_memory(self):
+        """For nodes that get killed: UDP alone, as on a robot, but still on loopback alone.
+
+        The LOCALHOST discovery range would turn Fast DDS's shared memory back on.
+        """
+        if "fastrtps" in rclpy.get_rmw_implementation_identifier():
+            profile = str(Path(__file__).with_name("udp_loopback.xml"))
+            self.environment |= {
+                "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
+                "FASTDDS_DEFAULT_PROFILES_FILE": profile,
+                "FASTRTPS_DEFAULT_PROFILES_FILE": profile,
+            }
+
     def start(self, kind, *, namespace="", remap=None, prefix=(), environment=None, **parameters):
         """Run patrol_adapt.ros.KIND_node, or the module `kind` if it has a dot, after `prefix`."""
         module = kind if "." in kind else f"patrol_adapt.ros.{kind}_node"
