@@ -94,10 +94,13 @@ def test_sim_plays_a_script_and_records_in_a_namespace_with_awkward_paths(launch
 
 def test_arguments_overrule_the_parameter_file_which_overrules_derived_limits(launcher, tmp_path):
     given = {"max_speed": 0.9, "site": "absent.yaml", "use_sim_time": False, "speedup": 2.0}
-    file = written(tmp_path / "parameters.yaml", {"/**": {"ros__parameters": given}})
+    rules = {"/**": given, "/**/patrol_planner": {"seed": 7}}
+    file = written(tmp_path / "p.yaml", {key: {"ros__parameters": rules[key]} for key in rules})
     launcher.start("sim", params_file=file, speedup=3)
     assert parameters_of(launcher, "/patrol_executor", "max_speed", "use_sim_time") == [0.9, True]
     assert parameters_of(launcher, "/sim_robot", "site", "speedup") == [str(EXAMPLE_SITE), 3.0]
+    assert parameters_of(launcher, "/patrol_planner", "seed") == [7]
+    assert parameters_of(launcher, "/patrol_executor", "seed") == [-1]
 
 
 def test_patrol_runs_on_real_time_and_brings_a_dead_node_back(launcher):
