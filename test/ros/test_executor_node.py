@@ -31,6 +31,7 @@ from support.yard import PLACES, YARD, closed, closing, moves, only, plan, revis
 @pytest.fixture
 def rig(tmp_path):
     with Network(tmp_path) as network:
+        network.avoid_shared_memory()
         yield RobotRig(network)
 
 

@@ -26,6 +26,7 @@ def test_it_publishes_the_exact_hole_and_after_a_kill_a_bound(tmp_path):
     (old_site, old), (new_site, new) = case("downtown"), case("downtown_closed")
     expected = assess_switch(old_site, old, new_site, new, 0.1)
     with Network(tmp_path) as network:
+        network.avoid_shared_memory()
         monitor = network.start("monitor", **PATIENT)
         holes = network.record(topics.HOLE, hole_from_message)
         markers = network.record(topics.MARKERS)

@@ -54,6 +54,7 @@ def test_its_bag_holds_every_message_and_opens_in_another_reader(tmp_path):
 def test_a_killed_recorder_leaves_a_bag_that_opens_and_is_never_overwritten(tmp_path):
     bag = tmp_path / "bag"
     with Network(tmp_path) as network:
+        network.avoid_shared_memory()
         recorder = network.start("recorder", bag=bag, flush_period=0.2)
         scene = Scene(square(), walk())
         Relay(network, scene)
