@@ -70,11 +70,10 @@ py::tuple worst_misses(const std::vector<const Chain*>& chains,
   {
     const py::gil_scoped_release release;
     const auto blocks = blocks_of<double>(targets, kernels);
-    std::vector<Workspace> workspaces(std::max(1, threads));
-    run_tasks(static_cast<int>(blocks.size()), workspaces, [&](int block, Workspace& workspace) {
-      const auto first = blocks[block].targets - targets.data();
-      kernels.worst_misses(timeline, blocks[block], workspace,
-                           {results.misses + first, results.openings + first, count});
+    Workers(threads).run(static_cast<int>(blocks.size()), [&](int block, Workspace& workspace) {
+      const auto first = blocks[block].lanes.targets - targets.data();
+      blocks[block].kernels.worst_misses(timeline, blocks[block].lanes, workspace,
+                                         {results.misses + first, results.openings + first, count});
     });
   }
   return py::make_tuple(misses, worst);

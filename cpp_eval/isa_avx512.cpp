@@ -11,7 +11,8 @@
 
 #include "kernels_for_width.hpp"
 
-constexpr patrol::Kernels patrol::kAvx512Kernels = patrol::kernels_for_width<64>("avx512");
+constexpr patrol::Kernels patrol::kAvx512Kernels =
+    patrol::kernels_for_width<64>("avx512", &kAvx2Kernels);
 
 #if defined(__clang__)
 #pragma clang attribute pop

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "chain.hpp"
-#include "workers.hpp"
+#include "workspace.hpp"
 
 namespace patrol {
 
@@ -69,6 +69,7 @@ struct SoftPeak {
 struct Kernels {
   const char* name;
   int vector_bytes;
+  const Kernels* half_width;  // for a last block that leaves half the lanes empty; may be null
   void (*worst_misses)(const Timeline&, TargetBlock, Workspace&, WorstMisses);
   // Steals and their cotangents are indexed [opening * stride + target].
   void (*steals)(Trial, TargetBlock, Workspace&, float* steals, int stride);
@@ -106,14 +107,21 @@ inline const Kernels& kernels_named(const std::string& name) {
   throw std::invalid_argument("this processor has no instruction set named " + name);
 }
 
+struct Block {
+  const Kernels& kernels;
+  TargetBlock lanes;
+};
+
 // The targets cut into blocks that fill a vector of Real.
 template <class Real>
-std::vector<TargetBlock> blocks_of(const std::vector<Target>& targets, const Kernels& kernels) {
+std::vector<Block> blocks_of(const std::vector<Target>& targets, const Kernels& kernels) {
   const int lanes = kernels.vector_bytes / static_cast<int>(sizeof(Real));
   const int count = static_cast<int>(targets.size());
-  std::vector<TargetBlock> blocks;
+  std::vector<Block> blocks;
   for (int first = 0; first < count; first += lanes) {
-    blocks.push_back({targets.data() + first, std::min(lanes, count - first)});
+    const TargetBlock block{targets.data() + first, std::min(lanes, count - first)};
+    const bool fits_half = kernels.half_width && block.count <= lanes / 2;
+    blocks.push_back({fits_half ? *kernels.half_width : kernels, block});
   }
   return blocks;
 }

@@ -9,9 +9,10 @@ namespace patrol {
 namespace {
 
 template <int Bytes>
-constexpr Kernels kernels_for_width(const char* name) {
+constexpr Kernels kernels_for_width(const char* name, const Kernels* half_width = nullptr) {
   return {name,
           Bytes,
+          half_width,
           TimelineKernel<Bytes>::worst_misses,
           TrialKernel<Bytes>::steals,
           TrialKernel<Bytes>::pull_back,

@@ -10,6 +10,7 @@
 
 #include "kernels.hpp"
 #include "support.hpp"
+#include "workers.hpp"
 
 namespace patrol {
 
@@ -34,9 +35,8 @@ class Objective {
         openings_(chain_, {}, {}),
         targets_(std::move(targets)),
         past_(std::move(past)),
-        kernels_(kernels),
         blocks_(blocks_of<float>(targets_, kernels)),
-        workspaces_(std::max(1, threads)) {
+        workers_(threads) {
     std::map<int, int> by_cell;
     for (const int cell : chain_.offsets) {
       const auto [entry, is_new] = by_cell.emplace(cell, openings_.size());
@@ -56,17 +56,17 @@ class Objective {
   // steals: [trial][opening][target]
   void steals(const float* chances, int trials, float* steals) {
     for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
-      kernels_.steals(trial_at(chances, trial), blocks_[block], workspace,
-                      steals + first_steal(trial, block), targets());
+      blocks_[block].kernels.steals(trial_at(chances, trial), blocks_[block].lanes, workspace,
+                                    steals + first_steal(trial, block), targets());
     });
   }
 
   void pull_back(const float* chances, int trials, const float* cotangents, float* gradients) {
     std::vector<float> parts(trials * blocks_.size() * moves());
     for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
-      kernels_.pull_back(trial_at(chances, trial), blocks_[block], workspace,
-                         cotangents + first_steal(trial, block), targets(),
-                         parts.data() + task(trial, block) * moves());
+      blocks_[block].kernels.pull_back(trial_at(chances, trial), blocks_[block].lanes, workspace,
+                                       cotangents + first_steal(trial, block), targets(),
+                                       parts.data() + task(trial, block) * moves());
     });
     for (std::size_t part = 0; part < trials * blocks_.size(); ++part) {
       add_scaled(parts.data() + part * moves(), 1, moves(), row(gradients, part / blocks_.size()));
@@ -89,7 +89,8 @@ class Objective {
       }
       const Softening softening{query.temperature, offer.chances.data(), past_ ? &*past_ : nullptr,
                                 &query.leads};
-      kernels_.soft_peak(trial_at(chances, trial), softening, blocks_[block], workspace, part);
+      blocks_[block].kernels.soft_peak(trial_at(chances, trial), softening, blocks_[block].lanes,
+                                       workspace, part);
     });
     for (int trial = 0; trial < trials; ++trial) {
       combine(parts.data() + task(trial, 0), offers[trial], query, trial, results);
@@ -145,9 +146,8 @@ class Objective {
 
   template <class Task>
   void for_each_block(int trials, const Task& work) {
-    const std::lock_guard<std::mutex> lock(workspaces_in_use_);
     const int blocks = static_cast<int>(blocks_.size());
-    run_tasks(trials * blocks, workspaces_, [&](int index, Workspace& scratch) {
+    workers_.run(trials * blocks, [&](int index, Workspace& scratch) {
       work(index / blocks, index % blocks, scratch);
     });
   }
@@ -165,7 +165,7 @@ class Objective {
   }
   std::size_t task(int trial, int block) const { return trial * blocks_.size() + block; }
   std::size_t first_steal(std::size_t trial, int block) const {
-    return trial * openings() * targets() + (blocks_[block].targets - targets_.data());
+    return trial * openings() * targets() + (blocks_[block].lanes.targets - targets_.data());
   }
 
   Chain chain_;
@@ -174,10 +174,8 @@ class Objective {
   std::vector<Target> targets_;
   std::optional<Past> past_;
   std::vector<int> entries_;  // the states in which the past can leave the robot
-  const Kernels& kernels_;
-  std::vector<TargetBlock> blocks_;
-  std::vector<Workspace> workspaces_;
-  std::mutex workspaces_in_use_;
+  std::vector<Block> blocks_;
+  Workers workers_;
 };
 
 }  // namespace patrol

@@ -1,46 +1,25 @@
-// Threads, and the scratch memory that each one sweeps in.
+// The threads that run the kernels.
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <atomic>
+#include <chrono>
+#include <condition_variable>
 #include <cstddef>
 #include <cstdint>
-#include <future>
-#include <memory>
+#include <functional>
+#include <mutex>
+#include <new>
+#include <thread>
 #include <vector>
+
+#include "workspace.hpp"
 
 #if defined(__x86_64__)
 #include <xmmintrin.h>
 #endif
 
 namespace patrol {
-
-// Buffers that only grow, so that a step allocates nothing. Their contents are undefined.
-class Workspace {
- public:
-  enum Buffer { kTable, kSpareTable, kAdjoint, kDetection, kSteals, kSums, kBufferCount };
-
-  void* reserve(Buffer buffer, std::size_t bytes) {
-    Storage& storage = buffers_[buffer];
-    const std::size_t lines = bytes / sizeof(CacheLine) + 1;
-    if (storage.size < lines) {
-      storage = {};
-      storage = {std::unique_ptr<CacheLine[]>(new CacheLine[lines]), lines};
-    }
-    return storage.lines.get();
-  }
-
- private:
-  struct alignas(64) CacheLine {
-    char bytes[64];
-  };
-  struct Storage {
-    std::unique_ptr<CacheLine[]> lines;
-    std::size_t size = 0;
-  };
-  std::array<Storage, kBufferCount> buffers_;
-};
 
 // Chances shrink geometrically, and denormal arithmetic is up to a hundred times slower.
 class FlushDenormals {
@@ -71,20 +50,80 @@ class FlushDenormals {
   std::uint64_t saved_;
 };
 
-// Calls task(index, workspace) for each index, on as many threads as there are workspaces.
-template <class Task>
-void run_tasks(int count, std::vector<Workspace>& workspaces, const Task& task) {
-  std::atomic<int> next{0};
-  const auto work = [&](int worker) {
-    const FlushDenormals flush;
-    for (int index = next++; index < count; index = next++) task(index, workspaces[worker]);
-  };
-  std::vector<std::future<void>> others;
-  for (int worker = 1; worker < std::min(count, static_cast<int>(workspaces.size())); ++worker) {
-    others.push_back(std::async(std::launch::async, work, worker));
+// Helpers for the calling thread. Starting or waking a thread can take longer than a whole step, so
+// they last, stay awake between steps, and are never waited for unless they have taken a task.
+class Workers {
+ public:
+  using Task = std::function<void(int index, Workspace&)>;
+
+  explicit Workers(int threads) : workspaces_(std::max(1, threads)) {}
+
+  ~Workers() {
+    {
+      const std::lock_guard<std::mutex> lock(sleep_);
+      stopping_ = true;
+    }
+    wake_.notify_all();
+    for (std::thread& helper : helpers_) helper.join();
   }
-  work(0);
-  for (auto& other : others) other.get();
-}
+
+  // Calls the task once for each index below `count`.
+  void run(int count, const Task& task) {
+    const std::lock_guard<std::mutex> only_caller(in_use_);
+    while (helpers_.size() + 1 < std::min<std::size_t>(count, workspaces_.size())) {
+      helpers_.emplace_back(&Workers::help, this, std::ref(workspaces_[helpers_.size() + 1]));
+    }
+    task_ = &task;
+    unfinished_ = count;
+    {
+      const std::lock_guard<std::mutex> lock(sleep_);
+      unclaimed_ = count;
+    }
+    if (count > 1) wake_.notify_all();
+    work(workspaces_[0]);
+    while (unfinished_ > 0) std::this_thread::yield();
+    if (out_of_memory_.exchange(false)) throw std::bad_alloc();
+  }
+
+ private:
+  static constexpr std::chrono::microseconds kStayAwake{1500};
+
+  void work(Workspace& workspace) {
+    const FlushDenormals flush;
+    for (int left = unclaimed_; left > 0;) {
+      if (!unclaimed_.compare_exchange_weak(left, left - 1)) continue;
+      try {
+        (*task_)(left - 1, workspace);
+      } catch (const std::bad_alloc&) {
+        out_of_memory_ = true;
+      }
+      --unfinished_;
+      left = unclaimed_;
+    }
+  }
+
+  void help(Workspace& workspace) {
+    const auto is_wanted = [this] { return stopping_ || unclaimed_ > 0; };
+    while (!stopping_) {
+      work(workspace);
+      const auto bedtime = std::chrono::steady_clock::now() + kStayAwake;
+      while (!is_wanted() && std::chrono::steady_clock::now() < bedtime) std::this_thread::yield();
+      if (is_wanted()) continue;
+      std::unique_lock<std::mutex> lock(sleep_);
+      wake_.wait(lock, is_wanted);
+    }
+  }
+
+  std::vector<Workspace> workspaces_;  // the caller's first
+  std::vector<std::thread> helpers_;
+  const Task* task_ = nullptr;
+  std::atomic<int> unclaimed_{0};
+  std::atomic<int> unfinished_{0};
+  std::atomic<bool> stopping_{false};
+  std::atomic<bool> out_of_memory_{false};
+  std::mutex in_use_;
+  std::mutex sleep_;
+  std::condition_variable wake_;
+};
 
 }  // namespace patrol
