@@ -22,8 +22,18 @@ _CELLS_AT_ONCE = 8_000_000  # half a gigabyte
 class Layout:
     """Every move along the edges of a strongly connected site. Its highest cost counts as 1."""
 
-    def __init__(self, site: Site, memory: Mapping[str, int], *, exact_ticks: bool = False) -> None:
-        """Unless `exact_ticks`, a factor that all travel times share is divided out."""
+    def __init__(
+        self,
+        site: Site,
+        memory: Mapping[str, int],
+        *,
+        exact_ticks: bool = False,
+        second_layer: Mapping[str, int] | None = None,
+    ) -> None:
+        """Unless `exact_ticks`, a factor that all travel times share is divided out.
+
+        No move leads back from the elements at and above `second_layer`.
+        """
         self.site, self.memory = site, memory
         count = sum(memory[origin] * memory[to] for origin, to in site.open_ticks)
         if count > limits.MAX_MOVES:
@@ -36,9 +46,10 @@ class Layout:
         unit = 1 if exact_ticks else math.gcd(*site.open_ticks.values())
         self.moves = Moves.listed(
             (origin, self.number[State(to, element)], site.open_ticks[name, to] // unit, 0.0)
-            for origin, (name, _) in enumerate(self.states)
+            for origin, (name, held) in enumerate(self.states)
             for to in site.exits[name]
             for element in range(memory[to])
+            if not second_layer or held < second_layer[name] or element >= second_layer[to]
         )
         deadlines = {target: site.attack_ticks(target) // unit for target in site.targets}
         self.horizon = max(deadlines.values())
@@ -83,12 +94,12 @@ class Layout:
     def chances(self, rows: Rows) -> Chances:
         """As much of `rows` as fits. A state without a row copies one at its waypoint, if any."""
         folded: dict[State, dict[State, float]] = {}
-        for origin, row in rows.items():
-            if origin in self.number:
-                fitting = folded[origin] = {}
+        for origin, row in sorted(rows.items(), key=lambda item: -item[0].memory):
+            if origin.waypoint in self.memory:
+                fitting = folded[self._folded(origin)] = {}
                 for to, chance in row.items():
                     if self.site.is_open(origin.waypoint, to.waypoint):
-                        near = State(to.waypoint, to.memory % self.memory[to.waypoint])
+                        near = self._folded(to)
                         fitting[near] = fitting.get(near, 0.0) + chance
         known: dict[str, list[Mapping[State, float]]] = {name: [] for name in self.site.index}
         for state, fitting in folded.items():
@@ -103,6 +114,9 @@ class Layout:
         totals = np.bincount(self.moves.origins, chances)[self.moves.origins]
         evenly = 1 / np.bincount(self.moves.origins)[self.moves.origins]
         return np.where(totals > 0, chances / np.maximum(totals, 1e-300), evenly).astype(np.float32)
+
+    def _folded(self, state: State) -> State:
+        return State(state.waypoint, state.memory % self.memory[state.waypoint])
 
     def rows(self, chances: Chances, starts: Mask | None = None) -> Rows:
         """The rows in use after `starts`, or else those of the closed classes."""

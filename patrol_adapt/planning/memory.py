@@ -9,7 +9,7 @@ from patrol_adapt.model.strategy import State
 
 Memory = Mapping[str, int]  # by waypoint
 
-_MOST_BY_DEFAULT = 8  # more gains little, and slows every later evaluation
+MOST_BY_DEFAULT = 8  # more gains little, and slows every later evaluation
 # Elements at a waypoint with d exits: ceil(factor * d + extra). Junctions need the most, but a
 # dead end must carry what the robot knew on the way in.
 _LEVELS = ((0, 1), (0.5, 0.5), (1, 0), (1, 1), (1.5, 1), (2, 1), (2, 2), (3, 3), (8, 8), (64, 0))
@@ -25,13 +25,18 @@ def step_seconds(site: Site, memory: Memory) -> float:
     moves = sum(memory[origin] * memory[to] for origin, to in site.open_ticks)
     operations = moves + _OPERATIONS_PER_STATE * sum(memory.values())
     ticks = _horizon(site) / math.gcd(*site.open_ticks.values())
-    blocks = math.ceil(len(site.targets) / _LANES)
-    return _SECONDS_PER_TRIAL + operations * ticks * blocks * _SECONDS_PER_OPERATION
+    return _SECONDS_PER_TRIAL + _sweep_seconds(site, operations * ticks)
+
+
+def crossing_seconds(site: Site, moves: int, states: int) -> float:
+    """The same for the attacks across a change, at every lead, from an old strategy of this size."""
+    operations = moves + _OPERATIONS_PER_STATE * states
+    return _SECONDS_PER_TRIAL + _sweep_seconds(site, operations * _horizon(site) ** 2 / 2)
 
 
 def affordable_memory(site: Site, most: int | None, seconds_per_step: float) -> Memory:
     """The richest level whose step takes no longer, or else the poorest."""
-    most = most or _MOST_BY_DEFAULT
+    most = most or MOST_BY_DEFAULT
     levels = [
         {n: min(most, math.ceil(factor * len(site.exits[n]) + extra)) for n in site.index}
         for factor, extra in _LEVELS
@@ -52,6 +57,10 @@ def covering(memory: Memory, states: Iterable[State], most: int | None = None) -
         if waypoint in raised:
             raised[waypoint] = max(raised[waypoint], min(element + 1, most or element + 1))
     return raised
+
+
+def _sweep_seconds(site: Site, operations: float) -> float:
+    return operations * math.ceil(len(site.targets) / _LANES) * _SECONDS_PER_OPERATION
 
 
 def _horizon(site: Site) -> int:

@@ -16,7 +16,13 @@ from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.ground import Ground
 from patrol_adapt.planning.layout import Chances, Layout
-from patrol_adapt.planning.memory import Memory, affordable_memory, covering, step_seconds
+from patrol_adapt.planning.memory import (
+    MOST_BY_DEFAULT,
+    Memory,
+    affordable_memory,
+    covering,
+    step_seconds,
+)
 from patrol_adapt.planning.race import Cooling, Race
 from patrol_adapt.planning.timely_loop import timely_loop
 from patrol_adapt.planning.tours import loop_rows, tour_of
@@ -24,6 +30,7 @@ from patrol_adapt.planning.tours import loop_rows, tour_of
 _ROUND_STEPS = 450
 _MENDING_STEPS = 60
 _MOST_TRIALS = 16
+_STEP_OVERHEAD = 3e-4  # s that torch takes for a step of any batch
 _KEPT_SHARE = 0.6  # of a batch's steps that are left after culling
 # The memory is the richest that leaves this many steps, over all trials.
 _SCOUTING_STEPS = 5000
@@ -68,7 +75,7 @@ class Search:
         loop = tour_of(core, [target.name for target in core.targets], budget.take(0.1))
         tour = loop_rows(loop)
         for rows in filter(None, (self._ground.old_rows, tour, self._timely_rows(loop, budget))):
-            contest = self._race(dict.fromkeys(core.index, 1), rows)
+            contest = self._race(covering(dict.fromkeys(core.index, 1), rows, self._most))
             self._consider(contest, contest.layout.chances(rows))
         self._rounds(budget.take(0.4), _SCOUTING_STEPS, tour, fresh_rounds=(True, False))
         self._rounds(budget, _POLISHING_STEPS, tour, fresh_rounds=(False, False, False, True))
@@ -129,13 +136,15 @@ class Search:
         if peak < self._peak:
             self._peak, self._rows = peak, contest.layout.rows(chances)
 
-    def _race(self, memory: Memory, rows: Rows) -> Race:
-        layout = Layout(self._ground.core, covering(memory, rows, self._most))
+    def _race(self, memory: Memory) -> Race:
+        layout = Layout(self._ground.core, memory)
         return Race(layout, layout.objective(self._threads))
 
     def _affordable_race(self, budget: Budget, fewest_steps: int, rows: Rows) -> Race:
         per_step = self._core_seconds(budget) / fewest_steps
-        return self._race(affordable_memory(self._ground.core, self._most, per_step), rows)
+        memory = affordable_memory(self._ground.core, self._most, per_step)
+        # The cap folds a bridge's second layer back, so memory does not grow with each change.
+        return self._race(covering(memory, rows, self._most or MOST_BY_DEFAULT))
 
     def _batch(self, contest: Race, budget: Budget, rounds: int) -> int:
         """As many trials as leave time for so many rounds."""
@@ -151,5 +160,5 @@ class Search:
         return budget.seconds_left * self._threads / self._slowness
 
     def _round_seconds(self, layout: Layout, trials: int) -> float:
-        step = step_seconds(layout.site, layout.memory) * self._slowness
-        return _ROUND_STEPS * max(1, trials * _KEPT_SHARE) * step / self._threads
+        work = max(1, trials * _KEPT_SHARE) * step_seconds(layout.site, layout.memory)
+        return _ROUND_STEPS * (_STEP_OVERHEAD + work / self._threads) * self._slowness

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Sequence
 
-from patrol_adapt.evaluation.steady import evaluate
+from patrol_adapt.evaluation.steady import completed, evaluate
 from patrol_adapt.evaluation.switch import Switch
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
@@ -56,7 +56,7 @@ def safest_route(
 
     bridges = budget.settings.bridge
     if bridges and direct.peak > direct.unavoidable + slack and not budget.is_spent:
-        share = budget.take(0.45 if explores else 0.8)
+        share = budget.take(0.65 if explores else 0.85)
         bridge = _bridge_team(old_site, old, warm, direct.floor + slack / 2, share)
         if not budget.is_cancelled:
             bridged = Step(old_site, old, bridge, budget.take(0.1))
@@ -72,8 +72,15 @@ def safest_route(
         if first.team.ranking <= goal.ranking:
             routes.append([first])
         elif bridges and not budget.is_cancelled:
-            routes.append([first, Step(site, first.team.fleet, goal, budget.take(0.5))])
+            total = _completed_after(first.team.fleet, goal)
+            routes.append([first, Step(site, first.team.fleet, total, budget.take(0.5))])
     return _safest(routes, 2 * slack)
+
+
+def _completed_after(before: Fleet, team: Team) -> Team:
+    states = tuple({state for strategy in before.values() for state in strategy.states})
+    fleet = {robot: completed(team.site, own, states) for robot, own in team.fleet.items()}
+    return Team(team.site, fleet, team.positions)
 
 
 def _safest(routes: Sequence[Sequence[Step]], slack: float) -> Sequence[Step]:
