@@ -59,7 +59,7 @@ def adapt_fleet(
     budget = Budget(settings, control, DEFAULT_ADAPT_BUDGET)
     positions = _whereabouts(new_site, old, positions)
     with lean_torch():
-        warm = _staffed(warm_team(new_site, robots, positions, old, budget.take(0.2)))
+        warm = _staffed(warm_team(new_site, robots, positions, old, budget.take(0.15)))
         route = safest_route(old_site, old, warm, robots, budget)
     return tuple(step.stage(is_bridge=step is not route[-1]) for step in route)
 

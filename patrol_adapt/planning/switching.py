@@ -56,7 +56,7 @@ def safest_route(
 
     bridges = budget.settings.bridge
     if bridges and direct.peak > direct.unavoidable + slack and not budget.is_spent:
-        share = budget.take(0.65 if explores else 0.85)
+        share = budget.take(0.85)
         bridge = _bridge_team(old_site, old, warm, direct.floor + slack / 2, share)
         if not budget.is_cancelled:
             bridged = Step(old_site, old, bridge, budget.take(0.1))

@@ -1,5 +1,6 @@
 """The running planner's calls into `planning`. They load torch, so they belong on the worker."""
 
+import gc
 import itertools
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -63,6 +64,7 @@ class TorchOptimiser:
         planner.adapt_fleet(
             site, planner.plan_fleet(site, [SOLE_ROBOT], settings), changed, settings
         )
+        gc.freeze()  # a full collection would walk all of torch's objects, in the middle of a plan
 
     def first(self, situation: Situation, budget: float, control: Control) -> Stages:
         from patrol_adapt.planning.planner import plan_fleet
