@@ -34,7 +34,7 @@ _STEP_OVERHEAD = 3e-4  # s that torch takes for a step of any batch
 _KEPT_SHARE = 0.6  # of a batch's steps that are left after culling
 # The memory is the richest that leaves this many steps, over all trials.
 _SCOUTING_STEPS = 5000
-_POLISHING_STEPS = 1800
+_REFINING_STEPS = 1800
 _UNTIMED_SECONDS = 5.0  # of one core; sizes the memory and the batch when there is no deadline
 # Chances that moves which were cut get back, by trial.
 _SHAKEN = (0.02, 0.003, 0.04, 0.01)
@@ -57,7 +57,7 @@ class Search:
 
     def warm_up(self, budget: Budget) -> None:
         """Mends the old strategy and improves it, staying close to it."""
-        contest = self._affordable_race(budget, _POLISHING_STEPS, self._ground.old_rows)
+        contest = self._affordable_race(budget, _REFINING_STEPS, self._ground.old_rows)
         chances = contest.layout.chances(self._ground.old_rows)
         self._consider(contest, chances)
         revived = _NUDGED[: self._batch(contest, budget, rounds=1)]
@@ -77,8 +77,12 @@ class Search:
         for rows in filter(None, (self._ground.old_rows, tour, self._timely_rows(loop, budget))):
             contest = self._race(covering(dict.fromkeys(core.index, 1), rows, self._most))
             self._consider(contest, contest.layout.chances(rows))
-        self._rounds(budget.take(0.4), _SCOUTING_STEPS, tour, fresh_rounds=(True, False))
-        self._rounds(budget, _POLISHING_STEPS, tour, fresh_rounds=(False, False, False, True))
+        self._rounds(budget.take(0.4), _SCOUTING_STEPS, tour, (True, False))
+        self._rounds(budget.take(0.9), _REFINING_STEPS, tour, (False, False, False, True))
+        if not self._is_over(budget):
+            contest = self._race(covering(dict.fromkeys(core.index, 1), self._rows))
+            logits = race.warm_logits(contest.layout.chances(self._rows), [1e-6], 0.0, budget.rng)
+            self._run(contest, logits, race.POLISH, budget)
 
     def _timely_rows(self, loop: list[str], budget: Budget) -> Rows:
         core = self._ground.core
