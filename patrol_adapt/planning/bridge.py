@@ -40,7 +40,7 @@ _UNTIMED_SECONDS = 1.0
 def find_bridge(
     ground: Ground, old_site: Site, start: Strategy, good_enough: float, budget: Budget
 ) -> Strategy | None:
-    """For a switch at once, beginning from `start`. None if the old strategy never comes here."""
+    """For a switch at once, beginning from `start`. None if cancelled or there is no past."""
     core, rng = ground.core, budget.rng
     new_rows = ground.corridors.contract({state: start.rows[state] for state in sorted(start.home)})
     memory = covering(dict.fromkeys(core.index, 1), [*ground.old_rows, *new_rows])
@@ -72,6 +72,8 @@ def find_bridge(
         ]
     )
     result = contest.run(logits, _COOLING, budget)
+    if budget.is_cancelled:
+        return None
     entries = np.isin(np.arange(len(layout.states)), old.destinations)
     return ground.strategy(layout.rows(result.chances, entries))
 

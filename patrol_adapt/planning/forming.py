@@ -51,7 +51,9 @@ def warm_team(
         teams = [kept]
         if kept.has_lost_targets or len(kept.fleet) < len(robots):
             teams.append(_divided(site, robots, positions, old, budget))
-    if not positions and all(_still_fits(site, own, budget) for own in old.values()):
+    if not (positions or budget.is_cancelled) and all(
+        _still_fits(site, own, budget) for own in old.values()
+    ):
         teams.append(Team(site, {r: completed(site, own) for r, own in old.items()}, positions))
     return min(teams, key=lambda team: (-len(team.fleet), team.ranking))
 

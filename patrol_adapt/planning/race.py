@@ -77,7 +77,7 @@ class Race:
                     trials.check(self.leads)
         trials.check(self.leads)
         for threshold in _COARSER_THRESHOLDS:
-            if not budget.is_spent:
+            if not (budget.is_cancelled or (self.leads and budget.is_spent)):
                 trials.check(self.leads, threshold)
         winner = trials.best_peaks.argmin()
         return Result(float(trials.best_peaks[winner]), trials.best_chances[winner], step)

@@ -38,7 +38,7 @@ _REFINING_STEPS = 1800
 _UNTIMED_SECONDS = 5.0  # of one core; sizes the memory and the batch when there is no deadline
 # Chances that moves which were cut get back, by trial.
 _SHAKEN = (0.02, 0.003, 0.04, 0.01)
-_NUDGED = (1e-3, 3e-4, 3e-3, 1e-4)
+_NUDGED = (2e-4, 1e-3, 3e-3, 1e-4)  # the first is low, since a short run leaves many uncut
 
 
 class Search:

@@ -55,7 +55,8 @@ def safest_route(
     explores = not warm.is_perfect and budget.seconds_left > _EXPLORATION_OVERHEADS * overhead
 
     bridges = budget.settings.bridge
-    if bridges and direct.peak > direct.unavoidable + slack and not budget.is_spent:
+    # A bridge needs two more coins chosen, which would overrun a nearly spent budget.
+    if bridges and direct.peak > direct.unavoidable + slack and budget.seconds_left > overhead:
         share = budget.take(0.85)
         bridge = _bridge_team(old_site, old, warm, direct.floor + slack / 2, share)
         if not budget.is_cancelled:
