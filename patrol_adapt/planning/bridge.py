@@ -1,6 +1,6 @@
 """A strategy optimised for the peak exposure of the switch to it.
 
-Where time allows, it has two layers of memory. The first holds the old strategy's states and answers
+Where time allows, it has two layers of memory. The first holds the old strategy's states and meets
 the attacks under way. It leaks into the second, which starts as the new strategy and is the closed
 class. One layer would have to do both jobs with the same rows.
 """

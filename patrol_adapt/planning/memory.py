@@ -29,7 +29,7 @@ def step_seconds(site: Site, memory: Memory) -> float:
 
 
 def crossing_seconds(site: Site, moves: int, states: int) -> float:
-    """The same for the attacks across a change, at every lead, from an old strategy of this size."""
+    """The same for the attacks across a change, at every lead, given the old strategy's size."""
     operations = moves + _OPERATIONS_PER_STATE * states
     return _SECONDS_PER_TRIAL + _sweep_seconds(site, operations * _horizon(site) ** 2 / 2)
 
