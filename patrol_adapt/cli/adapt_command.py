@@ -62,13 +62,19 @@ def run(arguments: argparse.Namespace) -> Outcome:
         api.save_patrol(stage.fleet[SOLE_ROBOT] if alone else stage.fleet, path)
         lines.append(f"Stage {number}: {_instruction(new_site, stage, number)} {path}.")
         lines += [f"  {line}" for line in switch_lines(stage.switch)]
-    if arguments.bridge and len(stages) == 1:
+    # A stage's own hole is measured from the bridge's exposure, which hides most of the risk.
+    peak = max(stage.switch.peak_exposure for stage in stages)
+    hole = max(0.0, peak - max(stages[0].switch.old_exposure, stages[-1].switch.new_exposure))
+    if len(stages) > 1:
+        lines.append(f"Over both stages the peak is {peak:.2f} and the hole {hole:.2f}.")
+    elif arguments.bridge:
         lines.append(f"A bridge would not lower the peak, so {arguments.bridge} was not written.")
     return Outcome(
         "\n".join(lines),
         {
             **evaluation_data(stages[-1].evaluation),
-            "peak_exposure": max(stage.switch.peak_exposure for stage in stages),
+            "peak_exposure": peak,
+            "hole": hole,
             "floor": stages[0].switch.floor,
             "is_bound": any(stage.switch.is_bound for stage in stages),
             "stages": [

@@ -47,6 +47,8 @@ def test_the_stages_of_an_adaptation_hold_under_hole_and_under_attack(patrol, tm
     first, second = adapted["stages"]
     assert (first["strategy"], second["strategy"]) == (str(bridge), str(final))
     assert second["kappa"] < 1
+    steady = max(first["old_exposure"], adapted["exposure"])
+    assert adapted["hole"] == pytest.approx(adapted["peak_exposure"] - steady)
     for stage, before in (first, DOWNTOWN), (second, (SLOWED, bridge)):
         measured = patrol("hole", *before, SLOWED, stage["strategy"], "--kappa", stage["kappa"])
         assert measured["hole"] == pytest.approx(stage["hole"])
