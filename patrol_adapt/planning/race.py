@@ -17,7 +17,9 @@ _CULLS = (0.3, 0.45, 0.6, 0.75)  # when the field is halved, as shares of the ru
 _FINALISTS = 2
 _MOST_STEPS = 3000  # when only time is limited; more bring nothing
 _STEPS_BETWEEN_CHECKS = 12
-_COARSER_THRESHOLDS = (0.01, 0.1, 1.0)  # cutting more can help, above all near a fixed tour
+# Cutting more can help. The coarsest cuts count only if they give a perfect tour, since a short
+# loop that gives targets up would beat a run that has merely not converged.
+_COARSER_CUTS = (0.01, np.inf), (0.1, PERFECT), (1.0, PERFECT)  # threshold, and the peak to beat
 
 
 @dataclass(frozen=True)
@@ -76,9 +78,9 @@ class Race:
                 if done > _CULLS[-1]:
                     trials.check(self.leads)
         trials.check(self.leads)
-        for threshold in _COARSER_THRESHOLDS:
+        for threshold, below in _COARSER_CUTS:
             if not (budget.is_cancelled or (self.leads and budget.is_spent)):
-                trials.check(self.leads, threshold)
+                trials.check(self.leads, threshold, below)
         winner = trials.best_peaks.argmin()
         return Result(float(trials.best_peaks[winner]), trials.best_chances[winner], step)
 

@@ -96,14 +96,16 @@ class Trials:
         rate = pace.learning_rate * unbiased
         self._logits.addcdiv_(self._mean, self._scale.sqrt().add_(1e-12), value=-rate)
 
-    def check(self, leads: Sequence[int] = (), threshold: float = THRESHOLD) -> None:
+    def check(
+        self, leads: Sequence[int] = (), threshold: float = THRESHOLD, below: float = np.inf
+    ) -> None:
         """Measures each trial as it would be written out, and keeps it if it is its best yet."""
         self._logits.sub_(self._logits.amax(2, keepdim=True)).clamp_(min=self._lowest)
         rows = self._logits.softmax(2)
         rows *= rows >= rows.amax(2, keepdim=True).clamp_(max=threshold)
         chances = self._by_move(rows / rows.sum(2, keepdim=True)).numpy()
         peaks = self._objective.peaks(chances, leads)
-        better = peaks < self.best_peaks
+        better = peaks < np.minimum(self.best_peaks, below)
         self.best_peaks[better], self.best_chances[better] = peaks[better], chances[better]
 
     def keep(self, chosen: NDArray[np.intp]) -> None:
