@@ -39,6 +39,10 @@ void check_targets(const Targets& targets, const Chain& chain) {
   }
 }
 
+void check_states(const std::vector<int>& states, const Chain& chain) {
+  for (const int state : states) require(state >= 0 && state < chain.states, "unknown state");
+}
+
 void check_same_table(const Chain& one, const Chain& other) {
   require(one.states == other.states && one.horizon == other.horizon,
           "chains must share their states and horizon");
@@ -81,24 +85,32 @@ py::tuple worst_misses(const std::vector<const Chain*>& chains,
 
 Array<int> reachable(const Chain& chain, const Array<int>& from) {
   const std::vector<int> starts = to_vector(from);
-  for (const int state : starts) require(state >= 0 && state < chain.states, "unknown state");
+  check_states(starts, chain);
   const std::vector<float> certain(chain.moves(), 1);
   const std::vector<int> found = Support(chain, certain.data(), 0).reachable(starts);
   return Array<int>(found.size(), found.data());
 }
 
 Past make_past(const Chain& chain, const Array<float>& chances, const Array<int>& opening_states,
-               const Array<int>& opening_ticks) {
+               const Array<int>& opening_ticks, const Array<int>& entries) {
   require(chances.size() == chain.moves(), "each move needs a chance");
-  return {chain, to_vector(chances), {chain, to_vector(opening_states), to_vector(opening_ticks)}};
+  require(entries.size() == chain.states, "each state needs an entry");
+  const Openings openings(chain, to_vector(opening_states), to_vector(opening_ticks));
+  return {chain, to_vector(chances), openings, to_vector(entries)};
 }
 
 std::unique_ptr<Objective> make_objective(const Chain& chain, const Targets& targets,
-                                          const std::optional<Past>& past, const std::string& isa,
-                                          int threads) {
+                                          const std::optional<Past>& past,
+                                          const std::optional<Array<float>>& margins,
+                                          const std::string& isa, int threads) {
   check_targets(targets, chain);
-  if (past) check_same_table(chain, past->chain);
-  return std::make_unique<Objective>(chain, targets, past, kernels_named(isa), threads);
+  require(!margins || margins->size() == chain.states, "each state needs a margin");
+  if (past) {
+    require(past->chain.horizon == chain.horizon, "the past must share the chain's horizon");
+    check_states(past->entries, chain);
+  }
+  const auto by_state = margins ? to_vector(*margins) : std::vector<float>(chain.states);
+  return std::make_unique<Objective>(chain, targets, past, by_state, kernels_named(isa), threads);
 }
 
 int count_trials(const Objective& objective, const Array<float>& chances) {
@@ -142,16 +154,16 @@ void run_query(Objective& objective, const Array<float>& chances, const PeakQuer
 Array<float> peaks(Objective& objective, const Array<float>& chances, std::vector<int> leads) {
   Array<float> result(count_trials(objective, chances));
   const PeakQuery query{1, std::numeric_limits<float>::min(), std::move(leads)};
-  run_query(objective, chances, query, {result.mutable_data(), nullptr, nullptr});
+  run_query(objective, chances, query, {result.mutable_data(), nullptr});
   return result;
 }
 
 py::tuple soft_peaks(Objective& objective, const Array<float>& chances, float temperature,
                      float threshold, std::vector<int> leads) {
   const int trials = count_trials(objective, chances);
-  Array<float> hard(trials), soft(trials), gradients = zeros(trials, objective.moves());
+  Array<float> soft(trials), gradients = zeros(trials, objective.moves());
   run_query(objective, chances, {temperature, threshold, std::move(leads)},
-            {hard.mutable_data(), soft.mutable_data(), gradients.mutable_data()});
+            {soft.mutable_data(), gradients.mutable_data()});
   return py::make_tuple(soft, gradients);
 }
 

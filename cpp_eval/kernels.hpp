@@ -38,10 +38,12 @@ struct WorstMisses {
 };
 
 // A fixed strategy that gives way to the one being optimised, `leads` ticks into an attack.
+// It has a table of its own, since it is swept once for each lead and has far fewer states.
 struct Past {
   Chain chain;
   std::vector<float> chances;
   Openings openings;
+  std::vector<int> entries;  // by state, its number in the chain that takes over
 };
 
 // One strategy under optimisation.
@@ -54,6 +56,7 @@ struct Trial {
 struct Softening {
   float temperature;
   const float* opening_weights;   // 0 for an opening that the attacker cannot use
+  const float* opening_margins;   // added to the steals
   const Past* past;               // may be null
   const std::vector<int>* leads;  // rising
 };

@@ -20,17 +20,17 @@ struct PeakQuery {
   std::vector<int> leads;  // ticks, rising; used with a past
 };
 
-// Arrays by trial. Without `gradients`, only the peaks are computed.
+// Arrays by trial. With `gradients` the peaks are the softened ones.
 struct PeakResults {
   float* peaks;
-  float* soft_peaks;
   float* gradients;
 };
 
 class Objective {
  public:
+  // A steal counts as larger by the margin of the state that its opening leads to.
   Objective(Chain chain, std::vector<Target> targets, std::optional<Past> past,
-            const Kernels& kernels, int threads)
+            const std::vector<float>& margins, const Kernels& kernels, int threads)
       : chain_(std::move(chain)),
         openings_(chain_, {}, {}),
         targets_(std::move(targets)),
@@ -43,9 +43,7 @@ class Objective {
       if (is_new) openings_.cells.push_back(cell);
       opening_of_.push_back(entry->second);
     }
-    if (past_) {
-      for (const int cell : past_->openings.cells) entries_.push_back(cell % chain_.states);
-    }
+    for (const int cell : openings_.cells) margins_.push_back(margins[cell % chain_.states]);
   }
 
   int moves() const { return chain_.moves(); }
@@ -87,8 +85,8 @@ class Objective {
         part.gradient = storage.data() + task(trial, block) * part_size;
         part.opening_shares = part.gradient + moves();
       }
-      const Softening softening{query.temperature, offer.chances.data(), past_ ? &*past_ : nullptr,
-                                &query.leads};
+      const Softening softening{query.temperature, offer.chances.data(), margins_.data(),
+                                past_ ? &*past_ : nullptr, &query.leads};
       blocks_[block].kernels.soft_peak(trial_at(chances, trial), softening, blocks_[block].lanes,
                                        workspace, part);
     });
@@ -110,7 +108,7 @@ class Objective {
   void make_offer(const float* chances, const PeakQuery& query, Offer& offer) const {
     const Support support(chain_, chances, query.threshold);
     offer.chances.assign(openings(), 0);
-    for (const int state : past_ ? support.reachable(entries_) : support.closed_class()) {
+    for (const int state : past_ ? support.reachable(past_->entries) : support.closed_class()) {
       support.for_each_move(state, [&](int move) {
         offer.moves.push_back(move);
         offer.chances[opening_of_[move]] += chances[move];
@@ -129,7 +127,7 @@ class Objective {
     const auto scale = [&](auto part) { return std::exp((part->peak - peak) / query.temperature); };
     float total = std::numeric_limits<float>::min();
     for (auto part = parts; part != end; ++part) total += scale(part) * part->total;
-    results.soft_peaks[trial] = peak + query.temperature * std::log(total);
+    results.peaks[trial] += query.temperature * std::log(total);
 
     float* gradient = row(results.gradients, trial);
     std::vector<float> shares(openings());
@@ -171,9 +169,9 @@ class Objective {
   Chain chain_;
   Openings openings_;
   std::vector<int> opening_of_;  // by move
+  std::vector<float> margins_;   // by opening
   std::vector<Target> targets_;
   std::optional<Past> past_;
-  std::vector<int> entries_;  // the states in which the past can leave the robot
   std::vector<Block> blocks_;
   Workers workers_;
 };

@@ -36,6 +36,13 @@ class Sweep {
     }
   }
 
+  // The same targets, for the table of another chain.
+  Sweep over(const Chain& chain) const {
+    Sweep other = *this;
+    other.states_ = chain.states;
+    return other;
+  }
+
   Vector* buffer(Workspace::Buffer which, std::size_t count) const {
     return static_cast<Vector*>(workspace_.reserve(which, count * sizeof(Vector)));
   }

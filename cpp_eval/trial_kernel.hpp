@@ -50,7 +50,8 @@ class TrialKernel {
     Vector* steals = sweep.buffer(Workspace::kSteals, count);
     for (int opening = 0; opening < own; ++opening) {
       const Vector steal = sweep.costs * (1 - table[trial.openings->cells[opening]]);
-      steals[opening] = softening.opening_weights[opening] > 0 ? steal : Vector{};
+      const bool is_open = softening.opening_weights[opening] > 0;
+      steals[opening] = is_open ? steal + softening.opening_margins[opening] : Vector{};
     }
     if (past) read_crossing(sweep, *past, *softening.leads, table, steals + own);
     result.peak = highest(steals, count);
@@ -87,10 +88,14 @@ class TrialKernel {
     return Lanes(chain, std::max(chain.reach, reach), waypoints, block, workspace);
   }
 
-  static void read_crossing(const Lanes& sweep, const Past& past, const std::vector<int>& leads,
+  static void read_crossing(const Lanes& present, const Past& past, const std::vector<int>& leads,
                             const Vector* table, Vector* steals) {
-    Vector* spliced = sweep.buffer(Workspace::kSpareTable, sweep.table_cells());
-    std::memcpy(spliced, table, sweep.table_cells() * sizeof(Vector));
+    const Lanes sweep = present.over(past.chain);
+    Vector* spliced = sweep.buffer(Workspace::kPastTable, sweep.table_cells());
+    Vector* copy = spliced + sweep.cells(1);
+    for (int tick = 1; tick <= sweep.horizon + sweep.reach(); ++tick) {
+      for (const int entry : past.entries) *copy++ = table[present.cells(tick) + entry];
+    }
     for (const int lead : leads) {
       for (int tick = std::min(sweep.horizon, lead - 1); tick >= 1; --tick) {
         sweep.fill(past.chain, past.chances.data(), tick, spliced);
@@ -105,21 +110,24 @@ class TrialKernel {
   }
 
   // Carries each lead's weights through the past, up to where the new strategy's table takes over.
-  static void seed_crossing(const Lanes& sweep, const Past& past, const std::vector<int>& leads,
+  static void seed_crossing(const Lanes& present, const Past& past, const std::vector<int>& leads,
                             const Vector* weights, float total, Vector* adjoints) {
+    const Lanes sweep = present.over(past.chain);
     for (std::size_t index = 0; index < leads.size(); ++index, weights += past.openings.size()) {
       Vector share = {};
       for (int opening = 0; opening < past.openings.size(); ++opening) share += weights[opening];
       const int lead = leads[index];
       if (lead > sweep.horizon || Lanes::total(share) < kNegligibleShare * total) continue;
-      const std::size_t end = sweep.cells(lead + sweep.reach());
-      Vector* carried = sweep.zeroed(Workspace::kSpareTable, end);
+      const int end = lead + sweep.reach();
+      Vector* carried = sweep.zeroed(Workspace::kPastTable, sweep.cells(end));
       seed(sweep, past.openings, weights, carried);
       for (int tick = 1; tick < lead; ++tick) {
         sweep.spread(past.chain, past.chances.data(), tick, carried + sweep.cells(tick));
       }
-      for (std::size_t cell = sweep.cells(lead); cell < end; ++cell)
-        adjoints[cell] += carried[cell];
+      const Vector* handed = carried + sweep.cells(lead);
+      for (int tick = lead; tick < end; ++tick) {
+        for (const int entry : past.entries) adjoints[present.cells(tick) + entry] += *handed++;
+      }
     }
   }
 

@@ -28,12 +28,20 @@ class Past:
         chances: ArrayLike,
         opening_states: ArrayLike,
         opening_ticks: ArrayLike,
+        entries: ArrayLike,
         /,
     ) -> None: ...
 
 class Objective:
     def __init__(
-        self, chain: Chain, targets: Sequence[Target], past: Past | None, isa: str, threads: int, /
+        self,
+        chain: Chain,
+        targets: Sequence[Target],
+        past: Past | None,
+        margins: ArrayLike | None,
+        isa: str,
+        threads: int,
+        /,
     ) -> None: ...
     def opening_of_move(self) -> list[int]: ...
     def steals(self, chances: ArrayLike, /) -> NDArray[np.float32]: ...

@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.moves import Moves, Reals
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Row, State, Strategy
@@ -49,9 +48,7 @@ def find_bridge(
     old = _old_moves(ground, old_site, layout)
     if not len(old):
         return None
-    openings = np.unique(np.stack([old.destinations, old.ticks]), axis=1)
-    chain = old.chain(len(layout.states), layout.horizon, layout.waypoints)
-    past = _kernels.Past(chain, old.chances, openings[0], openings[1])
+    past = layout.past(old)
 
     # A step looks at evenly spaced leads from a random first one: all of them, if it can.
     horizon = max(1, layout.horizon)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patrol_adapt.evaluation import _kernels
-from patrol_adapt.evaluation.moves import Mask, Moves
+from patrol_adapt.evaluation.moves import Mask, Moves, Reals
 from patrol_adapt.model import limits
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
@@ -67,9 +67,19 @@ class Layout:
         self.width = int(columns.max()) + 1
         self.slots = origins * self.width + columns
 
-    def objective(self, threads: int, past: _kernels.Past | None = None) -> _kernels.Objective:
+    def objective(
+        self, threads: int, past: _kernels.Past | None = None, margins: Reals | None = None
+    ) -> _kernels.Objective:
         tables = _CELLS_AT_ONCE // (len(self.states) * (self.horizon + 1))  # one for each thread
-        return _kernels.Objective(self.chain, self.targets, past, "", min(threads, tables))
+        return _kernels.Objective(self.chain, self.targets, past, margins, "", min(threads, tables))
+
+    def past(self, old: Moves) -> _kernels.Past:
+        """The moves of a closed class, as what the robot did before a change."""
+        entries = np.union1d(old.origins, old.destinations)
+        old = old.renumbered(np.searchsorted(entries, np.arange(len(self.states))))
+        chain = old.chain(len(entries), self.horizon, np.take(self.waypoints, entries))
+        openings = np.unique(np.stack([old.destinations, old.ticks]), axis=1)
+        return _kernels.Past(chain, old.chances, openings[0], openings[1], entries)
 
     def numbered(self, rows: Rows, site: Site) -> Moves:
         """The moves of `rows` between this layout's states, on the open edges of `site`."""

@@ -24,11 +24,11 @@ class Problem:
         self.chances = random_chances(layout, self.rng)[None]
         self.old = random_strategy(self.site, rng, memory)
         old = layout.numbered({state: self.old.rows[state] for state in self.old.home}, self.site)
-        chain = old.chain(len(layout.states), layout.horizon, layout.waypoints)
-        past = _kernels.Past(chain, old.chances, old.destinations, old.ticks)
         self.leads = range(1, layout.horizon + 1)
-        self.steady = _kernels.Objective(layout.chain, layout.targets, None, isa, threads)
-        self.crossing = _kernels.Objective(layout.chain, layout.targets, past, isa, threads)
+        self.steady, self.crossing = (
+            _kernels.Objective(layout.chain, layout.targets, past, None, isa, threads)
+            for past in (None, layout.past(old))
+        )
 
     def check_gradient(self, value, gradient):
         """Along the gradient and at random, in directions that keep each chance positive."""
