@@ -36,7 +36,7 @@ def measure(baseline: Baseline, layout: Layout, isa: str) -> dict[str, float]:
     """Every job works on random strategies in which every move is possible."""
     rng = np.random.default_rng(0)
     chances = random_chances(layout, rng)
-    objective = _kernels.Objective(layout.chain, layout.targets, None, None, isa, 1)
+    objective = _kernels.Objective(layout.chain, layout.targets, None, None, isa, 1, 1)
     paper = baseline.evaluator(layout, chances)
     costs = np.array([[t.cost] for t in layout.site.targets]) / layout.site.highest_cost
     np.testing.assert_allclose(objective.steals(chances[None]).max(), (costs * paper()).max(), 1e-4)

@@ -102,7 +102,7 @@ Past make_past(const Chain& chain, const Array<float>& chances, const Array<int>
 std::unique_ptr<Objective> make_objective(const Chain& chain, const Targets& targets,
                                           const std::optional<Past>& past,
                                           const std::optional<Array<float>>& margins,
-                                          const std::string& isa, int threads) {
+                                          const std::string& isa, int threads, int wanted_blocks) {
   check_targets(targets, chain);
   require(!margins || margins->size() == chain.states, "each state needs a margin");
   if (past) {
@@ -110,7 +110,8 @@ std::unique_ptr<Objective> make_objective(const Chain& chain, const Targets& tar
     check_states(past->entries, chain);
   }
   const auto by_state = margins ? to_vector(*margins) : std::vector<float>(chain.states);
-  return std::make_unique<Objective>(chain, targets, past, by_state, kernels_named(isa), threads);
+  const Kernels& kernels = narrowed(kernels_named(isa), targets.size(), wanted_blocks);
+  return std::make_unique<Objective>(chain, targets, past, by_state, kernels, threads);
 }
 
 int count_trials(const Objective& objective, const Array<float>& chances) {

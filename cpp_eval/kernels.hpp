@@ -110,6 +110,13 @@ inline const Kernels& kernels_named(const std::string& name) {
   throw std::invalid_argument("this processor has no instruction set named " + name);
 }
 
+// Narrower vectors if the full ones would leave threads without a block of targets, as floats.
+inline const Kernels& narrowed(const Kernels& kernels, std::size_t targets, int wanted_blocks) {
+  const int lanes = kernels.vector_bytes / static_cast<int>(sizeof(float));
+  const int blocks = (static_cast<int>(targets) + lanes - 1) / lanes;
+  return blocks < wanted_blocks && kernels.half_width ? *kernels.half_width : kernels;
+}
+
 struct Block {
   const Kernels& kernels;
   TargetBlock lanes;

@@ -41,6 +41,7 @@ class Objective:
         margins: ArrayLike | None,
         isa: str,
         threads: int,
+        wanted_blocks: int,
         /,
     ) -> None: ...
     def opening_of_move(self) -> list[int]: ...

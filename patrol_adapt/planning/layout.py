@@ -1,7 +1,7 @@
 """The states and moves that the optimiser chooses chances for."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
@@ -28,11 +28,11 @@ class Layout:
         memory: Mapping[str, int],
         *,
         exact_ticks: bool = False,
-        second_layer: Mapping[str, int] | None = None,
+        layer_of: Callable[[State], int] = lambda state: 0,
     ) -> None:
         """Unless `exact_ticks`, a factor that all travel times share is divided out.
 
-        No move leads back from the elements at and above `second_layer`.
+        A move stays in its layer of states or goes on to the next.
         """
         self.site, self.memory = site, memory
         count = sum(memory[origin] * memory[to] for origin, to in site.open_ticks)
@@ -44,13 +44,9 @@ class Layout:
         self.number = {state: number for number, state in enumerate(self.states)}
         self.waypoints = [site.index[state.waypoint] for state in self.states]
         unit = 1 if exact_ticks else math.gcd(*site.open_ticks.values())
-        self.moves = Moves.listed(
-            (origin, self.number[State(to, element)], site.open_ticks[name, to] // unit, 0.0)
-            for origin, (name, held) in enumerate(self.states)
-            for to in site.exits[name]
-            for element in range(memory[to])
-            if not second_layer or held < second_layer[name] or element >= second_layer[to]
-        )
+        moves = _every_move(site, memory, unit)
+        layers = np.array([layer_of(state) for state in self.states])
+        self.moves = moves[np.isin(layers[moves.destinations] - layers[moves.origins], (0, 1))]
         deadlines = {target: site.attack_ticks(target) // unit for target in site.targets}
         self.horizon = max(deadlines.values())
         self.targets = [
@@ -68,10 +64,18 @@ class Layout:
         self.slots = origins * self.width + columns
 
     def objective(
-        self, threads: int, past: _kernels.Past | None = None, margins: Reals | None = None
+        self,
+        threads: int,
+        past: _kernels.Past | None = None,
+        margins: Reals | None = None,
+        *,
+        is_lone_trial: bool = False,
     ) -> _kernels.Objective:
+        """A lone trial's targets are shared among the threads, so its rounding depends on them."""
         tables = _CELLS_AT_ONCE // (len(self.states) * (self.horizon + 1))  # one for each thread
-        return _kernels.Objective(self.chain, self.targets, past, margins, "", min(threads, tables))
+        threads = min(threads, tables)
+        blocks = threads if is_lone_trial else 1
+        return _kernels.Objective(self.chain, self.targets, past, margins, "", threads, blocks)
 
     def past(self, old: Moves) -> _kernels.Past:
         """The moves of a closed class, as what the robot did before a change."""
@@ -144,3 +148,20 @@ class Layout:
         ):
             rows.setdefault(self.states[origin], {})[self.states[to]] = chance
         return rows
+
+
+def _every_move(site: Site, memory: Mapping[str, int], unit: int) -> Moves:
+    """Sorted by origin, with times in multiples of `unit` ticks."""
+    sizes = np.array([memory[name] for name in site.index])
+    firsts = dict(zip(site.index, np.cumsum(sizes) - sizes, strict=True))
+    parts = []
+    for name in site.index:
+        row = [
+            (firsts[to] + element, site.open_ticks[name, to] // unit)
+            for to in site.exits[name]
+            for element in range(memory[to])
+        ]
+        ends, ticks = np.tile(np.array(row, dtype=np.intp).reshape(-1, 2).T, memory[name])
+        origins = firsts[name] + np.repeat(np.arange(memory[name]), len(row))
+        parts.append(Moves(origins, ends, ticks, np.zeros(len(ends))))
+    return Moves.merged(parts)

@@ -41,13 +41,15 @@ def affordable_memory(site: Site, most: int | None, seconds_per_step: float) -> 
         {n: min(most, math.ceil(factor * len(site.exits[n]) + extra)) for n in site.index}
         for factor, extra in _LEVELS
     ]
-    fitting = [
-        memory
-        for memory in levels
-        if step_seconds(site, memory) <= seconds_per_step
-        and sum(memory.values()) * _horizon(site) <= limits.MAX_TABLE_CELLS / 8
-    ]
+    fitting = [memory for memory in levels if is_affordable(site, memory, seconds_per_step)]
     return fitting[-1] if fitting else levels[0]
+
+
+def is_affordable(site: Site, memory: Memory, seconds_per_step: float) -> bool:
+    return (
+        step_seconds(site, memory) <= seconds_per_step
+        and sum(memory.values()) * _horizon(site) <= limits.MAX_TABLE_CELLS / 8
+    )
 
 
 def covering(memory: Memory, states: Iterable[State], most: int | None = None) -> Memory:

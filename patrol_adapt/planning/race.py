@@ -29,13 +29,15 @@ class Cooling:
     learning_rates: tuple[float, float]
     temperatures: tuple[float, float]
     noise: float = 0.2
+    is_bold: bool = False
 
     def pace(self, share_done: float, leads: Sequence[int]) -> Pace:
         rate, temperature = (
             first * (last / first) ** share_done
             for first, last in (self.learning_rates, self.temperatures)
         )
-        return Pace(rate, temperature, self.noise * max(0.0, 1 - 2 * share_done), leads)
+        noise = self.noise * max(0.0, 1 - 2 * share_done)
+        return Pace(rate, temperature, noise, leads, self.is_bold)
 
 
 FROM_SCRATCH = Cooling((0.3, 0.02), (0.08, 0.0005))

@@ -147,7 +147,7 @@ class Search:
     def _affordable_race(self, budget: Budget, fewest_steps: int, rows: Rows) -> Race:
         per_step = self._core_seconds(budget) / fewest_steps
         memory = affordable_memory(self._ground.core, self._most, per_step)
-        # The cap folds a bridge's second layer back, so memory does not grow with each change.
+        # The cap folds a bridge's high elements back, so memory does not grow with each change.
         return self._race(covering(memory, rows, self._most or MOST_BY_DEFAULT))
 
     def _batch(self, contest: Race, budget: Budget, rounds: int) -> int:

@@ -26,7 +26,7 @@ class Problem:
         old = layout.numbered({state: self.old.rows[state] for state in self.old.home}, self.site)
         self.leads = range(1, layout.horizon + 1)
         self.steady, self.crossing = (
-            _kernels.Objective(layout.chain, layout.targets, past, None, isa, threads)
+            _kernels.Objective(layout.chain, layout.targets, past, None, isa, threads, 1)
             for past in (None, layout.past(old))
         )
 
@@ -72,6 +72,27 @@ def test_the_gradient_of_the_soft_peak_matches_finite_differences(seed, memory, 
         return getattr(problem, kind).soft_peaks(chances, 0.1, 0.0, problem.leads)
 
     problem.check_gradient(lambda p: float(soft_peak(p)[0][0]), soft_peak(problem.chances)[1])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_margin_raises_the_steals_of_the_moves_into_its_state(seed):
+    problem = Problem(seed, 2)
+    layout, chances = problem.layout, problem.chances
+    margins = problem.rng.random(len(layout.states))
+    by_move = problem.steady.steals(chances)[0, problem.steady.opening_of_move()].max(axis=1)
+    expected = (by_move + margins[layout.moves.destinations]).max()
+    assert layout.objective(1, None, margins).peaks(chances, ()) == pytest.approx([expected])
+
+
+def test_a_lone_trial_shared_among_threads_has_the_same_gradient():
+    layout = uniform_layout(example("downtown"), 3)
+    chances = random_chances(layout, np.random.default_rng(0))[None]
+    whole, shared = (
+        objective.soft_peaks(chances, 0.05, 1e-3, ())
+        for objective in (layout.objective(1), layout.objective(4, is_lone_trial=True))
+    )
+    for ours, theirs in zip(shared, whole, strict=True):
+        np.testing.assert_allclose(ours, theirs, atol=1e-4 * np.abs(theirs).max())
 
 
 @pytest.mark.parametrize("isa", INSTRUCTION_SETS)

@@ -1,0 +1,57 @@
+import random
+
+import numpy as np
+import pytest
+
+from patrol_adapt import api
+from patrol_adapt.model.strategy import State, Strategy
+from patrol_adapt.planning.layers import Layers
+from support.small_sites import CASES, example, random_strategy
+
+SITE = example("downtown")
+
+
+def home_rows(strategy):
+    return {state: strategy.rows[state] for state in strategy.home}
+
+
+def spread_out(rows):
+    def far(state):
+        return State(state.waypoint, 3 + 5 * state.memory)
+
+    return {far(state): {far(to): p for to, p in row.items()} for state, row in rows.items()}
+
+
+def unoptimised_bridge(old, new, widths):
+    layers = Layers(SITE, old, new, widths)
+    layout = layers.layout()
+    starts = np.array([state in layers.old_rows() for state in layout.states])
+    return Strategy(layers.for_robots(layout.rows(layers.first_guess(layout), starts)))
+
+
+OLD = spread_out(home_rows(api.load_patrol(CASES / "downtown.json")))
+NEW = home_rows(random_strategy(SITE, random.Random(0), 3))
+
+
+@pytest.mark.parametrize("widths", [(1, 1), (1, 2, 1)])
+def test_the_first_guess_leads_from_the_old_states_into_the_new_strategy(widths):
+    bridge = unoptimised_bridge(OLD, NEW, widths)
+    assert not bridge.home & OLD.keys()
+    for state, row in OLD.items():
+        staying = {to: p for to, p in bridge.rows[state].items() if to in OLD}
+        assert {to: p / sum(staying.values()) for to, p in staying.items()} == pytest.approx(row)
+    expected = api.evaluate(SITE, Strategy(NEW)).targets
+    for name, attack in api.evaluate(SITE, bridge).targets.items():
+        assert attack == pytest.approx(expected[name], abs=1e-4)
+
+
+def test_gaps_between_element_numbers_take_no_memory():
+    assert max(Layers(SITE, OLD, NEW, (1, 2, 1)).memory.values()) == 4 * 4
+
+
+def test_element_numbers_do_not_grow_from_bridge_to_bridge():
+    rows = home_rows(api.load_patrol(CASES / "downtown.json"))
+    for _ in range(6):
+        bridge = unoptimised_bridge(rows, NEW, (1, 2, 1))
+        assert max(state.memory for state in bridge.states) < 4 * 4
+        rows = home_rows(bridge)
