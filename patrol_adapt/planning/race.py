@@ -43,6 +43,7 @@ class Cooling:
 FROM_SCRATCH = Cooling((0.3, 0.02), (0.08, 0.0005))
 POLISH = Cooling((0.04, 0.001), (0.001, 0.00002), noise=0.0)
 WARM = Cooling((0.3, 0.03), (0.03, 0.0005))
+MEND = Cooling((0.1, 0.01), (0.02, 0.001), noise=0.0, is_bold=True)
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,7 @@ from patrol_adapt.planning.timely_loop import timely_loop
 from patrol_adapt.planning.tours import loop_rows, tour_of
 
 _ROUND_STEPS = 450
-_MENDING_STEPS = 60
+_MENDING_STEPS = 40
 _MOST_TRIALS = 16
 _STEP_OVERHEAD = 3e-4  # s that torch takes for a step of any batch
 _KEPT_SHARE = 0.6  # of a batch's steps that are left after culling
@@ -66,7 +66,7 @@ class Search:
         step = step_seconds(contest.layout.site, contest.layout.memory) * len(revived)
         fewest_steps = max(1, int(min(_MENDING_STEPS, budget.whole_seconds / step / 4)))
         if self._peak > race.PERFECT:
-            result = contest.run(logits, race.WARM, budget, fewest_steps)
+            result = contest.run(logits, race.MEND, budget, fewest_steps)
             self._keep(contest, result.peak, result.chances)
 
     def explore(self, budget: Budget) -> None:

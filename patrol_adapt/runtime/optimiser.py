@@ -3,6 +3,7 @@
 import gc
 import itertools
 from collections.abc import Mapping
+from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -29,7 +30,7 @@ class Situation:
 
 
 class Optimiser(Protocol):
-    """Budgets are seconds on the wall clock. A cancelled call returns its best so far."""
+    """Budgets are seconds on the wall clock. A cancelled call may raise CancelledError."""
 
     def warm_up(self) -> None: ...
 
@@ -41,6 +42,20 @@ class Optimiser(Protocol):
         self, situation: Situation, candidate: Fleet | None, budget: float, control: Control
     ) -> Stages:
         """No stage unless it is worth a switch."""
+
+
+class _Impatient(Control):
+    """Ends cancelled work by raising, as a change waits while the best so far is evaluated."""
+
+    def __init__(self, control: Control) -> None:
+        super().__init__(control.report)
+        self._control = control
+
+    @property
+    def cancelled(self) -> bool:
+        if self._control.cancelled:
+            raise CancelledError
+        return False
 
 
 class TorchOptimiser:
@@ -86,11 +101,13 @@ class TorchOptimiser:
         from patrol_adapt.planning.planner import adapt_fleet
 
         assert situation.running is not None
+        old_site, running = situation.running
         return adapt_fleet(
-            *situation.running,
+            old_site,
+            {robot: _entered_part(strategy) for robot, strategy in running.items()},
             situation.site,
             self._within(budget),
-            control,
+            _Impatient(control),
             robots=situation.robots,
             positions=situation.positions or None,
         )
@@ -105,7 +122,7 @@ class TorchOptimiser:
             situation.site,
             situation.running[1],
             self._within(budget),
-            control,
+            _Impatient(control),
             candidate=candidate,
             positions=situation.positions or None,
         )
@@ -124,3 +141,12 @@ class TorchOptimiser:
             max_switch_time=asked.max_switch_time or None,
             bridge=asked.bridge,
         )
+
+
+def _entered_part(running: Strategy) -> Strategy:
+    """A robot that has drawn from a strategy has left the states that no move enters.
+
+    Were their rows handed on, every later plan would be as large as the largest bridge.
+    """
+    entered = {state for row in running.rows.values() for state in row}
+    return Strategy({state: row for state, row in running.rows.items() if state in entered})
