@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
 from patrol_adapt.evaluation.steady import evaluate
-from patrol_adapt.evaluation.switch import assess_switch
+from patrol_adapt.evaluation.switch import assess_switch, with_theorem
 from patrol_adapt.formats.site_file import load_site, save_site
 from patrol_adapt.formats.strategy_file import load_patrol, save_patrol
 from patrol_adapt.model.changes import (
@@ -82,9 +82,10 @@ def adapt(
     site, fleet = old_site, as_fleet(old)
     stages = []
     for stage in planner.adapt_fleet(site, fleet, new_site, settings or Settings(), control):
-        switch = stage.switch
-        if switch.is_bound:  # on a large site the planner settles for a quick bound
+        if stage.switch.is_bound:  # on a large site the planner settles for a quick bound
             switch = assess_switch(site, fleet, new_site, stage.fleet, stage.kappa)
+        else:
+            switch = with_theorem(stage.switch, site, fleet, new_site, stage.fleet)
         stages.append(replace(stage, switch=switch))
         site, fleet = new_site, stage.fleet
     return tuple(stages)

@@ -42,9 +42,17 @@ class Assessment:
     """The figures of one history, each computed when it is first asked for."""
 
     def __init__(
-        self, frame: Frame, histories: Histories, since: float | None, effort: float
+        self,
+        frame: Frame,
+        histories: Histories,
+        since: float | None,
+        effort: float,
+        *,
+        same_floor: "Assessment | None" = None,
     ) -> None:
+        """`same_floor` is of a history that differs in its last coin alone."""
         self.frame = frame
+        self._same_floor = same_floor
         self._histories = histories
         self._effort = effort / len(histories)
         changes = [history[1].start for history in histories.values() if len(history) > 1]
@@ -81,7 +89,7 @@ class Assessment:
         last = [courses[-1] for courses in self._courses.values() if courses]
         return SwitchReport(
             peak_exposure=max(worst.steal, new.steal),
-            floor=min(worst.steal, max(old.steal, self._unavoidable_steal())),
+            floor=min(worst.steal, max(old.steal, self._unavoidable_steal)),
             old_exposure=old.steal,
             new_exposure=new.steal,
             worst_attack=worst,
@@ -132,7 +140,10 @@ class Assessment:
         target = max((t for p in phases.values() for t in p.site.targets), key=lambda t: t.cost)
         return Attack(target.name, target.cost)
 
+    @cached_property
     def _unavoidable_steal(self) -> float:
+        if self._same_floor:
+            return self._same_floor._unavoidable_steal
         histories = self._histories.values()
         later = [phase.site for history in histories for phase in history[1:] or history]
         unchanged = all(site is history[0].site for history in histories for site in later)

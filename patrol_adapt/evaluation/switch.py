@@ -37,8 +37,10 @@ class Switch:
     def assessment(self, kappa: float) -> Assessment:
         require_chance(kappa, "kappa")
         if kappa not in self._assessments:
-            histories = self._histories(kappa)
-            self._assessments[kappa] = Assessment(self.frame, histories, None, self._effort)
+            first = next(iter(self._assessments.values()), None)
+            self._assessments[kappa] = Assessment(
+                self.frame, self._histories(kappa), None, self._effort, same_floor=first
+            )
         return self._assessments[kappa]
 
     def peak(self, kappa: float) -> float:
@@ -47,15 +49,8 @@ class Switch:
 
     def report(self, kappa: float) -> SwitchReport:
         report = self.assessment(kappa).report
-        if len(self._old) != 1 or self._old.keys() != self._new.keys():
-            return report
-        (old,), (new,) = self._old.values(), self._new.values()
-        promised = guarantee(self._old_site, old, self._new_site, new, report, self._effort)
-        return replace(
-            report,
-            theorem_bound=promised.bound,
-            theorem_switch_time=promised.switch_time,
-            theorem_failure=promised.failure,
+        return with_theorem(
+            report, self._old_site, self._old, self._new_site, self._new, self._effort
         )
 
     def _histories(self, kappa: float) -> Histories:
@@ -73,6 +68,27 @@ def assess_switch(
 ) -> SwitchReport:
     """The peak exposure, hole and floor: exact for one robot, and sound bounds for a fleet."""
     return Switch(old_site, old, new_site, new).report(kappa)
+
+
+def with_theorem(
+    report: SwitchReport,
+    old_site: Site,
+    old: Fleet,
+    new_site: Site,
+    new: Fleet,
+    effort: float = PATIENT_EFFORT,
+) -> SwitchReport:
+    """The report of this switch, with Theorem 1's bound or the condition that fails."""
+    if not len(old) == len(new) == 1:
+        return report
+    (before,), (after,) = (fleet.values() for fleet in paired(old_site, old, new_site, new))
+    promised = guarantee(old_site, before, new_site, after, report, effort)
+    return replace(
+        report,
+        theorem_bound=promised.bound,
+        theorem_switch_time=promised.switch_time,
+        theorem_failure=promised.failure,
+    )
 
 
 def exposure_by_start(

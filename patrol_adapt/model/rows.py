@@ -26,6 +26,7 @@ class Rulebook:
             if state.waypoint in site.index:
                 self._entry[state.waypoint] = state
         self._hops: dict[str, str] | None = None
+        self._cut_at = {key[0] for key in strategy.edges if not site.is_open(*key)}
 
     def planned(self, state: State) -> Row:
         """The strategy's open moves from a state. Empty when it has none left.
@@ -36,7 +37,7 @@ class Rulebook:
         row = self.strategy.rows.get(state)
         if row is None:
             row = self._lead_in(state.waypoint)
-        return open_part(self.site, state, row)
+        return open_part(self.site, state, row) if state.waypoint in self._cut_at else row
 
     def planned_or_detour(self, state: State) -> Row:
         """As `planned`, but any open edge, evenly drawn, where the plan has no move left."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from patrol_adapt.model import graphs
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.model.site import Site
+from patrol_adapt.model.site import EdgeKey, Site
 
 ROW_SUM_TOLERANCE = 1e-6
 SOLE_ROBOT = "robot"  # the name of a robot that patrols alone, unless the user gives one
@@ -54,6 +54,11 @@ class Strategy:
     def states(self) -> tuple[State, ...]:
         """Every state that a move leaves or enters, sorted."""
         return tuple(sorted({*self.rows, *(state for row in self.rows.values() for state in row)}))
+
+    @cached_property
+    def edges(self) -> frozenset[EdgeKey]:
+        """Those that any move follows."""
+        return frozenset((s.waypoint, to.waypoint) for s, row in self.rows.items() for to in row)
 
     @cached_property
     def closed_classes(self) -> tuple[frozenset[State], ...]:

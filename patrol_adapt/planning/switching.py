@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Sequence
+from dataclasses import replace
 
 from patrol_adapt.evaluation.steady import completed, evaluate
 from patrol_adapt.evaluation.switch import Switch
@@ -39,8 +40,10 @@ class Step:
         self.peak = max(self.unavoidable, self._switch.peak(self.kappa))
 
     def stage(self, *, is_bridge: bool = False) -> Stage:
+        """Without Theorem 1's check, which a waiting robot has no use for."""
         site, fleet = self.team.site, self.team.fleet
-        return Stage(fleet, evaluate(site, fleet), self._switch.report(self.kappa), is_bridge)
+        report = replace(self._switch.assessment(self.kappa).report, theorem_failure="not checked")
+        return Stage(fleet, evaluate(site, fleet), report, is_bridge)
 
 
 def safest_route(
