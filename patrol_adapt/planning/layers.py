@@ -5,8 +5,7 @@ tells it roughly how long ago the site changed, so it can first meet the attacks
 settle down. One layer would have to do both jobs with the same rows.
 """
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import accumulate, count
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Row, State
 from patrol_adapt.planning.corridors import Rows
+from patrol_adapt.planning.elements import elements_in, renamed
 from patrol_adapt.planning.layout import Chances, Layout
 
 _STAYING = 0.3  # the first guess at the chance of staying in a layer, at each move
@@ -25,7 +25,7 @@ class Layers:
     def __init__(self, core: Site, old: Rows, new: Rows, widths: Sequence[int]) -> None:
         """A layer of width 2 has twice the elements that the two strategies need."""
         self._core, self._old, self._new, self._widths = core, old, new, widths
-        self._old_elements, new_elements = _elements(old), _elements(new)
+        self._old_elements, new_elements = elements_in(old), elements_in(new)
         self._unit = {
             name: _least_modulus(self._old_elements[name], new_elements[name])
             for name in core.index
@@ -48,7 +48,7 @@ class Layers:
             for state, row in self._old.items()
             if state.waypoint in known
         }
-        return _renamed(rows, lambda s: State(s.waypoint, s.memory % self._unit[s.waypoint]))
+        return renamed(rows, lambda s: State(s.waypoint, s.memory % self._unit[s.waypoint]))
 
     def first_guess(self, layout: Layout) -> Chances:
         """A robot stays in its layer by the old rows, and goes on to the next by the new ones."""
@@ -80,7 +80,7 @@ class Layers:
             for element in (*range(last, self.memory[name]), *range(last)):
                 number = numbers[element] if element in numbers else next(free)
                 names[State(name, element)] = State(name, number)
-        return _renamed(rows, names.__getitem__)
+        return renamed(rows, names.__getitem__)
 
     def _layer_of(self, state: State) -> int:
         return self._layer_by_unit[state.memory // self._unit[state.waypoint]]
@@ -94,14 +94,6 @@ class Layers:
         }
 
 
-def _elements(rows: Rows) -> defaultdict[str, set[int]]:
-    by_waypoint = defaultdict(set)
-    for origin, row in rows.items():
-        for name, element in (origin, *row):
-            by_waypoint[name].add(element)
-    return by_waypoint
-
-
 def _least_modulus(*groups: Iterable[int]) -> int:
     """That keeps the elements of each group apart."""
     sets = [set(group) for group in groups]
@@ -110,7 +102,3 @@ def _least_modulus(*groups: Iterable[int]) -> int:
         for modulus in count(1)
         if all(len({element % modulus for element in own}) == len(own) for own in sets)
     )
-
-
-def _renamed(rows: Rows, name: Callable[[State], State]) -> Rows:
-    return {name(state): {name(to): p for to, p in row.items()} for state, row in rows.items()}

@@ -14,6 +14,7 @@ from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.planning import race
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.corridors import Rows
+from patrol_adapt.planning.elements import renamed, swapping_below
 from patrol_adapt.planning.ground import Ground
 from patrol_adapt.planning.layout import Chances, Layout
 from patrol_adapt.planning.memory import (
@@ -48,17 +49,20 @@ class Search:
         self._ground = ground
         self._most = budget.settings.memory
         self._threads = budget.threads
+        # A robot keeps its element as it switches, so a bridge's high ones must come back.
+        self._swap = swapping_below(self._most or MOST_BY_DEFAULT, ground.old_rows)
+        self._old_rows = renamed(ground.old_rows, self._swap)
         self._rows: Rows = {}
         self._peak = math.inf
         self._slowness = 1.0  # measured over estimated time of a step
 
     def strategy(self) -> Strategy:
-        return self._ground.strategy(self._rows)
+        return self._ground.strategy(renamed(self._rows, self._swap))
 
     def warm_up(self, budget: Budget) -> None:
         """Mends the old strategy and improves it, staying close to it."""
-        contest = self._affordable_race(budget, _REFINING_STEPS, self._ground.old_rows)
-        chances = contest.layout.chances(self._ground.old_rows)
+        contest = self._affordable_race(budget, _REFINING_STEPS, self._old_rows)
+        chances = contest.layout.chances(self._old_rows)
         self._consider(contest, chances)
         revived = _NUDGED[: self._batch(contest, budget, rounds=1)]
         logits = race.warm_logits(chances, revived, 0.0, budget.rng)
@@ -74,7 +78,7 @@ class Search:
         core = self._ground.core
         loop = tour_of(core, [target.name for target in core.targets], budget.take(0.1))
         tour = loop_rows(loop)
-        for rows in filter(None, (self._ground.old_rows, tour, self._timely_rows(loop, budget))):
+        for rows in filter(None, (self._old_rows, tour, self._timely_rows(loop, budget))):
             contest = self._race(covering(dict.fromkeys(core.index, 1), rows, self._most))
             self._consider(contest, contest.layout.chances(rows))
         self._rounds(budget.take(0.4), _SCOUTING_STEPS, tour, (True, False))
@@ -147,7 +151,6 @@ class Search:
     def _affordable_race(self, budget: Budget, fewest_steps: int, rows: Rows) -> Race:
         per_step = self._core_seconds(budget) / fewest_steps
         memory = affordable_memory(self._ground.core, self._most, per_step)
-        # The cap folds a bridge's high elements back, so memory does not grow with each change.
         return self._race(covering(memory, rows, self._most or MOST_BY_DEFAULT))
 
     def _batch(self, contest: Race, budget: Budget, rounds: int) -> int:

@@ -9,6 +9,7 @@ from patrol_adapt import api
 from patrol_adapt.api import Settings
 from patrol_adapt.evaluation.switch import Switch
 from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.elements import renamed
 from patrol_adapt.planning.kappa import choose_kappa
 from patrol_adapt.planning.planner import adapt_fleet, follow_up
 from patrol_adapt.sim.rivals import random_walk
@@ -53,6 +54,14 @@ def test_a_bridge_closes_the_hole_and_every_stage_reports_its_exact_figures(kind
     assert bridge.switch == api.assess_switch(DOWNTOWN, OLD, site, bridge.fleet, bridge.kappa)
     assert final.switch == api.assess_switch(site, bridge.fleet, site, final.fleet, final.kappa)
     assert set(OLD.states) <= bridge.fleet["robot"].rows.keys()
+
+
+def test_a_warm_start_keeps_the_high_element_numbers_that_a_bridge_leaves():
+    site, settings = KINDS["1 edge"](DOWNTOWN, random.Random(0)), replace(QUICK, bridge=False)
+    high = api.Strategy(renamed(OLD.rows, lambda state: state._replace(memory=state.memory + 8)))
+    (plain,), (shifted,) = (api.adapt(DOWNTOWN, old, site, settings) for old in (OLD, high))
+    assert shifted.switch.peak_exposure == pytest.approx(plain.switch.peak_exposure, abs=1)
+    assert len(shifted.fleet["robot"].home & high.home) > len(high.home) / 2
 
 
 def test_a_warm_start_uses_an_added_edge_and_revives_cut_moves():
