@@ -51,9 +51,14 @@ def our_figures(
         "protection": last.protection * scale,
         "hole": max(0.0, peak - steady) * scale,
         "avoidable": max(0.0, peak - max(steady, first.floor)) * scale,
+        "peak": peak * scale,
         "bridges": len(stages) - 1,
         "seconds": seconds,
     }
+
+
+def old_strategy(site: api.Site, seed: int) -> api.Strategy:
+    return api.plan(site, api.Settings(memory=MEMORY, steps=1000, seed=seed))
 
 
 def _means(runs: Sequence[Figures]) -> Figures:
@@ -81,7 +86,7 @@ def main() -> None:
     parser.add_argument("--time-budget", type=float, default=2.0)
     arguments = parser.parse_args()
     site = example("downtown")
-    old = api.plan(site, api.Settings(memory=MEMORY, steps=1000, seed=1))
+    old = old_strategy(site, seed=1)
     print(f"The old strategy's protection is {api.evaluate(site, old).protection:.2f}.")
     runs: dict[str, list[Figures]] = {kind: [] for kind in KINDS}
     for kind, change in KINDS.items():
