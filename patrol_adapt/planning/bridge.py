@@ -17,7 +17,7 @@ from patrol_adapt.planning.layout import Layout
 from patrol_adapt.planning.memory import crossing_seconds, is_affordable
 from patrol_adapt.planning.race import Cooling, Race
 
-_COOLING = Cooling((0.2, 0.008), (0.01, 0.0005), noise=0.0, is_bold=True)
+_COOLING = Cooling((0.2, 0.008), (0.01, 0.0005), noise=0.0)
 _REVIVED = 0.015
 _SHAKE = 0.3
 # The widths of the layers, richest first, and the steps that each choice must leave time for.

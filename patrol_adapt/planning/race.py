@@ -29,21 +29,19 @@ class Cooling:
     learning_rates: tuple[float, float]
     temperatures: tuple[float, float]
     noise: float = 0.2
-    is_bold: bool = False
 
     def pace(self, share_done: float, leads: Sequence[int]) -> Pace:
         rate, temperature = (
             first * (last / first) ** share_done
             for first, last in (self.learning_rates, self.temperatures)
         )
-        noise = self.noise * max(0.0, 1 - 2 * share_done)
-        return Pace(rate, temperature, noise, leads, self.is_bold)
+        return Pace(rate, temperature, self.noise * max(0.0, 1 - 2 * share_done), leads)
 
 
-FROM_SCRATCH = Cooling((0.3, 0.02), (0.08, 0.0005))
-POLISH = Cooling((0.04, 0.001), (0.001, 0.00002), noise=0.0)
-WARM = Cooling((0.3, 0.03), (0.03, 0.0005))
-MEND = Cooling((0.1, 0.01), (0.02, 0.001), noise=0.0, is_bold=True)
+FROM_SCRATCH = Cooling((0.15, 0.01), (0.08, 0.0005))
+POLISH = Cooling((0.02, 0.0005), (0.001, 0.00002), noise=0.0)
+WARM = Cooling((0.15, 0.01), (0.03, 0.0005))
+MEND = Cooling((0.1, 0.01), (0.02, 0.001), noise=0.0)
 
 
 @dataclass(frozen=True)

@@ -15,11 +15,10 @@ from patrol_adapt.planning.layout import Chances, Layout
 
 THRESHOLD = 0.001  # smaller chances are cut from the output, and give the attacker no opening
 _MOMENTUM = 0.9
-_SCALE_MEMORY = 0.9  # far shorter than Adam's usual, since the worst attack keeps changing
-_BOLD_SCALE_MEMORY = 0.85
-_USUAL_CHANCE = 0.3  # at which a bold step has the plain learning rate
-_RARE_CHANCE = 0.01  # below which its rate stops rising
-_BOLDEST_RATE = 0.5
+_SCALE_MEMORY = 0.85  # far shorter than Adam's usual, since the worst attack keeps changing
+_USUAL_CHANCE = 0.3  # of a move that gets the plain learning rate; rarer ones get more
+_RARE_CHANCE = 0.01  # below which the rate stops rising
+_HIGHEST_RATE = 0.5
 _LOWEST_LOGIT = -20.0  # below a row's highest; lower ones would take too long to come back
 _NO_MOVE = -1e9  # the logit of a row's padding
 
@@ -32,7 +31,6 @@ class Pace:
     temperature: float  # how far below the worst steal others still matter; share of the top cost
     noise: float  # added to the gradient, relative to its size
     leads: Sequence[int] = ()  # ticks; the attacks across a change that this step looks at
-    is_bold: bool = False  # rare moves get a higher rate, and the momentum looks a step ahead
 
 
 class SoftPeak(torch.autograd.Function):
@@ -95,12 +93,7 @@ class Trials:
             noise = torch.empty_like(gradient).uniform_(-1, 1, generator=self._generator)
             gradient.addcmul_(noise, size, value=pace.noise)
 
-        self._steps += 1
-        self._mean.lerp_(gradient, 1 - _MOMENTUM)
-        if pace.is_bold:
-            self._descend_boldly(gradient, rows.detach(), pace.learning_rate)
-        else:
-            self._descend(gradient, pace.learning_rate)
+        self._descend(gradient, rows.detach(), pace.learning_rate)
 
     def check(
         self, leads: Sequence[int] = (), threshold: float = THRESHOLD, below: float = np.inf
@@ -119,22 +112,19 @@ class Trials:
         self._scale, self.losses = self._scale[chosen], self.losses[chosen]
         self.best_peaks, self.best_chances = self.best_peaks[chosen], self.best_chances[chosen]
 
-    def _descend(self, gradient: torch.Tensor, rate: float) -> None:
-        size = self._gradient_size(gradient, _SCALE_MEMORY)
-        self._logits.addcdiv_(self._mean, size, value=-rate / (1 - _MOMENTUM**self._steps))
+    def _descend(self, gradient: torch.Tensor, rows: torch.Tensor, rate: float) -> None:
+        """Adam with Nesterov's momentum, scaled so that each chance moves by about as much.
 
-    def _descend_boldly(self, gradient: torch.Tensor, rows: torch.Tensor, rate: float) -> None:
-        """Moves each chance by about the same amount, where a plain step does so for each logit."""
-        ahead = self._mean.lerp(gradient, 1 - _MOMENTUM)
-        rates = (rate * _USUAL_CHANCE / (rows + _RARE_CHANCE)).clamp_(max=_BOLDEST_RATE)
-        size = self._gradient_size(gradient, _BOLD_SCALE_MEMORY)
-        unbiased = 1 / (1 - _MOMENTUM ** (self._steps + 1))
-        self._logits.addcdiv_(ahead.mul_(rates), size, value=-unbiased)
-
-    def _gradient_size(self, gradient: torch.Tensor, memory: float) -> torch.Tensor:
-        """Adds the gradient to its running root mean square."""
-        self._scale.lerp_(gradient.square(), 1 - memory)
-        return self._scale.div(1 - memory**self._steps).sqrt_().add_(1e-12)
+        With one rate for all logits, a move that was cut would take too long to come back.
+        """
+        self._steps += 1
+        ahead = self._mean.lerp_(gradient, 1 - _MOMENTUM).lerp(gradient, 1 - _MOMENTUM)
+        self._scale.lerp_(gradient.square_(), 1 - _SCALE_MEMORY)
+        unbiased = (1 - _SCALE_MEMORY**self._steps) ** 0.5 / (1 - _MOMENTUM ** (self._steps + 1))
+        stride = rate * _USUAL_CHANCE
+        inertia = rows.add(_RARE_CHANCE).clamp_(min=stride / _HIGHEST_RATE)
+        divisor = self._scale.sqrt().add_(1e-12).mul_(inertia)
+        self._logits.addcdiv_(ahead, divisor, value=-stride * unbiased)
 
     def _by_move(self, rows: torch.Tensor) -> torch.Tensor:
         return rows.flatten(1).gather(1, self._slots.expand(len(rows), -1))
