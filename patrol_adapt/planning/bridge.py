@@ -15,11 +15,9 @@ from patrol_adapt.planning.ground import Ground
 from patrol_adapt.planning.layers import Layers
 from patrol_adapt.planning.layout import Layout
 from patrol_adapt.planning.memory import crossing_seconds, is_affordable
-from patrol_adapt.planning.race import Cooling, Race
+from patrol_adapt.planning.race import Race
 
-_COOLING = Cooling((0.2, 0.008), (0.01, 0.0005), noise=0.0)
-_REVIVED = 0.015
-_SHAKE = 0.3
+_REVIVED = 1e-3  # a large site leaves too few steps to recover from a rougher start
 # The widths of the layers, richest first, and the steps that each choice must leave time for.
 _CHOICES = ((1, 2, 1), 400), ((1, 1), 100)
 _LEADS_STEPS = 4000  # that would fit in the time, if a step had only its leads to sweep
@@ -60,8 +58,8 @@ def find_bridge(
         range(horizon, 0, -check_stride)[::-1],
         lambda: range(horizon - int(rng.integers(step_stride)), 0, -step_stride)[::-1],
     )
-    logits = race.warm_logits(layers.first_guess(layout), [_REVIVED], _SHAKE, rng)
-    result = contest.run(logits, _COOLING, budget)
+    logits = race.warm_logits(layers.first_guess(layout), [_REVIVED], 0.0, rng)
+    result = contest.run(logits, race.MEND, budget)
     if budget.is_cancelled:
         return None
     entries = np.isin(np.arange(len(layout.states)), old.destinations)
