@@ -26,6 +26,9 @@ from patrol_adapt.planning.trials import lean_torch
 
 WORTHWHILE_GAIN = 0.005  # of the top cost
 _FOLLOW_UP_HOLE = 0.01  # of the top cost; the most that a switch of our own choosing may open
+# The warm start gets this long, within these shares of the budget.
+_MENDING_SECONDS = 0.05
+_MENDING_SHARES = 0.15, 0.5
 _DEFAULTS = Settings()
 
 
@@ -58,8 +61,10 @@ def adapt_fleet(
     _check_request(new_site, robots)
     budget = Budget(settings, control, DEFAULT_ADAPT_BUDGET)
     positions = _whereabouts(new_site, old, positions)
+    least, most = _MENDING_SHARES
+    share = min(max(least, _MENDING_SECONDS / budget.whole_seconds), most)
     with lean_torch():
-        warm = _staffed(warm_team(new_site, robots, positions, old, budget.take(0.15)))
+        warm = _staffed(warm_team(new_site, robots, positions, old, budget.take(share)))
         route = safest_route(old_site, old, warm, robots, budget)
     return tuple(step.stage(is_bridge=step is not route[-1]) for step in route)
 

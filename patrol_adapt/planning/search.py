@@ -29,7 +29,7 @@ from patrol_adapt.planning.timely_loop import timely_loop
 from patrol_adapt.planning.tours import loop_rows, tour_of
 
 _ROUND_STEPS = 450
-_MENDING_STEPS = 40
+_MENDING_STEPS = 25
 _MOST_TRIALS = 16
 _STEP_OVERHEAD = 3e-4  # s that torch takes for a step of any batch
 _KEPT_SHARE = 0.6  # of a batch's steps that are left after culling
