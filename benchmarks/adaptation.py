@@ -84,14 +84,15 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--changes", type=int, default=10, help="of each kind")
     parser.add_argument("--time-budget", type=float, default=2.0)
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS), metavar="ROW")
     arguments = parser.parse_args()
     site = example("downtown")
     old = old_strategy(site, seed=1)
     print(f"The old strategy's protection is {api.evaluate(site, old).protection:.2f}.")
-    runs: dict[str, list[Figures]] = {kind: [] for kind in KINDS}
-    for kind, change in KINDS.items():
+    runs: dict[str, list[Figures]] = {kind: [] for kind in arguments.kinds}
+    for kind in runs:
         for seed in range(arguments.changes):
-            changed = change(site, random.Random(seed))
+            changed = KINDS[kind](site, random.Random(seed))
             settings = api.Settings(memory=MEMORY, time_budget=arguments.time_budget, seed=seed)
             with lean_torch():
                 paper = paper_figures(site, old, changed, seed)
