@@ -13,6 +13,7 @@ from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import State
 from patrol_adapt.planning.corridors import Rows
+from patrol_adapt.planning.memory import move_count
 
 Chances = NDArray[np.float32]  # by move
 
@@ -35,7 +36,7 @@ class Layout:
         A move stays in its layer of states or goes on to the next.
         """
         self.site, self.memory = site, memory
-        count = sum(memory[origin] * memory[to] for origin, to in site.open_ticks)
+        count = move_count(site, memory)
         if count > limits.MAX_MOVES:
             raise InputError(
                 f"{count} moves is past the limit of {limits.MAX_MOVES}; use less memory"

@@ -20,10 +20,13 @@ _SECONDS_PER_TRIAL = 4e-5
 _LANES = 16
 
 
+def move_count(site: Site, memory: Memory) -> int:
+    return sum(memory[origin] * memory[to] for origin, to in site.open_ticks)
+
+
 def step_seconds(site: Site, memory: Memory) -> float:
     """An estimate for one trial on one core."""
-    moves = sum(memory[origin] * memory[to] for origin, to in site.open_ticks)
-    operations = moves + _OPERATIONS_PER_STATE * sum(memory.values())
+    operations = move_count(site, memory) + _OPERATIONS_PER_STATE * sum(memory.values())
     ticks = _horizon(site) / math.gcd(*site.open_ticks.values())
     return _SECONDS_PER_TRIAL + _sweep_seconds(site, operations * ticks)
 
@@ -49,6 +52,7 @@ def is_affordable(site: Site, memory: Memory, seconds_per_step: float) -> bool:
     return (
         step_seconds(site, memory) <= seconds_per_step
         and sum(memory.values()) * _horizon(site) <= limits.MAX_TABLE_CELLS / 8
+        and move_count(site, memory) <= limits.MAX_MOVES
     )
 
 

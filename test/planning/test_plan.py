@@ -6,6 +6,8 @@ import pytest
 
 from patrol_adapt import api
 from patrol_adapt.api import Settings
+from patrol_adapt.model import limits
+from patrol_adapt.planning.memory import affordable_memory, move_count
 from patrol_adapt.planning.planner import plan_fleet
 from patrol_adapt.sim.rivals import fixed_tours
 from support.small_sites import closing, example, grid, random_site, site_of
@@ -162,3 +164,9 @@ def test_a_lap_with_many_returns_to_an_urgent_target_is_found(rooms):
     targets = {"urgent": (100, 4)} | {f"room{k}": (100, 4 * rooms) for k in range(rooms)}
     site = site_of([("hub", name, 1) for name in targets], targets)
     assert protection(site, Settings(steps=0)) == 100
+
+
+def test_a_long_budget_never_buys_more_moves_than_the_limit():
+    site = grid(20, 20, attack_time=10)
+    assert move_count(site, dict.fromkeys(site.index, 64)) > limits.MAX_MOVES
+    assert 1e5 < move_count(site, affordable_memory(site, 64, 1e6)) <= limits.MAX_MOVES
