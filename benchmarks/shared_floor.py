@@ -42,8 +42,13 @@ def shared_floor(site: api.Site, old: api.Strategy, changed: api.Site) -> float:
 class _Dilemma:
     def __init__(self, site: api.Site, old: api.Strategy, changed: api.Site) -> None:
         self._site, self._states = changed, sorted(old.home)
+        self._places = [changed.index[state.waypoint] for state in self._states]
         self._ticks = Routes(changed, changed.index).ticks_to(changed.index)
-        self._stakes = {t.name: _stakes(site, old, changed, t.name) for t in changed.targets}
+        direct = self._ticks[self._places]
+        self._stakes = {
+            t.name: _stakes(site, old, changed, t.name, direct[:, changed.index[t.name]])
+            for t in changed.targets
+        }
 
     def least_peak(self, group: Sequence[str], to_beat: float) -> float:
         """Adds the worst attacks to the program until it meets them all, or cannot beat that."""
@@ -69,8 +74,7 @@ class _Dilemma:
 
     def _steals(self, target: str, orders: Sequence[Sequence[str]]) -> Reals:
         """A row for each attack on the target, and a column for each state and order."""
-        index, stakes = self._site.index, self._stakes[target]
-        places = [index[state.waypoint] for state in self._states]
+        index, places, stakes = self._site.index, self._places, self._stakes[target]
         needed = []
         for order in orders:
             stops = [index[name] for name in order[: order.index(target) + 1]]
@@ -79,8 +83,13 @@ class _Dilemma:
         return stakes[:, np.arange(len(places))[:, None], ticks].reshape(len(stakes), -1)
 
 
-def _stakes(site: api.Site, old: api.Strategy, changed: api.Site, name: str) -> Reals:
-    """[attack, state of the first new draw, ticks from there to the target]: the steal won."""
+def _stakes(
+    site: api.Site, old: api.Strategy, changed: api.Site, name: str, direct: Reals
+) -> Reals:
+    """[attack, state of the first new draw, ticks from there to the target]: the steal won.
+
+    `direct` holds the ticks of each state's quickest route to the target.
+    """
     target, states = changed.waypoint(name), sorted(old.home)
     deadline, number = changed.attack_ticks(target), {s: k for k, s in enumerate(states)}
     moves = [
@@ -94,8 +103,6 @@ def _stakes(site: api.Site, old: api.Strategy, changed: api.Site, name: str) -> 
     arrivals = np.zeros((len(openings), len(states), deadline + 2))
     for opening, (to, ticks) in enumerate(openings):
         arrivals[opening, to, min(ticks, deadline + 1)] = target.cost
-    direct = Routes(changed, changed.index).ticks_to([name])[:, 0]
-    direct = direct[[changed.index[state.waypoint] for state in states]]
     delayed = np.minimum(direct + deadline * _DELAYS[:, None], deadline + 1).astype(int)
     by_lead = []
     for lead in range(1, deadline + 1):

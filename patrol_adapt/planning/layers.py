@@ -5,7 +5,7 @@ tells it roughly how long ago the site changed, so it can first meet the attacks
 settle down. One layer would have to do both jobs with the same rows.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import accumulate, count
 
 import numpy as np
@@ -48,7 +48,7 @@ class Layers:
             for state, row in self._old.items()
             if state.waypoint in known
         }
-        return renamed(rows, lambda s: State(s.waypoint, s.memory % self._unit[s.waypoint]))
+        return renamed(rows, self._in_first_layer)
 
     def first_guess(self, layout: Layout) -> Chances:
         """A robot stays in its layer by the old rows, and goes on to the next by the new ones."""
@@ -58,7 +58,7 @@ class Layers:
         rows: dict[State, Row] = {}
         for state in layout.states:
             layer = self._layer_of(state)
-            own = State(state.waypoint, state.memory % self._unit[state.waypoint])
+            own = self._in_first_layer(state)
             if self.is_last(state):
                 rows[state] = self._into(layer, new[own], 1.0)
             else:
@@ -82,6 +82,9 @@ class Layers:
                 names[State(name, element)] = State(name, number)
         return renamed(rows, names.__getitem__)
 
+    def _in_first_layer(self, state: State) -> State:
+        return State(state.waypoint, state.memory % self._unit[state.waypoint])
+
     def _layer_of(self, state: State) -> int:
         return self._layer_by_unit[state.memory // self._unit[state.waypoint]]
 
@@ -94,11 +97,10 @@ class Layers:
         }
 
 
-def _least_modulus(*groups: Iterable[int]) -> int:
+def _least_modulus(*groups: set[int]) -> int:
     """That keeps the elements of each group apart."""
-    sets = [set(group) for group in groups]
     return next(
         modulus
         for modulus in count(1)
-        if all(len({element % modulus for element in own}) == len(own) for own in sets)
+        if all(len({element % modulus for element in own}) == len(own) for own in groups)
     )

@@ -5,6 +5,7 @@ import pytest
 
 from patrol_adapt import api
 from patrol_adapt.model.strategy import State, Strategy
+from patrol_adapt.planning.elements import renamed
 from patrol_adapt.planning.layers import Layers
 from support.small_sites import CASES, example, random_strategy
 
@@ -16,16 +17,13 @@ def home_rows(strategy):
 
 
 def spread_out(rows):
-    def far(state):
-        return State(state.waypoint, 3 + 5 * state.memory)
-
-    return {far(state): {far(to): p for to, p in row.items()} for state, row in rows.items()}
+    return renamed(rows, lambda state: State(state.waypoint, 3 + 5 * state.memory))
 
 
 def unoptimised_bridge(old, new, widths):
     layers = Layers(SITE, old, new, widths)
-    layout = layers.layout()
-    starts = np.array([state in layers.old_rows() for state in layout.states])
+    layout, first = layers.layout(), layers.old_rows()
+    starts = np.array([state in first for state in layout.states])
     return Strategy(layers.for_robots(layout.rows(layers.first_guess(layout), starts)))
 
 
