@@ -57,8 +57,8 @@ data_files = shared_files()
 # Pip puts scripts on the PATH, where a `monitor` or a `planner` has no business. Colcon puts them
 # all in lib/patrol_adapt, so there `patrol` needs a way back onto the PATH.
 if not BUILT_BY_PIP:
-    nodes = [Path(file).stem for file in files(f"{NAME}/ros/*_node.py")]
-    scripts += [f"{node.removesuffix('_node')} = {NAME}.ros.{node}:main" for node in nodes]
+    nodes = "planner", "executor", "monitor", "recorder", "sim_robot", "script_player"
+    scripts += [f"{node} = {NAME}.ros.{node}_node:main" for node in nodes]
     data_files.append(("bin", ["resource/patrol"]))
 
 setup(

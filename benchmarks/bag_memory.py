@@ -23,7 +23,7 @@ from patrol_adapt.formats.strategy_file import load_patrol
 from patrol_adapt.model.changes import CostChange, apply_cost_changes
 from patrol_adapt.model.strategy import SOLE_ROBOT, as_fleet
 from patrol_adapt.ros import conversion, topics
-from patrol_adapt.runtime.patroller import Orders, Patroller
+from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders
 from patrol_adapt.runtime.records import Event, Mode, PlanRecord, RobotReport, SiteRevision
 
 ROOT = Path(__file__).parents[1]
@@ -46,7 +46,7 @@ def patrol() -> Iterator[tuple[int, str, Message]]:
     """Downtown for ever, with a report each second and a new cost and plan now and then."""
     site = load_site(ROOT / "patrol_adapt/examples/downtown.yaml")
     fleet, rng = as_fleet(load_patrol(ROOT / "test/cases/downtown.json")), random.Random(1)
-    patroller = Patroller(site, Orders(1, fleet[SOLE_ROBOT]), rng)
+    chooser = MoveChooser(site, Orders(1, fleet[SOLE_ROBOT]), rng)
     state, now, sequence = min(fleet[SOLE_ROBOT].closed_classes[0]), _EVENING, count(1)
     for number in count(1):
         site = apply_cost_changes(site, [CostChange(site.targets[0].name, rng.uniform(80, 100))])
@@ -58,7 +58,7 @@ def patrol() -> Iterator[tuple[int, str, Message]]:
         yield now, topics.PLAN.name, conversion.plan_message(plan)
         base = RobotReport(robot=SOLE_ROBOT, mode=Mode.PATROLLING, patrol_id="p", settled=True)
         for _ in range(_MOVES_PER_CHANGE):
-            move = patroller.decide(state)
+            move = chooser.decide(state)
             assert move is not None
             report = replace(base, site_revision=number, plan_id=number, **move._asdict())
             seconds = site.open_ticks[state.waypoint, move.destination.waypoint]

@@ -17,10 +17,11 @@ from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import SOLE_ROBOT
-from patrol_adapt.ros import conversion, node_specs, topics
-from patrol_adapt.ros.isolation import claim_domain, keep_on_loopback
-from patrol_adapt.ros.node_processes import NodeProcesses
-from patrol_adapt.runtime.planner_settings import PlannerSettings
+from patrol_adapt.ros import conversion, topics
+from patrol_adapt.ros.launching import node_specs
+from patrol_adapt.ros.launching.isolation import claim_domain, keep_on_loopback
+from patrol_adapt.ros.launching.node_processes import NodeProcesses
+from patrol_adapt.runtime.planner.settings import PlannerSettings
 from patrol_adapt.sim.pace import limits_for
 
 DOWNTOWN = Path(__file__).parents[1] / "patrol_adapt/examples/downtown.yaml"

@@ -9,7 +9,7 @@ import numpy as np
 
 from benchmarks.common import median_ms, print_table, save, uniform_layout
 from patrol_adapt import api
-from patrol_adapt.planning.race import FROM_SCRATCH, cold_logits
+from patrol_adapt.planning.annealing_run import FROM_SCRATCH, cold_logits
 from patrol_adapt.planning.trials import Trials, lean_torch
 
 SHAPES = (5, 8), (10, 10), (10, 16), (20, 20)

@@ -19,11 +19,11 @@ from benchmarks.common import (
 )
 from patrol_adapt import api
 from patrol_adapt.evaluation import _kernels
-from patrol_adapt.evaluation.beats import beats
+from patrol_adapt.evaluation.closed_classes import ranked_classes
 from patrol_adapt.evaluation.misses import all_misses
 from patrol_adapt.evaluation.switch import Switch
+from patrol_adapt.planning.annealing_run import FROM_SCRATCH, cold_logits
 from patrol_adapt.planning.layout import Layout
-from patrol_adapt.planning.race import FROM_SCRATCH, cold_logits
 from patrol_adapt.planning.trials import THRESHOLD, Trials, lean_torch
 
 CASES = [("downtown", 4), *((f"office{n}", memory) for n in (1, 2, 3) for memory in (2, 4, 8))]
@@ -46,7 +46,7 @@ def measure(baseline: Baseline, layout: Layout, isa: str) -> dict[str, float]:
     old, new = (api.Strategy(layout.rows(random_chances(layout, rng))) for _ in range(2))
 
     def whole_report() -> None:
-        beats.cache_clear()
+        ranked_classes.cache_clear()
         api.assess_switch(layout.site, old, replace(layout.site, name="changed"), new)
 
     times = median_ms(
@@ -72,9 +72,9 @@ def _hole_sweeps(
     """The exact misses for every start, which hold both exposures and the peak. Like the baseline,
     it starts from arrays."""
     switch = Switch(site, old, site, new)
-    switch.frame.isa = isa
+    switch.numbering.isa = isa
     ((crossing, _),) = switch.assessment(1.0).threats.values()
-    return lambda: all_misses(crossing.course, effort=np.inf)
+    return lambda: all_misses(crossing.chains, effort=np.inf)
 
 
 def main() -> None:

@@ -2,28 +2,28 @@
 
 from launch import Action, LaunchDescription
 
-from patrol_adapt.ros import launch_actions, node_specs
-from patrol_adapt.ros.launch_arguments import Values, declare
+from patrol_adapt.ros.launching import actions, node_specs
+from patrol_adapt.ros.launching.arguments import Values, declare
 from patrol_adapt.sim.robot_names import parse_robots
 
 
 def generate_launch_description() -> LaunchDescription:
     own = "robots", "station", "executors", "driver", "sim", "speedup"
     # A robot's own computer needs no site file: its executor hears the site from the planner.
-    arguments = declare(*launch_actions.STATION_ARGUMENTS, *own, site="")
-    return launch_actions.describe(arguments, actions)
+    arguments = declare(*actions.STATION_ARGUMENTS, *own, site="")
+    return actions.describe(arguments, patrol_actions)
 
 
-def actions(values: Values) -> list[Action]:
+def patrol_actions(values: Values) -> list[Action]:
     robots = parse_robots(values.text("robots"))
-    site, specs = launch_actions.station(values, robots) if values.flag("station") else (None, [])
+    site, specs = actions.station(values, robots) if values.flag("station") else (None, [])
     if values.flag("sim"):
-        simulator, *executors = launch_actions.simulated_robots(values, robots, as_fleet=True)
+        simulator, *executors = actions.simulated_robots(values, robots, as_fleet=True)
         specs.append(simulator)
         values.overrule("use_sim_time", "true")
     else:
-        driver = values.choice("driver", launch_actions.DRIVERS)
+        driver = values.choice("driver", actions.DRIVERS)
         executors = node_specs.executors(robots, {"driver": driver}, as_fleet=True)
     if values.flag("executors"):
         specs += executors
-    return launch_actions.start(values, specs, site, __file__)
+    return actions.start(values, specs, site, __file__)

@@ -8,8 +8,8 @@ from launch_ros.actions import Node
 
 from patrol_adapt.formats.occupancy_map import load_occupancy_map
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.ros import launch_actions, node_specs
-from patrol_adapt.ros.launch_arguments import Values, declare
+from patrol_adapt.ros.launching import actions, node_specs
+from patrol_adapt.ros.launching.arguments import Values, declare
 from patrol_adapt.sim.example import EXAMPLE_MAP, EXAMPLE_SITE
 from patrol_adapt.sim.gazebo_files import GazeboFiles, write_gazebo_files
 from patrol_adapt.sim.robot_names import parse_robots
@@ -17,13 +17,13 @@ from patrol_adapt.sim.robot_names import parse_robots
 
 def generate_launch_description() -> LaunchDescription:
     defaults = {"site": str(EXAMPLE_SITE), "robots": "1", "use_sim_time": "true"}
-    arguments = declare(*launch_actions.STATION_ARGUMENTS, "map", "gui", **defaults)
-    return launch_actions.describe(arguments, actions)
+    arguments = declare(*actions.STATION_ARGUMENTS, "map", "gui", **defaults)
+    return actions.describe(arguments, patrol_actions)
 
 
-def actions(values: Values) -> list[Action]:
+def patrol_actions(values: Values) -> list[Action]:
     robots = parse_robots(values.text("robots"))
-    site, specs = launch_actions.station(values, robots)
+    site, specs = actions.station(values, robots)
     own_map = EXAMPLE_MAP if values.path("site") == EXAMPLE_SITE else None
     map_file = values.path("map") or own_map
     grid = load_occupancy_map(map_file) if map_file else None
@@ -32,12 +32,12 @@ def actions(values: Values) -> list[Action]:
     return [
         *(LogInfo(msg=warning) for warning in files.warnings),
         *gazebo(values, files),
-        *launch_actions.start(values, specs, site, __file__),
+        *actions.start(values, specs, site, __file__),
     ]
 
 
 def gazebo(values: Values, files: GazeboFiles) -> list[Action]:
-    launch_actions.require_package("ros_gz_bridge", "Gazebo")
+    actions.require_package("ros_gz_bridge", "Gazebo")
     if not shutil.which("gz"):
         raise InputError("the command `gz` is missing; install Gazebo Harmonic")
     # Not through ros_gz_sim's launch file, which hands the world's path to a shell.

@@ -10,8 +10,9 @@ from patrol_adapt.formats.bags.reader import BagReader
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
-from patrol_adapt.ros import launch_actions, node_specs, topics
-from patrol_adapt.ros.launch_arguments import Values, declare
+from patrol_adapt.ros import topics
+from patrol_adapt.ros.launching import actions, node_specs
+from patrol_adapt.ros.launching.arguments import Values, declare
 from patrol_adapt.runtime.records import SiteRevision
 
 # The name under which each is played. Updates are left out, since they are a planner's orders.
@@ -25,17 +26,17 @@ GRACE = 2.0  # s for the monitor's last estimate
 def generate_launch_description() -> LaunchDescription:
     # In a namespace of its own, old plans cannot reach a live robot.
     own = "bag", "bag_namespace", "rate", "delay"
-    return launch_actions.describe(declare(*own, namespace="replay", use_sim_time="true"), actions)
+    return actions.describe(declare(*own, namespace="replay", use_sim_time="true"), patrol_actions)
 
 
-def actions(values: Values) -> list[Action]:
+def patrol_actions(values: Values) -> list[Action]:
     bag = values.required_path("bag")
     site, recorded_namespace = first_site(bag, values.text("bag_namespace") or None)
     renamed = {
         posixpath.join(recorded_namespace, old): posixpath.join(values.namespace, new)
         for old, new in PLAYED.items()
     }
-    launch_actions.require_package("ros2bag", "A replay")
+    actions.require_package("ros2bag", "A replay")
     player = ExecuteProcess(
         cmd=[
             *("ros2", "bag", "play", str(bag), "--clock", "--disable-keyboard-controls"),
@@ -48,7 +49,7 @@ def actions(values: Values) -> list[Action]:
         output="screen",
         on_exit=[] if values.flag("rviz") else [TimerAction(period=GRACE, actions=[Shutdown()])],
     )
-    return [*launch_actions.start(values, [node_specs.monitor()], site, __file__), player]
+    return [*actions.start(values, [node_specs.monitor()], site, __file__), player]
 
 
 def first_site(bag: Path, namespace: str | None) -> tuple[Site, str]:

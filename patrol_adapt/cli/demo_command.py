@@ -137,7 +137,7 @@ def _introduction(site: Site, robots: int) -> str:
 
 
 def _conclude(folder: Path, commentary: Commentary) -> Outcome:
-    counts = commentary.tally.counts
+    counts = commentary.counter.counts
     worst = max(commentary.holes, key=lambda hole: hole.hole)
     summary = {
         **asdict(counts),

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from patrol_adapt.evaluation.course import Course
 from patrol_adapt.evaluation.misses import Misses, all_misses
 from patrol_adapt.evaluation.moves import Reals
+from patrol_adapt.evaluation.phase_chains import PhaseChains
 from patrol_adapt.evaluation.reports import Attack
 
 
@@ -15,40 +15,40 @@ from patrol_adapt.evaluation.reports import Attack
 class Threat:
     """Attacks that begin in one phase of a robot's course, and what each would win."""
 
-    course: Course
+    chains: PhaseChains
     misses: Misses
     costs: Reals  # shaped like the misses; 0 for an attack that is over before the time asked for
 
     def attack(self, robot: str, row: int, lane: int, steal: float) -> Attack:
-        frame, phase = self.course.frame, self.misses.phase
+        numbering, phase = self.chains.numbering, self.misses.phase
         opening = self.misses.openings[row, lane]
-        move, switched = self.course.move(phase, opening), self.course.has_switched(phase, opening)
-        lead_time = float(self.misses.leads[row, 1]) * frame.tick
-        return Attack(frame.targets[lane], steal, robot, move, lead_time, switched)
+        move, switched = self.chains.move(phase, opening), self.chains.has_switched(phase, opening)
+        lead_time = float(self.misses.leads[row, 1]) * numbering.tick
+        return Attack(numbering.targets[lane], steal, robot, move, lead_time, switched)
 
 
-def threats(course: Course, since: float, effort: float) -> list[Threat]:
+def threats(chains: PhaseChains, since: float, effort: float) -> list[Threat]:
     """Covers every attack that ends at or after `since`, at the costs in force when it ends."""
-    frame = course.frame
-    costs = np.array([frame.costs(phase.site) for phase in course.phases])
-    changes = [phase.start for phase in course.phases[1:]]
+    numbering = chains.numbering
+    costs = np.array([numbering.costs(phase.site) for phase in chains.phases])
+    changes = [phase.start for phase in chains.phases[1:]]
     found = []
-    for misses in all_misses(course, effort):
+    for misses in all_misses(chains, effort):
         if misses.phase == len(changes):
-            found.append(Threat(course, misses, costs[-1:]))
+            found.append(Threat(chains, misses, costs[-1:]))
             continue
         # In ticks after the phase's end: attacks end in [first_end, last_end).
         end = changes[misses.phase]
-        first_end = frame.attack_ticks - misses.leads[:, 1:]
-        last_end = frame.attack_ticks - misses.leads[:, :1] + 1
-        bounds = [-np.inf, *((start - end) / frame.tick for start in changes), np.inf]
-        wanted = (since - end) / frame.tick
+        first_end = numbering.attack_ticks - misses.leads[:, 1:]
+        last_end = numbering.attack_ticks - misses.leads[:, :1] + 1
+        bounds = [-np.inf, *((start - end) / numbering.tick for start in changes), np.inf]
+        wanted = (since - end) / numbering.tick
         won = np.zeros(misses.chances.shape)
         for phase in range(misses.phase, len(costs)):
             opens = max(bounds[phase], wanted)
             ends_here = (last_end > opens) & (np.maximum(first_end, opens) < bounds[phase + 1])
             won = np.maximum(won, costs[phase] * ends_here)
-        found.append(Threat(course, misses, won))
+        found.append(Threat(chains, misses, won))
     return found
 
 

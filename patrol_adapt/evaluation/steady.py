@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from patrol_adapt.evaluation.beats import Beat, beats
+from patrol_adapt.evaluation.closed_classes import ClosedClass, ranked_classes
 from patrol_adapt.evaluation.lost import explain_losses
 from patrol_adapt.evaluation.moves import NEVER
 from patrol_adapt.evaluation.reports import Attack, Evaluation
@@ -18,16 +18,16 @@ _CERTAIN = 1 - 1e-12  # a miss chance that differs from 1 by rounding alone
 
 def evaluate(site: Site, patrol: Strategy | Fleet) -> Evaluation:
     """Protection, and the worst attack on each target. For a fleet these are sound bounds."""
-    best = _best_beats(site, patrol)
-    patrolled = {state.waypoint for beat in best.values() for state in beat.members}
+    best = _best_classes(site, patrol)
+    patrolled = {state.waypoint for closed_class in best.values() for state in closed_class.members}
     attacks, lost = {}, []
     for lane, target in enumerate(site.targets):
-        misses = {robot: float(beat.chances[lane]) for robot, beat in best.items()}
+        misses = {robot: float(closed_class.chances[lane]) for robot, closed_class in best.items()}
         miss = float(np.prod(list(misses.values())))
         attack = Attack(target.name, target.cost * miss)
         if best:
             guard = min(misses, key=misses.__getitem__)
-            move = best[guard].course.move(0, best[guard].misses.openings[0, lane])
+            move = best[guard].chains.move(0, best[guard].misses.openings[0, lane])
             attack = Attack(target.name, target.cost * miss, guard, move)
         attacks[target.name] = attack
         if miss >= _CERTAIN and target.cost > 0:
@@ -42,33 +42,35 @@ def completed(site: Site, strategy: Strategy, states: tuple[State, ...] = ()) ->
 
     It gets a row for its own states, for `states` and for every waypoint, if a way in exists.
     """
-    best = beats(site, strategy)[0]
-    frame = best.course.frame
-    moves, planned = frame.rows(site, strategy)
+    best = ranked_classes(site, strategy)[0]
+    numbering = best.chains.numbering
+    moves, planned = numbering.rows(site, strategy)
     if frozenset(best.members) not in strategy.closed_classes or not planned[best.states].all():
         return strategy  # closures have cut it, and only planning can mend that
-    traps = np.any(moves.closed_classes(len(frame.states)), axis=0) & ~best.states
+    traps = np.any(moves.closed_classes(len(numbering.states)), axis=0) & ~best.states
     sound = planned & ~moves.reversed().reachable(traps)
     rules = Rulebook(site, strategy)
-    kept = {s: rules.planned(s) for s in strategy.rows if sound[frame.number[s]]}
+    kept = {s: rules.planned(s) for s in strategy.rows if sound[numbering.number[s]]}
     rules = Rulebook(site, Strategy(kept))
-    rows = {state: rules.planned(state) for state in sorted({*frame.states, *states})}
+    rows = {state: rules.planned(state) for state in sorted({*numbering.states, *states})}
     return Strategy({state: row for state, row in rows.items() if row})
 
 
 def edge_frequencies(site: Site, patrol: Strategy | Fleet) -> dict[EdgeKey, float]:
     """How often each edge is driven in the long run, per second and by all robots together."""
     frequencies: Counter[EdgeKey] = Counter()
-    for beat in _best_beats(site, patrol).values():
-        moves = beat.course.regimes[0].openings
+    for closed_class in _best_classes(site, patrol).values():
+        moves = closed_class.chains.regimes[0].openings
         if (moves.ticks == NEVER).any():
             continue
-        flows = beat.move_shares()
+        flows = closed_class.move_shares()
         for opening, flow in enumerate(flows / (flows @ moves.ticks * site.tick)):
-            origin, destination = beat.course.move(0, opening)
+            origin, destination = closed_class.chains.move(0, opening)
             frequencies[origin.waypoint, destination.waypoint] += flow
     return {key: float(frequency) for key, frequency in frequencies.items()}
 
 
-def _best_beats(site: Site, patrol: Strategy | Fleet) -> Mapping[str, Beat]:
-    return {robot: beats(site, strategy)[0] for robot, strategy in as_fleet(patrol).items()}
+def _best_classes(site: Site, patrol: Strategy | Fleet) -> Mapping[str, ClosedClass]:
+    return {
+        robot: ranked_classes(site, strategy)[0] for robot, strategy in as_fleet(patrol).items()
+    }

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from patrol_adapt.evaluation.history import Assessment, Histories, frame_for
+from patrol_adapt.evaluation.assessment import Assessment, Histories, numbering_for
 from patrol_adapt.evaluation.reports import SwitchReport
 from patrol_adapt.evaluation.steady import completed
 from patrol_adapt.evaluation.theorem import guarantee
@@ -31,7 +31,7 @@ class Switch:
     ) -> None:
         self._old_site, self._new_site, self._effort = old_site, new_site, effort
         self._old, self._new = paired(old_site, as_fleet(old), new_site, as_fleet(new))
-        self.frame = frame_for(self._histories(1.0), threads)
+        self.numbering = numbering_for(self._histories(1.0), threads)
         self._assessments: dict[float, Assessment] = {}
 
     def assessment(self, kappa: float) -> Assessment:
@@ -39,7 +39,7 @@ class Switch:
         if kappa not in self._assessments:
             first = next(iter(self._assessments.values()), None)
             self._assessments[kappa] = Assessment(
-                self.frame, self._histories(kappa), None, self._effort, same_floor=first
+                self.numbering, self._histories(kappa), None, self._effort, same_floor=first
             )
         return self._assessments[kappa]
 
@@ -99,21 +99,21 @@ def exposure_by_start(
     The last point, at 0, stands for every start from the change on.
     """
     switch = Switch(old_site, old, new_site, new)
-    frame, assessment = switch.frame, switch.assessment(kappa)
-    leads = np.arange(frame.horizon + 2)
-    misses = np.ones((len(leads), len(frame.targets)))
+    numbering, assessment = switch.numbering, switch.assessment(kappa)
+    leads = np.arange(numbering.horizon + 2)
+    misses = np.ones((len(leads), len(numbering.targets)))
     for crossing, lasting in assessment.threats.values():
         windows = np.searchsorted(crossing.misses.leads[:, 1], leads[1:])
         own = np.concatenate([lasting.misses.chances, crossing.misses.chances[windows]])
         if len(assessment.threats) > 1:
             # The attack can begin in the middle of a move that this robot started earlier.
-            longest = int(crossing.course.regimes[0].openings.ticks.max())
+            longest = int(crossing.chains.regimes[0].openings.ticks.max())
             own = np.array([own[lead : lead + longest + 1].max(axis=0) for lead in leads])
         misses *= own
-    over_first = leads[:, None] > frame.attack_ticks
-    costs = np.where(over_first, frame.costs(old_site), frame.costs(new_site))
+    over_first = leads[:, None] > numbering.attack_ticks
+    costs = np.where(over_first, numbering.costs(old_site), numbering.costs(new_site))
     steals = (costs * misses).max(axis=1)
-    return [(float(-lead * frame.tick), float(steals[lead])) for lead in leads[::-1]]
+    return [(float(-lead * numbering.tick), float(steals[lead])) for lead in leads[::-1]]
 
 
 def paired(old_site: Site, old: Fleet, new_site: Site, new: Fleet) -> tuple[Fleet, Fleet]:

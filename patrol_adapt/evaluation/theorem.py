@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from patrol_adapt.evaluation.beats import beats
-from patrol_adapt.evaluation.history import Assessment, frame_for
+from patrol_adapt.evaluation.assessment import Assessment, numbering_for
+from patrol_adapt.evaluation.closed_classes import ranked_classes
 from patrol_adapt.evaluation.reports import SwitchReport
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.model.history import Phase
@@ -28,14 +28,14 @@ def guarantee(
             if not new_site.is_open(state.waypoint, to.waypoint):
                 edge = f"{state.waypoint!r} -> {to.waypoint!r}"
                 return Guarantee(failure=f"the old strategy drives {edge}, which is closed")
-    new_beat = beats(new_site, new)[0]
-    skipped = old.patrolled - {state.waypoint for state in new_beat.members}
+    new_class = ranked_classes(new_site, new)[0]
+    skipped = old.patrolled - {state.waypoint for state in new_class.members}
     if skipped:
         return Guarantee(failure=f"the new strategy does not keep visiting {min(skipped)!r}")
 
     slack = _ROUNDING * new_site.highest_cost
     history = {"": [Phase(0.0, old_site, old, settled=True), Phase(0.0, new_site, old)]}
-    peak = Assessment(frame_for(history), history, None, effort).attack.steal
+    peak = Assessment(numbering_for(history), history, None, effort).attack.steal
     unswitched = evaluate(new_site, old).exposure
     if peak > max(exact.old_exposure, unswitched) + slack:
         return Guarantee(failure="the change opens a hole even if the old strategy stays")

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from patrol_adapt.evaluation.reports import Attack
 from patrol_adapt.formats.fields import as_number, as_text
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
 from patrol_adapt.model.errors import (
@@ -18,11 +19,20 @@ from patrol_adapt.model.errors import (
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import Move, State, Strategy
-from patrol_adapt.runtime.records import Event, Mode, PlanRecord, Pose, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import (
+    Event,
+    HoleRecord,
+    Mode,
+    PlanRecord,
+    Pose,
+    RobotReport,
+    SiteRevision,
+)
 
 Message = Any
 Code = TypeVar("Code", bound=enum.IntEnum)
 
+FIGURES = "kappa", "hole", "peak_exposure", "floor", "old_exposure", "new_exposure"
 NANOSECONDS = 1_000_000_000
 BRIDGE_ROLE = 1
 _LARGEST_COUNT = 2**48
@@ -200,3 +210,29 @@ def occupancy_from_message(message: Message, frame: str, occupied_from: int) -> 
     cells = np.asarray(message.data, dtype=np.int8).reshape(info.height, info.width)
     occupied = cells >= occupied_from
     return OccupancyMap((cells >= 0) & ~occupied, occupied, info.resolution, origin[:2], origin.yaw)
+
+
+def hole_from_message(message: Message) -> HoleRecord:
+    for name in FIGURES:
+        require_finite(getattr(message, name), name)
+    attack = message.worst_attack
+    return HoleRecord(
+        stamp=seconds_from_stamp(message.header.stamp),
+        patrol_id=message.patrol_id,
+        site_revision=message.site_revision,
+        plan_id=message.plan_id,
+        worst_attack=Attack(
+            target=attack.target,
+            steal=attack.steal,
+            robot=attack.robot,
+            move=move_from_message(attack.move) if attack.move.origin else None,
+            lead_time=attack.lead_time,
+        ),
+        is_upper_bound=bool(message.is_upper_bound),
+        basis=message.basis,
+        theorem_bound=None if math.isnan(message.theorem_bound) else message.theorem_bound,
+        theorem_failure=message.theorem_failure,
+        expected_switch_time=message.expected_switch_time,
+        missing_robots=tuple(message.missing_robots),
+        **{name: getattr(message, name) for name in FIGURES},
+    )

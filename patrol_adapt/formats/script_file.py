@@ -18,8 +18,8 @@ from patrol_adapt.formats.fields import (
 from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.formats.yaml_text import parse_yaml
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
+from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.site import Site
-from patrol_adapt.runtime.script import TimedChange
 
 VERSION = 1
 _ACTIONS = {action.value: action for action in EdgeAction}

@@ -24,10 +24,9 @@ from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.model.errors import InputError, require_non_negative, require_positive
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import as_fleet
-from patrol_adapt.runtime.plan_book import IssuedPlan
-from patrol_adapt.runtime.planner_state import PlannerState
+from patrol_adapt.runtime.planner.issued_plans import IssuedPlan
+from patrol_adapt.runtime.planner.state import PlannerState, SiteLayers
 from patrol_adapt.runtime.records import PlanRecord, SiteRevision
-from patrol_adapt.runtime.site_layers import SiteLayers
 
 STATE_VERSION = 1
 _FORMAT = "patrol_adapt planner state"

@@ -8,14 +8,14 @@ import numpy as np
 from patrol_adapt.evaluation.moves import Moves
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Strategy
-from patrol_adapt.planning import race
+from patrol_adapt.planning import annealing_run
+from patrol_adapt.planning.annealing_run import AnnealingRun
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.corridors import Rows
-from patrol_adapt.planning.ground import Ground
 from patrol_adapt.planning.layers import Layers
 from patrol_adapt.planning.layout import Layout
 from patrol_adapt.planning.memory import crossing_seconds, is_affordable
-from patrol_adapt.planning.race import Race
+from patrol_adapt.planning.reduced_site import ReducedSite
 
 _REVIVED = 1e-3  # a large site leaves too few steps to recover from a rougher start
 # The widths of the layers, richest first, and the steps that each choice must leave time for.
@@ -29,15 +29,17 @@ _UNTIMED_SECONDS = 2.0  # of one core
 
 
 def find_bridge(
-    ground: Ground, old_site: Site, start: Strategy, good_enough: float, budget: Budget
+    reduced: ReducedSite, old_site: Site, start: Strategy, good_enough: float, budget: Budget
 ) -> Strategy | None:
     """For a switch at once, beginning from `start`. None if cancelled or there is no past."""
-    core, rng = ground.core, budget.rng
-    new_rows = ground.corridors.contract({state: start.rows[state] for state in sorted(start.home)})
+    core, rng = reduced.core, budget.rng
+    new_rows = reduced.corridors.contract(
+        {state: start.rows[state] for state in sorted(start.home)}
+    )
     seconds = budget.seconds_left * budget.threads if budget.has_deadline else _UNTIMED_SECONDS
-    layers = _affordable_layers(core, ground.old_rows, new_rows, seconds)
+    layers = _affordable_layers(core, reduced.old_rows, new_rows, seconds)
     layout = layers.layout()
-    old = _old_moves(ground, old_site, layout, layers.old_rows())
+    old = _old_moves(reduced, old_site, layout, layers.old_rows())
     if not len(old):
         return None
     margins = _MARGIN * np.array([layers.is_last(state) for state in layout.states])
@@ -47,23 +49,23 @@ def find_bridge(
 
     # A step looks at evenly spaced leads from a random first one: all of them, if it can.
     horizon = max(1, layout.horizon)
-    all_leads = crossing_seconds(core, len(old), len(ground.old_rows))
+    all_leads = crossing_seconds(core, len(old), len(reduced.old_rows))
     affordable = int(horizon * seconds / _LEADS_STEPS / all_leads)
     step_stride = math.ceil(horizon / max(_FEWEST_LEADS, affordable))
     check_stride = min(step_stride, math.ceil(horizon / _LEADS_PER_CHECK))
-    contest = Race(
+    annealing = AnnealingRun(
         layout,
         objective,
         good_enough / (core.highest_cost or 1),
         range(horizon, 0, -check_stride)[::-1],
         lambda: range(horizon - int(rng.integers(step_stride)), 0, -step_stride)[::-1],
     )
-    logits = race.warm_logits(layers.first_guess(layout), [_REVIVED], 0.0, rng)
-    result = contest.run(logits, race.MEND, budget)
+    logits = annealing_run.warm_logits(layers.first_guess(layout), [_REVIVED], 0.0, rng)
+    result = annealing.run(logits, annealing_run.MEND, budget)
     if budget.is_cancelled:
         return None
     entries = np.isin(np.arange(len(layout.states)), old.destinations)
-    return ground.strategy(layers.for_robots(layout.rows(result.chances, entries)))
+    return reduced.strategy(layers.for_robots(layout.rows(result.chances, entries)))
 
 
 def _affordable_layers(core: Site, old: Rows, new: Rows, seconds: float) -> Layers:
@@ -74,11 +76,11 @@ def _affordable_layers(core: Site, old: Rows, new: Rows, seconds: float) -> Laye
     return Layers(core, old, new, (1,))
 
 
-def _old_moves(ground: Ground, old_site: Site, layout: Layout, rows: Rows) -> Moves:
+def _old_moves(reduced: ReducedSite, old_site: Site, layout: Layout, rows: Rows) -> Moves:
     """The old strategy with its old times. Moves that leave the layout are left out."""
-    if old_site.tick != ground.site.tick or old_site.index.keys() != ground.site.index.keys():
-        old_site = ground.site  # the final figures use the true one
-    moves = layout.numbered(rows, ground.corridors.contracted(old_site))
+    if old_site.tick != reduced.site.tick or old_site.index.keys() != reduced.site.index.keys():
+        old_site = reduced.site  # the final figures use the true one
+    moves = layout.numbered(rows, reduced.corridors.contracted(old_site))
     moves = moves[np.isin(moves.destinations, moves.origins)]
     totals = np.bincount(moves.origins, moves.chances)
     return replace(moves, chances=moves.chances / totals[moves.origins])

@@ -11,7 +11,7 @@ from patrol_adapt.model.routes import quickest_laps
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.budget import Budget
-from patrol_adapt.planning.forming import best_team, warm_team
+from patrol_adapt.planning.fleet_search import best_team, warm_team
 from patrol_adapt.planning.settings import (
     DEFAULT_ADAPT_BUDGET,
     DEFAULT_PLAN_BUDGET,

@@ -10,9 +10,9 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.bridge import find_bridge
 from patrol_adapt.planning.budget import Budget
-from patrol_adapt.planning.forming import best_team
-from patrol_adapt.planning.ground import Ground
+from patrol_adapt.planning.fleet_search import best_team
 from patrol_adapt.planning.kappa import choose_kappa, tolerance
+from patrol_adapt.planning.reduced_site import ReducedSite
 from patrol_adapt.planning.stages import Stage
 from patrol_adapt.planning.team import Team
 
@@ -98,9 +98,9 @@ def _bridge_team(old_site: Site, old: Fleet, start: Team, enough: float, budget:
     fleet = dict(start.fleet)
     for robot, share in budget.shared_among([robot for robot in fleet if robot in old]):
         site = start.site_for(robot, start.guarded(robot))
-        ground = Ground.survey(site, start.positions.get(robot), old[robot])
-        if ground and not share.is_spent:
+        reduced = ReducedSite.of(site, start.positions.get(robot), old[robot])
+        if reduced and not share.is_spent:
             fleet[robot] = (
-                find_bridge(ground, old_site, fleet[robot], enough, share) or fleet[robot]
+                find_bridge(reduced, old_site, fleet[robot], enough, share) or fleet[robot]
             )
     return Team(start.site, fleet, start.positions)

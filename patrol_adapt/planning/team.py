@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from patrol_adapt.evaluation.beats import beats
+from patrol_adapt.evaluation.closed_classes import ranked_classes
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.model.routes import Routes
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
-from patrol_adapt.planning.race import PERFECT
+from patrol_adapt.planning.annealing_run import PERFECT
 from patrol_adapt.planning.territories import Positions
 
 _BORDER_SHARE = 0.25  # targets beyond its own that a robot may help with, per target of its own
@@ -30,7 +30,7 @@ class Team:
 
     def __init__(self, site: Site, fleet: Fleet, positions: Positions) -> None:
         self.site, self.fleet, self.positions = site, fleet, positions
-        self._misses = {robot: beats(site, own)[0].chances for robot, own in fleet.items()}
+        self._misses = {robot: ranked_classes(site, own)[0].chances for robot, own in fleet.items()}
         self._costs = np.array([target.cost for target in site.targets])
 
     def with_strategy(self, robot: str, strategy: Strategy) -> "Team":

@@ -26,16 +26,16 @@ def divide(
 ) -> Territories:
     """Robots keep as much of their old ground as they can. One that reaches no target gets none."""
     territories: dict[str, Sequence[str]] = {}
-    for (targets, crew), time in budget.shared_among(_crews(site, robots, positions)):
-        shares = _split(site, targets, len(crew), time)
-        known = [old[r].patrolled if r in old else {positions.get(r, "")} for r in crew]
-        overlaps = [[len(ground.intersection(share)) for share in shares] for ground in known]
+    for (targets, group), time in budget.shared_among(_groups(site, robots, positions)):
+        shares = _split(site, targets, len(group), time)
+        known = [old[r].patrolled if r in old else {positions.get(r, "")} for r in group]
+        overlaps = [[len(area.intersection(share)) for share in shares] for area in known]
         _, matched = linear_sum_assignment(overlaps, maximize=True)
-        territories.update({robot: shares[k] for robot, k in zip(crew, matched, strict=True)})
+        territories.update({robot: shares[k] for robot, k in zip(group, matched, strict=True)})
     return territories
 
 
-def _crews(
+def _groups(
     site: Site, robots: Sequence[str], positions: Positions
 ) -> list[tuple[list[str], list[str]]]:
     """The targets and the robots of each connected part of the site."""
@@ -44,17 +44,17 @@ def _crews(
     hopeful = {t.name: t.cost for t in valued if laps[t.name] <= site.attack_ticks(t)}
     costs = hopeful or {t.name: t.cost for t in valued if math.isfinite(laps[t.name])}
     parts = [[n for n in part if n in costs] for part in graphs.strong_components(site.exits)]
-    crews: list[tuple[list[str], list[str]]] = [(part, []) for part in parts if part]
+    groups: list[tuple[list[str], list[str]]] = [(part, []) for part in parts if part]
 
-    def need(crew: tuple[list[str], list[str]]) -> tuple[float, float]:
-        values, members = [costs[name] for name in crew[0]], len(crew[1])
+    def need(group: tuple[list[str], list[str]]) -> tuple[float, float]:
+        values, members = [costs[name] for name in group[0]], len(group[1])
         return 0 if members else max(values), sum(values) / (members + 1)
 
     for robot in sorted(robots, key=lambda robot: robot not in positions):
         reach = graphs.reachable(site.exits, [positions[robot]]) if robot in positions else costs
-        if options := [crew for crew in crews if crew[0][0] in reach]:
+        if options := [group for group in groups if group[0][0] in reach]:
             max(options, key=need)[1].append(robot)
-    return [crew for crew in crews if crew[1]]
+    return [group for group in groups if group[1]]
 
 
 def _split(site: Site, targets: Sequence[str], count: int, budget: Budget) -> list[list[str]]:

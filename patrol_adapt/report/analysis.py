@@ -15,10 +15,8 @@ from patrol_adapt.report.recorded.findings import find_faults
 from patrol_adapt.report.recorded.gaps import chance_of_gap
 from patrol_adapt.report.recorded.moves import MoveLog
 from patrol_adapt.report.recorded.results import Facts, Finding, TargetResult, duration
-from patrol_adapt.runtime.records import Mode, PlanRecord, RobotReport, SiteRevision
-from patrol_adapt.runtime.risk.hole import HoleRecord
-from patrol_adapt.runtime.tally import Counts, Tally
-from patrol_adapt.runtime.visits import VisitLog
+from patrol_adapt.runtime.monitor.event_counts import Counts, EventCounter
+from patrol_adapt.runtime.records import HoleRecord, Mode, PlanRecord, RobotReport, SiteRevision
 
 
 @dataclass(frozen=True)
@@ -69,23 +67,23 @@ def analyze_bag(
 ) -> Analysis:
     """Reads the bag once, as a stream. `on_progress` gets the share that is read."""
     with errors_in(path):
-        bag, night = BagReader(path, namespace), _Night()
+        bag, recording = BagReader(path, namespace), _Recording()
         last_log_time = 0.0
         for entry in bag.entries():
-            night.take(entry.record)
+            recording.take(entry.record)
             last_log_time = entry.log_time
             if on_progress:
                 on_progress(bag.share_read)
-        facts = night.facts(str(path), bag, bag.end_time - last_log_time)
+        facts = recording.facts(str(path), bag, bag.end_time - last_log_time)
     return Analysis(facts, find_faults(facts))
 
 
-class _Night:
+class _Recording:
     """Hands each record to the parts of the analysis."""
 
     def __init__(self) -> None:
-        self._splicer, self._tally = Splicer(), Tally()
-        self._changes, self._moves, self._visits = ChangeLog(), MoveLog(), VisitLog()
+        self._splicer, self._counter = Splicer(), EventCounter()
+        self._changes, self._moves = ChangeLog(), MoveLog()
         self._tracker = self._changes.tracker
         self._first_report: RobotReport | None = None
         self._last_report_time = math.inf
@@ -95,14 +93,14 @@ class _Night:
         if isinstance(record, RobotReport):
             self._take_report(record)
         elif isinstance(record, SiteRevision):
-            self._tally.on_site(record)
+            self._counter.on_site(record)
             self._changes.on_site(record)
         elif isinstance(record, PlanRecord):
             self._changes.on_plan(record)
         else:
             self._take_sign_of_life(record.stamp)
         if isinstance(record, HoleRecord):
-            self._tally.on_estimate()
+            self._counter.on_estimate()
             self._changes.on_published(record)
 
     def _take_report(self, report: RobotReport) -> None:
@@ -111,46 +109,45 @@ class _Night:
             return
         self._first_report = self._first_report or report
         self._last_report_time = report.stamp
-        self._tally.on_report(report)
+        self._counter.on_report(report)
         self._changes.on_report(report)
-        self._moves.observe(report, self._tracker.ledger)
-        if revision := self._tracker.ledger.revision:
-            self._visits.observe(revision.site, report)
+        self._moves.observe(report, self._tracker.published)
 
     def _take_sign_of_life(self, stamp: float) -> None:
         """Time goes on without robots too. The short silence of a shutdown is no fault, though."""
-        revision = self._tracker.ledger.revision
+        revision = self._tracker.published.revision
         if revision and stamp > self._last_report_time + revision.site.longest_attack_time:
             self._changes.advance(stamp)
 
     def facts(self, name: str, bag: BagReader, silent_end: float) -> Facts:
-        ledger = self._tracker.ledger
-        if ledger.revision is None:
+        published = self._tracker.published
+        if published.revision is None:
             raise InputError(
                 "it has no message on patrol/site, without which nothing can be checked. The "
                 "topic is latched: record it with transient-local durability, or use record:=true"
             )
-        site, end = ledger.revision.site, max(self._changes.finish(), 0.0)
-        self._visits.finish(site, end)
+        site, end = published.revision.site, max(self._changes.finish(), 0.0)
+        visit_log = self._changes.monitor.visits
+        visit_log.finish(site, end)
         changes = self._changes.changes
         return Facts(
             bag=name,
             namespace=bag.namespace or "/",
             site=site,
-            fleet=ledger.plan.fleet if ledger.plan else {},
+            fleet=published.plan.fleet if published.plan else {},
             start=changes[0].time if changes else end,
             end=end,
-            counts=self._tally.counts,
+            counts=self._counter.counts,
             changes=changes,
             absences=self._changes.attendance.absences,
             targets=[
                 TargetResult(target, visits, chance_of_gap(site, target, visits, changes))
                 for target in site.targets
-                if (visits := self._visits.targets.get(target.name))
+                if (visits := visit_log.targets.get(target.name))
             ],
             drives=dict(sorted(self._moves.drives.items())),
             fits=dict(sorted(self._moves.fits.items())),
-            closed_entries=self._tally.closed_entries,
+            closed_entries=self._counter.closed_entries,
             warnings=[*bag.warnings, *self._gaps_in_the_bag(site, silent_end)],
         )
 
@@ -163,9 +160,9 @@ class _Night:
                 f"The recording began mid-patrol, at revision {first.site_revision} and plan "
                 f"{first.plan_id}; earlier changes, plans and visits are missing."
             )
-        if self._tracker.ledger.plan is None:
+        if self._tracker.published.plan is None:
             yield "There is no message on patrol/plan, so no move can be checked against a plan."
-        if not self._tally.counts.hole_estimates:
+        if not self._counter.counts.hole_estimates:
             yield "There is no message on patrol/hole, so no published estimate can be compared."
         if lost := self._moves.lost_reports:
             yield f"{lost} of the robots' reports were lost, so visits may be missing."

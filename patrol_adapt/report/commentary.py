@@ -2,15 +2,21 @@
 
 from collections.abc import Callable, Sequence
 
-from patrol_adapt.runtime.records import Event, Mode, PlanRecord, RobotReport, SiteRevision
-from patrol_adapt.runtime.risk.hole import HoleRecord
-from patrol_adapt.runtime.script import TimedChange
-from patrol_adapt.runtime.tally import Tally
+from patrol_adapt.model.script import TimedChange
+from patrol_adapt.runtime.monitor.event_counts import EventCounter
+from patrol_adapt.runtime.records import (
+    Event,
+    HoleRecord,
+    Mode,
+    PlanRecord,
+    RobotReport,
+    SiteRevision,
+)
 
 
 class Commentary:
     def __init__(self, script: Sequence[TimedChange], say: Callable[[str], None]) -> None:
-        self.tally = Tally()
+        self.counter = EventCounter()
         self.reports: dict[str, RobotReport] = {}  # the newest of each robot
         self.plan: PlanRecord | None = None
         self.holes: list[HoleRecord] = []
@@ -22,7 +28,7 @@ class Commentary:
         self._answered_at: float | None = None  # when a plan for the script's last change came
 
     def on_site(self, revision: SiteRevision) -> None:
-        self.tally.on_site(revision)
+        self.counter.on_site(revision)
         if self._site:
             notes = [c.note for c in self._script if c.note and c.note in revision.cause]
             self._tell(revision.stamp, "CHANGE", "; ".join(notes) or revision.cause)
@@ -41,7 +47,7 @@ class Commentary:
         self._plan_revisions[plan.plan_id] = plan.site_revision
 
     def on_report(self, report: RobotReport) -> None:
-        self.tally.on_report(report)
+        self.counter.on_report(report)
         self.time = max(self.time, report.stamp)
         before = self.reports.get(report.robot)
         self.reports[report.robot] = report
@@ -52,7 +58,7 @@ class Commentary:
             self._tell(report.stamp, report.robot, f"Has no way on from {place}")
 
     def on_hole(self, hole: HoleRecord) -> None:
-        self.tally.on_estimate()
+        self.counter.on_estimate()
         self.holes.append(hole)
         text = hole.describe()
         self._tell(hole.stamp, "monitor", text[0].upper() + text[1:])
@@ -79,7 +85,7 @@ class Commentary:
     def _script_is_in_force(self, revision: SiteRevision) -> bool:
         """Judged by the last change's effect, since robots' findings make revisions too."""
         site, last = revision.site, self._script[-1]
-        has_enough_updates = self.tally.counts.updates >= len(self._script)
+        has_enough_updates = self.counter.counts.updates >= len(self._script)
         return has_enough_updates and last.applied_to(site) == site
 
     def _tell(self, stamp: float, who: str, text: str) -> None:

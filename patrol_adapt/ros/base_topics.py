@@ -7,7 +7,7 @@ from nav_msgs.msg import Odometry
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from patrol_adapt.ros.topics import Topic
-from patrol_adapt.runtime.steering import Velocity
+from patrol_adapt.runtime.executor.drivers.steering import Velocity
 
 # A reliable publisher and a best-effort subscriber each match whatever is at the other end.
 SENDING = QoSProfile(depth=1)

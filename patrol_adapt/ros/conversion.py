@@ -8,11 +8,11 @@ from geometry_msgs import msg as geometry
 from patrol_msgs import msg
 from std_msgs.msg import Header
 
-from patrol_adapt.formats.messages import BRIDGE_ROLE, EDGE_ACTIONS, NANOSECONDS
+from patrol_adapt.formats.messages import BRIDGE_ROLE, EDGE_ACTIONS, FIGURES, NANOSECONDS
 from patrol_adapt.model.changes import CostChange, EdgeChange
 from patrol_adapt.model.site import Edge, Waypoint
 from patrol_adapt.model.strategy import Move, State, Strategy
-from patrol_adapt.runtime.records import PlanRecord, Pose, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import HoleRecord, PlanRecord, Pose, RobotReport, SiteRevision
 
 _ACTION_CODES = {action: code for code, action in EDGE_ACTIONS.items()}
 _NOWHERE = State("", 0)
@@ -152,3 +152,27 @@ def _edge_change_message(change: EdgeChange) -> msg.EdgeChange:
 def cost_update_message(changes: Iterable[CostChange], source: str = "") -> msg.CostUpdate:
     parts = [msg.CostChange(target=change.target, cost=float(change.cost)) for change in changes]
     return msg.CostUpdate(source=source, changes=parts)
+
+
+def hole_message(record: HoleRecord) -> msg.HoleEstimate:
+    attack = record.worst_attack
+    return msg.HoleEstimate(
+        header=header_message(record.stamp),
+        patrol_id=record.patrol_id,
+        site_revision=record.site_revision,
+        plan_id=record.plan_id,
+        worst_attack=msg.Attack(
+            target=attack.target,
+            robot=attack.robot,
+            move=move_message(attack.move) if attack.move else msg.Move(),
+            lead_time=float(attack.lead_time or 0),
+            steal=float(attack.steal),
+        ),
+        is_upper_bound=bool(record.is_upper_bound),
+        basis=record.basis,
+        theorem_bound=math.nan if record.theorem_bound is None else float(record.theorem_bound),
+        theorem_failure=record.theorem_failure,
+        expected_switch_time=float(record.expected_switch_time),
+        missing_robots=list(record.missing_robots),
+        **{name: float(getattr(record, name)) for name in FIGURES},
+    )

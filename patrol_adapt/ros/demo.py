@@ -12,12 +12,13 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from patrol_adapt.formats import messages
-from patrol_adapt.formats.hole_message import hole_from_message
+from patrol_adapt.formats.messages import hole_from_message
 from patrol_adapt.model.site import Site
 from patrol_adapt.report.commentary import Commentary
-from patrol_adapt.ros import node_specs, topics
-from patrol_adapt.ros.isolation import claim_domain, keep_on_loopback
-from patrol_adapt.ros.node_processes import NodeProcesses
+from patrol_adapt.ros import topics
+from patrol_adapt.ros.launching import node_specs
+from patrol_adapt.ros.launching.isolation import claim_domain, keep_on_loopback
+from patrol_adapt.ros.launching.node_processes import NodeProcesses
 from patrol_adapt.sim.pace import limits_for
 
 _WALL_SPACING = 8.0  # s between changes on the wall clock, so that a person can follow

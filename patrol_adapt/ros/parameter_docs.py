@@ -8,11 +8,11 @@ import textwrap
 from collections.abc import Iterator
 from pathlib import Path
 
-from patrol_adapt.ros.executor_parameters import ExecutorParameters
-from patrol_adapt.ros.monitor_parameters import MonitorParameters
-from patrol_adapt.ros.planner_parameters import PlannerParameters
-from patrol_adapt.ros.recorder_parameters import RecorderParameters
-from patrol_adapt.ros.sim_robot_parameters import SimRobotParameters
+from patrol_adapt.ros.executor.parameters import ExecutorParameters
+from patrol_adapt.ros.monitor.node import MonitorParameters
+from patrol_adapt.ros.planner.parameters import PlannerParameters
+from patrol_adapt.ros.recorder_node import RecorderParameters
+from patrol_adapt.ros.sim_robot_node import SimRobotParameters
 from patrol_adapt.runtime.parameters import Definition, definitions
 
 NODES = {

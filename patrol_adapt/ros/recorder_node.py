@@ -2,6 +2,7 @@
 
 import sys
 import time
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from patrol_adapt.formats.bags.writer import BagWriter
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.lifecycle import run_node, wall_timer
 from patrol_adapt.ros.parameters import read_parameters
-from patrol_adapt.ros.recorder_parameters import RecorderParameters
+from patrol_adapt.runtime.parameters import parameter
 
 RECORDED = (
     topics.SITE,
@@ -27,6 +28,16 @@ RECORDED = (
 _QUEUE = 10_000  # bounded, so that a slow disk never holds the patrol back
 _QUIET = 0.2  # s without a message that end the last reading
 _LONGEST_DRAIN = 2.0  # s
+
+
+@dataclass(frozen=True, kw_only=True)
+class RecorderParameters:
+    bag: str = parameter(
+        "", "New folder for the bag. Empty names one by the date, in the working directory."
+    )
+    flush_period: float = parameter(
+        10.0, "Wall time between writes to the disk: the most a power cut loses.", unit="s", above=0
+    )
 
 
 class RecorderNode:

@@ -8,10 +8,10 @@ from rclpy.node import Node
 from patrol_adapt.formats.script_file import load_script
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.script import ScriptPlayer, TimedChange
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.ros.lifecycle import now, run_node, wall_timer
 from patrol_adapt.ros.parameters import parameter, read_parameters
-from patrol_adapt.runtime.script import ScriptPlayer, TimedChange
 
 NAME = "patrol_script_player"
 _PERIOD = 0.05  # s

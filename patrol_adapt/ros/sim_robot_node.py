@@ -2,7 +2,7 @@
 
 import sys
 import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -18,11 +18,35 @@ from patrol_adapt.ros import base_topics
 from patrol_adapt.ros.conversion import header_message, pose_message, stamp_message
 from patrol_adapt.ros.lifecycle import run_node, wall_timer
 from patrol_adapt.ros.parameters import read_parameters
-from patrol_adapt.ros.sim_robot_parameters import SimRobotParameters
+from patrol_adapt.runtime.parameters import parameter
 from patrol_adapt.sim.lockstep import Lockstep
 from patrol_adapt.sim.robot import STEP, place_robots
 
 _REMINDER_PERIOD = 0.5  # real s; odometry is best-effort, and a lost one would never be answered
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimRobotParameters:
+    site: str = parameter("", "The site file, for its frame and waypoints. Required.")
+    robots: tuple[str, ...] = parameter(
+        (), "Each gets NAME/cmd_vel and NAME/odom. Empty: one robot on cmd_vel and odom."
+    )
+    starts: tuple[str, ...] = parameter(
+        (), "A waypoint for each robot to start at. Empty: spread over the site."
+    )
+    speedup: float = parameter(
+        10.0, "Most simulated seconds per real second.", at_least=0.1, at_most=1000
+    )
+    patience: float = parameter(
+        3.0,
+        "Real time that a step waits for an executor's command before going on without it.",
+        unit="s",
+        above=0,
+    )
+    stamped_cmd_vel: bool = parameter(False, "Take TwistStamped instead of Twist.")
+    blocked_edges: tuple[str, ...] = parameter(
+        (), "Edges with an obstacle on them, each as ORIGIN,DESTINATION."
+    )
 
 
 class SimRobotNode:

@@ -9,7 +9,7 @@ from scipy.stats import binomtest
 from patrol_adapt.evaluation.reports import Attack
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Move, State
-from patrol_adapt.runtime.patroller import Orders, Patroller
+from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders
 
 CONFIDENCE = 0.95
 
@@ -43,12 +43,12 @@ class Measurement:
 
 def play(scenario: Scenario, attack: Attack, runs: int, rng: random.Random) -> Measurement:
     """The attacker waits for the attack's move. Other robots are wherever chance has them."""
-    heist = _Heist(scenario, attack, rng)
-    misses = sum(not heist.is_caught() for _ in range(runs))
-    return Measurement(heist.target.cost, runs, misses)
+    played = _PlayedAttack(scenario, attack, rng)
+    misses = sum(not played.is_caught() for _ in range(runs))
+    return Measurement(played.target.cost, runs, misses)
 
 
-class _Heist:
+class _PlayedAttack:
     """Time is in ticks from the attack's start."""
 
     def __init__(self, scenario: Scenario, attack: Attack, rng: random.Random) -> None:
@@ -74,27 +74,27 @@ class _Heist:
         """While the attack lasts."""
         old, new = self._scenario.old[robot], self._scenario.new[robot]
         orders = Orders(2, new, self._scenario.kappa)
-        patroller = Patroller(self._before, Orders(1, old), self._rng)
+        chooser = MoveChooser(self._before, Orders(1, old), self._rng)
         move: Move | None = self._attack.move
         now, has_changed = 0, False
         if robot != self._attack.robot or move is None:
             now = -self._rng.randint(self._deadline, 3 * self._deadline)
-            move = patroller.decide(self._rng.choice(sorted(old.closed_classes[0])))
+            move = chooser.decide(self._rng.choice(sorted(old.closed_classes[0])))
         elif self._change == 0:
             if self._attack.switched:
-                patroller = Patroller(self._after, orders, self._rng)
-            has_changed = self._tell(patroller, orders)
+                chooser = MoveChooser(self._after, orders, self._rng)
+            has_changed = self._tell(chooser, orders)
         while move is not None:
-            now += patroller.site.open_ticks[move.origin.waypoint, move.destination.waypoint]
+            now += chooser.site.open_ticks[move.origin.waypoint, move.destination.waypoint]
             if now > self._deadline:
                 return
             if now > 0:
                 yield move.destination
             if now >= self._change and not has_changed:
-                has_changed = self._tell(patroller, orders)
-            move = patroller.decide(move.destination)
+                has_changed = self._tell(chooser, orders)
+            move = chooser.decide(move.destination)
 
-    def _tell(self, patroller: Patroller, orders: Orders) -> bool:
-        patroller.update_site(self._after)
-        patroller.offer(orders)
+    def _tell(self, chooser: MoveChooser, orders: Orders) -> bool:
+        chooser.update_site(self._after)
+        chooser.offer(orders)
         return True

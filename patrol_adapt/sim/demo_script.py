@@ -8,8 +8,8 @@ from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.graphs import strong_components
 from patrol_adapt.model.routes import Routes
+from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.site import EdgeKey, Site
-from patrol_adapt.runtime.script import TimedChange
 
 _COST_RISE = 0.5  # share of the highest cost
 _SLOWDOWN = 1.5

@@ -4,12 +4,12 @@ import math
 from dataclasses import asdict
 
 from patrol_adapt.model.site import Edge, Site
-from patrol_adapt.runtime.driver import Progress
-from patrol_adapt.runtime.executor_settings import ExecutorSettings, MotionLimits, VelocitySettings
+from patrol_adapt.runtime.executor.drive import Drive
+from patrol_adapt.runtime.executor.drivers.cmd_vel import VelocityDriver
+from patrol_adapt.runtime.executor.drivers.driver import Progress
+from patrol_adapt.runtime.executor.settings import ExecutorSettings, MotionLimits, VelocitySettings
 from patrol_adapt.runtime.geometry import bearing, compose
-from patrol_adapt.runtime.journey import Journey
 from patrol_adapt.runtime.records import Pose
-from patrol_adapt.runtime.velocity_driver import VelocityDriver
 from patrol_adapt.sim.robot import STEP, SimulatedRobot
 
 _MARGIN = 3 * STEP  # s; for the speed left from the last move, and for late messages
@@ -45,10 +45,10 @@ def _fits(site: Site, edge: Edge, limits: MotionLimits) -> bool:
     facing_away = Pose(*path[0], bearing(path[1], path[0]))
     robot = SimulatedRobot(compose(facing_away, Pose(limits.arrival_tolerance, 0.0)))
     driver = VelocityDriver(VelocitySettings(**asdict(limits)))
-    journey = Journey(driver, path, site.frame, ExecutorSettings())
+    drive = Drive(driver, path, site.frame, ExecutorSettings())
     for step in range(math.floor((edge.time - _MARGIN) / STEP) + 1):
         driver.tracker.on_odometry(step * STEP, robot.pose, site.frame)
-        if journey.advance(driver.update(step * STEP), step * STEP) is Progress.ARRIVED:
+        if drive.advance(driver.update(step * STEP), step * STEP) is Progress.ARRIVED:
             return True
         robot.command(driver.command)
         robot.step()

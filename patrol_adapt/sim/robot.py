@@ -6,9 +6,9 @@ from itertools import pairwise
 
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Point, Site
+from patrol_adapt.runtime.executor.drivers.steering import STANDSTILL, Velocity
 from patrol_adapt.runtime.geometry import compose, distance_to_segment
 from patrol_adapt.runtime.records import Pose
-from patrol_adapt.runtime.steering import STANDSTILL, Velocity
 from patrol_adapt.sim.starts import spread_starts
 
 STEP = 0.1  # s of simulated time

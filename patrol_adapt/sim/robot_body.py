@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
-from patrol_adapt.runtime.executor_settings import MotionLimits
+from patrol_adapt.runtime.executor.settings import MotionLimits
 from patrol_adapt.runtime.records import Pose
 from patrol_adapt.sim import sdf
 

@@ -116,7 +116,7 @@ def test_every_instruction_set_gives_the_reference_hole(isa):
         api.load_patrol(CASES / "downtown_closed.json"),
     )
     switch = Switch(example("downtown"), api.load_patrol(CASES / "downtown.json"), *new)
-    switch.frame.isa = isa
+    switch.numbering.isa = isa
     report = switch.report(0.1)
     assert (report.peak_exposure, report.floor) == pytest.approx((87.513313, 59.010014), abs=1e-6)
 

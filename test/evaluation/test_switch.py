@@ -5,7 +5,7 @@ from itertools import product
 import pytest
 
 from patrol_adapt import api
-from patrol_adapt.evaluation.history import assess_history
+from patrol_adapt.evaluation.assessment import assess_history
 from patrol_adapt.evaluation.switch import Switch, exposure_by_start
 from patrol_adapt.model.history import Phase
 from support import enumeration

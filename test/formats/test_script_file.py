@@ -4,8 +4,8 @@ from patrol_adapt.formats.script_file import load_script, save_script
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.site import Edge, Site, Waypoint
-from patrol_adapt.runtime.script import TimedChange
 from patrol_adapt.sim.example import EXAMPLE_MAP, EXAMPLE_SITE
 
 SITE = Site(

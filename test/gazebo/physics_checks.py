@@ -8,8 +8,9 @@ from geometry_msgs.msg import Twist, Vector3
 
 from patrol_adapt.formats.messages import report_from_message, site_from_message
 from patrol_adapt.formats.script_file import load_script
-from patrol_adapt.ros import node_specs, topics
-from patrol_adapt.ros.node_processes import NodeProcesses
+from patrol_adapt.ros import topics
+from patrol_adapt.ros.launching import node_specs
+from patrol_adapt.ros.launching.node_processes import NodeProcesses
 from patrol_adapt.runtime.records import Event
 from patrol_adapt.sim.example import EXAMPLE_MAP, EXAMPLE_SITE
 from patrol_adapt.sim.robot_body import RADIUS, TOP_LIMITS

@@ -8,8 +8,7 @@ from patrol_adapt.formats.bags.reader import PlannerHeartbeat
 from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.report.analysis import analyze_bag
-from patrol_adapt.runtime.records import Event, PlanRecord, RobotReport, SiteRevision
-from patrol_adapt.runtime.risk.hole import HoleRecord
+from patrol_adapt.runtime.records import Event, HoleRecord, PlanRecord, RobotReport, SiteRevision
 from support.scene import START, case, loop, square, walk
 from support.scene_bags import night, write_bag
 

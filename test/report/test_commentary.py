@@ -5,11 +5,17 @@ import pytest
 from patrol_adapt.evaluation.reports import Attack
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.changes import CostChange
+from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.strategy import State
 from patrol_adapt.report.commentary import Commentary
-from patrol_adapt.runtime.records import Event, Mode, PlanRecord, RobotReport, SiteRevision
-from patrol_adapt.runtime.risk.hole import HoleRecord
-from patrol_adapt.runtime.script import TimedChange
+from patrol_adapt.runtime.records import (
+    Event,
+    HoleRecord,
+    Mode,
+    PlanRecord,
+    RobotReport,
+    SiteRevision,
+)
 from patrol_adapt.sim.example import EXAMPLE_SITE
 
 SITE = load_site(EXAMPLE_SITE)

@@ -25,7 +25,7 @@ from patrol_adapt.model.changes import (
 )
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.ros import conversion, topics
-from patrol_adapt.runtime.executor import Executor
+from patrol_adapt.runtime.executor.executor import Executor
 from patrol_adapt.runtime.records import Event
 from support.dds import Network
 from support.fake_driver import FakeDriver

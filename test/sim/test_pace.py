@@ -5,7 +5,7 @@ import pytest
 
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.strategy import State, Strategy
-from patrol_adapt.runtime.executor_settings import MotionLimits
+from patrol_adapt.runtime.executor.settings import MotionLimits
 from patrol_adapt.runtime.records import Event
 from patrol_adapt.sim.pace import limits_for
 from patrol_adapt.sim.robot import place_robots

@@ -3,8 +3,8 @@ import math
 import pytest
 
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.runtime.executor.drivers.steering import Velocity
 from patrol_adapt.runtime.records import Pose
-from patrol_adapt.runtime.steering import Velocity
 from patrol_adapt.sim.robot import COMMAND_TIMEOUT, OBSTACLE_RADIUS, SimulatedRobot, place_robots
 from patrol_adapt.sim.starts import spread_starts
 from support.yard import YARD

@@ -12,7 +12,7 @@ import rclpy
 import yaml
 from rclpy.executors import SingleThreadedExecutor
 
-from patrol_adapt.ros.isolation import claim_domain, keep_on_loopback
+from patrol_adapt.ros.launching.isolation import claim_domain, keep_on_loopback
 
 DEADLINE = 90.0  # s; generous, since only a failing test waits it out
 

@@ -2,9 +2,9 @@
 
 import random
 
-from patrol_adapt.runtime.executor import Executor
-from patrol_adapt.runtime.executor_settings import ExecutorSettings, VelocitySettings
-from patrol_adapt.runtime.velocity_driver import VelocityDriver
+from patrol_adapt.runtime.executor.drivers.cmd_vel import VelocityDriver
+from patrol_adapt.runtime.executor.executor import Executor
+from patrol_adapt.runtime.executor.settings import ExecutorSettings, VelocitySettings
 from patrol_adapt.sim.robot import STEP
 from support import yard
 from support.fake_driver import FakeDriver

@@ -2,8 +2,8 @@
 
 import sys
 
-from patrol_adapt.ros.executor_node import main
-from patrol_adapt.runtime.patroller import Patroller
+from patrol_adapt.ros.executor.node import main
+from patrol_adapt.runtime.executor.move_chooser import MoveChooser
 
 
 def fail(*_):
@@ -11,5 +11,5 @@ def fail(*_):
 
 
 if __name__ == "__main__":
-    Patroller.offer = fail
+    MoveChooser.offer = fail
     sys.exit(main())

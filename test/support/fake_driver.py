@@ -1,6 +1,6 @@
 """A driver that needs no robot."""
 
-from patrol_adapt.runtime.driver import DriveStatus, Progress
+from patrol_adapt.runtime.executor.drivers.driver import DriveStatus, Progress
 from patrol_adapt.runtime.records import Pose
 
 

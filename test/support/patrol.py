@@ -6,9 +6,10 @@ from patrol_msgs import srv
 
 from patrol_adapt.formats import messages
 from patrol_adapt.formats.site_file import save_site
-from patrol_adapt.ros import conversion, node_specs, topics
+from patrol_adapt.ros import conversion, topics
+from patrol_adapt.ros.launching import node_specs
+from patrol_adapt.runtime.monitor.event_counts import EventCounter
 from patrol_adapt.runtime.records import Event
-from patrol_adapt.runtime.tally import Tally
 from patrol_adapt.sim.pace import limits_for
 from support.planner_rig import yard
 
@@ -97,9 +98,9 @@ class Patrol:
         return self.network.wait_for(matching, f"{name}: {words}")[0]
 
     def closed_edge_entries(self):
-        tally = Tally()
+        counter = EventCounter()
         for revision in self.sites:
-            tally.on_site(revision)
+            counter.on_site(revision)
         for report in self.reports:
-            tally.on_report(report)
-        return tally.counts.closed_edge_entries
+            counter.on_report(report)
+        return counter.counts.closed_edge_entries

@@ -10,10 +10,10 @@ from patrol_adapt.model.changes import EdgeAction, EdgeChange
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.planning.stages import Stage
-from patrol_adapt.runtime.planner import Planner, Surroundings
-from patrol_adapt.runtime.planner_health import planner_health
-from patrol_adapt.runtime.planner_settings import PlannerSettings
-from patrol_adapt.runtime.planner_state import fresh_state
+from patrol_adapt.runtime.planner.diagnostics import planner_health
+from patrol_adapt.runtime.planner.planner import Planner, Surroundings
+from patrol_adapt.runtime.planner.settings import PlannerSettings
+from patrol_adapt.runtime.planner.state import fresh_state
 from patrol_adapt.runtime.records import Event, Mode, RobotReport
 
 ATTACK_TIME = 30

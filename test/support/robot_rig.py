@@ -82,8 +82,10 @@ class RobotRig:
         """Returns the time at which one robot's heartbeats keep coming."""
 
         def stands():
-            beats = [(r.robot, r.stamp, r.mode, r.event) for r in self.reports[-2:]]
-            return beats[0] == beats[1] and beats[0][-1] is Event.HEARTBEAT
+            ranked_classes = [(r.robot, r.stamp, r.mode, r.event) for r in self.reports[-2:]]
+            return (
+                ranked_classes[0] == ranked_classes[1] and ranked_classes[0][-1] is Event.HEARTBEAT
+            )
 
         self.network.wait_for(stands, "time to stand still")
         return self.reports[-1].stamp

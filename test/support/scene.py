@@ -8,12 +8,12 @@ from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.formats.strategy_file import load_patrol
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import SOLE_ROBOT, State, Strategy, as_fleet
-from patrol_adapt.runtime.executor import Executor
-from patrol_adapt.runtime.executor_settings import ExecutorSettings
+from patrol_adapt.runtime.executor.executor import Executor
+from patrol_adapt.runtime.executor.settings import ExecutorSettings
+from patrol_adapt.runtime.monitor.monitor import Monitor
+from patrol_adapt.runtime.monitor.settings import MonitorSettings
+from patrol_adapt.runtime.monitor.track import edge_of
 from patrol_adapt.runtime.records import Event, PlanRecord, RobotReport, SiteRevision
-from patrol_adapt.runtime.risk.estimates import answer
-from patrol_adapt.runtime.risk.track import edge_of
-from patrol_adapt.runtime.watch import Watch, WatchSettings
 from support.fake_driver import FakeDriver
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -123,9 +123,9 @@ class Scene:
     def misbehave(self, strategy):
         """The robots run this strategy, and go on naming the published plan."""
         for executor in self.executors.values():
-            patroller = executor._briefing.patroller
-            patroller.active = replace(patroller.active, strategy=strategy)
-            patroller.update_site(patroller.site)
+            chooser = executor._order_keeper.chooser
+            chooser.active = replace(chooser.active, strategy=strategy)
+            chooser.update_site(chooser.site)
 
     def send(self, record):
         if not self.is_lost(record):
@@ -139,7 +139,7 @@ class Scene:
             for executor in self.executors.values():
                 executor.step(self.now)
             for listener in self.listeners:
-                listener.step()
+                listener.step(self.now, self.wall)
         return self
 
     def run_until(self, event):
@@ -160,12 +160,12 @@ class Scene:
         self.send(report)
 
 
-class Monitor:
-    """Does what the monitor node does, starting with the latched site and plan."""
+class SceneMonitor(Monitor):
+    """Listens to a scene, starting with its latched site and plan, and keeps its estimates."""
 
     def __init__(self, scene, **settings):
+        super().__init__(MonitorSettings(**settings), scene.wall, self._keep)
         self.scene, self.estimates = scene, []
-        self.watch = Watch(WatchSettings(**settings), scene.wall)
         scene.listeners.append(self)
         for record in filter(None, [scene.revision, scene.plan]):
             self.hear(record)
@@ -174,21 +174,17 @@ class Monitor:
     def latest(self):
         return self.estimates[-1].record
 
-    def health(self, name):
-        return next(health for health in self.watch.health() if health.name == name)
+    def alarm(self, name):
+        return next(health for health in self.health() if health.name == name)
 
     def hear(self, record):
         if isinstance(record, SiteRevision):
-            self.watch.advance(self.scene.now, self.scene.wall)
-            self.watch.tracker.on_site(record)
+            self.on_site(record, self.scene.now, self.scene.wall)
         elif isinstance(record, PlanRecord):
-            self.watch.tracker.on_plan(record)
+            self.on_plan(record)
         elif isinstance(record, RobotReport):
-            self.watch.on_report(record, self.scene.wall)
+            self.on_report(record, self.scene.wall)
 
-    def step(self):
-        self.watch.advance(self.scene.now, self.scene.wall)
-        if question := self.watch.tracker.question(self.scene.wall):
-            self.watch.tracker.estimate = answer(question)
-            self.estimates.append(self.watch.tracker.estimate)
-            self.scene.send(self.latest)
+    def _keep(self, _, estimate):
+        self.estimates.append(estimate)
+        self.scene.send(estimate.record)

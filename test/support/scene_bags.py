@@ -7,14 +7,14 @@ from rclpy.serialization import serialize_message
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, Writer
 
 from patrol_adapt.formats.bags.definitions import bundled_types
-from support.scene import Monitor, Scene, square, walk
+from support.scene import Scene, SceneMonitor, square, walk
 from support.scene_messages import as_message
 
 
 def night(site=None, patrol=None, seed=1):
     """A patrol that has begun, with a monitor."""
     scene = Scene(site or square(), patrol or walk(), seed)
-    Monitor(scene)
+    SceneMonitor(scene)
     return scene.begin()
 
 

@@ -2,9 +2,8 @@
 
 from patrol_adapt.formats.bags.reader import PlannerHeartbeat
 from patrol_adapt.ros import conversion, topics
-from patrol_adapt.ros.hole_conversion import hole_message
-from patrol_adapt.runtime.records import PlanRecord, RobotReport, SiteRevision
-from patrol_adapt.runtime.risk.hole import HoleRecord
+from patrol_adapt.ros.conversion import hole_message
+from patrol_adapt.runtime.records import HoleRecord, PlanRecord, RobotReport, SiteRevision
 
 ROUTES = {
     SiteRevision: (topics.SITE, conversion.site_message),

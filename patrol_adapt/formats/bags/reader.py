@@ -13,10 +13,9 @@ from patrol_adapt.formats.bags.compression import ZSTD_MAGIC, decompress
 from patrol_adapt.formats.bags.definitions import PACKAGE, types_for
 from patrol_adapt.formats.bags.raw import Channel, RawMessage, Scan
 from patrol_adapt.formats.bags.storage import read_storage, storage_files
-from patrol_adapt.formats.hole_message import hole_from_message
+from patrol_adapt.formats.messages import hole_from_message
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.runtime.records import PlanRecord, RobotReport, SiteRevision
-from patrol_adapt.runtime.risk.hole import HoleRecord
+from patrol_adapt.runtime.records import HoleRecord, PlanRecord, RobotReport, SiteRevision
 
 _HEARTBEAT_TYPE = "std_msgs/msg/Header"
 _HEARTBEAT_TOPIC = "patrol/planner_heartbeat"

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from patrol_adapt.formats.importers.source import Link, SourceGraph, counted
 from patrol_adapt.model.errors import require_non_negative, require_positive
 from patrol_adapt.model.site import Edge, EdgeKey
-from patrol_adapt.runtime.executor_settings import MotionLimits
+from patrol_adapt.runtime.executor.settings import MotionLimits
 
 _SLOWEST = 1e-6  # m/s; keeps times finite whatever limit a file gives
 _STANDING_TIME = 1.0  # s for an edge that goes nowhere

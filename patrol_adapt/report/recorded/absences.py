@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from patrol_adapt.runtime.monitor.tracker import RiskTracker
 from patrol_adapt.runtime.records import Mode
-from patrol_adapt.runtime.risk.tracker import RiskTracker
 
 _SHUTDOWN_SPREAD = 10.0  # s; the recorder may stop while some robots of a fleet still run
 

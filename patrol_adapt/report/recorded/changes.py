@@ -1,4 +1,4 @@
-"""Works the hole estimates out again, with the monitor's own tracker."""
+"""Works the hole estimates out again, with the monitor's own class."""
 
 import math
 from collections import defaultdict
@@ -8,12 +8,13 @@ from dataclasses import dataclass, field
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.report.recorded.absences import Attendance
-from patrol_adapt.runtime.records import Event, PlanRecord, RobotReport, SiteRevision
-from patrol_adapt.runtime.risk.estimates import Estimate, Question, answer
-from patrol_adapt.runtime.risk.hole import HoleRecord
-from patrol_adapt.runtime.risk.ledger import Key
-from patrol_adapt.runtime.risk.phases import Caveat
-from patrol_adapt.runtime.risk.tracker import CLOCK_JUMP, RiskTracker
+from patrol_adapt.runtime.monitor.estimates import Estimate, Question
+from patrol_adapt.runtime.monitor.monitor import Monitor
+from patrol_adapt.runtime.monitor.phases import Caveat
+from patrol_adapt.runtime.monitor.settings import MonitorSettings
+from patrol_adapt.runtime.monitor.sites_and_plans import Key
+from patrol_adapt.runtime.monitor.tracker import CLOCK_JUMP
+from patrol_adapt.runtime.records import Event, HoleRecord, PlanRecord, RobotReport, SiteRevision
 
 _CAUSES_NAMED = 3
 
@@ -49,7 +50,9 @@ class Change:
 
 class ChangeLog:
     def __init__(self) -> None:
-        self.tracker = RiskTracker()
+        # A bag has no wall clock, so a silent robot is noticed by a move that does not end.
+        self.monitor = Monitor(MonitorSettings(silence_timeout=math.inf), 0.0, self._add)
+        self.tracker = self.monitor.tracker
         self.changes: list[Change] = []
         self.attendance = Attendance()
         self._revisions: list[SiteRevision] = []  # that no change covers yet
@@ -58,21 +61,21 @@ class ChangeLog:
         self._switched: dict[str, RobotReport] = {}
 
     def on_site(self, revision: SiteRevision) -> None:
-        before = self.tracker.ledger.revision
+        before = self.tracker.published.revision
         if before:
             self.advance(revision.stamp)
-        self.tracker.on_site(revision)
-        if before and self.tracker.ledger.revision is not before:
+        self.monitor.on_site(revision, self.tracker.now, 0.0)
+        if before and self.tracker.published.revision is not before:
             self._revisions.append(revision)
 
     def on_plan(self, plan: PlanRecord) -> None:
-        self.tracker.on_plan(plan)
+        self.monitor.on_plan(plan)
         self._step(self.tracker.now)
 
     def on_report(self, report: RobotReport) -> None:
         if report.stamp > self.tracker.now + CLOCK_JUMP * 2:
             self.advance(report.stamp - CLOCK_JUMP)
-        self.tracker.on_report(report)
+        self.monitor.on_report(report, 0.0)
         if report.event is Event.SWITCH:
             self._switched[report.robot] = report
         self._step(self.tracker.now)
@@ -82,7 +85,7 @@ class ChangeLog:
 
     def advance(self, time: float) -> None:
         """A long silence gets a stop on the way, so that it is noticed near its start."""
-        revision = self.tracker.ledger.revision
+        revision = self.tracker.published.revision
         if revision and self.tracker.tracks:
             self._step(min(time, self.tracker.now + revision.site.longest_attack_time))
         self._step(time)
@@ -91,7 +94,7 @@ class ChangeLog:
         """Assess what still waits and find what was published. Returns when the patrol ended."""
         self._step(self.tracker.now)
         self._ask(math.inf)
-        revision = self.tracker.ledger.revision
+        revision = self.tracker.published.revision
         reach = revision.site.longest_attack_time if revision else 0.0
         shutdown = self.attendance.remove_shutdown(self.tracker, reach)
         while self.changes[1:] and self.changes[-1].record.stamp >= shutdown:
@@ -112,7 +115,7 @@ class ChangeLog:
     def _step(self, time: float) -> None:
         if (time := max(time, self.tracker.now)) == -math.inf:
             return
-        self.tracker.advance(time)
+        self.monitor.advance(time, 0.0)
         self._ask(time)
         self.attendance.note(self.tracker)
         self._note_switches()
@@ -120,9 +123,8 @@ class ChangeLog:
             self.changes[-1].calm_at = time
 
     def _ask(self, wall: float) -> None:
-        if self.tracker.tracks and (question := self.tracker.question(wall)):
-            self.tracker.estimate = answer(question)
-            self._add(question, self.tracker.estimate)
+        if self.tracker.tracks:
+            self.monitor.assess(wall)
 
     def _add(self, question: Question, estimate: Estimate) -> None:
         change = Change(question.changed_at, [], estimate)
@@ -137,7 +139,7 @@ class ChangeLog:
             if change.revised_at is None:
                 change.revised_at = self._revisions[0].stamp
         self._revisions = []
-        plan = question.ledger.plans.get(question.plan)
+        plan = question.published.plans.get(question.plan)
         is_new_plan = last is not None and _plan_key(last.record) != question.plan
         if plan and not estimate.is_provisional:
             _note_promise(change, question, plan)
@@ -170,7 +172,7 @@ def _plan_key(record: HoleRecord) -> Key:
 
 
 def _note_promise(change: Change, question: Question, plan: PlanRecord) -> None:
-    site = question.ledger.revisions[-1].site
+    site = question.published.revisions[-1].site
     try:
         evaluation = evaluate(site, plan.fleet)
     except InputError:

@@ -4,8 +4,8 @@ import math
 from dataclasses import replace
 
 from patrol_adapt.formats.bags.reader import Record
+from patrol_adapt.runtime.monitor.tracker import CLOCK_JUMP, CLOCK_LEAD
 from patrol_adapt.runtime.records import RobotReport
-from patrol_adapt.runtime.risk.tracker import CLOCK_JUMP, CLOCK_LEAD
 
 
 class Splicer:

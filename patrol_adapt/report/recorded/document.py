@@ -8,7 +8,7 @@ from patrol_adapt.report.recorded.changes import Change
 from patrol_adapt.report.recorded.comparison import Comparison
 from patrol_adapt.report.recorded.moves import Drives, Fit
 from patrol_adapt.report.recorded.results import TargetResult
-from patrol_adapt.runtime.risk.hole import HoleRecord
+from patrol_adapt.runtime.records import HoleRecord
 
 Document = dict[str, object]
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from patrol_adapt.report.recorded.absences import Absence
 from patrol_adapt.report.recorded.results import Facts, Finding, duration, edge_name
-from patrol_adapt.runtime.predictability import FALSE_ALARM_RATE
-from patrol_adapt.runtime.risk.track import edge_of
-from patrol_adapt.runtime.travel_times import LATE_DRIVES
+from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
+from patrol_adapt.runtime.monitor.track import edge_of
+from patrol_adapt.runtime.planner.travel_times import LATE_DRIVES
 
 _ROUNDING = 1e-3  # share of the highest cost by which two figures may differ
 

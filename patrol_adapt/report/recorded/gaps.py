@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from patrol_adapt.model.site import Site, Waypoint
 from patrol_adapt.report.recorded.changes import Change
-from patrol_adapt.runtime.visits import Visits
+from patrol_adapt.runtime.monitor.visits import Visits
 
 
 def chance_of_gap(site: Site, target: Waypoint, visits: Visits, changes: Sequence[Change]) -> float:

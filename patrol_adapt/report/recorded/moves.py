@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes
 from patrol_adapt.model.rows import Rulebook
 from patrol_adapt.model.site import EdgeKey
-from patrol_adapt.runtime.predictability import PredictabilityTest
+from patrol_adapt.runtime.lateness import is_late, modelled_ticks
+from patrol_adapt.runtime.monitor.predictability import PredictabilityTest
+from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans
+from patrol_adapt.runtime.monitor.track import LEG_STARTS, edge_of, patrols
 from patrol_adapt.runtime.records import Event, RobotReport
-from patrol_adapt.runtime.risk.lateness import driven_ticks, modelled_ticks
-from patrol_adapt.runtime.risk.ledger import Key, Ledger
-from patrol_adapt.runtime.risk.track import LEG_STARTS, edge_of, patrols
 
 
 @dataclass
@@ -41,10 +41,10 @@ class MoveLog:
         self.lost_reports = 0
         self._last: dict[str, RobotReport] = {}
         self._leg_starts: dict[str, RobotReport] = {}  # for robots seen all the way since
-        self._rebriefed: set[str] = set()  # got orders since the leg began
+        self._given_new_orders: set[str] = set()  # got orders since the leg began
         self._rules: dict[str, tuple[object, Rulebook]] = {}
 
-    def observe(self, report: RobotReport, ledger: Ledger) -> None:
+    def observe(self, report: RobotReport, published: SitesAndPlans) -> None:
         """Reports must come in each robot's order, without repeats."""
         robot, last = report.robot, self._last.get(report.robot)
         self._last[robot] = report
@@ -55,32 +55,37 @@ class MoveLog:
         if lost != 0 or not patrols(report):
             self._leg_starts.pop(robot, None)
         if report.event is Event.ORDERS:
-            self._rebriefed.add(robot)
+            self._given_new_orders.add(robot)
         elif report.event is Event.DEPARTURE:
-            self._check_draw(report, ledger)
+            self._check_draw(report, published)
         elif report.event is Event.ARRIVAL:
-            self._time_drive(report, ledger)
+            self._time_drive(report, published)
         if report.event in LEG_STARTS and patrols(report):
             self._leg_starts[robot] = report
-            self._rebriefed.discard(robot)
+            self._given_new_orders.discard(robot)
 
-    def _time_drive(self, arrival: RobotReport, ledger: Ledger) -> None:
+    def _time_drive(self, arrival: RobotReport, published: SitesAndPlans) -> None:
         start, edge = self._leg_starts.get(arrival.robot), edge_of(arrival)
-        if start is None or edge is None or not ledger.revisions:
+        if start is None or edge is None or not published.revisions:
             return
-        site, seconds = ledger.revision_at(start.stamp).site, arrival.stamp - start.stamp
+        site, seconds = published.revision_at(start.stamp).site, arrival.stamp - start.stamp
         if edge in site.edge_by_key:
             drives, ticks = self.drives[edge], modelled_ticks(site, edge)
             drives.count += 1
-            drives.late += driven_ticks(site, seconds) > ticks
+            drives.late += is_late(site, edge, seconds - site.waypoint(edge[0]).dwell)
             drives.total += seconds
             drives.modelled_total += ticks * site.tick
             drives.slowest = max(drives.slowest, seconds)
 
-    def _check_draw(self, departure: RobotReport, ledger: Ledger) -> None:
+    def _check_draw(self, departure: RobotReport, published: SitesAndPlans) -> None:
         robot, move = departure.robot, departure.move
-        fit, rules = self.fits[robot], self._rulebook(departure, ledger)
-        if not move or not rules or robot not in self._leg_starts or robot in self._rebriefed:
+        fit, rules = self.fits[robot], self._rulebook(departure, published)
+        if (
+            not move
+            or not rules
+            or robot not in self._leg_starts
+            or robot in self._given_new_orders
+        ):
             fit.unchecked += 1
             return
         fit.checked += 1
@@ -94,12 +99,12 @@ class MoveLog:
         if fit.test.is_predictable and fit.predictable_from is None:
             fit.predictable_from = departure.stamp
 
-    def _rulebook(self, report: RobotReport, ledger: Ledger) -> Rulebook | None:
+    def _rulebook(self, report: RobotReport, published: SitesAndPlans) -> Rulebook | None:
         orders = report.patrol_id, report.site_revision, report.plan_id, report.avoided
         if report.robot in self._rules and self._rules[report.robot][0] == orders:
             return self._rules[report.robot][1]
-        revision = ledger.find_revision(Key(report.patrol_id, report.site_revision))
-        plan = ledger.plans.get(Key(report.patrol_id, report.plan_id))
+        revision = published.find_revision(Key(report.patrol_id, report.site_revision))
+        plan = published.plans.get(Key(report.patrol_id, report.plan_id))
         if revision is None or plan is None or report.robot not in plan.fleet:
             return None
         avoided = report.avoided & revision.site.edge_by_key.keys()

@@ -10,9 +10,9 @@ from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.report.recorded.absences import Absence
 from patrol_adapt.report.recorded.changes import Change
 from patrol_adapt.report.recorded.moves import Drives, Fit
+from patrol_adapt.runtime.monitor.event_counts import Counts
+from patrol_adapt.runtime.monitor.visits import Visits
 from patrol_adapt.runtime.records import RobotReport
-from patrol_adapt.runtime.tally import Counts
-from patrol_adapt.runtime.visits import Visits
 
 _FIRST_DATE = 1e9  # s; an earlier stamp is simulated time, which starts at 0
 

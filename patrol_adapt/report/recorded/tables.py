@@ -8,9 +8,9 @@ from patrol_adapt.report.recorded.changes import Change
 from patrol_adapt.report.recorded.comparison import Comparison, Figures, compare
 from patrol_adapt.report.recorded.moves import Fit
 from patrol_adapt.report.recorded.results import Facts, duration, edge_name
-from patrol_adapt.runtime.predictability import FALSE_ALARM_RATE
-from patrol_adapt.runtime.risk.hole import HoleRecord
-from patrol_adapt.runtime.risk.track import edge_of
+from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
+from patrol_adapt.runtime.monitor.track import edge_of
+from patrol_adapt.runtime.records import HoleRecord
 
 NONE = "–"
 

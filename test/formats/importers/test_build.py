@@ -3,7 +3,7 @@ import pytest
 from patrol_adapt.formats.importers.timing import default_pace
 from patrol_adapt.model.routes import loop_ticks
 from patrol_adapt.model.tours import shortest_loop
-from patrol_adapt.runtime.executor_settings import MotionLimits
+from patrol_adapt.runtime.executor.settings import MotionLimits
 from patrol_adapt.sim.pace import limits_for
 from support.map_samples import BUILDING, ROUTE_GRAPH, both_ways, imported, refusal, route_graph
 

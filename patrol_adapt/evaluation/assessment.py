@@ -1,0 +1,169 @@
+"""The risk over a real sequence of changes, late plans and pending coins."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+
+from patrol_adapt.evaluation.closed_classes import ranked_classes
+from patrol_adapt.evaluation.floor import unavoidable_misses
+from patrol_adapt.evaluation.misses import lasting_misses
+from patrol_adapt.evaluation.moves import Mask, Reals
+from patrol_adapt.evaluation.numbering import Numbering
+from patrol_adapt.evaluation.peak import Threat, threats, worst_attack
+from patrol_adapt.evaluation.phase_chains import PhaseChains
+from patrol_adapt.evaluation.reports import Attack, SwitchReport
+from patrol_adapt.model.history import Phase
+
+Histories = Mapping[str, Sequence[Phase]]  # by robot
+
+LIVE_EFFORT = 2e9  # vector operations: a second or two
+
+
+def assess_history(
+    histories: Histories, since: float | None = None, *, effort: float = LIVE_EFFORT
+) -> SwitchReport:
+    """Covers every attack that ends at or after `since`, by default the first change.
+
+    The old exposure is that of the first phases, and the new exposure that of the last.
+    """
+    return Assessment(numbering_for(histories), histories, since, effort).report
+
+
+def numbering_for(histories: Histories, threads: int = 1) -> Numbering:
+    phases = [phase for history in histories.values() for phase in history]
+    strategies = {id(s): s for phase in phases for s in (phase.strategy, phase.running) if s}
+    return Numbering([phase.site for phase in phases], strategies.values(), threads=threads)
+
+
+class Assessment:
+    """The figures of one history, each computed when it is first asked for."""
+
+    def __init__(
+        self,
+        numbering: Numbering,
+        histories: Histories,
+        since: float | None,
+        effort: float,
+        *,
+        same_floor: "Assessment | None" = None,
+    ) -> None:
+        """`same_floor` is of a history that differs in its last coin alone."""
+        self.numbering = numbering
+        self._same_floor = same_floor
+        self._histories = histories
+        self._effort = effort / len(histories)
+        changes = [history[1].start for history in histories.values() if len(history) > 1]
+        self._since = min(changes, default=0.0) if since is None else since
+        self._chains = {robot: list(self._spells(phases)) for robot, phases in histories.items()}
+
+    @cached_property
+    def threats(self) -> dict[str, list[Threat]]:
+        """By robot. One that is off patrol at any time is left out, as it is sure to miss then."""
+        return {
+            robot: threats(spells[0], self._since, self._effort)
+            for robot, spells in self._chains.items()
+            if all(phase.strategy for phase in self._histories[robot])
+        }
+
+    @cached_property
+    def attack(self) -> Attack:
+        """The worst that ends at or after the time asked for."""
+        if self.threats:
+            return worst_attack(self.threats)
+        sites = [phase.site for history in self._histories.values() for phase in history]
+        costs = np.max([self.numbering.costs(site) for site in sites], axis=0)
+        return Attack(self.numbering.targets[costs.argmax()], float(costs.max()), lead_time=0.0)
+
+    @property
+    def expected_switch_time(self) -> float:
+        last = [spells[-1] for spells in self._chains.values() if spells]
+        return max((chains.expected_switch_time() for chains in last), default=0.0)
+
+    @cached_property
+    def report(self) -> SwitchReport:
+        old, new = self._steady_attack(0), self._steady_attack(-1)
+        worst = max(self.attack, old, key=lambda attack: attack.steal)
+        last = [spells[-1] for spells in self._chains.values() if spells]
+        return SwitchReport(
+            peak_exposure=max(worst.steal, new.steal),
+            floor=min(worst.steal, max(old.steal, self._unavoidable_steal)),
+            old_exposure=old.steal,
+            new_exposure=new.steal,
+            worst_attack=worst,
+            kappa=min(history[-1].kappa for history in self._histories.values()),
+            expected_switch_time=self.expected_switch_time,
+            theorem_failure="it covers one robot's single switch alone",
+            stranded=tuple(sorted({name for chains in last for name in chains.stranded()})),
+            is_bound=not self._is_exact(),
+        )
+
+    def _is_exact(self) -> bool:
+        (first, *others) = self._histories.values()
+        swept = [threat.misses for faced in self.threats.values() for threat in faced]
+        return (
+            not others
+            and len(first) <= 2
+            and self.numbering.is_exact
+            and all(misses.is_exact for misses in swept)
+        )
+
+    def _spells(self, history: Sequence[Phase]) -> Iterator[PhaseChains]:
+        """A course for each unbroken spell on patrol."""
+        for on_patrol, group in groupby(history, key=lambda phase: phase.strategy is not None):
+            if on_patrol:
+                phases = list(group)
+                yield PhaseChains(self.numbering, phases, self._start(phases[0]))
+
+    def _start(self, phase: Phase) -> Mask:
+        running = phase.running or phase.strategy
+        assert running is not None
+        if phase.settled:
+            return self.numbering.mask(
+                s
+                for closed_class in ranked_classes(phase.site, running)
+                for s in closed_class.members
+            )
+        return self.numbering.mask(
+            s for s in self.numbering.states if s.waypoint in phase.site.index
+        )
+
+    def _steady_attack(self, end: int) -> Attack:
+        """The worst if each robot's first (0) or last (-1) phase lasted for ever."""
+        phases = {robot: history[end] for robot, history in self._histories.items()}
+        by_robot = {}
+        for robot, phase in phases.items():
+            strategy = (phase.running if end == 0 else None) or phase.strategy
+            if phase.strategy and strategy:
+                by_robot[robot] = [
+                    Threat(
+                        closed_class.chains,
+                        closed_class.misses,
+                        closed_class.chains.numbering.costs(phase.site)[None],
+                    )
+                    for closed_class in ranked_classes(phase.site, strategy)
+                ]
+        if by_robot:
+            return replace(worst_attack(by_robot), lead_time=None, switched=False)
+        target = max((t for p in phases.values() for t in p.site.targets), key=lambda t: t.cost)
+        return Attack(target.name, target.cost)
+
+    @cached_property
+    def _unavoidable_steal(self) -> float:
+        if self._same_floor:
+            return self._same_floor._unavoidable_steal
+        histories = self._histories.values()
+        later = [phase.site for history in histories for phase in history[1:] or history]
+        unchanged = all(site is history[0].site for history in histories for site in later)
+        if unchanged and len(self.threats) == len(histories):
+            return 0.0
+        steals: Reals = np.min([self.numbering.costs(site) for site in later], axis=0)
+        for robot in self.threats:
+            chains = self._chains[robot][0]
+            if len(chains.phases) > 1:
+                steals = steals * unavoidable_misses(chains, self._effort)
+            else:
+                steals = steals * lasting_misses(chains).chances[0]
+        return float(np.max(steals))

@@ -1,0 +1,82 @@
+"""One numbering of waypoints, states, targets and ticks for everything in an evaluation."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from patrol_adapt.evaluation import _kernels
+from patrol_adapt.evaluation.moves import NEVER, Mask, Moves, Reals
+from patrol_adapt.model.rows import Rulebook
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import State, Strategy
+
+
+class Numbering:
+    """Where the sites differ in an attack time or a detection chance, the worst one counts."""
+
+    def __init__(
+        self, sites: Sequence[Site], strategies: Iterable[Strategy], *, threads: int = 1
+    ) -> None:
+        self.threads = threads
+        self.isa = ""  # the fastest
+        self.tick = min(site.tick for site in sites)
+        states = {State(name, 0) for site in sites for name in site.index}
+        self.states = sorted(states.union(*(strategy.states for strategy in strategies)))
+        self.number = {state: number for number, state in enumerate(self.states)}
+        names = dict.fromkeys(state.waypoint for state in self.states)
+        place = {name: number for number, name in enumerate(names)}
+        self.waypoints = np.array([place[state.waypoint] for state in self.states])
+
+        self._sites: dict[int, tuple[Site, Site]] = {}
+        self._rows: dict[tuple[int, int], tuple[Strategy, Moves, Mask]] = {}
+        variants: dict[str, set[tuple[int, float]]] = {}
+        for site in map(self.in_ticks, {id(site): site for site in sites}.values()):
+            for target in site.targets:
+                variant = site.attack_ticks(target), target.detection
+                variants.setdefault(target.name, set()).add(variant)
+        self.targets = list(variants)
+        self.is_exact = all(len(seen) == 1 for seen in variants.values())
+        self.attack_ticks = np.array([min(seen)[0] for seen in variants.values()])
+        self.horizon = int(self.attack_ticks.max())
+        self.lanes = [
+            _kernels.Target(place[name], min(seen)[0], min(chance for _, chance in seen), 1.0)
+            for name, seen in variants.items()
+        ]
+
+    def in_ticks(self, site: Site) -> Site:
+        """The site with this frame's tick."""
+        if id(site) not in self._sites:
+            ticked = site if site.tick == self.tick else replace(site, tick=self.tick)
+            self._sites[id(site)] = site, ticked  # holding the key's object keeps its id unique
+        return self._sites[id(site)][1]
+
+    def costs(self, site: Site) -> Reals:
+        return np.array([site.waypoint(n).cost if n in site.index else 0.0 for n in self.targets])
+
+    def mask(self, states: Iterable[State]) -> Mask:
+        mask = np.zeros(len(self.states), dtype=bool)
+        mask[[self.number[state] for state in states]] = True
+        return mask
+
+    def rows(self, site: Site, strategy: Strategy) -> tuple[Moves, Mask]:
+        """What a robot running the strategy does in every state, and where that is as planned."""
+        site = self.in_ticks(site)
+        key = id(site), id(strategy)
+        if key not in self._rows:
+            self._rows[key] = strategy, *self._list_rows(Rulebook(site, strategy))
+        return self._rows[key][1:]
+
+    def _list_rows(self, rules: Rulebook) -> tuple[Moves, Mask]:
+        ticks, number = rules.site.open_ticks, self.number
+        moves: list[tuple[int, int, int, float]] = []
+        planned = []
+        for origin, state in enumerate(self.states):
+            row = rules.planned(state)
+            planned.append(bool(row))
+            row = row or rules.planned_or_detour(state)
+            moves += [
+                (origin, number[to], ticks[state.waypoint, to.waypoint], chance)
+                for to, chance in row.items()
+            ] or [(origin, origin, NEVER, 1.0)]
+        return Moves.listed(moves), np.array(planned)

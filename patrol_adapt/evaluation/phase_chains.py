@@ -1,0 +1,136 @@
+"""A robot's phases as one chain of moves per phase, over shared states.
+
+A robot with a pending coin is in a state of the strategy it still runs. So each strategy gets its
+own copy of the states, a layer, and the coin is a move from one layer to another.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import identity, linalg
+
+from patrol_adapt.evaluation import _kernels
+from patrol_adapt.evaluation.moves import NEVER, Mask, Moves, Reals
+from patrol_adapt.evaluation.numbering import Numbering
+from patrol_adapt.model.history import Phase
+from patrol_adapt.model.strategy import Move, Strategy
+
+
+@dataclass(frozen=True)
+class Regime:
+    """What can happen in one phase."""
+
+    moves: Moves
+    chain: _kernels.Chain
+    openings: Moves  # those the robot can really make, and so an attack can begin on
+
+
+class PhaseChains:
+    """An unbroken spell on patrol, which begins in the frame's states `start`."""
+
+    def __init__(self, numbering: Numbering, phases: Sequence[Phase], start: Mask) -> None:
+        self.numbering = numbering
+        self.phases = phases
+        self._layers: list[Strategy] = []
+        for strategy in (phases[0].running, *(phase.strategy for phase in phases)):
+            if strategy is not None and strategy not in self._layers:
+                self._layers.append(strategy)
+
+        # Earlier attacks need rows for all that was possible then, even if it did not happen.
+        possible = seen = self._in_layer(0, start)
+        order = np.array([], dtype=np.intp)
+        steps = []
+        for index, phase in enumerate(phases):
+            if index > 0:
+                seen = self._narrowed(seen, phase)
+            moves = self._moves(phase, possible)
+            possible, seen = moves.reachable(possible), moves.reachable(seen)
+            order = np.concatenate([order, np.setdiff1d(np.flatnonzero(possible), order)])
+            steps.append((moves.leaving(possible), moves.leaving(seen), len(order)))
+
+        layers, self.states = np.divmod(order, len(numbering.states))
+        self._newest = self._layer(phases[-1])
+        self._waiting = layers != self._newest
+        numbers = np.zeros(len(possible), dtype=np.intp)
+        numbers[order] = np.arange(len(order))
+        self.regimes = [
+            self._regime(moves.renumbered(numbers), openings.renumbered(numbers), count)
+            for moves, openings, count in steps
+        ]
+
+    def move(self, regime: int, opening: int) -> Move:
+        openings = self.regimes[regime].openings
+        ends = self.states[[openings.origins[opening], openings.destinations[opening]]]
+        return Move(*(self.numbering.states[state] for state in ends))
+
+    def has_switched(self, regime: int, opening: int) -> bool:
+        return not self._waiting[self.regimes[regime].openings.destinations[opening]]
+
+    def stranded(self) -> list[str]:
+        """Waypoints from which the robot cannot get into the last strategy's closed class."""
+        strategy, moves = self._layers[self._newest], self.regimes[-1].openings
+        home = self.numbering.mask(strategy.home)
+        safe = moves.reversed().reachable(home[self.states] & ~self._waiting)
+        states = self.states[moves.origins[~safe[moves.origins]]]
+        return sorted({self.numbering.states[state].waypoint for state in states})
+
+    def expected_switch_time(self) -> float:
+        """Seconds from the last change until the coin falls, from the worst move under way."""
+        if len(self.regimes) < 2:
+            return 0.0
+        count, moves = len(self.states), self.regimes[-1].moves
+        staying = moves[self._waiting[moves.destinations]]
+        waits = np.bincount(staying.origins, staying.chances * staying.ticks, count)
+        if len(staying):
+            waits = linalg.spsolve(identity(count) - staying.matrix(count), waits)
+        under_way = self.regimes[-2].openings
+        under_way = under_way[self._waiting[under_way.destinations]]
+        under_way = under_way[under_way.ticks < NEVER]
+        ticks = np.max(under_way.ticks + waits[under_way.destinations], initial=0)
+        return float(ticks) * self.numbering.tick
+
+    def _layer(self, phase: Phase) -> int:
+        assert phase.strategy is not None
+        return self._layers.index(phase.strategy)
+
+    def _in_layer(self, layer: int, states: Mask) -> Mask:
+        layered = np.zeros((len(self._layers), len(states)), dtype=bool)
+        layered[layer] = states
+        return layered.ravel()
+
+    def _narrowed(self, seen: Mask, phase: Phase) -> Mask:
+        if phase.running is None or phase.running not in self._layers:
+            return seen
+        states = np.ones(len(self.numbering.states), dtype=bool)
+        if phase.settled:
+            states = self.numbering.mask(phase.running.home)
+        narrowed = seen & self._in_layer(self._layers.index(phase.running), states)
+        return narrowed if narrowed.any() else seen
+
+    def _moves(self, phase: Phase, possible: Mask) -> Moves:
+        newest = self._layer(phase)
+        new, _ = self.numbering.rows(phase.site, self._layers[newest])
+        parts = [self._between(newest, newest, new, np.ones(len(self.numbering.states)))]
+        for layer, occupied in enumerate(possible.reshape(len(self._layers), -1)):
+            if layer == newest or not occupied.any():
+                continue
+            switching = np.ones(len(occupied))
+            if phase.kappa < 1:
+                old, has_move_left = self.numbering.rows(phase.site, self._layers[layer])
+                switching[has_move_left] = phase.kappa
+                parts.append(self._between(layer, layer, old, 1 - switching))
+            parts.append(self._between(layer, newest, new, switching))
+        return Moves.merged(parts)
+
+    def _between(self, origin: int, destination: int, moves: Moves, shares: Reals) -> Moves:
+        size = len(self.numbering.states)
+        moves = moves.leaving(shares > 0)
+        ends = moves.origins + origin * size, moves.destinations + destination * size
+        return Moves(*ends, moves.ticks, moves.chances * shares[moves.origins])
+
+    def _regime(self, moves: Moves, openings: Moves, count: int) -> Regime:
+        waypoints = self.numbering.waypoints[self.states[:count]]
+        return Regime(
+            moves, moves.chain(len(self.states), self.numbering.horizon, waypoints), openings
+        )

@@ -1,0 +1,1 @@
+"""The executor node, and its links to a base or to Nav2."""

@@ -1,0 +1,22 @@
+"""The executor node's parameters."""
+
+from dataclasses import dataclass
+
+from patrol_adapt.runtime.executor.settings import ExecutorSettings, Nav2Settings, VelocitySettings
+from patrol_adapt.runtime.parameters import parameter
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExecutorParameters(Nav2Settings, VelocitySettings, ExecutorSettings):
+    nav2_action: str = parameter("navigate_to_pose", "nav2: the NavigateToPose action's name.")
+    nav2_behavior_tree: str = parameter("", "nav2: the behaviour tree file. Empty: Nav2's default.")
+    stamped_cmd_vel: bool = parameter(False, "cmd_vel: send TwistStamped instead of Twist.")
+    base_frame: str = parameter("base_link", "cmd_vel: the frame named in a TwistStamped.")
+    driver: str = parameter("cmd_vel", "How the robot is moved.", choices=("cmd_vel", "nav2"))
+    start_paused: bool = parameter(False, "Stand still until patrol/resume is called.")
+    seed: int = parameter(
+        -1,
+        "Makes the moves repeatable, and so predictable: for tests only. "
+        "-1 draws them from the operating system.",
+        at_least=-1,
+    )

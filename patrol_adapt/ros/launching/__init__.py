@@ -1,0 +1,1 @@
+"""Starts the nodes: for the launch files, the demo and the benchmarks."""

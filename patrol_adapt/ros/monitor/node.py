@@ -1,0 +1,88 @@
+"""The monitor: publishes the risk of what the robots really do."""
+
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+from rclpy.node import Node
+
+from patrol_adapt.formats import messages
+from patrol_adapt.ros import topics
+from patrol_adapt.ros.conversion import hole_message
+from patrol_adapt.ros.diagnostics import publish_diagnostics
+from patrol_adapt.ros.lifecycle import guarded, now, run_node, wall_timer
+from patrol_adapt.ros.monitor.markers import patrol_markers
+from patrol_adapt.ros.parameters import read_parameters
+from patrol_adapt.runtime.monitor.estimates import Estimate, Question
+from patrol_adapt.runtime.monitor.monitor import Monitor
+from patrol_adapt.runtime.monitor.settings import MonitorSettings
+from patrol_adapt.runtime.parameters import parameter
+
+_PERIOD = 0.05  # s on the wall clock
+
+
+@dataclass(frozen=True, kw_only=True)
+class MonitorParameters(MonitorSettings):
+    marker_period: float = parameter(
+        0.5,
+        "Wall time between updates of the RViz markers; 0 publishes none.",
+        unit="s",
+        at_least=0,
+    )
+
+
+class MonitorNode:
+    def __init__(self, node: Node) -> None:
+        parameters = read_parameters(node, MonitorParameters)
+        self._node = node
+        self._worker = ThreadPoolExecutor(max_workers=1)
+        self._monitor = Monitor(parameters, time.monotonic(), self._publish, self._worker.submit)
+        self._hole = topics.HOLE.publisher(node)
+        self._markers = topics.MARKERS.publisher(node)
+        topics.SITE.subscribe(node, guarded(node, "a site", self._on_site))
+        topics.PLAN.subscribe(node, guarded(node, "a plan", self._on_plan))
+        topics.STATE.subscribe(node, guarded(node, "a robot's report", self._on_report))
+        topics.PLANNER_HEARTBEAT.subscribe(node, self._on_planner_heartbeat)
+        wall_timer(node, _PERIOD, self._step)
+        if parameters.marker_period:
+            wall_timer(node, parameters.marker_period, self._publish_markers)
+        publish_diagnostics(node, self._monitor.health)
+
+    def close(self) -> None:
+        self._worker.shutdown(cancel_futures=True)
+
+    def _on_site(self, message: messages.Message) -> None:
+        revision = messages.site_from_message(message)
+        self._monitor.on_site(revision, now(self._node), time.monotonic())
+
+    def _on_plan(self, message: messages.Message) -> None:
+        self._monitor.on_plan(messages.plan_from_message(message))
+
+    def _on_report(self, message: messages.Message) -> None:
+        self._monitor.on_report(messages.report_from_message(message), time.monotonic())
+
+    def _on_planner_heartbeat(self, _: messages.Message) -> None:
+        self._monitor.on_planner_heartbeat(time.monotonic())
+
+    def _step(self) -> None:
+        self._monitor.step(now(self._node), time.monotonic())
+
+    def _publish(self, _: Question, estimate: Estimate) -> None:
+        record = estimate.record
+        self._hole.publish(hole_message(record))
+        self._node.get_logger().info(
+            f"Revision {record.site_revision}, plan {record.plan_id}: {record.describe()}"
+        )
+
+    def _publish_markers(self) -> None:
+        if revision := self._monitor.tracker.published.revision:
+            self._markers.publish(patrol_markers(self._monitor, revision.site))
+
+
+def main() -> int:
+    return run_node("patrol_monitor", MonitorNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,182 @@
+"""The planner node: translates between ROS and `runtime.planner.Planner`."""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+
+from nav_msgs.msg import OccupancyGrid
+from patrol_msgs import msg, srv
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+from std_srvs.srv import Trigger
+
+from patrol_adapt.formats import messages
+from patrol_adapt.formats.messages import Message
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.ros import conversion, topics
+from patrol_adapt.ros.diagnostics import PERIOD, publish_diagnostics
+from patrol_adapt.ros.lifecycle import guarded, now, run_node, wall_timer
+from patrol_adapt.ros.parameters import read_parameters
+from patrol_adapt.ros.planner.parameters import PlannerParameters
+from patrol_adapt.ros.planner.start import read_start
+from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.planner.diagnostics import planner_health
+from patrol_adapt.runtime.planner.optimiser import Stages, TorchOptimiser
+from patrol_adapt.runtime.planner.planner import Planner, Surroundings
+from patrol_adapt.runtime.records import PlanRecord, SiteRevision
+
+_STEP_PERIOD = 0.1  # s
+_THREAD_SWITCH_INTERVAL = 0.001  # s; at Python's 5 ms, callbacks queue up behind the planning
+
+
+class PlannerNode:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._log = node.get_logger()
+        start = read_start(read_parameters(node, PlannerParameters), now(node))
+        self._parameters, self._state_file = start.parameters, start.state_file
+        self._refused_updates = 0
+        self._last_refusal = ""
+        self._map_trouble = "no grid yet; check map_topic and map_latched"
+        self._warnings: dict[str, str] = {}
+        self._site_publisher = topics.SITE.publisher(node)
+        self._plan_publisher = topics.PLAN.publisher(node)
+        self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="planning")
+        self._job_done = node.create_guard_condition(self._step)
+        surroundings = Surroundings(
+            ros_time=partial(now, node),
+            wall_time=time.monotonic,
+            submit=self._submit,
+            save=start.state_file.save if start.state_file else lambda state: None,
+            publish_site=self._publish_site,
+            publish_plan=self._publish_plan,
+        )
+        optimiser = TorchOptimiser(start.parameters, start.patrol)
+        self._planner = Planner(start.state, start.parameters, optimiser, surroundings)
+        self._listen()
+        self._start_timers()
+        if not start.state_file:
+            self._log.info("No state_file is set, so a restart will forget the updates")
+
+    def close(self) -> None:
+        self._planner.close()
+        self._worker.shutdown()
+        if self._state_file:
+            self._state_file.close()
+
+    def _listen(self) -> None:
+        node = self._node
+        for topic, service, name, apply in (
+            (topics.MAP_UPDATES, srv.UpdateMap, topics.UPDATE_MAP, self._update_map),
+            (topics.COST_UPDATES, srv.UpdateCosts, topics.UPDATE_COSTS, self._update_costs),
+        ):
+            topic.subscribe(node, partial(self._try_update, apply))
+            node.create_service(service, name, partial(self._answer_update, apply))
+        node.create_service(Trigger, topics.REPLAN, self._replan)
+        topics.STATE.subscribe(node, guarded(node, "a robot's state", self._hear))
+        if self._parameters.map_topic:
+            qos = topics.LATCHED if self._parameters.map_latched else QoSProfile(depth=1)
+            node.create_subscription(OccupancyGrid, self._parameters.map_topic, self._see, qos)
+
+    def _start_timers(self) -> None:
+        node, patrol_id = self._node, self._planner.issued.patrol_id
+        heartbeat = topics.PLANNER_HEARTBEAT.publisher(node)
+        wall_timer(
+            node, PERIOD, lambda: heartbeat.publish(conversion.header_message(now(node), patrol_id))
+        )
+        wall_timer(node, _STEP_PERIOD, self._step)
+        publish_diagnostics(node, self._check_health)
+
+    def _step(self) -> None:
+        self._planner.step()
+
+    def _submit(self, work: Callable[[], Stages]) -> Future[Stages]:
+        future = self._worker.submit(work)
+        future.add_done_callback(lambda _: self._job_done.trigger())
+        return future
+
+    def _update_map(self, update: msg.MapUpdate) -> None:
+        self._planner.update_map(messages.edge_changes_from_message(update), update.source)
+
+    def _update_costs(self, update: msg.CostUpdate) -> None:
+        self._planner.update_costs(messages.cost_changes_from_message(update), update.source)
+
+    def _try_update(self, apply: Callable[[Message], None], update: Message) -> str:
+        """Why the update was refused; empty when it was accepted."""
+        try:
+            apply(update)
+        except InputError as error:
+            self._refused_updates += 1
+            self._last_refusal = str(error)
+            sender = f" from {update.source!r}" if update.source else ""
+            self._log.warning(f"Refused an update{sender}: {error}")
+            return str(error)
+        return ""
+
+    def _answer_update(
+        self, apply: Callable[[Message], None], request: Message, response: Message
+    ) -> Message:
+        response.reason = self._try_update(apply, request.update)
+        response.accepted = not response.reason
+        response.revision = self._planner.keeper.current.revision
+        return response
+
+    def _replan(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._planner.replan()
+        response.success = True
+        response.message = f"planning for site revision {self._planner.keeper.current.revision}"
+        return response
+
+    def _hear(self, message: msg.RobotState) -> None:
+        self._planner.hear(messages.report_from_message(message))
+
+    def _see(self, message: OccupancyGrid) -> None:
+        frame, threshold = (
+            self._planner.keeper.current.site.frame,
+            self._parameters.map_occupied_from,
+        )
+        try:
+            self._planner.see(messages.occupancy_from_message(message, frame, threshold))
+        except InputError as error:
+            self._map_trouble = f"refused a grid: {error}"
+        else:
+            self._map_trouble = ""
+
+    def _publish_site(self, current: SiteRevision) -> None:
+        self._site_publisher.publish(conversion.site_message(current))
+        self._log.info(f"Site {current.site.name!r}, revision {current.revision}: {current.cause}")
+
+    def _publish_plan(self, plan: PlanRecord) -> None:
+        self._plan_publisher.publish(conversion.plan_message(plan))
+        self._log.info(
+            f"{'Bridge plan' if plan.is_bridge else 'Plan'} {plan.plan_id} for revision "
+            f"{plan.site_revision} ({', '.join(plan.fleet)}): protection {plan.protection:.1f}, "
+            f"peak exposure {plan.peak_exposure:.1f}, kappa {plan.kappa:.2g}"
+        )
+
+    def _check_health(self) -> list[Health]:
+        """Also logs each new warning, for those who do not watch the diagnostics."""
+        checks = [*planner_health(self._planner), *self._input_health()]
+        warnings = {check.name: check.message for check in checks if check.level is not Level.OK}
+        for name, message in warnings.items() - self._warnings.items():
+            self._log.warning(f"{name.capitalize()}: {message}")
+        self._warnings = warnings
+        return checks
+
+    def _input_health(self) -> Iterator[Health]:
+        values = {"refused": self._refused_updates, "last_refusal": self._last_refusal}
+        yield Health("updates", Level.OK, f"{self._refused_updates} refused", values)
+        if self._parameters.map_topic:
+            level = Level.WARN if self._map_trouble else Level.OK
+            yield Health("live map", level, self._map_trouble or "following the grid")
+
+
+def main() -> int:
+    sys.setswitchinterval(_THREAD_SWITCH_INTERVAL)
+    return run_node("patrol_planner", PlannerNode)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,24 @@
+"""The planner node's parameters."""
+
+from dataclasses import dataclass
+
+from patrol_adapt.runtime.parameters import parameter
+from patrol_adapt.runtime.planner.settings import PlannerSettings
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannerParameters(PlannerSettings):
+    site: str = parameter("", "The site file. Required.")
+    strategy: str = parameter("", "A strategy file to start from. Empty: plan from scratch.")
+    state_file: str = parameter(
+        "", "Where updates and plans are kept across restarts. Empty: a restart forgets them."
+    )
+    map_topic: str = parameter(
+        "", "A nav_msgs/OccupancyGrid topic that closes and reopens edges. Empty: none."
+    )
+    map_latched: bool = parameter(
+        True, "Whether the map's publisher is transient-local. If not, this must be false."
+    )
+    map_occupied_from: int = parameter(
+        100, "Lowest cell value that is an obstacle.", at_least=1, at_most=100
+    )

@@ -1,0 +1,1 @@
+"""The ways to move a robot, behind the `Driver` interface."""

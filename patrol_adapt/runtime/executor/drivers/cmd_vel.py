@@ -1,0 +1,66 @@
+"""The driver that steers by velocity commands. It sees no obstacles."""
+
+import math
+
+from patrol_adapt.runtime.executor.drivers import steering
+from patrol_adapt.runtime.executor.drivers.driver import DriveStatus, Goal, Progress
+from patrol_adapt.runtime.executor.drivers.pose_tracker import PoseTracker
+from patrol_adapt.runtime.executor.drivers.progress_timeout import ProgressTimeout
+from patrol_adapt.runtime.executor.drivers.steering import STANDSTILL
+from patrol_adapt.runtime.executor.settings import VelocitySettings
+from patrol_adapt.runtime.records import Pose
+
+_LEAST_GAIN = 0.02  # m
+_METRES_PER_RADIAN = 0.2  # so that turning towards the goal counts as progress
+
+
+class VelocityDriver:
+    """Feed `tracker`, and send `command` to the robot after each step."""
+
+    needs_pose = True
+
+    def __init__(self, settings: VelocitySettings) -> None:
+        self.command = STANDSTILL
+        self.tracker = PoseTracker(settings)
+        self._limits = settings
+        self._progress = ProgressTimeout(settings.progress_timeout, _LEAST_GAIN)
+        self._goal: Goal | None = None
+
+    @property
+    def pose(self) -> Pose | None:
+        return self.tracker.pose
+
+    def go_to(self, goal: Goal) -> None:
+        self._goal = goal
+        self._progress.reset()
+
+    def stop(self) -> None:
+        self._goal, self.command = None, STANDSTILL
+
+    def update(self, now: float) -> DriveStatus:
+        period = self.tracker.update(now)
+        pose, goal = self.pose, self._goal
+        fault = self.tracker.fault or (self.tracker.frame_fault(goal.frame) if goal else "")
+        if fault or not pose:
+            self.command = STANDSTILL
+            return DriveStatus(Progress.NOT_READY, fault)
+        if not period:
+            return DriveStatus(Progress.DRIVING)
+        status = self._judge(pose, goal, period) if goal else DriveStatus(Progress.DRIVING)
+        wanted = STANDSTILL
+        if self._goal:
+            wanted = steering.wanted_velocity(pose, self._goal.position, self._limits, period)
+        self.command = steering.ramped(self.command, wanted, self._limits, period)
+        return status
+
+    def _judge(self, pose: Pose, goal: Goal, period: float) -> DriveStatus:
+        distance = math.dist(pose[:2], goal.position)
+        if distance <= self._limits.arrival_tolerance:
+            self._goal = None
+            return DriveStatus(Progress.ARRIVED)
+        turning = _METRES_PER_RADIAN * abs(steering.heading_error(pose, goal.position))
+        self._progress.observe(period, distance=distance + turning)
+        if self._progress.complaint:
+            self.stop()
+            return DriveStatus(Progress.BLOCKED, self._progress.complaint)
+        return DriveStatus(Progress.DRIVING)

@@ -1,0 +1,86 @@
+"""The robot's pose in the site's frame, from odometry and an optional localiser."""
+
+import math
+from collections import deque
+
+from patrol_adapt.runtime.executor.settings import PoseSettings
+from patrol_adapt.runtime.geometry import compose, relative
+from patrol_adapt.runtime.records import Pose
+
+_HISTORY = 500  # odometry readings kept to match a localiser's late fix
+
+
+class PoseTracker:
+    def __init__(self, settings: PoseSettings) -> None:
+        self._settings = settings
+        self._history: deque[tuple[float, Pose]] = deque(maxlen=_HISTORY)
+        self._origin: Pose | None = None  # of the odometry, in the site's frame
+        if not settings.localiser_topic:
+            self._origin = Pose(settings.odom_x, settings.odom_y, settings.odom_yaw)
+        self._frame = ""  # of the localiser, or else of the odometry
+        self._driven_since_fix = 0.0
+        self._early_fix: tuple[float, Pose, str] | None = None
+        self._unread = 0.0  # s of odometry since the last `update`
+        self._heard_at = -math.inf
+        self._is_stale = True
+
+    def on_odometry(self, stamp: float, pose: Pose, frame: str) -> None:
+        if not all(map(math.isfinite, pose)):
+            return
+        if self._history:
+            last_stamp, last_pose = self._history[-1]
+            if stamp == last_stamp:
+                return  # a frozen source repeats itself
+            if stamp < last_stamp:
+                self._history.clear()
+            self._unread += max(stamp - last_stamp, 0.0)
+            self._driven_since_fix += math.dist(pose[:2], last_pose[:2])
+        self._history.append((stamp, pose))
+        if not self._settings.localiser_topic:
+            self._frame = frame
+        elif self._early_fix:
+            self.on_fix(*self._early_fix)
+
+    def on_fix(self, stamp: float, pose: Pose, frame: str) -> None:
+        """The localiser says that the robot was at `pose` at `stamp`."""
+        if not all(map(math.isfinite, pose)):
+            return
+        self._early_fix = None if self._history else (stamp, pose, frame)
+        if self._history:
+            _, then = min(self._history, key=lambda reading: abs(reading[0] - stamp))
+            self._origin = compose(pose, relative(then, Pose(0.0, 0.0)))
+            self._frame = frame
+            self._driven_since_fix = math.dist(then[:2], self._history[-1][1][:2])
+
+    def update(self, now: float) -> float:
+        """Seconds of odometry that came since the last call, capped at the timeout."""
+        period, self._unread = min(self._unread, self._settings.pose_timeout), 0.0
+        if period:
+            self._heard_at = now
+        self._is_stale = now - self._heard_at > self._settings.pose_timeout
+        return period
+
+    @property
+    def pose(self) -> Pose | None:
+        if self.fault or not self._origin:
+            return None
+        return compose(self._origin, self._history[-1][1])
+
+    @property
+    def fault(self) -> str:
+        """Why there is no pose, or nothing."""
+        if self._is_stale:
+            return "the odometry is stale" if self._history else "no odometry yet"
+        if not self._origin:
+            return "no pose from the localiser yet"
+        limit = self._settings.max_distance_without_fix
+        if self._settings.localiser_topic and self._driven_since_fix > limit:
+            return f"no pose from the localiser for {limit:g} m"
+        return ""
+
+    def frame_fault(self, site_frame: str) -> str:
+        frame, settings = self._frame.lstrip("/"), self._settings
+        if frame == site_frame or (not settings.localiser_topic and frame == settings.odom_frame):
+            return ""
+        advice = "" if settings.localiser_topic else "; set localiser_topic or odom_frame"
+        return f"the pose is in frame {frame!r} but the site is in {site_frame!r}{advice}"

@@ -1,0 +1,167 @@
+"""Which site and plan one robot goes by."""
+
+import random
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import replace
+
+from patrol_adapt.model.changes import EdgeChange
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import EdgeKey, Site
+from patrol_adapt.model.strategy import Strategy
+from patrol_adapt.runtime.executor.closures import Closures
+from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders
+from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.records import PlanRecord, SiteRevision
+
+_MOST_EARLY_PLANS = 8
+_NO_PLAN_ID = 0
+
+
+class OrderKeeper:
+    """Each `take_` method says whether anything changed, or raises InputError and keeps all."""
+
+    def __init__(self, robot: str, rng: random.Random) -> None:
+        self.revision: SiteRevision | None = None
+        self.site: Site | None = None  # the revision's site with `closures` closed
+        self.chooser: MoveChooser | None = None
+        self.closures = Closures()
+        self.refusal = ""  # the latest since a plan was accepted
+        self._robot = robot
+        self._rng = rng
+        self._plan: PlanRecord | None = None
+        # Topics keep no order between them, so a plan can come before its site.
+        self._early: deque[PlanRecord] = deque(maxlen=_MOST_EARLY_PLANS)
+
+    def take_site(self, revision: SiteRevision) -> bool:
+        known = self.revision
+        if known:
+            _require_same_place(known.site, revision.site)
+            if known.patrol_id != revision.patrol_id:
+                self._carry_over(revision.site)
+            elif known.revision == revision.revision:
+                return False
+            elif known.revision > revision.revision:
+                raise InputError(f"revision {revision.revision} is older than {known.revision}")
+        self.revision = revision
+        self.closures.hand_over(revision.site)
+        self._refresh()
+        self._take_early_plans()
+        return True
+
+    def take_plan(self, plan: PlanRecord) -> bool:
+        known = self.revision
+        if not known or plan.patrol_id != known.patrol_id or plan.site_revision > known.revision:
+            self._early.append(plan)
+            return False
+        if self._plan and plan.plan_id == self._plan.plan_id:
+            return False
+        self._require_fresh(plan)
+        strategy = plan.fleet.get(self._robot)
+        if strategy:
+            _require_usable(strategy, known.site)
+            self._offer(Orders(plan.plan_id, strategy, plan.kappa), known.site)
+        self._plan, self.refusal = plan, ""
+        for foreign in [early for early in self._early if early.patrol_id != plan.patrol_id]:
+            self._early.remove(foreign)
+        return True
+
+    def take_edge_changes(self, changes: Sequence[EdgeChange], now: float) -> bool:
+        if not self.revision:
+            return False
+        before = self.closures.edges
+        self.closures.hear(self.revision.site, changes, now)
+        if self.closures.edges == before:
+            return False
+        self._refresh()
+        return True
+
+    def avoid(self, edge: EdgeKey, until: float) -> None:
+        if self.revision:
+            self.closures.block(self.revision.site, edge, until)
+            self._refresh()
+
+    def expire(self, now: float) -> bool:
+        changed = self.closures.expire(now)
+        if changed:
+            self._refresh()
+        return changed
+
+    @property
+    def lack(self) -> str:
+        """What keeps the robot from having the newest plan's orders, if anything."""
+        if not self.revision:
+            return "no site yet"
+        if not self._plan:
+            return "no plan yet"
+        if self._robot not in self._plan.fleet:
+            return f"plan {self._plan.plan_id} has no strategy for robot {self._robot!r}"
+        return ""
+
+    def health(self) -> Health:
+        problem = self.refusal or self.lack
+        if self._early and not self.refusal:
+            plan = self._early[-1]
+            problem = (
+                f"plan {plan.plan_id} is not in use: it is for another site "
+                f"(patrol {plan.patrol_id!r}, revision {plan.site_revision})"
+            )
+        return Health("orders", Level.WARN if problem else Level.OK, problem or "up to date")
+
+    def _require_fresh(self, plan: PlanRecord) -> None:
+        if plan.plan_id == _NO_PLAN_ID:
+            raise InputError("the plan has no id")
+        last = self._plan
+        if last and (plan.plan_id < last.plan_id or plan.site_revision < last.site_revision):
+            raise InputError(
+                f"plan {plan.plan_id} for revision {plan.site_revision} is stale: "
+                f"plan {last.plan_id} for revision {last.site_revision} came before it"
+            )
+
+    def _offer(self, orders: Orders, site: Site) -> None:
+        if not self.chooser:
+            self.chooser = MoveChooser(self.closures.applied_to(site), orders, self._rng)
+        elif self.chooser.active.plan_id == _NO_PLAN_ID:
+            # This planner chose κ for a switch from a strategy of its own.
+            self.chooser.offer(replace(orders, kappa=1.0))
+        else:
+            self.chooser.offer(orders)
+
+    def _carry_over(self, site: Site) -> None:
+        """A planner began anew. The old strategy serves until its first plan, if it still fits."""
+        previous, self.chooser, self._plan = self.chooser, None, None
+        if previous:
+            try:
+                _require_usable(previous.active.strategy, site)
+            except InputError:
+                return
+            self._offer(replace(previous.active, plan_id=_NO_PLAN_ID), site)
+
+    def _take_early_plans(self) -> None:
+        early = list(self._early)
+        self._early.clear()
+        for plan in early:
+            try:
+                self.take_plan(plan)
+            except InputError as error:
+                self.refusal = f"refused a plan: {error}"
+
+    def _refresh(self) -> None:
+        if self.revision:
+            self.site = self.closures.applied_to(self.revision.site)
+            if self.chooser:
+                self.chooser.update_site(self.site)
+
+
+def _require_same_place(known: Site, site: Site) -> None:
+    if (site.name, site.frame) != (known.name, known.frame):
+        raise InputError(
+            f"site {site.name!r} in frame {site.frame!r} is another site than {known.name!r} in "
+            f"{known.frame!r}; restart the executor to move the robot there"
+        )
+
+
+def _require_usable(strategy: Strategy, site: Site) -> None:
+    strategy.check_fits(site)
+    if not strategy.closed_classes:
+        raise InputError("every path through the strategy ends in a state with no moves")

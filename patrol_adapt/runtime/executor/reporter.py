@@ -1,0 +1,78 @@
+"""An executor's account of itself: numbered reports, heartbeats and health."""
+
+import uuid
+from collections.abc import Callable
+from dataclasses import replace
+
+from patrol_adapt.model.strategy import State
+from patrol_adapt.runtime.executor.orders import OrderKeeper
+from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.records import Mode, RobotReport
+
+HEARTBEAT_PERIOD = 1.0  # s
+
+_LEVELS = {Mode.JOINING: Level.OK, Mode.PATROLLING: Level.OK, Mode.STUCK: Level.ERROR}
+
+
+class Reporter:
+    def __init__(self, order_keeper: OrderKeeper, publish: Callable[[RobotReport], None]) -> None:
+        self._order_keeper = order_keeper
+        self._publish = publish
+        self._run_id = uuid.uuid4().hex
+        self._last: RobotReport | None = None
+        self._sent_at = 0.0
+
+    def send(self, report: RobotReport, clock: float) -> None:
+        """Publish the report with the orders and the numbering filled in."""
+        self._sent_at = clock
+        self._last = replace(
+            self._with_orders(report),
+            run_id=self._run_id,
+            sequence=self._last.sequence + 1 if self._last else 1,
+            avoided=self._order_keeper.closures.reported(clock),
+        )
+        self._publish(self._last)
+
+    def is_due(self, mode: Mode, clock: float) -> bool:
+        last = self._last
+        return not last or last.mode is not mode or clock - self._sent_at >= HEARTBEAT_PERIOD
+
+    def health(self) -> list[Health]:
+        return [*([_robot_health(self._last)] if self._last else []), self._order_keeper.health()]
+
+    def _with_orders(self, report: RobotReport) -> RobotReport:
+        revision, chooser = self._order_keeper.revision, self._order_keeper.chooser
+        if revision:
+            report = replace(report, patrol_id=revision.patrol_id, site_revision=revision.revision)
+        if not chooser:
+            return report
+        plan_id = chooser.active.plan_id
+        return replace(
+            report,
+            plan_id=plan_id,
+            pending_plan_id=chooser.pending.plan_id if chooser.pending else 0,
+            settled=bool(plan_id and report.origin and chooser.is_settled(report.origin)),
+        )
+
+
+def report_summary(report: RobotReport) -> str:
+    return ": ".join(filter(None, [report.mode.name.lower(), report.detail]))
+
+
+def _robot_health(report: RobotReport) -> Health:
+    level = _LEVELS.get(report.mode, Level.WARN)
+    if report.avoided:
+        level = max(level, Level.WARN)
+    values = {
+        "robot": report.robot,
+        "origin": _waypoint(report.origin),
+        "destination": _waypoint(report.destination),
+        "plan": report.plan_id,
+        "site revision": report.site_revision,
+        "avoided edges": ", ".join(" -> ".join(key) for key in sorted(report.avoided)),
+    }
+    return Health("patrol", level, report_summary(report), values)
+
+
+def _waypoint(state: State | None) -> str:
+    return state.waypoint if state else ""

@@ -1,0 +1,60 @@
+"""What the monitor warns of, and in which words."""
+
+from collections.abc import Mapping
+
+from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.monitor.phases import Caveat
+from patrol_adapt.runtime.monitor.tracker import CLOCK_LEAD, RiskTracker
+
+_ORDINARY = {Caveat.MERGED, Caveat.ABSENT, Caveat.UNSETTLED}
+
+
+def of_risk(tracker: RiskTracker) -> Health:
+    """Warns while the newest estimate lacks a plan or a robot, or rests on a doubt."""
+    estimate = tracker.estimate
+    if estimate is None:
+        return Health("risk", Level.WARN, "no estimate yet: the patrol has not begun")
+    record = estimate.record
+    doubts = estimate.caveats - _ORDINARY
+    at_risk = estimate.is_provisional or record.missing_robots or doubts
+    values = {
+        "exposure now": tracker.exposure(),
+        "hole": record.hole,
+        "peak exposure": record.peak_exposure,
+        "floor": record.floor,
+        "worst target": record.worst_attack.target,
+        "site revision": record.site_revision,
+        "plan": record.plan_id,
+    }
+    return Health("risk", Level.WARN if at_risk else Level.OK, record.describe(), values)
+
+
+def of_planner(tracker: RiskTracker, silence: float, timeout: float) -> Health:
+    """`silence` is the seconds since the planner's last heartbeat."""
+    if silence > timeout:
+        message = f"silent for {silence:.0f} s: the robots keep their last plan"
+        return Health("planner", Level.ERROR, message)
+    if tracker.published.plan is None:
+        return Health("planner", Level.WARN, "no plan yet")
+    return Health("planner", Level.OK, "alive")
+
+
+def of_targets(overdue: Mapping[str, float]) -> Health:
+    """`overdue` has the seconds since each such target's last visit."""
+    if not overdue:
+        return Health("targets", Level.OK, "none overdue")
+    values = {f"{name}: s since a visit": gap for name, gap in overdue.items()}
+    return Health("targets", Level.WARN, "overdue: " + ", ".join(overdue), values)
+
+
+def of_robot(robot: str, silence: float | None, skew: float, why_missing: str) -> Health:
+    """`silence` is None while the robot is heard. `skew` is how far its stamps run ahead, in s."""
+    name = f"robot {robot}"
+    if silence is not None:
+        return Health(name, Level.ERROR, f"silent for {silence:.0f} s")
+    if abs(skew) > CLOCK_LEAD:
+        message = f"its stamps are {skew:+.0f} s off: check use_sim_time and the clocks"
+        return Health(name, Level.WARN, message)
+    if why_missing:
+        return Health(name, Level.WARN, f"left out of the figures: {why_missing}")
+    return Health(name, Level.OK, "patrolling")

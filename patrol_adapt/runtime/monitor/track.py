@@ -1,0 +1,192 @@
+"""What one robot has been doing, pieced together from its reports."""
+
+import enum
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from patrol_adapt.model.site import EdgeKey
+from patrol_adapt.runtime.lateness import modelled_ticks
+from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans
+from patrol_adapt.runtime.monitor.slow_edges import SlowEdges
+from patrol_adapt.runtime.records import Event, Mode, RobotReport
+
+LEG_STARTS = Event.ARRIVAL, Event.JOINED
+_DECISIONS = *LEG_STARTS, Event.SWITCH, Event.DEPARTURE
+_NOTHING = Key("", 0)
+# A move that takes this much longer than the model says may never end.
+_STALL_FACTOR = 3.0
+_STALL_SLACK = 5.0  # s
+
+
+class Duty(enum.Enum):
+    ON = enum.auto()
+    OFF = enum.auto()
+    UNSEEN = enum.auto()  # it may have patrolled, but no visit can be counted on
+
+
+@dataclass(frozen=True)
+class Period:
+    """A stretch of time in which nothing that the figures rest on changed for the robot."""
+
+    start: float  # s
+    duty: Duty
+    revision: Key = _NOTHING  # the newest it knew
+    running: Key = _NOTHING
+    newest: Key = _NOTHING  # the plan whose coin it flipped, or else the running one
+    settled: bool = False
+    avoided: frozenset[EdgeKey] = frozenset()
+    slow_ticks: Mapping[EdgeKey, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Past:
+    """A copy of a track that another thread may read."""
+
+    periods: Sequence[Period]  # oldest first; the oldest stands for all time before it
+    decisions: Sequence[float]  # when it flipped a coin or drew a move, or may have
+
+    def period_at(self, time: float) -> Period:
+        return self.periods[_index_at(self.periods, time)]
+
+    def period_before(self, time: float) -> Period:
+        return self.period_at(math.nextafter(time, -math.inf))
+
+    def decided(self, start: float, end: float) -> bool:
+        return bisect_left(self.decisions, start) < bisect_right(self.decisions, end)
+
+
+class Track:
+    def __init__(self, first: RobotReport) -> None:
+        """Pass `first` to `observe` next."""
+        self.report = replace(first, sequence=first.sequence - 1)
+        self.periods = [Period(-math.inf, Duty.UNSEEN if patrols(first) else Duty.OFF)]
+        self.doubt = ""  # why it is left out although its last report says that it patrols
+        self.leg_start: float | None = None  # its last arrival, while it patrols
+        self._decisions: list[float] = []
+        self._slow_edges = SlowEdges()
+
+    @property
+    def period(self) -> Period:
+        return self.periods[-1]
+
+    @property
+    def on_patrol(self) -> bool:
+        return self.leg_start is not None and not self.doubt
+
+    def has_seen(self, report: RobotReport) -> bool:
+        """Whether the report is a repeat, or was overtaken by a later one."""
+        return report.run_id == self.report.run_id and report.sequence <= self.report.sequence
+
+    def past(self) -> Past:
+        periods = self.periods
+        if self.doubt and self.leg_start is not None:
+            periods = _rewritten(periods, self.leg_start, duty=Duty.OFF)
+        return Past(tuple(periods), tuple(self._decisions))
+
+    def observe(self, report: RobotReport, published: SitesAndPlans) -> float:
+        """Returns the time from which the figures change, which is infinite if they do not."""
+        if self.has_seen(report):
+            return math.inf
+        report = replace(report, stamp=max(report.stamp, self.report.stamp))
+        changed = min(self._end_leg(report, published), self._open_period(report))
+        if self.period.duty is Duty.ON and (self.leg_start is None or report.event in LEG_STARTS):
+            self.leg_start = report.stamp
+        if report.event in _DECISIONS:
+            self._decisions.append(report.stamp)
+        self.report = report
+        return changed
+
+    def is_stalled(self, now: float, published: SitesAndPlans) -> bool:
+        if self.leg_start is None or published.revision is None:
+            return False
+        site, edge = published.revision.site, edge_of(self.report)
+        if edge is not None and edge in site.edge_by_key:
+            ticks = max(modelled_ticks(site, edge), self.period.slow_ticks.get(edge, 0))
+        else:
+            ticks = max(site.open_ticks.values(), default=0)
+        return now > self.leg_start + _STALL_FACTOR * ticks * site.tick + _STALL_SLACK
+
+    def begin_figures(self) -> None:
+        """Leave out the time before it was first seen on patrol."""
+        while len(self.periods) > 1 and self.periods[0].duty is not Duty.ON:
+            del self.periods[0]
+
+    def forget(self, before: float) -> None:
+        del self.periods[: _index_at(self.periods, before)]
+        del self._decisions[: bisect_left(self._decisions, before)]
+
+    def _end_leg(self, report: RobotReport, published: SitesAndPlans) -> float:
+        """A move that did not end as the model says changes the past from its start on."""
+        start = self.leg_start
+        if start is None:
+            return math.inf
+        unseen = _hides_something(self.report, report)
+        if unseen or report.run_id != self.report.run_id or not patrols(report):
+            self.periods = _rewritten(self.periods, start, duty=Duty.UNSEEN if unseen else Duty.OFF)
+            self.leg_start = None
+            return start
+        edge = edge_of(report)
+        if report.event is Event.ARRIVAL and edge and published.revisions:
+            site = published.revision_at(start).site
+            if self._slow_edges.record(site, edge, report.stamp - start):
+                self.periods = _rewritten(self.periods, start, slow_ticks=self._slow_edges.ticks)
+                return start
+        return math.inf
+
+    def _open_period(self, report: RobotReport) -> float:
+        before = self.period
+        running, pending = self._running_plan(report), report.pending_plan_id
+        period = Period(
+            start=before.start,
+            duty=Duty.ON if patrols(report) else Duty.OFF,
+            revision=Key(report.patrol_id, report.site_revision),
+            running=running,
+            newest=Key(report.patrol_id, pending) if pending else running,
+            settled=report.settled,
+            avoided=report.avoided,
+            slow_ticks=self._slow_edges.ticks,
+        )
+        if period == before:
+            return math.inf
+        self.periods.append(replace(period, start=report.stamp))
+        foreseen = replace(
+            period, running=before.running, settled=before.settled, slow_ticks=before.slow_ticks
+        )
+        matters = foreseen != before and Duty.ON in (before.duty, period.duty)
+        return report.stamp if matters else math.inf
+
+    def _running_plan(self, report: RobotReport) -> Key:
+        """A robot names no plan while it runs one from before the planner began anew."""
+        if not report.plan_id and report.run_id == self.report.run_id:
+            return self.period.running
+        return Key(report.patrol_id, report.plan_id)
+
+
+def edge_of(report: RobotReport) -> EdgeKey | None:
+    move = report.move
+    return (move.origin.waypoint, move.destination.waypoint) if move else None
+
+
+def patrols(report: RobotReport) -> bool:
+    return report.mode is Mode.PATROLLING and report.event is not Event.ABANDONED
+
+
+def _hides_something(last: RobotReport, report: RobotReport) -> bool:
+    """Whether the messages lost between two reports may have been more than heartbeats."""
+    if report.run_id != last.run_id or report.sequence == last.sequence + 1:
+        return False
+    same = "origin", "destination", "site_revision", "plan_id", "pending_plan_id", "avoided"
+    return any(getattr(last, name) != getattr(report, name) for name in same)
+
+
+def _index_at(periods: Sequence[Period], time: float) -> int:
+    return max(0, bisect_right(periods, time, key=lambda period: period.start) - 1)
+
+
+def _rewritten(periods: list[Period], start: float, **changes: Any) -> list[Period]:
+    kept = _index_at(periods, start) + 1
+    later = [replace(periods[kept - 1], start=max(start, periods[0].start)), *periods[kept:]]
+    return periods[:kept] + [replace(period, **changes) for period in later]

@@ -1,0 +1,71 @@
+"""The planner's diagnostics."""
+
+from collections.abc import Iterator
+
+from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.planner.planner import Planner
+from patrol_adapt.runtime.planner.site_keeper import edge_listing, listing
+
+SLOW_ANSWER = 5.0  # s on the wall clock that a change may wait for its plan without a warning
+
+
+def planner_health(planner: Planner) -> Iterator[Health]:
+    for check in _planning, _site, _robots, _travel_times:
+        yield check(planner)
+
+
+def _planning(planner: Planner) -> Health:
+    scheduler, latest = planner.scheduler, planner.issued.latest
+    activity = scheduler.job.task.value if scheduler.job else "idle"
+    values: dict[str, object] = {"activity": activity}
+    if latest is None:
+        level = Level.ERROR if scheduler.failure else Level.OK
+        return Health("planning", level, scheduler.failure or activity, values)
+    plan, since = latest.record, scheduler.waiting_since
+    for name in "plan_id", "site_revision", "protection", "peak_exposure", "planning_time":
+        values[name] = getattr(plan, name)
+    waited = 0.0 if since is None else planner.outside.wall_time() - since
+    if scheduler.failure:
+        level, message = Level.ERROR, scheduler.failure
+    elif waited > SLOW_ANSWER:
+        level, message = Level.WARN, "a change is still waiting for its plan"
+    elif plan.lost_targets:
+        level, message = Level.WARN, f"lost targets: {listing(list(plan.lost_targets))}"
+    else:
+        level, message = Level.OK, activity
+    return Health("planning", level, message, values)
+
+
+def _site(planner: Planner) -> Health:
+    layers, current = planner.keeper.layers, planner.keeper.current
+    values = {
+        "revision": current.revision,
+        "closed_edges": len(current.site.edges) - len(current.site.open_ticks),
+        "blocked": edge_listing(layers.blocked),
+        "obstructed": edge_listing(layers.obstructed),
+    }
+    if planner.save_failure:
+        return Health("site", Level.ERROR, planner.save_failure, values)
+    return Health("site", Level.OK, current.cause, values)
+
+
+def _robots(planner: Planner) -> Health:
+    robots_on_duty = planner.robots_on_duty
+    absent = robots_on_duty.liveness.absences(robots_on_duty.names, planner.outside.wall_time())
+    troubles = [f"{robot} is {why}" for robot, why in absent.items()]
+    troubles += [
+        f"{robot!r} is not in the parameter 'robots'" for robot in robots_on_duty.strangers
+    ]
+    values = {robot: absent.get(robot, "on duty") for robot in robots_on_duty.names}
+    level = Level.WARN if troubles else Level.OK
+    return Health("robots", level, listing(troubles) or "all on duty", values)
+
+
+def _travel_times(planner: Planner) -> Health:
+    keeper = planner.keeper
+    late = keeper.travel_times.late_edges(keeper.current.site)
+    values = {"late_edges": len(late), "learned_edges": len(keeper.layers.learned)}
+    if late:
+        message = f"the guarantee is at risk: slower than modelled on {edge_listing(late)}"
+        return Health("travel times", Level.WARN, message, values)
+    return Health("travel times", Level.OK, "no slower than modelled", values)

@@ -1,0 +1,152 @@
+"""The running planner's calls into `planning`. They load torch, so they belong on the worker."""
+
+import gc
+import itertools
+from collections.abc import Mapping
+from concurrent.futures import CancelledError
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from patrol_adapt.evaluation.reports import SwitchReport
+from patrol_adapt.evaluation.steady import completed, evaluate
+from patrol_adapt.model.site import Edge, Site, Waypoint
+from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, Strategy
+from patrol_adapt.planning.settings import Control, Settings
+from patrol_adapt.planning.stages import Stage
+from patrol_adapt.runtime.planner.settings import PlannerSettings
+
+Stages = tuple[Stage, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Situation:
+    """What to plan for."""
+
+    site: Site
+    revision: int
+    robots: tuple[str, ...]  # on duty
+    positions: Mapping[str, str] = field(default_factory=dict)
+    running: tuple[Site, Fleet] | None = None  # what the robots run now, and for which site
+
+
+class Optimiser(Protocol):
+    """Budgets are seconds on the wall clock. A cancelled call may raise CancelledError."""
+
+    def warm_up(self) -> None: ...
+
+    def first(self, situation: Situation, budget: float, control: Control) -> Stages: ...
+
+    def adapt(self, situation: Situation, budget: float, control: Control) -> Stages: ...
+
+    def follow_up(
+        self, situation: Situation, candidate: Fleet | None, budget: float, control: Control
+    ) -> Stages:
+        """No stage unless it is worth a switch."""
+
+
+class _Impatient(Control):
+    """Ends cancelled work by raising, as a change waits while the best so far is evaluated."""
+
+    def __init__(self, control: Control) -> None:
+        super().__init__(control.report)
+        self._control = control
+
+    @property
+    def cancelled(self) -> bool:
+        if self._control.cancelled:
+            raise CancelledError
+        return False
+
+
+class TorchOptimiser:
+    def __init__(
+        self, settings: PlannerSettings, start_from: Strategy | Fleet | None = None
+    ) -> None:
+        self._settings = settings
+        self._start_from = start_from
+        # With one seed throughout, every improvement would repeat the same search.
+        self._seeds = itertools.count(settings.seed)
+
+    def warm_up(self) -> None:
+        """Pay for imports and first calls now, and not while a change waits for its plan."""
+        from patrol_adapt.planning import planner
+
+        names = "abc"
+        waypoints = tuple(Waypoint(name, x, 0, 1, 3) for x, name in enumerate(names))
+        edges = tuple(Edge(*key, 1) for key in itertools.permutations(names, 2))
+        site, changed = Site("warm-up", waypoints, edges), Site("warm-up", waypoints, edges[1:-1])
+        settings = Settings(steps=2, seed=0, memory=1, threads=self._settings.threads or None)
+        planner.adapt_fleet(
+            site, planner.plan_fleet(site, [SOLE_ROBOT], settings), changed, settings
+        )
+        gc.freeze()  # a full collection would walk all of torch's objects, in the middle of a plan
+
+    def first(self, situation: Situation, budget: float, control: Control) -> Stages:
+        from patrol_adapt.planning.planner import plan_fleet
+
+        site, robots, given = situation.site, situation.robots, self._start_from
+        fleet: Fleet
+        if given is None:
+            positions = situation.positions or None
+            fleet = plan_fleet(site, robots, self._within(budget), control, positions)
+        else:
+            parts = dict.fromkeys(robots, given) if isinstance(given, Strategy) else given
+            fleet = {robot: completed(site, strategy) for robot, strategy in parts.items()}
+        evaluation = evaluate(site, fleet)
+        exposure = evaluation.exposure
+        no_switch = SwitchReport(exposure, exposure, exposure, exposure, evaluation.worst_attack)
+        return (Stage(fleet, evaluation, no_switch),)
+
+    def adapt(self, situation: Situation, budget: float, control: Control) -> Stages:
+        from patrol_adapt.planning.planner import adapt_fleet
+
+        assert situation.running is not None
+        old_site, running = situation.running
+        return adapt_fleet(
+            old_site,
+            {robot: _entered_part(strategy) for robot, strategy in running.items()},
+            situation.site,
+            self._within(budget),
+            _Impatient(control),
+            robots=situation.robots,
+            positions=situation.positions or None,
+        )
+
+    def follow_up(
+        self, situation: Situation, candidate: Fleet | None, budget: float, control: Control
+    ) -> Stages:
+        from patrol_adapt.planning.planner import follow_up
+
+        assert situation.running is not None
+        stage = follow_up(
+            situation.site,
+            situation.running[1],
+            self._within(budget),
+            _Impatient(control),
+            candidate=candidate,
+            positions=situation.positions or None,
+        )
+        return (stage,) if stage else ()
+
+    def _within(self, budget: float) -> Settings:
+        asked = self._settings
+        counts_steps = asked.steps >= 0
+        return Settings(
+            memory=asked.memory or None,
+            time_budget=None if counts_steps else budget,
+            steps=asked.steps if counts_steps else None,
+            seed=next(self._seeds) if asked.seed >= 0 else None,
+            threads=asked.threads or None,
+            kappa=asked.kappa or None,
+            max_switch_time=asked.max_switch_time or None,
+            bridge=asked.bridge,
+        )
+
+
+def _entered_part(running: Strategy) -> Strategy:
+    """A robot that has drawn from a strategy has left the states that no move enters.
+
+    Were their rows handed on, every later plan would be as large as the largest bridge.
+    """
+    entered = {state for row in running.rows.values() for state in row}
+    return Strategy({state: row for state, row in running.rows.items() if state in entered})

@@ -1,0 +1,179 @@
+"""The planner without ROS: takes updates and reports, gives out sites and plans."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from patrol_adapt.model.changes import CostChange, EdgeChange
+from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.runtime.planner.issued_plans import IssuedPlan, IssuedPlans
+from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation
+from patrol_adapt.runtime.planner.robots_on_duty import RobotsOnDuty
+from patrol_adapt.runtime.planner.scheduler import PlanScheduler, Proposal, Submit
+from patrol_adapt.runtime.planner.settings import PlannerSettings
+from patrol_adapt.runtime.planner.site_keeper import SiteKeeper
+from patrol_adapt.runtime.planner.state import PlannerState, SaveError
+from patrol_adapt.runtime.records import PlanRecord, RobotReport, SiteRevision
+
+
+@dataclass(frozen=True, kw_only=True)
+class Surroundings:
+    """The planner's only ways to the outside."""
+
+    ros_time: Callable[[], float]  # s
+    wall_time: Callable[[], float]  # s; steady
+    submit: Submit
+    save: Callable[[PlannerState], object]  # may raise OSError
+    publish_site: Callable[[SiteRevision], object]
+    publish_plan: Callable[[PlanRecord], object]
+
+
+class Planner:
+    """Call every method from one thread. It tries to save whatever it publishes first."""
+
+    def __init__(
+        self,
+        state: PlannerState,
+        settings: PlannerSettings,
+        optimiser: Optimiser,
+        surroundings: Surroundings,
+    ) -> None:
+        self.outside = surroundings
+        self.issued = IssuedPlans(state.current.patrol_id, state.plans)
+        self.keeper = SiteKeeper(state.layers, state.current, settings, self._save)
+        self.scheduler = PlanScheduler(settings, self.issued, optimiser, surroundings.submit)
+        latest = self.issued.latest
+        planned = tuple(latest.record.fleet) if latest else ()
+        self.robots_on_duty = RobotsOnDuty(
+            settings.robots, planned, settings.silence_timeout, surroundings.wall_time()
+        )
+        self.save_failure = ""
+        self._original = state.original
+        self._published = state.current.revision
+        # The site revision and the robots for which a plan was last asked.
+        self._asked = latest.record.site_revision if latest else 0, frozenset(planned)
+        self._strays: set[tuple[str, str]] = set()
+
+        self._save()
+        surroundings.publish_site(state.current)
+        if latest:
+            surroundings.publish_plan(latest.record)
+        self._advance()
+
+    def update_map(self, changes: Sequence[EdgeChange], source: str = "") -> None:
+        """Applies whole, or raises InputError and changes nothing."""
+        self.keeper.update_map(changes, source, self.outside.ros_time())
+        self._advance()
+
+    def update_costs(self, changes: Sequence[CostChange], source: str = "") -> None:
+        """Applies whole, or raises InputError and changes nothing."""
+        self.keeper.update_costs(changes, source, self.outside.ros_time())
+        self._advance()
+
+    def see(self, grid: OccupancyMap) -> None:
+        self.keeper.see(grid, self.outside.ros_time())
+        self._advance()
+
+    def hear(self, report: RobotReport) -> None:
+        if self.robots_on_duty.hear(report, self.outside.wall_time()):
+            self.issued.hear(report)
+            self.keeper.hear(report, self.outside.ros_time())
+            self._advance()
+
+    def replan(self) -> None:
+        self.scheduler.note_change(self.outside.wall_time())
+        self._advance()
+
+    def step(self) -> None:
+        """Call several times a second, and as soon as the planning thread finishes a job."""
+        self.keeper.step(self.outside.ros_time())
+        self._advance()
+
+    def close(self) -> None:
+        if self.scheduler.job:
+            self.scheduler.job.control.cancel()
+
+    def _advance(self) -> None:
+        now, current = self.outside.wall_time(), self.keeper.current
+        if current.revision != self._published:
+            self._published = current.revision
+            self.outside.publish_site(current)
+        robots = self.robots_on_duty.on_duty(now)
+        if self._asked != (current.revision, frozenset(robots)):
+            self._asked = current.revision, frozenset(robots)
+            self._strays.clear()
+            self.scheduler.note_change(now)
+        elif self.scheduler.waiting_since is None and self._is_plan_of_no_use(robots):
+            self.scheduler.note_change(now)
+        if proposal := self.scheduler.collect(now):
+            self._issue(proposal)
+        if self.scheduler.job is None:
+            self.scheduler.start_next(self._situation(robots), now)
+
+    def _is_plan_of_no_use(self, robots: tuple[str, ...]) -> bool:
+        """As when a robot has turned back from the very edge whose closure split the site."""
+        latest = self.issued.latest
+        if latest is None:
+            return False
+        reach = latest.catchments
+        places = self._positions(robots)
+        cut_off = {
+            r for r in robots if r not in reach or (r in places and places[r] not in reach[r])
+        }
+        # Asked once for each place, since there may be no patrol that the robot can get to.
+        strays = {(robot, places.get(robot, "")) for robot in cut_off} - self._strays
+        self._strays |= strays
+        return bool(strays) or self.issued.is_behind
+
+    def _positions(self, robots: tuple[str, ...]) -> dict[str, str]:
+        known = self.keeper.current.site.index
+        places = {robot: self.robots_on_duty.liveness.position(robot) for robot in robots}
+        return {robot: place for robot, place in places.items() if place and place in known}
+
+    def _situation(self, robots: tuple[str, ...]) -> Situation:
+        running = self.issued.running()
+        if running and len(running[1]) == len(self.robots_on_duty.names) == 1:
+            # A sole robot inherits the strategy, whatever name it was planned under.
+            running = running[0], dict(zip(robots, running[1].values(), strict=True))
+        return Situation(
+            site=self.keeper.current.site,
+            revision=self.keeper.current.revision,
+            robots=robots,
+            positions=self._positions(robots),
+            running=running,
+        )
+
+    def _issue(self, proposal: Proposal) -> None:
+        stage = proposal.stage
+        record = PlanRecord(
+            fleet=stage.fleet,
+            patrol_id=self.issued.patrol_id,
+            plan_id=self.issued.next_id,
+            site_revision=proposal.situation.revision,
+            kappa=stage.kappa,
+            is_bridge=stage.is_bridge,
+            stamp=self.outside.ros_time(),
+            protection=stage.evaluation.protection,
+            exposure=stage.evaluation.exposure,
+            lost_targets=stage.evaluation.lost_targets,
+            peak_exposure=stage.switch.peak_exposure,
+            expected_switch_time=stage.switch.expected_switch_time,
+            planning_time=proposal.planning_time,
+        )
+        self.issued.add(IssuedPlan(record, proposal.situation.site))
+        with suppress(SaveError):  # the robots need their plan even so
+            self._save()
+        self.outside.publish_plan(record)
+
+    def _save(self) -> None:
+        """Raises SaveError, which the diagnostics show until a save succeeds."""
+        keeper = self.keeper
+        state = PlannerState(
+            self._original, keeper.layers, keeper.current, (*self.issued.in_use(),)
+        )
+        try:
+            self.outside.save(state)
+        except OSError as error:
+            self.save_failure = f"cannot write the state file {error.filename}: {error.strerror}"
+            raise SaveError(self.save_failure) from error
+        self.save_failure = ""

@@ -1,0 +1,51 @@
+"""The robots that the planner plans for. Times are seconds on a steady wall clock."""
+
+from patrol_adapt.model.strategy import SOLE_ROBOT
+from patrol_adapt.runtime.liveness import Liveness
+from patrol_adapt.runtime.records import RobotReport
+
+_MOST_STRANGERS = 20
+
+
+class RobotsOnDuty:
+    def __init__(
+        self, names: tuple[str, ...], planned: tuple[str, ...], silence_timeout: float, now: float
+    ) -> None:
+        """With no `names` the crew is one robot, of whichever name reports."""
+        self.names = names or planned[:1] or (SOLE_ROBOT,)
+        self.liveness = Liveness(silence_timeout, now)
+        self.strangers: dict[str, float] = {}  # when each was last heard
+        self._takes_any_name = not names
+        self._timeout = silence_timeout
+        self._on_duty = tuple(name for name in self.names if name in planned) or self.names
+
+    def hear(self, report: RobotReport, now: float) -> bool:
+        """Whether the report is from one of the crew."""
+        if report.robot and self._takes_any_name and self._is_vacant(report.robot, now):
+            self.liveness = Liveness(self._timeout, now)
+            self.names = self._on_duty = (report.robot,)
+        if report.robot in self.names:
+            self.liveness.hear(report, now)
+            self.strangers.pop(report.robot, None)
+        elif len(self.strangers) < _MOST_STRANGERS or report.robot in self.strangers:
+            self.strangers[report.robot] = now
+        return report.robot in self.names
+
+    def on_duty(self, now: float) -> tuple[str, ...]:
+        """When all are absent the last on duty stay so: cut off, they are still patrolling."""
+        self.strangers = {n: at for n, at in self.strangers.items() if now - at <= self._timeout}
+        present = tuple(
+            name
+            for name in self.names
+            if not self.liveness.absence(name, now)
+            and (name in self.liveness.latest or name in self._on_duty)
+        )
+        self._on_duty = present or self._on_duty
+        return self._on_duty
+
+    def _is_vacant(self, newcomer: str, now: float) -> bool:
+        [holder] = self.names
+        gone = (
+            holder not in self.liveness.latest or self.liveness.silence(holder, now) > self._timeout
+        )
+        return gone and newcomer != holder

@@ -1,0 +1,187 @@
+"""The executor with the Nav2 driver, over DDS, against a stand-in action server.
+
+The test owns /clock, so a deadline passes only when the test lets time run.
+"""
+
+import signal
+from types import SimpleNamespace
+
+import pytest
+from action_msgs.msg import GoalStatus
+from rosgraph_msgs.msg import Clock
+
+from patrol_adapt.ros.conversion import stamp_message
+from patrol_adapt.ros.executor.nav2_link import ending_from_result
+from patrol_adapt.ros.executor.node import PAUSE, RESUME
+from patrol_adapt.runtime.records import Event, Mode
+from support.dds import Network
+from support.robot_rig import RobotRig
+from support.yard import PLACES, only, story
+
+stand_in = pytest.importorskip("support.nav2_stand_in", reason="`make test` builds nav2_msgs")
+HAS_ERROR_CODES = hasattr(stand_in.NavigateToPose.Result, "error_code")
+NO_PATH, TF_ERROR = 208, 102
+
+
+class Nav2Rig(RobotRig):
+    def __init__(self, network):
+        super().__init__(network)
+        self.server = None
+        self._time = 1.0
+        self._clock = network.node.create_publisher(Clock, "/clock", 1)
+        network.node.create_timer(0.05, self._publish_time)
+
+    def _publish_time(self):
+        self._clock.publish(Clock(clock=stamp_message(self._time)))
+
+    def start(self, answer_timeout=1e6, **parameters):
+        self.process = self.start_executor(
+            driver="nav2", nav2_answer_timeout=answer_timeout, **parameters
+        )
+        self.brief()
+
+    def set_off(self, **parameters):
+        """Returns the goal of the move from a to b."""
+        self.server = stand_in.Nav2StandIn(self.network)
+        self.start(**parameters)
+        self.server.next_goal().succeed(feedback=False)
+        self.until(Event.DEPARTURE)
+        return self.server.next_goal()
+
+    def wait(self, seconds):
+        """Returns once the executor has taken a step at the new time."""
+        self._time += seconds
+        seen = len(self.reports)
+        self.network.wait_for(lambda: any(r.stamp >= self._time for r in self.reports[seen:]))
+
+    def waiting_because(self, text):
+        return self.next(lambda report: report.mode is Mode.WAITING and text in report.detail)
+
+
+@pytest.fixture
+def rig(tmp_path):
+    with Network(tmp_path) as network:
+        rig = Nav2Rig(network)
+        yield rig
+        if rig.server:
+            rig.server.close()
+
+
+def test_starts_before_nav2_is_there_or_active_and_with_no_amcl(rig):
+    rig.start()
+    rig.waiting_because("not there")
+    server = rig.server = stand_in.Nav2StandIn(rig.network)
+    server.active = False
+    rig.waiting_because("rejected")
+    while server.requests < 5:
+        rig.wait(1)
+    server.active = True
+    rejected = server.requests
+    while server.requests == rejected:
+        rig.wait(1)
+
+    blind = server.next_goal()
+    assert blind.handle.request.pose.header.frame_id == "map"
+    blind.feed((4.0, 3.0))
+    server.await_cancellation(blind)
+    nearest = server.next_goal()
+    assert nearest.position == PLACES["c"]
+    nearest.succeed()
+    assert story(rig.until(Event.DEPARTURE)) == ["joined c", "departure cd"]
+    assert not any(report.avoided for report in rig.reports)
+
+
+def test_a_failed_waypoint_is_no_visit_and_the_edge_is_reported(rig):
+    goal = rig.set_off(blocked_retries=1, retry_delay=1)
+    for is_last in False, True:
+        assert goal.position == PLACES["b"]
+        requests = rig.server.requests
+        goal.feed((1.0, 0.0))
+        goal.abort(NO_PATH)
+        while not is_last and rig.server.requests == requests:
+            rig.wait(1)
+        goal = rig.server.next_goal()
+    assert goal.position == PLACES["a"]
+    goal.succeed()
+    reports = rig.until(Event.DEPARTURE)
+    assert story(reports) == ["abandoned ab", "joined a", "departure ad"]
+    assert reports[-1].avoided == {("a", "b"), ("b", "a")}
+
+
+@pytest.mark.skipif(not HAS_ERROR_CODES, reason="Humble has no codes")
+def test_a_tf_error_or_a_preemption_says_nothing_about_the_edge(rig):
+    goal = rig.set_off(blocked_retries=0)
+    for code, detail in (
+        (TF_ERROR, "Nav2 aborted the goal: error 102"),
+        (0, "Nav2 aborted the goal"),
+    ):
+        goal.feed((1.0, 0.0))
+        goal.abort(code)
+        rig.next(lambda report, detail=detail: report.detail == detail)
+        rig.wait(1)
+        goal = rig.server.next_goal()
+    goal.succeed()
+    assert story(rig.until(Event.ARRIVAL)) == ["arrival ab"]
+    assert not only(Event.ABANDONED, rig.reports)
+
+
+def test_humbles_result_has_no_code_which_is_not_code_0():
+    ending = ending_from_result(GoalStatus.STATUS_ABORTED, SimpleNamespace(result=None))
+    assert (ending.aborted, ending.error_code) == (True, None)
+
+
+def test_a_result_that_never_comes_and_then_comes_late(rig):
+    silent = rig.set_off(answer_timeout=5)
+    while not any("no answer from Nav2" in report.detail for report in rig.reports):
+        rig.wait(6)
+    rig.wait(1)
+    rig.server.await_cancellation(silent)
+    again = rig.server.next_goal()
+    assert again.position == PLACES["b"]
+    silent.succeed()
+    rig.network.wait_for(lambda: not silent.handle.is_active)
+    again.feed((2.0, 0.0))
+    rig.next(lambda report: report.pose and report.pose.x == 2)
+    assert not only(Event.ARRIVAL, rig.reports)
+    again.succeed()
+    assert story(rig.until(Event.DEPARTURE)) == ["arrival ab", "departure bc"]
+
+
+def test_a_response_that_never_comes_stalls_nothing_and_a_late_one_is_cancelled(rig):
+    goal = rig.set_off(answer_timeout=5)
+    response = rig.server.hold_next_response()
+    goal.succeed()
+    rig.network.wait_for(lambda: not rig.server.hold)
+    assert rig.call(RESUME) == "patrolling"
+    rig.diagnostic("patrolling")
+    rig.wait(6)
+    rig.waiting_because("no answer from Nav2")
+    rig.wait(1)
+    assert rig.server.next_goal().position == PLACES["c"]
+    response.set_result(None)
+    rig.server.await_cancellation(rig.server.next_goal())
+
+
+def test_spinning_in_recoveries_is_cut_short_and_told(rig):
+    goal = rig.set_off(blocked_retries=0, nav2_progress_timeout=3)
+    while not only(Event.ABANDONED, rig.reports):
+        goal.feed((1.0, 0.0))
+        rig.wait(1)
+    rig.server.await_cancellation(goal)
+    assert rig.until(Event.ABANDONED)[-1].avoided == {("a", "b"), ("b", "a")}
+    rig.diagnostic("the edge is blocked: no progress for 3 s")
+
+
+def test_pause_and_ctrl_c_cancel_the_goal(rig):
+    goal = rig.set_off()
+    rig.call(PAUSE)
+    rig.server.await_cancellation(goal)
+    goal.confirm_cancellation()
+    rig.call(RESUME)
+    goal = rig.server.next_goal()
+    assert goal.position == PLACES["b"]
+    rig.process.send(signal.SIGINT)
+    rig.server.await_cancellation(goal)
+    goal.confirm_cancellation()
+    rig.network.wait_for(lambda: not rig.process.running, "the exit")
+    assert rig.process.wait() == 0

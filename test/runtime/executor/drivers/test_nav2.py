@@ -1,0 +1,119 @@
+import pytest
+
+from patrol_adapt.runtime.executor.drivers.driver import Goal, Progress
+from patrol_adapt.runtime.executor.drivers.nav2 import Ending, Feedback, GoalAnswers, Nav2Driver
+from patrol_adapt.runtime.executor.settings import Nav2Settings
+from patrol_adapt.runtime.records import Pose
+
+GOAL = Goal((10.0, 0.0), 0.0, "map")
+
+
+class Rig:
+    """The driver with its first goal sent, and Nav2 played by the test."""
+
+    def __init__(self):
+        self.ready = True
+        self.errands = []
+        self.cancelled = []
+        self.now = 0.0
+        self.driver = Nav2Driver(self, Nav2Settings())
+        self.driver.go_to(GOAL)
+        self.update()
+
+    def is_ready(self):
+        return self.ready
+
+    def send(self, goal):
+        self.errands.append(GoalAnswers())
+        return self.errands[-1]
+
+    def cancel(self):
+        self.cancelled.append(len(self.errands))
+
+    def update(self):
+        self.now += 1
+        return self.driver.update(self.now).progress
+
+    def feed(self, x=0.0, remaining=0.0, frame="map"):
+        self.errands[-1].feedback = Feedback(Pose(x, 0.0), frame, remaining)
+        self.errands[-1].answers += 1
+        return self.update()
+
+    def end(self, **ending):
+        self.errands[-1].ending = Ending(reason="it ended", **ending)
+        return self.update()
+
+
+@pytest.mark.parametrize(
+    ("ending", "had_feedback", "progress"),
+    [
+        ({"succeeded": True}, False, Progress.ARRIVED),
+        ({}, True, Progress.NOT_READY),
+        *(({"aborted": True, "error_code": n}, True, Progress.BLOCKED) for n in (105, 206, 208)),
+        *(
+            ({"aborted": True, "error_code": n}, True, Progress.NOT_READY)
+            for n in (0, 102, 202, 205, 9001, 9002)
+        ),
+        pytest.param({"aborted": True}, True, Progress.BLOCKED, id="Humble, on the way"),
+        pytest.param({"aborted": True}, False, Progress.NOT_READY, id="Humble, at the start"),
+    ],
+)
+def test_what_an_ending_means(ending, had_feedback, progress):
+    rig = Rig()
+    if had_feedback:
+        rig.feed()
+    assert rig.end(**ending) is progress
+    rig.update()
+    assert len(rig.errands) == (2 if progress is Progress.NOT_READY else 1)
+
+
+def test_no_number_of_rejections_blocks_an_edge():
+    rig = Rig()
+    assert {step for _ in range(200) for step in (rig.end(), rig.update())} == {Progress.NOT_READY}
+    assert rig.feed() is Progress.DRIVING
+
+
+def test_silence_cancels_the_goal_and_its_late_success_counts_for_nothing():
+    rig = Rig()
+    assert [rig.update() for _ in range(6)] == [Progress.DRIVING] * 5 + [Progress.NOT_READY]
+    assert rig.cancelled == [1]
+    rig.errands[0].ending = Ending(succeeded=True)
+    assert {rig.update() for _ in range(3)} == {Progress.NOT_READY}
+    assert rig.end(succeeded=True) is Progress.ARRIVED
+
+
+def test_rocking_in_recoveries_is_blocked():
+    rig = Rig()
+    steps = [rig.feed(x=5 - 0.3 * (second % 2), remaining=5) for second in range(31)]
+    assert steps == [Progress.DRIVING] * 30 + [Progress.BLOCKED]
+    assert rig.cancelled == [1]
+
+
+def test_aborts_with_no_code_cannot_go_on_for_ever():
+    rig, steps = Rig(), []
+    while Progress.BLOCKED not in steps and len(steps) < 200:
+        steps += [rig.feed(), rig.end(aborted=True, error_code=0), rig.update()]
+    assert Progress.BLOCKED in steps
+
+
+def test_a_long_way_round_is_progress():
+    rig = Rig()
+    assert {rig.feed(x=-second, remaining=200 - second) for second in range(100)} == {
+        Progress.DRIVING
+    }
+
+
+def test_a_pose_in_another_frame_is_not_taken_for_the_sites():
+    rig = Rig()
+    rig.feed(x=3, frame="odom")
+    assert rig.driver.pose is None
+
+
+def test_waits_for_the_server():
+    rig = Rig()
+    rig.ready = False
+    rig.driver.go_to(GOAL)
+    assert (rig.update(), len(rig.errands)) == (Progress.NOT_READY, 1)
+    rig.ready = True
+    rig.update()
+    assert len(rig.errands) == 2

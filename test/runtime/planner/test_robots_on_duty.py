@@ -1,0 +1,82 @@
+import pytest
+
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.strategy import State
+from patrol_adapt.runtime.health import Level
+from patrol_adapt.runtime.planner.settings import PlannerSettings
+from patrol_adapt.runtime.records import Mode
+from support.planner_rig import Rig
+
+NAMES = "r1", "r2", "r3"
+HELD_UP = {"mode": Mode.WAITING, "destination": State("b", 0)}
+
+
+@pytest.fixture
+def rig():
+    return Rig(robots=NAMES).finish_all()
+
+
+def run(rig, seconds, **reports):
+    for _ in range(seconds):
+        for robot, fields in reports.items():
+            rig.report(robot, **fields)
+        rig.wait(wall=1)
+        rig.finish_all()
+    return set(rig.plans[-1].fleet)
+
+
+@pytest.mark.parametrize(
+    ("r3", "seconds", "why"),
+    [
+        ({}, 5, "silent"),
+        ({"r3": {"mode": Mode.PAUSED}}, 1, "paused"),
+        ({"r3": {"mode": Mode.STUCK}}, 1, "stuck"),
+        ({"r3": HELD_UP}, 6, "not ready"),
+    ],
+)
+def test_absent_robot_hands_over_and_gets_work_again(rig, r3, seconds, why):
+    assert run(rig, 1, r1={}, r2={}, r3={}) == set(NAMES)
+    assert run(rig, seconds - 1, r1={}, r2={}, **r3) == set(NAMES)
+    assert run(rig, 1, r1={}, r2={}, **r3) == {"r1", "r2"}
+    assert set(rig.optimiser.calls[-1].situation.running[1]) == set(NAMES)
+    assert rig.health("robots").message == f"r3 is {why}"
+    assert run(rig, 1, r1={}, r2={}, r3={"plan_id": 1}) == set(NAMES)
+    assert (len(rig.plans), rig.health("robots").level) == (3, Level.OK)
+
+
+def test_robot_that_starts_late_gets_work(rig):
+    assert run(rig, 10, r1={}) == {"r1"}
+    assert run(rig, 10, r1={}, r2={"mode": Mode.WAITING, "plan_id": 0}) == {"r1", "r2"}
+    assert len(rig.plans) == 3
+
+
+def test_plan_stays_when_the_whole_fleet_falls_silent(rig):
+    run(rig, 1, r1={}, r2={}, r3={})
+    assert run(rig, 20) == set(NAMES)
+    assert len(rig.plans) == 1
+
+
+def test_restart_gives_no_work_to_a_robot_that_is_still_away(rig):
+    run(rig, 10, r1={}, r2={})
+    restarted = Rig(rig.saved[-1], robots=NAMES).finish_all()
+    assert run(restarted, 10, r1={}, r2={}) == {"r1", "r2"}
+    assert len(restarted.plans) == 1
+
+
+def test_stranger_is_reported_and_cannot_close_edges(rig):
+    rig.report("r9", avoided=frozenset({("a", "b")}))
+    assert rig.site.is_open("a", "b")
+    assert "'r9' is not in the parameter 'robots'" in rig.health("robots").message
+
+
+def test_sole_robot_may_have_any_name_and_keeps_its_place():
+    rig = Rig().finish_all()
+    assert run(rig, 1, tb3={"plan_id": 0}) == {"tb3"}
+    assert rig.optimiser.calls[1].situation.running[1] == {"tb3": rig.plans[0].fleet["robot"]}
+    assert run(rig, 10, tb3={}, spare={}) == {"tb3"}
+    assert run(rig, 10, spare={}) == {"spare"}
+
+
+def test_repeated_name_is_refused():
+    with pytest.raises(InputError, match="'r1' is empty or given twice"):
+        PlannerSettings(robots=("r1", "r1"))
