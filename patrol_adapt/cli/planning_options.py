@@ -21,6 +21,7 @@ def add_planning_options(parser: argparse.ArgumentParser, default_budget: float)
 
 
 def settings_from(arguments: argparse.Namespace) -> Settings:
+    """The settings that those flags ask for."""
     return Settings(
         memory=arguments.memory,
         time_budget=arguments.time_budget,

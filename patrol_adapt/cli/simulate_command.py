@@ -19,6 +19,8 @@ from patrol_adapt.sim.rivals import fixed_tours, random_walk
 
 @dataclass(frozen=True)
 class Case:
+    """One row of the table: a patrol and the attack to play against it."""
+
     name: str
     scenario: Scenario
     attack: api.Attack

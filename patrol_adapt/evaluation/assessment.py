@@ -33,6 +33,7 @@ def assess_history(
 
 
 def numbering_for(histories: Histories, threads: int = 1) -> Numbering:
+    """One that covers every site and strategy of the histories."""
     phases = [phase for history in histories.values() for phase in history]
     strategies = {id(s): s for phase in phases for s in (phase.strategy, phase.running) if s}
     return Numbering([phase.site for phase in phases], strategies.values(), threads=threads)
@@ -111,7 +112,7 @@ class Assessment:
         )
 
     def _spells(self, history: Sequence[Phase]) -> Iterator[PhaseChains]:
-        """A course for each unbroken spell on patrol."""
+        """The chains of each unbroken spell on patrol."""
         for on_patrol, group in groupby(history, key=lambda phase: phase.strategy is not None):
             if on_patrol:
                 phases = list(group)

@@ -19,6 +19,8 @@ NEVER = 2**30  # ticks of a move that does not arrive
 
 @dataclass(frozen=True)
 class Moves:
+    """Parallel arrays, with an entry for each move."""
+
     origins: Indices
     destinations: Indices
     ticks: Indices
@@ -50,9 +52,11 @@ class Moves:
         return Moves(*columns, self.chances[chosen])
 
     def leaving(self, states: Mask) -> "Moves":
+        """The moves out of these states."""
         return self[states[self.origins]]
 
     def renumbered(self, numbers: Indices) -> "Moves":
+        """With `numbers[state]` in place of each state, sorted by origin."""
         moves = Moves(numbers[self.origins], numbers[self.destinations], self.ticks, self.chances)
         return Moves.merged([moves])
 
@@ -70,6 +74,7 @@ class Moves:
         return reached
 
     def matrix(self, states: int) -> csr_matrix:
+        """The chances, by origin and destination."""
         return csr_matrix((self.chances, (self.origins, self.destinations)), shape=(states, states))
 
     def closed_classes(self, states: int) -> list[Mask]:

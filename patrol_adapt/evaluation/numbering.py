@@ -52,9 +52,11 @@ class Numbering:
         return self._sites[id(site)][1]
 
     def costs(self, site: Site) -> Reals:
+        """The site's costs, in the order of `targets`."""
         return np.array([site.waypoint(n).cost if n in site.index else 0.0 for n in self.targets])
 
     def mask(self, states: Iterable[State]) -> Mask:
+        """True at these states' numbers."""
         mask = np.zeros(len(self.states), dtype=bool)
         mask[[self.number[state] for state in states]] = True
         return mask

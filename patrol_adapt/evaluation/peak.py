@@ -1,4 +1,4 @@
-"""The worst attack over the courses of one robot or of a fleet."""
+"""The worst attack over the histories of one robot or of a fleet."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -13,13 +13,14 @@ from patrol_adapt.evaluation.reports import Attack
 
 @dataclass(frozen=True)
 class Threat:
-    """Attacks that begin in one phase of a robot's course, and what each would win."""
+    """Attacks that begin in one phase of a robot's history, and what each would win."""
 
     chains: PhaseChains
     misses: Misses
     costs: Reals  # shaped like the misses; 0 for an attack that is over before the time asked for
 
     def attack(self, robot: str, row: int, lane: int, steal: float) -> Attack:
+        """The attack that one cell of the misses stands for."""
         numbering, phase = self.chains.numbering, self.misses.phase
         opening = self.misses.openings[row, lane]
         move, switched = self.chains.move(phase, opening), self.chains.has_switched(phase, opening)

@@ -27,7 +27,7 @@ class Regime:
 
 
 class PhaseChains:
-    """An unbroken spell on patrol, which begins in the frame's states `start`."""
+    """An unbroken spell on patrol, which begins in the numbered states `start`."""
 
     def __init__(self, numbering: Numbering, phases: Sequence[Phase], start: Mask) -> None:
         self.numbering = numbering
@@ -60,11 +60,13 @@ class PhaseChains:
         ]
 
     def move(self, regime: int, opening: int) -> Move:
+        """The move that an opening's index stands for."""
         openings = self.regimes[regime].openings
         ends = self.states[[openings.origins[opening], openings.destinations[opening]]]
         return Move(*(self.numbering.states[state] for state in ends))
 
     def has_switched(self, regime: int, opening: int) -> bool:
+        """Whether an opening is already a move of the newest strategy."""
         return not self._waiting[self.regimes[regime].openings.destinations[opening]]
 
     def stranded(self) -> list[str]:

@@ -35,6 +35,7 @@ class Switch:
         self._assessments: dict[float, Assessment] = {}
 
     def assessment(self, kappa: float) -> Assessment:
+        """The figures for this coin, each computed when first asked for."""
         require_chance(kappa, "kappa")
         if kappa not in self._assessments:
             first = next(iter(self._assessments.values()), None)
@@ -48,6 +49,7 @@ class Switch:
         return self.assessment(kappa).attack.steal
 
     def report(self, kappa: float) -> SwitchReport:
+        """All the figures for this coin, with Theorem 1's bound."""
         report = self.assessment(kappa).report
         return with_theorem(
             report, self._old_site, self._old, self._new_site, self._new, self._effort

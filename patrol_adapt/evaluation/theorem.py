@@ -15,6 +15,8 @@ _ROUNDING = 1e-9  # share of the highest cost
 
 @dataclass(frozen=True)
 class Guarantee:
+    """What the theorem promises, or why it does not apply."""
+
     bound: float | None = None
     switch_time: float | None = None  # s, a bound on the expected time
     failure: str = ""  # the condition that does not hold
@@ -23,6 +25,7 @@ class Guarantee:
 def guarantee(
     old_site: Site, old: Strategy, new_site: Site, new: Strategy, exact: SwitchReport, effort: float
 ) -> Guarantee:
+    """Checks the theorem's conditions for a switch, and gives its bounds if they hold."""
     for state in sorted(old.home):
         for to in old.rows[state]:
             if not new_site.is_open(state.waypoint, to.waypoint):

@@ -31,6 +31,7 @@ class Cooling:
     noise: float = 0.2
 
     def pace(self, share_done: float, leads: Sequence[int]) -> Pace:
+        """The settings of the step at this share of the run."""
         rate, temperature = (
             first * (last / first) ** share_done
             for first, last in (self.learning_rates, self.temperatures)
@@ -46,6 +47,8 @@ MEND = Cooling((0.1, 0.01), (0.02, 0.001), noise=0.0)
 
 @dataclass(frozen=True)
 class Result:
+    """The best strategy of a run."""
+
     peak: float  # share of the top cost
     chances: Chances
     steps: int
@@ -53,6 +56,8 @@ class Result:
 
 @dataclass(frozen=True)
 class AnnealingRun:
+    """What a run minimises, and when that is good enough."""
+
     layout: Layout
     objective: _kernels.Objective
     good_enough: float = PERFECT
@@ -87,6 +92,7 @@ class AnnealingRun:
 
 
 def cold_logits(layout: Layout, trials: int, rng: np.random.Generator) -> Reals:
+    """Random starts, a row for each trial."""
     return rng.normal(scale=1.5, size=(trials, len(layout.moves)))
 
 

@@ -67,6 +67,7 @@ class Budget:
         self._deadline -= seconds
 
     def report(self, share_done: float) -> None:
+        """Tell the caller how much of this budget's work is done."""
         first, last = self._progress
         self._control.report(first + share_done * (last - first))
 

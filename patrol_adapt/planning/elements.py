@@ -17,6 +17,7 @@ def elements_in(rows: Rows) -> defaultdict[str, set[int]]:
 
 
 def renamed(rows: Rows, name: Callable[[State], State]) -> Rows:
+    """The same rows with each state under its new name."""
     return {name(state): {name(to): p for to, p in row.items()} for state, row in rows.items()}
 
 

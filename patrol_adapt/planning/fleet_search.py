@@ -37,7 +37,7 @@ def best_team(
 def warm_team(
     site: Site, robots: Sequence[str], positions: Positions, old: Fleet, budget: Budget
 ) -> Team:
-    """Each robot keeps its targets, unless the roster has changed or that would lose some."""
+    """Each robot keeps its targets, unless the robots have changed or that would lose some."""
     if set(robots) != set(old):
         return _divided(site, robots, positions, old, budget)
     if len(robots) == 1:

@@ -35,9 +35,11 @@ class Layers:
         self.memory = {name: sum(widths) * unit for name, unit in self._unit.items()}
 
     def layout(self) -> Layout:
+        """Every move that stays in its layer or goes on to the next."""
         return Layout(self._core, self.memory, exact_ticks=True, layer_of=self._layer_of)
 
     def is_last(self, state: State) -> bool:
+        """Whether the state is in the layer of the closed class."""
         return self._layer_of(state) == len(self._widths) - 1
 
     def old_rows(self) -> Rows:

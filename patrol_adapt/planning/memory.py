@@ -49,6 +49,7 @@ def affordable_memory(site: Site, most: int | None, seconds_per_step: float) -> 
 
 
 def is_affordable(site: Site, memory: Memory, seconds_per_step: float) -> bool:
+    """Whether a step is quick enough with this memory, and its tables fit."""
     return (
         step_seconds(site, memory) <= seconds_per_step
         and sum(memory.values()) * _horizon(site) <= limits.MAX_TABLE_CELLS / 8

@@ -12,6 +12,8 @@ from patrol_adapt.planning.scope import scoped
 
 @dataclass(frozen=True)
 class ReducedSite:
+    """The junctions and targets that one robot plans for, and its old rows between them."""
+
     site: Site
     corridors: Corridors
     core: Site  # junctions in scope, strongly connected, with times in ticks

@@ -57,6 +57,7 @@ class Search:
         self._slowness = 1.0  # measured over estimated time of a step
 
     def strategy(self) -> Strategy:
+        """The best so far, for the real site."""
         return self._reduced.strategy(renamed(self._rows, self._swap))
 
     def warm_up(self, budget: Budget) -> None:

@@ -24,7 +24,7 @@ _ROTATIONS = 24  # places at which the whole tour is first cut
 def divide(
     site: Site, robots: Sequence[str], positions: Positions, old: Fleet, budget: Budget
 ) -> Territories:
-    """Robots keep as much of their old ground as they can. One that reaches no target gets none."""
+    """Robots keep as many of their old targets as they can. One that reaches none gets none."""
     territories: dict[str, Sequence[str]] = {}
     for (targets, group), time in budget.shared_among(_groups(site, robots, positions)):
         shares = _split(site, targets, len(group), time)

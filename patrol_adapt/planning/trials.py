@@ -83,6 +83,7 @@ class Trials:
         return len(self._logits)
 
     def step(self, pace: Pace) -> None:
+        """One step of gradient descent for every trial."""
         logits = self._logits.detach().requires_grad_()
         rows = logits.softmax(2)
         losses = SoftPeak.apply(self._by_move(rows), self._objective, pace)  # type: ignore[no-untyped-call]
@@ -108,6 +109,7 @@ class Trials:
         self.best_peaks[better], self.best_chances[better] = peaks[better], chances[better]
 
     def keep(self, chosen: NDArray[np.intp]) -> None:
+        """Drop all trials but these."""
         self._logits, self._mean = self._logits[chosen], self._mean[chosen]
         self._scale, self.losses = self._scale[chosen], self.losses[chosen]
         self.best_peaks, self.best_chances = self.best_peaks[chosen], self.best_chances[chosen]

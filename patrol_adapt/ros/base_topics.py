@@ -17,6 +17,7 @@ ODOMETRY = Topic("odom", Odometry, SENDING)
 
 
 def command_topic(*, stamped: bool) -> Topic:
+    """`cmd_vel`, with either of its two message types."""
     return Topic("cmd_vel", TwistStamped if stamped else Twist, SENDING)
 
 

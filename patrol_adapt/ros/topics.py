@@ -21,6 +21,8 @@ _SHORTEST_QUEUE = 100
 
 @dataclass(frozen=True)
 class Topic:
+    """A topic's name, type and QoS."""
+
     name: str
     message_type: Any
     qos: QoSProfile

@@ -12,6 +12,7 @@ def wrapped(angle: float) -> float:
 
 
 def bearing(start: Point, end: Point) -> float:
+    """The direction from start to end, in radians from the x axis."""
     return math.atan2(end[1] - start[1], end[0] - start[0])
 
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 
 class Level(enum.IntEnum):
+    """As in diagnostic_msgs/DiagnosticStatus."""
+
     OK = 0
     WARN = 1
     ERROR = 2
@@ -14,6 +16,8 @@ class Level(enum.IntEnum):
 
 @dataclass(frozen=True)
 class Health:
+    """One line of a node's diagnostics."""
+
     name: str
     level: Level
     message: str

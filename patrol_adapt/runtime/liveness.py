@@ -6,6 +6,8 @@ from patrol_adapt.runtime.records import Mode, RobotReport
 
 
 class Liveness:
+    """Keeps each robot's last report, and tells from it who cannot work."""
+
     def __init__(self, silence_timeout: float, now: float) -> None:
         """A robot that has never reported counts as silent once the timeout has run from `now`."""
         self.latest: dict[str, RobotReport] = {}
@@ -37,6 +39,7 @@ class Liveness:
         return "not ready" if now - self._held_up_since.get(robot, now) > self._timeout else ""
 
     def absences(self, robots: Iterable[str], now: float) -> dict[str, str]:
+        """Why, for each of these robots that cannot work."""
         return {robot: why for robot in robots if (why := self.absence(robot, now))}
 
     def position(self, robot: str) -> str | None:

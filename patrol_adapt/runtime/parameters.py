@@ -15,6 +15,8 @@ _TYPE_NAMES = {bool: "bool", int: "integer", float: "number", str: "text", tuple
 
 @dataclass(frozen=True, kw_only=True)
 class Definition:
+    """All that is known about one parameter."""
+
     default: Any
     description: str
     unit: str = ""
@@ -38,6 +40,7 @@ class Definition:
         return " and ".join(f"{word} {limit:g}" for word, limit in limits if limit is not None)
 
     def checked(self, given: object) -> Any:
+        """The value in the parameter's type. Raises InputError if it is not allowed."""
         value = self._of_kind(given)
         if not self._allows(value):
             wanted = self.allowed or "finite"
@@ -76,6 +79,7 @@ def parameter(
     at_most: float | None = None,
     choices: tuple[str, ...] = (),
 ) -> Value:
+    """A dataclass field that is also a node's parameter."""
     definition = Definition(
         default=default,
         description=description,

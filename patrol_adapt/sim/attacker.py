@@ -27,6 +27,8 @@ class Scenario:
 
 @dataclass(frozen=True)
 class Measurement:
+    """How many of the played attacks went unseen."""
+
     cost: float
     runs: int
     misses: int

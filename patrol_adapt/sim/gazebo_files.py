@@ -27,6 +27,8 @@ _BRIDGE_KEYS = "ros_topic_name", "gz_topic_name", "ros_type_name", "gz_type_name
 
 @dataclass(frozen=True)
 class GazeboFiles:
+    """The files that were written, and what to tell the user about them."""
+
     world: Path
     bridge: Path
     walls: int

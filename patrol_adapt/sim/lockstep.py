@@ -20,6 +20,7 @@ class Lockstep:
         self._stepped_at = -math.inf
 
     def on_command(self, robot: str) -> None:
+        """A robot's controller has answered this step."""
         self._controlled.add(robot)
         self.awaited.discard(robot)
 
@@ -29,6 +30,7 @@ class Lockstep:
         return self._stepped_at + max(interval, self._patience if self.awaited else 0.0) - now
 
     def on_step(self, now: float) -> None:
+        """A step was taken, so each controller is awaited again."""
         self._controlled -= self.awaited
         self.awaited = set(self._controlled)
         self._stepped_at = now

@@ -20,6 +20,7 @@ def fixed_tours(site: Site, robots: Sequence[str]) -> Fleet:
 
 
 def random_walk(site: Site) -> Strategy:
+    """Takes any open edge with equal chance."""
     return Strategy(
         {
             State(name, 0): {State(to, 0): 1 / len(exits) for to in exits}

@@ -17,6 +17,8 @@ OBSTACLE_RADIUS = 0.3  # m
 
 
 class SimulatedRobot:
+    """Follows its last command, and stops at round obstacles."""
+
     def __init__(self, pose: Pose, obstacles: Sequence[Point] = ()) -> None:
         self.pose = pose
         self.velocity = STANDSTILL

@@ -17,6 +17,8 @@ Run = tuple[int, int]  # the first column, and the one after the last
 
 @dataclass(frozen=True)
 class Wall:
+    """A box that stands for occupied cells."""
+
     centre: Point
     size: Point  # m along the wall's own x and y
     yaw: float  # rad

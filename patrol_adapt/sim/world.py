@@ -25,6 +25,7 @@ _WAYPOINT, _TARGET = (0.2, 0.55, 0.35), (0.85, 0.2, 0.15)
 
 
 def world_sdf(site: Site, robots: Sequence[GazeboRobot], walls: Sequence[Wall] = ()) -> str:
+    """The text of a world file."""
     root = Element("sdf", version=_SDF_VERSION)
     world = sdf.add(root, "world", name=WORLD_NAME)
     _add_engine(world)

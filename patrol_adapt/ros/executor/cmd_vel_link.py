@@ -49,6 +49,7 @@ class CmdVelLink:
                 )
 
     def flush(self) -> None:
+        """Send the command that is owed, or a stop if the odometry has ceased."""
         timeout = max(self._parameters.pose_timeout, _SHORTEST_WALL_TIMEOUT)
         if time.monotonic() - self._heard_at > timeout:
             self.driver.command = STANDSTILL
@@ -56,6 +57,7 @@ class CmdVelLink:
             self._send(self.driver.command)
 
     def close(self) -> None:
+        """Send a last stop, and wait until it has arrived."""
         self._send(STANDSTILL)
         self._publisher.wait_for_all_acked(Duration(seconds=_LAST_STOP_WAIT))
 

@@ -28,6 +28,8 @@ _LAST_CANCEL_WAIT = 3.0  # real s
 
 
 class Nav2Link:
+    """The driver's `Navigator`, on a real action client."""
+
     def __init__(self, node: Node, parameters: ExecutorParameters) -> None:
         try:
             from nav2_msgs.action import NavigateToPose
@@ -80,7 +82,7 @@ class Nav2Link:
 
 
 class _SentGoal:
-    """Writes the answers about one goal into its errand."""
+    """Writes the answers about one goal into `heard`."""
 
     def __init__(self, client: ActionClient, request: Any, goal_id: UUID) -> None:
         self.heard = GoalAnswers()
@@ -133,6 +135,7 @@ class _SentGoal:
 
 
 def ending_from_result(status: int, result: Any) -> Ending:
+    """Reads the result of any distribution's NavigateToPose."""
     if status == GoalStatus.STATUS_SUCCEEDED:
         return Ending(succeeded=True)
     if status != GoalStatus.STATUS_ABORTED:

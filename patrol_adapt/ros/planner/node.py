@@ -1,4 +1,4 @@
-"""The planner node: translates between ROS and `runtime.planner.Planner`."""
+"""The planner node: translates between ROS and `Planner`."""
 
 import sys
 import time

@@ -14,6 +14,8 @@ from patrol_adapt.runtime.planner.state import PlannerState, fresh_state
 
 @dataclass(frozen=True)
 class Start:
+    """The content of the planner's files."""
+
     parameters: PlannerParameters  # with the robots of a fleet file filled in
     state: PlannerState
     state_file: StateFile | None
@@ -21,6 +23,7 @@ class Start:
 
 
 def read_start(parameters: PlannerParameters, now: float) -> Start:
+    """Reads and checks the files that the parameters name."""
     if not parameters.site:
         raise InputError("the parameter 'site' must name a site file")
     site = load_site(Path(parameters.site).expanduser())

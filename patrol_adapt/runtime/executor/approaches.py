@@ -15,6 +15,8 @@ _NEARBY_WAYPOINTS = 3
 
 
 class Approach(NamedTuple):
+    """One way from where a robot stands to a waypoint."""
+
     waypoint: str
     path: tuple[Point, ...]  # from the robot to the waypoint
 

@@ -23,10 +23,12 @@ class Closures:
         return frozenset([*self._blocked_until, *self._heard_at])
 
     def reported(self, now: float) -> frozenset[EdgeKey]:
+        """The edges to name to the planner as avoided."""
         ignored = [key for key, at in self._heard_at.items() if now - at >= PLANNER_PATIENCE]
         return frozenset([*self._blocked_until, *ignored])
 
     def block(self, site: Site, edge: EdgeKey, until: float) -> None:
+        """Avoid both directions of an edge that the robot could not pass."""
         for key in (edge, edge[::-1]):
             if site.is_open(*key):
                 self._blocked_until[key] = until
@@ -59,6 +61,7 @@ class Closures:
         return bool(due)
 
     def applied_to(self, site: Site) -> Site:
+        """The site with these edges closed."""
         return _with_closed(site, self.edges)
 
 

@@ -51,9 +51,11 @@ class Drive:
         self.standing = self.disturbed = True
 
     def way_back(self) -> Sequence[Point]:
+        """The path to where the drive began, from the point being driven to."""
         return self._path[self._next :: -1]
 
     def distance_off_course(self, pose: Pose) -> float:
+        """Metres from the leg being driven."""
         return distance_to_segment(pose[:2], self._path[self._next - 1], self._path[self._next])
 
     def _aim(self) -> None:

@@ -59,6 +59,7 @@ class Executor:
         return Mode.STUCK if self._failed_joins else self._activity
 
     def receive_site(self, revision: SiteRevision) -> None:
+        """Go by this site, unless a newer one is known."""
         before = self._order_keeper.site
         if self._order_keeper.take_site(revision):
             if before and _positions(before) != _positions(revision.site):
@@ -66,6 +67,7 @@ class Executor:
             self._report(Event.ORDERS)
 
     def receive_plan(self, plan: PlanRecord) -> None:
+        """Flip this plan's coin from the next arrival on."""
         if self._order_keeper.take_plan(plan):
             self._report(Event.ORDERS)
 
@@ -79,21 +81,26 @@ class Executor:
         self._order_keeper.refusal = reason
 
     def pause(self) -> None:
+        """Stop the robot, and report it as off duty."""
         self._paused = True
         self._interrupt()
         self.heartbeat()
 
     def resume(self) -> None:
+        """Go on with the drive that was paused."""
         self._paused = False
         self.heartbeat()
 
     def heartbeat(self) -> None:
+        """Publish the robot's state now."""
         self._report(Event.HEARTBEAT)
 
     def health(self) -> list[Health]:
+        """The diagnostics of the robot and of its orders."""
         return self._reporter.health()
 
     def step(self, now: float) -> None:
+        """Ask the driver how it is doing, and act on that. `now` is seconds of ROS time."""
         self._advance_clock(now)
         if self._order_keeper.expire(self._clock):
             self._report(Event.ORDERS)

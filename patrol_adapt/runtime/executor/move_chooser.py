@@ -1,4 +1,4 @@
-"""The patroller's state machine: the memory update and the κ-coin."""
+"""Chooses a robot's next move: the memory update and the κ-coin."""
 
 import random
 from dataclasses import dataclass

@@ -77,11 +77,13 @@ class OrderKeeper:
         return True
 
     def avoid(self, edge: EdgeKey, until: float) -> None:
+        """Keep off a blocked edge until that time."""
         if self.revision:
             self.closures.block(self.revision.site, edge, until)
             self._refresh()
 
     def expire(self, now: float) -> bool:
+        """Let blocked edges be tried again when due. Returns whether any is."""
         changed = self.closures.expire(now)
         if changed:
             self._refresh()

@@ -15,6 +15,8 @@ _LEVELS = {Mode.JOINING: Level.OK, Mode.PATROLLING: Level.OK, Mode.STUCK: Level.
 
 
 class Reporter:
+    """Sends the reports, and remembers the last for the diagnostics."""
+
     def __init__(self, order_keeper: OrderKeeper, publish: Callable[[RobotReport], None]) -> None:
         self._order_keeper = order_keeper
         self._publish = publish
@@ -34,6 +36,7 @@ class Reporter:
         self._publish(self._last)
 
     def is_due(self, mode: Mode, clock: float) -> bool:
+        """Whether the mode has changed or a heartbeat is owed."""
         last = self._last
         return not last or last.mode is not mode or clock - self._sent_at >= HEARTBEAT_PERIOD
 
@@ -56,6 +59,7 @@ class Reporter:
 
 
 def report_summary(report: RobotReport) -> str:
+    """The mode and its reason, for a log."""
     return ": ".join(filter(None, [report.mode.name.lower(), report.detail]))
 
 

@@ -8,6 +8,8 @@ from patrol_adapt.runtime.parameters import parameter
 
 @dataclass(frozen=True, kw_only=True)
 class ExecutorSettings:
+    """What holds with any driver."""
+
     robot: str = parameter(SOLE_ROBOT, "This robot's name in the plan.")
     blocked_retries: int = parameter(
         2, "Further tries before a blocked edge is given up and reported.", at_least=0
@@ -23,6 +25,8 @@ class ExecutorSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class MotionLimits:
+    """How fast the cmd_vel driver may move the robot."""
+
     max_speed: float = parameter(0.5, "cmd_vel: fastest forward speed.", unit="m/s", above=0)
     max_acceleration: float = parameter(
         0.5,
@@ -45,6 +49,8 @@ class MotionLimits:
 
 @dataclass(frozen=True, kw_only=True)
 class PoseSettings:
+    """Where the cmd_vel driver gets its pose."""
+
     pose_timeout: float = parameter(
         0.5, "cmd_vel: the robot stops after this long without new odometry.", unit="s", above=0
     )
@@ -72,6 +78,8 @@ class PoseSettings:
 
 @dataclass(frozen=True, kw_only=True)
 class VelocitySettings(PoseSettings, MotionLimits):
+    """All that the cmd_vel driver needs."""
+
     progress_timeout: float = parameter(
         5.0, "cmd_vel: a try fails after this long without progress.", unit="s", above=0
     )
@@ -79,6 +87,8 @@ class VelocitySettings(PoseSettings, MotionLimits):
 
 @dataclass(frozen=True, kw_only=True)
 class Nav2Settings:
+    """How long the Nav2 driver waits."""
+
     nav2_answer_timeout: float = parameter(
         5.0,
         "nav2: a goal is sent again after this long without a response, feedback or result.",

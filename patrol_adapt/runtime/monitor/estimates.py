@@ -31,6 +31,8 @@ class Question:
 
 @dataclass(frozen=True)
 class Estimate:
+    """A record to publish, and what the monitor must remember about it."""
+
     record: HoleRecord
     since: float
     is_provisional: bool  # a plan has yet to answer the change
@@ -38,6 +40,7 @@ class Estimate:
 
 
 def histories(question: Question) -> dict[str, History]:
+    """Each robot's phases, as far back as the attacks in question reach."""
     start = question.since - question.published.revisions[-1].site.longest_attack_time
     return {
         robot: History(robot, past, question.published, start)
@@ -46,6 +49,7 @@ def histories(question: Question) -> dict[str, History]:
 
 
 def answer(question: Question) -> Estimate:
+    """Works the estimate out. If that fails, the figure is the highest cost."""
     revision = question.published.revisions[-1]
     by_robot = histories(question)
     caveats = frozenset[Caveat]().union(*(history.caveats for history in by_robot.values()))

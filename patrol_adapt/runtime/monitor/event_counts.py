@@ -13,6 +13,8 @@ _REVISIONS_KEPT = 1000
 
 @dataclass(frozen=True)
 class Counts:
+    """The totals of a patrol so far."""
+
     arrivals: int
     updates: int  # site revisions after the first one seen
     switches: int
@@ -21,6 +23,8 @@ class Counts:
 
 
 class EventCounter:
+    """Feed it every site, report and estimate, in any order."""
+
     def __init__(self) -> None:
         self.closed_entries: list[RobotReport] = []
         self._events = dict.fromkeys(Event, 0)

@@ -67,6 +67,8 @@ class _Counts:
 
 
 class PredictabilityTest:
+    """Feed it one robot's draws, and read `is_predictable`."""
+
     def __init__(self) -> None:
         self.draws = 0  # with more than one move to choose from
         self.p_value = 1.0

@@ -27,6 +27,8 @@ def plan_key(plan: PlanRecord) -> Key:
 
 @dataclass
 class SitesAndPlans:
+    """What the planner published, as far back as an attack under way can reach."""
+
     revisions: list[SiteRevision] = field(default_factory=list)  # oldest first
     plans: dict[Key, PlanRecord] = field(default_factory=dict)  # oldest first
     _may_repeat: bool = False

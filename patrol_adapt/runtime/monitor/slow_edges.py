@@ -10,6 +10,8 @@ DRIVES_TO_CLEAR = 10  # on time in a row, before an edge counts with the model's
 
 
 class SlowEdges:
+    """An edge counts with its slowest recent drive, until enough are on time again."""
+
     def __init__(self) -> None:
         self.ticks: Mapping[EdgeKey, int] = {}  # of the slowest recent drive; replaced, not changed
         self._on_time: Counter[EdgeKey] = Counter()

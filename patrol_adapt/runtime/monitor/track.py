@@ -22,6 +22,8 @@ _STALL_SLACK = 5.0  # s
 
 
 class Duty(enum.Enum):
+    """Whether a robot's visits can be counted on."""
+
     ON = enum.auto()
     OFF = enum.auto()
     UNSEEN = enum.auto()  # it may have patrolled, but no visit can be counted on
@@ -55,10 +57,13 @@ class Past:
         return self.period_at(math.nextafter(time, -math.inf))
 
     def decided(self, start: float, end: float) -> bool:
+        """Whether the robot drew a move between these times."""
         return bisect_left(self.decisions, start) < bisect_right(self.decisions, end)
 
 
 class Track:
+    """One robot's periods and decisions, kept up from its reports."""
+
     def __init__(self, first: RobotReport) -> None:
         """Pass `first` to `observe` next."""
         self.report = replace(first, sequence=first.sequence - 1)
@@ -81,6 +86,7 @@ class Track:
         return report.run_id == self.report.run_id and report.sequence <= self.report.sequence
 
     def past(self) -> Past:
+        """A copy in which a doubted robot is off patrol since its last arrival."""
         periods = self.periods
         if self.doubt and self.leg_start is not None:
             periods = _rewritten(periods, self.leg_start, duty=Duty.OFF)
@@ -100,6 +106,7 @@ class Track:
         return changed
 
     def is_stalled(self, now: float, published: SitesAndPlans) -> bool:
+        """Whether the move under way has taken so long that it may never end."""
         if self.leg_start is None or published.revision is None:
             return False
         site, edge = published.revision.site, edge_of(self.report)
@@ -166,11 +173,13 @@ class Track:
 
 
 def edge_of(report: RobotReport) -> EdgeKey | None:
+    """The edge of the move that a report names, if it names one."""
     move = report.move
     return (move.origin.waypoint, move.destination.waypoint) if move else None
 
 
 def patrols(report: RobotReport) -> bool:
+    """Whether the report is of a robot that follows its strategy."""
     return report.mode is Mode.PATROLLING and report.event is not Event.ABANDONED
 
 

@@ -8,7 +8,9 @@ from patrol_adapt.runtime.records import Event, RobotReport
 
 @dataclass
 class Visits:
-    last: float  # s; when the watch began, until the first visit
+    """The visits to one target."""
+
+    last: float  # s; when the log began, until the first visit
     count: int = 0
     long_gaps: int = 0  # longer than the attack time
     longest_gap: float = 0.0  # s

@@ -10,6 +10,8 @@ _MOST_DOUBLINGS = 4
 
 
 class BlockedEdges:
+    """Times each blocked edge's wait, which grows with every failed try."""
+
     def __init__(self, retry_time: float) -> None:
         self._retry_time = retry_time
         self._since: dict[EdgeKey, float] = {}
@@ -39,6 +41,7 @@ class BlockedEdges:
                 self._failed_tries[key] += 1
 
     def passed(self, key: EdgeKey) -> None:
+        """A robot got through, so the next wait is the shortest again."""
         del self._failed_tries[key], self._failed_tries[key[::-1]]
 
     def _wait(self, key: EdgeKey) -> float:

@@ -10,6 +10,7 @@ SLOW_ANSWER = 5.0  # s on the wall clock that a change may wait for its plan wit
 
 
 def planner_health(planner: Planner) -> Iterator[Health]:
+    """A status each for planning, the site, the robots and the travel times."""
     for check in _planning, _site, _robots, _travel_times:
         yield check(planner)
 

@@ -14,6 +14,8 @@ _RECENT_PLANS = 16  # kept though no robot has named them, since its report may 
 
 @dataclass(frozen=True)
 class IssuedPlan:
+    """A published plan with its site."""
+
     record: PlanRecord
     site: Site  # the one it was made for
 
@@ -28,6 +30,8 @@ class IssuedPlan:
 
 
 class IssuedPlans:
+    """Keeps the recent plans and those that a robot still names."""
+
     def __init__(self, patrol_id: str, plans: Iterable[IssuedPlan] = ()) -> None:
         self.patrol_id = patrol_id
         self._plans = {plan.record.plan_id: plan for plan in plans}
@@ -60,6 +64,7 @@ class IssuedPlans:
         return [self._plans[number] for number in sorted(needed & self._plans.keys())]
 
     def hear(self, report: RobotReport) -> None:
+        """Note which plan a robot runs, and whether it has settled."""
         if report.patrol_id != self.patrol_id:
             self._reports.pop(report.robot, None)
             self._settled_since.pop(report.robot, None)

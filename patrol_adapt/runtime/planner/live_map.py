@@ -61,6 +61,7 @@ class LiveMap:
     def observe(
         self, site: Site, grid: OccupancyMap, obstructed: frozenset[EdgeKey], now: float
     ) -> None:
+        """Note the edges on which the grid disagrees with `obstructed`."""
         self._lay_lanes(site, grid.resolution)
         self._disputed_since = {
             key: self._disputed_since.get(key, now)

@@ -71,16 +71,19 @@ class Planner:
         self._advance()
 
     def see(self, grid: OccupancyMap) -> None:
+        """Take in an occupancy grid of the live map."""
         self.keeper.see(grid, self.outside.ros_time())
         self._advance()
 
     def hear(self, report: RobotReport) -> None:
+        """Take in a robot's report."""
         if self.robots_on_duty.hear(report, self.outside.wall_time()):
             self.issued.hear(report)
             self.keeper.hear(report, self.outside.ros_time())
             self._advance()
 
     def replan(self) -> None:
+        """Plan again, as after a change."""
         self.scheduler.note_change(self.outside.wall_time())
         self._advance()
 
@@ -90,6 +93,7 @@ class Planner:
         self._advance()
 
     def close(self) -> None:
+        """Cancel the work under way."""
         if self.scheduler.job:
             self.scheduler.job.control.cancel()
 

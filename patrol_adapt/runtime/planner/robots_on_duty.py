@@ -8,10 +8,12 @@ _MOST_STRANGERS = 20
 
 
 class RobotsOnDuty:
+    """Follows which of the fleet's robots can be given work."""
+
     def __init__(
         self, names: tuple[str, ...], planned: tuple[str, ...], silence_timeout: float, now: float
     ) -> None:
-        """With no `names` the crew is one robot, of whichever name reports."""
+        """With no `names` the fleet is one robot, of whichever name reports."""
         self.names = names or planned[:1] or (SOLE_ROBOT,)
         self.liveness = Liveness(silence_timeout, now)
         self.strangers: dict[str, float] = {}  # when each was last heard
@@ -20,7 +22,7 @@ class RobotsOnDuty:
         self._on_duty = tuple(name for name in self.names if name in planned) or self.names
 
     def hear(self, report: RobotReport, now: float) -> bool:
-        """Whether the report is from one of the crew."""
+        """Whether the report is from one of the fleet."""
         if report.robot and self._takes_any_name and self._is_vacant(report.robot, now):
             self.liveness = Liveness(self._timeout, now)
             self.names = self._on_duty = (report.robot,)

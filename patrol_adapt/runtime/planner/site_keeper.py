@@ -26,11 +26,13 @@ _LONGEST_LEARNED_TIME = 1e9  # s; keeps a robot's broken clock from making the s
 
 
 def listing(items: Sequence[str]) -> str:
+    """The first few items, and a count of the rest."""
     more = len(items) - _MOST_LISTED
     return ", ".join(items[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")
 
 
 def edge_listing(keys: Collection[EdgeKey]) -> str:
+    """As `listing`, for edges."""
     return listing([f"{origin} -> {destination}" for origin, destination in sorted(keys)])
 
 
@@ -79,6 +81,7 @@ class SiteKeeper:
         self.travel_times.forget(retimed)
 
     def hear(self, report: RobotReport, now: float) -> None:
+        """Close the edges that a robot found blocked, and learn from its drives."""
         if report.patrol_id != self.current.patrol_id:
             return
         if report.site_revision > self.current.revision:
@@ -96,10 +99,12 @@ class SiteKeeper:
                 self._learn(driven, now)
 
     def see(self, grid: OccupancyMap, now: float) -> None:
+        """Take in an occupancy grid of the live map."""
         self.live_map.observe(self.current.site, grid, self.layers.obstructed, now)
         self.step(now)
 
     def step(self, now: float) -> None:
+        """Reopen blocked edges that are due, and follow the live map."""
         if due := self._blocked_edges.due(self.layers.blocked, now):
             layers = replace(self.layers, blocked=self.layers.blocked - due)
             self._revise(layers, f"trying {edge_listing(due)} again", now)

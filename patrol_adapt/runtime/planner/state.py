@@ -37,6 +37,8 @@ class SiteLayers:
 
 @dataclass(frozen=True)
 class PlannerState:
+    """The content of the state file."""
+
     original: Site  # as the site file had it
     layers: SiteLayers
     current: SiteRevision
@@ -44,6 +46,7 @@ class PlannerState:
 
 
 def fresh_state(site: Site, now: float) -> PlannerState:
+    """The state of a new patrol, under a new id."""
     first = SiteRevision(
         site=site, patrol_id=uuid.uuid4().hex, revision=1, stamp=now, cause="start"
     )

@@ -16,6 +16,8 @@ RECOVERED = 0.8  # share of a learned time that a whole window must stay under t
 
 
 class TravelTimes:
+    """Remembers the last drives, and proposes new times when they keep being late."""
+
     def __init__(self) -> None:
         self._drives: dict[EdgeKey, deque[float]] = {}
         self._recent: deque[tuple[EdgeKey, float]] = deque(maxlen=WINDOW)

@@ -8,12 +8,16 @@ from patrol_adapt.runtime.records import Pose
 
 
 class Goal(NamedTuple):
+    """A point to drive to."""
+
     position: Point
     heading: float  # rad; a driver may ignore it
     frame: str
 
 
 class Progress(enum.Enum):
+    """How far a driver has got with its goal."""
+
     DRIVING = enum.auto()
     ARRIVED = enum.auto()
     BLOCKED = enum.auto()  # the way is at fault; the driver has stopped and dropped the goal
@@ -21,6 +25,8 @@ class Progress(enum.Enum):
 
 
 class DriveStatus(NamedTuple):
+    """A driver's answer at each step."""
+
     progress: Progress
     detail: str = ""  # for people
 

@@ -27,12 +27,16 @@ _BLOCKING_CODES = {
 
 
 class Feedback(NamedTuple):
+    """What Nav2 tells while it drives."""
+
     pose: Pose
     frame: str
     distance_remaining: float  # m along Nav2's path; 0 while it has none
 
 
 class Ending(NamedTuple):
+    """How a goal ended."""
+
     succeeded: bool = False
     aborted: bool = False  # neither: rejected or cancelled
     error_code: int | None = None  # Humble has none
@@ -49,6 +53,8 @@ class GoalAnswers:
 
 
 class Navigator(Protocol):
+    """What the driver needs of Nav2's action client."""
+
     def is_ready(self) -> bool: ...
 
     def send(self, goal: Goal) -> GoalAnswers: ...
@@ -58,6 +64,8 @@ class Navigator(Protocol):
 
 
 class Nav2Driver:
+    """Tells a blocked way from a Nav2 that is not ready, and sends a lost goal again."""
+
     needs_pose = False
 
     def __init__(self, navigator: Navigator, settings: Nav2Settings) -> None:
@@ -67,7 +75,7 @@ class Nav2Driver:
         self._progress = ProgressTimeout(settings.nav2_progress_timeout, _LEAST_GAIN)
         self._goal: Goal | None = None
         self._heard: GoalAnswers | None = None
-        self._trouble = ""  # why the last errand came to nothing
+        self._trouble = ""  # why the last goal came to nothing
         self._answers = 0
         self._heard_at = 0.0
         self._send_at = 0.0

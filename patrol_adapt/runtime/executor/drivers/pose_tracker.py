@@ -11,6 +11,8 @@ _HISTORY = 500  # odometry readings kept to match a localiser's late fix
 
 
 class PoseTracker:
+    """Follows the odometry, and corrects it by each fix of the localiser."""
+
     def __init__(self, settings: PoseSettings) -> None:
         self._settings = settings
         self._history: deque[tuple[float, Pose]] = deque(maxlen=_HISTORY)
@@ -79,6 +81,7 @@ class PoseTracker:
         return ""
 
     def frame_fault(self, site_frame: str) -> str:
+        """Why the pose's frame will not do for the site, or nothing."""
         frame, settings = self._frame.lstrip("/"), self._settings
         if frame == site_frame or (not settings.localiser_topic and frame == settings.odom_frame):
             return ""

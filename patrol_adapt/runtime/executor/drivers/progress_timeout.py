@@ -19,6 +19,7 @@ class ProgressTimeout:
         self._idle = 0.0
 
     def observe(self, elapsed: float, **remaining: float) -> None:
+        """Take in the seconds that passed, and the metres left by each measure."""
         self._idle += min(elapsed, _LONGEST_STEP)
         for measure, value in remaining.items():
             if value < self._lowest.get(measure, math.inf) - self._least_gain:

@@ -14,6 +14,8 @@ _SHORTEST_REACTION = 0.1  # s
 
 
 class Velocity(NamedTuple):
+    """A command for a differential drive."""
+
     forward: float = 0.0  # m/s
     turn: float = 0.0  # rad/s, anticlockwise
 
@@ -22,6 +24,7 @@ STANDSTILL = Velocity()
 
 
 def heading_error(pose: Pose, goal: Point) -> float:
+    """Radians to turn anticlockwise to face the goal."""
     return wrapped(bearing(pose[:2], goal) - pose.yaw)
 
 
