@@ -32,5 +32,5 @@ class Relay:
     def hear(self, record):
         self._network.publish(*as_message(record))
 
-    def step(self):
+    def step(self, clock, wall):
         pass
