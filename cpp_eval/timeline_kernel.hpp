@@ -25,9 +25,13 @@ class TimelineKernel {
     const Lanes sweep(*last.chain, reach, waypoints, block, workspace);
     Vector* table = sweep.steady_table(*last.chain, last.chances);
     const std::size_t changes = timeline.regimes.size() - 1;
+    int overwritten = 0;  // the last row that no longer is the last regime's own
     for (int start = 0; start < timeline.starts; ++start) {
-      if (changes > 0)
-        sweep_changes(sweep, timeline, timeline.changes + 2 * changes * start, table);
+      if (changes > 0) {
+        const int* ticks = timeline.changes + 2 * changes * start;
+        sweep_changes(sweep, timeline, ticks, overwritten, table);
+        overwritten = ticks[2 * changes - 1] - 1;
+      }
       read_worst(table, *timeline.openings, block.count, results);
       results.misses += results.stride;
       results.openings += results.stride;
@@ -35,14 +39,18 @@ class TimelineKernel {
   }
 
  private:
+  // Once the last regime has begun it stays, so its own rows give a tighter bound than new ones.
   static void sweep_changes(const Lanes& sweep, const Timeline& timeline, const int* changes,
-                            Vector* table) {
+                            int overwritten, Vector* table) {
     const auto earliest = [&](int regime) { return changes[2 * regime - 2]; };
     const auto latest = [&](int regime) { return changes[2 * regime - 1]; };
-    int newest = static_cast<int>(timeline.regimes.size()) - 1;
+    const int last = static_cast<int>(timeline.regimes.size()) - 1;
+    int newest = last;
     for (int tick = std::min(sweep.horizon, latest(newest) - 1); tick >= 1; --tick) {
       while (newest > 0 && tick < earliest(newest)) --newest;
-      sweep.fill(*timeline.regimes[newest].chain, timeline.regimes[newest].chances, tick, table);
+      if (newest < last || tick <= overwritten) {
+        sweep.fill(*timeline.regimes[newest].chain, timeline.regimes[newest].chances, tick, table);
+      }
       for (int regime = newest; regime > 0 && tick < latest(regime); --regime) {
         const Regime& older = timeline.regimes[regime - 1];
         sweep.template fill<true>(*older.chain, older.chances, tick, table);

@@ -54,7 +54,7 @@ class TrialKernel {
       steals[opening] = is_open ? steal + softening.opening_margins[opening] : Vector{};
     }
     if (past) read_crossing(sweep, *past, *softening.leads, table, steals + own);
-    result.peak = highest(steals, count);
+    result.peak = highest(steals, count, block.count, result.target_peaks);
     if (!result.gradient) return;
 
     Vector* weights = steals;
@@ -131,13 +131,16 @@ class TrialKernel {
     }
   }
 
-  static float highest(const Vector* values, int count) {
+  static float highest(const Vector* values, int count, int lanes, float* lane_peaks) {
     Vector by_lane = {};
     for (int index = 0; index < count; ++index) {
       by_lane = values[index] > by_lane ? values[index] : by_lane;
     }
     float peak = 0;
-    for (int lane = 0; lane < Lanes::kLanes; ++lane) peak = std::max<float>(peak, by_lane[lane]);
+    for (int lane = 0; lane < lanes; ++lane) {
+      lane_peaks[lane] = by_lane[lane];
+      peak = std::max<float>(peak, by_lane[lane]);
+    }
     return peak;
   }
 

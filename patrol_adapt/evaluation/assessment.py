@@ -9,11 +9,12 @@ import numpy as np
 
 from patrol_adapt.evaluation.closed_classes import ranked_classes
 from patrol_adapt.evaluation.floor import unavoidable_misses
-from patrol_adapt.evaluation.misses import lasting_misses
+from patrol_adapt.evaluation.misses import Effort, lasting_misses
 from patrol_adapt.evaluation.moves import Mask, Reals
 from patrol_adapt.evaluation.numbering import Numbering
-from patrol_adapt.evaluation.peak import Threat, threats, worst_attack
+from patrol_adapt.evaluation.peak import Threat, threats, tighten, worst_attack
 from patrol_adapt.evaluation.phase_chains import PhaseChains
+from patrol_adapt.evaluation.pruning import prune_product
 from patrol_adapt.evaluation.reports import Attack, SwitchReport
 from patrol_adapt.model.history import Phase
 
@@ -55,7 +56,7 @@ class Assessment:
         self.numbering = numbering
         self._same_floor = same_floor
         self._histories = histories
-        self._effort = effort / len(histories)
+        self._effort, self._floor_effort = Effort(effort), Effort(effort)
         changes = [history[1].start for history in histories.values() if len(history) > 1]
         self._since = min(changes, default=0.0) if since is None else since
         self._chains = {robot: list(self._spells(phases)) for robot, phases in histories.items()}
@@ -73,10 +74,16 @@ class Assessment:
     def attack(self) -> Attack:
         """The worst that ends at or after the time asked for."""
         if self.threats:
+            tighten(self.threats, self._effort)
             return worst_attack(self.threats)
         sites = [phase.site for history in self._histories.values() for phase in history]
         costs = np.max([self.numbering.costs(site) for site in sites], axis=0)
         return Attack(self.numbering.targets[costs.argmax()], float(costs.max()), lead_time=0.0)
+
+    def may_exceed(self, steal: float) -> bool:
+        """Whether `attack` is above that, which is often quicker to tell than its steal."""
+        tighten(self.threats, self._effort, steal)
+        return worst_attack(self.threats).steal > steal
 
     @property
     def expected_switch_time(self) -> float:
@@ -103,13 +110,7 @@ class Assessment:
 
     def _is_exact(self) -> bool:
         (first, *others) = self._histories.values()
-        swept = [threat.misses for faced in self.threats.values() for threat in faced]
-        return (
-            not others
-            and len(first) <= 2
-            and self.numbering.is_exact
-            and all(misses.is_exact for misses in swept)
-        )
+        return not others and len(first) <= 2 and self.numbering.is_exact and self._effort.left > 0
 
     def _spells(self, history: Sequence[Phase]) -> Iterator[PhaseChains]:
         """The chains of each unbroken spell on patrol."""
@@ -161,10 +162,17 @@ class Assessment:
         if unchanged and len(self.threats) == len(histories):
             return 0.0
         steals: Reals = np.min([self.numbering.costs(site) for site in later], axis=0)
-        for robot in self.threats:
-            chains = self._chains[robot][0]
-            if len(chains.phases) > 1:
-                steals = steals * unavoidable_misses(chains, self._effort)
-            else:
-                steals = steals * lasting_misses(chains).chances[0]
+        nothing = np.zeros(len(steals))
+        by_robot = [
+            ([unavoidable_misses(chains, self._floor_effort)], nothing)
+            if len(chains.phases) > 1
+            else ([], lasting_misses(chains).chances[0])
+            for chains in (self._chains[robot][0] for robot in self.threats)
+        ]
+        # The floor is never below the old exposure, so lower steals need no exact figure.
+        known = self._steady_attack(0).steal
+        prune_product(by_robot, steals, self._floor_effort, self.numbering.threads, known)
+        for tables, lasting in by_robot:
+            exact = [(each.misses.chances * each.misses.exact).max(axis=0) for each in tables]
+            steals = steals * np.max([lasting, *exact], axis=0)
         return float(np.max(steals))

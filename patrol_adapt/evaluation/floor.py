@@ -1,17 +1,19 @@
 """What no strategy can save: attacks under way at a change, met with the best possible moves."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from patrol_adapt.evaluation import _kernels
-from patrol_adapt.evaluation.misses import leads_per_sweep
-from patrol_adapt.evaluation.moves import Moves, Reals
+from patrol_adapt.evaluation.misses import CrossingMisses, Effort, tick_work
+from patrol_adapt.evaluation.moves import Indices, Moves, Reals
 from patrol_adapt.evaluation.phase_chains import PhaseChains
 from patrol_adapt.model.site import EdgeKey
 from patrol_adapt.model.strategy import State
 
 
-def unavoidable_misses(chains: PhaseChains, effort: float) -> Reals:
-    """By target. Past `effort` it skips some starts, which can only lower the result."""
+def unavoidable_misses(chains: PhaseChains, effort: Effort) -> CrossingMisses:
+    """By lead and target. Only its exact cells are a floor."""
     numbering, old = chains.numbering, chains.regimes[0]
     # The old strategy's states, then one for each waypoint.
     old_count = int(old.moves.origins.max()) + 1
@@ -30,22 +32,28 @@ def unavoidable_misses(chains: PhaseChains, effort: float) -> Reals:
         for destination, ticks in exits.get(waypoint, ())
     )
     count, horizon = len(waypoints), numbering.horizon
-    stride = leads_per_sweep(horizon**2 / 2 * len(old.moves), len(numbering.targets), effort)
-    leads = np.arange(max(horizon, 1), 0, -stride)[::-1]
-    misses, _ = _kernels.worst_misses(
-        [
-            old.moves.chain(count, horizon, waypoints[:old_count]),
-            free.chain(count, horizon, waypoints),
-        ],
-        [old.moves.chances, None],
-        old.openings.destinations,
-        old.openings.ticks,
-        np.repeat(leads, 2).reshape(-1, 1, 2),
-        numbering.lanes,
-        numbering.isa,
-        numbering.threads,
-    )
-    return np.asarray(misses.max(axis=0))
+    both = [
+        old.moves.chain(count, horizon, waypoints[:old_count]),
+        free.chain(count, horizon, waypoints),
+    ]
+
+    def sweep(
+        fewest: Indices, most: Indices, lanes: Sequence[_kernels.Target]
+    ) -> tuple[Reals, Indices]:
+        misses, openings = _kernels.worst_misses(
+            both,
+            [old.moves.chances, None],
+            old.openings.destinations,
+            old.openings.ticks,
+            np.stack([fewest, most], axis=1)[:, None],
+            lanes,
+            numbering.isa,
+            numbering.threads,
+        )
+        return misses, openings.astype(np.intp)
+
+    work = tick_work(old.moves), tick_work(free)
+    return CrossingMisses(numbering, 0, max(horizon, 1), sweep, work, effort)
 
 
 def _quickest_edges(chains: PhaseChains) -> dict[EdgeKey, int]:

@@ -1,73 +1,169 @@
-"""The worst chance of missing an attack, for every target and every moment it can begin."""
+"""The worst chance of missing an attack, for every target and every moment it can begin.
+
+An attack's lead is the ticks from its start to the next change. Each lead needs a sweep of its own
+to be exact, but one sweep bounds a whole range of them.
+"""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from patrol_adapt.evaluation import _kernels
-from patrol_adapt.evaluation.moves import Indices, Reals
+from patrol_adapt.evaluation.moves import Indices, Mask, Moves, Reals
+from patrol_adapt.evaluation.numbering import Numbering
 from patrol_adapt.evaluation.phase_chains import PhaseChains
 
-_LANES = 8  # targets that one operation of the kernels covers, roughly
+LANES = 8  # targets that one operation of the kernels covers, roughly
+OPERATIONS_PER_STATE = 8  # in a sweep, where a move takes one
 _ON_A_TICK = 1e-9  # ticks; a smaller remainder is rounding
+_FIRST_RANGES = 4
+_SMALL_WORK = 2e7  # vector operations; below it, sweeping every lead is quicker than choosing
+
+# From the fewest and the most ticks of each range of leads, and the targets to sweep.
+Sweep = Callable[[Indices, Indices, Sequence[_kernels.Target]], tuple[Reals, Indices]]
+
+
+@dataclass
+class Effort:
+    """The vector operations that may still be spent."""
+
+    left: float
 
 
 @dataclass(frozen=True)
 class Misses:
-    """Attacks that begin in one phase. Each row is a window of starts and each column a target."""
+    """Attacks that begin in one phase. Each row is a lead and each column a target."""
 
     phase: int
-    leads: Indices  # per row, the fewest and the most ticks until the next phase; 0 in the last
+    leads: Indices  # by row; 0 in the last phase
     chances: Reals
     openings: Indices  # the worst move, as an index into the phase's openings
-    is_exact: bool = True
+    widths: Indices  # how many leads the cell's sweep covered; above 1, its chance is a bound
+
+    @property
+    def exact(self) -> Mask:
+        return np.asarray(self.widths == 1)
+
+
+class CrossingMisses:
+    """Upper bounds for the attacks that run into a change, which `narrow` tightens."""
+
+    def __init__(
+        self,
+        numbering: Numbering,
+        phase: int,
+        longest_lead: int,
+        sweep: Sweep,
+        work: tuple[float, float],
+        effort: Effort,
+    ) -> None:
+        """`work` has a tick's operations before the last change, and after it."""
+        self._numbering, self._sweep, self._work, self._effort = numbering, sweep, work, effort
+        shape = longest_lead, len(numbering.targets)
+        leads = np.arange(1, longest_lead + 1)
+        unswept = np.full(shape, np.iinfo(np.intp).max)
+        self.misses = Misses(phase, leads, np.ones(shape), np.zeros(shape, np.intp), unswept)
+        self._exact_work = self._operations(leads, shape[1])
+        is_small = self._exact_work <= _SMALL_WORK or effort.left == math.inf
+        self.narrow_evenly(1 if is_small else longest_lead // _FIRST_RANGES)
+
+    def narrow_evenly(self, narrowest: int = 1) -> None:
+        """Sweeps every lead and target, in ranges as narrow as the effort allows."""
+        width = max(narrowest, leads_per_sweep(self._exact_work, self._effort.left))
+        width = 1 << (width - 1).bit_length()  # powers of two nest, so no range straddles two
+        leads, targets = self.misses.widths.shape
+        if width < self.misses.widths.max():
+            self.narrow(np.arange(targets), np.full(leads, width))
+
+    def narrow(self, targets: Indices, widths: Indices) -> None:
+        """Sweeps these targets in ranges of `widths[row]` leads, and skips rows of width 0."""
+        rows = np.flatnonzero(widths)
+        widths = widths[rows]
+        firsts = np.diff(rows // widths, prepend=-1) | np.diff(widths, prepend=0)
+        starts = np.flatnonzero(firsts | (np.diff(rows, prepend=-1) - 1))
+        counts = np.diff(starts, append=len(rows))
+        fewest = rows[starts] + 1
+        lanes = [self._numbering.lanes[target] for target in targets]
+        chances, openings = self._sweep(fewest, fewest + counts - 1, lanes)
+        self._effort.left -= self._operations(fewest + counts, len(targets))
+
+        misses, cells = self.misses, np.ix_(rows, targets)
+        swept = np.repeat(counts, counts)[:, None]
+        is_narrower = swept < misses.widths[cells]
+        for table, found in (misses.chances, chances), (misses.openings, openings):
+            table[cells] = np.where(is_narrower, np.repeat(found, counts, axis=0), table[cells])
+        widths = np.where(swept == 1, 1, widths[:, None])
+        misses.widths[cells] = np.where(is_narrower, widths, misses.widths[cells])
+
+    def _operations(self, leads: Indices, targets: int) -> float:
+        before, after = self._work
+        ticks = before * float(leads.sum()) + after * self._numbering.horizon
+        return ticks * math.ceil(targets / LANES)
+
+
+def tick_work(moves: Moves) -> float:
+    """Vector operations for one row of the table."""
+    return len(moves) + OPERATIONS_PER_STATE * len(np.unique(moves.origins))
+
+
+def leads_per_sweep(exact_work: float, effort: float) -> int:
+    """How many leads must share a sweep for the work to fit the effort."""
+    return max(1, math.ceil(exact_work / max(effort, 1.0)))
 
 
 def lasting_misses(chains: PhaseChains) -> Misses:
     """Of attacks that begin in the last phase."""
     phase = len(chains.regimes) - 1
     no_changes = np.zeros((1, 0, 2), dtype=np.intp)
-    return Misses(phase, np.zeros((1, 2), dtype=np.intp), *_sweep(chains, phase, no_changes))
+    chances, openings = _sweep(chains, phase, no_changes, chains.numbering.lanes)
+    return Misses(phase, np.zeros(1, dtype=np.intp), chances, openings, np.ones_like(openings))
 
 
-def all_misses(chains: PhaseChains, effort: float) -> list[Misses]:
-    """Past `effort` vector operations, neighbouring starts share one sweep, which gives a bound."""
+def crossing_misses(chains: PhaseChains, effort: Effort) -> list[CrossingMisses]:
+    """For each phase but the last. With infinite effort they are exact from the start."""
     numbering = chains.numbering
     starts = np.array([phase.start for phase in chains.phases]) / numbering.tick
     starts[0] = -np.inf
-    longest_leads = np.clip(np.ceil(np.diff(starts) - _ON_A_TICK), 1, numbering.horizon + 1).astype(
-        int
-    )
-    sweeps = int(longest_leads.sum())
-    ticks = numbering.horizon * (0.5 if len(starts) == 2 else 1.0)
-    moves = max(len(regime.moves) for regime in chains.regimes[:-1] or chains.regimes)
-    width = leads_per_sweep(sweeps * ticks * moves, len(numbering.targets), effort)
-    crossing = [
-        _crossing(chains, phase, starts[phase + 1 :] - starts[phase + 1], int(longest), width)
-        for phase, longest in enumerate(longest_leads)
+    longest = np.clip(np.ceil(np.diff(starts) - _ON_A_TICK), 1, numbering.horizon + 1).astype(int)
+    *earlier, last = (tick_work(regime.moves) for regime in chains.regimes)
+    return [
+        CrossingMisses(
+            numbering,
+            phase,
+            int(leads),
+            _across(chains, phase, starts[phase + 1 :] - starts[phase + 1]),
+            (max(earlier[phase:]), last),
+            effort,
+        )
+        for phase, leads in enumerate(longest)
     ]
-    return [*crossing, lasting_misses(chains)]
 
 
-def leads_per_sweep(exact_work: float, targets: int, effort: float) -> int:
-    """`exact_work` counts moves times ticks over all the sweeps."""
-    return max(1, math.ceil(exact_work * math.ceil(targets / _LANES) / effort))
+def all_misses(chains: PhaseChains, effort: float) -> list[Misses]:
+    """For every phase, without pruning."""
+    crossing = crossing_misses(chains, Effort(effort))
+    return [*(each.misses for each in crossing), lasting_misses(chains)]
 
 
-def _crossing(chains: PhaseChains, phase: int, gaps: Reals, longest: int, width: int) -> Misses:
+def _across(chains: PhaseChains, phase: int, gaps: Reals) -> Sweep:
     """`gaps` holds the ticks from the end of this phase to each later change."""
-    fewest = np.arange(1, longest + 1, width)
-    most = np.minimum(fewest + width - 1, longest)
     gaps = np.minimum(gaps, chains.numbering.horizon + 1)
-    earliest = fewest[:, None] + np.floor(gaps + _ON_A_TICK).astype(np.intp)
-    latest = most[:, None] + np.ceil(gaps - _ON_A_TICK).astype(np.intp)
-    chances, openings = _sweep(chains, phase, np.stack([earliest, latest], axis=2))
-    leads = np.stack([fewest, most], axis=1)
-    return Misses(phase, leads, chances, openings, is_exact=width == 1)
+
+    def sweep(
+        fewest: Indices, most: Indices, lanes: Sequence[_kernels.Target]
+    ) -> tuple[Reals, Indices]:
+        earliest = fewest[:, None] + np.floor(gaps + _ON_A_TICK).astype(np.intp)
+        latest = most[:, None] + np.ceil(gaps - _ON_A_TICK).astype(np.intp)
+        return _sweep(chains, phase, np.stack([earliest, latest], axis=2), lanes)
+
+    return sweep
 
 
-def _sweep(chains: PhaseChains, phase: int, changes: Indices) -> tuple[Reals, Indices]:
+def _sweep(
+    chains: PhaseChains, phase: int, changes: Indices, lanes: Sequence[_kernels.Target]
+) -> tuple[Reals, Indices]:
     numbering, regimes = chains.numbering, chains.regimes[phase:]
     chances, openings = _kernels.worst_misses(
         [regime.chain for regime in regimes],
@@ -75,7 +171,7 @@ def _sweep(chains: PhaseChains, phase: int, changes: Indices) -> tuple[Reals, In
         regimes[0].openings.destinations,
         regimes[0].openings.ticks,
         changes,
-        numbering.lanes,
+        lanes,
         numbering.isa,
         numbering.threads,
     )

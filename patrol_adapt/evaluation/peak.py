@@ -5,9 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from patrol_adapt.evaluation.misses import Misses, all_misses
+from patrol_adapt.evaluation.misses import (
+    CrossingMisses,
+    Effort,
+    Misses,
+    crossing_misses,
+    lasting_misses,
+)
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.evaluation.phase_chains import PhaseChains
+from patrol_adapt.evaluation.pruning import TIE, Stakes, prune, prune_product
 from patrol_adapt.evaluation.reports import Attack
 
 
@@ -18,30 +25,29 @@ class Threat:
     chains: PhaseChains
     misses: Misses
     costs: Reals  # shaped like the misses; 0 for an attack that is over before the time asked for
+    crossing: CrossingMisses | None = None  # tightens the misses, unless the phase is the last
 
     def attack(self, robot: str, row: int, lane: int, steal: float) -> Attack:
         """The attack that one cell of the misses stands for."""
         numbering, phase = self.chains.numbering, self.misses.phase
         opening = self.misses.openings[row, lane]
         move, switched = self.chains.move(phase, opening), self.chains.has_switched(phase, opening)
-        lead_time = float(self.misses.leads[row, 1]) * numbering.tick
+        lead_time = float(self.misses.leads[row]) * numbering.tick
         return Attack(numbering.targets[lane], steal, robot, move, lead_time, switched)
 
 
-def threats(chains: PhaseChains, since: float, effort: float) -> list[Threat]:
+def threats(chains: PhaseChains, since: float, effort: Effort) -> list[Threat]:
     """Covers every attack that ends at or after `since`, at the costs in force when it ends."""
     numbering = chains.numbering
     costs = np.array([numbering.costs(phase.site) for phase in chains.phases])
     changes = [phase.start for phase in chains.phases[1:]]
     found = []
-    for misses in all_misses(chains, effort):
-        if misses.phase == len(changes):
-            found.append(Threat(chains, misses, costs[-1:]))
-            continue
+    for crossing in crossing_misses(chains, effort):
+        misses = crossing.misses
         # In ticks after the phase's end: attacks end in [first_end, last_end).
         end = changes[misses.phase]
-        first_end = numbering.attack_ticks - misses.leads[:, 1:]
-        last_end = numbering.attack_ticks - misses.leads[:, :1] + 1
+        first_end = numbering.attack_ticks - misses.leads[:, None]
+        last_end = first_end + 1
         bounds = [-np.inf, *((start - end) / numbering.tick for start in changes), np.inf]
         wanted = (since - end) / numbering.tick
         won = np.zeros(misses.chances.shape)
@@ -49,24 +55,46 @@ def threats(chains: PhaseChains, since: float, effort: float) -> list[Threat]:
             opens = max(bounds[phase], wanted)
             ends_here = (last_end > opens) & (np.maximum(first_end, opens) < bounds[phase + 1])
             won = np.maximum(won, costs[phase] * ends_here)
-        found.append(Threat(chains, misses, won))
-    return found
+        found.append(Threat(chains, misses, won, crossing))
+    return [*found, Threat(chains, lasting_misses(chains), costs[-1:])]
+
+
+def tighten(by_robot: Mapping[str, Sequence[Threat]], effort: Effort, known: float = 0.0) -> None:
+    """Narrows the bounds that `worst_attack` could pick. Steals up to `known` do not matter."""
+    (*crossing, last), *others = by_robot.values()
+    threads = last.chains.numbering.threads
+    if others:
+        tables = [
+            ([threat.crossing for threat in faced if threat.crossing], faced[-1].misses.chances[0])
+            for faced in by_robot.values()
+        ]
+        prune_product(tables, _highest_costs(by_robot), effort, threads)
+    else:
+        stakes = [Stakes(threat.crossing, threat.costs) for threat in crossing if threat.crossing]
+        prune(stakes, max(known, float((last.misses.chances * last.costs).max())), effort, threads)
 
 
 def worst_attack(by_robot: Mapping[str, Sequence[Threat]]) -> Attack:
     """Exact for one robot. For several it multiplies each one's worst miss, which is a bound."""
     if len(by_robot) == 1:
         ((robot, faced),) = by_robot.items()
-        return _worst_of(robot, faced, [threat.misses.chances * threat.costs for threat in faced])
+        # Of equal steals an exact one is named, since a bound's lead may not be the attack's.
+        ties = [2 * TIE * threat.costs.max() * ~threat.misses.exact for threat in faced]
+        steals = [t.misses.chances * t.costs - tie for t, tie in zip(faced, ties, strict=True)]
+        return _worst_of(robot, faced, steals)
     worst = {robot: _worst_by_target(faced) for robot, faced in by_robot.items()}
-    costs = np.max([t.costs.max(axis=0) for faced in by_robot.values() for t in faced], axis=0)
-    steals = costs * np.prod(list(worst.values()), axis=0)
-    lane = int(steals.argmax())
+    joint = _highest_costs(by_robot) * np.prod(list(worst.values()), axis=0)
+    lane = int(joint.argmax())
     guard = min(worst, key=lambda robot: worst[robot][lane])
-    on_target = np.arange(len(steals)) == lane
+    on_target = np.arange(len(joint)) == lane
     misses = [(threat.misses.chances + 1) * on_target for threat in by_robot[guard]]
     attack = _worst_of(guard, by_robot[guard], misses)
-    return replace(attack, steal=float(steals[lane]))
+    return replace(attack, steal=float(joint[lane]))
+
+
+def _highest_costs(by_robot: Mapping[str, Sequence[Threat]]) -> Reals:
+    costs = [threat.costs.max(axis=0) for faced in by_robot.values() for threat in faced]
+    return np.asarray(np.max(costs, axis=0))
 
 
 def _worst_by_target(faced: Sequence[Threat]) -> Reals:
@@ -77,4 +105,6 @@ def _worst_by_target(faced: Sequence[Threat]) -> Reals:
 def _worst_of(robot: str, faced: Sequence[Threat], steals: Sequence[Reals]) -> Attack:
     index = int(np.argmax([table.max() for table in steals]))
     row, lane = np.unravel_index(steals[index].argmax(), steals[index].shape)
-    return faced[index].attack(robot, int(row), int(lane), float(steals[index][row, lane]))
+    return faced[index].attack(
+        robot, int(row), int(lane), max(0.0, float(steals[index][row, lane]))
+    )

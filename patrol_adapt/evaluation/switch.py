@@ -105,8 +105,9 @@ def exposure_by_start(
     leads = np.arange(numbering.horizon + 2)
     misses = np.ones((len(leads), len(numbering.targets)))
     for crossing, lasting in assessment.threats.values():
-        windows = np.searchsorted(crossing.misses.leads[:, 1], leads[1:])
-        own = np.concatenate([lasting.misses.chances, crossing.misses.chances[windows]])
+        assert crossing.crossing is not None
+        crossing.crossing.narrow_evenly()
+        own = np.concatenate([lasting.misses.chances, crossing.misses.chances])
         if len(assessment.threats) > 1:
             # The attack can begin in the middle of a move that this robot started earlier.
             longest = int(crossing.chains.regimes[0].openings.ticks.max())

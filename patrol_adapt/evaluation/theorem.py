@@ -38,9 +38,9 @@ def guarantee(
 
     slack = _ROUNDING * new_site.highest_cost
     history = {"": [Phase(0.0, old_site, old, settled=True), Phase(0.0, new_site, old)]}
-    peak = Assessment(numbering_for(history), history, None, effort).attack.steal
+    staying_put = Assessment(numbering_for(history), history, None, effort)
     unswitched = evaluate(new_site, old).exposure
-    if peak > max(exact.old_exposure, unswitched) + slack:
+    if staying_put.may_exceed(max(exact.old_exposure, unswitched) + slack):
         return Guarantee(failure="the change opens a hole even if the old strategy stays")
     staying = max(0.0, unswitched - max(exact.old_exposure, exact.new_exposure))
     longest_attack = max(map(new_site.attack_ticks, new_site.targets))
