@@ -51,8 +51,9 @@ $(VENV)/.interfaces: $(VENV)/.requirements tools/prepare_ros.py $(INTERFACES) | 
 	@touch $@
 
 # Only tests need this stand-in, and it must never hide a real nav2_msgs.
-$(VENV)/.nav2_msgs: $(VENV)/.requirements | $(VENV)/.interfaces
-	$(BIN)/python -c "import nav2_msgs.action" 2>/dev/null || \
+$(VENV)/.nav2_msgs: $(VENV)/.requirements $(wildcard test/interfaces/nav2_msgs/*/*) | $(VENV)/.interfaces
+	$(BIN)/python -c "import sys, nav2_msgs as m; sys.exit(m.__file__.startswith(sys.prefix))" \
+	  2>/dev/null || \
 	  $(BIN)/python tools/prepare_ros.py test/interfaces/nav2_msgs
 	@touch $@
 

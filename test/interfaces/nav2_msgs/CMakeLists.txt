@@ -1,10 +1,12 @@
 cmake_minimum_required(VERSION 3.16)
 project(nav2_msgs)
 
-foreach(package ament_cmake action_msgs builtin_interfaces geometry_msgs rosidl_default_generators)
+set(dependencies action_msgs builtin_interfaces geometry_msgs std_msgs)
+foreach(package ament_cmake rosidl_default_generators ${dependencies})
   find_package(${package} REQUIRED)
 endforeach()
 
-rosidl_generate_interfaces(${PROJECT_NAME} action/NavigateToPose.action
-  DEPENDENCIES action_msgs builtin_interfaces geometry_msgs)
+rosidl_generate_interfaces(${PROJECT_NAME}
+  action/NavigateToPose.action msg/CostmapFilterInfo.msg srv/ClearCostmapExceptRegion.srv
+  DEPENDENCIES ${dependencies})
 ament_package()
