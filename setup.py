@@ -92,7 +92,6 @@ setup(
         "scikit-image>=0.19.2",
         "scipy>=1.8",
         "torch>=1.13",
-        "tqdm>=4.57",
     ],
     entry_points={"console_scripts": scripts},
     zip_safe=False,
