@@ -19,7 +19,7 @@ from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.model import limits
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Fleet, State, Strategy
+from patrol_adapt.model.strategy import Fleet, State, Strategy, check_move_fits
 
 STRATEGY_VERSION = 1
 MAX_MEMORY_ELEMENT = 2**31 - 1  # every element must fit the messages
@@ -84,9 +84,9 @@ def _read_strategy(entries: Sequence[object], site: Site | None) -> Strategy:
         if destination in row:
             raise fields.error(f"duplicate move {origin} -> {destination}")
         row[destination] = fields.required("p", as_number)
+        if site is not None and row[destination] > 0:  # before the sums, which a typo upsets
+            check_move_fits(site, origin, destination)
     strategy = Strategy(rows)
-    if site is not None:
-        strategy.check_fits(site)
     if not strategy.closed_classes:
         stuck = next(state for state in strategy.states if state not in rows)
         raise InputError(f"state {stuck} is a dead end: moves lead to it and none leaves it")

@@ -1,5 +1,6 @@
 """Randomised finite-memory strategies."""
 
+import difflib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -39,7 +40,7 @@ class Strategy:
     def __post_init__(self) -> None:
         if not self.rows:
             raise InputError("the strategy has no moves")
-        checked = {state: _checked_row(state, row) for state, row in self.rows.items()}
+        checked = {state: _checked_row(state, self.rows) for state in self.rows}
         object.__setattr__(self, "rows", checked)
 
     def __hash__(self) -> int:
@@ -80,15 +81,7 @@ class Strategy:
     def check_fits(self, site: Site) -> None:
         """Raise InputError unless every move follows an edge of the site, open or closed."""
         for origin, destination, _ in self.moves():
-            if (origin.waypoint, destination.waypoint) not in site.edge_by_key:
-                unknown = [
-                    s.waypoint for s in (origin, destination) if s.waypoint not in site.index
-                ]
-                missing = f"waypoint {unknown[0]!r}" if unknown else "such edge"
-                raise InputError(
-                    f"move {origin} -> {destination}: site {site.name!r} has no {missing}; "
-                    "is the strategy for another site?"
-                )
+            check_move_fits(site, origin, destination)
 
 
 Fleet = Mapping[str, Strategy]  # by robot name
@@ -98,7 +91,22 @@ def as_fleet(patrol: Strategy | Fleet) -> Fleet:
     return {SOLE_ROBOT: patrol} if isinstance(patrol, Strategy) else patrol
 
 
-def _checked_row(state: State, row: Row) -> Row:
+def check_move_fits(site: Site, origin: State, destination: State) -> None:
+    """Raise InputError unless the move follows an edge of the site, open or closed."""
+    if (origin.waypoint, destination.waypoint) in site.edge_by_key:
+        return
+    unknown = [name for name, _ in (origin, destination) if name not in site.index]
+    missing = f"waypoint {unknown[0]!r}" if unknown else "such edge"
+    similar = difflib.get_close_matches(unknown[0], site.index, n=1) if unknown else []
+    guess = f"did you mean {similar[0]!r}, or " if similar else ""
+    raise InputError(
+        f"move {origin} -> {destination}: site {site.name!r} has no {missing}; "
+        f"{guess}is the strategy for another site?"
+    )
+
+
+def _checked_row(state: State, rows: Mapping[State, Row]) -> Row:
+    row = rows[state]
     for destination, chance in row.items():
         if not 0 <= chance <= 1 + ROW_SUM_TOLERANCE:
             raise InputError(f"move {state} -> {destination}: p must be in 0..1, not {chance}")
@@ -106,7 +114,16 @@ def _checked_row(state: State, row: Row) -> Row:
             raise InputError(f"move {state} -> {destination}: a memory element is negative")
     total = math.fsum(row.values())
     if abs(total - 1) > ROW_SUM_TOLERANCE:
-        raise InputError(f"the moves from {state} sum to {total:.7g}, not 1")
+        raise InputError(f"the moves from {state} sum to {total:.7g}, not 1{_stray_row(rows)}")
     # A row that is right to the last digits is left alone, so that files round-trip exactly.
     scale = 1.0 if math.isclose(total, 1, rel_tol=1e-14) else total
     return {destination: chance / scale for destination, chance in row.items() if chance > 0}
+
+
+def _stray_row(rows: Mapping[State, Row]) -> str:
+    """A mistyped origin splits a row in two, and no move leads to one of the parts."""
+    entered = {state for row in rows.values() for state in row}
+    for state, row in rows.items():
+        if state not in entered and math.fsum(row.values()) < 1 - ROW_SUM_TOLERANCE:
+            return f"; no move leads to {state}, so is that mistyped?"
+    return ""
