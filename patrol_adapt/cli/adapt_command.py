@@ -82,6 +82,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
                 for stage, path in zip(stages, paths, strict=True)
             ],
         },
+        sites=[(new_site, stages[-1].fleet)],
     )
 
 

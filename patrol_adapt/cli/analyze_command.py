@@ -55,7 +55,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
         write_report(analysis, arguments.output, comparisons)
         lines.append(f"Report: {arguments.output}")
         data["report"] = str(arguments.output)
-    return Outcome("\n".join(map(_printable, lines)), data)
+    sites = [(analysis.facts.site, analysis.facts.fleet)]
+    return Outcome("\n".join(map(_printable, lines)), data, sites=sites)
 
 
 def _flag(name: str) -> str:

@@ -8,7 +8,7 @@ import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from patrol_adapt.cli.outcome import Outcome
@@ -77,7 +77,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         except demo.DemoStopped as reason:
             status = 128 + caught[0] if caught else 1
             return Outcome(f"The demo stopped: {reason}.", {"error": str(reason)}, status)
-    return _conclude(folder, commentary)
+    return replace(_conclude(folder, commentary), sites=[(site, None)])
 
 
 def _spacing(site: Site) -> float:

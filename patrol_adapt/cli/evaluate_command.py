@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     with errors_in(arguments.strategy):
         evaluation = api.evaluate(site, patrol)
     lines = evaluation_lines(site, evaluation) + _weakest(site, evaluation)
-    return Outcome("\n".join(lines), evaluation_data(evaluation))
+    return Outcome("\n".join(lines), evaluation_data(evaluation), sites=[(site, patrol)])
 
 
 def _weakest(site: api.Site, evaluation: api.Evaluation) -> list[str]:

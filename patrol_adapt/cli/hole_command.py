@@ -28,4 +28,5 @@ def run(arguments: argparse.Namespace) -> Outcome:
     new_site = api.load_site(arguments.new_site, allow_dead_ends=True)
     new = api.load_patrol(arguments.new_strategy, new_site)
     report = api.assess_switch(old_site, old, new_site, new, arguments.kappa)
-    return Outcome("\n".join(switch_lines(report)), switch_data(report))
+    sites = [(old_site, old), (new_site, new)]
+    return Outcome("\n".join(switch_lines(report)), switch_data(report), sites=sites)

@@ -124,7 +124,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         "lap_time": round(imported.lap_time, 3),
         "notes": imported.notes,
     }
-    return Outcome(_summary(imported, arguments.output), data)
+    return Outcome(_summary(imported, arguments.output), data, sites=[(site, None)])
 
 
 def _pace(arguments: argparse.Namespace) -> Pace:

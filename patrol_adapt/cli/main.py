@@ -6,9 +6,13 @@ import json
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
+from dataclasses import replace
 from importlib.metadata import version
 
 from patrol_adapt.cli.outcome import Outcome
+from patrol_adapt.cli.progress import progress_bar
+from patrol_adapt.cli.tick_warnings import tick_warnings
 from patrol_adapt.model.errors import InputError
 
 EXIT_BAD_INPUT = 2
@@ -26,6 +30,7 @@ COMMANDS = {
     "analyze": "report on a recorded patrol",
     "demo": "run the ROS 2 nodes through a few changes on a simulated site",
 }
+_NARRATED = ("demo",)  # these write their own progress
 
 
 def build_parser(chosen: str | None) -> argparse.ArgumentParser:
@@ -49,7 +54,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     arguments = build_parser(words[0] if words else None).parse_args(words)
     try:
-        outcome: Outcome = arguments.run(arguments)
+        with nullcontext() if arguments.command in _NARRATED else progress_bar("Working"):
+            outcome = _with_tick_warnings(arguments.run(arguments))
     except InputError as error:
         return _refuse(arguments.command, str(error))
     except OSError as error:
@@ -59,6 +65,15 @@ def main(argv: Sequence[str] | None = None) -> int:
         return EXIT_INTERRUPTED
     _print(json.dumps(outcome.data, allow_nan=False) if arguments.json else outcome.summary)
     return outcome.exit_code
+
+
+def _with_tick_warnings(outcome: Outcome) -> Outcome:
+    found = (warning for site, patrol in outcome.sites for warning in tick_warnings(site, patrol))
+    warnings = list(dict.fromkeys(found))
+    if not warnings:
+        return outcome
+    summary = "\n".join([outcome.summary, *(f"Warning: {warning}" for warning in warnings)])
+    return replace(outcome, summary=summary, data={**outcome.data, "tick_warnings": warnings})
 
 
 def _refuse(command: str, message: str) -> int:

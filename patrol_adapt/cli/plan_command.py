@@ -33,4 +33,4 @@ def run(arguments: argparse.Namespace) -> Outcome:
     evaluation = api.evaluate(site, patrol)
     lines = [*evaluation_lines(site, evaluation), f"Wrote {arguments.output}."]
     data = {**evaluation_data(evaluation), "strategy": str(arguments.output)}
-    return Outcome("\n".join(lines), data)
+    return Outcome("\n".join(lines), data, sites=[(site, patrol)])

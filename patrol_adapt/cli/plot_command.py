@@ -5,7 +5,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from patrol_adapt.cli.outcome import Outcome
+from patrol_adapt.cli.outcome import Outcome, Sites
 from patrol_adapt.evaluation.steady import edge_frequencies, evaluate
 from patrol_adapt.evaluation.switch import assess_switch, exposure_by_start
 from patrol_adapt.formats.atomic import require_writable, write_atomically
@@ -22,7 +22,7 @@ from patrol_adapt.report.figures import PICTURE_FORMATS, house_style, render
 from patrol_adapt.report.site_plot import SiteView, site_figure
 from patrol_adapt.report.switch_plot import switch_figure
 
-Drawn = tuple[Figure, dict[str, object]]  # with the figures that it shows
+Drawn = tuple[Figure, dict[str, object], Sites]  # with the figures shown, and what they rest on
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -53,21 +53,25 @@ def run(arguments: argparse.Namespace) -> Outcome:
     require_writable(output, inputs=[arguments.map and image_path(arguments.map)])
     occupancy = load_occupancy_map(arguments.map) if arguments.map else None
     with house_style():
-        figure, shown = (_draw_switch if is_switch else _draw_site)(arguments, occupancy)
+        figure, shown, sites = (_draw_switch if is_switch else _draw_site)(arguments, occupancy)
         write_atomically(output, render(figure, picture_format))
-    return Outcome(f"Wrote {output}.", {"output": str(output), **shown})
+    return Outcome(f"Wrote {output}.", {"output": str(output), **shown}, sites=sites)
 
 
 def _draw_site(arguments: argparse.Namespace, occupancy: OccupancyMap | None) -> Drawn:
     # Seeing a dead end is the quickest way to mend it.
     site = load_site(arguments.site, allow_dead_ends=True)
     if arguments.strategy is None:
-        return site_figure(SiteView(site, occupancy=occupancy)), {}
+        return site_figure(SiteView(site, occupancy=occupancy)), {}, []
     patrol = load_patrol(arguments.strategy, site)
     with errors_in(arguments.strategy):
         evaluation = evaluate(site, patrol)
     view = SiteView(site, evaluation, _traffic(site, patrol), occupancy)
-    return site_figure(view), {"protection": evaluation.protection, "exposure": evaluation.exposure}
+    shown: dict[str, object] = {
+        "protection": evaluation.protection,
+        "exposure": evaluation.exposure,
+    }
+    return site_figure(view), shown, [(site, patrol)]
 
 
 def _draw_switch(arguments: argparse.Namespace, occupancy: OccupancyMap | None) -> Drawn:
@@ -81,7 +85,8 @@ def _draw_switch(arguments: argparse.Namespace, occupancy: OccupancyMap | None) 
     curve = exposure_by_start(old_site, old, new_site, new, kappa)
     view = SiteView(new_site, evaluate(new_site, new), _traffic(new_site, new), occupancy)
     shown = {"hole": report.hole, "peak_exposure": report.peak_exposure, "floor": report.floor}
-    return switch_figure(old_site, view, report, curve), {**shown, "exposure_by_start": curve}
+    figure = switch_figure(old_site, view, report, curve)
+    return figure, {**shown, "exposure_by_start": curve}, [(old_site, old), (new_site, new)]
 
 
 def _traffic(site: Site, patrol: Strategy | Fleet) -> dict[str, Frequencies]:

@@ -62,7 +62,11 @@ def run(arguments: argparse.Namespace) -> Outcome:
     header = f"{'patrol':<16}{'predicted':>10}{'measured':>10}  {CONFIDENCE:.0%} interval    target"
     lines = [f"Loss to the worst attack, over {arguments.runs} attacks each:", header]
     lines += [_line(*row) for row in rows]
-    return Outcome("\n".join(lines), {"runs": arguments.runs, "rows": [_data(*r) for r in rows]})
+    data = {"runs": arguments.runs, "rows": [_data(*row) for row in rows]}
+    sites = [
+        (case.scenario.new_site, case.scenario.new) for case in cases if case.name == "strategy"
+    ]
+    return Outcome("\n".join(lines), data, sites=sites)
 
 
 def _cases(arguments: argparse.Namespace) -> Iterator[Case]:

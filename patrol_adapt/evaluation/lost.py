@@ -7,6 +7,7 @@ from patrol_adapt.evaluation.reports import Attack
 from patrol_adapt.model import graphs
 from patrol_adapt.model.routes import quickest_laps
 from patrol_adapt.model.site import Site
+from patrol_adapt.model.ticks import attack_ticks
 
 
 def explain_losses(
@@ -18,22 +19,34 @@ def explain_losses(
     laps = quickest_laps(site, [attack.target for attack in attacks])
     parts = graphs.strong_components(site.exits)
     connected = {name for part in parts if any(n in patrolled for n in part) for name in part}
+    rounding = f", as counted in whole ticks of {site.tick:g} s" if _rounds_times(site) else ""
 
     def reason(attack: Attack) -> str:
         target, lap = site.waypoint(attack.target), laps[attack.target]
         if math.isinf(lap) or target.name not in connected:
             return "it is cut off: no open route leads there and back"
+        attack_time = f"{target.attack_time:g} s"
+        if site.attack_ticks(target) < attack_ticks(target.attack_time or 0.0, site.tick):
+            attack_time = f"{site.attack_ticks(target) * site.tick:g} s (cut from {attack_time})"
         if lap > site.attack_ticks(target):
             return (
-                f"an attack takes {target.attack_time:g} s, and the quickest return to it "
-                f"{lap * site.tick:g} s"
+                f"an attack takes {attack_time}, and the quickest return to it "
+                f"{lap * site.tick:g} s{rounding}"
             )
         if target.name not in patrolled or attack.move is None:
             return "the patrol never goes there"
         origin, destination = (state.waypoint for state in attack.move)
         return (
             f"once a robot leaves {origin!r} for {destination!r}, none comes within the "
-            f"{target.attack_time:g} s of an attack"
+            f"{attack_time} of an attack{rounding}"
         )
 
     return {attack.target: reason(attack) for attack in attacks}
+
+
+def _rounds_times(site: Site) -> bool:
+    """Only drives matter: when they are whole ticks, no arrival falls in an attack's last part."""
+    return not all(
+        math.isclose(ticks * site.tick, site.seconds_between_arrivals(key))
+        for key, ticks in site.open_ticks.items()
+    )

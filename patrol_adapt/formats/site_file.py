@@ -35,7 +35,7 @@ from patrol_adapt.model.ticks import choose_tick
 SITE_VERSION = 1
 
 _SITE_KEYS = ("version", "name", "frame", "tick", "speed", "waypoints", "edges")
-_WAYPOINT_KEYS = ("name", "x", "y", "cost", "attack_time", "detection", "dwell", "source_id")
+_WAYPOINT_KEYS = ("name", "x", "y", "yaw", "cost", "attack_time", "detection", "dwell", "source_id")
 _EDGE_KEYS = ("from", "to", "time", "one_way", "via", "closed", "source_id")
 _LONGEST_LISTS = {"waypoints": limits.MAX_WAYPOINTS, "edges": limits.MAX_EDGES}
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
@@ -83,6 +83,7 @@ def site_from_document(document: object, *, default_name: str = "site") -> Site:
         tick=default_tick(waypoints, edges) if tick is None else tick,
         frame=fields.optional("frame", as_name, DEFAULT_FRAME),
         speed=speed,
+        is_tick_chosen=tick is None,
     )
 
 
@@ -102,7 +103,7 @@ def site_to_document(site: Site) -> dict[str, object]:
 def default_tick(waypoints: Mapping[str, Waypoint], edges: Sequence[Edge]) -> float:
     attack_times = [w.attack_time for w in waypoints.values() if w.attack_time is not None]
     travel_times = [edge.time + waypoints[edge.origin].dwell for edge in edges]
-    return choose_tick(travel_times, attack_times) if attack_times else 1.0
+    return choose_tick(travel_times, attack_times, len(waypoints)) if attack_times else 1.0
 
 
 def _read_waypoints(entries: Sequence[object]) -> dict[str, Waypoint]:
@@ -128,8 +129,9 @@ def _read_waypoint(fields: Fields) -> Waypoint:
     detection = fields.optional("detection", as_number, 1.0)
     dwell = fields.optional("dwell", as_number, 0.0)
     source_id = fields.optional("source_id", as_name, "")
+    yaw = fields.optional("yaw", as_number, None)
     with errors_in(fields.place):
-        return Waypoint(name, x, y, cost or 0.0, attack_time, detection, dwell, source_id)
+        return Waypoint(name, x, y, cost or 0.0, attack_time, detection, dwell, source_id, yaw)
 
 
 def _read_edges(
@@ -190,6 +192,8 @@ def _reversed(edge: Edge) -> Edge:
 
 def _waypoint_entry(waypoint: Waypoint) -> dict[str, object]:
     entry = {"name": waypoint.name, "x": _tidy(waypoint.x), "y": _tidy(waypoint.y)}
+    if waypoint.yaw is not None:
+        entry["yaw"] = _tidy(waypoint.yaw)
     if waypoint.attack_time is not None:
         entry |= {"cost": _tidy(waypoint.cost), "attack_time": _tidy(waypoint.attack_time)}
     if waypoint.detection != 1:

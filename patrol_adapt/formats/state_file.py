@@ -4,6 +4,7 @@ import fcntl
 import json
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -62,6 +63,8 @@ class StateFile:
         if not self.path.exists():
             return None
         state = load_state(self.path)
+        if site.is_tick_chosen:  # the stored plans keep their tick, however it would be chosen now
+            site = replace(site, tick=max(site.tick, state.original.tick))
         if state.original != site:
             raise InputError(
                 f"{self.path}: the site file has changed since this state was saved "

@@ -4,7 +4,7 @@ import difflib
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
@@ -40,6 +40,7 @@ class Waypoint:
     detection: float = 1.0  # chance that one visit detects an attack
     dwell: float = 0.0  # s the robot stays before it leaves
     source_id: str = ""  # its id in the file it was imported from
+    yaw: float | None = None  # rad from the x axis, anticlockwise: the way to face here
 
     def __post_init__(self) -> None:
         if not self.name:
@@ -47,6 +48,7 @@ class Waypoint:
         place = f"waypoint {self.name!r}"
         require_finite(self.x, f"{place}: x")
         require_finite(self.y, f"{place}: y")
+        require_finite(self.yaw or 0.0, f"{place}: yaw")
         require_non_negative(self.cost, f"{place}: cost")
         require_non_negative(self.dwell, f"{place}: dwell")
         require_chance(self.detection, f"{place}: detection")
@@ -99,6 +101,7 @@ class Site:
     tick: float = 1.0  # s
     frame: str = DEFAULT_FRAME
     speed: float = DEFAULT_SPEED  # m/s, for edges given without a time
+    is_tick_chosen: bool = field(default=False, compare=False)  # its file gave no tick
 
     def __post_init__(self) -> None:
         require_positive(self.tick, "tick")
@@ -115,7 +118,8 @@ class Site:
         ):
             if count > limit:
                 raise InputError(f"{count} {what} is past the limit of {limit}; split the site")
-        if self.longest_attack_time / self.tick > limits.MAX_ATTACK_TICKS:
+        attack_ticks = min(self.longest_attack_time / self.tick, self.most_attack_ticks)
+        if attack_ticks > limits.MAX_ATTACK_TICKS:
             raise InputError(
                 f"an attack of {self.longest_attack_time:g} s is more than "
                 f"{limits.MAX_ATTACK_TICKS} ticks of {self.tick:g} s; raise `tick`"
@@ -150,7 +154,7 @@ class Site:
     def open_ticks(self) -> Mapping[EdgeKey, int]:
         """Ticks from one arrival to the next, dwell included, for every open edge."""
         return {
-            edge.key: ticks.travel_ticks(edge.time + self.waypoint(edge.origin).dwell, self.tick)
+            edge.key: ticks.travel_ticks(self.seconds_between_arrivals(edge.key), self.tick)
             for edge in self.edges
             if not edge.closed
         }
@@ -175,6 +179,16 @@ class Site:
     def longest_attack_time(self) -> float:
         return max(target.attack_time or 0.0 for target in self.targets)
 
+    @cached_property
+    def most_attack_ticks(self) -> int:
+        """The ticks that a very long attack counts as."""
+        shortest = min(target.attack_time or 0.0 for target in self.targets)
+        return ticks.most_attack_ticks(shortest, self.tick, len(self.waypoints))
+
+    def seconds_between_arrivals(self, key: EdgeKey) -> float:
+        """An edge's time with its origin's dwell, before any rounding."""
+        return self.edge_by_key[key].time + self.waypoint(key[0]).dwell
+
     def waypoint(self, name: str) -> Waypoint:
         if name not in self.index:
             raise InputError(self._unknown(name))
@@ -184,7 +198,7 @@ class Site:
         return (origin, destination) in self.open_ticks
 
     def attack_ticks(self, target: Waypoint) -> int:
-        return ticks.attack_ticks(target.attack_time or 0.0, self.tick)
+        return min(ticks.attack_ticks(target.attack_time or 0.0, self.tick), self.most_attack_ticks)
 
     def path(self, edge: Edge) -> tuple[Point, ...]:
         """The points to drive through, both ends included."""

@@ -10,6 +10,12 @@ _LONGEST_TRAVEL = 1_000_000
 _FEWEST_TICKS_PER_ATTACK = 50
 _MOST_TICKS_PER_ATTACK = 1000
 _TOLERATED_ROUNDING = 0.02  # share of the total travel time
+# In multiples of the site's shortest attack:
+_LONGEST_DECIDING = 10  # a longer attack gets more ticks, rather than making the tick coarser
+_LONGEST_COUNTED = 100  # a longer attack may count as shorter than it is
+# What a very long attack may take up:
+_LONG_ATTACK_TICKS = 10_000
+_LONG_ATTACK_CELLS = 4_000_000  # waypoints x ticks
 
 
 def travel_ticks(seconds: float, tick: float) -> int:
@@ -20,10 +26,29 @@ def attack_ticks(seconds: float, tick: float) -> int:
     return math.floor(seconds / tick + _FLOAT_SLACK)
 
 
-def choose_tick(travel_times: Sequence[float], attack_times: Sequence[float]) -> float:
+def most_attack_ticks(shortest_attack: float, tick: float, waypoints: int) -> int:
+    """The ticks that any attack counts as, at most. A shorter attack is never easier to catch."""
+    shortest = attack_ticks(min(shortest_attack, _LONGEST_TRAVEL * tick), tick)
+    return max(_LONGEST_COUNTED * shortest, _long_attack_ticks(waypoints))
+
+
+def _long_attack_ticks(waypoints: int) -> int:
+    affordable = _LONG_ATTACK_CELLS // max(waypoints, 1)
+    return max(_MOST_TICKS_PER_ATTACK, min(_LONG_ATTACK_TICKS, affordable))
+
+
+def choose_tick(
+    travel_times: Sequence[float], attack_times: Sequence[float], waypoints: int = 1
+) -> float:
     """The coarsest round tick that adds little to the travel times, within the table's budget."""
-    finest = max(attack_times) / _MOST_TICKS_PER_ATTACK
-    coarsest = min(attack_times) / _FEWEST_TICKS_PER_ATTACK
+    shortest, longest = min(attack_times), max(attack_times)
+    # What is counted of a very long attack must leave time to drive every edge twice.
+    counted = min(longest, max(_LONGEST_COUNTED * shortest, 2 * sum(travel_times)))
+    finest = max(
+        min(longest, _LONGEST_DECIDING * shortest) / _MOST_TICKS_PER_ATTACK,
+        counted / _long_attack_ticks(waypoints),
+    )
+    coarsest = shortest / _FEWEST_TICKS_PER_ATTACK
     round_ticks = [float(f"{digit}e{power}") for power in range(-3, 7) for digit in (1, 2, 5)]
     affordable = [tick for tick in round_ticks if tick >= finest] or round_ticks[-1:]
     tolerated = sum(travel_times) * (1 + _TOLERATED_ROUNDING)
