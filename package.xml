@@ -32,7 +32,6 @@
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
-  <exec_depend>python3-skimage</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
   <!-- From pip: see docs/install.md. Rosbags brings lz4 and backports.zstd, which have no keys. -->

@@ -89,7 +89,6 @@ setup(
         "pillow>=9.0.1",
         "pyyaml>=5.4.1",
         "rosbags>=0.11.9,<0.12",
-        "scikit-image>=0.19.2",
         "scipy>=1.8",
         "torch>=1.13",
     ],

@@ -1,11 +1,13 @@
 """`patrol import`: a route graph or a list of waypoints becomes a site."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.formats.atomic import require_writable
+from patrol_adapt.formats.fields import as_name, as_number
 from patrol_adapt.formats.importers.build import (
     DEFAULT_COST,
     DEFAULT_RADIUS,
@@ -13,10 +15,13 @@ from patrol_adapt.formats.importers.build import (
     ImportOptions,
     import_site,
 )
+from patrol_adapt.formats.importers.coordinates import ANY_LEVEL, Transform, rigid_transform
+from patrol_adapt.formats.importers.reference_coordinates import load_transforms
 from patrol_adapt.formats.importers.source import counted
 from patrol_adapt.formats.importers.timing import Pace, default_pace
-from patrol_adapt.formats.occupancy_map import load_occupancy_map
+from patrol_adapt.formats.occupancy_map import image_path, load_occupancy_map
 from patrol_adapt.formats.site_file import save_site
+from patrol_adapt.model.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,19 +29,41 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="Nav2 route GeoJSON, patrolling_sim .graph, Open-RMF YAML, RViz waypoints or CSV",
+        help="waypoints in YAML or CSV, or a Nav2, Open-RMF, LIF, tmap2 or patrolling_sim graph",
     )
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="SITE", help="the site file to write"
     )
     parser.add_argument("--name", help="the site's name (default: the file's)")
     parser.add_argument("--encoding", help="the file's code page, such as cp1252, if not Unicode")
-    parser.add_argument("--level", help="the Open-RMF level (default: the reference level)")
+    parser.add_argument("--level", help="the Open-RMF level or LIF map (default: the main one)")
     parser.add_argument(
         "--graph", type=int, metavar="N", help="the Open-RMF graph (default: the level's largest)"
     )
+    parser.add_argument(
+        "--select", metavar="NAME", help="the YAML list or LIF vehicle type (default: the largest)"
+    )
+    _add_frame_arguments(parser.add_argument_group("coordinates"))
     _add_target_arguments(parser.add_argument_group("targets"))
     _add_travel_arguments(parser.add_argument_group("travel"))
+
+
+def _add_frame_arguments(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--origin",
+        type=float,
+        nargs=2,
+        metavar=("LAT", "LON"),
+        help="the robot's (0, 0), for positions in degrees (default: the first waypoint)",
+    )
+    group.add_argument(
+        "--transform",
+        nargs="+",
+        metavar="VALUE",
+        help="X Y [YAW], the pose of the file's origin in the robot's frame (m, rad); or a fleet "
+        "adapter's configuration with reference_coordinates",
+    )
+    group.add_argument("--frame", help="the robot's frame (default: the file's, or map)")
 
 
 def _add_target_arguments(group: argparse._ArgumentGroup) -> None:
@@ -85,6 +112,12 @@ def _add_travel_arguments(group: argparse._ArgumentGroup) -> None:
             help=f"seconds added {purpose} (default: {seconds:g}, or 0 with --speed)",
         )
     group.add_argument(
+        "--lift-time",
+        type=float,
+        metavar="S",
+        help="join all levels, with this many seconds for a ride and the wait for it",
+    )
+    group.add_argument(
         "--map", type=Path, metavar="MAP.yaml", help="an occupancy map to find paths on"
     )
     group.add_argument(
@@ -98,7 +131,10 @@ def _add_travel_arguments(group: argparse._ArgumentGroup) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    require_writable(arguments.output, inputs=(arguments.file, arguments.map))
+    words = arguments.transform or ()
+    image = arguments.map and image_path(arguments.map)
+    inputs = arguments.file, arguments.map, image, Path(words[0]) if len(words) == 1 else None
+    require_writable(arguments.output, inputs=inputs)
     options = ImportOptions(
         name=arguments.name,
         targets=arguments.targets or (),
@@ -111,6 +147,10 @@ def run(arguments: argparse.Namespace) -> Outcome:
         level=arguments.level,
         graph=arguments.graph,
         encoding=arguments.encoding,
+        select=arguments.select,
+        origin=arguments.origin and (arguments.origin[1], arguments.origin[0]),
+        transforms=_transforms(words),
+        frame=arguments.frame and as_name(arguments.frame, "--frame"),
     )
     imported = import_site(arguments.file, options)
     site = imported.site
@@ -127,9 +167,17 @@ def run(arguments: argparse.Namespace) -> Outcome:
     return Outcome(_summary(imported, arguments.output), data, sites=[(site, None)])
 
 
+def _transforms(words: Sequence[str]) -> dict[str, Transform]:
+    if len(words) > 3:
+        raise InputError("--transform takes X Y, X Y YAW, or a fleet adapter's configuration")
+    if len(words) > 1:
+        return {ANY_LEVEL: rigid_transform(*(as_number(word, "--transform") for word in words))}
+    return load_transforms(words[0]) if words else {}
+
+
 def _pace(arguments: argparse.Namespace) -> Pace:
     pace = default_pace() if arguments.speed is None else Pace(arguments.speed)
-    given = {"stop_time": arguments.stop_time, "door_time": arguments.door_time}
+    given = {key: getattr(arguments, key) for key in ("stop_time", "door_time", "lift_time")}
     return replace(pace, **{key: value for key, value in given.items() if value is not None})
 
 

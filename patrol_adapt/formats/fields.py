@@ -29,7 +29,16 @@ def _refusal(value: object, what: str, wanted: str, hint: str = "") -> InputErro
     shown = "nothing" if value is None else reprlib.repr(value)
     if isinstance(value, Mapping):
         shown = "a mapping"
+    elif isinstance(value, list):
+        shown = reprlib.repr(list(value))
     return InputError(f"{what} must be {wanted}, not {shown}{hint}")
+
+
+def is_number(value: object) -> bool:
+    """Whether it is a number, or text that spells one."""
+    if isinstance(value, str):
+        return _NUMBER.fullmatch(value.strip().replace("−", "-")) is not None
+    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def as_number(value: object, what: str) -> float:
@@ -133,6 +142,27 @@ class Fields:
         if value is None or (convert not in (as_text, as_name) and value in _NULLS):
             return default
         return convert(value, self.prefix + key)
+
+    def part(self, key: str) -> "Fields":
+        """The mapping under a key; empty if the key is absent."""
+        return Fields(self.optional(key, as_mapping, {}), self._inside(key))
+
+    def listed(self, key: str) -> Sequence[object]:
+        """The list under a key; empty if the key is absent."""
+        return self.optional(key, as_list, ())
+
+    def entries(self, key: str) -> list["Fields"]:
+        """The mappings listed under a key."""
+        numbered = enumerate(self.listed(key), start=1)
+        return [Fields(entry, self._inside(f"{key} entry {number}")) for number, entry in numbered]
+
+    def position(self) -> Point:
+        """The keys x and y."""
+        return self.required("x", as_number), self.required("y", as_number)
+
+    def _inside(self, name: str) -> str:
+        """A nested mapping adds its own line."""
+        return re.sub(r"^line \d+: ", "", self.prefix) + name
 
     def check_version(self, newest: int) -> None:
         """Call this first: a newer file may have keys that this release does not know."""

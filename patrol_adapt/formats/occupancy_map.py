@@ -1,7 +1,8 @@
 """Occupancy maps as map_server reads them: a YAML file beside an image."""
 
+import os
 import warnings
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
 import numpy as np
@@ -14,10 +15,15 @@ from patrol_adapt.formats.yaml_text import parse_yaml
 from patrol_adapt.model.errors import InputError, require_positive
 from patrol_adapt.model.occupancy import OccupancyMap
 
+Mask = NDArray[np.bool_]
+Shades = tuple[NDArray[Any], int, Mask | bool]  # the pixels, the value of white, what is opaque
+
 MAX_MAP_CELLS = 64_000_000
 
 _MODES = ("trinary", "scale", "raw")
 _IMAGE_FORMATS = ("PPM", "PNG", "BMP", "JPEG", "TIFF", "GIF")  # Pillow's PPM covers PGM
+_UNEXPLORED = 50 / 255  # the occupancy of grey 205, in which maps are saved
+_GREY_TOLERANCE = 1.5 / 255  # for images that an editor has converted
 
 
 def load_occupancy_map(path: str | Path) -> OccupancyMap:
@@ -29,9 +35,12 @@ def load_occupancy_map(path: str | Path) -> OccupancyMap:
         origin = [as_number(value, "origin") for value in fields.required("origin", as_list)]
         if len(origin) != 3:
             raise InputError("origin must be [x, y, yaw]")
-        free, occupied = _classify(fields, image)
+        notes = []
+        if image != Path(path).parent / fields.required("image", as_text):
+            notes.append(f"The map's image is not where the map says; took {image}.")
+        free, occupied = _classify(fields, image, notes)
         return OccupancyMap(
-            free[::-1], occupied[::-1], resolution, (origin[0], origin[1]), origin[2]
+            free[::-1], occupied[::-1], resolution, (origin[0], origin[1]), origin[2], tuple(notes)
         )
 
 
@@ -42,10 +51,13 @@ def image_path(path: str | Path) -> Path:
 
 
 def _image_beside(path: str | Path, fields: Fields) -> Path:
-    return Path(path).parent / fields.required("image", as_text)
+    """A map copied from another computer may still name the folder that its image had there."""
+    written = fields.required("image", as_text)
+    named, beside = (Path(path).parent / name for name in (written, PureWindowsPath(written).name))
+    return beside if os.path.isfile(beside) and not os.path.isfile(named) else named  # noqa: PTH113
 
 
-def _classify(fields: Fields, image: Path) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+def _classify(fields: Fields, image: Path, notes: list[str]) -> tuple[Mask, Mask]:
     """Which pixels are free, and which are occupied."""
     mode = fields.optional("mode", as_text, "trinary").lower()
     if mode not in _MODES:
@@ -56,18 +68,39 @@ def _classify(fields: Fields, image: Path) -> tuple[NDArray[np.bool_], NDArray[n
     if not 0 <= free_below <= occupied_above <= 1:
         raise InputError("the thresholds must keep 0 <= free_thresh <= occupied_thresh <= 1")
     with errors_in(f"image {image}"):
-        shade, known = _read_image(image)
+        pixels, white, opaque = _read_image(image)
+    # Each shade is judged once, which keeps a large map out of floating point.
+    shade = np.arange(white + 1, dtype=np.float32) / np.float32(white)
     occupancy: NDArray[np.floating[Any]]
     if mode == "raw":
         occupancy = np.round(shade * np.float32(255)) / np.float32(100)
-        known &= occupancy <= 1
     else:
         occupancy = shade if negate else np.float32(1) - shade
-    return known & (occupancy < free_below), known & (occupancy > occupied_above)
+    free = (occupancy < free_below)[pixels] & opaque
+    occupied = ((occupancy > occupied_above) & (occupancy <= 1))[pixels] & opaque
+    if mode == "trinary" and free_below > _UNEXPLORED - _GREY_TOLERANCE:
+        grey = (abs(occupancy - _UNEXPLORED) < _GREY_TOLERANCE)[pixels] & free
+        free = _without_grey(free, grey, free_below, notes)
+    return free, occupied
 
 
-def _read_image(path: Path) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
-    """Each pixel's shade from 0 (black) to 1, and whether it is opaque."""
+def _without_grey(free: Mask, grey: Mask, free_below: float, notes: list[str]) -> Mask:
+    if not grey.any():
+        return free
+    explored = free & ~grey
+    if not explored.any():
+        notes.append(
+            "The map's only free cells have the grey of unexplored space; took them as free."
+        )
+        return free
+    notes.append(
+        f"Took the map's unexplored grey as unknown, though free_thresh {free_below:g} makes it "
+        "free. If it is floor, paint it white."
+    )
+    return explored
+
+
+def _read_image(path: Path) -> Shades:
     too_large = f"it is past the limit of {MAX_MAP_CELLS:,} cells; crop it or lower its resolution"
     try:
         with warnings.catch_warnings():
@@ -87,10 +120,10 @@ def _read_image(path: Path) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
         raise InputError(cause) from None
 
 
-def _shades(image: Image.Image) -> tuple[NDArray[np.float32], NDArray[np.bool_]]:
+def _shades(image: Image.Image) -> Shades:
     if image.mode.startswith("I"):  # 16 bits of grey
-        shade = np.asarray(image, dtype=np.float32) / np.float32(65_535)
-        return shade, np.ones(shade.shape, dtype=bool)
+        return np.clip(np.asarray(image), 0, 65_535), 65_535, True
+    if image.mode == "L" and "transparency" not in image.info:
+        return np.asarray(image), 255, True
     pixels = np.asarray(image.convert("RGBA"))
-    shade = pixels[..., :3].sum(axis=2, dtype=np.float32) / np.float32(3 * 255)
-    return shade, pixels[..., 3] == 255
+    return pixels[..., :3].sum(axis=2, dtype=np.uint16), 3 * 255, pixels[..., 3] == 255

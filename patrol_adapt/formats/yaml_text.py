@@ -27,6 +27,12 @@ class LocatedMapping(dict[str, object]):
     line: int
 
 
+class LocatedList(list[object]):
+    """A list that knows the line each item starts on."""
+
+    lines: list[int]
+
+
 @dataclass
 class _OpenCollection:
     is_mapping: bool
@@ -96,7 +102,7 @@ class _Builder:
             self._open(event, line)
         elif isinstance(event, yaml.CollectionEndEvent):
             done = self._stack.pop()
-            built = _mapping(done) if done.is_mapping else [item for item, _ in done.items]
+            built = _mapping(done) if done.is_mapping else _list(done)
             self._add(built, done.line, done.anchor, self._values - done.values_before)
         elif isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
@@ -132,6 +138,12 @@ class _Builder:
                 f"line {line}: with its aliases written out, the file is past the limit of "
                 f"{MAX_VALUES:,} values; use fewer aliases or split it"
             )
+
+
+def _list(collection: _OpenCollection) -> LocatedList:
+    items = LocatedList(item for item, _ in collection.items)
+    items.lines = [line for _, line in collection.items]
+    return items
 
 
 def _mapping(collection: _OpenCollection) -> LocatedMapping:

@@ -21,6 +21,7 @@ class OccupancyMap:
     resolution: float  # m per cell
     origin: Point = (0.0, 0.0)  # the outer corner of cell [0, 0]
     yaw: float = 0.0  # rad that the grid is turned about its origin
+    notes: tuple[str, ...] = ()  # what was assumed in reading it
 
     def to_cells(self, points: ArrayLike) -> NDArray[np.float64]:
         """(x, y) in metres to (row, column). A cell's centre has whole coordinates."""

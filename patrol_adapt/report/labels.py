@@ -13,6 +13,7 @@ from patrol_adapt.model.site import Point
 from patrol_adapt.report.figures import INK, literal
 
 _MOST_LABELS = 170
+_MOST_LETTERS = 40
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.7}
 
@@ -37,16 +38,22 @@ def place_labels(
     centres, ink = on_page([marker.position for marker in markers]), on_page(lines)
     dots = centres  # a label that is nearer to another dot than to its own would mislead
     halves = np.array([[0.8 * marker.clearance] * 2 for marker in markers])
-    for label in labels[:_MOST_LABELS]:
+    left, right = axes.bbox.intervalx * 72 / axes.figure.dpi
+    for label in map(_shortened, labels[:_MOST_LABELS]):
         half = _half_extent(label)
         gaps = [label.clearance + 1.5 if 0 in side else 0.85 * label.clearance for side in _SIDES]
         offsets = np.array(_SIDES) * (half + np.array(gaps)[:, None])
         spots = on_page(label.position) + offsets
+        is_own = np.hypot(*(dots - spots[:, None]).T).min(axis=0) > np.hypot(*offsets.T) - 1
+        # Past the frame stand the colour bar and the axis's numbers.
+        spots[:, 0] = np.clip(spots[:, 0], left + half[0] + 1, right - half[0] - 1)
+        offsets = spots - on_page(label.position)
         free = [
             n
             for n, spot in enumerate(spots)
-            if not _overlaps(spot, half, centres, halves)
-            and np.hypot(*(dots - spot).T).min() > np.hypot(*offsets[n]) - 1
+            if is_own[n]
+            and 2 * half[0] < right - left
+            and not _overlaps(spot, half, centres, halves)
         ]
         if not free:
             continue
@@ -64,6 +71,14 @@ def place_labels(
             bbox=_BACKING,
             zorder=7,
         )
+
+
+def _shortened(label: Label) -> Label:
+    """Names often differ only at one end, so the middle goes."""
+    if len(label.text) <= _MOST_LETTERS:
+        return label
+    kept = _MOST_LETTERS // 2
+    return label._replace(text=f"{label.text[:kept]}…{label.text[1 - kept :]}")
 
 
 def _half_extent(label: Label) -> NDArray[np.float64]:

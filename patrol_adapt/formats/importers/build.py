@@ -6,10 +6,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from patrol_adapt.formats.importers.attack_time import (
-    modelled_lap,
     proposed_attack_time,
     quickest_lap,
 )
+from patrol_adapt.formats.importers.coordinates import Transform, apply_transforms, convert_degrees
 from patrol_adapt.formats.importers.linking import complete_links
 from patrol_adapt.formats.importers.recognise import read_source
 from patrol_adapt.formats.importers.source import Node, SourceGraph, counted, some_of
@@ -20,12 +20,10 @@ from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.model import graphs
 from patrol_adapt.model.errors import InputError, require_chance, require_positive
 from patrol_adapt.model.occupancy import OccupancyMap
-from patrol_adapt.model.site import Edge, Site, Waypoint
+from patrol_adapt.model.site import DEFAULT_FRAME, Edge, Point, Site, Waypoint
 
 DEFAULT_COST = 100.0
 DEFAULT_RADIUS = 0.25  # m
-
-_NOTABLE_ROUNDING = 1.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +41,10 @@ class ImportOptions:
     level: str | None = None
     graph: int | None = None
     encoding: str | None = None
+    select: str | None = None  # a YAML file's list, or a LIF file's vehicle type
+    origin: Point | None = None  # the longitude and latitude of (0, 0)
+    transforms: Mapping[str, Transform] = field(default_factory=dict)  # to the robot's, by level
+    frame: str | None = None  # by default the file's
 
     def __post_init__(self) -> None:
         require_positive(self.cost, "--cost")
@@ -50,6 +52,8 @@ class ImportOptions:
         require_chance(self.detection, "--detection")
         if self.attack_time is not None:
             require_positive(self.attack_time, "--attack-time")
+        if self.level is not None and self.pace.lift_time is not None:
+            raise InputError("--level takes one level and --lift-time joins them all; give one")
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,7 @@ class Imported:
 def import_site(path: str | Path, options: ImportOptions | None = None) -> Imported:
     options = options or ImportOptions()
     with errors_in(path):
-        graph = read_source(read_text(path, options.encoding), options.level, options.graph)
+        graph = _read_in_robot_frame(path, options)
         complete_links(graph, options.occupancy, options.radius)
         names = _unique_names(graph)
         nodes = {names[node.id]: node for node in graph.nodes.values()}
@@ -83,6 +87,26 @@ def import_site(path: str | Path, options: ImportOptions | None = None) -> Impor
         name = options.name or Path(path).name.lstrip(".").partition(".")[0]
         site = Site(_printable(name), waypoints, edges, tick, graph.frame, options.pace.speed)
         return Imported(site, graph.format, sum(lap), tuple(dict.fromkeys(graph.notes)))
+
+
+def _read_in_robot_frame(path: str | Path, options: ImportOptions) -> SourceGraph:
+    graph = read_source(
+        read_text(path, options.encoding),
+        options.level,
+        options.graph,
+        select=options.select,
+        join_levels=options.pace.lift_time is not None,
+    )
+    convert_degrees(graph, options.origin)
+    apply_transforms(graph, options.transforms)
+    graph.round_positions()
+    if options.frame or options.transforms:
+        graph.frame = options.frame or DEFAULT_FRAME
+    elif graph.frame != DEFAULT_FRAME:
+        graph.notes.append(
+            f"Kept the file's frame {graph.frame!r}; the robot must have it (--frame)."
+        )
+    return graph
 
 
 def _printable(name: str) -> str:
@@ -138,7 +162,7 @@ def _main_part(nodes: Mapping[str, Node], edges: Sequence[Edge]) -> set[str]:
 
 
 def _waypoint(name: str, node: Node) -> Waypoint:
-    return Waypoint(name, *node.position, dwell=node.dwell, source_id=node.id)
+    return Waypoint(name, *node.position, dwell=node.dwell, source_id=node.id, yaw=node.yaw)
 
 
 def _with_targets(
@@ -162,11 +186,6 @@ def _with_targets(
     if needs_proposal and not lap:
         raise InputError("no target lies on the site's main part; give --attack-time")
     tick = default_tick(waypoints(attack_time), edges)
-    if modelled_lap(lap, tick) > _NOTABLE_ROUNDING * sum(lap):
-        notes.append(
-            f"Chose a tick of {tick:g} s, which rounds a lap up to {modelled_lap(lap, tick):g} s. "
-            "A lower `tick` in the site gives tighter figures and slower planning."
-        )
     if needs_proposal:
         attack_time = proposed_attack_time(lap, tick)
         notes.append(

@@ -1,75 +1,69 @@
 """CSV as spreadsheets save it: any common delimiter, title rows, and either decimal mark."""
 
-import csv
 import difflib
-import io
 import re
-import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
 from patrol_adapt.formats.fields import as_number, require_at_most
+from patrol_adapt.formats.importers.column_names import UNITS, column_of, word_and_unit
+from patrol_adapt.formats.importers.csv_header import (
+    LOOKS_NUMERIC,
+    Row,
+    assumed_header,
+    read_rows,
+    written_header,
+)
+from patrol_adapt.formats.importers.waypoint_list import position_columns
 from patrol_adapt.model import limits
 from patrol_adapt.model.errors import InputError
 
-Row = tuple[int, list[str]]  # a line number and its cells
+LABELS = ("name", "id")
 
-_DELIMITERS = ",;\t| "
-_MOST_TITLE_ROWS = 100
-_HEADINGS = {
-    "name": ("name", "label", "waypoint", "waypointname", "wp", "point", "location", "place"),
-    "id": ("id", "sourceid", "waypointid", "index"),
-    "x": ("x", "posx", "positionx", "posex", "xpos", "xposition", "xcoord", "xcoordinate"),
-    "y": ("y", "posy", "positiony", "posey", "ypos", "yposition", "ycoord", "ycoordinate"),
-    "cost": ("cost",),
-    "attack_time": ("attacktime",),
-    "detection": ("detection",),
-    "dwell": ("dwell", "dwelltime"),
-}
-_COLUMN_BY_HEADING = {heading: key for key, headings in _HEADINGS.items() for heading in headings}
+# A fault in one of these refuses the file. Any other column is left out if it cannot be read.
+_ESSENTIAL = (*LABELS, "x", "y", "cost", "attack_time", "detection", "dwell")
 _NOT_MISSPELT = ("direction", "description")
-_LENGTHS = {"m": 1.0, "meters": 1.0, "metres": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
-_TIMES = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "minutes": 60.0, "ms": 0.001}
-_UNITS = {
-    "x": _LENGTHS,
-    "y": _LENGTHS,
-    "attack_time": _TIMES,
-    "dwell": _TIMES,
-    "detection": {"%": 0.01},
-}
-_WITH_UNIT = re.compile(r"(.*?)(?:[(\[](.*)[)\]]|[ _/](m|cm|mm|ft|s|sec|min|ms))")
-_LOOKS_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
+_LABEL_WORDS = re.compile(
+    r"^(waypoint|wp|point|node|goal|pose|target|station|room|table|site|row)?"
+    r"(id|idx|index|no|nr|num|number|seq|sequence|name|label)?$"
+)
 _MAYBE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
 @dataclass(frozen=True)
 class Column:
     index: int
-    unit: float = 1.0  # in metres or seconds
+    unit: float = 1.0  # in metres, seconds or radians
 
 
 class WaypointTable:
     def __init__(self, text: str) -> None:
-        delimiter, header_line, header = _find_header(text)
-        self.has_header = header_line > 0
-        self.columns, self.ignored = _columns(header, header_line)
+        header = written_header(text) or assumed_header(text)
+        self.header = header.row
+        self.has_header = self.header.line > 0
+        self.columns = _columns(self.header)
         self.rows: list[Row] = []
-        for line, cells in _rows(text, delimiter):
-            if line > header_line and cells != header and not _is_comment(cells):
-                _check_width(line, cells, len(header))
-                _check_quotes(line, cells, delimiter)
-                require_at_most(len(self.rows) + 1, limits.MAX_WAYPOINTS, "or more rows")
-                self.rows.append((line, cells))
-        self._decimal_mark = self._shown_decimal_mark() or ("," if delimiter == ";" else ".")
+        self.commented_lines: list[int] = []  # those that look like waypoints
+        self._take_rows(text, header.delimiter)
+        self._leave_out_unusable_columns()
+        self.guessed_labels = self._guess_labels()  # the headings, by what they were taken for
+        self._decimal_mark = self._shown_decimal_mark() or ("," if header.delimiter == ";" else ".")
 
-    def text(self, cells: Sequence[str], key: str) -> str:
-        column = self.columns.get(key)
-        return cells[column.index] if column and column.index < len(cells) else ""
+    @property
+    def ignored(self) -> list[str]:
+        """The headings of the unused columns. Those with content but no heading get a number."""
+        width = max(len(row.cells) for row in (self.header, *self.rows))
+        unused = (index for index in range(width) if self._is_unused(index))
+        return [self._title(i) for i in unused if _cell(self.header, i) or any(self._cells(i))]
 
-    def number(self, cells: Sequence[str], key: str) -> float | None:
+    def text(self, row: Row, key: str) -> str:
+        """Empty for an absent column."""
+        return _cell(row, self.columns[key].index) if key in self.columns else ""
+
+    def number(self, row: Row, key: str) -> float | None:
         """None for an empty cell or an absent column."""
-        cell = self.text(cells, key)
+        cell = self.text(row, key)
         if not cell:
             return None
         if _MAYBE_THOUSANDS.fullmatch(cell) and self._decimal_mark not in cell:
@@ -77,110 +71,122 @@ class WaypointTable:
                 f"{key} {cell!r} may have a decimal mark or a thousands separator; write numbers "
                 "with one kind of decimal mark and no separators"
             )
-        if cell.count(",") == 1 and "." not in cell and _LOOKS_NUMERIC.fullmatch(cell):
+        if cell.count(",") == 1 and "." not in cell and LOOKS_NUMERIC.fullmatch(cell):
             cell = cell.replace(",", ".")
         return as_number(cell, key) * self.columns[key].unit
 
+    def _take_rows(self, text: str, delimiter: str) -> None:
+        below = (row for row in read_rows(text, delimiter) if row.line > self.header.line)
+        wanted = (row for row in below if row.cells != self.header.cells and not _is_remark(row))
+        rows = list(islice(wanted, limits.MAX_WAYPOINTS + 1))
+        require_at_most(len(rows), limits.MAX_WAYPOINTS, "or more rows")
+        # A waypoint may be called #3, but among rows 1, 2 and 4 that one is commented out.
+        is_numbered = any(LOOKS_NUMERIC.fullmatch(row.cells[0]) for row in rows)
+        for row in rows:
+            is_name = not is_numbered and re.fullmatch(r"#\d+", row.cells[0])
+            if not row.is_marked or is_name:
+                self._check_width(row)
+                _check_quotes(row, delimiter)
+                self.rows.append(row)
+            else:
+                self.commented_lines.append(row.line)
+
+    def _check_width(self, row: Row) -> None:
+        """Empty headings may have cells, unless those seem pushed there by a decimal comma."""
+        headings = len(self.header.cells)
+        if len(row.cells) <= headings:
+            return
+        is_pushed = row.cells[headings].lstrip("-").isdigit() and "." not in "".join(row.cells)
+        if row.width > self.header.width or (is_pushed and not self._is_unused(headings - 1)):
+            raise InputError(
+                f"line {row.line}: {len(row.cells)} cells under {headings} headings; put quotes "
+                "around a name or a number that holds the delimiter"
+            )
+
+    def _leave_out_unusable_columns(self) -> None:
+        axes = position_columns(self.columns) or ()
+        for key, column in list(self.columns.items()):
+            is_numeric = all(LOOKS_NUMERIC.fullmatch(c) for c in self._cells(column.index) if c)
+            is_spare = key in ("x", "y", "latitude", "longitude")
+            is_height = key == "z" and "qw" not in self.columns
+            if key not in axes and (is_spare or is_height or not (is_numeric or key in _ESSENTIAL)):
+                del self.columns[key]
+
+    def _guess_labels(self) -> dict[str, str]:
+        """Names or ids under other headings: the first column, or one whose heading suggests it."""
+        guessed = {}
+        for index, heading in enumerate(self.header.cells):
+            cells = self._cells(index)
+            filled = [cell for cell in cells if cell]
+            is_likely = index == 0 or (heading and _LABEL_WORDS.match(word_and_unit(heading)[0]))
+            if is_likely and self._is_unused(index) and 0 < len(filled) == len(set(filled)):
+                key = "id" if all(cell.isdigit() for cell in filled) else "name"
+                if key not in self.columns and (key == "id" or not _count_numbers(filled)):
+                    self.columns[key], guessed[key] = Column(index), self._title(index)
+        return guessed
+
+    def _is_unused(self, index: int) -> bool:
+        return all(column.index != index for column in self.columns.values())
+
+    def _cells(self, index: int) -> list[str]:
+        return [_cell(row, index) for row in self.rows]
+
+    def _title(self, index: int) -> str:
+        heading = _cell(self.header, index)
+        return repr(heading) if heading else f"number {index + 1}"
+
     def _shown_decimal_mark(self) -> str | None:
         """The mark in the numbers that leave no doubt, if they agree."""
-        numbers = (self.text(cells, key) for _, cells in self.rows for key in (*_UNITS, "cost"))
+        keys = self.columns.keys() - LABELS
+        numbers = (self.text(row, key) for row in self.rows for key in keys)
         clear = "".join(cell for cell in numbers if not _MAYBE_THOUSANDS.fullmatch(cell))
         marks = [mark for mark in ".," if mark in clear]
         return marks[0] if len(marks) == 1 else None
 
 
-def _rows(text: str, delimiter: str) -> Iterator[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for row in reader:
-            cells = [cell.strip() for cell in row]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                yield reader.line_num, cells
-    except csv.Error as error:
-        raise InputError(f"line {reader.line_num}: not valid CSV: {error}") from None
+def _cell(row: Row, index: int) -> str:
+    return row.cells[index] if index < len(row.cells) else ""
 
 
-def _find_header(text: str) -> tuple[str, int, list[str]]:
-    """The delimiter, and the header with its line. Without a header the line is 0."""
-    openings = {d: list(islice(_rows(text, d), _MOST_TITLE_ROWS)) for d in _DELIMITERS}
-    for delimiter, rows in openings.items():
-        for line, cells in rows:
-            keys = [_COLUMN_BY_HEADING.get(_heading(cell)[0]) for cell in cells]
-            if "x" in keys and "y" in keys:
-                return delimiter, line, cells
-    for delimiter, rows in openings.items():
-        shapes = {
-            tuple(bool(_LOOKS_NUMERIC.fullmatch(cell)) for cell in cells)
-            for _, cells in rows
-            if not _is_comment(cells)
-        }
-        if shapes == {(True, True)}:
-            return delimiter, 0, ["x", "y"]
-        if (False, True, True) in shapes and shapes <= {(False, True, True), (True, True, True)}:
-            return delimiter, 0, ["name", "x", "y"]
-    raise InputError(
-        "the format is not recognised; `patrol import` reads Nav2 route GeoJSON, patrolling_sim "
-        ".graph, Open-RMF YAML, RViz waypoints, and CSV with a header row such as name,x,y (metres)"
-    )
-
-
-def _heading(cell: str) -> tuple[str, str]:
-    """A heading's bare letters, and its unit if it gives one."""
-    heading = unicodedata.normalize("NFKC", cell[:100]).casefold()
-    match = _WITH_UNIT.fullmatch(heading)
-    words, unit = (match[1], match[2] or match[3] or "") if match else (heading, "")
-    return re.sub(r"[\W_]", "", words), unit.strip()
-
-
-def _columns(header: Sequence[str], line: int) -> tuple[dict[str, Column], list[str]]:
-    """The columns we know, and the headings of the others."""
+def _columns(header: Row) -> dict[str, Column]:
     columns: dict[str, Column] = {}
-    ignored = []
-    has_name = any(_heading(cell)[0] == "name" for cell in header)
-    for index, cell in enumerate(header):
-        heading, unit = _heading(cell)
-        key = _COLUMN_BY_HEADING.get(heading)
-        is_spare_name = key == "name" != heading and (has_name or key in columns)
-        if key is None or is_spare_name:
-            _refuse_misspelling(cell, heading, line)
-            ignored += [cell] if cell else []
+    has_name = any(word_and_unit(cell)[0] == "name" for cell in header.cells)
+    for index, cell in enumerate(header.cells):
+        (word, unit), key = word_and_unit(cell), column_of(cell)
+        if key is None:
+            _refuse_misspelling(cell, word, header.line)
+        elif key == "name" != word and (has_name or key in columns):
+            continue
         elif key in columns:
-            raise InputError(f"line {line}: duplicate column {cell!r}")
-        elif unit and key in _UNITS and unit not in _UNITS[key]:
-            units = ", ".join(_UNITS[key])
-            raise InputError(f"line {line}: the unit of column {cell!r} must be one of {units}")
-        else:
-            columns[key] = Column(index, _UNITS.get(key, {}).get(unit, 1.0))
-    return columns, ignored
+            if key in _ESSENTIAL:
+                raise InputError(f"line {header.line}: duplicate column {cell!r}")
+        elif not unit or key not in UNITS or unit in UNITS[key]:
+            columns[key] = Column(index, UNITS.get(key, {}).get(unit, 1.0))
+        elif key in _ESSENTIAL:
+            units = ", ".join(UNITS[key])
+            raise InputError(
+                f"line {header.line}: the unit of column {cell!r} must be one of {units}"
+            )
+    return columns
 
 
-def _refuse_misspelling(cell: str, heading: str, line: int) -> None:
-    similar = difflib.get_close_matches(heading, _HEADINGS, n=1, cutoff=0.75)
-    if similar and heading not in (*_NOT_MISSPELT, *_COLUMN_BY_HEADING):
+def _refuse_misspelling(cell: str, word: str, line: int) -> None:
+    similar = difflib.get_close_matches(word, _ESSENTIAL, n=1, cutoff=0.75)
+    if similar and word not in _NOT_MISSPELT and not _LABEL_WORDS.match(word):
         raise InputError(f"line {line}: unknown column {cell!r}; did you mean {similar[0]!r}?")
 
 
-def _is_comment(cells: Sequence[str]) -> bool:
-    """A waypoint may be called #1, but it has coordinates."""
-    return cells[0].startswith("#") and _count_numbers(cells) < 2
+def _is_remark(row: Row) -> bool:
+    """A comment that holds no waypoint."""
+    return row.is_marked and _count_numbers([row.cells[0].lstrip("#/"), *row.cells[1:]]) < 2
 
 
 def _count_numbers(cells: Sequence[str]) -> int:
-    return sum(bool(_LOOKS_NUMERIC.fullmatch(cell.strip())) for cell in cells)
+    return sum(bool(LOOKS_NUMERIC.fullmatch(cell.strip())) for cell in cells)
 
 
-def _check_quotes(last_line: int, cells: Sequence[str], delimiter: str) -> None:
+def _check_quotes(row: Row, delimiter: str) -> None:
     """A stray quote in a column that we ignore would swallow the rows below it unseen."""
-    swallowed = [line for cell in cells for line in cell.split("\n")[1:]]
+    swallowed = [line for cell in row.cells for line in cell.split("\n")[1:]]
     if any(_count_numbers(line.split(delimiter)) >= 2 for line in swallowed):
-        raise InputError(f"line {last_line - len(swallowed)}: a quote is not closed")
-
-
-def _check_width(line: int, cells: Sequence[str], width: int) -> None:
-    if len(cells) > width:
-        raise InputError(
-            f"line {line}: {len(cells)} cells under {width} headings; put quotes around a name or "
-            "a number that holds the delimiter"
-        )
+        raise InputError(f"line {row.line - len(swallowed)}: a quote is not closed")

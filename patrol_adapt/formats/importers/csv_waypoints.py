@@ -2,44 +2,31 @@
 
 import math
 import re
-from collections.abc import Sequence
 
 from patrol_adapt.formats.fields import as_name
-from patrol_adapt.formats.importers.csv_table import WaypointTable
-from patrol_adapt.formats.importers.source import Node, SourceGraph, some_of
+from patrol_adapt.formats.importers.csv_header import Row
+from patrol_adapt.formats.importers.csv_table import LABELS, WaypointTable
+from patrol_adapt.formats.importers.source import SourceGraph, some_of
+from patrol_adapt.formats.importers.waypoint_list import Entry, add_entries, position_columns
 from patrol_adapt.formats.text import errors_in
-from patrol_adapt.model.errors import (
-    InputError,
-    require_chance,
-    require_non_negative,
-    require_positive,
-)
+from patrol_adapt.model.errors import InputError
 
 _TOTAL = re.compile(r"\b(tota|sum|somm|gesamt)", re.IGNORECASE)
-_CHECKS = {
-    "cost": require_non_negative,
-    "attack_time": require_positive,
-    "detection": require_chance,
-    "dwell": require_non_negative,
-}
 
 
 def read_csv_waypoints(text: str) -> SourceGraph:
     table = WaypointTable(text)
     graph = SourceGraph("CSV waypoint list")
-    line_by_name: dict[str, int] = {}
-    for number, (line, cells) in enumerate(table.rows, start=1):
-        with errors_in(f"line {line}"):
-            node = _node(table, cells, str(number))
-            if node.name and line_by_name.setdefault(node.name, line) != line:
-                first = line_by_name[node.name]
-                raise InputError(f"duplicate name {node.name!r}, first used on line {first}")
-            graph.add_node(node)
+    add_entries(graph, [_entry(table, row) for row in table.rows])
     _drop_totals(graph)
     if not table.has_header:
         graph.notes.append(f"Found no header, and took the columns as {', '.join(table.columns)}.")
-    if table.ignored:
-        graph.notes.append(f"Ignored these columns: {some_of(map(repr, table.ignored))}.")
+    for key, title in table.guessed_labels.items():
+        graph.notes.append(f"Took column {title} as the waypoints' {key}s.")
+    if ignored := table.ignored:
+        graph.notes.append(f"Ignored these columns: {some_of(ignored)}.")
+    if lines := table.commented_lines:
+        graph.notes.append(f"Skipped what is commented out on line {some_of(map(str, lines))}.")
     return graph
 
 
@@ -54,20 +41,13 @@ def _drop_totals(graph: SourceGraph) -> None:
         graph.notes.append("Dropped the last row, which holds the columns' totals.")
 
 
-def _node(table: WaypointTable, cells: Sequence[str], default_id: str) -> Node:
-    x, y = table.number(cells, "x"), table.number(cells, "y")
-    if x is None or y is None:
-        raise InputError(f"the row that begins {cells[0][:40]!r} lacks x or y")
-    values = {key: table.number(cells, key) for key in _CHECKS}
-    for key, value in values.items():
-        if value is not None:
-            _CHECKS[key](value, key)
-    return Node(
-        id=as_name(table.text(cells, "id"), "id") or default_id,
-        position=(x, y),
-        name=as_name(table.text(cells, "name"), "name"),
-        cost=values["cost"],
-        attack_time=values["attack_time"],
-        detection=values["detection"],
-        dwell=values["dwell"] or 0.0,
-    )
+def _entry(table: WaypointTable, row: Row) -> Entry:
+    place = f"line {row.line}"
+    with errors_in(place):
+        cells = {key: table.number(row, key) for key in table.columns if key not in LABELS}
+        numbers = {key: number for key, number in cells.items() if number is not None}
+        if not position_columns(numbers):
+            axes = " or ".join(position_columns(table.columns) or ())
+            raise InputError(f"the row that begins {row.cells[0][:40]!r} lacks {axes}")
+        name, label = (as_name(table.text(row, key), key) for key in LABELS)
+    return Entry(place, numbers, name, label)

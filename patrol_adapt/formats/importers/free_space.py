@@ -1,21 +1,22 @@
 """Collision-free paths for a round robot on an occupancy map."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
-from skimage.graph import MCP_Geometric
-from skimage.segmentation import watershed
 
+from patrol_adapt.formats.importers.block_graph import BlockGraph, Cell
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Point
 
-Cell = tuple[int, int]  # row, column
 Corners = tuple[Point, ...]
 
 _SAMPLES_PER_CELL = 8
+_TILE = 256  # cells on a side
 _ALL_NEIGHBOURS = np.ones((3, 3), dtype=bool)
 _NEXT_CELLS = [(0, 0), (0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]
 
@@ -30,16 +31,31 @@ def _explored_part(occupancy: OccupancyMap) -> OccupancyMap:
     return replace(occupancy, free=free, occupied=occupied, origin=(x, y))
 
 
+def _passable(free: NDArray[np.bool_], clearance: float) -> NDArray[np.bool_]:
+    """The cells that are `clearance` cells from any obstacle. Tiles keep the memory small."""
+    margin = math.ceil(min(clearance, max(free.shape))) + 2
+    side = max(_TILE, 4 * margin)
+    passable = np.zeros(free.shape, dtype=bool)
+    for row, column in product(*(range(0, cells, side) for cells in free.shape)):
+        top, left = max(row - margin, 0), max(column - margin, 0)
+        around = free[top : row + side + margin, left : column + side + margin]
+        tile = passable[row : row + side, column : column + side]
+        if around.shape == (side + 2 * margin,) * 2 and around.all():
+            tile[:] = True
+        elif around.any():
+            # Shrinking by one cell turns distances between cells' centres into gaps between cells.
+            gaps = ndimage.distance_transform_edt(ndimage.binary_erosion(around, _ALL_NEIGHBOURS))
+            tile[:] = gaps[row - top :, column - left :][:side, :side] >= clearance
+    return passable
+
+
 class FreeSpace:
     """Unknown cells and the map's border count as obstacles."""
 
     def __init__(self, occupancy: OccupancyMap, radius: float) -> None:
         self._map = _explored_part(occupancy)
-        # Shrinking by one cell turns distances between cells' centres into gaps between cells.
-        inner = ndimage.binary_erosion(self._map.free, _ALL_NEIGHBOURS)
-        self._passable = ndimage.distance_transform_edt(inner) * occupancy.resolution >= radius
-        self._regions, _ = ndimage.label(self._passable, _ALL_NEIGHBOURS)
-        self._search = MCP_Geometric(np.where(self._passable, 1.0, np.inf))
+        self._passable = _passable(self._map.free, radius / occupancy.resolution - 1e-9)
+        self._blocks = BlockGraph(self._passable)
 
     def objection(self, point: Point) -> str:
         """Why the robot cannot stand at a point. Empty when it can."""
@@ -52,36 +68,16 @@ class FreeSpace:
 
     def neighbours(self, points: Sequence[Point]) -> set[tuple[int, int]]:
         """Pairs of points, by index, whose shares of the nearest free space touch."""
-        markers = np.zeros(self._passable.shape, dtype=np.int32)
-        cells = [self._foothold(point) or self._cell(point) for point in points]
-        pairs = set()
-        for number, cell in enumerate(cells, start=1):
-            if markers[cell]:
-                pairs.add((int(markers[cell]), number))
-            else:
-                markers[cell] = number
-        distances, _ = self._search.find_costs(cells)
-        distances = np.where(np.isfinite(distances), distances, 0)
-        shares = watershed(distances, markers, connectivity=2, mask=self._passable)
-        for here, there in (
-            (shares[:, :-1], shares[:, 1:]),
-            (shares[:-1], shares[1:]),
-            (shares[:-1, :-1], shares[1:, 1:]),
-            (shares[:-1, 1:], shares[1:, :-1]),
-        ):
-            border = (here != there) & (here > 0) & (there > 0)
-            pairs.update(zip(here[border].tolist(), there[border].tolist(), strict=True))
-        return {(min(pair) - 1, max(pair) - 1) for pair in pairs}
+        return self._blocks.neighbours([self._foothold(p) or self._cell(p) for p in points])
 
     def corners(self, start: Point, end: Point) -> Corners | None:
         """The corners of a short way between two points, or None when there is no way."""
         first, last = self._foothold(start), self._foothold(end)
-        if first is None or last is None or self._regions[first] != self._regions[last]:
+        if first is None or last is None or not self._blocks.joins(first, last):
             return None
         if self._is_clear(self._map.to_cells(start), self._map.to_cells(end)):
             return ()
-        self._search.find_costs([first], [last])
-        cells = np.array(self._search.traceback(last), dtype=float)
+        cells = self._blocks.way(first, last)
         path = np.vstack([self._map.to_cells(start), cells, self._map.to_cells(end)])
         corners = self._map.to_metres(self._pulled_tight(path)[1:-1])
         return tuple((round(x, 4), round(y, 4)) for x, y in corners.tolist())

@@ -25,6 +25,8 @@ def complete_links(graph: SourceGraph, occupancy: OccupancyMap | None, radius: f
             f"the file has {counted(len(graph.nodes), 'waypoint')}; a patrol needs two"
         )
     if occupancy is not None:
+        _check_frames_agree(graph, occupancy)
+        graph.notes += occupancy.notes
         connect = _route_on_map if graph.links else _link_on_map
         connect(graph, FreeSpace(occupancy, radius))
     elif not graph.links:
@@ -33,6 +35,19 @@ def complete_links(graph: SourceGraph, occupancy: OccupancyMap | None, radius: f
         graph.notes.append(
             f"The file makes {counted(winding, 'edge')} much longer than a straight line, which "
             "may cross walls. The cmd_vel driver needs their corners; give --map to find them."
+        )
+
+
+def _check_frames_agree(graph: SourceGraph, occupancy: OccupancyMap) -> None:
+    if len({node.level for node in graph.nodes.values()}) > 1:
+        raise InputError("a map shows one level; leave out --map or --lift-time")
+    cells = np.rint(occupancy.to_cells([node.position for node in graph.nodes.values()]))
+    rows, columns = cells[((cells >= 0) & (cells < occupancy.free.shape)).all(axis=1)].astype(int).T
+    missed = len(cells) - np.count_nonzero(occupancy.free[rows, columns])
+    if missed > len(cells) / 2:
+        raise InputError(
+            f"{missed} of {len(cells)} waypoints lie off the map's free space; do the file's and "
+            "the map's frames agree? If not, give --transform"
         )
 
 
@@ -65,6 +80,8 @@ def _route_on_map(graph: SourceGraph, space: FreeSpace) -> None:
     """Gives corners to the file's own edges where the straight line is blocked."""
     ways: dict[tuple[str, str], Corners | None] = {}
     for index, link in enumerate(graph.links):
+        if link.via:  # the file draws this way itself
+            continue
         low, high = sorted((link.origin, link.destination))
         if (low, high) not in ways:
             ways[low, high] = space.corners(graph.nodes[low].position, graph.nodes[high].position)

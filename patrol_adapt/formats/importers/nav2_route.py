@@ -1,11 +1,15 @@
 """Nav2 route graphs (GeoJSON)."""
 
+import re
+
 from patrol_adapt.formats.fields import Fields, as_integer, as_list, as_name, as_number, as_point
-from patrol_adapt.formats.importers.source import Link, Node, SourceGraph, counted, some_of
+from patrol_adapt.formats.importers.source import Link, Node, SourceGraph, counted
 from patrol_adapt.formats.text import errors_in
-from patrol_adapt.model.errors import InputError, require_non_negative
+from patrol_adapt.model.errors import require_non_negative
+from patrol_adapt.model.site import DEFAULT_FRAME
 
 _LINES = ("LineString", "MultiLineString")
+_USUAL_FRAME = re.compile(r"(\w+/)*(map|odom|world|utm|earth)")
 
 
 def read_nav2_route(document: Fields) -> SourceGraph:
@@ -22,13 +26,27 @@ def read_nav2_route(document: Fields) -> SourceGraph:
     for feature in lines:
         with errors_in(feature.place):
             graph.add_link(_link(_part(feature, "properties"), graph.notes))
-    frames = {_part(point, "properties").optional("frame", as_name, "") for point in points}
-    frames = {frame or graph.frame for frame in frames}
-    if len(frames) > 1:
-        raise InputError(f"the nodes are in several frames ({some_of(sorted(frames))}); use one")
-    graph.frame = min(frames, default=graph.frame)
+    graph.take_frame(_part(point, "properties").optional("frame", as_name, "") for point in points)
+    if _is_layout_name(graph.frame, document, lines):
+        graph.notes.append(
+            f"Took the nodes' frame {graph.frame!r} for the layout's name, and wrote "
+            f"`frame: {DEFAULT_FRAME}`. If it is the robot's frame, give --frame."
+        )
+        graph.frame = DEFAULT_FRAME
     _note_ignored(graph, features, len(features) - len(points) - len(lines))
     return graph
+
+
+def _is_layout_name(frame: str, document: Fields, lines: list[Fields]) -> bool:
+    """The VDA 5050 LIF editor, which Nav2's manual suggests, writes that name as the frame."""
+    if _USUAL_FRAME.fullmatch(frame):
+        return False
+    name = document.mapping.get("name")
+    from_editor = name == "graph" and not any(
+        "coordinates" in _part(line, "geometry").mapping for line in lines
+    )
+    is_prose = "layout" in frame.lower() or not re.fullmatch(r"[\w/]+", frame, re.ASCII)
+    return from_editor or is_prose or frame == name
 
 
 def _part(fields: Fields, key: str) -> Fields:

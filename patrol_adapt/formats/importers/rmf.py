@@ -15,17 +15,35 @@ from patrol_adapt.formats.fields import (
     as_number,
     suggestion,
 )
-from patrol_adapt.formats.importers.rmf_coordinates import reference_level, to_metres
+from patrol_adapt.formats.importers.rmf_coordinates import (
+    Convert,
+    converter,
+    is_geographic,
+    reference_level,
+)
 from patrol_adapt.formats.importers.rmf_levels import Level, Segment, parameters
+from patrol_adapt.formats.importers.rmf_lifts import add_rides
 from patrol_adapt.formats.importers.source import Link, Node, SourceGraph, some_of
 from patrol_adapt.model.errors import InputError
 
 Choice = tuple[str, int]  # a level's name and a graph's index
 
+_FRAME_DOUBT = (
+    "Positions are in the frame of the Open-RMF drawing, which is the robot's only if the two were "
+    "aligned. Otherwise give --transform, with X Y YAW or the fleet adapter's configuration."
+)
 
-def read_rmf(document: Fields, level_name: str | None, graph_index: int | None) -> SourceGraph:
+
+def read_rmf(
+    document: Fields, level_name: str | None, graph_index: int | None, join_levels: bool = False
+) -> SourceGraph:
+    """One graph on one level, or on all that have it if `join_levels`."""
+    if "format_version" in document.mapping:
+        raise InputError(
+            "this is an Open-RMF Site Editor file; export its nav graph there, and import that"
+        )
     levels = {
-        as_name(name, "a level's name"): Level(name, value)
+        as_name(name, "a level's name"): Level(as_name(name, "a level's name"), value)
         for name, value in document.required("levels", as_mapping).items()
     }
     lanes = _lanes_by_graph(levels)
@@ -33,22 +51,52 @@ def read_rmf(document: Fields, level_name: str | None, graph_index: int | None) 
     if graph_index is not None and not is_building:
         raise InputError("a nav graph file holds one graph; leave out --graph")
     reference = reference_level(document, levels)
-    choice = _choose(lanes, reference.name, level_name, graph_index)
-    level = levels[choice[0]]
+    first = _choose(lanes, reference.name, level_name, graph_index)
+    chosen = [choice for choice in lanes if choice[1] == first[1]] if join_levels else [first]
     graph = SourceGraph(f"Open-RMF {'building' if is_building else 'nav graph'}", True)
-    if len(lanes) > 1:
-        graph.notes.append(_choice_note(choice, list(lanes), is_building))
-    convert = to_metres(document, reference, level, graph.notes) if is_building else None
-    for index in sorted({end for lane in lanes[choice] for end in (lane.start, lane.end)}):
-        point = level.point(index)
-        graph.add_node(Node(str(index), convert(point) if convert else point, _name(level, index)))
-    _add_lanes(graph, level, lanes[choice])
-    unused = (
-        index for index in range(len(level.rows("vertices"))) if str(index) not in graph.nodes
-    )
+    graph.is_in_degrees = is_building and is_geographic(document)
+    graph.frame_doubt = _FRAME_DOUBT
+    if others := [choice for choice in lanes if choice not in chosen]:
+        graph.notes.append(_choice_note(chosen, others, is_building))
+
+    def convert(level: Level) -> Convert | None:
+        return converter(document, reference, level, graph.notes) if is_building else None
+
+    cabins: dict[str, str] = {}
+    for choice in chosen:
+        level, prefix = levels[choice[0]], f"{choice[0]}/" * join_levels
+        cabins |= _add_vertices(graph, level, lanes[choice], prefix, convert(level))
+        _add_lanes(graph, level, lanes[choice], prefix)
+    if join_levels:
+        add_rides(
+            graph,
+            document.part("lifts"),
+            cabins,
+            None if graph.is_in_degrees else convert(reference),
+        )
+    elif document.mapping.get("lifts") and len(levels) > 1:
+        graph.notes.append("The file has lifts; give --lift-time to join its levels by them.")
+    return graph
+
+
+def _add_vertices(
+    graph: SourceGraph, level: Level, lanes: Sequence[Segment], prefix: str, convert: Convert | None
+) -> dict[str, str]:
+    """Returns the lift of each node that is marked as standing in one."""
+    used, cabins = sorted({end for lane in lanes for end in (lane.start, lane.end)}), {}
+    for index in used:
+        point, key = level.point(index), f"{prefix}{index}"
+        position = convert(point) if convert else point
+        graph.add_node(Node(key, position, _name(level, index), level=level.name))
+        options = _options(level, index)
+        if lift := options.optional("lift", as_name, "") or options.optional(
+            "lift_cabin", as_name, ""
+        ):
+            cabins[key] = lift
+    unused = sorted(set(range(len(level.rows("vertices")))) - set(used))
     if names := [name for index in unused if (name := _name(level, index))]:
         graph.notes.append(f"Dropped named vertices that are not on this graph: {some_of(names)}.")
-    return graph
+    return cabins
 
 
 def _lanes_by_graph(levels: Mapping[str, Level]) -> dict[Choice, list[Segment]]:
@@ -88,32 +136,36 @@ def _listed(choices: Sequence[Choice]) -> str:
     return ", ".join(f"level {name} graph {index}" for name, index in sorted(choices))
 
 
-def _choice_note(choice: Choice, choices: Sequence[Choice], is_building: bool) -> str:
-    others = [other for other in choices if other != choice]
+def _choice_note(chosen: Sequence[Choice], others: Sequence[Choice], is_building: bool) -> str:
+    taken = ", ".join(name for name, _ in chosen)
     if not is_building:
         names = ", ".join(name for name, _ in others)
-        return f"Took level {choice[0]}. The file also has {names}; choose with --level."
+        return f"Took level {taken}. The file also has {names}; choose with --level."
     return (
-        f"Took level {choice[0]}, graph {choice[1]}. The file also has {_listed(others)}; choose "
+        f"Took level {taken}, graph {chosen[0][1]}. The file also has {_listed(others)}; choose "
         "with --level and --graph."
     )
 
 
+def _options(level: Level, index: int) -> Fields:
+    options = next((part for part in level.vertex(index) if isinstance(part, dict)), {})
+    return parameters(options, level.vertex_place(index))
+
+
 def _name(level: Level, index: int) -> str:
-    vertex, place = level.vertex(index), level.vertex_place(index)
+    vertex = level.vertex(index)
     if len(vertex) > 3:
-        return as_name(vertex[3] or "", f"{place}: the name")
-    options = vertex[2] if len(vertex) > 2 and isinstance(vertex[2], dict) else {}
-    return parameters(options, place).optional("name", as_name, "")
+        return as_name(vertex[3] or "", f"{level.vertex_place(index)}: the name")
+    return _options(level, index).optional("name", as_name, "")
 
 
-def _add_lanes(graph: SourceGraph, level: Level, lanes: Sequence[Segment]) -> None:
+def _add_lanes(graph: SourceGraph, level: Level, lanes: Sequence[Segment], prefix: str) -> None:
     doors = _end_points(level, level.segments("doors"))
     for lane, ends in zip(lanes, _end_points(level, lanes), strict=True):
         speed_limit = lane.parameters.optional("speed_limit", as_number, 0.0)
         link = Link(
-            str(lane.start),
-            str(lane.end),
+            f"{prefix}{lane.start}",
+            f"{prefix}{lane.end}",
             speed_limit=speed_limit if speed_limit > 0 else None,
             doors=_crossings(ends, doors) or int(bool(lane.parameters.mapping.get("door_name"))),
         )

@@ -11,11 +11,9 @@ from patrol_adapt.formats.importers.rmf_levels import Level
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Point
 
-ToMetres = Callable[[Point], Point]
+Convert = Callable[[Point], Point]
 
 _SYSTEMS = ("reference_image", "cartesian_meters", "wgs84", "web_mercator")
-_EQUATOR_RADIUS = 6_378_137.0  # m, WGS 84
-_ECCENTRICITY_SQUARED = 6.69437999e-3
 _WORLD_TILE = 256  # Open-RMF's web_mercator spans the globe with this many units
 
 
@@ -26,25 +24,27 @@ def reference_level(building: Fields, levels: Mapping[str, Level]) -> Level:
     return levels[name]
 
 
-def to_metres(building: Fields, reference: Level, level: Level, notes: list[str]) -> ToMetres:
+def coordinate_system(building: Fields) -> str:
     system = building.optional("coordinate_system", as_name, _SYSTEMS[0])
     if system not in _SYSTEMS:
         raise InputError(f"unknown coordinate_system {system!r}{suggestion(system, _SYSTEMS)}")
-    if system == "cartesian_meters":
-        return lambda point: point
+    return system
+
+
+def is_geographic(building: Fields) -> bool:
+    """Whether `converter` gives longitude and latitude, rather than metres."""
+    return coordinate_system(building) in ("wgs84", "web_mercator")
+
+
+def converter(building: Fields, reference: Level, level: Level, notes: list[str]) -> Convert:
+    """From the coordinates drawn on a level to the building's."""
+    system = coordinate_system(building)
     if system == "reference_image":
         return _from_pixels(reference, level, notes)
-    to_degrees = _checked_degrees if system == "wgs84" else _tile_to_degrees
-    anchor = level.segments("lanes")[0].start
-    origin = to_degrees(level.point(anchor))
-    notes.append(
-        f"Positions are metres east and north of vertex {anchor} (longitude {origin[0]:.7f}, "
-        f"latitude {origin[1]:.7f}). For your fleet's own frame, import its generated nav graph."
-    )
-    return lambda point: _east_north(to_degrees(point), origin)
+    return _tile_to_degrees if system == "web_mercator" else lambda point: point
 
 
-def _from_pixels(reference: Level, level: Level, notes: list[str]) -> ToMetres:
+def _from_pixels(reference: Level, level: Level, notes: list[str]) -> Convert:
     """Points are complex numbers here, so one factor both scales and turns them."""
     ours, theirs = _fiducials(level), _fiducials(reference)
     shared = [(ours[name], theirs[name]) for name in ours if name in theirs]
@@ -106,24 +106,8 @@ def _scale(level: Level) -> float:
     return fmean(scales)
 
 
-def _checked_degrees(point: Point) -> Point:
-    if abs(point[0]) > 180 or abs(point[1]) > 90:
-        raise InputError(f"{point} is not a wgs84 longitude and latitude")
-    return point
-
-
 def _tile_to_degrees(point: Point) -> Point:
     x, y = point[0] / _WORLD_TILE, abs(point[1]) / _WORLD_TILE  # y's sign differs by release
     if not (0 <= x <= 1 and y <= 1):
         raise InputError(f"{point} is outside Open-RMF's web_mercator range of 0 to {_WORLD_TILE}")
     return 360 * x - 180, math.degrees(math.atan(math.sinh(math.pi * (1 - 2 * y))))
-
-
-def _east_north(degrees: Point, origin: Point) -> Point:
-    """On the plane that touches the WGS 84 ellipsoid at the origin."""
-    latitude = math.radians(origin[1])
-    flattening = 1 - _ECCENTRICITY_SQUARED * math.sin(latitude) ** 2
-    east_radius = _EQUATOR_RADIUS / math.sqrt(flattening)
-    north_radius = east_radius * (1 - _ECCENTRICITY_SQUARED) / flattening
-    east = math.radians(math.remainder(degrees[0] - origin[0], 360)) * math.cos(latitude)
-    return east * east_radius, math.radians(degrees[1] - origin[1]) * north_radius

@@ -57,6 +57,7 @@ class TargetChooser:
         if is_route_graph:
             ends_and_junctions = self._groups["dead-ends"] + self._groups["junctions"]
             for names, description in (
+                ([name for name, node in self._nodes.items() if node.is_station], "the stations"),
                 (self._groups["named"], "the named waypoints"),
                 (ends_and_junctions, "the dead ends and junctions"),
             ):

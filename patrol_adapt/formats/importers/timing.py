@@ -19,11 +19,14 @@ class Pace:
     speed: float  # m/s
     stop_time: float = 0.0  # s added to each straight leg, to turn, speed up and brake
     door_time: float = 0.0  # s added for each door
+    lift_time: float | None = None  # s for a ride, the wait included; None keeps to one level
 
     def __post_init__(self) -> None:
         require_positive(self.speed, "--speed")
         require_non_negative(self.stop_time, "--stop-time")
         require_non_negative(self.door_time, "--door-time")
+        if self.lift_time is not None:
+            require_positive(self.lift_time, "--lift-time")
 
 
 def default_pace() -> Pace:
@@ -48,6 +51,8 @@ def timed_edges(graph: SourceGraph, names: Mapping[str, str], pace: Pace) -> lis
 
 
 def _seconds(graph: SourceGraph, link: Link, pace: Pace) -> float:
+    if pace.lift_time and graph.is_ride(link):
+        return pace.lift_time
     length = max(graph.drawn_length(link), link.least_length)
     speed = max(min(pace.speed * link.speed_share, link.speed_limit or math.inf), _SLOWEST)
     moving = length / speed + pace.stop_time * (1 + len(link.via)) if length else _STANDING_TIME
@@ -71,7 +76,13 @@ def _add_notes(graph: SourceGraph, pace: Pace, repeats: int) -> None:
             f"Added {pace.door_time:g} s a door to {counted(doors, 'edge')} (--door-time). The "
             "executor does not open doors."
         )
+    drives = [link for link in graph.links if not graph.is_ride(link)]
+    if rides := len(graph.links) - len(drives):
+        graph.notes.append(
+            f"Gave {pace.lift_time:g} s to {counted(rides, 'ride')} between levels (--lift-time). "
+            "The executor does not call lifts or change maps."
+        )
     if repeats:
         graph.notes.append(f"Merged {counted(repeats, 'repeated edge')}, keeping the slower time.")
-    if idle := sum(not graph.drawn_length(k) and not k.least_length for k in graph.links):
+    if idle := sum(not graph.drawn_length(k) and not k.least_length for k in drives):
         graph.notes.append(f"Gave {_STANDING_TIME:g} s to {counted(idle, 'edge')} of no length.")
