@@ -27,6 +27,7 @@ FORMER_NAMES = {
     "evaluation.frame": Moved("evaluation.numbering", {"Frame": "Numbering"}),
     "evaluation.history": Moved("evaluation.assessment", {"frame_for": "numbering_for"}),
     "formats.hole_message": Moved("formats.messages"),
+    "formats.importers.rviz_waypoints": Moved("formats.importers.yaml_waypoints"),
     "planning.forming": Moved("planning.fleet_search"),
     "planning.ground": Moved("planning.reduced_site", {"Ground": "ReducedSite"}),
     "planning.race": Moved("planning.annealing_run", {"Race": "AnnealingRun"}),

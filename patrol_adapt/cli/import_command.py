@@ -131,7 +131,7 @@ def _add_travel_arguments(group: argparse._ArgumentGroup) -> None:
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
-    words = arguments.transform or ()
+    words: list[str] = arguments.transform or []
     image = arguments.map and image_path(arguments.map)
     inputs = arguments.file, arguments.map, image, Path(words[0]) if len(words) == 1 else None
     require_writable(arguments.output, inputs=inputs)

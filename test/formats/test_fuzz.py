@@ -60,9 +60,7 @@ def test_damage_to_our_files(read, name, tmp_path):
     check_damage(read, (V1 / name).read_bytes(), tmp_path / name)
 
 
-@pytest.mark.parametrize(
-    "sample", ["CSV", "RVIZ", "PATROLLING_SIM", "NAV_GRAPH", "BUILDING", "ROUTE_GRAPH"]
-)
+@pytest.mark.parametrize("sample", map_samples.FORMATS)
 def test_whatever_imports_gives_a_site_that_loads(sample, tmp_path):
     def import_and_load(path):
         site = import_site(path).site

@@ -67,3 +67,18 @@ def test_refuses_bad_images(image, cause, tmp_path):
     path = write_map(tmp_path, PIXELS)
     written(tmp_path, image, "map.pgm")
     assert cause in refusal(load_occupancy_map, path).partition("map.pgm: ")[2]
+
+
+@pytest.mark.parametrize(("pixels", "negate"), [(PIXELS, 0), (255 - PIXELS, 1)])
+def test_unexplored_grey_stays_unknown_under_a_generous_threshold(pixels, negate, tmp_path):
+    path = write_map(tmp_path, pixels, free_thresh=0.25, negate=negate)
+    assert drawn(path) == ["#?.", "..."]
+    assert "unexplored grey as unknown" in load_occupancy_map(path).notes[0]
+
+
+@pytest.mark.parametrize("image", ["/home/someone/maps/map.pgm", r"C:\maps\map.pgm"])
+def test_finds_the_image_beside_a_map_from_another_computer(image, tmp_path):
+    path = write_map(tmp_path, PIXELS)
+    path.write_text(path.read_text().replace("map.pgm", image))
+    assert drawn(path) == ["#?.", "..."]
+    assert "not where the map says" in load_occupancy_map(path).notes[0]

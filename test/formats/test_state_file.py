@@ -123,3 +123,12 @@ def test_two_planners_cannot_share_a_file(file):
         StateFile(file.path)
     file.close()
     StateFile(file.path).close()
+
+
+def test_a_state_keeps_the_coarser_tick_that_was_once_chosen_for_its_site(file):
+    state = Rig().finish_all().saved[-1]
+    file.save(state)
+    finer = replace(yard(), tick=yard().tick / 2)
+    assert file.load(replace(finer, is_tick_chosen=True)) == state
+    with pytest.raises(InputError, match="has changed"):
+        file.load(finer)

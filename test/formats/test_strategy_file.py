@@ -56,3 +56,12 @@ def test_refusals_name_the_file_and_the_cause(old, new, cause, tmp_path):
     message = refusal(load_patrol, path, load_site(V1 / "site.yaml"))
     assert message.startswith(f"{path}: ")
     assert cause in message
+
+
+@pytest.mark.parametrize("has_site", [True, False])
+def test_a_mistyped_origin_is_named_rather_than_the_sum_it_upsets(has_site, tmp_path):
+    half = THERE.replace('"p": 1', '"p": 0.5')
+    moves = ", ".join([half, half.replace("gate", "gaet"), BACK])
+    path = written(tmp_path, f'{{"moves": [{moves}]}}')
+    message = refusal(load_patrol, path, load_site(V1 / "site.yaml") if has_site else None)
+    assert ("no waypoint 'gaet'; did you mean 'gate'" if has_site else "('gaet', 0), so") in message

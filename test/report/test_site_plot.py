@@ -83,3 +83,11 @@ def test_crowded_names_never_overlap():
     boxes = [text.get_window_extent().padded(-1) for text in axes.texts]
     assert len(boxes) > 3
     assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+
+
+def test_long_names_stay_clear_of_the_colour_bar():
+    names = [f"{n} loading bay beside the cold store in the east wing, door {n}" for n in range(3)]
+    axes = axes_of(SiteView(chain(names, [(0, 0), (10, 2), (10, 8)])))
+    boxes = [text.get_window_extent() for text in axes.texts]
+    assert len(boxes) == 3
+    assert all(axes.bbox.x0 <= box.x0 and box.x1 <= axes.bbox.x1 for box in boxes)

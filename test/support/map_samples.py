@@ -13,7 +13,43 @@ from patrol_adapt.model.errors import InputError
 
 V1 = Path(__file__).parents[1] / "fixtures" / "v1"
 
+FORMATS = {  # by the name of each sample below
+    "CSV": "CSV waypoint list",
+    "WAYPOINT_YAML": "YAML waypoint list",
+    "RVIZ": "RViz waypoint list",
+    "PATROLLING_SIM": "patrolling_sim graph",
+    "NAV_GRAPH": "Open-RMF nav graph",
+    "BUILDING": "Open-RMF building",
+    "ROUTE_GRAPH": "Nav2 route graph",
+    "LIF": "VDA 5050 LIF layout",
+    "TMAP": "topological map (tmap2)",
+}
+
 CSV = "name,x,y\nEntrée,0,0\nloading bay,4.5,0\n01,4.5,-3\n"
+WAYPOINT_YAML = """\
+frame_id: odom
+units: cm
+waypoints:
+  - {name: gate, x: 0, y: 0, yaw: 1.5, colour: red}
+  - {name: vault, position: {x: 800, y: 0}, cost: 70, attack_time: 90, wait_time: 4}
+  - {name: bay, pose: [800, 600, 0], orientation: [0, 0, 1, 0]}
+edges: [[gate, vault], {from: vault, to: bay, time: 12}]
+"""
+TMAP = """\
+transformation:
+  {parent: map, child: topo_map, translation: {x: 10, y: 20}, rotation: {z: 1, w: 0}}
+nodes:
+  - node:
+      name: shed
+      parent_frame: map
+      pose: {position: {x: 0, y: 0, z: 0}, orientation: {x: 0, y: 0, z: 0, w: 1}}
+      edges: [{node: row 1, edge_id: out, action: NavigateToPose}]
+  - node:
+      name: row 1
+      parent_frame: map
+      pose: {position: {x: 6, y: 0, z: 0}, orientation: {x: 0, y: 0, z: 1, w: 0}}
+      edges: [{node: shed, edge_id: back, top_vel: 0.5}]
+"""
 RVIZ = """\
 waypoints:
   waypoint0: {pose: [0.5, 1, 0], orientation: [1, 0, 0, 0]}
@@ -79,6 +115,45 @@ def both_ways(*arcs):
 
 
 ROUTE_GRAPH = route_graph([(0, 0), (2, 0), (4, 0), (4, 3)], both_ways((0, 1), (1, 2), (2, 3)))
+
+
+def _lif_node(number, x, y, level="hall", **properties):
+    types = [{"vehicleTypeId": name, **properties} for name in ("cart", "truck")]
+    place = {"mapId": level, "nodePosition": {"x": x, "y": y}}
+    return {"nodeId": f"n{number}", **place, "vehicleTypeNodeProperties": types}
+
+
+def _lif_edge(start, end, **by_type):
+    types = [{"vehicleTypeId": name, **properties} for name, properties in by_type.items()]
+    return {"startNodeId": f"n{start}", "endNodeId": f"n{end}", "vehicleTypeEdgeProperties": types}
+
+
+_QUARTER_CIRCLE = {
+    "degree": 2,
+    "knotVector": [0, 0, 0, 1, 1, 1],
+    "controlPoints": [{"x": 4, "y": 0}, {"x": 4, "y": 4, "weight": 0.707107}, {"x": 0, "y": 4}],
+}
+_LIF_LAYOUT = {
+    "nodes": [
+        _lif_node(1, 4, 0, theta=1.5),
+        _lif_node(2, 0, 4),
+        _lif_node(3, 0, 0),
+        _lif_node(4, 0, 0, "loft"),
+    ],
+    "edges": [
+        _lif_edge(1, 2, cart={"trajectory": _QUARTER_CIRCLE}),
+        _lif_edge(2, 3, cart={"maxSpeed": 0.25}),
+        _lif_edge(3, 1, cart={}, truck={"maxSpeed": 0.5}),
+        _lif_edge(1, 3, cart={"loadRestriction": {"unloaded": False}}, truck={}),
+        _lif_edge(3, 4, cart={}),
+        _lif_edge(4, 3, cart={}),
+    ],
+    "stations": [
+        {"stationId": "dock", "interactionNodeIds": ["n1"]},
+        {"stationId": "s2", "stationName": "press", "interactionNodeIds": ["n2"]},
+    ],
+}
+LIF = json.dumps({"metaInformation": {"lifVersion": "1.0.0"}, "layouts": [_LIF_LAYOUT]})
 
 
 def written(folder, content, name="input.txt"):

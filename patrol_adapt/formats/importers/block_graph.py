@@ -72,7 +72,7 @@ def _blocks(
     corners, sides, count = [], [], 0
     while side:
         shape = left.shape[0] // side, side, left.shape[1] // side, side
-        rows, columns = np.nonzero(left.reshape(shape).all(axis=1).all(axis=2))
+        rows, columns = np.nonzero(np.all(left.reshape(shape).all(axis=1), axis=2))
         numbers = np.arange(count, count + len(rows), dtype=np.int32)
         block_of.reshape(shape)[rows, :, columns, :] = numbers[:, None, None]
         left.reshape(shape)[rows, :, columns, :] = False

@@ -14,6 +14,7 @@ UNITS = {  # in metres, seconds and radians
     "yaw": _ANGLES,
     "attack_time": _TIMES,
     "dwell": _TIMES,
+    "wait": _TIMES,
     "detection": {"%": 0.01},
 }
 
@@ -36,6 +37,7 @@ _SPELLINGS = {
     "attack_time": "attacktime",
     "detection": "detection",
     "dwell": "dwell dwelltime",
+    "wait": "wait waittime waitingtime waitduration pause pausetime holdtime staytime stoptime",
 }
 _COLUMN_BY_WORD = {word: key for key, words in _SPELLINGS.items() for word in words.split()}
 _COLUMN_BY_WORD["w"] = "qw"

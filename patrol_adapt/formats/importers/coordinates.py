@@ -94,6 +94,8 @@ def convert_degrees(graph: SourceGraph, origin: Point | None) -> None:
         f"Converted degrees to metres east and north of {source} (latitude {origin[1]:.7f}, "
         f"longitude {origin[0]:.7f}). The robot's frame must have the same origin (--origin)."
     )
+    if any(node.yaw for node in graph.nodes.values()):
+        graph.notes.append("Took the headings as anticlockwise from east, not as compass bearings.")
 
 
 def _are_degrees(point: Sequence[float]) -> bool:

@@ -106,7 +106,8 @@ def _number_columns(cells: Sequence[Sequence[str]], delimiter: str) -> list[str]
     first = [row[0] for row in rows]
     is_whole = [all(cell.lstrip("-").isdigit() for cell in c) for c in zip(*cells, strict=True)]
     rises = all(before < after for before, after in pairwise(first))
-    are_ids = is_whole[0] and len(set(first)) == len(first) and (rises or not is_whole[1])
+    are_distinct = is_whole[0] and min(first) >= 0 and len(set(first)) == len(first)
+    are_ids = are_distinct and (rises or not is_whole[1])
     if are_ids or counts_up(first):
         raise InputError(f"the first number in each row may be an id or x; {_ASK_FOR_HEADER}")
     if delimiter == "," and len(is_whole) > 3 and all(is_whole):

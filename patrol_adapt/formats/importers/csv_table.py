@@ -43,7 +43,7 @@ class WaypointTable:
         self.header = header.row
         self.has_header = self.header.line > 0
         self.columns = _columns(self.header)
-        self.rows: list[Row] = []
+        self.rows: list[tuple[int, list[str]]] = []  # each with its line
         self.commented_lines: list[int] = []  # those that look like waypoints
         self._take_rows(text, header.delimiter)
         self._leave_out_unusable_columns()
@@ -53,17 +53,17 @@ class WaypointTable:
     @property
     def ignored(self) -> list[str]:
         """The headings of the unused columns. Those with content but no heading get a number."""
-        width = max(len(row.cells) for row in (self.header, *self.rows))
+        width = max(len(cells) for _, cells in [self.header[:2], *self.rows])
         unused = (index for index in range(width) if self._is_unused(index))
-        return [self._title(i) for i in unused if _cell(self.header, i) or any(self._cells(i))]
+        return [self._title(i) for i in unused if any(self._cells(i)) or self._heading(i)]
 
-    def text(self, row: Row, key: str) -> str:
+    def text(self, cells: Sequence[str], key: str) -> str:
         """Empty for an absent column."""
-        return _cell(row, self.columns[key].index) if key in self.columns else ""
+        return _cell(cells, self.columns[key].index) if key in self.columns else ""
 
-    def number(self, row: Row, key: str) -> float | None:
+    def number(self, cells: Sequence[str], key: str) -> float | None:
         """None for an empty cell or an absent column."""
-        cell = self.text(row, key)
+        cell = self.text(cells, key)
         if not cell:
             return None
         if _MAYBE_THOUSANDS.fullmatch(cell) and self._decimal_mark not in cell:
@@ -87,7 +87,7 @@ class WaypointTable:
             if not row.is_marked or is_name:
                 self._check_width(row)
                 _check_quotes(row, delimiter)
-                self.rows.append(row)
+                self.rows.append((row.line, row.cells))
             else:
                 self.commented_lines.append(row.line)
 
@@ -129,23 +129,26 @@ class WaypointTable:
         return all(column.index != index for column in self.columns.values())
 
     def _cells(self, index: int) -> list[str]:
-        return [_cell(row, index) for row in self.rows]
+        return [_cell(cells, index) for _, cells in self.rows]
+
+    def _heading(self, index: int) -> str:
+        return _cell(self.header.cells, index)
 
     def _title(self, index: int) -> str:
-        heading = _cell(self.header, index)
+        heading = self._heading(index)
         return repr(heading) if heading else f"number {index + 1}"
 
     def _shown_decimal_mark(self) -> str | None:
         """The mark in the numbers that leave no doubt, if they agree."""
         keys = self.columns.keys() - LABELS
-        numbers = (self.text(row, key) for row in self.rows for key in keys)
+        numbers = (self.text(cells, key) for _, cells in self.rows for key in keys)
         clear = "".join(cell for cell in numbers if not _MAYBE_THOUSANDS.fullmatch(cell))
         marks = [mark for mark in ".," if mark in clear]
         return marks[0] if len(marks) == 1 else None
 
 
-def _cell(row: Row, index: int) -> str:
-    return row.cells[index] if index < len(row.cells) else ""
+def _cell(cells: Sequence[str], index: int) -> str:
+    return cells[index] if index < len(cells) else ""
 
 
 def _columns(header: Row) -> dict[str, Column]:

@@ -2,9 +2,9 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 from patrol_adapt.formats.fields import as_name
-from patrol_adapt.formats.importers.csv_header import Row
 from patrol_adapt.formats.importers.csv_table import LABELS, WaypointTable
 from patrol_adapt.formats.importers.source import SourceGraph, some_of
 from patrol_adapt.formats.importers.waypoint_list import Entry, add_entries, position_columns
@@ -17,7 +17,7 @@ _TOTAL = re.compile(r"\b(tota|sum|somm|gesamt)", re.IGNORECASE)
 def read_csv_waypoints(text: str) -> SourceGraph:
     table = WaypointTable(text)
     graph = SourceGraph("CSV waypoint list")
-    add_entries(graph, [_entry(table, row) for row in table.rows])
+    add_entries(graph, [_entry(table, *row) for row in table.rows])
     _drop_totals(graph)
     if not table.has_header:
         graph.notes.append(f"Found no header, and took the columns as {', '.join(table.columns)}.")
@@ -41,13 +41,13 @@ def _drop_totals(graph: SourceGraph) -> None:
         graph.notes.append("Dropped the last row, which holds the columns' totals.")
 
 
-def _entry(table: WaypointTable, row: Row) -> Entry:
-    place = f"line {row.line}"
+def _entry(table: WaypointTable, line: int, cells: Sequence[str]) -> Entry:
+    place = f"line {line}"
     with errors_in(place):
-        cells = {key: table.number(row, key) for key in table.columns if key not in LABELS}
-        numbers = {key: number for key, number in cells.items() if number is not None}
+        values = {key: table.number(cells, key) for key in table.columns if key not in LABELS}
+        numbers = {key: number for key, number in values.items() if number is not None}
         if not position_columns(numbers):
             axes = " or ".join(position_columns(table.columns) or ())
-            raise InputError(f"the row that begins {row.cells[0][:40]!r} lacks {axes}")
-        name, label = (as_name(table.text(row, key), key) for key in LABELS)
+            raise InputError(f"the row that begins {cells[0][:40]!r} lacks {axes}")
+        name, label = (as_name(table.text(cells, key), key) for key in LABELS)
     return Entry(place, numbers, name, label)

@@ -20,9 +20,12 @@ def read_nav2_route(document: Fields) -> SourceGraph:
     ]
     points = [feature for feature in features if _kind(feature) == "Point"]
     lines = [feature for feature in features if _kind(feature) in _LINES]
-    for feature in points:
+    # Points drawn in a GIS need no ids, as long as no edge refers to them.
+    has_ids = lines or any(_part(p, "properties").mapping.get("id") is not None for p in points)
+    for number, feature in enumerate(points, start=1):
         with errors_in(feature.place):
-            graph.add_node(_node(feature))
+            node_id = _part(feature, "properties").required("id", _as_id) if has_ids else number
+            graph.add_node(_node(feature, str(node_id)))
     for feature in lines:
         with errors_in(feature.place):
             graph.add_link(_link(_part(feature, "properties"), graph.notes))
@@ -63,12 +66,12 @@ def _as_id(value: object, what: str) -> str:
     return as_name(value if isinstance(value, str) else as_integer(value, what), what)
 
 
-def _node(feature: Fields) -> Node:
+def _node(feature: Fields, node_id: str) -> Node:
     properties = _part(feature, "properties")
     coordinates = _part(feature, "geometry").required("coordinates", as_list)
     name = properties.optional("name", as_name, "")
     name = name or _part(properties, "metadata").optional("name", as_name, "")
-    return Node(properties.required("id", _as_id), as_point(coordinates[:2], "coordinates"), name)
+    return Node(node_id, as_point(coordinates[:2], "coordinates"), name)
 
 
 def _link(properties: Fields, notes: list[str]) -> Link:

@@ -7,6 +7,7 @@ from itertools import combinations
 from statistics import fmean
 
 from patrol_adapt.formats.fields import Fields, as_name, as_number, as_point, suggestion
+from patrol_adapt.formats.importers.coordinates import checked_degrees, east_north
 from patrol_adapt.formats.importers.rmf_levels import Level
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Point
@@ -42,6 +43,15 @@ def converter(building: Fields, reference: Level, level: Level, notes: list[str]
     if system == "reference_image":
         return _from_pixels(reference, level, notes)
     return _tile_to_degrees if system == "web_mercator" else lambda point: point
+
+
+def to_metres(building: Fields, reference: Level, level: Level, notes: list[str]) -> Convert:
+    """As `converter`, with degrees made metres east and north of the level's first lane."""
+    convert = converter(building, reference, level, notes)
+    if not is_geographic(building):
+        return convert
+    origin = checked_degrees(convert(level.point(level.segments("lanes")[0].start)))
+    return lambda point: east_north(checked_degrees(convert(point)), origin)
 
 
 def _from_pixels(reference: Level, level: Level, notes: list[str]) -> Convert:

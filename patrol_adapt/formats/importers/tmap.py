@@ -22,8 +22,8 @@ def read_tmap(document: object) -> SourceGraph:
     placement, frames = fields.part("transformation"), set()
     parent = placement.optional("parent", as_name, graph.frame)
     own_frame = _first(placement, "topo_frame_id", "child")
-    shift = (placement.part("translation").optional(axis, as_number, 0.0) for axis in "xy")
-    to_parent = rigid_transform(*shift, _yaw(placement.part("rotation")) or 0.0)
+    x, y = (placement.part("translation").optional(axis, as_number, 0.0) for axis in "xy")
+    to_parent = rigid_transform(x, y, _yaw(placement.part("rotation")) or 0.0)
     for entry in nodes:
         name, pose = entry.required("name", as_name), entry.part("pose")
         node = Node(

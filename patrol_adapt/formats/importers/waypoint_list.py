@@ -46,10 +46,15 @@ def add_entries(graph: SourceGraph, entries: Sequence[Entry]) -> None:
     if any(abs(entry.numbers.get("yaw", 0)) > _LARGEST_RADIANS for entry in entries):
         yaw_unit = math.pi / 180
         graph.notes.append("Read the headings as degrees, since some are over 2π.")
+    if any(entry.numbers.get("wait", 0) > 0 and "dwell" not in entry.numbers for entry in entries):
+        graph.notes.append("Took the waiting times as `dwell`, in seconds unless a unit is given.")
     first_use: dict[str, Entry] = {}
     for number, entry in enumerate(entries, start=1):
         with errors_in(entry.place):
             if entry.name and (first := first_use.setdefault(entry.name, entry)) is not entry:
+                if first.numbers == entry.numbers:
+                    graph.notes.append(f"Took {entry.name!r} once, though it is listed again.")
+                    continue
                 raise InputError(f"duplicate name {entry.name!r}, first used on {first.place}")
             graph.add_node(_node(entry, entry.id or str(number), axes, yaw_unit))
     if not all(entry.name or entry.id for entry in entries):
@@ -77,7 +82,7 @@ def _node(entry: Entry, node_id: str, axes: tuple[str, str], yaw_unit: float) ->
         cost=numbers.get("cost"),
         attack_time=numbers.get("attack_time"),
         detection=numbers.get("detection"),
-        dwell=numbers.get("dwell", 0.0),
+        dwell=numbers.get("dwell", max(numbers.get("wait", 0.0), 0.0)),
         yaw=numbers["yaw"] * yaw_unit if "yaw" in numbers else _turn(numbers),
     )
 

@@ -12,6 +12,7 @@ _POSITION_KEY = re.compile(
     r"pose\w*|\w*pose|\w*position|pos|point|location|coord\w*|translation|goal|target|waypoint|gps"
     r"|xy[a-z]*|header"
 )
+EDGES_KEY = re.compile(r"edges|links|connections|connectedto|neighbou?rs|adjacen(t|cy)(list)?")
 _TURN_KEY = re.compile(r"orientation|orient|rotation|quat(ernion)?|euler|rpy")
 _AXES = ("x", "y", "latitude", "longitude")
 _PARTS = ("x", "y", "z", "qx", "qy", "qz", "qw")  # of a quaternion
@@ -28,6 +29,7 @@ class RawEntry:
     row_key: str = ""
     quaternion: list[object] = field(default_factory=list)  # in an order yet to be found
     frame: object = None
+    neighbours: object = None
     ignored: list[str] = field(default_factory=list)
 
     @property
@@ -83,6 +85,8 @@ def _take_keys(entry: RawEntry, mapping: Mapping[str, object]) -> None:
         is_nested = isinstance(value, dict | list) or len(as_row(value)) > 1
         if word in ("frame", "frameid") and not is_nested:
             entry.frame = value
+        elif EDGES_KEY.fullmatch(word):
+            entry.neighbours = value
         elif is_nested and _TURN_KEY.fullmatch(word):
             _take_turn(entry, key, value)
         elif is_nested and _POSITION_KEY.fullmatch(word) and not entry.has_position:

@@ -9,13 +9,14 @@ from patrol_adapt.formats.fields import as_number, is_number
 from patrol_adapt.formats.importers.column_names import column_of, word_and_unit
 from patrol_adapt.formats.importers.number_rows import unlabelled_columns
 from patrol_adapt.formats.importers.waypoint_list import position_columns
-from patrol_adapt.formats.importers.yaml_entry import RawEntry, as_row, raw_entry
+from patrol_adapt.formats.importers.yaml_entry import EDGES_KEY, RawEntry, as_row, raw_entry
 
 _ABOUT_WAYPOINTS = re.compile(
     r"point|wp|goal|pose|position|route|path|patrol|location|place|target|station|room|coord|node",
     re.IGNORECASE,
 )
 _ABOUT_SHAPES = re.compile(r"footprint|obstacle|polygon|wall|bound|verts|covariance", re.IGNORECASE)
+_SURELY_WAYPOINTS = re.compile(r"waypoint|patrol", re.IGNORECASE)
 _WIDTH_BY_ENDING = {"xy": 2, "xyz": 3, "xyyaw": 3, "xytheta": 3}
 _FLAT_WIDTHS = (2, 3, 4, 7)
 
@@ -42,7 +43,7 @@ def find_lists(
 ) -> Iterator[WaypointList]:
     """`around` holds the keys beside and above the value."""
     around = around or {}
-    if path and _ABOUT_SHAPES.search(path[-1]):
+    if path and _names_something_else(path[-1]):
         return
     if isinstance(value, dict):
         yield from _in_mapping(value, path, around)
@@ -62,6 +63,11 @@ def find_lists(
 
 def _names_waypoints(keys: Sequence[str]) -> bool:
     return any(_ABOUT_WAYPOINTS.search(key) for key in keys)
+
+
+def _names_something_else(key: str) -> bool:
+    is_shape = _ABOUT_SHAPES.search(key) and not _SURELY_WAYPOINTS.search(key)
+    return bool(is_shape or EDGES_KEY.fullmatch(word_and_unit(key)[0]))
 
 
 def _are_waypoints(
@@ -102,7 +108,12 @@ def _named_entries(
     """The keys that each hold one waypoint, with those that seem meant to."""
     line = getattr(mapping, "line", 0)
     entries = {key: raw_entry(value, line, key) for key, value in mapping.items()}
-    entries = {key: entry for key, entry in entries.items() if not _ABOUT_SHAPES.search(key)}
+    usual = {len(entry.row) for key, entry in entries.items() if not _names_something_else(key)}
+    entries = {  # a place may be called north_wall
+        key: entry
+        for key, entry in entries.items()
+        if (entry.has_position and len(entry.row) in usual) or not _names_something_else(key)
+    }
     placed = {key: entry for key, entry in entries.items() if entry.has_position}
     widths = {max(len(entry.row), 3) for entry in placed.values() if not entry.row_key}
     # Rows of unequal length, or of six numbers, are flat lists of several waypoints each.

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from patrol_adapt.formats.fields import as_name, as_number, is_number, require_at_most
+from patrol_adapt.formats.fields import Fields, as_name, as_number, is_number, require_at_most
 from patrol_adapt.formats.importers.column_names import LENGTHS, UNITS, word_and_unit
 from patrol_adapt.formats.importers.number_rows import counts_up, is_w_first, unlabelled_columns
 from patrol_adapt.formats.importers.source import SourceGraph, counted, some_of
 from patrol_adapt.formats.importers.waypoint_list import Entry, add_entries
-from patrol_adapt.formats.importers.yaml_entry import RawEntry, raw_entry
+from patrol_adapt.formats.importers.yaml_edges import add_edges, edges_beside, edges_from
+from patrol_adapt.formats.importers.yaml_entry import EDGES_KEY, RawEntry, raw_entry
 from patrol_adapt.formats.importers.yaml_lists import WaypointList, find_lists
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model import limits
@@ -15,7 +16,7 @@ from patrol_adapt.model.errors import InputError
 
 _LABELS = ("name", "id")
 _POINT_KEYS = ("position", "translation", "xyz", "point")
-_OPTIONAL = ("yaw", "z", "qx", "qy", "qz", "qw")  # left out where they are no numbers
+_OPTIONAL = ("yaw", "wait", "z", "qx", "qy", "qz", "qw")  # left out where they are no numbers
 
 
 def read_yaml_waypoints(document: object, selected: str | None = None) -> SourceGraph:
@@ -33,6 +34,7 @@ def read_yaml_waypoints(document: object, selected: str | None = None) -> Source
     entries = _entries(raws, columns, _length_unit(settings), is_rviz)
     graph.notes.append(_what_was_taken(chosen, entries, columns))
     add_entries(graph, entries)
+    _add_own_edges(graph, chosen, entries)
     usual = settings.get("frameid") or settings.get("frame")
     usual = usual if isinstance(usual, str) else ""
     if graph.is_in_degrees:
@@ -44,6 +46,11 @@ def read_yaml_waypoints(document: object, selected: str | None = None) -> Source
         graph.take_frame(as_name(raw.frame or usual, "frame_id") for raw in raws)
     _note_the_rest(graph, chosen, lists)
     return graph
+
+
+def read_rviz_waypoints(document: Fields) -> SourceGraph:
+    """What RViz's Nav2 panel saves is one of the layouts that `read_yaml_waypoints` takes."""
+    return read_yaml_waypoints(document.mapping)
 
 
 def _choose(lists: Sequence[WaypointList], selected: str | None) -> WaypointList:
@@ -105,6 +112,26 @@ def _entries(
     return entries
 
 
+def _add_own_edges(graph: SourceGraph, chosen: WaypointList, entries: Sequence[Entry]) -> None:
+    """Edges go by the names and ids that the file gives, since people count from 0 or from 1."""
+    ids = {entry.id: entry.id for entry in entries if entry.id}
+    ids |= {node.name: node.id for node in graph.nodes.values() if node.name}
+    edges = [
+        edge
+        for raw, entry in zip(chosen.entries, entries, strict=True)
+        for edge in edges_from(entry.name or entry.id, raw.neighbours)
+    ]
+    for key, value in chosen.surroundings.items():
+        if _holds_edges(key) and isinstance(value, dict | list):
+            edges += edges_beside(value, key)
+    if edges:
+        add_edges(graph, edges, ids)
+
+
+def _holds_edges(key: str) -> bool:
+    return bool(EDGES_KEY.fullmatch(word_and_unit(key)[0]))
+
+
 def _label(values: Mapping[str, tuple[str, object]], column: str) -> str:
     key, value = values.get(column, ("", None))
     return "" if value is None else as_name(value, key or "its key")
@@ -139,6 +166,7 @@ def _note_the_rest(graph: SourceGraph, chosen: WaypointList, lists: Sequence[Way
         titles = some_of(f"{each.title} ({len(each.entries)})" for each in others)
         graph.notes.append(f"Left out other lists of places: {titles}. Choose with --select.")
     known = {key for each in others for key in each.path}
+    known |= set(filter(_holds_edges, chosen.surroundings))
     ignored = [key for raw in chosen.entries for key in raw.ignored]
     ignored += [
         key

@@ -66,7 +66,7 @@ def test_columns_describe_targets(tmp_path):
         ('x,y,note\n0,0,"open\n1,1,b\n2,2,c', "line 2: a quote is not closed"),
         ("x,y,detection\n0,0,90\n1,1,90", "line 2: detection must be above 0 and at most 1"),
         ("1,2,3\n4,5,6", "header row such as name,x,y"),
-        ("name,lat,lon\na,50.1,8.6\nb,50.2,8.7", "header row such as name,x,y (metres)"),
+        ("0,1.5,2\n1,4.5,0\n2,3,3", "may be an id or x; add a header row"),
         ("x,y\n1,2", "has 1 waypoint; a patrol needs two"),
         ("x,y\n" + "1,2\n" * 10_001, "past the limit"),
     ],
@@ -74,3 +74,41 @@ def test_columns_describe_targets(tmp_path):
 )
 def test_refusals(text, cause, tmp_path):
     assert cause in refusal(imported, tmp_path, text)
+
+
+@pytest.mark.parametrize("row", ["# old shed,9,9", "#shed,9,9", "// shed,9,9", "#,9,9"])
+def test_a_commented_row_is_no_waypoint(row, tmp_path):
+    result = imported(tmp_path, f"{CSV}{row}\n")
+    assert list(result.site.index) == ["Entrée", "loading bay", "01"]
+    assert "Skipped what is commented out on line 5." in result.notes
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("name,x,y\n#1,0,0\n#2,4,0", ["#1", "#2"]),
+        ("id,x,y\n1,0,0\n#2,4,0\n3,4,4", ["1", "3"]),
+        ("Table,x,y\nwindow,0,0\nbar,4,0", ["window", "bar"]),
+        ("x,y,Goal No\n0,0,7\n4,0,5", ["7", "5"]),
+        (",x,y\n0,0,0\n1,4,0", ["0", "1"]),
+        ("# x, y, yaw\n0,0,0\n4,0,1", ["1", "2"]),
+    ],
+)
+def test_names_and_ids_are_found_under_any_heading(text, names, tmp_path):
+    assert list(imported(tmp_path, text).site.index) == names
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "0.5,2,0\n4,0,1.5708",
+        "0,8,0.3\n-6,1.5,1.5708",
+        "0.5 2 0\n4 0 90",
+        "0.5,2,0,1\n4,0,0.70711,0.70711",
+        "0.5,2,0,0,0,0,1\n4,0,0,0,0,0.70711,0.70711",
+        "x,y,Heading (deg),,\n0.5,2,0,,\n4,0,90,a,b",
+        "pos_x,pos_y,rot_z,rot_w\n0.5,2,0,1\n4,0,0.70711,0.70711",
+    ],
+)
+def test_keeps_headings(text, tmp_path):
+    assert imported(tmp_path, text).site.waypoint("2").yaw == pytest.approx(1.5708, abs=1e-4)

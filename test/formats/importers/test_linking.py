@@ -101,3 +101,12 @@ def test_without_a_map_neighbours_are_joined_with_a_warning(points, corridors, t
 @pytest.mark.parametrize("points", [[(1, 1)] * 5, [(0, 0), (5, 0), (5, 5), (0, 0), (5, 0)]])
 def test_repeated_points_stay_connected(points, tmp_path):
     assert len(strong_components(imported(tmp_path, table(points)).site.exits)) == 1
+
+
+def test_a_large_open_floor_is_searched_in_few_blocks(tmp_path):
+    pixels = np.full((1000, 1000), 254, dtype=np.uint8)
+    pixels[200:, 500] = 0  # a wall at x = 25, up to y = 40
+    grid = load_occupancy_map(write_map(tmp_path, pixels))
+    site = imported(tmp_path, table([(5, 5), (45, 5)]), occupancy=grid).site
+    assert clearance(site, grid) >= 0.25
+    assert 2 * np.hypot(20, 35) < site.edges[0].time < 2 * np.hypot(20, 35) * 1.02

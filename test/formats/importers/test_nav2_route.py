@@ -91,3 +91,15 @@ def test_points_alone_get_edges(tmp_path):
 )
 def test_refusals(text, cause, tmp_path):
     assert cause in refusal(imported, tmp_path, text)
+
+
+@pytest.mark.parametrize("name", ["Layout_1", "ground floor"])
+def test_a_layouts_name_does_not_become_the_frame(name, tmp_path):
+    text = with_node_properties(*[{"frame": name}] * 4)
+    assert imported(tmp_path, text).site.frame == "map"
+    assert imported(tmp_path, text, frame="site").site.frame == "site"
+
+
+def test_points_alone_need_no_ids(tmp_path):
+    text = route_graph(PAIR, []).replace('"id"', '"fid"')
+    assert positions(imported(tmp_path, text).site) == {"1": (0, 0), "2": (10, 0)}

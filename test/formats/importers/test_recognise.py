@@ -5,17 +5,7 @@ from support import map_samples
 from support.map_samples import V1, refusal, two_rooms
 
 
-@pytest.mark.parametrize(
-    ("sample", "name"),
-    [
-        ("CSV", "CSV waypoint list"),
-        ("RVIZ", "RViz waypoint list"),
-        ("PATROLLING_SIM", "patrolling_sim graph"),
-        ("NAV_GRAPH", "Open-RMF nav graph"),
-        ("BUILDING", "Open-RMF building"),
-        ("ROUTE_GRAPH", "Nav2 route graph"),
-    ],
-)
+@pytest.mark.parametrize(("sample", "name"), map_samples.FORMATS.items())
 def test_recognises_by_content(sample, name):
     assert read_source(getattr(map_samples, sample)).format == name
 

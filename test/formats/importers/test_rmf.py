@@ -90,3 +90,34 @@ def test_a_nav_graph_is_in_metres_with_plain_parameters(tmp_path):
 )
 def test_refusals(text, options, cause, tmp_path):
     assert cause in refusal(imported, tmp_path, text, **options)
+
+
+TOWER = """\
+coordinate_system: cartesian_meters
+lifts:
+  west: {x: 0, y: 0, yaw: 0, width: 2, depth: 2, level_doors: {L1: [d], L2: [d]}}
+levels:
+""" + "".join(
+    f"  L{n}:\n    vertices: [[0.2, 0, 0, ''], [5.2, 0, 0, room{n}]]\n"
+    "    lanes: [[0, 1, {bidirectional: [4, true]}]]\n"
+    for n in (1, 2, 3)
+)
+TOWER_NAV_GRAPH = "levels:\n" + "".join(
+    f"  L{n}:\n    vertices: [[0, 0, {{lift: west}}], [5, 0, {{name: room{n}}}]]\n"
+    "    lanes: [[0, 1, {}], [1, 0, {}]]\n"
+    for n in (1, 2)
+)
+
+
+@pytest.mark.parametrize("text", [TOWER, TOWER_NAV_GRAPH], ids=["building", "nav graph"])
+def test_a_lift_joins_the_levels_that_it_stops_at(text, tmp_path):
+    result = imported(tmp_path, text, pace=Pace(1, lift_time=40))
+    rides = {key for key, seconds in times(result.site).items() if seconds == 40}
+    assert rides == {("L1/0", "L2/0"), ("L2/0", "L1/0")}
+    assert [target.name for target in result.site.targets] == ["room1", "room2"]
+    assert result.lap_time == 100
+
+
+def test_lifts_need_a_ride_time_and_a_ride_time_needs_lifts(tmp_path):
+    assert "give --lift-time" in " ".join(imported(tmp_path, TOWER).notes)
+    assert "no lift has lanes" in refusal(imported, tmp_path, BUILDING, pace=Pace(1, lift_time=9))
