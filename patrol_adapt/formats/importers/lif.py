@@ -34,12 +34,13 @@ def read_lif(document: Fields, vehicle: str | None, level: str | None, join: boo
         for key in ("nodes", "edges", "stations")
     )
     vehicle = _choose_vehicle(edges, vehicle, graph.notes)
-    level_of = {node.required("nodeId", as_name): _level(node) for node in nodes}
+    level_of = {key: name for layout in layouts for key, name in _levels(layout).items()}
     levels = _choose_levels(Counter(level_of.values()), level, join, graph.notes)
     for node in nodes:
         properties = _properties(node, _NODE_TYPES, vehicle)
-        if properties is not None and _level(node) in levels:
-            parsed = _node(node, properties)
+        own_level = level_of[node.required("nodeId", as_name)]
+        if properties is not None and own_level in levels:
+            parsed = _node(node, properties, own_level)
             with errors_in(node.place):
                 graph.add_node(parsed)
     for edge in edges:
@@ -89,8 +90,14 @@ def _type(properties: Fields) -> str:
     return properties.optional("vehicleTypeId", as_name, "")
 
 
-def _level(node: Fields) -> str:
-    return node.optional("mapId", as_name, "")
+def _levels(layout: Fields) -> dict[str, str]:
+    """By node id. A node that names no map is on that of its layout's other nodes."""
+    maps = {
+        node.required("nodeId", as_name): node.optional("mapId", as_name, "")
+        for node in layout.entries("nodes")
+    }
+    usual = next(filter(None, maps.values()), layout.optional("layoutLevelId", as_name, ""))
+    return {key: name or usual for key, name in maps.items()}
 
 
 def _properties(entry: Fields, key: str, vehicle: str) -> Fields | None:
@@ -105,13 +112,13 @@ def _allows(properties: Fields) -> bool:
     return properties.part("loadRestriction").optional("unloaded", as_flag, True)
 
 
-def _node(node: Fields, properties: Fields) -> Node:
+def _node(node: Fields, properties: Fields, level: str) -> Node:
     return Node(
         id=node.required("nodeId", as_name),
         position=node.part("nodePosition").position(),
         name=node.optional("nodeName", as_name, ""),
         yaw=properties.optional("theta", as_number, None),
-        level=_level(node),
+        level=level,
     )
 
 

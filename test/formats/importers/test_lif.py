@@ -29,6 +29,10 @@ def test_another_vehicle_has_its_own_edges(tmp_path):
     assert times(site) == {("n3", "dock"): 8, ("dock", "n3"): 4}
 
 
+def test_a_node_that_names_no_map_stays_with_its_layout(tmp_path):
+    assert "dock" in imported(tmp_path, LIF.replace('"mapId": "hall", ', "", 1)).site.index
+
+
 def test_a_lift_time_joins_the_maps(tmp_path):
     seconds = times(imported(tmp_path, LIF, pace=Pace(1, lift_time=45)).site)
     assert seconds["n3", "n4"] == seconds["n4", "n3"] == 45
