@@ -56,6 +56,7 @@ class StateFile:
             raise InputError(f"{path}: another planner is using this state file") from None
 
     def close(self) -> None:
+        """Lets another planner use the file."""
         self._lock.close()
 
     def load(self, site: Site) -> PlannerState | None:
@@ -89,6 +90,7 @@ class StateFile:
 
 
 def load_state(path: str | Path) -> PlannerState:
+    """Reads a state file without locking it or comparing it with the site file."""
     with errors_in(path):
         try:
             fields = Fields(parse_json(read_text(path)))

@@ -18,6 +18,8 @@ class EdgeAction(enum.Enum):
 
 @dataclass(frozen=True)
 class EdgeChange:
+    """A closure, opening, new edge or new time, for both directions unless `one_way`."""
+
     action: EdgeAction
     origin: str
     destination: str
@@ -32,6 +34,7 @@ class CostChange:
 
 
 def apply_edge_changes(site: Site, changes: Iterable[EdgeChange]) -> Site:
+    """A copy of the site with all the changes, or InputError if one does not fit."""
     edges = dict(site.edge_by_key)
     for change in changes:
         forward, backward = (change.origin, change.destination), (change.destination, change.origin)
@@ -61,6 +64,7 @@ def _changed_edge(site: Site, key: EdgeKey, edge: Edge | None, change: EdgeChang
 
 
 def apply_cost_changes(site: Site, changes: Iterable[CostChange]) -> Site:
+    """A copy of the site with all the new costs, or InputError if one does not fit."""
     waypoints = list(site.waypoints)
     for change in changes:
         target = site.waypoint(change.target)

@@ -27,6 +27,7 @@ def require_non_negative(value: float, what: str) -> None:
 
 
 def require_chance(value: float, what: str) -> None:
+    """Refuses 0, and a chance too small to compute with."""
     if not 0 < value <= 1:
         raise InputError(f"{what} must be above 0 and at most 1, not {value:g}")
     if value < _SMALLEST_CHANCE:

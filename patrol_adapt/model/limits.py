@@ -12,6 +12,7 @@ MAX_ROUTES = 30_000_000  # targets x edges, for planning
 
 
 def require_table_fits(states: int, ticks: int) -> None:
+    """Refuses an evaluation whose table would take too much memory."""
     if states * ticks > MAX_TABLE_CELLS:
         raise InputError(
             f"{states} states x {ticks} ticks is past the table limit of {MAX_TABLE_CELLS:,} "

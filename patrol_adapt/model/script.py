@@ -35,6 +35,8 @@ class TimedChange:
 
 
 class ScriptPlayer:
+    """Tells which change of a script is due, as ROS time passes."""
+
     def __init__(self, script: Iterable[TimedChange]) -> None:
         self._waiting = deque(script)
         self._elapsed = 0.0
@@ -57,4 +59,5 @@ class ScriptPlayer:
         return None
 
     def mark_sent(self) -> None:
+        """Moves on from the change that is due."""
         self._waiting.popleft()

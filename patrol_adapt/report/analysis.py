@@ -21,6 +21,8 @@ from patrol_adapt.runtime.records import HoleRecord, Mode, PlanRecord, RobotRepo
 
 @dataclass(frozen=True)
 class Analysis:
+    """What a bag shows, and where the patrol broke its promise."""
+
     facts: Facts
     findings: Sequence[Finding]
 
@@ -37,6 +39,7 @@ class Analysis:
 
     @property
     def verdict(self) -> str:
+        """Whether the site was protected as promised, in words."""
         if self.as_promised is None:
             return "The bag holds too little to tell whether the site was protected."
         if self.as_promised:

@@ -15,6 +15,8 @@ from patrol_adapt.runtime.records import (
 
 
 class Commentary:
+    """Tells in words what the demo hears on the patrol's topics."""
+
     def __init__(self, script: Sequence[TimedChange], say: Callable[[str], None]) -> None:
         self.counter = EventCounter()
         self.reports: dict[str, RobotReport] = {}  # the newest of each robot

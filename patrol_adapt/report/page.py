@@ -52,6 +52,7 @@ def write_report(
 
 
 def report_page(analysis: Analysis, comparisons: Sequence[Comparison] = ()) -> str:
+    """The report as one HTML page that loads nothing and runs no script."""
     facts = analysis.facts
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',

@@ -11,6 +11,7 @@ PACKAGE = "patrol_msgs/msg"
 
 @cache
 def bundled_types() -> Typestore:
+    """The standard messages and ours, for bags that hold no definitions."""
     store = get_typestore(Stores.ROS2_HUMBLE)
     for path in sorted((Path(__file__).parent / "msg").glob("*.msg")):
         text = path.read_text(encoding="utf-8")

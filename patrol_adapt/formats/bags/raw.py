@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 
 class Channel(NamedTuple):
+    """A topic in a bag, with what is needed to decode its messages."""
+
     topic: str
     message_type: str
     definition: str = ""  # in the .msg format; empty when the bag has none
 
 
 class RawMessage(NamedTuple):
+    """A message that is still serialised."""
+
     channel: Channel
     log_time: int  # ns
     data: bytes
@@ -27,8 +31,10 @@ class Scan:
         self._is_wanted = is_wanted
 
     def wants(self, channel: Channel) -> bool:
+        """Notes that the bag has this topic, and tells whether to read its messages."""
         self.topics.add(channel.topic)
         return self._is_wanted(channel)
 
     def reach(self, log_time: int) -> None:
+        """Notes that the bag lasts at least until this time, in ns."""
         self.end_time = max(self.end_time, log_time)

@@ -31,6 +31,8 @@ Record = SiteRevision | PlanRecord | RobotReport | HoleRecord | PlannerHeartbeat
 
 
 class Entry(NamedTuple):
+    """A decoded message, and when it was recorded."""
+
     log_time: float  # s on the recorder's clock
     record: Record
 
@@ -65,6 +67,7 @@ class BagReader:
         return self._scan.end_time / messages.NANOSECONDS
 
     def entries(self) -> Iterator[Entry]:
+        """The patrol's messages as a stream, one file after another."""
         is_empty = True
         for number, file in enumerate(self._files):
             for raw in read_storage(file, self._scan):

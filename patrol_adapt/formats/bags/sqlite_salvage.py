@@ -21,6 +21,7 @@ def has_open_log(path: Path) -> bool:
 
 
 def salvage_sqlite(path: Path, scan: Scan) -> Iterator[RawMessage]:
+    """The wanted messages that a damaged or unclosed database still gives."""
     scan.is_damaged = has_open_log(path)
     address = f"{path.resolve().as_uri()}?{'mode=ro' if scan.is_damaged else 'immutable=1'}"
     try:

@@ -23,6 +23,8 @@ _DEPTH = 10
 
 
 class BagWriter:
+    """Writes serialised messages to a new rosbag2 folder, as MCAP."""
+
     def __init__(self, path: Path) -> None:
         if path.exists():
             raise InputError(f"{path}: it exists already; name a new folder for the bag")

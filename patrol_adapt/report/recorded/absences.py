@@ -11,6 +11,8 @@ _SHUTDOWN_SPREAD = 10.0  # s; the recorder may stop while some robots of a fleet
 
 @dataclass
 class Absence:
+    """A time during which a robot was off patrol."""
+
     robot: str
     reason: str
     start: float  # s; its last arrival
@@ -18,12 +20,15 @@ class Absence:
 
 
 class Attendance:
+    """Collects the robots' absences."""
+
     def __init__(self) -> None:
         self.absences: list[Absence] = []
         self._away: dict[str, tuple[Absence, float]] = {}  # with the time it was noticed
         self._last_arrivals: dict[str, float] = {}
 
     def note(self, tracker: RiskTracker) -> None:
+        """Opens, lengthens or ends each robot's absence, from what the tracker knows now."""
         for robot, track in tracker.tracks.items():
             if robot in self._away:
                 self._away[robot][0].end = tracker.now

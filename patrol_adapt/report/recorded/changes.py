@@ -49,6 +49,8 @@ class Change:
 
 
 class ChangeLog:
+    """Plays a bag to a monitor, and keeps each change with its recomputed and published risk."""
+
     def __init__(self) -> None:
         # A bag has no wall clock, so a silent robot is noticed by a move that does not end.
         self.monitor = Monitor(MonitorSettings(silence_timeout=math.inf), 0.0, self._add)

@@ -18,6 +18,7 @@ class Splicer:
         self._spliced_at = -math.inf
 
     def splice(self, record: Record) -> Record:
+        """The record with its stamp on a time line that does not jump back."""
         if isinstance(record, RobotReport):
             self._notice_jump(record)
         # Stamps from before the jump may still be on their way.

@@ -9,6 +9,8 @@ from patrol_adapt.runtime.records import SiteRevision
 
 @dataclass(frozen=True)
 class Figures:
+    """What one planner's answer to a change achieved."""
+
     peak_exposure: float
     protection: float  # in the long run
     kappa: float | None  # of the first switch; None for the patrol's start
@@ -16,6 +18,8 @@ class Figures:
 
 @dataclass(frozen=True)
 class Comparison:
+    """The recorded answer to one site revision, and the answer with other settings."""
+
     revision: SiteRevision
     recorded: Figures
     replanned: Figures

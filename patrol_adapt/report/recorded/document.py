@@ -14,6 +14,7 @@ Document = dict[str, object]
 
 
 def analysis_document(analysis: Analysis) -> Document:
+    """The object that `patrol analyze --json` prints."""
     facts = analysis.facts
     return {
         "as_promised": analysis.as_promised,
@@ -35,6 +36,7 @@ def analysis_document(analysis: Analysis) -> Document:
 
 
 def replan_document(comparisons: Sequence[Comparison]) -> list[Document]:
+    """The value of its key `replan`."""
     return [
         {
             "site_revision": each.revision.revision,

@@ -13,6 +13,7 @@ _ROUNDING = 1e-3  # share of the highest cost by which two figures may differ
 
 
 def find_faults(facts: Facts) -> list[Finding]:
+    """Every way in which the patrol did not keep to its figures."""
     checks = _closed_edges, _predictable, _gaps, _absences, _slow_edges, _plans, _understated
     return [finding for check in checks for finding in check(facts)]
 

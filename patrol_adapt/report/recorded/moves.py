@@ -26,6 +26,8 @@ class Drives:
 
 @dataclass
 class Fit:
+    """How well one robot's moves agree with its plans."""
+
     test: PredictabilityTest = field(default_factory=PredictabilityTest)
     checked: int = 0
     unchecked: int = 0  # its orders are not in the bag, or changed around the draw
@@ -35,6 +37,8 @@ class Fit:
 
 
 class MoveLog:
+    """Collects each edge's drives and each robot's draws from the reports."""
+
     def __init__(self) -> None:
         self.drives: defaultdict[EdgeKey, Drives] = defaultdict(Drives)
         self.fits: defaultdict[str, Fit] = defaultdict(Fit)

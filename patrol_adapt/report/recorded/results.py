@@ -19,6 +19,8 @@ _FIRST_DATE = 1e9  # s; an earlier stamp is simulated time, which starts at 0
 
 @dataclass(frozen=True)
 class TargetResult:
+    """How one target was visited."""
+
     target: Waypoint
     visits: Visits
     gap_chance: float  # that the plans leave its longest gap; an upper bound
@@ -26,6 +28,8 @@ class TargetResult:
 
 @dataclass(frozen=True)
 class Finding:
+    """One way in which the patrol did not keep to its figures."""
+
     kind: str
     subject: str  # the target, edge, robot or revision
     message: str
@@ -33,6 +37,8 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class Facts:
+    """All that was measured in a bag, before any of it is judged."""
+
     bag: str
     namespace: str
     site: Site  # as at the end
@@ -50,14 +56,17 @@ class Facts:
 
     @cached_property
     def weakest(self) -> Change | None:
+        """The change with the highest peak exposure."""
         return max(self.changes, key=lambda change: change.record.peak_exposure, default=None)
 
     @property
     def is_dated(self) -> bool:
+        """Whether the stamps are dates, as opposed to simulated time from 0."""
         return self.start >= _FIRST_DATE
 
     @property
     def overview(self) -> str:
+        """The site, the period and the counts, in one line."""
         counts = self.counts
         return (
             f"{self.site.name}, {duration(self.end - self.start)} from {self.when(self.start)}. "
@@ -70,12 +79,14 @@ class Facts:
         return [*(change.time for change in self.changes), self.end][1:]
 
     def when(self, time: float) -> str:
+        """A stamp in words."""
         if self.is_dated:
             return f"{datetime.fromtimestamp(time, timezone.utc):%Y-%m-%d %H:%M:%S} UTC"
         return f"t = {time:.0f} s"
 
 
 def duration(seconds: float) -> str:
+    """In words, in the unit that suits its length."""
     if seconds < 600:
         return f"{seconds:.1f} s"
     return f"{seconds / 60:.0f} min" if seconds < 7200 else f"{seconds / 3600:.1f} h"

@@ -32,6 +32,7 @@ class Table:
 
 
 def tables(analysis: Analysis, comparisons: Sequence[Comparison]) -> Iterator[Table]:
+    """The report's tables, in the order of the page."""
     facts, faults = analysis.facts, {(each.kind, each.subject) for each in analysis.findings}
     yield _changes(facts)
     if comparisons:
@@ -43,6 +44,8 @@ def tables(analysis: Analysis, comparisons: Sequence[Comparison]) -> Iterator[Ta
 
 
 def replan_table(comparisons: Sequence[Comparison]) -> Table:
+    """The recorded answers beside those of other settings."""
+
     def cells(figures: Figures) -> list[str]:
         kappa = NONE if figures.kappa is None else f"{figures.kappa:.2g}"
         return [kappa, f"{figures.peak_exposure:.1f}", f"{figures.protection:.1f}"]

@@ -34,6 +34,7 @@ def exposure_steps(facts: Facts) -> Iterator[tuple[float, float]]:
 
 
 def timeline_svg(facts: Facts) -> str:
+    """Exposure and changes over the bag's time, as an element for the page."""
     with house_style():
         figure = new_figure(*_SIZE)
         axes = figure.add_subplot()
