@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 from mcap.reader import make_reader
+from released.pins import pinned
+from released.test_commands import missing
 
 from patrol_adapt.cli.main import main
 
@@ -77,6 +79,7 @@ def test_the_demo_runs_through_three_changes_and_its_bag_gives_the_same_counts(
     assert (tmp_path / "out/demo/report.html").stat().st_size > 0
 
     live = json.loads((tmp_path / "out/demo/summary.json").read_text())
+    assert missing(pinned("commands")["demo"], live) == []
     assert live["updates"] >= 3
     assert live["closed_edge_entries"] == 0
     assert live["arrivals"] >= 10

@@ -13,7 +13,18 @@ from patrol_adapt.planning.elements import renamed
 from patrol_adapt.planning.kappa import choose_kappa
 from patrol_adapt.planning.planner import adapt_fleet, follow_up
 from patrol_adapt.sim.rivals import random_walk
-from support.small_sites import CASES, closing, example, grid, random_site, site_of, tour
+from support import enumeration
+from support.small_sites import (
+    CASES,
+    closing,
+    example,
+    grid,
+    random_site,
+    random_strategy,
+    randomly_changed,
+    site_of,
+    tour,
+)
 
 QUICK = Settings(memory=4, steps=150, seed=0)
 DOWNTOWN, OLD = example("downtown"), api.load_patrol(CASES / "downtown.json")
@@ -109,6 +120,21 @@ def test_a_follow_up_comes_only_for_a_worthwhile_gain():
     assert follow_up(site, stage.fleet, replace(QUICK, memory=1)) is None
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_each_stages_figures_match_path_enumeration(seed):
+    rng = random.Random(seed)
+    site = random_site(rng)
+    old, changed = random_strategy(site, rng), randomly_changed(site, rng)
+    for stage in api.adapt(site, old, changed, Settings(memory=2, steps=30, seed=seed)):
+        new, report = stage.fleet["robot"], stage.switch
+        phases = [(0, site, old, 1), (0, changed, new, stage.kappa)]
+        peak = max(enumeration.steals(phases, range(-8, 1)).values())
+        expected = peak, enumeration.floor(site, old, changed), enumeration.exposure(changed, new)
+        figures = report.peak_exposure, report.floor, stage.evaluation.exposure
+        assert figures == pytest.approx(expected, abs=1e-9)
+        site, old = changed, new
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_any_change_gives_sound_stages_or_a_clear_refusal(seed):
     rng = random.Random(seed)
@@ -126,8 +152,8 @@ def test_any_change_gives_sound_stages_or_a_clear_refusal(seed):
         assert "no robot can reach a loop" in stages
         return
     for stage in stages:
-        assert stage.switch.floor <= stage.switch.peak_exposure + 1e-9
-        assert stage.evaluation.exposure <= stage.switch.peak_exposure + 1e-9
+        exposure = api.evaluate(changed, stage.fleet).exposure
+        assert stage.evaluation.exposure == pytest.approx(exposure, abs=1e-9)
         for strategy in stage.fleet.values():
             assert len(strategy.closed_classes) == 1
             assert all(changed.is_open(a.waypoint, b.waypoint) for a, b, _ in strategy.moves())

@@ -3,6 +3,7 @@
 The test owns /clock, so a deadline passes only when the test lets time run.
 """
 
+import importlib
 import signal
 from types import SimpleNamespace
 
@@ -18,7 +19,8 @@ from support.dds import Network
 from support.robot_rig import RobotRig
 from support.yard import PLACES, only, story
 
-stand_in = pytest.importorskip("support.nav2_stand_in", reason="`make test` builds nav2_msgs")
+pytest.importorskip("nav2_msgs.action", reason="`make test` builds it")
+stand_in = importlib.import_module("support.nav2_stand_in")  # a fault in it must fail, not skip
 HAS_ERROR_CODES = hasattr(stand_in.NavigateToPose.Result, "error_code")
 NO_PATH, TF_ERROR = 208, 102
 
