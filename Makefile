@@ -25,7 +25,7 @@ CXX_SOURCES := $(KERNEL_SOURCES) $(wildcard benchmarks/*.cpp)
 # Folders count too, since removing a file changes nothing but its folder.
 INTERFACES := $(wildcard patrol_msgs/* patrol_msgs/*/*)
 
-.PHONY: setup demo test test-install test-gazebo bench lint clean afresh
+.PHONY: setup demo test test-install test-launch test-gazebo bench lint clean afresh
 .DELETE_ON_ERROR:
 
 setup: $(VENV)/.package $(VENV)/.interfaces
@@ -65,6 +65,9 @@ test: setup $(VENV)/.nav2_msgs
 
 test-install: setup
 	$(BIN)/python -m pytest test/install/*_checks.py
+
+test-launch: setup
+	$(BIN)/python -m pytest test/ros/launching/real_launch_checks.py
 
 test-gazebo: setup
 	test/gazebo/run

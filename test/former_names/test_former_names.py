@@ -17,7 +17,7 @@ RELEASED = {
 
 @pytest.mark.parametrize("module", RELEASED)
 def test_a_released_module_still_has_its_classes_and_functions(module):
-    if module.startswith("patrol_adapt.ros.launch_"):
+    if module == "patrol_adapt.ros.launch_actions":
         found = importlib.util.find_spec(module)  # importing it would need `launch`
         assert Path(found.origin).is_file()
     else:

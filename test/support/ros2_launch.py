@@ -1,17 +1,13 @@
 """Runs a launch file under the real `ros2 launch`, with stand-ins for other packages' programs."""
 
 import json
-import os
 import shutil
 import signal
 import sys
 from pathlib import Path
 
-import pytest
-
 from support.dds import NodeProcess
-
-LAUNCH_FILES = Path(__file__).parents[2] / "launch"
+from support.launches import LAUNCH_FILES, Prefix
 
 _STAND_IN = """#!{python}
 import json, os, signal, sys
@@ -23,19 +19,13 @@ signal.pause()
 """
 
 
-def skip_without_launch():
-    pytest.importorskip("launch_ros")
-    if not shutil.which("ros2"):
-        pytest.skip("needs the ros2 command", allow_module_level=True)
-
-
 class Launcher:
     def __init__(self, network):
+        assert shutil.which("ros2"), "source a ROS 2 that has `ros2 launch`"
         self.network = network
-        self.prefix = network.folder / "stand_ins"
+        self.prefix = Prefix(network.folder / "stand_ins")
         self.environment = dict(network.environment, PYTHONUNBUFFERED="1")
-        for variable, folder in ("AMENT_PREFIX_PATH", self.prefix), ("PATH", self.prefix / "bin"):
-            self.environment[variable] = f"{folder}{os.pathsep}{self.environment[variable]}"
+        self.environment |= self.prefix.before(self.environment)
 
     def start(self, name, *flags, **arguments):
         """`name` is one of ours, or a path."""
@@ -50,24 +40,15 @@ class Launcher:
 
     def stand_in(self, executable, package=None):
         """A program that only waits. Returns a function that waits for its pid and arguments."""
-        path = self.prefix / (f"lib/{package}" if package else "bin") / executable
         log = self.network.folder / f"{executable}.json"
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(_STAND_IN.format(python=sys.executable, log=str(log)))
-        path.chmod(0o755)
-        if package:
-            self.register(package)
+        text = _STAND_IN.format(python=sys.executable, log=str(log))
+        self.prefix.add_program(executable, package, text)
 
         def started():
             self.network.wait_for(log.exists, f"{executable} to start")
             return json.loads(log.read_text())
 
         return started
-
-    def register(self, package):
-        index = self.prefix / "share/ament_index/resource_index/packages"
-        index.mkdir(parents=True, exist_ok=True)
-        (index / package).touch()
 
     def close(self):
         for process in self.network.processes:

@@ -4,12 +4,11 @@ import atexit
 import posixpath
 import shutil
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-
-from launch import LaunchContext
-from launch.actions import DeclareLaunchArgument
+from typing import Any, Protocol
 
 from patrol_adapt.formats.fields import as_flag, as_number
 from patrol_adapt.model.errors import InputError, require_positive
@@ -60,23 +59,40 @@ _EVERYWHERE = (
 _LOG_LEVELS = "debug", "info", "warn", "error", "fatal"
 
 
-def declare(*names: str, **defaults: str) -> list[DeclareLaunchArgument]:
+def arguments_of(*names: str, **defaults: str) -> dict[str, Argument]:
     """The arguments of every launch file, those named, and those given another default."""
-    return [
-        DeclareLaunchArgument(
-            name,
-            default_value=defaults.get(name, ARGUMENTS[name].default),
-            description=argument.description,
-        )
+    return {
+        name: replace(argument, default=defaults.get(name, argument.default))
         for name, argument in ARGUMENTS.items()
         if name in (*_EVERYWHERE, *names, *defaults)
+    }
+
+
+def declarations(arguments: Mapping[str, Argument]) -> list[Any]:
+    """The arguments as actions. Nothing else in this file needs `launch`."""
+    from launch.actions import DeclareLaunchArgument
+
+    return [
+        DeclareLaunchArgument(name, default_value=each.default, description=each.description)
+        for name, each in arguments.items()
     ]
+
+
+def declare(*names: str, **defaults: str) -> list[Any]:
+    """Both steps at once, for a user's own launch file."""
+    return declarations(arguments_of(*names, **defaults))
+
+
+class Context(Protocol):
+    """The part of a LaunchContext that holds the arguments' values."""
+
+    launch_configurations: dict[str, str]
 
 
 class Values:
     """What the user gave. Each getter raises InputError for a value it cannot use."""
 
-    def __init__(self, context: LaunchContext) -> None:
+    def __init__(self, context: Context) -> None:
         self._given: dict[str, str] = dict(context.launch_configurations)
 
     def text(self, name: str) -> str:
