@@ -9,6 +9,8 @@ from pathlib import Path
 from support.dds import NodeProcess
 from support.launches import LAUNCH_FILES, Prefix
 
+# A shell's background job ignores SIGINT, and `launch` would inherit that and never stop.
+_HEEDING_SIGINT = "env", "--default-signal=INT"
 _STAND_IN = """#!{python}
 import json, os, signal, sys
 signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -31,7 +33,15 @@ class Launcher:
         """`name` is one of ours, or a path."""
         file = name if isinstance(name, Path) else LAUNCH_FILES / f"{name}.launch.py"
         # This Python can import the package under test. With -n, SIGINT is passed on.
-        command = [sys.executable, shutil.which("ros2"), "launch", "-n", file, *flags]
+        command = [
+            *_HEEDING_SIGINT,
+            sys.executable,
+            shutil.which("ros2"),
+            "launch",
+            "-n",
+            file,
+            *flags,
+        ]
         command += [f"{key}:={value}" for key, value in arguments.items()]
         log = self.network.folder / f"launch_{len(self.network.processes)}.log"
         process = NodeProcess(command, self.environment, log)
