@@ -46,7 +46,7 @@ def shared_files():
         (SHARE, ["package.xml"]),
         (f"{SHARE}/launch", files("launch/*.py")),
         (f"{SHARE}/config", files("config/*")),
-        (f"{SHARE}/examples", files("*", examples) + files("test/cases/downtown_*.yaml")),
+        (f"{SHARE}/examples", files("*", examples)),
         (f"{SHARE}/examples/gallery", files("gallery/*", examples)),
         (f"{SHARE}/examples/gallery/bag", files("test/fixtures/v1/bag/*")),
     ]

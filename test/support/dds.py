@@ -94,7 +94,7 @@ class Network:
         The LOCALHOST discovery range would turn Fast DDS's shared memory back on.
         """
         if "fastrtps" in rclpy.get_rmw_implementation_identifier():
-            profile = str(Path(__file__).with_name("udp_loopback.xml"))
+            profile = str(Path(__file__).parents[2] / "config/udp_loopback.xml")
             self.environment |= {
                 "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
                 "FASTDDS_DEFAULT_PROFILES_FILE": profile,
