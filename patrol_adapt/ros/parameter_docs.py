@@ -26,12 +26,24 @@ _COMMAND = "python -m patrol_adapt.ros.parameter_docs"
 _INTRODUCTION = f"""\
 # Parameters
 
+To change how a node behaves, put its parameters in a file. This one lets the robot drive faster and
+gives the planner more time for its first plan:
+
+```yaml
+/**:
+  ros__parameters:
+    max_speed: 0.8
+    plan_budget: 20.0
+```
+
+Pass the file to a [launch file](launch.md) as `params_file:=FILE`, or to a single node with
+`--ros-args --params-file FILE`. `config/` has a commented file of each node's defaults to copy.
+
 Each node reads its parameters once, at start. A value of the wrong type or out of range stops the
-node with one line that names it, and exit status 2. `config/` has a commented file of the defaults
-for each node. Copy one, edit it, and pass it with `--ros-args --params-file FILE`.
+node with one line that names it, and exit status 2.
 
 Wall time is real time. Other times are ROS time, which follows `/clock` under `use_sim_time`.
-`{_COMMAND}` writes this page and those files from the definitions.
+`{_COMMAND}` writes this page and `config/` from the definitions.
 """
 
 

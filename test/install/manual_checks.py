@@ -1,0 +1,58 @@
+"""The manual's examples, run as they are printed."""
+
+import json
+import re
+import sys
+
+import pytest
+
+from patrol_adapt import api
+from support.installs import run
+from support.manual import ROOT, blocks
+
+pytestmark = pytest.mark.timeout(1800)
+TUTORIAL = "docs/tutorial.md"
+
+
+@pytest.fixture(scope="module")
+def tutorial(tmp_path_factory):
+    """Its working folder and its output, after a run in what looks like a checkout."""
+    checkout = tmp_path_factory.mktemp("checkout")
+    (checkout / ".venv").symlink_to(sys.prefix)
+    (checkout / "patrol_adapt").symlink_to(ROOT / "patrol_adapt")
+    output = run("bash", "-ec", "".join(blocks(TUTORIAL, "sh")), cwd=checkout)
+    return checkout / "out/tutorial", output
+
+
+def test_the_tutorial_leaves_its_pictures_and_the_report(tutorial):
+    folder, _ = tutorial
+    for name in "site", "patrol", "switch":
+        assert (folder / f"{name}.png").read_bytes().startswith(b"\x89PNG")
+    assert json.loads((folder / "demo/summary.json").read_text())["updates"] >= 3
+    assert "jewels" in (folder / "report.html").read_text()
+
+
+def test_the_tutorial_closes_the_door_that_it_names(tutorial):
+    site = api.load_site(tutorial[0] / "closed.yaml")
+    closed = {edge.key for edge in site.edges if edge.closed}
+    assert closed == {("paintings", "jewels"), ("jewels", "paintings")}
+
+
+def test_the_tutorials_exposures_are_near_those_printed(tutorial):
+    line = r"exposure goes from ([\d.]+) to ([\d.]+) and"
+    shown, printed = (
+        [float(number) for number in re.search(line, text).groups()]
+        for text in ("".join(blocks(TUTORIAL, "text")), tutorial[1])
+    )
+    assert printed == pytest.approx(shown, abs=3)  # the search differs between processors
+
+
+def test_the_example_driver_visits_the_gallery(tmp_path):
+    program = blocks("docs/architecture.md", "python")[0]
+    visited = set(run(sys.executable, "-c", program, cwd=tmp_path).split())
+    assert {"jewels", "paintings"} <= visited
+
+
+def test_the_library_example_prints_a_protection(tmp_path):
+    program = blocks("docs/library.md", "python")[0]
+    assert float(run(sys.executable, "-c", program, cwd=tmp_path).split()[0]) > 0
