@@ -31,7 +31,7 @@ def tick_warnings(site: Site, patrol: Strategy | Fleet | None = None) -> list[st
         advice = loss or "A lower `tick` in the site gives tighter figures and slower planning."
         warnings.append(
             f"The tick of {site.tick:g} s {' and '.join(effects) or 'rounds times'}, so exposure "
-            f"is overstated. {advice}"
+            f"may be overstated. {advice}"
         )
     counted = site.most_attack_ticks * site.tick
     if site.longest_attack_time >= counted + site.tick:

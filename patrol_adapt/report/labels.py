@@ -13,7 +13,6 @@ from patrol_adapt.model.site import Point
 from patrol_adapt.report.figures import INK, literal
 
 _MOST_LABELS = 170
-_MOST_LETTERS = 40
 _SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.7}
 
@@ -39,7 +38,7 @@ def place_labels(
     dots = centres  # a label that is nearer to another dot than to its own would mislead
     halves = np.array([[0.8 * marker.clearance] * 2 for marker in markers])
     left, right = axes.bbox.intervalx * 72 / axes.figure.dpi
-    for label in map(_shortened, labels[:_MOST_LABELS]):
+    for label in labels[:_MOST_LABELS]:
         half = _half_extent(label)
         gaps = [label.clearance + 1.5 if 0 in side else 0.85 * label.clearance for side in _SIDES]
         offsets = np.array(_SIDES) * (half + np.array(gaps)[:, None])
@@ -71,14 +70,6 @@ def place_labels(
             bbox=_BACKING,
             zorder=7,
         )
-
-
-def _shortened(label: Label) -> Label:
-    """Names often differ only at one end, so the middle goes."""
-    if len(label.text) <= _MOST_LETTERS:
-        return label
-    kept = _MOST_LETTERS // 2
-    return label._replace(text=f"{label.text[:kept]}…{label.text[1 - kept :]}")
 
 
 def _half_extent(label: Label) -> NDArray[np.float64]:

@@ -19,6 +19,7 @@ LOOKS_NUMERIC = re.compile(r"[-+−]?[.,]?\d[\d.,]*([eE][-+]?\d+)?")
 COMMENT_MARKS = ("#", "//")
 
 _DELIMITERS = ",;\t| "
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
 _MOST_TITLE_ROWS = 100
 _ASK_FOR_HEADER = "add a header row such as name,x,y (metres)"
 
@@ -31,13 +32,17 @@ class Row(NamedTuple):
     @property
     def is_marked(self) -> bool:
         """Whether it begins as a comment does."""
-        return self.cells[0].startswith(COMMENT_MARKS)
+        return is_comment(self.cells[0])
 
 
 @dataclass(frozen=True)
 class Header:
     delimiter: str
     row: Row  # on line 0 if the file has none, and these are the columns that it seems to have
+
+
+def is_comment(cell: str) -> bool:
+    return cell.startswith(COMMENT_MARKS) and not _SPREADSHEET_ERROR.fullmatch(cell)
 
 
 def read_rows(text: str, delimiter: str) -> Iterator[Row]:
@@ -61,13 +66,13 @@ def written_header(text: str) -> Header | None:
         rows = list(islice(read_rows(text, delimiter), _MOST_TITLE_ROWS))
         for number, row in enumerate(rows):
             below = next((each for each in rows[number + 1 :] if not each.is_marked), None)
-            is_comment = row.is_marked and row.cells[0] != "#"
+            is_remark = row.is_marked and row.cells[0] != "#"
             if delimiter == " " and row.cells[0] in COMMENT_MARKS and below:
-                is_comment = len(below.cells) != len(row.cells)
-                row = Row(row.line, row.cells[is_comment:], row.width - is_comment)
+                is_remark = len(below.cells) != len(row.cells)
+                row = Row(row.line, row.cells[is_remark:], row.width - is_remark)
             columns = {column_of(cell) or "" for cell in row.cells if not cell.endswith(":")}
-            if position_columns(columns) and (not is_comment or _heads(row, below)):
-                found.append((is_comment, Header(delimiter, row)))
+            if position_columns(columns) and (not is_remark or _heads(row, below)):
+                found.append((is_remark, Header(delimiter, row)))
     return min(found, key=lambda each: each[0])[1] if found else None
 
 
@@ -85,7 +90,8 @@ def assumed_header(text: str) -> Header:
     for delimiter in _DELIMITERS:
         plain = (row.cells for row in read_rows(text, delimiter) if not row.is_marked)
         rows = list(islice(plain, limits.MAX_WAYPOINTS))
-        names = int(not all(LOOKS_NUMERIC.fullmatch(cells[0]) for cells in rows))
+        # One word among numbers is a faulty x, and taking it for a name would shift every column.
+        names = int(sum(not LOOKS_NUMERIC.fullmatch(cells[0]) for cells in rows) > len(rows) / 2)
         numbers = [cells[names:] for cells in rows]
         widths = set(map(len, numbers))
         is_numeric = all(LOOKS_NUMERIC.fullmatch(cell) for cells in numbers for cell in cells)

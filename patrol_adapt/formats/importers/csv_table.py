@@ -1,17 +1,19 @@
 """CSV as spreadsheets save it: any common delimiter, title rows, and either decimal mark."""
 
 import difflib
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from patrol_adapt.formats.fields import as_number, require_at_most
+from patrol_adapt.formats.fields import as_number, is_number, require_at_most
 from patrol_adapt.formats.importers.column_names import UNITS, column_of, word_and_unit
 from patrol_adapt.formats.importers.csv_header import (
     LOOKS_NUMERIC,
     Row,
     assumed_header,
+    is_comment,
     read_rows,
     written_header,
 )
@@ -21,13 +23,15 @@ from patrol_adapt.model.errors import InputError
 
 LABELS = ("name", "id")
 
-# A fault in one of these refuses the file. Any other column is left out if it cannot be read.
+# A fault in one of these refuses the file. In any other column, the cell is left out.
 _ESSENTIAL = (*LABELS, "x", "y", "cost", "attack_time", "detection", "dwell")
 _NOT_MISSPELT = ("direction", "description")
 _LABEL_WORDS = re.compile(
     r"^(waypoint|wp|point|node|goal|pose|target|station|room|table|site|row)?"
     r"(id|idx|index|no|nr|num|number|seq|sequence|name|label)?$"
 )
+_TOTAL = re.compile(r"\b(tota|sum|somm|gesamt)", re.IGNORECASE)
+_WHOLE = re.compile(r"(\d+)([.,]0{1,2})?")  # a spreadsheet may write 3 as 3.0
 _MAYBE_THOUSANDS = re.compile(r"[-+−]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -45,6 +49,7 @@ class WaypointTable:
         self.columns = _columns(self.header)
         self.rows: list[tuple[int, list[str]]] = []  # each with its line
         self.commented_lines: list[int] = []  # those that look like waypoints
+        self.has_totals = False  # in a last row, which is left out
         self._take_rows(text, header.delimiter)
         self._leave_out_unusable_columns()
         self.guessed_labels = self._guess_labels()  # the headings, by what they were taken for
@@ -59,7 +64,15 @@ class WaypointTable:
 
     def text(self, cells: Sequence[str], key: str) -> str:
         """Empty for an absent column."""
-        return _cell(cells, self.columns[key].index) if key in self.columns else ""
+        cell = _cell(cells, self.columns[key].index) if key in self.columns else ""
+        whole = _WHOLE.fullmatch(cell) if key == "id" else None
+        return whole[1] if whole else cell
+
+    def is_unreadable(self, cells: Sequence[str], key: str) -> bool:
+        """Whether a column that the site can do without has something other than a number."""
+        cell = self.text(cells, key)
+        is_needed = key in (*_ESSENTIAL, "latitude", "longitude")
+        return bool(cell) and not is_needed and not LOOKS_NUMERIC.fullmatch(cell)
 
     def number(self, cells: Sequence[str], key: str) -> float | None:
         """None for an empty cell or an absent column."""
@@ -80,16 +93,33 @@ class WaypointTable:
         wanted = (row for row in below if row.cells != self.header.cells and not _is_remark(row))
         rows = list(islice(wanted, limits.MAX_WAYPOINTS + 1))
         require_at_most(len(rows), limits.MAX_WAYPOINTS, "or more rows")
+        self.has_totals = self._ends_in_totals(rows)
+        rows = rows[:-1] if self.has_totals else rows
         # A waypoint may be called #3, but among rows 1, 2 and 4 that one is commented out.
         is_numbered = any(LOOKS_NUMERIC.fullmatch(row.cells[0]) for row in rows)
         for row in rows:
+            name = self.text(row.cells, "name")
             is_name = not is_numbered and re.fullmatch(r"#\d+", row.cells[0])
-            if not row.is_marked or is_name:
+            if (is_name or not row.is_marked) and (not is_comment(name) or name[1:].isdigit()):
                 self._check_width(row)
                 _check_quotes(row, delimiter)
                 self.rows.append((row.line, row.cells))
             else:
                 self.commented_lines.append(row.line)
+
+    def _ends_in_totals(self, rows: Sequence[Row]) -> bool:
+        """A spreadsheet's last row may hold the columns' sums, which is no place for a robot."""
+        if len(rows) < 3 or not any(_TOTAL.search(cell) for cell in rows[-1].cells):
+            return False
+
+        def add_up(parts: Sequence[Row], axis: str) -> bool:
+            cells = (self.text(row.cells, axis).replace(",", ".") for row in parts)
+            *values, total = (as_number(c, axis) if is_number(c) else math.nan for c in cells)
+            return abs(sum(values) - total) < 0.1
+
+        axes = position_columns(self.columns) or ()
+        in_use = [*(row for row in rows[:-1] if not row.is_marked), rows[-1]]
+        return any(all(add_up(parts, axis) for axis in axes) for parts in (rows, in_use))
 
     def _check_width(self, row: Row) -> None:
         """Empty headings may have cells, unless those seem pushed there by a decimal comma."""
@@ -106,7 +136,7 @@ class WaypointTable:
     def _leave_out_unusable_columns(self) -> None:
         axes = position_columns(self.columns) or ()
         for key, column in list(self.columns.items()):
-            is_numeric = all(LOOKS_NUMERIC.fullmatch(c) for c in self._cells(column.index) if c)
+            is_numeric = any(map(LOOKS_NUMERIC.fullmatch, self._cells(column.index)))
             is_spare = key in ("x", "y", "latitude", "longitude")
             is_height = key == "z" and "qw" not in self.columns
             if key not in axes and (is_spare or is_height or not (is_numeric or key in _ESSENTIAL)):
@@ -120,7 +150,7 @@ class WaypointTable:
             filled = [cell for cell in cells if cell]
             is_likely = index == 0 or (heading and _LABEL_WORDS.match(word_and_unit(heading)[0]))
             if is_likely and self._is_unused(index) and 0 < len(filled) == len(set(filled)):
-                key = "id" if all(cell.isdigit() for cell in filled) else "name"
+                key = "id" if all(map(_WHOLE.fullmatch, filled)) else "name"
                 if key not in self.columns and (key == "id" or not _count_numbers(filled)):
                     self.columns[key], guessed[key] = Column(index), self._title(index)
         return guessed

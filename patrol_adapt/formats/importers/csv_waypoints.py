@@ -1,7 +1,5 @@
 """A CSV file with one waypoint in each row."""
 
-import math
-import re
 from collections.abc import Sequence
 
 from patrol_adapt.formats.fields import as_name
@@ -11,14 +9,17 @@ from patrol_adapt.formats.importers.waypoint_list import Entry, add_entries, pos
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
 
-_TOTAL = re.compile(r"\b(tota|sum|somm|gesamt)", re.IGNORECASE)
 
 
 def read_csv_waypoints(text: str) -> SourceGraph:
     table = WaypointTable(text)
     graph = SourceGraph("CSV waypoint list")
     add_entries(graph, [_entry(table, *row) for row in table.rows])
-    _drop_totals(graph)
+    if table.has_totals:
+        graph.notes.append("Dropped the last row, which holds the columns' totals.")
+    for key in table.columns:
+        if faulty := [str(line) for line, cells in table.rows if table.is_unreadable(cells, key)]:
+            graph.notes.append(f"Ignored {key} on line {some_of(faulty)}, where it is no number.")
     if not table.has_header:
         graph.notes.append(f"Found no header, and took the columns as {', '.join(table.columns)}.")
     for key, title in table.guessed_labels.items():
@@ -30,21 +31,11 @@ def read_csv_waypoints(text: str) -> SourceGraph:
     return graph
 
 
-def _drop_totals(graph: SourceGraph) -> None:
-    """A spreadsheet's last row may hold the columns' sums, which is no place to send a robot."""
-    if len(graph.nodes) < 3:
-        return
-    *others, last = graph.nodes.values()
-    sums = [sum(node.position[axis] for node in others) for axis in (0, 1)]
-    if _TOTAL.search(f"{last.name} {last.id}") and math.dist(sums, last.position) < 0.1:
-        del graph.nodes[last.id]
-        graph.notes.append("Dropped the last row, which holds the columns' totals.")
-
-
 def _entry(table: WaypointTable, line: int, cells: Sequence[str]) -> Entry:
     place = f"line {line}"
     with errors_in(place):
-        values = {key: table.number(cells, key) for key in table.columns if key not in LABELS}
+        keys = [k for k in table.columns if k not in LABELS and not table.is_unreadable(cells, k)]
+        values = {key: table.number(cells, key) for key in keys}
         numbers = {key: number for key, number in values.items() if number is not None}
         if not position_columns(numbers):
             axes = " or ".join(position_columns(table.columns) or ())

@@ -16,6 +16,7 @@ from patrol_adapt.model.site import Point
 Corners = tuple[Point, ...]
 
 _SAMPLES_PER_CELL = 8
+_GLANCE = 32  # samples; most blocked lines show it at this spacing already
 _TILE = 256  # cells on a side
 _ALL_NEIGHBOURS = np.ones((3, 3), dtype=bool)
 _NEXT_CELLS = [(0, 0), (0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (1, -1), (-1, 1), (-1, -1)]
@@ -93,10 +94,14 @@ class FreeSpace:
 
     def _is_clear(self, start: NDArray[np.float64], end: NDArray[np.float64]) -> bool:
         """The cell at either end is exempt, since a waypoint may stand beside its foothold."""
-        shares = np.linspace(0, 1, 2 + int(_SAMPLES_PER_CELL * np.abs(end - start).max()))
-        cells = np.rint(start + shares[:, None] * (end - start)).astype(int)
-        blocked = cells[~self._passable[cells[:, 0], cells[:, 1]]]
-        return bool(((blocked == cells[0]).all(axis=1) | (blocked == cells[-1]).all(axis=1)).all())
+        steps = 1 + int(_SAMPLES_PER_CELL * np.abs(end - start).max())
+        for stride in (_GLANCE, 1):
+            shares = np.arange(0, steps + 1, stride) / steps
+            cells = np.rint(start + shares[:, None] * (end - start)).astype(int)
+            blocked = cells[~self._passable[cells[:, 0], cells[:, 1]]]
+            if ((blocked != np.rint(start)).any(1) & (blocked != np.rint(end)).any(1)).any():
+                return False
+        return True
 
     def _foothold(self, point: Point) -> Cell | None:
         """The point's own cell if the robot fits there, or else one that touches it."""

@@ -8,7 +8,7 @@ from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import require_non_negative
 from patrol_adapt.model.site import DEFAULT_FRAME
 
-_LINES = ("LineString", "MultiLineString")
+_LINES = ("linestring", "multilinestring")
 _USUAL_FRAME = re.compile(r"(\w+/)*(map|odom|world|utm|earth)")
 
 
@@ -18,8 +18,8 @@ def read_nav2_route(document: Fields) -> SourceGraph:
         Fields(entry, f"feature {number}")
         for number, entry in enumerate(document.required("features", as_list), start=1)
     ]
-    points = [feature for feature in features if _kind(feature) == "Point"]
-    lines = [feature for feature in features if _kind(feature) in _LINES]
+    points = [feature for feature in features if _kind(feature) == "point"]
+    lines = [feature for feature in features if _is_edge(feature)]
     # Points drawn in a GIS need no ids, as long as no edge refers to them.
     has_ids = lines or any(_part(p, "properties").mapping.get("id") is not None for p in points)
     for number, feature in enumerate(points, start=1):
@@ -58,8 +58,14 @@ def _part(fields: Fields, key: str) -> Fields:
     return Fields(value if isinstance(value, dict) else {})
 
 
-def _kind(feature: Fields) -> object:
-    return _part(feature, "geometry").mapping.get("type")
+def _kind(feature: Fields) -> str:
+    return str(_part(feature, "geometry").mapping.get("type")).strip().lower()
+
+
+def _is_edge(feature: Fields) -> bool:
+    """An edge's geometry is never used, so its ends are enough to know it by."""
+    has_ends = _part(feature, "properties").mapping.get("startid") is not None
+    return _kind(feature) in _LINES or (has_ends and _kind(feature) != "point")
 
 
 def _as_id(value: object, what: str) -> str:

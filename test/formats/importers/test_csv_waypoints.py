@@ -67,10 +67,12 @@ def test_columns_describe_targets(tmp_path):
         ("x,y,detection\n0,0,90\n1,1,90", "line 2: detection must be above 0 and at most 1"),
         ("1,2,3\n4,5,6", "header row such as name,x,y"),
         ("0,1.5,2\n1,4.5,0\n2,3,3", "may be an id or x; add a header row"),
+        ("n/a,0,0\n8.5,1,1.5\n8,6,3", "header row such as name,x,y"),
+        ("x,y\n#DIV/0!,0\n1,1\n2,0", "line 2: x must be a number"),
         ("x,y\n1,2", "has 1 waypoint; a patrol needs two"),
         ("x,y\n" + "1,2\n" * 10_001, "past the limit"),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_refusals(text, cause, tmp_path):
     assert cause in refusal(imported, tmp_path, text)
@@ -91,6 +93,11 @@ def test_a_commented_row_is_no_waypoint(row, tmp_path):
         ("Table,x,y\nwindow,0,0\nbar,4,0", ["window", "bar"]),
         ("x,y,Goal No\n0,0,7\n4,0,5", ["7", "5"]),
         (",x,y\n0,0,0\n1,4,0", ["0", "1"]),
+        ("Waypoint Index,x,y\n0.0,0,0\n1.0,4,0", ["0", "1"]),
+        ("Waypoint Index,x,y\n0,1,1\n1,4,0\nTotal,5,1", ["0", "1"]),
+        ("name,x,y\na,1,1\n# b,9,9\nc,4,0\nTotal,14,10", ["a", "c"]),
+        ("name,x,y\na,1,1\nc,4,0\nsummit,3,3", ["a", "c", "summit"]),
+        ("x,y,name\n1,1,a\n9,9,# b\n4,0,#3", ["a", "#3"]),
         ("# x, y, yaw\n0,0,0\n4,0,1", ["1", "2"]),
     ],
 )
@@ -112,3 +119,9 @@ def test_names_and_ids_are_found_under_any_heading(text, names, tmp_path):
 )
 def test_keeps_headings(text, tmp_path):
     assert imported(tmp_path, text).site.waypoint("2").yaw == pytest.approx(1.5708, abs=1e-4)
+
+
+def test_one_unreadable_cell_does_not_cost_the_other_rows_their_waits(tmp_path):
+    result = imported(tmp_path, "x,y,wait (min)\n0,0,forever\n4,0,0.5")
+    assert [waypoint.dwell for waypoint in result.site.waypoints] == [0, 30]
+    assert "Ignored wait on line 2, where it is no number." in result.notes

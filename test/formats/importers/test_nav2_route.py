@@ -103,3 +103,8 @@ def test_a_layouts_name_does_not_become_the_frame(name, tmp_path):
 def test_points_alone_need_no_ids(tmp_path):
     text = route_graph(PAIR, []).replace('"id"', '"fid"')
     assert positions(imported(tmp_path, text).site) == {"1": (0, 0), "2": (10, 0)}
+
+
+def test_an_edge_is_known_by_its_ends_whatever_its_geometry(tmp_path):
+    text = ROUTE_GRAPH.replace('{"type": "MultiLineString"}', "null", 1)
+    assert imported(tmp_path, text).site == imported(tmp_path, ROUTE_GRAPH).site
