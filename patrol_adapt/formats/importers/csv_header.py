@@ -20,6 +20,7 @@ COMMENT_MARKS = ("#", "//")
 
 _DELIMITERS = ",;\t| "
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A")
+_BEFORE_REMARK = re.compile(r"(\S+)\s+(#(?!\d)|//)")
 _MOST_TITLE_ROWS = 100
 _ASK_FOR_HEADER = "add a header row such as name,x,y (metres)"
 
@@ -50,13 +51,23 @@ def read_rows(text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
-            cells = [cell.strip() for cell in row]
+            cells = _without_remark([cell.strip() for cell in row], delimiter)
+            width = len(cells)
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                yield Row(reader.line_num, cells, len(row))
+                yield Row(reader.line_num, cells, width)
     except csv.Error as error:
         raise InputError(f"line {reader.line_num}: not valid CSV: {error}") from None
+
+
+def _without_remark(cells: list[str], delimiter: str) -> list[str]:
+    """A comment may follow a row's last number. #3 is a name."""
+    for index, cell in enumerate(cells[1:], start=1):
+        rest = " ".join(cells[index : index + 2]) if delimiter == " " else cell
+        if (match := _BEFORE_REMARK.match(rest)) and LOOKS_NUMERIC.fullmatch(match[1]):
+            return [*cells[:index], match[1]]
+    return cells
 
 
 def written_header(text: str) -> Header | None:

@@ -15,7 +15,8 @@ _ABOUT_WAYPOINTS = re.compile(
     r"point|wp|goal|pose|position|route|path|patrol|location|place|target|station|room|coord|node",
     re.IGNORECASE,
 )
-_ABOUT_SHAPES = re.compile(r"footprint|obstacle|polygon|wall|bound|verts|covariance", re.IGNORECASE)
+_ABOUT_SHAPES = re.compile(r"footprint|obstacle|polygon|wall|bound|verts", re.IGNORECASE)
+_ABOUT_ERRORS = re.compile(r"tolerance|covariance", re.IGNORECASE)
 _SURELY_WAYPOINTS = re.compile(r"waypoint|patrol", re.IGNORECASE)
 _WIDTH_BY_ENDING = {"xy": 2, "xyz": 3, "xyyaw": 3, "xytheta": 3}
 _FLAT_WIDTHS = (2, 3, 4, 7)
@@ -67,7 +68,7 @@ def _names_waypoints(keys: Sequence[str]) -> bool:
 
 def _names_something_else(key: str) -> bool:
     is_shape = _ABOUT_SHAPES.search(key) and not _SURELY_WAYPOINTS.search(key)
-    return bool(is_shape or EDGES_KEY.fullmatch(word_and_unit(key)[0]))
+    return bool(is_shape or _ABOUT_ERRORS.search(key) or EDGES_KEY.fullmatch(word_and_unit(key)[0]))
 
 
 def _are_waypoints(

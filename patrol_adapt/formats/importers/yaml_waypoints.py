@@ -1,5 +1,6 @@
 """Waypoints in YAML or JSON, as people write them by hand and as RViz saves them."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 from patrol_adapt.formats.fields import Fields, as_name, as_number, is_number, require_at_most
@@ -15,6 +16,7 @@ from patrol_adapt.model import limits
 from patrol_adapt.model.errors import InputError
 
 _LABELS = ("name", "id")
+_FRAME_KEY = re.compile(r"(waypoints?|goals?|map|global)?frame(id)?")
 _POINT_KEYS = ("position", "translation", "xyz", "point")
 _OPTIONAL = ("yaw", "wait", "z", "qx", "qy", "qz", "qw")  # left out where they are no numbers
 
@@ -35,7 +37,7 @@ def read_yaml_waypoints(document: object, selected: str | None = None) -> Source
     graph.notes.append(_what_was_taken(chosen, entries, columns))
     add_entries(graph, entries)
     _add_own_edges(graph, chosen, entries)
-    usual = settings.get("frameid") or settings.get("frame")
+    usual = next((value for key, value in settings.items() if _FRAME_KEY.fullmatch(key)), "")
     usual = usual if isinstance(usual, str) else ""
     if graph.is_in_degrees:
         origin = raw_entry(settings.get("datum") or settings.get("origin"), 0).values

@@ -111,6 +111,8 @@ def test_names_and_ids_are_found_under_any_heading(text, names, tmp_path):
         "0.5,2,0\n4,0,1.5708",
         "0,8,0.3\n-6,1.5,1.5708",
         "0.5 2 0\n4 0 90",
+        "0.5 2 0  #top left\n4 0 90 # 2 m on",
+        "x,y,yaw\n0.5,2,0 # left, by the door\n4,0,90",
         "0.5,2,0,1\n4,0,0.70711,0.70711",
         "0.5,2,0,0,0,0,1\n4,0,0,0,0,0.70711,0.70711",
         "x,y,Heading (deg),,\n0.5,2,0,,\n4,0,90,a,b",

@@ -116,6 +116,12 @@ def test_says_which_list_it_took_and_takes_another_on_request(tmp_path):
     assert "has day_route, night_route" in refusal(imported, tmp_path, text, select="dusk")
 
 
+def test_tolerances_are_no_places(tmp_path):
+    text = "waypoint_tolerance: {a: [1, 2], b: [2, 1]}\nwaypoints: {a: [0, 0], b: [4, 0]}\n"
+    site = imported(tmp_path, text + "waypoint_frameid: odom").site
+    assert (positions(site), site.frame) == ({"a": (0, 0), "b": (4, 0)}, "odom")
+
+
 def test_a_route_may_return_to_its_start(tmp_path):
     text = listed("  - [{n}, {x}, {y}]") + "  - [gate, 0.5, -1]"
     assert list(imported(tmp_path, text).site.index) == NAMES
