@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
+from statistics import mode
 from typing import NamedTuple
 
 from patrol_adapt.formats.fields import as_number
@@ -98,17 +99,25 @@ def _heads(comment: Row, below: Row | None) -> bool:
 
 def assumed_header(text: str) -> Header:
     """For a file of two or more numbers a row, perhaps after a name."""
+    odd_lines = []
     for delimiter in _DELIMITERS:
-        plain = (row.cells for row in read_rows(text, delimiter) if not row.is_marked)
+        plain = (row for row in read_rows(text, delimiter) if not row.is_marked)
         rows = list(islice(plain, limits.MAX_WAYPOINTS))
         # One word among numbers is a faulty x, and taking it for a name would shift every column.
-        names = int(sum(not LOOKS_NUMERIC.fullmatch(cells[0]) for cells in rows) > len(rows) / 2)
-        numbers = [cells[names:] for cells in rows]
-        widths = set(map(len, numbers))
-        is_numeric = all(LOOKS_NUMERIC.fullmatch(cell) for cells in numbers for cell in cells)
-        if is_numeric and len(widths) == 1 and min(widths) >= 2:
+        names = int(sum(not LOOKS_NUMERIC.fullmatch(row.cells[0]) for row in rows) > len(rows) / 2)
+        numbers = [row.cells[names:] for row in rows]
+        widths = [len(c) if all(map(LOOKS_NUMERIC.fullmatch, c)) else 0 for c in numbers]
+        usual = mode(widths or [0])
+        odd = [row.line for row, width in zip(rows, widths, strict=True) if width != usual]
+        if usual >= 2 and not odd:
             headings = ["name"] * names + _number_columns(numbers, delimiter)
             return Header(delimiter, Row(0, headings, len(headings)))
+        odd_lines += odd if usual >= 2 else []
+    if odd_lines:
+        raise InputError(
+            f"line {odd_lines[0]} is neither a header with x and y nor a row of numbers like the "
+            f"others; mend it, or {_ASK_FOR_HEADER}"
+        )
     raise InputError(
         "the format is not recognised; `patrol import` reads waypoints in YAML or JSON, Nav2 route "
         "GeoJSON, Open-RMF YAML, LIF, tmap2, patrolling_sim .graph, and CSV with a header row "

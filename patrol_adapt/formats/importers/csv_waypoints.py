@@ -10,7 +10,6 @@ from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
 
 
-
 def read_csv_waypoints(text: str) -> SourceGraph:
     table = WaypointTable(text)
     graph = SourceGraph("CSV waypoint list")

@@ -67,7 +67,7 @@ def test_columns_describe_targets(tmp_path):
         ("x,y,detection\n0,0,90\n1,1,90", "line 2: detection must be above 0 and at most 1"),
         ("1,2,3\n4,5,6", "header row such as name,x,y"),
         ("0,1.5,2\n1,4.5,0\n2,3,3", "may be an id or x; add a header row"),
-        ("n/a,0,0\n8.5,1,1.5\n8,6,3", "header row such as name,x,y"),
+        ("n/a,0,0\n8.5,1,1.5\n8,6,3", "line 1 is neither a header with x and y nor a row"),
         ("x,y\n#DIV/0!,0\n1,1\n2,0", "line 2: x must be a number"),
         ("x,y\n1,2", "has 1 waypoint; a patrol needs two"),
         ("x,y\n" + "1,2\n" * 10_001, "past the limit"),
