@@ -42,6 +42,7 @@ def is_number(value: object) -> bool:
 
 
 def as_number(value: object, what: str) -> float:
+    """A finite number, from one or from its text. `what` names the value in a refusal."""
     if isinstance(value, str):
         spelt = value.strip().replace("−", "-")
         if not _NUMBER.fullmatch(spelt):
@@ -102,6 +103,7 @@ def as_point(value: object, what: str) -> Point:
 
 
 def require_at_most(count: int, limit: int, what: str) -> None:
+    """Raises InputError when a site has more of something than the limit allows."""
     if count > limit:
         raise InputError(f"{count} {what} is past the limit of {limit}; split the site")
 

@@ -101,6 +101,7 @@ def site_to_document(site: Site) -> dict[str, object]:
 
 
 def default_tick(waypoints: Mapping[str, Waypoint], edges: Sequence[Edge]) -> float:
+    """The tick, in seconds, of a site whose file gives none."""
     attack_times = [w.attack_time for w in waypoints.values() if w.attack_time is not None]
     travel_times = [edge.time + waypoints[edge.origin].dwell for edge in edges]
     return choose_tick(travel_times, attack_times, len(waypoints)) if attack_times else 1.0

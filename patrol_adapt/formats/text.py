@@ -52,6 +52,7 @@ def _read_bytes(path: Path) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
+    """A file's text with plain line ends. A byte-order mark overrules `encoding`."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_encoding(data)
     try:

@@ -16,6 +16,8 @@ SOLE_ROBOT = "robot"  # the name of a robot that patrols alone, unless the user 
 
 
 class State(NamedTuple):
+    """Where a robot is, and the memory element by which it remembers its past."""
+
     waypoint: str
     memory: int
 
@@ -24,6 +26,8 @@ class State(NamedTuple):
 
 
 class Move(NamedTuple):
+    """One drive, from a state to the next."""
+
     origin: State
     destination: State
 
@@ -88,6 +92,7 @@ Fleet = Mapping[str, Strategy]  # by robot name
 
 
 def as_fleet(patrol: Strategy | Fleet) -> Fleet:
+    """A lone strategy as a fleet of one."""
     return {SOLE_ROBOT: patrol} if isinstance(patrol, Strategy) else patrol
 
 

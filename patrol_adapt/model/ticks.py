@@ -19,10 +19,12 @@ _LONG_ATTACK_CELLS = 4_000_000  # waypoints x ticks
 
 
 def travel_ticks(seconds: float, tick: float) -> int:
+    """Rounded up, so that the model is never quicker than the robot."""
     return max(1, math.ceil(min(seconds / tick, _LONGEST_TRAVEL) - _FLOAT_SLACK))
 
 
 def attack_ticks(seconds: float, tick: float) -> int:
+    """Rounded down, so that the model never gives the robot more time than it has."""
     return math.floor(seconds / tick + _FLOAT_SLACK)
 
 

@@ -18,6 +18,8 @@ _BACKING = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "non
 
 
 class Label(NamedTuple):
+    """A name to set beside a point of a plot, if there is room."""
+
     text: str
     position: Point
     clearance: float  # typographic points from the position

@@ -31,6 +31,8 @@ _MOST_MAP_PIXELS = 2000  # on a side
 
 @dataclass(frozen=True)
 class SiteView:
+    """A site, and what to draw on it."""
+
     site: Site
     evaluation: Evaluation | None = None
     traffic: Mapping[str, Frequencies] = field(default_factory=dict)  # by robot

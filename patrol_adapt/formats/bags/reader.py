@@ -24,6 +24,8 @@ _TOPICS_NAMED = 8
 
 @dataclass(frozen=True)
 class PlannerHeartbeat:
+    """A sign that the planner was alive at this ROS time."""
+
     stamp: float
 
 

@@ -17,6 +17,8 @@ NONE = "–"
 
 @dataclass(frozen=True)
 class Row:
+    """A line of a table, with `tip` shown on hovering over it."""
+
     cells: Sequence[object]
     is_fault: bool = False
     tip: str = ""
@@ -24,6 +26,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
+    """A table of the report, whose first `text_columns` hold words and the rest numbers."""
+
     title: str
     note: str
     columns: Sequence[str]
