@@ -76,9 +76,9 @@ def test_plan_adapt_hole_and_plot_run_on_an_example(install):
     old = "examples/downtown.yaml", "old.json"
     new = "examples/downtown_closed.yaml", "new.json"
     assert install.patrol("plan", old[0], "-o", old[1], *QUICKLY)["protection"] > 0
-    assert install.patrol("adapt", *old, new[0], "-o", new[1], *QUICKLY)["protection"] > 0
-    switch = install.patrol("hole", *old, *new)
-    assert 0 <= switch["hole"] < switch["peak_exposure"]
+    (stage,) = install.patrol("adapt", *old, new[0], "-o", new[1], *QUICKLY)["stages"]
+    switch = install.patrol("hole", *old, *new, "--kappa", str(stage["kappa"]))
+    assert switch["peak_exposure"] == pytest.approx(stage["peak_exposure"])
     install.patrol("plot", *old, *new, "-o", "switch.png")
     assert (install.folder / "switch.png").read_bytes().startswith(b"\x89PNG")
 

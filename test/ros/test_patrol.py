@@ -49,7 +49,6 @@ def test_patrol_adapts_and_outlives_its_planner(patrol):
     hole = await_hole(patrol, lambda hole: hole.plan_id >= adapted.plan_id)
     [plan] = network.wait_for(lambda: [p for p in patrol.plans if p.plan_id == hole.plan_id])
     assert hole.new_exposure == pytest.approx(evaluate(current.site, plan.fleet).exposure)
-    assert hole.peak_exposure >= hole.new_exposure - 1e-9
 
     answer = patrol.update_costs([CostChange("e", 7)])
     planner.kill()

@@ -6,7 +6,7 @@ import signal
 import sys
 from pathlib import Path
 
-from support.dds import NodeProcess
+from support.dds import DEADLINE, NodeProcess
 from support.launches import LAUNCH_FILES, Prefix
 
 # A shell's background job ignores SIGINT, and `launch` would inherit that and never stop.
@@ -42,6 +42,7 @@ class Launcher:
             file,
             *flags,
         ]
+        arguments["sigterm_timeout"] = DEADLINE / 2  # a busy machine outlasts the usual 5 s
         command += [f"{key}:={value}" for key, value in arguments.items()]
         log = self.network.folder / f"launch_{len(self.network.processes)}.log"
         process = NodeProcess(command, self.environment, log)
