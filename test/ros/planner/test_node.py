@@ -2,6 +2,7 @@
 
 import math
 import signal
+from contextlib import suppress
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -151,6 +152,23 @@ def test_split_site_is_planned_for_the_robot_s_part(patrol, at, lost):
     assert status.level == DiagnosticStatus.WARN
     whole = patrol.update_map([*reopen("b", "c"), *reopen("d", "a")])
     assert not patrol.await_plan(whole.revision).lost_targets
+
+
+def test_an_update_is_refused_while_the_state_file_cannot_be_written(patrol):
+    patrol.await_plan(patrol.update_costs([CostChange("a", 99)]).revision)
+    file = patrol.network.folder / "state.json"
+    while not file.is_dir():  # permissions would not stop root; a save may come in between
+        file.unlink()
+        with suppress(FileExistsError):
+            file.mkdir()
+    refused = patrol.update_costs([CostChange("a", 98)])
+    status = patrol.await_health("/patrol_planner: site", "cannot write the state file")
+    file.rmdir()
+    assert (refused.accepted, status.level) == (False, DiagnosticStatus.ERROR)
+    assert "state.json" in refused.reason
+    assert patrol.sites[-1].site.waypoint("a").cost == 99
+    assert patrol.update_costs([CostChange("a", 100)]).accepted
+    assert file.is_file()
 
 
 def test_bad_start_gets_one_clear_line(patrol):
