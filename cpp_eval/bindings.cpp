@@ -168,11 +168,6 @@ py::tuple soft_peaks(Objective& objective, const Array<float>& chances, float te
   return py::make_tuple(soft, gradients);
 }
 
-Array<float> target_peaks(const Objective& objective) {
-  const std::vector<float>& peaks = objective.target_peaks();
-  return Array<float>(peaks.size(), peaks.data());
-}
-
 std::vector<std::string> instruction_sets() {
   std::vector<std::string> names;
   for (const Kernels* kernels : available_kernels()) names.push_back(kernels->name);
@@ -193,8 +188,6 @@ PYBIND11_MODULE(_kernels, module) {
   py::class_<Objective>(module, "Objective")
       .def(py::init(&make_objective))
       .def("opening_of_move", &Objective::opening_of_move)
-      .def("focus", &Objective::focus)
-      .def("target_peaks", &target_peaks)
       .def("steals", &steals)
       .def("pull_back", &pull_back)
       .def("peaks", &peaks)

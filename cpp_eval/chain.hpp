@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <limits>
 #include <stdexcept>
+#include <utility>
 #include <vector>
 
 namespace patrol {
@@ -15,13 +16,18 @@ inline void require(bool condition, const char* complaint) {
   if (!condition) throw std::invalid_argument(complaint);
 }
 
-// Consecutive states at one waypoint that share their destinations, and so every load.
+// Consecutive states that share their destinations, and so every load.
 struct Tile {
   int first_state;
   int rows;
   int columns;
   int first_move;  // row i has the moves from first_move + i * columns
-  int waypoint;
+};
+
+// Neighbouring tiles of one shape. A sweep takes them in one loop, whose branches never vary.
+struct TileRun {
+  int first_tile;
+  int end_tile;
 };
 
 // A table has a row per tick since the attack began and a column per state. A move leads from a
@@ -48,6 +54,7 @@ struct Chain {
     for (std::size_t state = 0; state < waypoints.size(); ++state) {
       add_row(static_cast<int>(state), waypoints[state]);
     }
+    group_tiles();
   }
 
   // Every arrival after the horizon is too late alike, which keeps tables short.
@@ -59,33 +66,62 @@ struct Chain {
     return static_cast<int>(index);
   }
 
+  // The chain without the moves that have no chance. `kept` gets the chances of the others.
+  Chain pruned(const float* chances, std::vector<float>& kept) const {
+    std::vector<int> origins, ends, ticks;
+    for (int state = 0; state < states; ++state) {
+      for (int move = row_starts[state]; move < row_starts[state + 1]; ++move) {
+        if (chances[move] == 0) continue;
+        origins.push_back(state);
+        ends.push_back(destinations[move]);
+        ticks.push_back(offsets[move] / states);
+        kept.push_back(chances[move]);
+      }
+    }
+    return {states, horizon, places, origins, std::move(ends), ticks};
+  }
+
   int moves() const { return static_cast<int>(offsets.size()); }
 
   int states;
-  int horizon;    // ticks
-  int reach = 1;  // ticks of the longest move
-  int waypoint_count = 0;
+  int horizon;                              // ticks
+  int reach = 1;                            // ticks of the longest move
+  std::vector<int> places;                  // each moving state's waypoint
+  std::vector<std::vector<int>> states_at;  // by waypoint
   std::vector<int> destinations;
   std::vector<int> offsets;
   std::vector<int> row_starts;
-  std::vector<Tile> tiles;
+  std::vector<Tile> tiles;  // by shape; the states of one tick do not depend on each other
+  std::vector<TileRun> runs;
 
  private:
+  void group_tiles() {
+    const auto shape = [](const Tile& tile) { return std::pair(tile.rows, tile.columns); };
+    std::stable_sort(tiles.begin(), tiles.end(),
+                     [&](const Tile& one, const Tile& other) { return shape(one) < shape(other); });
+    for (int tile = 0; tile < static_cast<int>(tiles.size()); ++tile) {
+      if (tile == 0 || shape(tiles[tile]) != shape(tiles[tile - 1])) runs.push_back({tile, tile});
+      ++runs.back().end_tile;
+    }
+  }
+
   void add_row(int state, int waypoint) {
     require(waypoint >= 0, "a state has no waypoint");
-    waypoint_count = std::max(waypoint_count, waypoint + 1);
+    states_at.resize(std::max<std::size_t>(states_at.size(), waypoint + 1));
+    states_at[waypoint].push_back(state);
+    places.push_back(waypoint);
     const int first = row_starts[state];
     const int columns = row_starts[state + 1] - first;
     if (!tiles.empty()) {
       Tile& last = tiles.back();
       const auto row = offsets.begin() + first;
-      if (last.rows < kMaxTileRows && last.waypoint == waypoint && last.columns == columns &&
+      if (last.rows < kMaxTileRows && last.columns == columns &&
           std::equal(row, row + columns, offsets.begin() + last.first_move)) {
         ++last.rows;
         return;
       }
     }
-    tiles.push_back({state, 1, columns, first, waypoint});
+    tiles.push_back({state, 1, columns, first});
   }
 };
 

@@ -67,7 +67,6 @@ struct SoftPeak {
   float total = 0;
   float* gradient = nullptr;        // by move; null to skip the backward sweep
   float* opening_shares = nullptr;  // by opening
-  float* target_peaks = nullptr;    // by lane
 };
 
 struct Kernels {

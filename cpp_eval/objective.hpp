@@ -33,10 +33,8 @@ class Objective {
             const std::vector<float>& margins, const Kernels& kernels, int threads)
       : chain_(std::move(chain)),
         openings_(chain_, {}, {}),
-        all_targets_(std::move(targets)),
-        targets_(all_targets_),
+        targets_(std::move(targets)),
         past_(std::move(past)),
-        kernels_(kernels),
         blocks_(blocks_of<float>(targets_, kernels)),
         workers_(threads) {
     std::map<int, int> by_cell;
@@ -45,6 +43,7 @@ class Objective {
       if (is_new) openings_.cells.push_back(cell);
       opening_of_.push_back(entry->second);
     }
+    openings_.reach = chain_.reach;
     for (const int cell : openings_.cells) margins_.push_back(margins[cell % chain_.states]);
   }
 
@@ -52,18 +51,6 @@ class Objective {
   int openings() const { return openings_.size(); }
   int targets() const { return static_cast<int>(targets_.size()); }
   const std::vector<int>& opening_of_move() const { return opening_of_; }
-
-  // From now on, only these targets count.
-  void focus(const std::vector<int>& chosen) {
-    require(!chosen.empty(), "a focus needs a target");
-    std::vector<Target> kept;
-    for (const int target : chosen) kept.push_back(all_targets_.at(target));
-    targets_ = std::move(kept);
-    blocks_ = blocks_of<float>(targets_, kernels_);
-  }
-
-  // [trial][target in focus]: the worst steals that the last call of `peaks` saw.
-  const std::vector<float>& target_peaks() const { return target_peaks_; }
 
   // steals: [trial][opening][target]
   void steals(const float* chances, int trials, float* steals) {
@@ -91,20 +78,22 @@ class Objective {
     std::vector<float> storage(trials * blocks_.size() * part_size);
     std::vector<SoftPeak> parts(trials * blocks_.size());
     std::vector<Offer> offers(trials);
-    target_peaks_.resize(static_cast<std::size_t>(trials) * targets());
     for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
       Offer& offer = offers[trial];
-      std::call_once(offer.made, [&] { make_offer(row(chances, trial), query, offer); });
+      std::call_once(offer.made, [&] {
+        make_offer(row(chances, trial), query, offer);
+        if (!results.gradients) offer.used = chain_.pruned(row(chances, trial), offer.used_chances);
+      });
+      const Trial swept = offer.used ? Trial{&*offer.used, &openings_, offer.used_chances.data()}
+                                     : trial_at(chances, trial);
       SoftPeak& part = parts[task(trial, block)];
-      part.target_peaks = target_peaks_.data() + trial * targets() + first_target(block);
       if (results.gradients) {
         part.gradient = storage.data() + task(trial, block) * part_size;
         part.opening_shares = part.gradient + moves();
       }
       const Softening softening{query.temperature, offer.chances.data(), margins_.data(),
                                 past_ ? &*past_ : nullptr, &query.leads};
-      blocks_[block].kernels.soft_peak(trial_at(chances, trial), softening, blocks_[block].lanes,
-                                       workspace, part);
+      blocks_[block].kernels.soft_peak(swept, softening, blocks_[block].lanes, workspace, part);
     });
     for (int trial = 0; trial < trials; ++trial) {
       combine(parts.data() + task(trial, 0), offers[trial], query, trial, results);
@@ -119,6 +108,9 @@ class Objective {
     // By opening, summed over its moves. They weigh the softened maximum, so that making a bad
     // opening rarer counts as progress towards cutting it.
     std::vector<float> chances;
+    // Without a gradient, only the moves that the trial makes need sweeping.
+    std::optional<Chain> used;
+    std::vector<float> used_chances;
   };
 
   void make_offer(const float* chances, const PeakQuery& query, Offer& offer) const {
@@ -179,21 +171,15 @@ class Objective {
   }
   std::size_t task(int trial, int block) const { return trial * blocks_.size() + block; }
   std::size_t first_steal(std::size_t trial, int block) const {
-    return trial * openings() * targets() + first_target(block);
-  }
-  std::size_t first_target(int block) const {
-    return blocks_[block].lanes.targets - targets_.data();
+    return trial * openings() * targets() + (blocks_[block].lanes.targets - targets_.data());
   }
 
   Chain chain_;
   Openings openings_;
   std::vector<int> opening_of_;  // by move
   std::vector<float> margins_;   // by opening
-  std::vector<Target> all_targets_;
-  std::vector<Target> targets_;  // in focus
-  std::vector<float> target_peaks_;
+  std::vector<Target> targets_;
   std::optional<Past> past_;
-  const Kernels& kernels_;
   std::vector<Block> blocks_;
   Workers workers_;
 };

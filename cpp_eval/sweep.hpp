@@ -23,16 +23,13 @@ class Sweep {
     int window;  // ticks
   };
 
-  // `reach` is the longest move, and `waypoints` the most waypoints, of any chain to be swept.
-  Sweep(const Chain& chain, int reach, int waypoints, TargetBlock block, Workspace& workspace)
-      : workspace_(workspace), states_(chain.states), reach_(reach) {
-    detection_ = zeroed(Workspace::kDetection, waypoints);
+  // `reach` is the longest move or opening of any chain to be swept.
+  Sweep(const Chain& chain, int reach, TargetBlock block, Workspace& workspace)
+      : workspace_(workspace), block_(block), states_(chain.states), reach_(reach) {
     for (int lane = 0; lane < block.count; ++lane) {
-      const Target& target = block.targets[lane];
-      if (target.waypoint < waypoints) detection_[target.waypoint][lane] = target.detection;
-      deadlines_[lane] = target.attack_ticks;
-      costs[lane] = target.cost;
-      horizon = std::max(horizon, target.attack_ticks);
+      costs[lane] = block.targets[lane].cost;
+      detections_[lane][lane] = block.targets[lane].detection;
+      horizon = std::max(horizon, block.targets[lane].attack_ticks);
     }
   }
 
@@ -59,57 +56,58 @@ class Sweep {
   Vector* steady_table(const Chain& chain, const Real* chances) const {
     Vector* table = buffer(Workspace::kTable, table_cells());
     std::memset(table + cells(horizon + 1), 0, cells(reach_) * sizeof(Vector));
-    for (int tick = horizon; tick >= 1; --tick) fill(chain, chances, tick, table);
+    for (int tick = horizon; tick >= 1; --tick) fill(chain, chances, tick, table + cells(tick));
     return table;
   }
 
-  // Fills one row from the later ones. With KeepWorse, a cell can only fall.
-  template <bool KeepWorse = false>
-  void fill(const Chain& chain, const Real* chances, int tick, Vector* table) const {
-    Vector* row = table + cells(tick);
-    const Vector running = running_at(tick);
-    for (const Tile& tile : chain.tiles) {
-      const Vector detection = detection_[tile.waypoint] * running;
-      const int* offsets = chain.offsets.data() + tile.first_move;
-      with_rows(tile.rows, [&](auto rows) __attribute__((always_inline)) {
-        Vector later[rows] = {};
-        if (chances) {
-          draw<rows>(chances + tile.first_move, offsets, tile.columns, row, later);
-        } else {
-          choose_best<rows>(offsets, tile.columns, row, later);
-        }
-#pragma GCC unroll 8
-        for (int i = 0; i < decltype(rows)::value; ++i) {
-          Vector& cell = row[tile.first_state + i];
-          const Vector caught = detection + (1 - detection) * later[i];
-          cell = KeepWorse ? (cell < caught ? cell : caught) : caught;
-        }
-      });
+  // The rows of that table that openings lead to. The others pass through a window in the cache.
+  Vector* steady_start(const Chain& chain, const Real* chances) const {
+    const int window = std::min(horizon, 2 * reach_);
+    Vector* table = buffer(Workspace::kTable, cells(window + reach_ + 1));
+    int passed = window ? (horizon - 1) / window * window : 0;
+    std::memset(table + cells(horizon - passed + 1), 0, cells(reach_) * sizeof(Vector));
+    for (int tick = horizon; tick >= 1; --tick) {
+      if (tick == passed) {
+        std::memmove(table + cells(window + 1), table + cells(1), cells(reach_) * sizeof(Vector));
+        passed -= window;
+      }
+      fill(chain, chances, tick, table + cells(tick - passed));
+    }
+    return table;
+  }
+
+  // Fills one row from the later ones, which follow it.
+  void fill(const Chain& chain, const Real* chances, int tick, Vector* row) const {
+    fill_into(row, chain, chances, tick, row);
+  }
+
+  // The same, but a cell can only fall.
+  void lower(const Chain& chain, const Real* chances, int tick, Vector* row) const {
+    Vector* other = buffer(Workspace::kRow, states_);
+    fill_into(other, chain, chances, tick, row);
+    for (std::size_t state = 0; state < chain.places.size(); ++state) {
+      row[state] = row[state] < other[state] ? row[state] : other[state];
     }
   }
 
   // The reverse of `fill`: passes one row of adjoints on, and leaves in it the undetected part.
   void spread(const Chain& chain, const Real* chances, int tick, Vector* row) const {
-    const Vector running = running_at(tick);
-    for (const Tile& tile : chain.tiles) {
-      const Vector unseen = 1 - detection_[tile.waypoint] * running;
-      const int* offsets = chain.offsets.data() + tile.first_move;
+    for_each_visit(chain, tick, [&](int state, Vector seen) { row[state] -= seen * row[state]; });
+    const int* all_offsets = chain.offsets.data();
+    for_each_tile(chain, [&](Tile tile, auto rows, auto columns) __attribute__((always_inline)) {
+      const int* offsets = all_offsets + tile.first_move;
       const Real* tile_chances = chances + tile.first_move;
-      const std::ptrdiff_t columns = tile.columns;
-      with_rows(tile.rows, [&](auto rows) __attribute__((always_inline)) {
-        Vector passed[rows];
+      Vector passed[rows];
+#pragma GCC unroll 8
+      for (int i = 0; i < decltype(rows)::value; ++i) passed[i] = row[tile.first_state + i];
+      for (std::ptrdiff_t column = 0; column < columns; ++column) {
+        Vector sum = row[offsets[column]];
 #pragma GCC unroll 8
         for (int i = 0; i < decltype(rows)::value; ++i)
-          passed[i] = row[tile.first_state + i] *= unseen;
-        for (std::ptrdiff_t column = 0; column < columns; ++column) {
-          Vector sum = passed[0] * tile_chances[column];
-#pragma GCC unroll 8
-          for (int i = 1; i < decltype(rows)::value; ++i)
-            sum += passed[i] * tile_chances[i * columns + column];
-          row[offsets[column]] += sum;
-        }
-      });
-    }
+          sum += passed[i] * tile_chances[i * columns + column];
+        row[offsets[column]] = sum;
+      }
+    });
   }
 
   // Zeroed adjoints, with room for seeds up to `last_seed` ticks past the longest move.
@@ -155,14 +153,43 @@ class Sweep {
   int horizon = 0;  // ticks of the block's longest attack
 
  private:
+  template <int Value>
+  using Constant = std::integral_constant<int, Value>;
+
   // Of each table, the stretch that stays in the second-level cache while products are summed.
   static constexpr std::size_t kCacheBytes = 192 * 1024;
   static constexpr int kSumRegisters = Bytes == 64 ? 16 : 8;
 
   int span() const { return std::clamp<int>(kCacheBytes / (cells(1) * sizeof(Vector)), 8, 64); }
 
-  Vector running_at(int tick) const {
-    return deadlines_ >= static_cast<Real>(tick) ? Vector{} + 1 : Vector{};
+  void fill_into(Vector* filled, const Chain& chain, const Real* chances, int tick,
+                 const Vector* row) const {
+    const int* offsets = chain.offsets.data();
+    if (chances) {
+      for_each_tile(chain, [&](Tile tile, auto rows, auto columns) __attribute__((always_inline)) {
+        draw<rows>(chances + tile.first_move, offsets + tile.first_move, columns, row,
+                   filled + tile.first_state);
+      });
+    } else {
+      for (const Tile& tile : chain.tiles) {
+        std::fill_n(filled + tile.first_state, tile.rows,
+                    best(offsets + tile.first_move, tile.columns, row));
+      }
+    }
+    for_each_visit(chain, tick,
+                   [&](int state, Vector seen) { filled[state] += seen * (1 - filled[state]); });
+  }
+
+  // The few states at a target whose attack still runs, with the chance of detection in its lane.
+  template <class Body>
+  __attribute__((always_inline)) void for_each_visit(const Chain& chain, int tick,
+                                                     const Body& body) const {
+    for (int lane = 0; lane < block_.count; ++lane) {
+      const Target& target = block_.targets[lane];
+      const std::size_t waypoint = target.waypoint;
+      if (tick > target.attack_ticks || waypoint >= chain.states_at.size()) continue;
+      for (const int state : chain.states_at[waypoint]) body(state, detections_[lane]);
+    }
   }
 
   // Makes the row count a constant, so that each row's sum lives in a register.
@@ -171,30 +198,51 @@ class Sweep {
     if constexpr (Rows < kMaxTileRows) {
       if (rows > Rows) return with_rows<Rows + 1>(rows, body);
     }
-    body(std::integral_constant<int, Rows>{});
+    body(Constant<Rows>{});
+  }
+
+  // A settled strategy is mostly lone states with a move or two, so those get loops of their own.
+  template <class Body>
+  __attribute__((always_inline)) static void for_each_tile(const Chain& chain, const Body& body) {
+    for (const TileRun run : chain.runs) {
+      const Tile* first = chain.tiles.data() + run.first_tile;
+      const Tile* end = chain.tiles.data() + run.end_tile;
+      const auto loop = [&](auto rows, auto columns) __attribute__((always_inline)) {
+        for (const Tile* tile = first; tile != end; ++tile) body(*tile, rows, columns);
+      };
+      const std::ptrdiff_t columns = first->columns;
+      if (first->rows == 1 && columns == 1) {
+        loop(Constant<1>{}, Constant<1>{});
+      } else if (first->rows == 1 && columns == 2) {
+        loop(Constant<1>{}, Constant<2>{});
+      } else {
+        with_rows(first->rows,
+                  [&](auto rows) __attribute__((always_inline)) { loop(rows, columns); });
+      }
+    }
   }
 
   template <int Rows>
   __attribute__((always_inline)) static void draw(const Real* chances, const int* offsets,
                                                   std::ptrdiff_t columns, const Vector* row,
-                                                  Vector* later) {
+                                                  Vector* filled) {
+    Vector later[Rows] = {};
     for (std::ptrdiff_t column = 0; column < columns; ++column) {
       const Vector next = row[offsets[column]];
 #pragma GCC unroll 8
       for (int i = 0; i < Rows; ++i) later[i] += next * chances[i * columns + column];
     }
+#pragma GCC unroll 8
+    for (int i = 0; i < Rows; ++i) filled[i] = later[i];
   }
 
-  template <int Rows>
-  __attribute__((always_inline)) static void choose_best(const int* offsets, int columns,
-                                                         const Vector* row, Vector* later) {
-    Vector best = {};
+  static Vector best(const int* offsets, int columns, const Vector* row) {
+    Vector most = {};
     for (int column = 0; column < columns; ++column) {
       const Vector next = row[offsets[column]];
-      best = next > best ? next : best;
+      most = next > most ? next : most;
     }
-#pragma GCC unroll 8
-    for (int i = 0; i < Rows; ++i) later[i] = best;
+    return most;
   }
 
   void add_products(const Chain& chain, const Vector* table, const Vector* adjoints, int ticks,
@@ -232,9 +280,9 @@ class Sweep {
     for (int k = 0; k < Rows * Width; ++k) sums[k / Width * stride + k % Width] += patch[k];
   }
 
-  Vector deadlines_ = {};
+  Vector detections_[kLanes] = {};  // each is zero outside its own lane
   Workspace& workspace_;
-  Vector* detection_;  // by waypoint
+  TargetBlock block_;
   int states_;
   int reach_;
 };

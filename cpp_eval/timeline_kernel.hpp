@@ -16,15 +16,12 @@ class TimelineKernel {
   static void worst_misses(const Timeline& timeline, TargetBlock block, Workspace& workspace,
                            WorstMisses results) {
     int reach = timeline.openings->reach;
-    int waypoints = 0;
-    for (const Regime& regime : timeline.regimes) {
-      reach = std::max(reach, regime.chain->reach);
-      waypoints = std::max(waypoints, regime.chain->waypoint_count);
-    }
+    for (const Regime& regime : timeline.regimes) reach = std::max(reach, regime.chain->reach);
     const Regime& last = timeline.regimes.back();
-    const Lanes sweep(*last.chain, reach, waypoints, block, workspace);
-    Vector* table = sweep.steady_table(*last.chain, last.chances);
+    const Lanes sweep(*last.chain, reach, block, workspace);
     const std::size_t changes = timeline.regimes.size() - 1;
+    Vector* table = changes > 0 ? sweep.steady_table(*last.chain, last.chances)
+                                : sweep.steady_start(*last.chain, last.chances);
     int overwritten = 0;  // the last row that no longer is the last regime's own
     for (int start = 0; start < timeline.starts; ++start) {
       if (changes > 0) {
@@ -48,12 +45,13 @@ class TimelineKernel {
     int newest = last;
     for (int tick = std::min(sweep.horizon, latest(newest) - 1); tick >= 1; --tick) {
       while (newest > 0 && tick < earliest(newest)) --newest;
+      Vector* row = table + sweep.cells(tick);
       if (newest < last || tick <= overwritten) {
-        sweep.fill(*timeline.regimes[newest].chain, timeline.regimes[newest].chances, tick, table);
+        sweep.fill(*timeline.regimes[newest].chain, timeline.regimes[newest].chances, tick, row);
       }
       for (int regime = newest; regime > 0 && tick < latest(regime); --regime) {
         const Regime& older = timeline.regimes[regime - 1];
-        sweep.template fill<true>(*older.chain, older.chances, tick, table);
+        sweep.lower(*older.chain, older.chances, tick, row);
       }
     }
   }

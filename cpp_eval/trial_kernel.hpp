@@ -16,7 +16,7 @@ class TrialKernel {
   static void steals(Trial trial, TargetBlock block, Workspace& workspace, float* steals,
                      int stride) {
     const Lanes sweep = sweep_for(trial, nullptr, block, workspace);
-    const Vector* table = sweep.steady_table(*trial.chain, trial.chances);
+    const Vector* table = sweep.steady_start(*trial.chain, trial.chances);
     for (const int cell : trial.openings->cells) {
       const Vector steal = sweep.costs * (1 - table[cell]);
       std::memcpy(steals, &steal, block.count * sizeof(float));
@@ -44,7 +44,8 @@ class TrialKernel {
                         Workspace& workspace, SoftPeak& result) {
     const Past* past = softening.past;
     const Lanes sweep = sweep_for(trial, past, block, workspace);
-    const Vector* table = sweep.steady_table(*trial.chain, trial.chances);
+    const Vector* table = past || result.gradient ? sweep.steady_table(*trial.chain, trial.chances)
+                                                  : sweep.steady_start(*trial.chain, trial.chances);
     const int own = trial.openings->size();
     const int count = own + (past ? softening.leads->size() * past->openings.size() : 0);
     Vector* steals = sweep.buffer(Workspace::kSteals, count);
@@ -54,7 +55,7 @@ class TrialKernel {
       steals[opening] = is_open ? steal + softening.opening_margins[opening] : Vector{};
     }
     if (past) read_crossing(sweep, *past, *softening.leads, table, steals + own);
-    result.peak = highest(steals, count, block.count, result.target_peaks);
+    result.peak = highest(steals, count);
     if (!result.gradient) return;
 
     Vector* weights = steals;
@@ -84,8 +85,7 @@ class TrialKernel {
   static Lanes sweep_for(Trial trial, const Past* past, TargetBlock block, Workspace& workspace) {
     const Chain& chain = *trial.chain;
     const int reach = past ? std::max(past->chain.reach, past->openings.reach) : 1;
-    const int waypoints = std::max(chain.waypoint_count, past ? past->chain.waypoint_count : 0);
-    return Lanes(chain, std::max(chain.reach, reach), waypoints, block, workspace);
+    return Lanes(chain, std::max({chain.reach, trial.openings->reach, reach}), block, workspace);
   }
 
   static void read_crossing(const Lanes& present, const Past& past, const std::vector<int>& leads,
@@ -98,7 +98,7 @@ class TrialKernel {
     }
     for (const int lead : leads) {
       for (int tick = std::min(sweep.horizon, lead - 1); tick >= 1; --tick) {
-        sweep.fill(past.chain, past.chances.data(), tick, spliced);
+        sweep.fill(past.chain, past.chances.data(), tick, spliced + sweep.cells(tick));
       }
       for (const int cell : past.openings.cells) *steals++ = sweep.costs * (1 - spliced[cell]);
     }
@@ -131,16 +131,13 @@ class TrialKernel {
     }
   }
 
-  static float highest(const Vector* values, int count, int lanes, float* lane_peaks) {
+  static float highest(const Vector* values, int count) {
     Vector by_lane = {};
     for (int index = 0; index < count; ++index) {
       by_lane = values[index] > by_lane ? values[index] : by_lane;
     }
     float peak = 0;
-    for (int lane = 0; lane < lanes; ++lane) {
-      lane_peaks[lane] = by_lane[lane];
-      peak = std::max<float>(peak, by_lane[lane]);
-    }
+    for (int lane = 0; lane < Lanes::kLanes; ++lane) peak = std::max<float>(peak, by_lane[lane]);
     return peak;
   }
 

@@ -10,7 +10,7 @@ namespace patrol {
 // Buffers that only grow, so that a step allocates nothing. Their contents are undefined.
 class Workspace {
  public:
-  enum Buffer { kTable, kPastTable, kAdjoint, kDetection, kSteals, kSums, kBufferCount };
+  enum Buffer { kTable, kPastTable, kAdjoint, kRow, kSteals, kSums, kBufferCount };
 
   void* reserve(Buffer buffer, std::size_t bytes) {
     Storage& storage = buffers_[buffer];
