@@ -32,6 +32,10 @@
     # Wall time for each later improvement. 0 turns improving off.
     improve_budget: 2.0  # s; at least 0
 
+    # Improve the plan and prepare answers while no change waits. This takes a core at low priority
+    # for minutes after each change, which a robot on battery may not want to spare.
+    use_idle_time: true
+
     # Wall time after which further updates no longer interrupt the answer to a change.
     max_plan_delay: 0.5  # s; at least 0
 

@@ -81,7 +81,8 @@ def adapt(
 
     site, fleet = old_site, as_fleet(old)
     stages = []
-    for stage in planner.adapt_fleet(site, fleet, new_site, settings or Settings(), control):
+    settings = settings or Settings()
+    for stage in planner.adapt_fleet(site, fleet, new_site, settings, control, leaves_time=True):
         if stage.switch.is_bound:  # on a large site the planner settles for a quick bound
             switch = assess_switch(site, fleet, new_site, stage.fleet, stage.kappa)
         else:

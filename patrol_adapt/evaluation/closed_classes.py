@@ -1,7 +1,7 @@
 """The closed classes that a robot can end up circling in, and what it misses there."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.sparse import identity, linalg
@@ -22,7 +22,10 @@ class ClosedClass:
 
     states: Mask
     chains: PhaseChains
-    misses: Misses
+
+    @cached_property
+    def misses(self) -> Misses:
+        return lasting_misses(self.chains)
 
     @property
     def chances(self) -> Reals:
@@ -55,7 +58,7 @@ def ranked_classes(site: Site, strategy: Strategy) -> tuple[ClosedClass, ...]:
         ahead = moves.leaving(moves.reachable(numbering.mask(members)))
         states = np.asarray(np.any(ahead.closed_classes(len(numbering.states)), axis=0))
         chains = PhaseChains(numbering, [Phase(0.0, site, strategy)], states)
-        found.append(ClosedClass(states, chains, lasting_misses(chains)))
-    return tuple(
-        sorted(found, key=lambda closed_class: sorted(costs * closed_class.chances, reverse=True))
-    )
+        found.append(ClosedClass(states, chains))
+    if len(found) > 1:
+        found.sort(key=lambda closed_class: sorted(costs * closed_class.chances, reverse=True))
+    return tuple(found)

@@ -1,7 +1,7 @@
 """Why an attack on a target is sure to succeed."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from patrol_adapt.evaluation.reports import Attack
 from patrol_adapt.model import graphs
@@ -9,11 +9,21 @@ from patrol_adapt.model.routes import quickest_laps
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.ticks import attack_ticks
 
+LEFT_OUT = "it is left out on purpose: its whole cost is below the exposure"
+
+
+def truly_lost(reasons: Mapping[str, str]) -> dict[str, str]:
+    """Without the targets that are left out on purpose, which break no promise."""
+    return {name: reason for name, reason in reasons.items() if reason != LEFT_OUT}
+
 
 def explain_losses(
-    site: Site, attacks: Sequence[Attack], patrolled: Collection[str]
+    site: Site, attacks: Sequence[Attack], patrolled: Collection[str], guarded_exposure: float = 0.0
 ) -> dict[str, str]:
-    """A reason for each attack's target. The robots keep visiting the `patrolled` waypoints."""
+    """A reason for each attack's target.
+
+    The robots keep visiting the `patrolled` waypoints, and leave `guarded_exposure` elsewhere.
+    """
     if not attacks or not patrolled:
         return {attack.target: "no robot is on patrol" for attack in attacks}
     laps = quickest_laps(site, [attack.target for attack in attacks])
@@ -33,6 +43,8 @@ def explain_losses(
                 f"an attack takes {attack_time}, and the quickest return to it "
                 f"{lap * site.tick:g} s{rounding}"
             )
+        if target.cost < guarded_exposure:
+            return LEFT_OUT
         if target.name not in patrolled or attack.move is None:
             return "the patrol never goes there"
         origin, destination = (state.waypoint for state in attack.move)

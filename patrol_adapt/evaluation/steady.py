@@ -20,7 +20,7 @@ def evaluate(site: Site, patrol: Strategy | Fleet) -> Evaluation:
     """Protection, and the worst attack on each target. For a fleet these are sound bounds."""
     best = _best_classes(site, patrol)
     patrolled = {state.waypoint for closed_class in best.values() for state in closed_class.members}
-    attacks, lost = {}, []
+    attacks, lost = {}, {}
     for lane, target in enumerate(site.targets):
         misses = {robot: float(closed_class.chances[lane]) for robot, closed_class in best.items()}
         miss = float(np.prod(list(misses.values())))
@@ -31,9 +31,10 @@ def evaluate(site: Site, patrol: Strategy | Fleet) -> Evaluation:
             attack = Attack(target.name, target.cost * miss, guard, move)
         attacks[target.name] = attack
         if miss >= _CERTAIN and target.cost > 0:
-            lost.append(attack)
+            lost[target.name] = attack
     exposure = max(attack.steal for attack in attacks.values())
-    reasons = explain_losses(site, lost, patrolled)
+    guarded = [attack.steal for name, attack in attacks.items() if name not in lost]
+    reasons = explain_losses(site, list(lost.values()), patrolled, max(guarded, default=0.0))
     return Evaluation(site.highest_cost - exposure, exposure, attacks, reasons, len(best) > 1)
 
 

@@ -65,6 +65,36 @@ class Switch:
         }
 
 
+class SecondSwitch(Switch):
+    """The robots were sent `first` at the change, and are sent `new` after `delay` seconds."""
+
+    def __init__(
+        self,
+        old_site: Site,
+        old: Fleet,
+        new_site: Site,
+        new: Fleet,
+        *,
+        first: Fleet,
+        first_kappa: float,
+        delay: float,
+        effort: float = PATIENT_EFFORT,
+        threads: int = 1,
+    ) -> None:
+        self._first, self._first_kappa, self._delay = first, first_kappa, delay
+        super().__init__(old_site, old, new_site, new, effort=effort, threads=threads)
+
+    def _histories(self, kappa: float) -> Histories:
+        return {
+            robot: [
+                before,
+                replace(after, strategy=self._first.get(robot), kappa=self._first_kappa),
+                replace(after, start=self._delay),
+            ]
+            for robot, (before, after) in super()._histories(kappa).items()
+        }
+
+
 def assess_switch(
     old_site: Site, old: Strategy | Fleet, new_site: Site, new: Strategy | Fleet, kappa: float = 1.0
 ) -> SwitchReport:

@@ -1,7 +1,7 @@
 """Quickest routes over a site's open edges, in ticks."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -31,6 +31,11 @@ def next_hops(site: Site, goals: Iterable[str]) -> dict[str, str]:
     return {name: names[hop] for name, hop in zip(names, hops.tolist(), strict=True) if hop >= 0}
 
 
+def catchment(site: Site, goals: Collection[str]) -> set[str]:
+    """The goals, and every waypoint from which one can be reached."""
+    return {*goals, *next_hops(site, goals)}
+
+
 class Routes:
     """Quickest routes from some waypoints to all others."""
 
@@ -57,16 +62,21 @@ class Routes:
             here = previous[here]
         return backwards[::-1]
 
-    def edges_to(self, origin: str, destinations: Iterable[str]) -> set[EdgeKey]:
-        """The edges of the routes to all the destinations."""
-        previous, waypoints = self._previous[self._row[origin]].tolist(), self._site.waypoints
-        reached: set[int] = set()
-        for destination in destinations:
-            here = self._site.index[destination]
-            while previous[here] >= 0 and here not in reached:
-                reached.add(here)
-                here = previous[here]
-        return {(waypoints[previous[here]].name, waypoints[here].name) for here in reached}
+    def edges_to(self, origin: str | None, destinations: Iterable[str]) -> set[EdgeKey]:
+        """The edges of the routes to all the destinations, from one origin or from every one."""
+        previous = self._previous if origin is None else self._previous[[self._row[origin]]]
+        reached = np.zeros(previous.shape, dtype=bool)
+        reached[:, [self._site.index[name] for name in destinations]] = True
+        rows, ends = np.nonzero(reached & (previous >= 0))
+        while len(rows):
+            ends = previous[rows, ends]
+            is_new = ~reached[rows, ends] & (previous[rows, ends] >= 0)
+            rows, ends = rows[is_new], ends[is_new]
+            reached[rows, ends] = True
+        rows, ends = np.nonzero(reached & (previous >= 0))
+        names = list(self._site.index)
+        codes = np.unique(previous[rows, ends].astype(np.int64) * len(names) + ends).tolist()
+        return {(names[code // len(names)], names[code % len(names)]) for code in codes}
 
 
 def quickest_laps(site: Site, names: Sequence[str]) -> dict[str, float]:

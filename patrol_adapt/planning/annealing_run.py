@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from patrol_adapt.evaluation import _kernels
-from patrol_adapt.evaluation.moves import Reals
+from patrol_adapt.evaluation.moves import Mask, Reals
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.layout import Chances, Layout
 from patrol_adapt.planning.trials import Pace, Trials
@@ -42,6 +42,7 @@ class Cooling:
 FROM_SCRATCH = Cooling((0.15, 0.01), (0.08, 0.0005))
 POLISH = Cooling((0.02, 0.0005), (0.001, 0.00002), noise=0.0)
 WARM = Cooling((0.15, 0.01), (0.03, 0.0005))
+FROM_TOUR = Cooling((0.15, 0.01), (0.05, 0.002), noise=0.0)  # for a lone trial with few steps
 MEND = Cooling((0.1, 0.01), (0.02, 0.001), noise=0.0)
 
 
@@ -64,10 +65,15 @@ class AnnealingRun:
     # For attacks across a change: the leads to check, and a draw of those to step on.
     leads: Sequence[int] = ()
     draw_leads: Callable[[], Sequence[int]] = tuple
+    # A quicker stand-in for the objective, and the share of the run that steps on it.
+    estimate: _kernels.Objective | None = None
+    estimated_share: float = 0.0
+    movable: Mask | None = None  # by state; the others keep their rows
 
     def run(self, logits: Reals, cooling: Cooling, budget: Budget, fewest_steps: int = 1) -> Result:
         """Cools over the budget's steps or its time, whichever ends first."""
-        trials = Trials(self.layout, self.objective, logits, int(budget.rng.integers(2**63)))
+        seed = int(budget.rng.integers(2**63))
+        trials = Trials(self.layout, self.objective, logits, seed, self.movable)
         steps = _MOST_STEPS if budget.settings.steps is None else budget.settings.steps
         seconds, culls = budget.seconds_left, list(_CULLS)
         for step in count():
@@ -75,17 +81,19 @@ class AnnealingRun:
             done = max(step / steps if steps else 1.0, by_clock)
             if done >= 1 or budget.is_cancelled or trials.best_peaks.min() <= self.good_enough:
                 break
-            trials.step(cooling.pace(done, self.draw_leads()))
+            estimate = self.estimate if done < self.estimated_share else None
+            trials.step(cooling.pace(done, self.draw_leads()), estimate)
             if culls and done >= culls[0]:
                 culls.pop(0)
                 trials.keep(np.argsort(trials.losses)[: max(_FINALISTS, len(trials) // 2)])
             if step % _STEPS_BETWEEN_CHECKS == 0:
                 budget.report(done)
-                if done > _CULLS[-1]:
+                if done > _CULLS[-1] and not estimate:
                     trials.check(self.leads)
         trials.check(self.leads)
+        is_slow = self.leads or self.estimated_share == 1
         for threshold, below in _COARSER_CUTS:
-            if not (budget.is_cancelled or (self.leads and budget.is_spent)):
+            if not (budget.is_cancelled or (is_slow and budget.is_spent)):
                 trials.check(self.leads, threshold, below)
         winner = trials.best_peaks.argmin()
         return Result(float(trials.best_peaks[winner]), trials.best_chances[winner], step)

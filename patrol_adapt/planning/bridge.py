@@ -18,31 +18,53 @@ from patrol_adapt.planning.memory import crossing_seconds, is_affordable
 from patrol_adapt.planning.reduced_site import ReducedSite
 
 _REVIVED = 1e-3  # a large site leaves too few steps to recover from a rougher start
-# The widths of the layers, richest first, and the steps that each choice must leave time for.
-_CHOICES = ((1, 2, 1), 400), ((1, 1), 100)
+# The widths of the layers, and the steps that the rich ones must leave time for.
+_RICH, _LEAN = (1, 2, 1), (1, 1)
+_RICH_STEPS = 400
 _LEADS_STEPS = 4000  # that would fit in the time, if a step had only its leads to sweep
 # Of the top cost. The closed class stays this far below the peak, as leaving it opens a hole too.
 _MARGIN = 0.005
+_KEPT_LEAD = 0.8  # it also keeps most of its lead, since robots run it for an attack time or more
+_ABSENT = 1e-9  # the chance of a move that is not made
 _FEWEST_LEADS = 6
 _LEADS_PER_CHECK = 64
 _UNTIMED_SECONDS = 2.0  # of one core
 
 
 def find_bridge(
-    reduced: ReducedSite, old_site: Site, start: Strategy, good_enough: float, budget: Budget
+    reduced: ReducedSite,
+    old_site: Site,
+    start: Strategy,
+    good_enough: float,
+    budget: Budget,
+    lead: float = 0.0,
 ) -> Strategy | None:
-    """For a switch at once, beginning from `start`. None if cancelled or there is no past."""
+    """For a switch at once, beginning from `start`. None if cancelled or there is no past.
+
+    `lead` is how far the exposure of `start` lies below the peak that is good enough.
+    """
     core, rng = reduced.core, budget.rng
     new_rows = reduced.corridors.contract(
         {state: start.rows[state] for state in sorted(start.home)}
     )
-    seconds = budget.seconds_left * budget.threads if budget.has_deadline else _UNTIMED_SECONDS
-    layers = _affordable_layers(core, reduced.old_rows, new_rows, seconds)
+    seconds = _UNTIMED_SECONDS
+    if budget.has_deadline:
+        seconds = budget.seconds_left * budget.threads / budget.slowness
+    layers = Layers(core, reduced.old_rows, new_rows, _RICH)
+    is_rich = is_affordable(core, layers.memory, seconds / _RICH_STEPS)
+    if not is_rich:
+        layers = Layers(core, reduced.old_rows, new_rows, _LEAN)
+        if not is_affordable(core, layers.memory, math.inf):
+            return None
     layout = layers.layout()
     old = _old_moves(reduced, old_site, layout, layers.old_rows())
     if not len(old):
         return None
-    margins = _MARGIN * np.array([layers.is_last(state) for state in layout.states])
+    margin = max(_MARGIN, _KEPT_LEAD * lead / (core.highest_cost or 1))
+    in_transit = layers.is_in_transit(layout)
+    # A few steps would only spoil the closed class, so it then stays as it is.
+    movable = in_transit | is_rich
+    margins = margin * (movable & ~in_transit)
     objective = layout.objective(
         budget.threads, layout.past(old), margins, is_lone_trial=budget.has_deadline
     )
@@ -59,21 +81,16 @@ def find_bridge(
         good_enough / (core.highest_cost or 1),
         range(horizon, 0, -check_stride)[::-1],
         lambda: range(horizon - int(rng.integers(step_stride)), 0, -step_stride)[::-1],
+        movable=movable,
     )
-    logits = annealing_run.warm_logits(layers.first_guess(layout), [_REVIVED], 0.0, rng)
+    guess = layers.first_guess(layout)
+    logits = annealing_run.warm_logits(guess, [_REVIVED], 0.0, rng)
+    logits = np.where(movable[layout.moves.origins], logits, np.log(guess + _ABSENT))
     result = annealing.run(logits, annealing_run.MEND, budget)
     if budget.is_cancelled:
         return None
     entries = np.isin(np.arange(len(layout.states)), old.destinations)
     return reduced.strategy(layers.for_robots(layout.rows(result.chances, entries)))
-
-
-def _affordable_layers(core: Site, old: Rows, new: Rows, seconds: float) -> Layers:
-    for widths, steps in _CHOICES:
-        layers = Layers(core, old, new, widths)
-        if is_affordable(core, layers.memory, seconds / steps):
-            return layers
-    return Layers(core, old, new, (1,))
 
 
 def _old_moves(reduced: ReducedSite, old_site: Site, layout: Layout, rows: Rows) -> Moves:

@@ -9,6 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from patrol_adapt.planning import machine_speed
 from patrol_adapt.planning.settings import Control, Settings
 
 Item = TypeVar("Item")
@@ -24,6 +25,7 @@ class Budget:
         seconds = settings.time_budget or (default_seconds if settings.steps is None else math.inf)
         self.whole_seconds = seconds  # of the whole job
         self.has_deadline = math.isfinite(seconds)
+        self.slowness = machine_speed.slowness() if self.has_deadline else 1.0
         self._deadline = time.monotonic() + seconds
         self._control = control or Control()
         self._progress = 0.0, 1.0  # this budget's stretch of the whole job

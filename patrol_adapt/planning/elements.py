@@ -22,12 +22,12 @@ def renamed(rows: Rows, name: Callable[[State], State]) -> Rows:
 
 
 def swapping_below(limit: int, rows: Rows) -> Callable[[State], State]:
-    """Swaps high elements with unused low ones, wherever all then fit. It is its own inverse."""
+    """Closes the gaps between a waypoint's elements, if all then fit. It is its own inverse."""
     swaps = {}
     for name, used in elements_in(rows).items():
         if len(used) <= limit:
-            free = (element for element in range(limit) if element not in used)
-            for high, low in zip(sorted(e for e in used if e >= limit), free, strict=False):
+            free = (element for element in range(len(used)) if element not in used)
+            for high, low in zip(sorted(e for e in used if e >= len(used)), free, strict=True):
                 swaps[State(name, high)] = State(name, low)
                 swaps[State(name, low)] = State(name, high)
     return lambda state: swaps.get(state, state)

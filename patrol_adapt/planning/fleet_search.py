@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
 from patrol_adapt.evaluation.steady import completed
 from patrol_adapt.model.site import Site
@@ -35,19 +36,24 @@ def best_team(
 
 
 def warm_team(
-    site: Site, robots: Sequence[str], positions: Positions, old: Fleet, budget: Budget
+    site: Site,
+    robots: Sequence[str],
+    positions: Positions,
+    old: Fleet,
+    budget: Budget,
+    old_exposure: float | None = None,
 ) -> Team:
     """Each robot keeps its targets, unless the robots have changed or that would lose some."""
     if set(robots) != set(old):
         return _divided(site, robots, positions, old, budget)
     if len(robots) == 1:
-        teams = [
-            Team(site, _each({robots[0]: site}, positions, old, Search.warm_up, budget), positions)
-        ]
+        mend = partial(Search.warm_up, old_exposure=old_exposure)
+        teams = [Team(site, _each({robots[0]: site}, positions, old, mend, budget), positions)]
     else:
         before = Team(site, old, positions)
         sites = {robot: before.site_for(robot, old[robot].patrolled) for robot in robots}
-        kept = Team(site, _each(sites, positions, old, Search.warm_up, budget.take(0.6)), positions)
+        mended = _each(sites, positions, old, Search.warm_up, budget.take(0.6), visits_all=False)
+        kept = Team(site, mended, positions)
         teams = [kept]
         if kept.has_lost_targets or len(kept.fleet) < len(robots):
             teams.append(_divided(site, robots, positions, old, budget))
@@ -81,7 +87,8 @@ def _refined(team: Team, budget: Budget) -> Team:
         if team.is_perfect or share.is_spent:
             continue
         sites = {robot: team.site_for(robot, team.within_reach(robot))}
-        for strategy in _each(sites, team.positions, team.fleet, Search.warm_up, share).values():
+        found = _each(sites, team.positions, team.fleet, Search.warm_up, share, visits_all=False)
+        for strategy in found.values():
             team = min(team, team.with_strategy(robot, strategy), key=lambda t: t.ranking)
     return team
 
@@ -92,12 +99,14 @@ def _each(
     old: Fleet,
     method: Callable[[Search, Budget], None],
     budget: Budget,
+    *,
+    visits_all: bool = True,
 ) -> Fleet:
     """Searches for each robot on its own site."""
     fleet = {}
     for robot, share in budget.shared_among(list(sites)):
         if reduced := ReducedSite.of(sites[robot], positions.get(robot), old.get(robot)):
-            search = Search(reduced, share)
+            search = Search(reduced, share, visits_all=visits_all)
             method(search, share)
             fleet[robot] = search.strategy()
     return fleet

@@ -7,6 +7,10 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.planning.budget import Budget
 
 _ATTACKS_PER_SWITCH = 20  # the default limit on the expected switching time, in longest attacks
+# The limit is one attack if waiting exposes this much more than the new strategy does, and this
+# much more again than is unavoidable. Both are shares of the top cost.
+_COSTLY_WAIT = 0.08
+_AVOIDABLE_WAIT = 0.02
 _LADDER_STEP = 2.5
 _SMALLEST = 1e-4
 _REFINEMENTS = 2
@@ -31,6 +35,9 @@ def choose_kappa(switch: Switch, site: Site, budget: Budget, unavoidable: float)
         return 1.0
     slowest = _slowest(switch, limit)
     peaks[slowest] = switch.peak(slowest)
+    if not budget.settings.max_switch_time and _is_wait_costly(switch, site, peaks[slowest]):
+        slowest = _slowest(switch, site.longest_attack_time)
+        peaks = {1.0: peaks[1.0], slowest: switch.peak(slowest)}
     kappa = 1.0
     while (kappa := _rounded(kappa / _LADDER_STEP)) > slowest and not budget.is_spent:
         peaks[kappa] = switch.peak(kappa)
@@ -49,6 +56,13 @@ def choose_kappa(switch: Switch, site: Site, budget: Budget, unavoidable: float)
             else:
                 too_large = middle
     return chosen
+
+
+def _is_wait_costly(switch: Switch, site: Site, waiting_peak: float) -> bool:
+    """A robot must not stay for hours on a strategy that the change has broken."""
+    report, top = switch.assessment(1.0).report, site.highest_cost
+    bearable = max(report.floor, report.new_exposure + _COSTLY_WAIT * top)
+    return waiting_peak > bearable + _AVOIDABLE_WAIT * top
 
 
 def _slowest(switch: Switch, limit: float) -> float:

@@ -10,6 +10,7 @@ from itertools import accumulate, count
 
 import numpy as np
 
+from patrol_adapt.evaluation.moves import Mask, Moves
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Row, State
 from patrol_adapt.planning.corridors import Rows
@@ -36,11 +37,15 @@ class Layers:
 
     def layout(self) -> Layout:
         """Every move that stays in its layer or goes on to the next."""
-        return Layout(self._core, self.memory, exact_ticks=True, layer_of=self._layer_of)
+        return Layout(self._core, self.memory, exact_ticks=True, allows=self._keeps_order)
 
     def is_last(self, state: State) -> bool:
         """Whether the state is in the layer of the closed class."""
         return self._layer_of(state) == len(self._widths) - 1
+
+    def is_in_transit(self, layout: Layout) -> Mask:
+        """By state: whether it comes before the last layer."""
+        return np.array([not self.is_last(state) for state in layout.states])
 
     def old_rows(self) -> Rows:
         """In the first layer."""
@@ -83,6 +88,10 @@ class Layers:
                 number = numbers[element] if element in numbers else next(free)
                 names[State(name, element)] = State(name, number)
         return renamed(rows, names.__getitem__)
+
+    def _keeps_order(self, states: Sequence[State], moves: Moves) -> Mask:
+        layers = np.array([self._layer_of(state) for state in states])
+        return np.isin(layers[moves.destinations] - layers[moves.origins], (0, 1))
 
     def _in_first_layer(self, state: State) -> State:
         return State(state.waypoint, state.memory % self._unit[state.waypoint])

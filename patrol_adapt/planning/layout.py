@@ -1,7 +1,8 @@
 """The states and moves that the optimiser chooses chances for."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,8 +17,10 @@ from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.memory import move_count
 
 Chances = NDArray[np.float32]  # by move
+Allows = Callable[[Sequence[State], Moves], Mask]  # chooses among the moves between these states
 
 _CELLS_AT_ONCE = 8_000_000  # half a gigabyte
+_FEWEST_COARSE_TICKS = 60
 
 
 class Layout:
@@ -29,12 +32,9 @@ class Layout:
         memory: Mapping[str, int],
         *,
         exact_ticks: bool = False,
-        layer_of: Callable[[State], int] = lambda state: 0,
+        allows: Allows | None = None,
     ) -> None:
-        """Unless `exact_ticks`, a factor that all travel times share is divided out.
-
-        A move stays in its layer of states or goes on to the next.
-        """
+        """Unless `exact_ticks`, a factor that all travel times share is divided out."""
         self.site, self.memory = site, memory
         count = move_count(site, memory)
         if count > limits.MAX_MOVES:
@@ -46,16 +46,11 @@ class Layout:
         self.waypoints = [site.index[state.waypoint] for state in self.states]
         unit = 1 if exact_ticks else math.gcd(*site.open_ticks.values())
         moves = _every_move(site, memory, unit)
-        layers = np.array([layer_of(state) for state in self.states])
-        self.moves = moves[np.isin(layers[moves.destinations] - layers[moves.origins], (0, 1))]
+        self.moves = moves[allows(self.states, moves)] if allows else moves
         deadlines = {target: site.attack_ticks(target) // unit for target in site.targets}
+        self._deadlines = sorted(deadlines.items(), key=lambda item: item[1])
         self.horizon = max(deadlines.values())
-        self.targets = [
-            _kernels.Target(
-                site.index[t.name], ticks, t.detection, t.cost / (site.highest_cost or 1)
-            )
-            for t, ticks in sorted(deadlines.items(), key=lambda item: item[1])
-        ]
+        self.targets = self._targets(1.0)
         self.chain = self.moves.chain(len(self.states), self.horizon, self.waypoints)
 
         # Each move's place in a matrix with a row per state, padded to the widest.
@@ -77,6 +72,36 @@ class Layout:
         threads = min(threads, tables)
         blocks = threads if is_lone_trial else 1
         return _kernels.Objective(self.chain, self.targets, past, margins, "", threads, blocks)
+
+    @property
+    def coarsest_factor(self) -> float:
+        """Ticks longer than the usual edge, or too few to an attack, no longer tell plans apart."""
+        return max(1.0, min(float(self.moves.ticks.mean()), self.horizon / _FEWEST_COARSE_TICKS))
+
+    def coarse_objective(self, threads: int, factor: float) -> _kernels.Objective:
+        """An estimate on ticks `factor` times as long, which is that much quicker.
+
+        The two ways along a corridor round in opposite directions, so a trip there and back errs
+        little, and the attacks stretch with the bias that is left.
+        """
+        places = np.array(self.waypoints)
+        offsets = np.where(places[self.moves.origins] < places[self.moves.destinations], 0.25, 0.75)
+        ticks = np.maximum(1, self.moves.ticks / factor + offsets).astype(np.intp)
+        # Each edge counts once, however many moves it has.
+        edges = places[self.moves.origins] * len(places) + places[self.moves.destinations]
+        _, firsts = np.unique(edges, return_index=True)
+        scale = ticks[firsts].sum() / self.moves.ticks[firsts].sum()
+        chain = replace(self.moves, ticks=ticks).chain(
+            len(self.states), int(self.horizon * scale), self.waypoints
+        )
+        return _kernels.Objective(chain, self._targets(scale), None, None, "", threads, 1)
+
+    def _targets(self, scale: float) -> list[_kernels.Target]:
+        index, highest = self.site.index, self.site.highest_cost or 1
+        return [
+            _kernels.Target(index[t.name], int(ticks * scale), t.detection, t.cost / highest)
+            for t, ticks in self._deadlines
+        ]
 
     def past(self, old: Moves) -> _kernels.Past:
         """The moves of a closed class, as what the robot did before a change."""
@@ -166,3 +191,27 @@ def _every_move(site: Site, memory: Mapping[str, int], unit: int) -> Moves:
         origins = firsts[name] + np.repeat(np.arange(memory[name]), len(row))
         parts.append(Moves(origins, ends, ticks, np.zeros(len(ends))))
     return Moves.merged(parts)
+
+
+def entering_as_in(rows: Rows) -> Allows:
+    """Only into states that the rows enter by the same edge, if they use that edge at all.
+
+    An element mostly stands for where the robot came from, so this keeps the likely moves and
+    leaves a half to a third of them.
+    """
+    entries = {(origin.waypoint, to) for origin, row in rows.items() for to in row}
+
+    def allows(states: Sequence[State], moves: Moves) -> Mask:
+        number = {state: index for index, state in enumerate(states)}
+        names, places = np.unique([state.waypoint for state in states], return_inverse=True)
+        place = dict(zip(names.tolist(), range(len(names)), strict=True))
+        used = [
+            place[name] * len(states) + number[to]
+            for name, to in entries
+            if name in place and to in number
+        ]
+        is_used = np.isin(places[moves.origins] * len(states) + moves.destinations, used)
+        edges = places[moves.origins] * len(names) + places[moves.destinations]
+        return np.asarray(is_used | ~np.isin(edges, edges[is_used]))
+
+    return allows

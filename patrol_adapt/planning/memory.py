@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Iterable, Mapping
+from itertools import starmap, takewhile
 
-from patrol_adapt.model import limits
+from patrol_adapt.model import limits, ticks
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import State
+from patrol_adapt.model.strategy import Fleet, State
 
 Memory = Mapping[str, int]  # by waypoint
 
@@ -14,10 +15,10 @@ MOST_BY_DEFAULT = 8  # more gains little, and slows every later evaluation
 # dead end must carry what the robot knew on the way in.
 _LEVELS = ((0, 1), (0.5, 0.5), (1, 0), (1, 1), (1.5, 1), (2, 1), (2, 2), (3, 3), (8, 8), (64, 0))
 # A rough model of one step, which only has to rank layouts and size the first batch.
-_SECONDS_PER_OPERATION = 0.8e-9
-_OPERATIONS_PER_STATE = 8
+_SECONDS_PER_OPERATION = 0.45e-9
+_OPERATIONS_PER_STATE = 20
 _SECONDS_PER_TRIAL = 4e-5
-_LANES = 16
+_LANES = 8
 
 
 def move_count(site: Site, memory: Memory) -> int:
@@ -27,8 +28,15 @@ def move_count(site: Site, memory: Memory) -> int:
 def step_seconds(site: Site, memory: Memory) -> float:
     """An estimate for one trial on one core."""
     operations = move_count(site, memory) + _OPERATIONS_PER_STATE * sum(memory.values())
-    ticks = _horizon(site) / math.gcd(*site.open_ticks.values())
-    return _SECONDS_PER_TRIAL + _sweep_seconds(site, operations * ticks)
+    rows = _horizon(site) / math.gcd(*site.open_ticks.values())
+    return _SECONDS_PER_TRIAL + _sweep_seconds(site, operations * rows)
+
+
+def evaluation_seconds(site: Site, fleet: Fleet) -> float:
+    """An estimate for the exact exposure of these strategies, on one core."""
+    rows = [strategy.rows[state] for strategy in fleet.values() for state in strategy.home]
+    operations = sum(map(len, rows)) + _OPERATIONS_PER_STATE * len(rows)
+    return _sweep_seconds(site, operations * _horizon(site))
 
 
 def crossing_seconds(site: Site, moves: int, states: int) -> float:
@@ -40,12 +48,13 @@ def crossing_seconds(site: Site, moves: int, states: int) -> float:
 def affordable_memory(site: Site, most: int | None, seconds_per_step: float) -> Memory:
     """The richest level whose step takes no longer, or else the poorest."""
     most = most or MOST_BY_DEFAULT
-    levels = [
-        {n: min(most, math.ceil(factor * len(site.exits[n]) + extra)) for n in site.index}
-        for factor, extra in _LEVELS
-    ]
-    fitting = [memory for memory in levels if is_affordable(site, memory, seconds_per_step)]
-    return fitting[-1] if fitting else levels[0]
+    poorest, *richer = _LEVELS
+
+    def level(factor: float, extra: float) -> Memory:
+        return {n: min(most, math.ceil(factor * len(site.exits[n]) + extra)) for n in site.index}
+
+    fitting = takewhile(lambda m: is_affordable(site, m, seconds_per_step), starmap(level, richer))
+    return [level(*poorest), *fitting][-1]
 
 
 def is_affordable(site: Site, memory: Memory, seconds_per_step: float) -> bool:
@@ -71,4 +80,4 @@ def _sweep_seconds(site: Site, operations: float) -> float:
 
 
 def _horizon(site: Site) -> int:
-    return max(map(site.attack_ticks, site.targets))
+    return min(ticks.attack_ticks(site.longest_attack_time, site.tick), site.most_attack_ticks)

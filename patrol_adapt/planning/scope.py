@@ -101,13 +101,12 @@ def _by_priority(site: Site, targets: Sequence[Waypoint]) -> list[Waypoint]:
 def _quickest_edges(site: Site, targets: Sequence[str]) -> set[EdgeKey]:
     """The edges on a quickest route from each target to each other, and on laps that can pay."""
     routes = Routes(site, targets)
-    edges: set[EdgeKey] = set()
+    edges = routes.edges_to(None, targets)
     names = list(site.index)
     entries: dict[str, list[str]] = {name: [] for name in names}
     for origin, destination in site.open_ticks:
         entries[destination].append(origin)
     for start, ticks in zip(targets, routes.ticks_to(names), strict=True):
-        edges |= routes.edges_to(start, targets)
         if len(targets) == 1 or site.waypoint(start).detection < 1:
             laps = {n: ticks[site.index[n]] + site.open_ticks[n, start] for n in entries[start]}
             last = min(laps, key=laps.__getitem__)

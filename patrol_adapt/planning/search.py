@@ -4,95 +4,168 @@ import itertools
 import math
 import time
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.model import limits
 from patrol_adapt.model.routes import loop_ticks
+from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.planning import annealing_run
 from patrol_adapt.planning.annealing_run import AnnealingRun, Cooling
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.elements import renamed, swapping_below
-from patrol_adapt.planning.layout import Chances, Layout
+from patrol_adapt.planning.layout import Allows, Chances, Layout, entering_as_in
 from patrol_adapt.planning.memory import (
     MOST_BY_DEFAULT,
     Memory,
     affordable_memory,
     covering,
+    is_affordable,
     step_seconds,
 )
 from patrol_adapt.planning.reduced_site import ReducedSite
+from patrol_adapt.planning.splice import spliced
 from patrol_adapt.planning.timely_loop import timely_loop
 from patrol_adapt.planning.tours import loop_rows, tour_of
 
 _ROUND_STEPS = 450
-_MENDING_STEPS = 25
+_MENDING_STEPS = 6, 25  # the range of those that are taken however late it is
+_HOPELESS = 1 - 1e-5  # a miss chance that single precision cannot tell from 1
 _MOST_TRIALS = 16
 _STEP_OVERHEAD = 3e-4  # s that torch takes for a step of any batch
 _KEPT_SHARE = 0.6  # of a batch's steps that are left after culling
 # The memory is the richest that leaves this many steps, over all trials.
 _SCOUTING_STEPS = 5000
 _REFINING_STEPS = 1800
+_LONE_STEPS = 600  # of the one long run that a site gets when it is too large for rounds
+# A run that could not take this many steps takes them on coarser ticks.
+_WANTED_STEPS = 400
+_LEAST_COARSENING = 1.5
+_EXACT_SHARE = 0.25  # of such a run, at its end, if that holds `_FEWEST_STEPS`
+_FEWEST_STEPS = 15
+_MOST_KEPT_ELEMENTS = 2 * MOST_BY_DEFAULT  # at a waypoint, when detours add to the old ones
+_VISIT_PRICE = 0.01  # of the top cost; the most exposure to pay for visiting a cheap target
+# A cheap target then counts as so many times the peak, and cannot be left out. After a small lift
+# its visits may be so rare that they are cut.
+_LIFTS = 1.05, 1.3, 2.0
 _UNTIMED_SECONDS = 5.0  # of one core; sizes the memory and the batch when there is no deadline
 # Chances that moves which were cut get back, by trial.
 _SHAKEN = (0.02, 0.003, 0.04, 0.01)
 _NUDGED = (2e-4, 1e-3, 3e-3, 1e-4)  # the first is low, since a short run leaves many uncut
+_REBUILT = (3e-3, 1e-2, 2e-4, 1e-3)
+_HEAVY_DAMAGE = 0.12  # exposure that a change adds to the spliced strategy; share of the top cost
 
 
 class Search:
     """Has a best strategy from the start of `warm_up` or `explore` on."""
 
-    def __init__(self, reduced: ReducedSite, budget: Budget) -> None:
+    def __init__(self, reduced: ReducedSite, budget: Budget, *, visits_all: bool = True) -> None:
+        """Unless `visits_all`, a target may be left out for any gain, as when others guard it."""
         self._reduced = reduced
+        self._core = reduced.core
+        self._visits_all = visits_all
         self._most = budget.settings.memory
         self._threads = budget.threads
         # A robot keeps its element as it switches, so a bridge's high ones must come back.
-        self._swap = swapping_below(self._most or MOST_BY_DEFAULT, reduced.old_rows)
-        self._old_rows = renamed(reduced.old_rows, self._swap)
+        self._swap = swapping_below(self._most or _MOST_KEPT_ELEMENTS, reduced.old_rows)
+        self._old_rows = spliced(reduced.core, renamed(reduced.old_rows, self._swap))
         self._rows: Rows = {}
         self._peak = math.inf
-        self._slowness = 1.0  # measured over estimated time of a step
+        self._slowness = budget.slowness  # measured over estimated time of a step
 
     def strategy(self) -> Strategy:
         """The best so far, for the real site."""
         return self._reduced.strategy(renamed(self._rows, self._swap))
 
-    def warm_up(self, budget: Budget) -> None:
-        """Mends the old strategy and improves it, staying close to it."""
-        annealing = self._affordable_annealing(budget, _REFINING_STEPS, self._old_rows)
+    def warm_up(self, budget: Budget, old_exposure: float | None = None) -> None:
+        """Mends the old strategy and improves it, staying closer to it the less was damaged."""
+        share = budget.take(1.0 if self._cheapest() == 1 else 0.8)
+        memory = self._holding(self._old_rows, self._most or _MOST_KEPT_ELEMENTS)
+        if is_affordable(self._core, memory, self._core_seconds(share) / _WANTED_STEPS):
+            annealing = self._affordable_annealing(share, _REFINING_STEPS, self._old_rows)
+        else:
+            annealing = self._annealing(memory, entering_as_in(self._old_rows))
         chances = annealing.layout.chances(self._old_rows)
         self._consider(annealing, chances)
-        revived = _NUDGED[: self._batch(annealing, budget, rounds=1)]
-        logits = annealing_run.warm_logits(chances, revived, 0.0, budget.rng)
-        # On a busy machine, a plan that is a little late beats one that is not mended.
-        step = step_seconds(annealing.layout.site, annealing.layout.memory) * len(revived)
-        fewest_steps = max(1, int(min(_MENDING_STEPS, budget.whole_seconds / step / 4)))
+        revived, cooling = _NUDGED, annealing_run.MEND
+        before = None if old_exposure is None else old_exposure / (self._core.highest_cost or 1)
+        if before is not None and self._peak - before > _HEAVY_DAMAGE:
+            revived, cooling = _REBUILT, annealing_run.FROM_TOUR
+        trials = self._batch(annealing, share, rounds=1)
+        logits = annealing_run.warm_logits(chances, revived[:trials], 0.0, budget.rng)
         if self._peak > annealing_run.PERFECT:
-            result = annealing.run(logits, annealing_run.MEND, budget, fewest_steps)
-            self._keep(annealing, result.peak, result.chances)
+            self._insist(annealing, logits, cooling, share)
+        self._rescue(budget)
 
     def explore(self, budget: Budget) -> None:
         """Races a tour and cold starts against the best so far, on little memory and then more."""
-        core = self._reduced.core
+        core = self._core
         loop = tour_of(core, [target.name for target in core.targets], budget.take(0.1))
         tour = loop_rows(loop)
         for rows in filter(None, (self._old_rows, tour, self._timely_rows(loop, budget))):
-            annealing = self._annealing(covering(dict.fromkeys(core.index, 1), rows, self._most))
+            annealing = self._annealing(self._holding(rows, self._most))
             self._consider(annealing, annealing.layout.chances(rows))
-        self._rounds(budget.take(0.4), _SCOUTING_STEPS, tour, (True, False))
-        self._rounds(budget.take(0.9), _REFINING_STEPS, tour, (False, False, False, True))
+        per_step = self._core_seconds(budget) / _SCOUTING_STEPS
+        if not budget.has_deadline or is_affordable(core, self._holding(tour), per_step):
+            self._rounds(budget.take(0.4), _SCOUTING_STEPS, tour, (True, False))
+            self._rounds(budget.take(0.85), _REFINING_STEPS, tour, (False, False, False, True))
+        else:
+            self._long_run(budget.take(0.85), self._rows if self._peak < _HOPELESS else tour)
+        self._rescue(budget.take(0.5))
         if not self._is_over(budget):
-            annealing = self._annealing(covering(dict.fromkeys(core.index, 1), self._rows))
+            annealing = self._annealing(self._holding(self._rows))
             logits = annealing_run.warm_logits(
                 annealing.layout.chances(self._rows), [1e-6], 0.0, budget.rng
             )
-            self._run(annealing, logits, annealing_run.POLISH, budget)
+            result = annealing.run(logits, annealing_run.POLISH, budget)
+            self._keep(annealing, result.peak, result.chances)
+
+    def _long_run(self, budget: Budget, rows: Rows) -> None:
+        """Cold starts are hopeless with few steps, so one trial gets them all."""
+        if self._peak <= annealing_run.PERFECT:
+            return
+        coarsest = Layout(self._core, dict.fromkeys(self._core.index, 1)).coarsest_factor
+        annealing = self._affordable_annealing(budget, _LONE_STEPS / coarsest, rows)
+        chances = annealing.layout.chances(rows)
+        logits = annealing_run.warm_logits(chances, [_SHAKEN[-1]], 0.0, budget.rng)
+        self._insist(annealing, logits, annealing_run.FROM_TOUR, budget)
+
+    def _rescue(self, budget: Budget) -> None:
+        """Wins back targets that lack of time has lost, and cheap ones if that costs little."""
+        for lift in _LIFTS:
+            if budget.is_cancelled or not self._loses_target():
+                return
+            before = self._core, self._peak, self._rows
+            if self._visits_all:
+                self._core = _with_least_cost(self._core, min(1.0, lift * self._peak))
+            self._peak = math.inf
+            annealing = self._annealing(self._holding(self._rows))
+            chances = annealing.layout.chances(self._rows)
+            logits = annealing_run.warm_logits(chances, [_SHAKEN[0]], 0.0, budget.rng)
+            self._insist(annealing, logits, annealing_run.FROM_TOUR, budget.take(0.7))
+            if self._peak > before[1] + _VISIT_PRICE:
+                self._core, self._peak, self._rows = before
+
+    def _loses_target(self) -> bool:
+        """Whether some attack on a target that counts is sure to succeed."""
+        if self._peak < self._cheapest() * _HOPELESS:
+            return False
+        if self._peak >= _HOPELESS or not self._visits_all:
+            return self._peak >= _HOPELESS
+        layout = Layout(_with_least_cost(self._core, 1.0), self._holding(self._rows))
+        misses = layout.objective(self._threads).peaks(layout.chances(self._rows)[None], ())
+        return bool(misses[0] >= _HOPELESS)
+
+    def _cheapest(self) -> float:
+        """The lowest cost, as a share of the top cost."""
+        return min(target.cost for target in self._core.targets) / (self._core.highest_cost or 1)
 
     def _timely_rows(self, loop: list[str], budget: Budget) -> Rows:
-        core = self._reduced.core
+        core = self._core
         deadlines = set(map(core.attack_ticks, core.targets))
         if len(deadlines) == 1 or loop_ticks(core, loop) <= min(deadlines):
             return {}
@@ -135,11 +208,41 @@ class Search:
         if self._is_over(budget):
             return
         began = time.monotonic()
-        result = annealing.run(logits, cooling, budget)
-        if budget.has_deadline and result.steps:
+        hastened = self._hastened(annealing, len(logits), budget)
+        result = hastened.run(logits, cooling, budget)
+        if budget.has_deadline and result.steps and not hastened.estimate:
             seconds = (time.monotonic() - began) / result.steps * _ROUND_STEPS
             self._slowness *= seconds / self._round_seconds(annealing.layout, len(logits))
         self._keep(annealing, result.peak, result.chances)
+
+    def _insist(
+        self, annealing: AnnealingRun, logits: Reals, cooling: Cooling, budget: Budget
+    ) -> None:
+        """A run that takes its first steps even when time is up: late beats not mended."""
+        layout = annealing.layout
+        step = step_seconds(layout.site, layout.memory) * len(logits) / layout.coarsest_factor
+        fewest_steps = max(
+            _MENDING_STEPS[0],
+            min(_MENDING_STEPS[1], budget.whole_seconds / (step * self._slowness) / 4),
+        )
+        hastened = self._hastened(annealing, len(logits), budget)
+        result = hastened.run(logits, cooling, budget, int(fewest_steps))
+        self._keep(annealing, result.peak, result.chances)
+
+    def _hastened(self, annealing: AnnealingRun, trials: int, budget: Budget) -> AnnealingRun:
+        """On coarse ticks, if the time is too short for enough steps on the true ones."""
+        layout = annealing.layout
+        step = step_seconds(layout.site, layout.memory) * max(1, trials * _KEPT_SHARE)
+        steps = max(self._core_seconds(budget) / step, 1e-9)
+        factor = min(_WANTED_STEPS / steps, layout.coarsest_factor)
+        if not budget.has_deadline or factor < _LEAST_COARSENING:
+            return annealing
+        ends_exactly = steps * _EXACT_SHARE >= _FEWEST_STEPS
+        return replace(
+            annealing,
+            estimate=layout.coarse_objective(self._threads, factor),
+            estimated_share=1 - _EXACT_SHARE * ends_exactly,
+        )
 
     def _is_over(self, budget: Budget) -> bool:
         return budget.is_spent or self._peak <= annealing_run.PERFECT
@@ -151,14 +254,19 @@ class Search:
         if peak < self._peak:
             self._peak, self._rows = peak, annealing.layout.rows(chances)
 
-    def _annealing(self, memory: Memory) -> AnnealingRun:
-        layout = Layout(self._reduced.core, memory)
+    def _annealing(self, memory: Memory, allows: Allows | None = None) -> AnnealingRun:
+        layout = Layout(self._core, memory, allows=allows)
         return AnnealingRun(layout, layout.objective(self._threads))
 
-    def _affordable_annealing(self, budget: Budget, fewest_steps: int, rows: Rows) -> AnnealingRun:
+    def _affordable_annealing(
+        self, budget: Budget, fewest_steps: float, rows: Rows
+    ) -> AnnealingRun:
         per_step = self._core_seconds(budget) / fewest_steps
-        memory = affordable_memory(self._reduced.core, self._most, per_step)
-        return self._annealing(covering(memory, rows, self._most or MOST_BY_DEFAULT))
+        memory = affordable_memory(self._core, self._most, per_step)
+        return self._annealing(covering(memory, rows, self._most or _MOST_KEPT_ELEMENTS))
+
+    def _holding(self, rows: Rows, most: int | None = None) -> Memory:
+        return covering(dict.fromkeys(self._core.index, 1), rows, most)
 
     def _batch(self, annealing: AnnealingRun, budget: Budget, rounds: int) -> int:
         """As many trials as leave time for so many rounds."""
@@ -176,3 +284,10 @@ class Search:
     def _round_seconds(self, layout: Layout, trials: int) -> float:
         work = max(1, trials * _KEPT_SHARE) * step_seconds(layout.site, layout.memory)
         return _ROUND_STEPS * (_STEP_OVERHEAD + work / self._threads) * self._slowness
+
+
+def _with_least_cost(site: Site, share: float) -> Site:
+    """No target costs less than this share of the top cost."""
+    least = share * site.highest_cost
+    waypoints = (replace(w, cost=max(w.cost, least)) if w.is_target else w for w in site.waypoints)
+    return replace(site, waypoints=tuple(waypoints))

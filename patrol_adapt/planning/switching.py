@@ -1,11 +1,15 @@
 """The safest way from the old strategies to the best new ones."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
+import numpy as np
+
+from patrol_adapt.evaluation.reports import Attack, SwitchReport
 from patrol_adapt.evaluation.steady import completed, evaluate
-from patrol_adapt.evaluation.switch import Switch
+from patrol_adapt.evaluation.switch import SecondSwitch, Switch
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.bridge import find_bridge
@@ -13,7 +17,7 @@ from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.fleet_search import best_team
 from patrol_adapt.planning.kappa import choose_kappa, tolerance
 from patrol_adapt.planning.reduced_site import ReducedSite
-from patrol_adapt.planning.stages import Stage
+from patrol_adapt.planning.stages import Sent, Stage
 from patrol_adapt.planning.team import Team
 
 # Vector operations of one evaluation of a switch, past which it settles for a bound.
@@ -22,15 +26,22 @@ _LEAST_EFFORT = 5e7
 _MOST_EFFORT = 1e9
 # Exploring pays only with time for this many choices of a coin, as it ends with several.
 _EXPLORATION_OVERHEADS = 6
+_ALIKE = 1e-4  # of the top cost
 
 
 class Step:
     """A switch to a team, with its coin chosen."""
 
-    def __init__(self, old_site: Site, old: Fleet, team: Team, budget: Budget) -> None:
+    def __init__(
+        self, old_site: Site, old: Fleet, team: Team, budget: Budget, sent: Sent | None = None
+    ) -> None:
         self.team = team
         effort = min(max(budget.whole_seconds * _EFFORT_PER_SECOND, _LEAST_EFFORT), _MOST_EFFORT)
-        self._switch = Switch(
+        kind: Callable[..., Switch] = Switch
+        if sent:
+            first = sent.stage
+            kind = partial(SecondSwitch, first=first.fleet, first_kappa=first.kappa, delay=sent.age)
+        self._switch = kind(
             old_site, old, team.site, team.fleet, effort=effort, threads=budget.threads
         )
         at_once = self._switch.assessment(1.0).report
@@ -44,6 +55,24 @@ class Step:
         site, fleet = self.team.site, self.team.fleet
         report = replace(self._switch.assessment(self.kappa).report, theorem_failure="not checked")
         return Stage(fleet, evaluate(site, fleet), report, is_bridge)
+
+
+def unassessed_stage(old_site: Site, team: Team, kappa: float) -> Stage:
+    """For when there is no time to assess the switch. Its peak is at most the highest cost."""
+    site, evaluation = team.site, evaluate(team.site, team.fleet)
+    dearest = max((*old_site.targets, *site.targets), key=lambda target: target.cost)
+    report = SwitchReport(
+        peak_exposure=dearest.cost,
+        floor=0.0,
+        old_exposure=0.0,
+        new_exposure=evaluation.exposure,
+        worst_attack=Attack(dearest.name, dearest.cost),
+        kappa=kappa,
+        expected_switch_time=max(site.open_ticks.values()) * site.tick / kappa,
+        theorem_failure="not checked",
+        is_bound=True,
+    )
+    return Stage(team.fleet, evaluation, report)
 
 
 def safest_route(
@@ -73,16 +102,24 @@ def safest_route(
             routes.append([Step(old_site, old, bold, budget.take(0.2))])
             goals.insert(0, bold)
     for goal in goals:
-        if first.team.ranking <= goal.ranking:
+        if first.team.ranking <= goal.ranking or (goal is warm and _is_alike(first.team, goal)):
             routes.append([first])
         elif bridges and not budget.is_cancelled:
-            total = _completed_after(first.team.fleet, goal)
+            total = completed_after(first.team.fleet, goal)
             routes.append([first, Step(site, first.team.fleet, total, budget.take(0.5))])
     return _safest(routes, 2 * slack)
 
 
-def _completed_after(before: Fleet, team: Team) -> Team:
+def _is_alike(one: Team, other: Team) -> bool:
+    """As for a bridge that ends in the other's closed class, but for rounding."""
+    return bool(np.allclose(one.ranking, other.ranking, atol=_ALIKE * one.site.highest_cost))
+
+
+def completed_after(before: Fleet, team: Team) -> Team:
+    """With a row for every state that a robot can be in under the strategies before."""
     states = tuple({state for strategy in before.values() for state in strategy.states})
+    if all(own.rows.keys() >= set(states) for own in team.fleet.values()):
+        return team
     fleet = {robot: completed(team.site, own, states) for robot, own in team.fleet.items()}
     return Team(team.site, fleet, team.positions)
 
@@ -100,7 +137,7 @@ def _bridge_team(old_site: Site, old: Fleet, start: Team, enough: float, budget:
         site = start.site_for(robot, start.guarded(robot))
         reduced = ReducedSite.of(site, start.positions.get(robot), old[robot])
         if reduced and not share.is_spent:
-            fleet[robot] = (
-                find_bridge(reduced, old_site, fleet[robot], enough, share) or fleet[robot]
-            )
+            lead = enough - start.ranking.exposure
+            bridge = find_bridge(reduced, old_site, fleet[robot], enough, share, lead)
+            fleet[robot] = bridge or fleet[robot]
     return Team(start.site, fleet, start.positions)

@@ -10,7 +10,7 @@ import torch
 from numpy.typing import NDArray
 
 from patrol_adapt.evaluation import _kernels
-from patrol_adapt.evaluation.moves import Reals
+from patrol_adapt.evaluation.moves import Mask, Reals
 from patrol_adapt.planning.layout import Chances, Layout
 
 THRESHOLD = 0.001  # smaller chances are cut from the output, and give the attacker no opening
@@ -60,8 +60,10 @@ class Trials:
         objective: _kernels.Objective,
         logits: Reals,
         seed: int,
+        movable: Mask | None = None,
     ) -> None:
-        """`logits` has a row per trial and a column per move."""
+        """`logits` has a row per trial and a column per move. Only `movable` states change."""
+        self._movable = None if movable is None else torch.from_numpy(movable)[:, None]
         self._objective = objective
         self._generator = torch.Generator().manual_seed(seed)
         self._slots = torch.from_numpy(layout.slots)
@@ -82,18 +84,19 @@ class Trials:
     def __len__(self) -> int:
         return len(self._logits)
 
-    def step(self, pace: Pace) -> None:
-        """One step of gradient descent for every trial."""
+    def step(self, pace: Pace, estimate: _kernels.Objective | None = None) -> None:
+        """One step of gradient descent for every trial, on the objective or an estimate of it."""
         logits = self._logits.detach().requires_grad_()
         rows = logits.softmax(2)
-        losses = SoftPeak.apply(self._by_move(rows), self._objective, pace)  # type: ignore[no-untyped-call]
+        losses = SoftPeak.apply(self._by_move(rows), estimate or self._objective, pace)  # type: ignore[no-untyped-call]
         (gradient,) = torch.autograd.grad(losses.sum(), logits)
         self.losses = losses.detach().numpy()
         if pace.noise:
             size = gradient.abs().mean((1, 2), keepdim=True)
             noise = torch.empty_like(gradient).uniform_(-1, 1, generator=self._generator)
             gradient.addcmul_(noise, size, value=pace.noise)
-
+        if self._movable is not None:
+            gradient *= self._movable
         self._descend(gradient, rows.detach(), pace.learning_rate)
 
     def check(

@@ -7,11 +7,14 @@ import pytest
 from benchmarks.changes import KINDS
 from patrol_adapt import api
 from patrol_adapt.api import Settings
+from patrol_adapt.evaluation.assessment import assess_history
 from patrol_adapt.evaluation.switch import Switch
+from patrol_adapt.model.history import Phase
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.elements import renamed
 from patrol_adapt.planning.kappa import choose_kappa
-from patrol_adapt.planning.planner import adapt_fleet, follow_up
+from patrol_adapt.planning.planner import adapt_fleet, follow_up, second_answer
+from patrol_adapt.planning.stages import Sent
 from patrol_adapt.sim.rivals import random_walk
 from support import enumeration
 from support.small_sites import (
@@ -164,3 +167,27 @@ def test_a_split_whose_largest_part_has_no_target_still_gets_a_plan():
     split = closing(line, ("b", "1"), ("3", "c"))
     stage = api.adapt(line, tour("ab123cdc321b"), split, QUICK)[-1]
     assert stage.evaluation.lost_targets.keys() == {"d"}
+
+
+def test_a_second_answer_is_judged_with_the_change_and_the_first_answer():
+    site = KINDS["8 edges"](DOWNTOWN, random.Random(0))
+    (first,) = adapt_fleet(DOWNTOWN, {"r": OLD}, site, replace(QUICK, steps=5, bridge=False))
+    better = adapt_fleet(DOWNTOWN, {"r": OLD}, site, replace(QUICK, bridge=False))
+    stage = second_answer(DOWNTOWN, {"r": OLD}, site, Sent(first, 3.0), better, QUICK)
+    history = [
+        Phase(0.0, DOWNTOWN, OLD, settled=True),
+        Phase(0.0, site, first.fleet["r"], first.kappa),
+        Phase(3.0, site, stage.fleet["r"], stage.kappa),
+    ]
+    assert stage.switch.peak_exposure == pytest.approx(assess_history({"r": history}).peak_exposure)
+    assert stage.evaluation.protection > first.evaluation.protection + 10
+    assert second_answer(DOWNTOWN, {"r": OLD}, site, Sent(better[0], 3.0), [first], QUICK) is None
+
+
+def test_a_robot_does_not_wait_long_on_a_strategy_that_the_change_has_broken():
+    site = api.load_site(CASES / "downtown_times.yaml")
+    unrelated = api.plan(site, replace(QUICK, seed=5))
+    switch = Switch(DOWNTOWN, OLD, site, unrelated)
+    assert switch.peak(0.002) < switch.peak(0.2)
+    report = switch.report(chosen(switch))
+    assert report.expected_switch_time <= site.longest_attack_time

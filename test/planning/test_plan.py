@@ -6,6 +6,7 @@ import pytest
 
 from patrol_adapt import api
 from patrol_adapt.api import Settings
+from patrol_adapt.evaluation.lost import LEFT_OUT
 from patrol_adapt.model import limits
 from patrol_adapt.planning.memory import affordable_memory, move_count
 from patrol_adapt.planning.planner import plan_fleet
@@ -170,3 +171,25 @@ def test_a_long_budget_never_buys_more_moves_than_the_limit():
     site = grid(20, 20, attack_time=10)
     assert move_count(site, dict.fromkeys(site.index, 64)) > limits.MAX_MOVES
     assert 1e5 < move_count(site, affordable_memory(site, 64, 1e6)) <= limits.MAX_MOVES
+
+
+def far_shed(ticks):
+    corridors = [("hub", name, 1) for name in "abcd"] + [("hub", "shed", ticks)]
+    return site_of(corridors, {**dict.fromkeys("abcd", (100, 5)), "shed": (5, 200)})
+
+
+def test_a_cheap_target_is_visited_when_that_costs_under_a_point():
+    site = site_of(
+        [("hub", name, 1) for name in "abcde"], {**dict.fromkeys("abcd", (100, 5)), "e": (5, 200)}
+    )
+    settings = Settings(memory=1, steps=300, seed=0)
+    evaluation = api.evaluate(site, api.plan(site, settings))
+    assert not evaluation.lost_targets
+    assert evaluation.protection > 100 * (1 - 0.75**2) - 1
+
+
+def test_a_cheap_target_that_would_cost_more_is_left_out_on_purpose():
+    site = far_shed(20)
+    evaluation = api.evaluate(site, api.plan(site, Settings(memory=1, steps=300, seed=0)))
+    assert evaluation.lost_targets == {"shed": LEFT_OUT}
+    assert evaluation.protection == pytest.approx(100 * (1 - 0.75**2), abs=0.1)

@@ -89,7 +89,9 @@ class ScriptedOptimiser:
         self.calls.append(call)
         if isinstance(self.answer, Exception):
             raise self.answer
-        answer = enumerate(self.answer or default, start=2 * len(self.calls))
+        answer = enumerate(
+            default if self.answer is None else self.answer, start=2 * len(self.calls)
+        )
         self.stages = tuple(_stage(call.situation, memory, figures) for memory, figures in answer)
         return self.stages
 
@@ -106,12 +108,12 @@ def _stage(situation, memory, figures):
 
 
 class Rig:
-    def __init__(self, state=None, **settings):
+    def __init__(self, state=None, *, idles=False, **settings):
         self.ros_time = self.wall_time = 0.0
         self.sites, self.plans, self.saved = [], [], []
         self.disk_error = None
         self.optimiser = ScriptedOptimiser()
-        self._work = None
+        self._work = self._idle_work = None
         surroundings = Surroundings(
             ros_time=lambda: self.ros_time,
             wall_time=lambda: self.wall_time,
@@ -119,6 +121,7 @@ class Rig:
             save=self._save,
             publish_site=self._publish_site,
             publish_plan=self._publish_plan,
+            submit_idle=self._submit_idle if idles else None,
         )
         state = state or fresh_state(yard(), 0.0)
         self.planner = Planner(state, PlannerSettings(**settings), self.optimiser, surroundings)
@@ -135,6 +138,18 @@ class Rig:
     def finish(self, answer=None):
         """Let the job under way end with these figures, or this exception."""
         (work, future), self._work = self._work, None
+        self._run(work, future, answer)
+
+    def finish_idle(self, answer=None):
+        (work, future), self._idle_work = self._idle_work, None
+        self._run(work, future, answer)
+
+    def use_all_idle_time(self):
+        while self._work or self._idle_work:
+            self.finish() if self._work else self.finish_idle()
+        return self
+
+    def _run(self, work, future, answer):
         self.optimiser.answer = answer
         try:
             future.set_result(work())
@@ -176,6 +191,11 @@ class Rig:
         assert self._work is None, "two jobs at once"
         self._work = work, Future()
         return self._work[1]
+
+    def _submit_idle(self, work):
+        assert self._idle_work is None, "two idle jobs at once"
+        self._idle_work = work, Future()
+        return self._idle_work[1]
 
     def _save(self, state):
         if self.disk_error:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.report.recorded.absences import Absence
 from patrol_adapt.report.recorded.results import Facts, Finding, duration, edge_name
 from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
@@ -88,7 +89,7 @@ def _plans(facts: Facts) -> Iterator[Finding]:
     unplanned = set()
     for change, until in zip(facts.changes, facts.ends(), strict=True):
         record, when = change.record, facts.when(change.time)
-        for name, why in change.lost_targets.items():
+        for name, why in truly_lost(change.lost_targets).items():
             message = f"The plan gave {name} up from {when}: {why}."
             lost.setdefault(name, Finding("lost_target", name, message))
         is_waiting = change.estimate.is_provisional and not record.missing_robots

@@ -1,10 +1,12 @@
 """The planner node: translates between ROS and `Planner`."""
 
+import os
 import sys
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
 from patrol_msgs import msg, srv
@@ -23,12 +25,13 @@ from patrol_adapt.ros.planner.parameters import PlannerParameters
 from patrol_adapt.ros.planner.start import read_start
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.planner.diagnostics import planner_health
-from patrol_adapt.runtime.planner.optimiser import Stages, TorchOptimiser
+from patrol_adapt.runtime.planner.optimiser import TorchOptimiser
 from patrol_adapt.runtime.planner.planner import Planner, Surroundings
 from patrol_adapt.runtime.records import PlanRecord, SiteRevision
 
 _STEP_PERIOD = 0.1  # s
 _THREAD_SWITCH_INTERVAL = 0.001  # s; at Python's 5 ms, callbacks queue up behind the planning
+_IDLE_NICENESS = 10  # at the lowest priority, a starved thread could hold Python's lock for long
 
 
 class PlannerNode:
@@ -44,11 +47,13 @@ class PlannerNode:
         self._site_publisher = topics.SITE.publisher(node)
         self._plan_publisher = topics.PLAN.publisher(node)
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="planning")
+        self._idle_worker = ThreadPoolExecutor(1, "idle_planning", initializer=_lower_priority)
         self._job_done = node.create_guard_condition(self._step)
         surroundings = Surroundings(
             ros_time=partial(now, node),
             wall_time=time.monotonic,
-            submit=self._submit,
+            submit=partial(self._submit, self._worker),
+            submit_idle=partial(self._submit, self._idle_worker),
             save=start.state_file.save if start.state_file else lambda state: None,
             publish_site=self._publish_site,
             publish_plan=self._publish_plan,
@@ -63,6 +68,7 @@ class PlannerNode:
     def close(self) -> None:
         self._planner.close()
         self._worker.shutdown()
+        self._idle_worker.shutdown()
         if self._state_file:
             self._state_file.close()
 
@@ -92,8 +98,8 @@ class PlannerNode:
     def _step(self) -> None:
         self._planner.step()
 
-    def _submit(self, work: Callable[[], Stages]) -> Future[Stages]:
-        future = self._worker.submit(work)
+    def _submit(self, worker: ThreadPoolExecutor, work: Callable[[], Any]) -> Future[Any]:
+        future = worker.submit(work)
         future.add_done_callback(lambda _: self._job_done.trigger())
         return future
 
@@ -171,6 +177,10 @@ class PlannerNode:
         if self._parameters.map_topic:
             level = Level.WARN if self._map_trouble else Level.OK
             yield Health("live map", level, self._map_trouble or "following the grid")
+
+
+def _lower_priority() -> None:
+    os.nice(_IDLE_NICENESS)  # on Linux, of the calling thread and those it starts
 
 
 def main() -> int:

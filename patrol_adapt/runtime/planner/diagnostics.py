@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.planner.planner import Planner
 from patrol_adapt.runtime.planner.site_keeper import edge_listing, listing
@@ -17,8 +18,9 @@ def planner_health(planner: Planner) -> Iterator[Health]:
 
 def _planning(planner: Planner) -> Health:
     scheduler, latest = planner.scheduler, planner.issued.latest
-    activity = scheduler.job.task.value if scheduler.job else "idle"
-    values: dict[str, object] = {"activity": activity}
+    idle = scheduler.idle
+    activity = scheduler.job.task.value if scheduler.job else (idle and idle.activity) or "idle"
+    values: dict[str, object] = {"activity": activity, "prepared": idle.prepared if idle else 0}
     if latest is None:
         level = Level.ERROR if scheduler.failure else Level.OK
         return Health("planning", level, scheduler.failure or activity, values)
@@ -30,8 +32,8 @@ def _planning(planner: Planner) -> Health:
         level, message = Level.ERROR, scheduler.failure
     elif waited > SLOW_ANSWER:
         level, message = Level.WARN, "a change is still waiting for its plan"
-    elif plan.lost_targets:
-        level, message = Level.WARN, f"lost targets: {listing(list(plan.lost_targets))}"
+    elif lost := truly_lost(plan.lost_targets):
+        level, message = Level.WARN, f"lost targets: {listing(list(lost))}"
     else:
         level, message = Level.OK, activity
     return Health("planning", level, message, values)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from patrol_adapt.model.routes import next_hops
+from patrol_adapt.model.routes import catchment
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.runtime.records import Mode, PlanRecord, RobotReport
@@ -22,11 +22,8 @@ class IssuedPlan:
     @cached_property
     def catchments(self) -> dict[str, set[str]]:
         """For each robot, the waypoints from which it can get to its patrol."""
-        homes = {
-            robot: {state.waypoint for members in strategy.closed_classes for state in members}
-            for robot, strategy in self.record.fleet.items()
-        }
-        return {robot: {*home, *next_hops(self.site, home)} for robot, home in homes.items()}
+        fleet = self.record.fleet
+        return {robot: catchment(self.site, own.patrolled) for robot, own in fleet.items()}
 
 
 class IssuedPlans:
@@ -88,6 +85,12 @@ class IssuedPlans:
         plans = {robot: self._run_by(robot) or latest for robot in latest.record.fleet}
         newest = max(plans.values(), key=lambda plan: plan.record.plan_id, default=latest)
         return newest.site, {robot: plan.record.fleet[robot] for robot, plan in plans.items()}
+
+    def running_exposure(self) -> float | None:
+        """That of the plan which the robots run, if they all run the same."""
+        latest = self.latest
+        plans = [self._run_by(robot) or latest for robot in latest.record.fleet] if latest else []
+        return plans[0].record.exposure if plans and all(p is plans[0] for p in plans) else None
 
     def is_taken_up(self) -> bool:
         """Whether any robot has switched to the latest plan."""

@@ -12,7 +12,7 @@ from patrol_adapt.evaluation.steady import completed, evaluate
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, Strategy
 from patrol_adapt.planning.settings import Control, Settings
-from patrol_adapt.planning.stages import Stage
+from patrol_adapt.planning.stages import Sent, Stage
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 
 Stages = tuple[Stage, ...]
@@ -27,6 +27,11 @@ class Situation:
     robots: tuple[str, ...]  # on duty
     positions: Mapping[str, str] = field(default_factory=dict)
     running: tuple[Site, Fleet] | None = None  # what the robots run now, and for which site
+    running_exposure: float | None = None  # on that site, where known
+    start: Fleet | None = None  # a plan for this site or a similar one, to improve on
+    # A robot has taken up the first answer. The task is then to judge a switch to a better one.
+    sent: Sent | None = None
+    better: Stages = ()
 
 
 class Optimiser(Protocol):
@@ -98,18 +103,26 @@ class TorchOptimiser:
         return (Stage(fleet, evaluation, no_switch),)
 
     def adapt(self, situation: Situation, budget: float, control: Control) -> Stages:
-        from patrol_adapt.planning.planner import adapt_fleet
+        from patrol_adapt.planning.planner import adapt_fleet, second_answer
 
         assert situation.running is not None
         old_site, running = situation.running
+        old = {robot: _entered_part(strategy) for robot, strategy in running.items()}
+        settings, control = self._within(budget), _Impatient(control)
+        if sent := situation.sent:
+            site, better = situation.site, situation.better
+            stage = second_answer(old_site, old, site, sent, better, settings, control)
+            return (stage,) if stage else ()
         return adapt_fleet(
             old_site,
-            {robot: _entered_part(strategy) for robot, strategy in running.items()},
+            old,
             situation.site,
-            self._within(budget),
-            _Impatient(control),
+            settings,
+            control,
             robots=situation.robots,
             positions=situation.positions or None,
+            start=situation.start,
+            old_exposure=situation.running_exposure,
         )
 
     def follow_up(

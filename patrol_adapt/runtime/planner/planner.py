@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from patrol_adapt.model.changes import CostChange, EdgeChange
 from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.runtime.planner.idle_work import Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan, IssuedPlans
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation
 from patrol_adapt.runtime.planner.robots_on_duty import RobotsOnDuty
-from patrol_adapt.runtime.planner.scheduler import PlanScheduler, Proposal, Submit
+from patrol_adapt.runtime.planner.scheduler import PlanScheduler, Proposal
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 from patrol_adapt.runtime.planner.site_keeper import SiteKeeper
 from patrol_adapt.runtime.planner.state import PlannerState, SaveError
@@ -26,6 +27,7 @@ class Surroundings:
     save: Callable[[PlannerState], object]  # may raise OSError
     publish_site: Callable[[SiteRevision], object]
     publish_plan: Callable[[PlanRecord], object]
+    submit_idle: Submit | None = None  # at low priority
 
 
 class Planner:
@@ -41,7 +43,9 @@ class Planner:
         self.outside = surroundings
         self.issued = IssuedPlans(state.current.patrol_id, state.plans)
         self.keeper = SiteKeeper(state.layers, state.current, settings, self._save)
-        self.scheduler = PlanScheduler(settings, self.issued, optimiser, surroundings.submit)
+        self.scheduler = PlanScheduler(
+            settings, self.issued, optimiser, surroundings.submit, surroundings.submit_idle
+        )
         latest = self.issued.latest
         planned = tuple(latest.record.fleet) if latest else ()
         self.robots_on_duty = RobotsOnDuty(
@@ -94,8 +98,7 @@ class Planner:
 
     def close(self) -> None:
         """Cancel the work under way."""
-        if self.scheduler.job:
-            self.scheduler.job.control.cancel()
+        self.scheduler.cancel()
 
     def _advance(self) -> None:
         now, current = self.outside.wall_time(), self.keeper.current
@@ -107,6 +110,8 @@ class Planner:
             self._asked = current.revision, frozenset(robots)
             self._strays.clear()
             self.scheduler.note_change(now)
+            if prepared := self.scheduler.prepared(self._situation(robots)):
+                self._issue(prepared)
         elif self.scheduler.waiting_since is None and self._is_plan_of_no_use(robots):
             self.scheduler.note_change(now)
         if proposal := self.scheduler.collect(now):
@@ -145,6 +150,7 @@ class Planner:
             robots=robots,
             positions=self._positions(robots),
             running=running,
+            running_exposure=self.issued.running_exposure(),
         )
 
     def _issue(self, proposal: Proposal) -> None:

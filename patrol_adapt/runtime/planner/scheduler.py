@@ -3,18 +3,23 @@
 import enum
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
-from patrol_adapt.evaluation.reports import Evaluation
+from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.planning.settings import Control
-from patrol_adapt.planning.stages import Stage
+from patrol_adapt.planning.stages import HOLE_PER_GAIN, Sent, Stage
+from patrol_adapt.runtime.planner.idle_work import IdleWork, Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
+from patrol_adapt.runtime.planner.known_plans import KnownPlans, standing
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 
-Submit = Callable[[Callable[[], Stages]], Future[Stages]]  # runs the work on another thread
 RETRY_TIME = 5.0  # s until a plan that is needed, but failed, is tried again
+# Shares of `improve_budget`. An early improvement comes before most robots' next decision.
+_EARLY_SHARE = 0.2
+_SECOND_ANSWER_SHARE = 0.15
+_IDLE_SHARE = 4.0
 _ROUNDING = 1e-9
 
 
@@ -23,6 +28,7 @@ class Task(enum.Enum):
     FIRST = "making the first plan"
     QUICK = "answering a change"
     REFINE = "improving the answer"
+    SECOND_ANSWER = "judging a further switch"
     FOLLOW_UP = "improving the settled patrol"
 
 
@@ -42,15 +48,37 @@ class Proposal:
     planning_time: float  # s
 
 
+@dataclass
+class _Answering:
+    """A change whose first answer is out, and may still be bettered."""
+
+    situation: Situation
+    sent: Stage
+    sent_at: float
+    budgets: list[float]  # s for each improvement still to come
+    better: Stages = ()  # found when a robot had switched already
+
+
 class PlanScheduler:
     """Times are seconds on a steady wall clock."""
 
     def __init__(
-        self, settings: PlannerSettings, issued: IssuedPlans, optimiser: Optimiser, submit: Submit
+        self,
+        settings: PlannerSettings,
+        issued: IssuedPlans,
+        optimiser: Optimiser,
+        submit: Submit,
+        submit_idle: Submit | None = None,
     ) -> None:
+        """Without `submit_idle`, which runs work at low priority, idle time goes unused."""
         self.job: Job | None = None
         self.failure = ""  # of the last job
         self.waiting_since: float | None = None  # the oldest change that no plan answers
+        self._known = KnownPlans()
+        self.idle: IdleWork | None = None
+        if submit_idle and settings.use_idle_time and settings.improve_budget:
+            budget = _IDLE_SHARE * settings.improve_budget
+            self.idle = IdleWork(self._known, optimiser, submit_idle, budget)
         self._settings = settings
         self._issued = issued
         self._optimiser = optimiser
@@ -58,19 +86,38 @@ class PlanScheduler:
         self._is_warm = False
         self._overtaken_at: float | None = None  # the first change that the job does not know
         self._retry_at: float | None = None
-        self._to_refine: Proposal | None = None
+        self._answering: _Answering | None = None
         self._to_follow_up = True
-        self._long_run: Stage | None = None  # the best one known for the present situation
+        self._has_switched = issued.latest is not None  # as far as can be known
 
     def note_change(self, now: float) -> None:
         """The site, the robots or the user call for a new plan."""
         if self.job and not self._must_finish(self.job):
             self.job.control.cancel()
+        if self.idle:
+            self.idle.cancel()
         if self.waiting_since is None:
             self.waiting_since = now
         if self._overtaken_at is None:
             self._overtaken_at = now
-        self._retry_at = self._to_refine = self._long_run = None
+        self._retry_at = self._answering = None
+
+    def cancel(self) -> None:
+        """Abandon all work under way."""
+        if self.job:
+            self.job.control.cancel()
+        if self.idle:
+            self.idle.cancel()
+
+    def prepared(self, situation: Situation) -> Proposal | None:
+        """The answer to the changes that wait, if it was prepared. It needs no more thought."""
+        stages = self._known.answer(situation)
+        if not stages:
+            return None
+        self.cancel()
+        self.waiting_since = self._overtaken_at = None
+        self._to_follow_up = self._has_switched = True
+        return Proposal(stages[0], situation, 0.0)
 
     def collect(self, now: float) -> Proposal | None:
         """The finished job's plan, if it is one to publish."""
@@ -84,28 +131,32 @@ class PlanScheduler:
             self.failure = f"{job.task.value} failed: {type(error).__name__}: {error}"
             if job.task in (Task.FIRST, Task.QUICK) and self._overtaken_at is None:
                 self._retry_at = now + RETRY_TIME
-            self._to_refine = None
+            self._answering = None
             return None
         self.failure = ""
         stages = job.result.result()
-        if not stages:
+        if not (stages and self._take(job, stages, now)):
             return None
-        proposal = Proposal(stages[0], job.situation, now - job.started)
-        return proposal if self._take(job.task, proposal, stages[-1]) else None
+        self._has_switched = job.task is not Task.FIRST
+        return Proposal(stages[0], job.situation, now - job.started)
 
     def start_next(self, situation: Situation, now: float) -> None:
         """Start the most urgent work, unless the thread is busy or nothing is called for."""
-        task = None if self.job else self._most_urgent(situation, now)
-        if task is None:
+        if self.job:
             return
-        if task is Task.REFINE and self._to_refine:
-            situation = self._to_refine.situation
-        elif task is Task.FOLLOW_UP:
-            self._to_follow_up = False
+        if self.idle and self.idle.has_better_plan:
+            self.idle.has_better_plan, self._to_follow_up = False, True
+        task = self._most_urgent(situation, now)
+        if task is None:
+            if self.idle and self.waiting_since is None:
+                self.idle.advance(situation)
+            return
+        if self.idle:
+            self.idle.cancel()
         self._overtaken_at = self._retry_at = None
+        situation, work = self._work(task, situation, now)
         control = Control()
-        result = self._submit(partial(self._work, task, situation, self._long_run, control))
-        self.job = Job(task, situation, now, control, result)
+        self.job = Job(task, situation, now, control, self._submit(partial(work, control)))
 
     def _must_finish(self, job: Job) -> bool:
         """Or else a steady stream of updates would leave the robots without a plan for ever."""
@@ -123,67 +174,89 @@ class PlanScheduler:
             return Task.FIRST
         if self.waiting_since is not None:
             return Task.QUICK
-        if self._to_refine:
+        if self._answering and self._answering.better:
+            return Task.SECOND_ANSWER
+        if self._answering and self._answering.budgets:
             return Task.REFINE
         wanted = self._to_follow_up and (self._settings.improve_budget or latest.record.is_bridge)
         return Task.FOLLOW_UP if wanted and self._are_settled(situation) else None
 
     def _are_settled(self, situation: Situation) -> bool:
-        return self._issued.are_settled(situation.site.longest_attack_time)
+        """Whether every attack that the last switch could help is over."""
+        return self._issued.are_settled(situation.site.longest_attack_time * self._has_switched)
 
     def _work(
-        self, task: Task, situation: Situation, long_run: Stage | None, control: Control
-    ) -> Stages:
-        """Runs on the planning thread, and so touches nothing that changes."""
-        settings = self._settings
+        self, task: Task, situation: Situation, now: float
+    ) -> tuple[Situation, Callable[[Control], Stages]]:
+        """What to run on the planning thread, which so touches nothing that changes."""
+        settings, optimiser, answering = self._settings, self._optimiser, self._answering
         if task is Task.WARM_UP:
-            self._optimiser.warm_up()
-            return ()
+            return situation, partial(_warm_up, optimiser)
         if task is Task.FIRST:
-            return self._optimiser.first(situation, settings.plan_budget, control)
-        if task is Task.QUICK:
-            return self._optimiser.adapt(situation, settings.quick_budget, control)
-        budget = settings.improve_budget or settings.quick_budget
-        if task is Task.REFINE:
-            return self._optimiser.adapt(situation, budget, control)
-        candidate = long_run.fleet if long_run else None
-        return self._optimiser.follow_up(situation, candidate, budget, control)
+            return situation, partial(optimiser.first, situation, settings.plan_budget)
+        if task is Task.FOLLOW_UP:
+            self._to_follow_up = False
+            budget = settings.improve_budget or settings.quick_budget
+            candidate = self._known.best(situation)
+            return situation, partial(optimiser.follow_up, situation, candidate, budget)
+        if answering is None:
+            situation = replace(situation, start=self._known.nearest(situation))
+            budget = settings.quick_budget
+        elif task is Task.REFINE:
+            situation = replace(answering.situation, start=self._known.best(answering.situation))
+            budget = answering.budgets.pop(0)
+        else:
+            budget = _SECOND_ANSWER_SHARE * settings.improve_budget
+            sent = Sent(answering.sent, now + budget - answering.sent_at)
+            situation = replace(answering.situation, sent=sent, better=answering.better)
+            self._answering = None
+        return situation, partial(optimiser.adapt, situation, budget)
 
-    def _take(self, task: Task, proposal: Proposal, last: Stage) -> bool:
+    def _take(self, job: Job, stages: Stages, now: float) -> bool:
         """Note what the result leaves to do, and say whether to publish it."""
         self._to_follow_up = True
-        if task is Task.FOLLOW_UP:
-            return self._are_settled(proposal.situation)
-        if self._overtaken_at is None:
-            known = [stage for stage in (self._long_run, last) if stage]
-            self._long_run = min(known, key=lambda stage: _standing(stage.evaluation))
-        if task is Task.REFINE:
-            quick, self._to_refine = self._to_refine, None
-            gain = self._settings.min_gain * proposal.situation.site.highest_cost
-            may_replace = not self._issued.is_taken_up()
-            return quick is not None and may_replace and _beats(proposal.stage, quick.stage, gain)
+        self._known.remember(job.situation, stages)
+        if job.task is Task.FOLLOW_UP:
+            return self._are_settled(job.situation)
+        if job.task is Task.REFINE and self._answering:
+            return self._replaces(self._answering, stages, now)
         self.waiting_since = self._overtaken_at
-        if task is Task.QUICK and self._overtaken_at is None and self._settings.improve_budget:
-            self._to_refine = proposal
+        if job.task is Task.QUICK and self._overtaken_at is None:
+            self._answering = _Answering(job.situation, stages[0], now, self._budgets(stages[0]))
+        return True
+
+    def _budgets(self, quick: Stage) -> list[float]:
+        """A site too large for a quick assessment has no use for a short improvement."""
+        whole = self._settings.improve_budget
+        if not whole or (quick.switch.is_bound and not quick.switch.floor):
+            return [whole] if whole else []
+        return [_EARLY_SHARE * whole, (1 - _EARLY_SHARE) * whole]
+
+    def _replaces(self, answering: _Answering, stages: Stages, now: float) -> bool:
+        """Whether an improvement can go out as it is, since no robot has switched yet."""
+        gain = self._settings.min_gain * answering.situation.site.highest_cost
+        if not _beats(stages[0], answering.sent, gain):
+            return False
+        if self._issued.is_taken_up():
+            answering.better = () if answering.budgets else stages
+            return False
+        answering.sent, answering.sent_at = stages[0], now
         return True
 
 
-def _standing(evaluation: Evaluation) -> tuple[float, float]:
-    """The exposure, and that of the targets not lost, since one lost target can pin the first."""
-    steals = [s for name, s in evaluation.targets.items() if name not in evaluation.lost_targets]
-    return evaluation.exposure, max(steals, default=0.0)
+def _warm_up(optimiser: Optimiser, _: Control) -> Stages:
+    optimiser.warm_up()
+    return ()
 
 
 def _beats(stage: Stage, rival: Stage, gain: float) -> bool:
-    """Whether the switch is clearly safer than its rival, or as safe and ends clearly better."""
+    """Whether the switch is clearly safer than its rival, or ends better by enough."""
     saved = rival.switch.peak_exposure - stage.switch.peak_exposure
     if saved > gain:
         return True
-    if (
-        saved < -_ROUNDING
-        or not stage.evaluation.lost_targets.keys() <= rival.evaluation.lost_targets.keys()
-    ):
+    lost, lost_before = (truly_lost(each.evaluation.lost_targets) for each in (stage, rival))
+    if not lost.keys() <= lost_before.keys():
         return False
-    pairs = zip(_standing(rival.evaluation), _standing(stage.evaluation), strict=True)
+    pairs = zip(standing(rival.evaluation), standing(stage.evaluation), strict=True)
     gains = [before - after for before, after in pairs]
-    return gains[0] >= -_ROUNDING and max(gains) > gain
+    return gains[0] >= -_ROUNDING and max(gains) > max(gain, -saved / HOLE_PER_GAIN)

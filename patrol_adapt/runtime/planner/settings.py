@@ -24,6 +24,11 @@ class PlannerSettings:
         unit="s",
         at_least=0,
     )
+    use_idle_time: bool = parameter(
+        True,
+        "Improve the plan and prepare answers while no change waits. This takes a core at low "
+        "priority for minutes after each change, which a robot on battery may not want to spare.",
+    )
     max_plan_delay: float = parameter(
         0.5,
         "Wall time after which further updates no longer interrupt the answer to a change.",

@@ -3,7 +3,7 @@ import pytest
 from patrol_adapt.model.changes import CostChange
 from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.planner.scheduler import RETRY_TIME, Task
-from support.planner_rig import ATTACK_TIME, Figures, Rig, close
+from support.planner_rig import ATTACK_TIME, Figures, Rig, close, reopen
 
 BRIDGED = [Figures(45, 46, is_bridge=True), Figures(30, 45)]
 
@@ -12,6 +12,8 @@ BRIDGED = [Figures(45, 46, is_bridge=True), Figures(30, 45)]
 def rig():
     rig = Rig().finish_all()
     rig.report()
+    rig.finish_all()
+    del rig.optimiser.calls[1:]
     return rig
 
 
@@ -40,7 +42,7 @@ def test_change_gets_a_quick_plan_and_then_more_thought(rig):
     rig.finish()
     assert (rig.plans[-1].site_revision, rig.plans[-1].kappa) == (2, 0.5)
     rig.finish_all()
-    assert [call.budget for call in rig.optimiser.calls[1:]] == [0.1, 2.0]
+    assert [call.budget for call in rig.optimiser.calls[1:]] == pytest.approx([0.1, 0.4, 1.6])
     assert len(rig.plans) == 2
 
 
@@ -112,7 +114,8 @@ def test_plan_in_use_is_remembered_through_many_others(rig):
         (Figures(40, 45), True),
         (Figures(35, 50), True),
         (Figures(39.8, 49.8), False),
-        (Figures(10, 51), False),
+        (Figures(10, 57), True),
+        (Figures(10, 58), False),
     ],
 )
 def test_unused_plan_is_replaced_only_for_a_safe_and_worthwhile_gain(rig, better, is_published):
@@ -122,12 +125,29 @@ def test_unused_plan_is_replaced_only_for_a_safe_and_worthwhile_gain(rig, better
     assert len(rig.plans) == 2 + is_published
 
 
-def test_plan_in_use_is_not_replaced_but_followed_up(rig):
+def improve_after_the_robot_has_switched(rig):
     set_cost(rig, 50)
     rig.finish()
     rig.report()
+    rig.finish([Figures(20, 30)])
+    rig.wait(wall=2)
     rig.finish([Figures(10, 20)])
-    better = rig.optimiser.stages[0].fleet
+    assert (len(rig.plans), rig.task) == (2, Task.SECOND_ANSWER)
+    return rig.optimiser.stages
+
+
+def test_plan_in_use_is_replaced_only_once_the_whole_sequence_is_judged(rig):
+    better = improve_after_the_robot_has_switched(rig)
+    rig.finish([Figures(10, 45)])
+    asked = rig.optimiser.calls[-1].situation
+    assert (asked.running[1], asked.sent.stage.fleet) == (rig.plans[0].fleet, rig.plans[1].fleet)
+    assert (asked.better, asked.sent.age) == (better, pytest.approx(2.3))
+    assert (len(rig.plans), rig.plans[-1].peak_exposure) == (3, 45)
+
+
+def test_improvement_that_is_unsafe_so_soon_is_followed_up_later(rig):
+    better = improve_after_the_robot_has_switched(rig)[0].fleet
+    rig.finish([])
     assert len(rig.plans) == 2
     settle(rig)
     rig.finish([Figures(10, 40)])
@@ -152,25 +172,53 @@ def test_bridge_is_left_once_the_robot_has_been_settled_for_an_attack(improve_bu
     assert not rig.plans[-1].is_bridge
 
 
-def test_follow_ups_end_when_nothing_is_gained(rig):
+@pytest.fixture
+def switched(rig):
+    set_cost(rig, 50)
+    return rig.finish_all()
+
+
+def test_first_plan_is_improved_as_soon_as_the_robot_runs_it():
+    rig = Rig().finish_all()
+    rig.report()
+    assert rig.task is Task.FOLLOW_UP
+
+
+def test_plan_for_a_site_that_was_known_starts_from_its_best(rig):
+    rig.planner.update_map(close("a", "b"))
+    rig.finish_all()
+    rig.report()
+    rig.planner.update_map(reopen("a", "b"))
+    rig.finish([Figures(60, 60)])
+    assert rig.optimiser.calls[-1].situation.start == rig.plans[0].fleet
+    rig.finish([Figures(60, 60)])
+    rig.finish([Figures(60, 60)])
+    settle(rig)
+    rig.finish()
+    assert rig.optimiser.calls[-1].candidate == rig.plans[0].fleet
+
+
+def test_follow_ups_end_when_nothing_is_gained(switched):
+    rig = switched
     settle(rig)
     assert rig.task is Task.FOLLOW_UP
     rig.finish()
     settle(rig, 10 * ATTACK_TIME)
-    assert (len(rig.plans), rig.task) == (1, None)
+    assert (len(rig.plans), rig.task) == (2, None)
 
 
-def test_follow_up_is_dropped_if_the_robot_was_unsettled_meanwhile(rig):
+def test_follow_up_is_dropped_if_the_robot_was_unsettled_meanwhile(switched):
+    rig = switched
     settle(rig)
     rig.report(settled=False)
     rig.finish([Figures(10, 40)])
-    assert len(rig.plans) == 1
+    assert len(rig.plans) == 2
     settle(rig)
     assert rig.task is Task.FOLLOW_UP
 
 
-def test_time_that_jumps_back_restarts_the_wait():
-    rig = Rig().finish_all()
+def test_time_that_jumps_back_restarts_the_wait(switched):
+    rig = switched
     rig.wait(1000)
     settle(rig, -990)
     settle(rig, ATTACK_TIME - 1)

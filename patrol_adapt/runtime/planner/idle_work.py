@@ -1,0 +1,119 @@
+"""What the planner does while no change waits: it improves the plan, then prepares answers."""
+
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from patrol_adapt.model.changes import EdgeChange, apply_edge_changes
+from patrol_adapt.planning.next_changes import corridor_changes
+from patrol_adapt.planning.settings import Control
+from patrol_adapt.runtime.planner.known_plans import KnownPlans
+from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
+
+Submit = Callable[[Callable[[], Any]], Future[Any]]  # runs the work on another thread
+
+
+@dataclass(frozen=True)
+class _Job:
+    activity: str
+    control: Control
+    result: Future[Any]
+    take: Callable[[Any], None]
+
+
+class IdleWork:
+    """Publishes nothing: what it finds goes into `known`. It ends when nothing is left to gain."""
+
+    def __init__(
+        self, known: KnownPlans, optimiser: Optimiser, submit: Submit, budget: float
+    ) -> None:
+        """`budget` is the wall time, in s, for each improvement and each answer."""
+        self.prepared = 0  # answers that follow on from the running plan
+        self.has_better_plan = False  # the scheduler clears this once it has looked
+        self._known = known
+        self._optimiser = optimiser
+        self._submit = submit
+        self._budget = budget
+        self._job: _Job | None = None
+        self._situation: Situation | None = None
+        self._to_improve = False
+        self._to_prepare: deque[EdgeChange] | None = None
+
+    @property
+    def activity(self) -> str:
+        """Empty when there is none."""
+        return self._job.activity if self._job and not self._job.control.cancelled else ""
+
+    def cancel(self) -> None:
+        """Urgent work is due. The interrupted piece is done again later, if still wanted."""
+        if self._job:
+            self._job.control.cancel()
+
+    def advance(self, situation: Situation) -> None:
+        """Takes a finished piece in, and starts the next."""
+        if situation.running is None:
+            return
+        if not (self._situation and _is_same(self._situation, situation)):
+            self.cancel()
+            self._situation, self._to_prepare, self.prepared = situation, None, 0
+            self._to_improve = situation.running[0] == situation.site
+        if job := self._job:
+            if not job.result.done():
+                return
+            self._job = None
+            if not job.control.cancelled:
+                # A failure, such as a closure that leaves no loop, shows if that change comes.
+                job.take(() if job.result.exception() else job.result.result())
+        if self.has_better_plan:
+            return
+        if self._to_improve:
+            self._improve(situation)
+        elif self._to_prepare is None:
+            work = partial(corridor_changes, situation.site, situation.running[1])
+            self._start("listing what may change", lambda _: work(), self._take_list)
+        elif self._to_prepare:
+            self._prepare(situation, self._to_prepare)
+
+    def _improve(self, situation: Situation) -> None:
+        def take(stages: Stages) -> None:
+            self._to_improve = False  # a better plan that is taken up starts it again
+            if stages:
+                self._known.remember(situation, stages)
+                self.has_better_plan = True
+
+        best = self._known.best(situation)
+        work = partial(self._optimiser.follow_up, situation, best, self._budget)
+        self._start("improving the plan in idle time", work, take)
+
+    def _take_list(self, changes: list[EdgeChange]) -> None:
+        self._to_prepare = deque(changes)
+
+    def _prepare(self, situation: Situation, changes: deque[EdgeChange]) -> None:
+        site = apply_edge_changes(situation.site, [changes[0]])
+        changed = replace(situation, site=site, positions={})
+        changed = replace(changed, start=self._known.best(changed))
+
+        def take(stages: Stages) -> None:
+            changes.popleft()
+            if stages:
+                self._known.remember(changed, stages, is_prepared=True)
+                self.prepared += 1
+            if not self._known.has_room_beyond(situation):
+                changes.clear()
+
+        work = partial(self._optimiser.adapt, changed, self._budget)
+        self._start("preparing answers", work, take)
+
+    def _start(
+        self, activity: str, work: Callable[[Control], object], take: Callable[[Any], None]
+    ) -> None:
+        control = Control()
+        self._job = _Job(activity, control, self._submit(partial(work, control)), take)
+
+
+def _is_same(one: Situation, other: Situation) -> bool:
+    """But for the robots' places."""
+    return (one.site, one.robots, one.running) == (other.site, other.robots, other.running)

@@ -1,0 +1,106 @@
+"""The best plans found so far for each site, and the answers prepared for sites to come."""
+
+from dataclasses import dataclass
+
+from patrol_adapt.evaluation.reports import Evaluation
+from patrol_adapt.model.routes import catchment
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.planning.stages import Stage
+from patrol_adapt.runtime.planner.optimiser import Situation, Stages
+
+MOST_MOVES = 500_000  # over all that is kept; a move takes about half a kilobyte
+_MOST_SITES = 1000
+_MOST_PAST_SITES = 32  # of those, the ones that the patrol has really had
+
+
+@dataclass(frozen=True)
+class _Entry:
+    long_run: Stage
+    answer: Stages = ()
+    answer_follows: tuple[Site, Fleet] | None = None
+
+    @property
+    def moves(self) -> int:
+        fleets = {id(stage.fleet): stage.fleet for stage in (self.long_run, *self.answer)}
+        strategies = [strategy for fleet in fleets.values() for strategy in fleet.values()]
+        return sum(len(row) for strategy in strategies for row in strategy.rows.values())
+
+
+class KnownPlans:
+    """Forgets the entries that were touched longest ago, once it holds too many moves."""
+
+    def __init__(self, most_moves: int = MOST_MOVES) -> None:
+        self._most_moves = most_moves
+        self._entries: dict[tuple[Site, frozenset[str]], _Entry] = {}
+        self._moves = 0
+
+    def remember(self, situation: Situation, stages: Stages, *, is_prepared: bool = False) -> None:
+        """Keeps the last stage if it is the site's best, and all of a prepared answer."""
+        key = situation.site, frozenset(situation.robots)
+        long_run, before = stages[-1], self._entries.pop(key, None)
+        if before:
+            self._moves -= before.moves
+            if _can_join(situation, before.long_run.fleet):
+                long_run = min(before.long_run, long_run, key=lambda s: standing(s.evaluation))
+        entry = _Entry(long_run, stages, situation.running) if is_prepared else _Entry(long_run)
+        self._entries[key] = entry
+        self._moves += entry.moves
+        past = [site for site, entry in self._entries.items() if not entry.answer]
+        for site in past[:-_MOST_PAST_SITES]:
+            self._moves -= self._entries.pop(site).moves
+        while len(self._entries) > 1 and (
+            self._moves > self._most_moves or len(self._entries) > _MOST_SITES
+        ):
+            self._moves -= self._entries.pop(next(iter(self._entries))).moves
+
+    def has_room_beyond(self, situation: Situation) -> bool:
+        """Whether one more answer would push out none of those for the strategies now running."""
+        current = [e for e in self._entries.values() if e.answer_follows == situation.running]
+        moves = sum(entry.moves for entry in current)
+        return moves < self._most_moves / 2 and len(current) < _MOST_SITES / 2
+
+    def answer(self, situation: Situation) -> Stages:
+        """What was prepared for this site, if it follows on from what the robots run."""
+        entry = self._entries.get((situation.site, frozenset(situation.robots)))
+        if entry and entry.answer and entry.answer_follows == situation.running:
+            return entry.answer if _can_join(situation, entry.answer[0].fleet) else ()
+        return ()
+
+    def best(self, situation: Situation) -> Fleet | None:
+        """The best long-run plan for this very site."""
+        entry = self._entries.get((situation.site, frozenset(situation.robots)))
+        return (
+            entry.long_run.fleet if entry and _can_join(situation, entry.long_run.fleet) else None
+        )
+
+    def nearest(self, situation: Situation) -> Fleet | None:
+        """The plan for the most similar site, if that beats the site of the running plan."""
+        if (exact := self.best(situation)) or situation.running is None:
+            return exact
+        closed = _closed(situation.site)
+        nearest, fewest = None, len(closed ^ _closed(situation.running[0]))
+        for (site, robots), entry in reversed(self._entries.items()):
+            differences = len(closed ^ _closed(site)) if fewest else 0
+            if differences < fewest and robots == set(situation.robots):
+                nearest, fewest = entry.long_run.fleet, differences
+        return nearest if nearest and _can_join(situation, nearest) else None
+
+
+def standing(evaluation: Evaluation) -> tuple[float, float]:
+    """The exposure, and that of the targets not lost, since one lost target can pin the first."""
+    steals = [s for name, s in evaluation.targets.items() if name not in evaluation.lost_targets]
+    return evaluation.exposure, max(steals, default=0.0)
+
+
+def _closed(site: Site) -> frozenset[tuple[str, str]]:
+    return frozenset(edge.key for edge in site.edges if edge.closed)
+
+
+def _can_join(situation: Situation, fleet: Fleet) -> bool:
+    """On a split site, a plan may be for another part than the robots are in."""
+    return all(
+        place in catchment(situation.site, fleet[robot].patrolled)
+        for robot, place in situation.positions.items()
+        if robot in fleet
+    )
