@@ -14,7 +14,13 @@ from patrol_adapt.sim.pace import limits_for
 from support.planner_rig import yard
 
 # Left to itself, the planner may pick a coin that takes dozens of arrivals to fall.
-QUICK_PLANNING = {"steps": 10, "seed": 0, "memory": 2, "max_switch_time": 10}
+QUICK_PLANNING = {
+    "steps": 10,
+    "seed": 0,
+    "memory": 2,
+    "max_switch_time": 10,
+    "use_idle_time": False,
+}
 
 
 def save_yard(folder):
