@@ -1,0 +1,1 @@
+"""The parts of a Gazebo world, and the means to run and change one."""
