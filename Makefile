@@ -25,7 +25,7 @@ CXX_SOURCES := $(KERNEL_SOURCES) $(wildcard benchmarks/*.cpp)
 # Folders count too, since removing a file changes nothing but its folder.
 INTERFACES := $(wildcard patrol_msgs/* patrol_msgs/*/*)
 
-.PHONY: setup demo test test-install test-launch test-gazebo bench lint clean afresh
+.PHONY: setup demo demo-gazebo test test-install test-launch test-gazebo bench lint clean afresh
 .DELETE_ON_ERROR:
 
 setup: $(VENV)/.package $(VENV)/.interfaces
@@ -57,8 +57,13 @@ $(VENV)/.nav2_msgs: $(VENV)/.requirements $(wildcard test/interfaces/nav2_msgs/*
 	  $(BIN)/python tools/prepare_ros.py test/interfaces/nav2_msgs
 	@touch $@
 
+DEMO_FLAGS = $(if $(SITE),--site "$(SITE)") $(if $(ROBOTS),--robots "$(ROBOTS)")
+
 demo: setup
-	$(BIN)/patrol demo $(if $(SITE),--site "$(SITE)") $(if $(ROBOTS),--robots "$(ROBOTS)")
+	$(BIN)/patrol demo $(DEMO_FLAGS)
+
+demo-gazebo: setup
+	tools/with_gazebo $(BIN)/patrol demo --gazebo $(DEMO_FLAGS) $(if $(MAP),--map "$(MAP)")
 
 test: setup $(VENV)/.nav2_msgs
 	$(BIN)/python -m pytest
@@ -70,7 +75,7 @@ test-launch: setup
 	$(BIN)/python -m pytest test/ros/launching/real_launch_checks.py
 
 test-gazebo: setup
-	test/gazebo/run
+	tools/with_gazebo $(BIN)/python -m pytest -s test/gazebo/*_checks.py
 
 bench: setup
 	$(BIN)/python -m benchmarks.speed
@@ -81,7 +86,8 @@ lint: setup
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/clang-format --dry-run --Werror $(CXX_SOURCES) $(wildcard test/*/*.cpp)
+	$(BIN)/clang-format --dry-run --Werror $(CXX_SOURCES) $(wildcard test/*/*.cpp) \
+	  patrol_adapt/sim/gazebo/transport.cpp
 	$(CXX) -std=c++17 -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Werror \
 	  $$($(BIN)/python -m pybind11 --includes | sed 's/-I/-isystem /g') $(filter %.cpp,$(CXX_SOURCES))
 

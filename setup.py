@@ -75,6 +75,7 @@ setup(
             "examples/*/*",
             "evaluation/*.pyi",
             "formats/bags/msg/*.msg",
+            "sim/gazebo/*.cpp",
         ]
     },
     include_package_data=False,

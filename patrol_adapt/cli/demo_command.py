@@ -25,7 +25,7 @@ from patrol_adapt.sim.demo_script import demo_script
 from patrol_adapt.sim.example import EXAMPLE_SITE
 from patrol_adapt.sim.robot_names import parse_robots
 
-_SCRIPT, _BAG, _LOGS = "demo_changes.yaml", "bag", "logs"
+_SCRIPT, _BAG, _LOGS, _GAZEBO = "demo_changes.yaml", "bag", "logs", "gazebo"
 _SUMMARY, _REPORT = "summary.json", "report.html"
 _SPACING = 1.2  # longest attack times between changes; the holes of changes that overlap are bounds
 _SPACING_RANGE = 60.0, 200.0  # s; the upper end keeps the run to a minute on two cores
@@ -44,6 +44,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, default="out/demo", metavar="DIR", help="default: out/demo"
     )
+    parser.add_argument("--gazebo", action="store_true", help="simulate in Gazebo Harmonic")
+    parser.add_argument("--map", type=Path, help="with --gazebo: map_server YAML file of the walls")
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
@@ -56,8 +58,10 @@ def run(arguments: argparse.Namespace) -> Outcome:
     with errors_in(arguments.site):
         script = demo_script(site, spacing)
     _require_ros()
+    from patrol_adapt.cli import demo_in_gazebo
     from patrol_adapt.ros import demo
 
+    grid = demo_in_gazebo.check(arguments)
     _clear_earlier_run(folder)
     save_script(script, folder / _SCRIPT)
     setup = demo.DemoSetup(
@@ -68,6 +72,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
         spacing=spacing,
         bag=folder / _BAG,
         logs=folder / _LOGS,
+        gazebo=demo_in_gazebo.set_up(folder / _GAZEBO, site, robots, grid, _say)
+        if arguments.gazebo
+        else None,
     )
     _say(_introduction(site, len(robots)))
     commentary = Commentary(script, _say)
@@ -99,7 +106,9 @@ def _require_ros() -> None:
 def _clear_earlier_run(folder: Path) -> None:
     """Removes nothing from a folder that no demo has written."""
     earlier = [
-        path for name in (_BAG, _LOGS, _SUMMARY, _REPORT) if (path := folder / name).exists()
+        path
+        for name in (_BAG, _LOGS, _GAZEBO, _SUMMARY, _REPORT)
+        if (path := folder / name).exists()
     ]
     if earlier and not (folder / _SCRIPT).exists():
         raise InputError(f"{earlier[0]} is not from an earlier demo; choose another folder with -o")
@@ -161,5 +170,6 @@ def _conclude(folder: Path, commentary: Commentary) -> Outcome:
         f"Summary: {folder / _SUMMARY}",
         f"Bag:     {folder / _BAG}",
         f"Report:  {folder / _REPORT}",
+        f"Gazebo:  {folder / _GAZEBO}" if (folder / _GAZEBO).exists() else "",
     ]
     return Outcome("\n".join(filter(None, lines)), summary, 1 if counts.closed_edge_entries else 0)

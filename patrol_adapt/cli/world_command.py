@@ -17,13 +17,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--map", type=Path, help="map_server YAML file to take the walls from")
     parser.add_argument("--robots", default="1", help="a count, or names with commas (default: 1)")
+    parser.add_argument(
+        "--lidar", action="store_true", help="give each robot a lidar, and Nav2's frames"
+    )
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
     site = load_site(arguments.site)
     robots = parse_robots(arguments.robots)
     grid = load_occupancy_map(arguments.map) if arguments.map else None
-    files = write_gazebo_files(arguments.output, site, robots, grid)
+    files = write_gazebo_files(arguments.output, site, robots, grid, lidar=arguments.lidar)
     lines = [
         f"Wrote {files.world} with {len(site.waypoints)} waypoints, {files.walls} wall blocks "
         f"and {', '.join(robots)}.",

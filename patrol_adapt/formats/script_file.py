@@ -18,11 +18,12 @@ from patrol_adapt.formats.fields import (
 from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.formats.yaml_text import parse_yaml
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
-from patrol_adapt.model.script import TimedChange
+from patrol_adapt.model.script import ObstacleChange, TimedChange
 from patrol_adapt.model.site import Site
 
 VERSION = 1
 _ACTIONS = {action.value: action for action in EdgeAction}
+_OBSTACLE_KEYS = {True: "place_obstacle", False: "remove_obstacle"}
 
 
 def load_script(path: str | Path, site: Site) -> tuple[TimedChange, ...]:
@@ -36,14 +37,16 @@ def load_script(path: str | Path, site: Site) -> tuple[TimedChange, ...]:
             for number, entry in enumerate(fields.required("changes", as_list), 1)
         ]
         placed = sorted(((_change(e), e.place) for e in entries), key=lambda pair: pair[0].at)
+        obstacles: frozenset[frozenset[str]] = frozenset()
         for change, place in placed:
             with errors_in(place):
                 site = change.applied_to(site)
+                obstacles = change.obstacles_after(obstacles, site)
     return tuple(change for change, _ in placed)
 
 
 def _change(entry: Fields) -> TimedChange:
-    entry.allow_only(("at", "note", "costs", *_ACTIONS))
+    entry.allow_only(("at", "note", "costs", *_ACTIONS, *_OBSTACLE_KEYS.values()))
     at = entry.required("at", as_number)
     note = entry.optional("note", as_text, "")
     costs = entry.required("costs", _as_costs) if "costs" in entry.mapping else ()
@@ -53,8 +56,14 @@ def _change(entry: Fields) -> TimedChange:
         if key in _ACTIONS
         for edge in entry.required(key, _as_edges)
     )
+    obstacles = tuple(
+        _obstacle_change(is_placed, Fields(edge, f"change at {at:g} s: {key}"))
+        for is_placed, key in _OBSTACLE_KEYS.items()
+        if key in entry.mapping
+        for edge in entry.required(key, _as_edges)
+    )
     with errors_in(entry.place):
-        return TimedChange(at, edges, costs, note)
+        return TimedChange(at, edges, costs, note, obstacles)
 
 
 def _as_costs(value: object, what: str) -> tuple[CostChange, ...]:
@@ -79,6 +88,11 @@ def _edge_change(action: EdgeAction, edge: Fields) -> EdgeChange:
     )
 
 
+def _obstacle_change(is_placed: bool, edge: Fields) -> ObstacleChange:
+    edge.allow_only(("from", "to"))
+    return ObstacleChange(edge.required("from", as_name), edge.required("to", as_name), is_placed)
+
+
 def save_script(script: Iterable[TimedChange], path: str | Path) -> None:
     document = {"version": VERSION, "changes": [_entry(change) for change in script]}
     text = yaml.safe_dump(document, sort_keys=False, default_flow_style=None, allow_unicode=True)
@@ -93,5 +107,8 @@ def _entry(change: TimedChange) -> dict[str, object]:
             | ({} if edge.time is None else {"time": edge.time})
             | ({"one_way": True} if edge.one_way else {})
         )
+    for obstacle in change.obstacles:
+        ends = {"from": obstacle.origin, "to": obstacle.destination}
+        edges.setdefault(_OBSTACLE_KEYS[obstacle.is_placed], []).append(ends)
     details = {"note": change.note, "costs": {c.target: c.cost for c in change.costs}, **edges}
     return {"at": change.at, **{key: value for key, value in details.items() if value}}

@@ -15,23 +15,55 @@ from patrol_adapt.model.site import Site
 
 
 @dataclass(frozen=True)
+class ObstacleChange:
+    """An obstacle comes into a simulated corridor, or goes. The planner is not told."""
+
+    origin: str
+    destination: str
+    is_placed: bool = True
+
+    @property
+    def corridor(self) -> frozenset[str]:
+        return frozenset((self.origin, self.destination))
+
+
+@dataclass(frozen=True)
 class TimedChange:
-    """One update: of edges or of costs."""
+    """One update, of edges or of costs, and any obstacles that come or go with it."""
 
     at: float  # s after the first plan
     edges: tuple[EdgeChange, ...] = ()
     costs: tuple[CostChange, ...] = ()
     note: str = ""  # for people
+    obstacles: tuple[ObstacleChange, ...] = ()
 
     def __post_init__(self) -> None:
         require_non_negative(self.at, "at")
         if self.edges and self.costs:
             raise InputError("costs and edges travel in separate updates; give each its own entry")
-        if not self.edges and not self.costs:
-            raise InputError("nothing changes; give costs, close, open, add or retime")
+        if not (self.edges or self.costs or self.obstacles):
+            raise InputError(
+                "nothing changes; give costs, close, open, add or retime, "
+                "or else place_obstacle or remove_obstacle"
+            )
 
     def applied_to(self, site: Site) -> Site:
         return apply_cost_changes(apply_edge_changes(site, self.edges), self.costs)
+
+    def obstacles_after(
+        self, before: frozenset[frozenset[str]], site: Site
+    ) -> frozenset[frozenset[str]]:
+        """The corridors that hold an obstacle. Raises InputError for a change that cannot be."""
+        corridors = {frozenset(edge.key) for edge in site.edges}
+        for change in self.obstacles:
+            ends = f"between {change.origin!r} and {change.destination!r}"
+            if change.corridor not in corridors:
+                raise InputError(f"there is no edge {ends}")
+            if change.is_placed == (change.corridor in before):
+                has = "already an" if change.is_placed else "no"
+                raise InputError(f"there is {has} obstacle {ends}")
+            before ^= {change.corridor}
+        return before
 
 
 class ScriptPlayer:

@@ -16,21 +16,32 @@ from patrol_adapt.formats.messages import hole_from_message
 from patrol_adapt.model.site import Site
 from patrol_adapt.report.commentary import Commentary
 from patrol_adapt.ros import topics
-from patrol_adapt.ros.launching import node_specs
+from patrol_adapt.ros.launching import gazebo_specs, node_specs
 from patrol_adapt.ros.launching.isolation import claim_domain, keep_on_loopback
 from patrol_adapt.ros.launching.node_processes import NodeProcesses
+from patrol_adapt.sim.gazebo_files import GazeboFiles
 from patrol_adapt.sim.pace import limits_for
 
 _WALL_SPACING = 8.0  # s between changes on the wall clock, so that a person can follow
 # In s. The planner shares the cores with a simulation that runs many times faster than a robot.
 _BUDGETS = {"plan_budget": 3.0, "quick_budget": 1.0}
 _STALL = 180.0  # s on the wall clock for one stage of the run; far beyond a busy machine's needs
+_GAZEBO_STALL = 3600.0  # s; a fleet on a busy machine may run slower than real time
 _DRAIN = 0.5  # s of quiet after which nothing more is on its way
 _POLL = 0.05  # s
 
 
 class DemoStopped(Exception):  # noqa: N818 - Ctrl-C is no error
     """The run ended early. Every node has been stopped."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GazeboSetup:
+    """What a demo in Gazebo needs besides."""
+
+    files: GazeboFiles
+    pictures: Path
+    window: bool
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +53,7 @@ class DemoSetup:
     spacing: float  # simulated s between changes
     bag: Path
     logs: Path
+    gazebo: GazeboSetup | None = None  # in place of the built-in simulator
 
     @property
     def speedup(self) -> float:
@@ -57,7 +69,7 @@ def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[],
         listener = _Listener(clean_up, domain, commentary)
 
         def wait_for(condition: Callable[[], object], what: str) -> None:
-            deadline = time.monotonic() + _STALL
+            deadline = time.monotonic() + (_GAZEBO_STALL if setup.gazebo else _STALL)
             while not condition():
                 if interrupted():
                     raise DemoStopped("interrupted")
@@ -68,7 +80,7 @@ def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[],
                 listener.spin()
 
         recorder, monitor = node_specs.recorder(setup.bag), node_specs.monitor()
-        simulator = node_specs.simulator(setup.site_file, setup.robots, setup.speedup)
+        simulator = _simulator(setup)
         station = _station(setup)
         # Reports are not latched. The planner comes last, so that all can hear the first moves.
         processes.start([recorder, monitor, simulator, *_executors(setup)])
@@ -84,7 +96,18 @@ def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[],
         listener.drain()
 
 
+def _simulator(setup: DemoSetup) -> node_specs.NodeSpec:
+    if not (gazebo := setup.gazebo):
+        return node_specs.simulator(setup.site_file, setup.robots, setup.speedup)
+    player = node_specs.script_player(setup.site_file, setup.script_file)
+    return gazebo_specs.runner(
+        setup.robots, gazebo.files, player, pictures=gazebo.pictures, window=gazebo.window
+    )
+
+
 def _executors(setup: DemoSetup) -> list[node_specs.NodeSpec]:
+    if setup.gazebo:
+        return gazebo_specs.waited_for(gazebo_specs.executors(setup.robots, setup.gazebo.files))
     limits = asdict(limits_for(setup.site))
     return node_specs.executors(setup.robots, node_specs.SIMULATED_BASE, limits)
 
@@ -93,6 +116,8 @@ def _station(setup: DemoSetup) -> list[node_specs.NodeSpec]:
     planner = node_specs.planner(
         setup.site_file, setup.robots, max_switch_time=setup.spacing / 4, **_BUDGETS
     )
+    if setup.gazebo:
+        return [planner]  # Gazebo's runner plays the script
     return [planner, node_specs.script_player(setup.site_file, setup.script_file)]
 
 

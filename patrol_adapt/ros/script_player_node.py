@@ -1,6 +1,7 @@
-"""Sends a script's changes to the planner at their times."""
+"""Sends a script's changes to the planner at their times, and shows them in Gazebo."""
 
 import sys
+from contextlib import ExitStack
 from dataclasses import dataclass
 
 from rclpy.node import Node
@@ -10,6 +11,7 @@ from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.script import ScriptPlayer, TimedChange
 from patrol_adapt.ros import conversion, topics
+from patrol_adapt.ros.gazebo_scenery import gazebo_scenery
 from patrol_adapt.ros.lifecycle import now, run_node, wall_timer
 from patrol_adapt.ros.parameters import parameter, read_parameters
 
@@ -21,6 +23,9 @@ _PERIOD = 0.05  # s
 class ScriptPlayerParameters:
     script: str = parameter("", "File of timed changes. Required.")
     site: str = parameter("", "Site file that the script is checked against. Required.")
+    gazebo_odometry: tuple[str, ...] = parameter(
+        (), "Each robot's odometry topic, to show the changes in Gazebo. Empty: there is no Gazebo."
+    )
 
 
 class ScriptPlayerNode:
@@ -29,7 +34,15 @@ class ScriptPlayerNode:
         if not (parameters.script and parameters.site):
             raise InputError("the parameters 'script' and 'site' must each name a file")
         self._node = node
-        self._player = ScriptPlayer(load_script(parameters.script, load_site(parameters.site)))
+        site = load_site(parameters.site)
+        script = load_script(parameters.script, site)
+        self._player = ScriptPlayer(script)
+        self._clean_up = ExitStack()
+        self._scenery = None
+        if parameters.gazebo_odometry:
+            self._scenery = gazebo_scenery(node, site, parameters.gazebo_odometry, self._clean_up)
+        elif any(change.obstacles for change in script):
+            node.get_logger().warning("The script's obstacles are left out: they need Gazebo.")
         self._has_plan = False
         self._map_updates = topics.MAP_UPDATES.publisher(node)
         self._cost_updates = topics.COST_UPDATES.publisher(node)
@@ -44,9 +57,18 @@ class ScriptPlayerNode:
             self._player.advance(now(self._node))
         while (change := self._player.due) and self._send(change):
             self._player.mark_sent()
+            self._node.get_logger().info(f"Sent the change at {change.at:g} s. {change.note}")
+            if self._scenery:
+                self._scenery.show(change, now(self._node))
+        if self._scenery:
+            self._scenery.update(now(self._node))
 
     def _send(self, change: TimedChange) -> bool:
         """Sends nothing while the planner is away, since the update would be lost."""
+        if self._scenery and not self._scenery.make_way(change):
+            return False
+        if not (change.edges or change.costs):
+            return True
         source = change.note or "script"
         if change.edges:
             publisher = self._map_updates
@@ -58,7 +80,6 @@ class ScriptPlayerNode:
             return False
         message.header = conversion.header_message(now(self._node))
         publisher.publish(message)
-        self._node.get_logger().info(f"Sent the change at {change.at:g} s. {change.note}")
         return True
 
     def _planner_hears(self, topic: str) -> bool:
@@ -73,7 +94,8 @@ class ScriptPlayerNode:
         )
 
     def close(self) -> None:
-        """Nothing is held that outlives the node."""
+        """Removes the pictures of the labels that it put up."""
+        self._clean_up.close()
 
 
 def main() -> int:

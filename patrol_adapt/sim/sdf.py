@@ -1,6 +1,7 @@
 """Building blocks of an SDF document."""
 
 from urllib.parse import quote
+from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 Colour = tuple[float, float, float]
@@ -8,7 +9,28 @@ Numbers = tuple[float, ...]
 Value = str | float | Numbers
 
 COLLIDES_WITH_ALL = 0xFFFF  # two shapes collide when their masks share a bit
-_CONTACT_DEPTH = 0.0005  # m of overlap left alone; with none, a resting body chatters in ODE
+DEFAULT_MASK = 0xFF  # what Gazebo gives a shape that names none
+_VERSION = "1.7"
+
+
+def document(content: Element) -> str:
+    """The text of a file that holds this world or model."""
+    root = Element("sdf", version=_VERSION)
+    root.append(content)
+    ElementTree.indent(root)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def fixture_name(name: str) -> str:
+    """It cannot clash with a robot's name, which has no hyphen."""
+    return f"site-{name}"
+
+
+def fixture(name: str) -> tuple[Element, Element]:
+    """A model that never moves, and its one link."""
+    model = Element("model", name=fixture_name(name))
+    add(model, "static", "true")
+    return model, add(model, "link", name="link")
 
 
 def add(parent: Element, path: str, value: Value | None = None, **attributes: str) -> Element:
@@ -34,8 +56,10 @@ def _text(value: Value) -> str:
     return value if isinstance(value, str) else f"{value:.12g}"
 
 
-def pose(x: float, y: float, z: float, *, roll: float = 0.0, yaw: float = 0.0) -> Numbers:
-    return x, y, z, roll, 0.0, yaw
+def pose(
+    x: float, y: float, z: float, *, roll: float = 0.0, pitch: float = 0.0, yaw: float = 0.0
+) -> Numbers:
+    return x, y, z, roll, pitch, yaw
 
 
 def box(*size: float) -> dict[str, Value]:
@@ -50,9 +74,11 @@ def sphere(radius: float) -> dict[str, Value]:
     return {"geometry/sphere/radius": radius}
 
 
-def add_visual(link: Element, name: str, shape: dict[str, Value], colour: Colour) -> None:
+def add_visual(link: Element, name: str, shape: dict[str, Value], colour: Colour) -> Element:
     paint: dict[str, Value] = {"material/ambient": (*colour, 1), "material/diffuse": (*colour, 1)}
-    add_all(add(link, "visual", name=name), shape | paint)
+    visual = add(link, "visual", name=name)
+    add_all(visual, shape | paint)
+    return visual
 
 
 def add_collision(
@@ -67,7 +93,6 @@ def add_collision(
         "surface/friction/ode/mu": friction,
         "surface/friction/ode/mu2": friction,
         "surface/contact/collide_bitmask": mask,
-        "surface/contact/ode/min_depth": _CONTACT_DEPTH,
     }
     add_all(add(link, "collision", name=name), shape | surface)
 

@@ -33,6 +33,28 @@ def test_the_bridge_joins_each_executor_to_its_model_and_true_pose(tmp_path, rob
         assert pose != f"/model/{name}/odometry", "the wheels' odometry would be mixed in"
 
 
+def test_a_lidar_comes_with_the_topics_and_frames_of_nav2(tmp_path):
+    world, bridge = write_world(tmp_path, "--robots", "a,b", "--lidar")
+    joined = {row["gz_topic_name"]: row["ros_topic_name"] for row in bridge}
+    lidar = world.find("model[@name='b']//sensor[@type='gpu_lidar']")
+    assert joined[lidar.findtext("topic")] == "b/scan"
+    sources = world.findall("model[@name='b']/plugin[tf_topic]")
+    assert {(joined[s.findtext("tf_topic")], s.findtext("odom_frame")) for s in sources} == {
+        ("b/tf", "odom")
+    }
+    frames = {s.findtext("robot_base_frame"): joined.get(s.findtext("odom_topic")) for s in sources}
+    scan_frame = lidar.findtext("gz_frame_id")
+    assert frames == {"base_link": "b/odom", "base_footprint": None, scan_frame: None}
+
+
+def test_each_target_has_a_label_and_each_robot_a_colour(tmp_path):
+    world, _ = write_world(tmp_path, "--robots", "16")
+    pictures = {picture.text for picture in world.iter("albedo_map")}
+    assert len(pictures) == len(load_site(EXAMPLE_SITE).targets)
+    assert all(not name.startswith("/") and (tmp_path / name).exists() for name in pictures)
+    assert len({paint.text for paint in world.findall(".//visual[@name='body']//diffuse")}) == 16
+
+
 def test_robots_start_on_different_waypoints(tmp_path):
     world, _ = write_world(tmp_path, "--robots", "3")
     poses = [model.findtext("pose") for model in world.findall("model[plugin]")]

@@ -4,7 +4,7 @@ from patrol_adapt.formats.script_file import load_script, save_script
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.model.script import TimedChange
+from patrol_adapt.model.script import ObstacleChange, TimedChange
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.sim.example import EXAMPLE_MAP, EXAMPLE_SITE
 
@@ -19,6 +19,8 @@ changes:
   - {at: 30, close: [{from: no, to: 007, one_way: true}, {from: Tür, to: no}]}
   - {at: 10, add: {from: no, to: Tür}, retime: {from: no, to: 007, time: 9.5}}
   - {at: 30, open: {from: no, to: 007}}
+  - {at: 50, remove_obstacle: [{from: 007, to: no}]}
+  - {at: 40, place_obstacle: {from: no, to: 007}}
   - {at: 0, note: "Payday: double", costs: {007: 20}}
 """
 
@@ -39,6 +41,8 @@ def test_changes_come_in_order_of_time_and_then_of_the_file(tmp_path):
             30, (EdgeChange(close, "no", "007", one_way=True), EdgeChange(close, "Tür", "no"))
         ),
         TimedChange(30, (EdgeChange(EdgeAction.OPEN, "no", "007"),)),
+        TimedChange(40, obstacles=(ObstacleChange("no", "007"),)),
+        TimedChange(50, obstacles=(ObstacleChange("007", "no", is_placed=False),)),
     )
 
 
@@ -69,6 +73,10 @@ def test_the_bundled_script_fits_its_site():
         ("{at: 1, costs: {007: .nan}}", "must be a number"),
         ("{at: 1, costs: {no: 1}}", "not a target"),
         ("{at: 1, costs: {007: 1}, open: {from: no, to: 007}}", "its own entry"),
+        ("{at: 1, place_obstacle: {from: no, to: Tür}}", "there is no edge"),
+        ("{at: 1, place_obstacle: {from: no, to: 007, time: 3}}", "time"),
+        ("{at: 1, remove_obstacle: {from: no, to: 007}}", "there is no obstacle"),
+        ("{at: 1, place_obstacle: [{from: no, to: 007}, {from: 007, to: no}]}", "already an"),
     ],
 )
 def test_a_bad_entry_is_refused_with_its_line(tmp_path, entry, cause):

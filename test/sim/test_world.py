@@ -14,6 +14,8 @@ from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.runtime.records import Pose
 from patrol_adapt.sim.example import EXAMPLE_MAP, EXAMPLE_SITE
+from patrol_adapt.sim.gazebo import props
+from patrol_adapt.sim.gazebo.labels import label
 from patrol_adapt.sim.robot_body import MAX_ROBOTS, GazeboRobot
 from patrol_adapt.sim.walls import walls_of
 from patrol_adapt.sim.world import world_sdf
@@ -78,6 +80,15 @@ def test_walls_and_the_largest_fleet_are_valid(sdformat):
     robots = [GazeboRobot(f"r{number}", Pose(number, 0)) for number in range(MAX_ROBOTS)]
     models = names(sdformat(gallery_world(robots)), "model")
     assert models == ["site-floor", "site-walls", "site-marks", *(r.name for r in robots)]
+
+
+def test_labels_props_and_the_camera_are_valid(sdformat, tmp_path):
+    waypoints = [Waypoint(name, 4 * x, 0, 1e9, 10) for x, name in enumerate(AWKWARD_NAMES)]
+    site = Site("row", tuple(waypoints), (Edge(*AWKWARD_NAMES[:2], 1),))
+    models = [label(site, target, tmp_path) for target in site.targets]
+    models += [make(site, site.edges[0]).model for make in (props.barrier, props.obstacle)]
+    loaded = names(sdformat(world_sdf(site, [ROBOT], labels=models, camera=True)), "model")
+    assert {"site-camera", *(model.get("name") for model in models)} <= {*loaded}
 
 
 def test_names_stay_text(sdformat):

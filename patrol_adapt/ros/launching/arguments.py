@@ -41,6 +41,7 @@ ARGUMENTS = {
     "speedup": Argument("", "Most simulated seconds a second. Empty leaves it to the parameters."),
     "map": Argument("", "map_server YAML file to take the walls from."),
     "gui": Argument("true", "Open Gazebo's window."),
+    "lidar": Argument("false", "Give each robot a lidar, and the frames that Nav2 expects."),
     "bag": Argument(None, "Bag to play."),
     "bag_namespace": Argument("", "Namespace of the patrol in the bag. Empty finds it."),
     "rate": Argument("1", "Recorded seconds to play a second."),
