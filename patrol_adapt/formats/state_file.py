@@ -64,12 +64,11 @@ class StateFile:
         if not self.path.exists():
             return None
         state = load_state(self.path)
-        if site.is_tick_chosen:  # the stored plans keep their tick, however it would be chosen now
-            site = replace(site, tick=max(site.tick, state.original.tick))
-        if state.original != site:
+        if not is_saved_for(state, site):
+            difference = _difference(state.original, _with_tick_of(state, site))
             raise InputError(
                 f"{self.path}: the site file has changed since this state was saved "
-                f"({_difference(state.original, site)}); restore the site file, or {_WAY_OUT}"
+                f"({difference}); restore the site file, or {_WAY_OUT}"
             )
         return state
 
@@ -87,6 +86,16 @@ class StateFile:
         members["plans"] = "[" + ",\n".join(text(plan, _plan_entry) for plan in state.plans) + "]"
         lines = ",\n".join(f'"{key}": {value}' for key, value in members.items())
         write_atomically(self.path, "{\n" + lines + "\n}\n")
+
+
+def is_saved_for(state: PlannerState, site: Site) -> bool:
+    """Whether the site file is as it was when the state's patrol began."""
+    return state.original == _with_tick_of(state, site)
+
+
+def _with_tick_of(state: PlannerState, site: Site) -> Site:
+    """The stored plans keep their tick, however it would be chosen now."""
+    return replace(site, tick=max(site.tick, state.original.tick)) if site.is_tick_chosen else site
 
 
 def load_state(path: str | Path) -> PlannerState:
@@ -130,6 +139,7 @@ def _summary(state: PlannerState) -> dict[str, object]:
         "blocked": sorted(layers.blocked),
         "obstructed": sorted(layers.obstructed),
         "learned": [{"edge": key, "time": seconds} for key, seconds in layers.learned.items()],
+        "opened": [{"edge": key, "revision": number} for key, number in layers.opened.items()],
     }
 
 
@@ -149,11 +159,13 @@ def _plan_entry(plan: IssuedPlan) -> dict[str, object]:
 def _read_state(fields: Fields) -> PlannerState:
     declared = fields.required("declared_site", _as_site)
     learned = [Fields(entry, "learned") for entry in fields.required("learned", as_list)]
+    opened = [Fields(entry, "opened") for entry in fields.optional("opened", as_list, [])]
     layers = SiteLayers(
         declared,
         fields.required("blocked", _as_edges),
         fields.required("obstructed", _as_edges),
         {each.required("edge", _as_edge): each.required("time", as_number) for each in learned},
+        {each.required("edge", _as_edge): each.required("revision", _as_count) for each in opened},
     )
     for key in (*layers.blocked, *layers.obstructed, *layers.learned):
         if key not in declared.edge_by_key:

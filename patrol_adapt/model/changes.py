@@ -2,7 +2,7 @@
 
 import enum
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 from patrol_adapt.model.errors import InputError
@@ -26,6 +26,12 @@ class EdgeChange:
     time: float | None = None  # s; an added edge without one takes its length at the site's speed
     one_way: bool = False  # otherwise the opposite edge changes too, where there is one
 
+    @property
+    def keys(self) -> list[EdgeKey]:
+        """The directions that it names, whether or not the site has them."""
+        forward = self.origin, self.destination
+        return [forward] if self.one_way else [forward, forward[::-1]]
+
 
 @dataclass(frozen=True)
 class CostChange:
@@ -37,10 +43,9 @@ def apply_edge_changes(site: Site, changes: Iterable[EdgeChange]) -> Site:
     """A copy of the site with all the changes, or InputError if one does not fit."""
     edges = dict(site.edge_by_key)
     for change in changes:
-        forward, backward = (change.origin, change.destination), (change.destination, change.origin)
-        for name in forward:
+        keys = change.keys
+        for name in keys[0]:
             site.waypoint(name)
-        keys = [forward] if change.one_way else [forward, backward]
         if change.action is not EdgeAction.ADD:
             keys = [key for key in keys if key in edges]
         if not keys:
@@ -48,6 +53,14 @@ def apply_edge_changes(site: Site, changes: Iterable[EdgeChange]) -> Site:
         for key in keys:
             edges[key] = _changed_edge(site, key, edges.get(key), change)
     return replace(site, edges=tuple(edges.values()))
+
+
+def with_closed(site: Site, keys: Collection[EdgeKey]) -> Site:
+    """The site with these edges closed, as far as it has them."""
+    if not any(site.is_open(*key) for key in keys):
+        return site
+    edges = (replace(edge, closed=True) if edge.key in keys else edge for edge in site.edges)
+    return replace(site, edges=tuple(edges))
 
 
 def _changed_edge(site: Site, key: EdgeKey, edge: Edge | None, change: EdgeChange) -> Edge:

@@ -1,18 +1,31 @@
 """Writes messages; `formats.messages` reads them. Humble refuses an int in a float field."""
 
+import array
 import math
 from collections.abc import Iterable
 
+import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs import msg as geometry
+from nav_msgs.msg import MapMetaData, OccupancyGrid
 from patrol_msgs import msg
 from std_msgs.msg import Header
 
+from patrol_adapt.formats.facts import listed_facts
 from patrol_adapt.formats.messages import BRIDGE_ROLE, EDGE_ACTIONS, FIGURES, NANOSECONDS
 from patrol_adapt.model.changes import CostChange, EdgeChange
+from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Edge, Waypoint
 from patrol_adapt.model.strategy import Move, State, Strategy
-from patrol_adapt.runtime.records import HoleRecord, PlanRecord, Pose, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import (
+    HoleRecord,
+    PlanRecord,
+    Pose,
+    RobotFacts,
+    RobotReport,
+    SiteFacts,
+    SiteRevision,
+)
 
 _ACTION_CODES = {action: code for code, action in EDGE_ACTIONS.items()}
 _NOWHERE = State("", 0)
@@ -31,6 +44,17 @@ def pose_message(pose: Pose) -> geometry.Pose:
     return geometry.Pose(
         position=geometry.Point(x=float(pose.x), y=float(pose.y)),
         orientation=geometry.Quaternion(z=math.sin(pose.yaw / 2), w=math.cos(pose.yaw / 2)),
+    )
+
+
+def grid_message(grid: OccupancyMap, frame: str) -> OccupancyGrid:
+    """Every cell that is not occupied is unknown, which leaves a costmap's own value alone."""
+    height, width = grid.occupied.shape
+    origin = pose_message(Pose(*grid.origin, grid.yaw))
+    return OccupancyGrid(
+        header=header_message(0.0, frame),
+        info=MapMetaData(resolution=grid.resolution, width=width, height=height, origin=origin),
+        data=array.array("b", np.where(grid.occupied, 100, -1).astype(np.int8).tobytes()),
     )
 
 
@@ -133,6 +157,21 @@ def report_message(report: RobotReport, frame: str = "") -> msg.RobotState:
         has_pose=report.pose is not None,
         pose=pose_message(report.pose or Pose(0, 0)),
     )
+
+
+def facts_message(record: SiteFacts | RobotFacts) -> msg.Facts:
+    message = msg.Facts(
+        header=header_message(record.stamp),
+        patrol_id=record.patrol_id,
+        site_revision=record.site_revision,
+        facts=[
+            msg.Fact(kind=kind, names=list(names), numbers=list(map(float, numbers)))
+            for kind, names, numbers in listed_facts(record)
+        ],
+    )
+    if isinstance(record, RobotFacts):
+        message.robot, message.run_id = record.robot, record.run_id
+    return message
 
 
 def map_update_message(changes: Iterable[EdgeChange], source: str = "") -> msg.MapUpdate:

@@ -20,6 +20,8 @@ RECORDED = (
     topics.SITE,
     topics.PLAN,
     topics.STATE,
+    topics.SITE_FACTS,
+    topics.STATE_FACTS,
     topics.HOLE,
     topics.MAP_UPDATES,
     topics.COST_UPDATES,
@@ -60,12 +62,13 @@ class RecorderNode:
 
     def _record(self, topic: topics.Topic) -> None:
         kind, durability = topic.message_type, topic.qos.durability
-        name = self._node.resolve_topic_name(topic.name)
+        name = topic.full_name(self._node)
         package = kind.__module__.partition(".")[0]
         latched = durability == DurabilityPolicy.TRANSIENT_LOCAL
         self._bag.add_topic(name, f"{package}/msg/{kind.__name__}", latched=latched)
         qos = QoSProfile(history=HistoryPolicy.KEEP_LAST, depth=_QUEUE, durability=durability)
-        self._node.create_subscription(kind, topic.name, partial(self._write, name), qos, raw=True)
+        write = partial(self._write, name)
+        self._node.create_subscription(kind, topic.name_in(self._node), write, qos, raw=True)
 
     def _write(self, topic: str, data: bytes) -> None:
         self._heard = time.monotonic()

@@ -26,9 +26,19 @@ class Topic:
     name: str
     message_type: Any
     qos: QoSProfile
+    follows: str = ""  # a topic whose name this one extends, and whose remapping it shares
+
+    def full_name(self, node: Node) -> str:
+        """The name after namespaces and remapping."""
+        stem = self.follows or self.name
+        return str(node.resolve_topic_name(stem)) + self.name.removeprefix(stem)
+
+    def name_in(self, node: Node) -> str:
+        """The name to create an endpoint with, which ROS then resolves."""
+        return self.full_name(node) if self.follows else self.name
 
     def publisher(self, node: Node) -> Publisher:
-        return node.create_publisher(self.message_type, self.name, self.qos)
+        return node.create_publisher(self.message_type, self.name_in(node), self.qos)
 
     def subscribe(
         self, node: Node, callback: Callable[[Any], object], *, newest_only: bool = False
@@ -39,7 +49,7 @@ class Topic:
             depth=1 if newest_only else max(self.qos.depth, _SHORTEST_QUEUE),
             durability=self.qos.durability,
         )
-        return node.create_subscription(self.message_type, self.name, callback, qos)
+        return node.create_subscription(self.message_type, self.name_in(node), callback, qos)
 
 
 MAP_UPDATES = Topic("patrol/map_updates", msg.MapUpdate, LOSSLESS)
@@ -48,6 +58,8 @@ SITE = Topic("patrol/site", msg.Site, LATCHED)
 PLAN = Topic("patrol/plan", msg.Plan, LATCHED)
 # Bounded, so that a robot cut off from the network never waits for it.
 STATE = Topic("patrol/state", msg.RobotState, QoSProfile(depth=1000))
+SITE_FACTS = Topic("patrol/site_facts", msg.Facts, LATCHED, follows=SITE.name)
+STATE_FACTS = Topic("patrol/state_facts", msg.Facts, LATCHED, follows=STATE.name)
 HOLE = Topic("patrol/hole", msg.HoleEstimate, LATCHED)
 MARKERS = Topic("patrol/markers", MarkerArray, LATCHED)
 PLANNER_HEARTBEAT = Topic("patrol/planner_heartbeat", Header, QoSProfile(depth=1))

@@ -10,6 +10,8 @@ from patrol_adapt.model.errors import require_chance
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet, Move, State
 
+DEFAULT_VISIT_DISTANCE = 0.5  # m; twice the goal tolerance that Nav2 ships with
+
 
 @dataclass(frozen=True, kw_only=True)
 class SiteRevision:
@@ -104,6 +106,39 @@ class RobotReport:
     @property
     def move(self) -> Move | None:
         return Move(self.origin, self.destination) if self.origin and self.destination else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class SiteFacts:
+    """What operators have closed and opened, which the site does not tell from obstacles."""
+
+    patrol_id: str
+    site_revision: int
+    stamp: float = 0.0
+    closed: frozenset[EdgeKey] = frozenset()
+    opened: Mapping[EdgeKey, int] = field(default_factory=dict)  # the revision, by edge
+
+
+class ClosedEntry(NamedTuple):
+    """A robot was found in a closed corridor."""
+
+    edge: EdgeKey
+    number: int  # counts up within a run
+    stamp: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class RobotFacts:
+    """What an executor knows beyond its reports; patrol_msgs/Fact explains each kind."""
+
+    robot: str
+    run_id: str = ""
+    patrol_id: str = ""
+    site_revision: int = 0
+    stamp: float = 0.0
+    visit_distance: float = DEFAULT_VISIT_DISTANCE  # m
+    closures: Mapping[EdgeKey, int] = field(default_factory=dict)  # the revision it knew, by edge
+    closed_entries: tuple[ClosedEntry, ...] = ()  # the latest
 
 
 @dataclass(frozen=True, kw_only=True)

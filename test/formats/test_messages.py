@@ -6,12 +6,23 @@ from patrol_msgs import msg
 from rclpy.serialization import deserialize_message, serialize_message
 
 from patrol_adapt.formats import messages
+from patrol_adapt.formats.facts import robot_facts_from_message, site_facts_from_message
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.ros import conversion
-from patrol_adapt.runtime.records import Event, Mode, PlanRecord, Pose, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import (
+    ClosedEntry,
+    Event,
+    Mode,
+    PlanRecord,
+    Pose,
+    RobotFacts,
+    RobotReport,
+    SiteFacts,
+    SiteRevision,
+)
 
 GATE, VAULT = State("gate", 0), State("Tresor ü", 3)
 SITE = Site(
@@ -74,6 +85,30 @@ def test_report_survives_the_wire():
     )
     for report in bare, full:
         assert messages.report_from_message(sent(conversion.report_message(report))) == report
+
+
+def test_facts_survive_the_wire_and_unknown_kinds_are_skipped():
+    shared = {"patrol_id": "p", "site_revision": 3, "stamp": 1.5}
+    site = SiteFacts(closed=frozenset({("a", "b")}), opened={("b", "a"): 2}, **shared)
+    robot = RobotFacts(
+        robot="r",
+        run_id="x",
+        visit_distance=0.8,
+        closures={("a", "b"): 3},
+        closed_entries=(ClosedEntry(("a", "b"), 7, 1.25),),
+        **shared,
+    )
+    for record, read in (site, site_facts_from_message), (robot, robot_facts_from_message):
+        message = conversion.facts_message(record)
+        message.facts.append(msg.Fact(kind="from a later release", numbers=[math.nan]))
+        assert read(sent(message)) == record
+
+
+@pytest.mark.parametrize("numbers", [[], [math.nan], [math.inf], [-1.0]])
+def test_a_malformed_fact_is_refused(numbers):
+    fact = msg.Fact(kind="closure", names=["a", "b"], numbers=numbers)
+    with pytest.raises(InputError, match="'closure'"):
+        robot_facts_from_message(msg.Facts(robot="r", facts=[fact]))
 
 
 def test_yaw_survives_the_wire():

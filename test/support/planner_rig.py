@@ -110,7 +110,7 @@ def _stage(situation, memory, figures):
 class Rig:
     def __init__(self, state=None, *, idles=False, **settings):
         self.ros_time = self.wall_time = 0.0
-        self.sites, self.plans, self.saved = [], [], []
+        self.sites, self.plans, self.facts, self.saved = [], [], [], []
         self.disk_error = None
         self.optimiser = ScriptedOptimiser()
         self._work = self._idle_work = None
@@ -122,6 +122,7 @@ class Rig:
             publish_site=self._publish_site,
             publish_plan=self._publish_plan,
             submit_idle=self._submit_idle if idles else None,
+            publish_facts=self.facts.append,
         )
         state = state or fresh_state(yard(), 0.0)
         self.planner = Planner(state, PlannerSettings(**settings), self.optimiser, surroundings)

@@ -66,7 +66,7 @@ def _records(stream: BinaryIO) -> Iterator[tuple[int, BytesIO, bool]]:
     stream.seek(start)
     while len(head := stream.read(_RECORD_HEAD.size)) == _RECORD_HEAD.size and head[0]:
         opcode, length = _RECORD_HEAD.unpack(head)
-        left = end - stream.tell()
+        left = max(end - stream.tell(), 0)  # a recorder may have written on since
         if min(length, left) > MAX_BLOCK:
             return
         yield opcode, BytesIO(stream.read(min(length, left))), length <= left

@@ -13,9 +13,16 @@ from patrol_adapt.formats.bags.compression import ZSTD_MAGIC, decompress
 from patrol_adapt.formats.bags.definitions import PACKAGE, types_for
 from patrol_adapt.formats.bags.raw import Channel, RawMessage, Scan
 from patrol_adapt.formats.bags.storage import read_storage, storage_files
+from patrol_adapt.formats.facts import robot_facts_from_message
 from patrol_adapt.formats.messages import hole_from_message
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.runtime.records import HoleRecord, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import (
+    HoleRecord,
+    PlanRecord,
+    RobotFacts,
+    RobotReport,
+    SiteRevision,
+)
 
 _HEARTBEAT_TYPE = "std_msgs/msg/Header"
 _HEARTBEAT_TOPIC = "patrol/planner_heartbeat"
@@ -29,7 +36,7 @@ class PlannerHeartbeat:
     stamp: float
 
 
-Record = SiteRevision | PlanRecord | RobotReport | HoleRecord | PlannerHeartbeat
+Record = SiteRevision | PlanRecord | RobotReport | RobotFacts | HoleRecord | PlannerHeartbeat
 
 
 class Entry(NamedTuple):
@@ -39,10 +46,11 @@ class Entry(NamedTuple):
     record: Record
 
 
-_READERS: dict[str, Callable[[messages.Message], Record]] = {
+_READERS: dict[str, Callable[[messages.Message], Record | None]] = {
     f"{PACKAGE}/Site": messages.site_from_message,
     f"{PACKAGE}/Plan": messages.plan_from_message,
     f"{PACKAGE}/RobotState": messages.report_from_message,
+    f"{PACKAGE}/Facts": lambda facts: robot_facts_from_message(facts) if facts.robot else None,
     f"{PACKAGE}/HoleEstimate": hole_from_message,
     _HEARTBEAT_TYPE: lambda header: PlannerHeartbeat(messages.seconds_from_stamp(header.stamp)),
 }

@@ -15,6 +15,7 @@ from rclpy.qos import QoSProfile
 from std_srvs.srv import Trigger
 
 from patrol_adapt.formats import messages
+from patrol_adapt.formats.facts import robot_facts_from_message
 from patrol_adapt.formats.messages import Message
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.ros import conversion, topics
@@ -46,6 +47,7 @@ class PlannerNode:
         self._warnings: dict[str, str] = {}
         self._site_publisher = topics.SITE.publisher(node)
         self._plan_publisher = topics.PLAN.publisher(node)
+        facts = topics.SITE_FACTS.publisher(node)
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="planning")
         self._idle_worker = ThreadPoolExecutor(1, "idle_planning", initializer=_lower_priority)
         self._job_done = node.create_guard_condition(self._step)
@@ -57,11 +59,14 @@ class PlannerNode:
             save=start.state_file.save if start.state_file else lambda state: None,
             publish_site=self._publish_site,
             publish_plan=self._publish_plan,
+            publish_facts=lambda record: facts.publish(conversion.facts_message(record)),
         )
         optimiser = TorchOptimiser(start.parameters, start.patrol)
         self._planner = Planner(start.state, start.parameters, optimiser, surroundings)
         self._listen()
         self._start_timers()
+        if start.warning:
+            self._log.warning(start.warning)
         if not start.state_file:
             self._log.info("No state_file is set, so a restart will forget the updates")
 
@@ -82,6 +87,7 @@ class PlannerNode:
             node.create_service(service, name, partial(self._answer_update, apply))
         node.create_service(Trigger, topics.REPLAN, self._replan)
         topics.STATE.subscribe(node, guarded(node, "a robot's state", self._hear))
+        topics.STATE_FACTS.subscribe(node, guarded(node, "a robot's facts", self._hear_facts))
         if self._parameters.map_topic:
             qos = topics.LATCHED if self._parameters.map_latched else QoSProfile(depth=1)
             node.create_subscription(OccupancyGrid, self._parameters.map_topic, self._see, qos)
@@ -137,6 +143,9 @@ class PlannerNode:
 
     def _hear(self, message: msg.RobotState) -> None:
         self._planner.hear(messages.report_from_message(message))
+
+    def _hear_facts(self, message: msg.Facts) -> None:
+        self._planner.hear_facts(robot_facts_from_message(message))
 
     def _see(self, message: OccupancyGrid) -> None:
         frame, threshold = (

@@ -13,6 +13,11 @@ class PlannerParameters(PlannerSettings):
     state_file: str = parameter(
         "", "Where updates and plans are kept across restarts. Empty: a restart forgets them."
     )
+    default_state_file: str = parameter(
+        "",
+        "Takes the place of an empty state_file, and is set by the launch files. "
+        "An edited site or a strategy file starts a new patrol, with the closures kept.",
+    )
     map_topic: str = parameter(
         "", "A nav_msgs/OccupancyGrid topic that closes and reopens edges. Empty: none."
     )

@@ -1,15 +1,19 @@
 """What the planner node starts from: its site, strategy and state files."""
 
+import shutil
+import time
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from patrol_adapt.formats.site_file import load_site
-from patrol_adapt.formats.state_file import StateFile
+from patrol_adapt.formats.state_file import StateFile, is_saved_for, load_state
 from patrol_adapt.formats.strategy_file import load_patrol
+from patrol_adapt.model.changes import with_closed
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
 from patrol_adapt.ros.planner.parameters import PlannerParameters
-from patrol_adapt.runtime.planner.state import PlannerState, fresh_state
+from patrol_adapt.runtime.planner.state import PlannerState, fresh_state, operator_closures
 
 
 @dataclass(frozen=True)
@@ -20,6 +24,7 @@ class Start:
     state: PlannerState
     state_file: StateFile | None
     patrol: Strategy | Fleet | None
+    warning: str = ""
 
 
 def read_start(parameters: PlannerParameters, now: float) -> Start:
@@ -32,10 +37,42 @@ def read_start(parameters: PlannerParameters, now: float) -> Start:
         patrol = load_patrol(Path(parameters.strategy).expanduser(), site)
         if not isinstance(patrol, Strategy):
             parameters = replace(parameters, robots=_robots(patrol, parameters))
-    file = StateFile(Path(parameters.state_file).expanduser()) if parameters.state_file else None
-    saved = file.load(site) if file else None
-    state = _resumed(saved, parameters, now) if saved else fresh_state(site, now)
-    return Start(parameters, state, file, patrol)
+    path = parameters.state_file or parameters.default_state_file
+    file = StateFile(Path(path).expanduser()) if path else None
+    if not file or not file.path.exists():
+        return Start(parameters, fresh_state(site, now), file, patrol)
+    saved = file.load(site) if parameters.state_file else load_state(file.path)
+    assert saved is not None
+    warning = ""
+    if not is_saved_for(saved, site):
+        saved, warning = _with_closures_of(saved, site, now), _keep_copy(file.path)
+    elif patrol and not parameters.state_file:
+        saved = _without_plans(saved, now)
+    return Start(parameters, _resumed(saved, parameters, now), file, patrol, warning)
+
+
+def _with_closures_of(saved: PlannerState, site: Site, now: float) -> PlannerState:
+    closed = operator_closures(saved.original, saved.layers.declared)
+    return replace(fresh_state(with_closed(site, closed), now), original=site)
+
+
+def _without_plans(saved: PlannerState, now: float) -> PlannerState:
+    """A new patrol on the site as it was left, so that the strategy file comes into use."""
+    layers = replace(saved.layers, opened={})
+    return replace(fresh_state(layers.site, now), original=saved.original, layers=layers)
+
+
+def _keep_copy(path: Path) -> str:
+    """Returns what to tell the operator."""
+    copy = path.with_suffix(f".{time.strftime('%Y%m%d-%H%M%S')}.json")
+    try:
+        shutil.copyfile(path, copy)
+    except OSError as error:
+        raise InputError(f"{copy}: cannot write there: {error.strerror}") from None
+    return (
+        "The site file has changed. Edges that it still has stay closed; "
+        f"all other updates are dropped, and {copy} has the state as it was"
+    )
 
 
 def _robots(fleet: Fleet, parameters: PlannerParameters) -> tuple[str, ...]:

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.listings import edge_listing, listing
 from patrol_adapt.runtime.planner.planner import Planner
-from patrol_adapt.runtime.planner.site_keeper import edge_listing, listing
 
 SLOW_ANSWER = 5.0  # s on the wall clock that a change may wait for its plan without a warning
 
 
 def planner_health(planner: Planner) -> Iterator[Health]:
-    """A status each for planning, the site, the robots and the travel times."""
-    for check in _planning, _site, _robots, _travel_times:
+    """A status each for planning, the site, closures, the robots and the travel times."""
+    for check in _planning, _site, _closures, _robots, _travel_times:
         yield check(planner)
 
 
@@ -50,6 +50,11 @@ def _site(planner: Planner) -> Health:
     if planner.save_failure:
         return Health("site", Level.ERROR, planner.save_failure, values)
     return Health("site", Level.OK, current.cause, values)
+
+
+def _closures(planner: Planner) -> Health:
+    fleet = planner.robots_on_duty
+    return planner.confirmations.health(fleet.names, fleet.liveness.latest)
 
 
 def _robots(planner: Planner) -> Health:

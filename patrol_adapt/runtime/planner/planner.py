@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from patrol_adapt.model.changes import CostChange, EdgeChange
 from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.runtime.confirmations import Confirmations
 from patrol_adapt.runtime.planner.idle_work import Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan, IssuedPlans
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation
@@ -13,8 +14,19 @@ from patrol_adapt.runtime.planner.robots_on_duty import RobotsOnDuty
 from patrol_adapt.runtime.planner.scheduler import PlanScheduler, Proposal
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 from patrol_adapt.runtime.planner.site_keeper import SiteKeeper
-from patrol_adapt.runtime.planner.state import PlannerState, SaveError
-from patrol_adapt.runtime.records import PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.planner.state import (
+    PlannerState,
+    SaveError,
+    SiteLayers,
+    operator_closures,
+)
+from patrol_adapt.runtime.records import (
+    PlanRecord,
+    RobotFacts,
+    RobotReport,
+    SiteFacts,
+    SiteRevision,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +40,7 @@ class Surroundings:
     publish_site: Callable[[SiteRevision], object]
     publish_plan: Callable[[PlanRecord], object]
     submit_idle: Submit | None = None  # at low priority
+    publish_facts: Callable[[SiteFacts], object] = lambda facts: None
 
 
 class Planner:
@@ -42,7 +55,9 @@ class Planner:
     ) -> None:
         self.outside = surroundings
         self.issued = IssuedPlans(state.current.patrol_id, state.plans)
-        self.keeper = SiteKeeper(state.layers, state.current, settings, self._save)
+        is_resumed = bool(state.plans) or state.current.revision > 1
+        self.keeper = SiteKeeper(state.layers, state.current, settings, self._save, is_resumed)
+        self.confirmations = Confirmations()
         self.scheduler = PlanScheduler(
             settings, self.issued, optimiser, surroundings.submit, surroundings.submit_idle
         )
@@ -53,13 +68,13 @@ class Planner:
         )
         self.save_failure = ""
         self._original = state.original
-        self._published = state.current.revision
+        self._published: tuple[int, SiteLayers] | None = None
         # The site revision and the robots for which a plan was last asked.
         self._asked = latest.record.site_revision if latest else 0, frozenset(planned)
         self._strays: set[tuple[str, str]] = set()
 
         self._save()
-        surroundings.publish_site(state.current)
+        self._publish_site()
         if latest:
             surroundings.publish_plan(latest.record)
         self._advance()
@@ -86,6 +101,11 @@ class Planner:
             self.keeper.hear(report, self.outside.ros_time())
             self._advance()
 
+    def hear_facts(self, facts: RobotFacts) -> None:
+        """Take in what a robot knows beyond its reports."""
+        self.keeper.hear_facts(facts, self.outside.ros_time())
+        self._advance()
+
     def replan(self) -> None:
         """Plan again, as after a change."""
         self.scheduler.note_change(self.outside.wall_time())
@@ -102,9 +122,7 @@ class Planner:
 
     def _advance(self) -> None:
         now, current = self.outside.wall_time(), self.keeper.current
-        if current.revision != self._published:
-            self._published = current.revision
-            self.outside.publish_site(current)
+        self._publish_site()
         robots = self.robots_on_duty.on_duty(now)
         if self._asked != (current.revision, frozenset(robots)):
             self._asked = current.revision, frozenset(robots)
@@ -118,6 +136,23 @@ class Planner:
             self._issue(proposal)
         if self.scheduler.job is None:
             self.scheduler.start_next(self._situation(robots), now)
+
+    def _publish_site(self) -> None:
+        """Closing an edge that is blocked anyway gives new facts, but no new revision."""
+        current, layers, before = self.keeper.current, self.keeper.layers, self._published
+        self._published = current.revision, layers
+        if self._published != before:
+            facts = SiteFacts(
+                patrol_id=current.patrol_id,
+                site_revision=current.revision,
+                stamp=self.outside.ros_time(),
+                closed=operator_closures(self._original, layers.declared),
+                opened=layers.opened,
+            )
+            self.outside.publish_facts(facts)
+        if not before or before[0] != current.revision:
+            self.confirmations.on_site(current)
+            self.outside.publish_site(current)
 
     def _is_plan_of_no_use(self, robots: tuple[str, ...]) -> bool:
         """As when a robot has turned back from the very edge whose closure split the site."""

@@ -62,7 +62,7 @@ class PlannerSettings:
     )
     blocked_retry_time: float = parameter(
         120.0,
-        "ROS time until an edge that a robot found blocked is tried again.",
+        "ROS time until an edge that was found blocked or obstructed is tried again.",
         unit="s",
         above=0,
     )
@@ -75,6 +75,13 @@ class PlannerSettings:
     )
     map_reopen_time: float = parameter(
         10.0, "ROS time that an edge must stay clear to open again.", unit="s", at_least=0
+    )
+    map_look_range: float = parameter(
+        2.0,
+        "How near a robot must be for the live map to show that an obstacle has gone. "
+        "0: believe the map everywhere, as for one that does not come from the robots' sensors.",
+        unit="m",
+        at_least=0,
     )
 
     def __post_init__(self) -> None:

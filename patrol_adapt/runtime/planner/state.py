@@ -23,6 +23,8 @@ class SiteLayers:
     blocked: frozenset[EdgeKey] = frozenset()  # robots could not get through
     obstructed: frozenset[EdgeKey] = frozenset()  # the live map shows an obstacle
     learned: Mapping[EdgeKey, float] = field(default_factory=dict)  # s; they only slow an edge
+    # The revision in which an update last opened an edge. A robot's older closure of it is void.
+    opened: Mapping[EdgeKey, int] = field(default_factory=dict)
 
     @cached_property
     def site(self) -> Site:
@@ -43,6 +45,12 @@ class PlannerState:
     layers: SiteLayers
     current: SiteRevision
     plans: tuple[IssuedPlan, ...] = ()  # oldest first
+
+
+def operator_closures(original: Site, declared: Site) -> frozenset[EdgeKey]:
+    """The edges that updates have closed, as opposed to the site file."""
+    in_file = {edge.key for edge in original.edges if edge.closed}
+    return frozenset(edge.key for edge in declared.edges if edge.closed) - in_file
 
 
 def fresh_state(site: Site, now: float) -> PlannerState:

@@ -35,6 +35,7 @@ def patrol(tmp_path_factory):
             map_topic=MAP.name,
             map_close_time=0.2,
             map_reopen_time=0.2,
+            map_look_range=0.0,
             blocked_retry_time=0.5,
         )
         patrol.await_site()

@@ -8,6 +8,7 @@ from patrol_adapt.model.changes import EdgeAction, EdgeChange
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.runtime.planner.state import fresh_state
+from patrol_adapt.runtime.records import Pose
 from support.planner_rig import Rig, close, reopen, yard
 
 ON_AB = 2, 0
@@ -21,9 +22,10 @@ def grid(*obstacles, origin=(-1.05, -1.05), shape=(70, 110), yaw=0.0, resolution
     return replace(blank, free=~occupied)
 
 
-def show(rig, seen, seconds):
+def show(rig, seen, seconds, robot_at=(1, 0)):
     """The closed edges after a grid a second for that long."""
     for _ in range(seconds):
+        rig.report(pose=Pose(*robot_at))
         rig.planner.see(seen)
         rig.wait(1)
     return {"".join(edge.key) for edge in rig.site.edges if edge.closed}
@@ -108,7 +110,33 @@ def test_closure_outlives_a_restart_until_the_edge_is_seen_clear():
     show(rig, grid(ON_AB), 5)
     restarted = Rig(rig.saved[-1])
     assert show(restarted, grid(origin=(50, 50)), 20) == {"ab", "ba"}
-    assert show(restarted, grid(), 10) == set()
+    assert show(restarted, grid(), 1, robot_at=(1, 0)) == {"ab", "ba"}
+    assert show(restarted, grid(), 10, robot_at=(3, 0)) == set()
+
+
+def test_a_clearing_from_afar_or_through_a_wall_reopens_nothing():
+    rig = Rig()
+    show(rig, grid(ON_AB), 5)
+    assert show(rig, grid(), 30, robot_at=(2, 2.8)) == {"ab", "ba"}
+    wall = [(x / 10, 0.7) for x in range(10, 31)]
+    assert show(rig, grid(*wall), 30, robot_at=(2, 1.5)) == {"ab", "ba"}
+    assert show(rig, grid(), 10, robot_at=(2, 1.5)) == set()
+
+
+def test_an_obstacle_that_no_robot_has_seen_for_long_is_put_to_a_try():
+    rig, far = Rig(blocked_retry_time=20), (8, 4)
+    assert show(rig, grid(ON_AB), 50) == {"ab", "ba"}
+    assert show(rig, grid(ON_AB), 18, far) == {"ab", "ba"}
+    assert show(rig, grid(ON_AB), 30, far) == set()
+    assert show(rig, grid(ON_AB), 5) == {"ab", "ba"}
+    assert show(rig, grid(ON_AB), 38, far) == {"ab", "ba"}
+    assert show(rig, grid(ON_AB), 4, far) == set()
+
+
+def test_a_map_that_does_not_come_from_the_robots_is_believed_everywhere():
+    rig, far = Rig(map_look_range=0, blocked_retry_time=5), (8, 4)
+    assert show(rig, grid(ON_AB), 30, far) == {"ab", "ba"}
+    assert show(rig, grid(), 10, far) == set()
 
 
 def test_absurdly_fine_grid_is_refused():
