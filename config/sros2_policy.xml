@@ -8,6 +8,7 @@
         <profile ns="/" node="patrol_planner">
           <topics publish="ALLOW">
             <topic>patrol/site</topic>
+            <topic>patrol/site_facts</topic>
             <topic>patrol/plan</topic>
             <topic>patrol/planner_heartbeat</topic>
             <topic>/diagnostics</topic>
@@ -18,6 +19,7 @@
             <topic>patrol/map_updates</topic>
             <topic>patrol/cost_updates</topic>
             <topic>patrol/state</topic>
+            <topic>patrol/state_facts</topic>
             <topic>map</topic>
             <topic>global_costmap/costmap</topic>
             <topic>/clock</topic>
@@ -38,13 +40,16 @@
         <profile ns="/" node="patrol_executor">
           <topics publish="ALLOW">
             <topic>patrol/state</topic>
+            <topic>patrol/state_facts</topic>
             <topic>cmd_vel</topic>
+            <topic>patrol_keepout/*</topic>
             <topic>/diagnostics</topic>
             <topic>/parameter_events</topic>
             <topic>/rosout</topic>
           </topics>
           <topics subscribe="ALLOW">
             <topic>patrol/site</topic>
+            <topic>patrol/site_facts</topic>
             <topic>patrol/plan</topic>
             <topic>patrol/map_updates</topic>
             <topic>odom</topic>
@@ -55,6 +60,9 @@
             <service>patrol/pause</service>
             <service>patrol/resume</service>
             <service>~/*</service>
+          </services>
+          <services request="ALLOW">
+            <service>global_costmap/clear_except_global_costmap</service>
           </services>
           <actions call="ALLOW">
             <action>navigate_to_pose</action>
@@ -69,13 +77,16 @@
         <profile ns="/robot1" node="patrol_executor">
           <topics publish="ALLOW">
             <topic>/patrol/state</topic>
+            <topic>/patrol/state_facts</topic>
             <topic>cmd_vel</topic>
+            <topic>patrol_keepout/*</topic>
             <topic>/diagnostics</topic>
             <topic>/parameter_events</topic>
             <topic>/rosout</topic>
           </topics>
           <topics subscribe="ALLOW">
             <topic>/patrol/site</topic>
+            <topic>/patrol/site_facts</topic>
             <topic>/patrol/plan</topic>
             <topic>/patrol/map_updates</topic>
             <topic>odom</topic>
@@ -86,6 +97,9 @@
             <service>patrol/pause</service>
             <service>patrol/resume</service>
             <service>~/*</service>
+          </services>
+          <services request="ALLOW">
+            <service>global_costmap/clear_except_global_costmap</service>
           </services>
           <actions call="ALLOW">
             <action>navigate_to_pose</action>
@@ -109,6 +123,7 @@
             <topic>patrol/site</topic>
             <topic>patrol/plan</topic>
             <topic>patrol/state</topic>
+            <topic>patrol/state_facts</topic>
             <topic>patrol/planner_heartbeat</topic>
             <topic>/clock</topic>
           </topics>
@@ -129,8 +144,10 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>patrol/site</topic>
+            <topic>patrol/site_facts</topic>
             <topic>patrol/plan</topic>
             <topic>patrol/state</topic>
+            <topic>patrol/state_facts</topic>
             <topic>patrol/hole</topic>
             <topic>patrol/planner_heartbeat</topic>
             <topic>patrol/map_updates</topic>
@@ -156,8 +173,10 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>patrol/site</topic>
+            <topic>patrol/site_facts</topic>
             <topic>patrol/plan</topic>
             <topic>patrol/state</topic>
+            <topic>patrol/state_facts</topic>
             <topic>patrol/hole</topic>
             <topic>patrol/markers</topic>
             <topic>patrol/planner_heartbeat</topic>

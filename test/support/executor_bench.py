@@ -1,13 +1,20 @@
 """The plain executor on a fake clock."""
 
+import math
 import random
 
+import numpy as np
+
 from patrol_adapt.runtime.executor.drivers.cmd_vel import VelocityDriver
+from patrol_adapt.runtime.executor.drivers.nav2 import Nav2Driver
 from patrol_adapt.runtime.executor.executor import Executor
-from patrol_adapt.runtime.executor.settings import ExecutorSettings, VelocitySettings
+from patrol_adapt.runtime.executor.settings import ExecutorSettings, Nav2Settings, VelocitySettings
+from patrol_adapt.runtime.geometry import bearing
+from patrol_adapt.runtime.records import Pose
 from patrol_adapt.sim.robot import STEP
 from support import yard
 from support.fake_driver import FakeDriver
+from support.nav2_model import SPEED, Nav2Model
 
 
 class Bench:
@@ -15,10 +22,14 @@ class Bench:
 
     def __init__(self, driver=None, seed=1, **settings):
         self.driver = driver or FakeDriver()
-        self.reports = []
+        self.reports, self.facts = [], []
         self.now = 0.0
         self.executor = Executor(
-            self.driver, self.reports.append, ExecutorSettings(**settings), random.Random(seed)
+            self.driver,
+            self.reports.append,
+            ExecutorSettings(**settings),
+            random.Random(seed),
+            self.facts.append,
         )
 
     def brief(self, site=yard.YARD, strategy=None):
@@ -36,6 +47,9 @@ class Bench:
         for _ in range(steps):
             self.step()
         return self.reports[start:]
+
+    def wait(self, seconds):
+        return self.run(round(seconds / self.period))
 
     def until(self, event, count=1):
         """The reports up to the end of the step that brings the last of these events."""
@@ -70,3 +84,32 @@ class SimulatedBench(Bench):
         self.robot.step()
         self.track.append(self.robot.pose[:2])
         self.commands.append(self.driver.command)
+
+
+class Nav2Bench(Bench):
+    """With the Nav2 driver and a model of Nav2, which gets the mask if it has the `keepout`."""
+
+    period = 0.2
+
+    def __init__(self, floor=yard.YARD, start=(0.0, 0.0), humble=False, keepout=False, **settings):
+        self.nav2 = Nav2Model(floor, Pose(*start), humble)
+        super().__init__(Nav2Driver(self.nav2, Nav2Settings()), **settings)
+        self.track = []
+        self._keepout = keepout
+
+    def step(self):
+        super().step()
+        if self._keepout:
+            self.nav2.mask = self.executor.keepout_mask()
+        self.nav2.step(self.period)
+        self.track.append(self.nav2.pose[:2])
+
+    def drive_by_hand(self, *points):
+        """At Nav2's own speed. The robot is left held."""
+        self.nav2.held = True
+        for point in points:
+            here = self.nav2.pose[:2]
+            steps = math.ceil(math.dist(here, point) / (SPEED * self.period))
+            for place in np.linspace(here, point, steps + 1)[1:].tolist():
+                self.nav2.pose = Pose(*place, bearing(here, point))
+                self.step()

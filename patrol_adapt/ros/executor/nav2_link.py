@@ -33,9 +33,12 @@ class Nav2Link:
     def __init__(self, node: Node, parameters: ExecutorParameters) -> None:
         try:
             from nav2_msgs.action import NavigateToPose
+
+            from patrol_adapt.ros.executor.keepout_link import KeepoutLink
         except ImportError as error:
             raise InputError("driver 'nav2' needs nav2_msgs; install and source Nav2") from error
         self.driver = Nav2Driver(self, parameters)
+        self.keepout = KeepoutLink(node)
         self._node = node
         self._goal_type = NavigateToPose.Goal
         self._behavior_tree = parameters.nav2_behavior_tree
@@ -58,7 +61,8 @@ class Nav2Link:
         return self._goals[-1].heard
 
     def cancel(self) -> None:
-        self._goals[-1].cancel()
+        for goal in self._running():
+            goal.cancel()
 
     def flush(self) -> None:
         """Goals go out as the driver makes them."""
@@ -73,6 +77,10 @@ class Nav2Link:
 
     def _is_driving(self) -> bool:
         return bool(self._goals) and not self._goals[-1].heard.ending and self.is_ready()
+
+    def _running(self) -> list["_SentGoal"]:
+        """The last goal, and an earlier one that it may have failed to replace."""
+        return [goal for goal in list(self._goals)[-2:] if not goal.heard.ending]
 
     def _next_id(self) -> UUID:
         # rclpy never frees a rejected goal's feedback callback, unless its id is used again.

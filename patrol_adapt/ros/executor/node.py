@@ -11,9 +11,10 @@ from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from std_srvs.srv import Trigger
 
 from patrol_adapt.formats import messages
+from patrol_adapt.formats.facts import site_facts_from_message
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.ros import topics
-from patrol_adapt.ros.conversion import report_message
+from patrol_adapt.ros.conversion import facts_message, report_message
 from patrol_adapt.ros.diagnostics import publish_diagnostics
 from patrol_adapt.ros.executor.cmd_vel_link import CmdVelLink
 from patrol_adapt.ros.executor.nav2_link import Nav2Link
@@ -45,6 +46,7 @@ class ExecutorNode:
         self._has_clock = False
         self._is_closing = False
         self._state = topics.STATE.publisher(node)
+        facts = topics.STATE_FACTS.publisher(node)
         self._link: CmdVelLink | Nav2Link = (
             Nav2Link(node, parameters)
             if parameters.driver == "nav2"
@@ -55,6 +57,7 @@ class ExecutorNode:
             self._publish,
             parameters,
             randomness(None if parameters.seed < 0 else parameters.seed),
+            lambda record: facts.publish(facts_message(record)),
         )
         if parameters.seed >= 0:
             node.get_logger().warning("A seed is set, so this patrol can be predicted")
@@ -77,6 +80,7 @@ class ExecutorNode:
         node = self._node
         topics.SITE.subscribe(node, self._noting("a site", self._on_site), newest_only=True)
         topics.PLAN.subscribe(node, self._noting("a plan", self._on_plan), newest_only=True)
+        topics.SITE_FACTS.subscribe(node, self._noting("facts", self._on_facts), newest_only=True)
         topics.MAP_UPDATES.subscribe(node, guarded(node, "a map update", self._on_map_update))
         node.create_service(Trigger, PAUSE, self._trigger(self._executor.pause))
         node.create_service(Trigger, RESUME, self._trigger(self._executor.resume))
@@ -101,6 +105,9 @@ class ExecutorNode:
     def _on_plan(self, message: Any) -> None:
         self._executor.receive_plan(messages.plan_from_message(message))
 
+    def _on_facts(self, message: Any) -> None:
+        self._executor.receive_facts(site_facts_from_message(message))
+
     def _on_map_update(self, message: Any) -> None:
         self._executor.receive_edge_changes(messages.edge_changes_from_message(message))
 
@@ -119,6 +126,8 @@ class ExecutorNode:
         self._has_clock |= stamp > 0
         if self._has_clock and not self._is_closing:
             self._executor.step(stamp)
+            if isinstance(self._link, Nav2Link):
+                self._link.keepout.show(self._executor.keepout_mask(), self._frame)
         self._link.flush()
 
     def _beat(self) -> None:
@@ -140,7 +149,8 @@ class ExecutorNode:
             self._node.get_logger().info(f"Switched to plan {report.plan_id}")
 
     def _health(self) -> list[Health]:
-        return [*self._executor.health(), *self._unreachable_publishers()]
+        keepout = [self._link.keepout.health()] if isinstance(self._link, Nav2Link) else []
+        return [*self._executor.health(), *keepout, *self._unreachable_publishers()]
 
     def _unreachable_publishers(self) -> list[Health]:
         """DDS delivers nothing from a publisher that offers less than a subscriber asks for."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from patrol_adapt.model.errors import InputError
 from patrol_adapt.runtime.executor.settings import ExecutorSettings, Nav2Settings, VelocitySettings
 from patrol_adapt.runtime.parameters import parameter
 
@@ -20,3 +21,7 @@ class ExecutorParameters(Nav2Settings, VelocitySettings, ExecutorSettings):
         "-1 draws them from the operating system.",
         at_least=-1,
     )
+
+    def __post_init__(self) -> None:
+        if self.driver == "cmd_vel" and self.visit_distance < self.arrival_tolerance:
+            raise InputError("parameter 'visit_distance' must be at least 'arrival_tolerance'")

@@ -55,6 +55,7 @@ def _along(site: Site, edge: Edge, segment: int, position: Point) -> list[Approa
     points = site.path(edge)
     onwards = Approach(edge.destination, (position, *points[segment + 1 :]))
     back = Approach(edge.origin, (position, *points[segment::-1]))
-    if not edge.closed and not site.is_open(edge.destination, edge.origin):
+    is_one_way = edge.key[::-1] not in site.edge_by_key
+    if is_one_way and not edge.closed:
         return [onwards, back]
     return sorted([onwards, back], key=lambda way: path_length(way.path))

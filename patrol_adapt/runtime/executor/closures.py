@@ -1,31 +1,44 @@
-"""Edges that one robot knows to be closed although its site has them open."""
+"""Edges that one robot keeps off, whatever its site says."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
-from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes
+from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes, with_closed
 from patrol_adapt.model.site import EdgeKey, Site
+from patrol_adapt.runtime.records import SiteFacts
 
-# s. The planner takes a reported edge for a blocked one and reopens it later, so a closure that
-# was only overheard is not reported while the planner may still be about to confirm it.
+# s. A closure that was only overheard is not reported while the planner may be about to confirm it.
 PLANNER_PATIENCE = 10.0
 
 
 class Closures:
-    """Each lasts until the site shows it, from when on the planner decides about reopening."""
+    """A blocked edge lasts until the site shows it, and an operator's closure until its opening.
+
+    So a planner that missed a closure, or has lost it, gets it back from the robots.
+    """
 
     def __init__(self) -> None:
         self._blocked_until: dict[EdgeKey, float] = {}
-        self._heard_at: dict[EdgeKey, float] = {}
+        self._ordered: dict[EdgeKey, int] = {}  # by operators; with the revision known then
+        self._unconfirmed_since: dict[EdgeKey, float] = {}
+        self._has_facts = False  # without any, a closure in the site must do as the confirmation
 
     @property
     def edges(self) -> frozenset[EdgeKey]:
-        return frozenset([*self._blocked_until, *self._heard_at])
+        return frozenset([*self._blocked_until, *self._ordered])
+
+    @property
+    def ordered(self) -> frozenset[EdgeKey]:
+        """Those that an operator closed."""
+        return frozenset(self._ordered)
+
+    def missed(self, now: float) -> dict[EdgeKey, int]:
+        """The operators' closures that the planner lacks, with the revision known at each."""
+        waits = self._unconfirmed_since.items()
+        return {key: self._ordered[key] for key, since in waits if now - since >= PLANNER_PATIENCE}
 
     def reported(self, now: float) -> frozenset[EdgeKey]:
         """The edges to name to the planner as avoided."""
-        ignored = [key for key, at in self._heard_at.items() if now - at >= PLANNER_PATIENCE]
-        return frozenset([*self._blocked_until, *ignored])
+        return frozenset([*self._blocked_until, *self.missed(now)])
 
     def block(self, site: Site, edge: EdgeKey, until: float) -> None:
         """Avoid both directions of an edge that the robot could not pass."""
@@ -33,25 +46,48 @@ class Closures:
             if site.is_open(*key):
                 self._blocked_until[key] = until
 
-    def hear(self, site: Site, changes: Sequence[EdgeChange], now: float) -> None:
+    def hear(
+        self, site: Site, changes: Sequence[EdgeChange], now: float, revision: int = 0
+    ) -> None:
         """Take the closures from an update meant for the planner, if the planner would too.
 
-        An opening only takes back an overheard closure: the site alone opens other edges.
+        An opening only takes back an operator's closure: the site alone opens other edges.
         """
         if all(change.action is EdgeAction.RETIME for change in changes):
             return
-        changed = apply_edge_changes(_with_closed(site, frozenset(self._heard_at)), changes)
-        self._heard_at = {
-            key: self._heard_at.get(key, now)
-            for key in site.open_ticks
-            if changed.edge_by_key[key].closed
-        }
+        apply_edge_changes(site, changes)
+        for change in changes:
+            for key in change.keys:
+                if change.action is EdgeAction.CLOSE:
+                    if key not in self._ordered:
+                        self._unconfirmed_since[key] = now
+                    self._ordered[key] = revision
+                elif change.action is not EdgeAction.RETIME:
+                    self._drop(key)
+        self.hand_over(site)
+
+    def take_facts(self, facts: SiteFacts, now: float) -> None:
+        """Learn which closures the planner holds, and which an operator has ended."""
+        self._has_facts = True
+        for key, known in list(self._ordered.items()):
+            if facts.opened.get(key, 0) > known:
+                self._drop(key)
+            else:
+                self._unconfirmed_since.setdefault(key, now)
+        for key in facts.closed:
+            self._ordered[key] = max(self._ordered.get(key, 0), facts.site_revision)
+            self._unconfirmed_since.pop(key, None)
+
+    def renumber(self) -> None:
+        """A planner began anew, so any opening that it tells of is later than these closures."""
+        self._ordered = dict.fromkeys(self._ordered, 0)
 
     def hand_over(self, site: Site) -> None:
-        """Forget what this site has closed, or no longer has."""
-        for times in (self._blocked_until, self._heard_at):
-            for key in [key for key in times if not site.is_open(*key)]:
-                del times[key]
+        """Forget what this site takes care of, or no longer has."""
+        self._blocked_until = {k: t for k, t in self._blocked_until.items() if site.is_open(*k)}
+        kept = site.edge_by_key if self._has_facts else site.open_ticks
+        for key in self._ordered.keys() - kept.keys():
+            self._drop(key)
 
     def expire(self, now: float) -> bool:
         """Whether a blocked edge has become due for another try."""
@@ -62,11 +98,8 @@ class Closures:
 
     def applied_to(self, site: Site) -> Site:
         """The site with these edges closed."""
-        return _with_closed(site, self.edges)
+        return with_closed(site, self.edges)
 
-
-def _with_closed(site: Site, keys: frozenset[EdgeKey]) -> Site:
-    if not keys:
-        return site
-    edges = (replace(edge, closed=True) if edge.key in keys else edge for edge in site.edges)
-    return replace(site, edges=tuple(edges))
+    def _drop(self, key: EdgeKey) -> None:
+        self._ordered.pop(key, None)
+        self._unconfirmed_since.pop(key, None)

@@ -1,23 +1,33 @@
 """One robot's patrol: join the graph, draw a move, dwell, drive, and cope with what goes wrong."""
 
-import math
 import random
 from collections.abc import Callable, Sequence
 
 from patrol_adapt.model.changes import EdgeChange
-from patrol_adapt.model.site import EdgeKey, Point, Site
+from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.model.site import EdgeKey, Point, Site, path_length
 from patrol_adapt.model.strategy import Move, State
 from patrol_adapt.runtime.executor.approaches import approaches, blind_approaches
+from patrol_adapt.runtime.executor.course_check import CourseCheck
 from patrol_adapt.runtime.executor.drive import Drive
 from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus, Progress
+from patrol_adapt.runtime.executor.keepout import Keepout
 from patrol_adapt.runtime.executor.move_chooser import MoveChooser, randomness
 from patrol_adapt.runtime.executor.orders import OrderKeeper
 from patrol_adapt.runtime.executor.reporter import Reporter
 from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.health import Health
-from patrol_adapt.runtime.records import Event, Mode, PlanRecord, Pose, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import (
+    Event,
+    Mode,
+    PlanRecord,
+    Pose,
+    RobotFacts,
+    RobotReport,
+    SiteFacts,
+    SiteRevision,
+)
 
-_OFF_COURSE = 1.0  # m; a robot found farther from where it should be joins the graph anew
 _STAY_SHARE = 0.9  # leaves the driver time to confirm the arrival
 
 
@@ -30,11 +40,16 @@ class Executor:
         publish: Callable[[RobotReport], None],
         settings: ExecutorSettings | None = None,
         rng: random.Random | None = None,
+        publish_facts: Callable[[RobotFacts], object] = lambda facts: None,
     ) -> None:
         self._driver = driver
         self._settings = settings or ExecutorSettings()
         self._order_keeper = OrderKeeper(self._settings.robot, rng or randomness(None))
-        self._reporter = Reporter(self._order_keeper, publish)
+        self._reporter = Reporter(
+            self._order_keeper, publish, publish_facts, self._settings.visit_distance
+        )
+        self._keepout = Keepout(self._order_keeper, self._settings)
+        self._course = CourseCheck(driver, self._settings)
         self._stamp: float | None = None  # the caller's time, which may jump back
         self._clock = 0.0  # s that have passed, which never do
 
@@ -48,7 +63,8 @@ class Executor:
         self._leave_at = 0.0
         self._left_at = 0.0
         self._failed_joins = 0
-        self._joining_blind = False
+        self._joining_on: Site | None = None  # the site that the way in suits; None with no pose
+        self._trespassed: set[str] = set()  # the ends of a closed corridor that it has yet to leave
 
     @property
     def mode(self) -> Mode:
@@ -69,6 +85,11 @@ class Executor:
     def receive_plan(self, plan: PlanRecord) -> None:
         """Flip this plan's coin from the next arrival on."""
         if self._order_keeper.take_plan(plan):
+            self._report(Event.ORDERS)
+
+    def receive_facts(self, facts: SiteFacts) -> None:
+        """Learn which closures are an operator's, and keep them until one opens the edge."""
+        if self._order_keeper.take_facts(facts, self._clock):
             self._report(Event.ORDERS)
 
     def receive_edge_changes(self, changes: Sequence[EdgeChange]) -> None:
@@ -99,6 +120,11 @@ class Executor:
         """The diagnostics of the robot and of its orders."""
         return self._reporter.health()
 
+    def keepout_mask(self) -> OccupancyMap | None:
+        """Where the robot must not drive, once it has a site. A new object tells of a change."""
+        pose = self._driver.pose
+        return self._keepout.mask(pose[:2] if pose else None, self._way)
+
     def step(self, now: float) -> None:
         """Ask the driver how it is doing, and act on that. `now` is seconds of ROS time."""
         self._advance_clock(now)
@@ -126,25 +152,55 @@ class Executor:
     def _interrupt(self) -> None:
         if self._current_drive:
             self._current_drive.halt(until=self._clock)
+        else:
+            self._driver.stop()  # it may still be rolling up to a waypoint that it has passed
 
     def _check_course(self, site: Site) -> None:
         """Drop what the robot must no longer do, before the driver acts on it."""
         pose = self._driver.pose
-        if pose and self._current_drive and self._joining_blind:
+        if pose and self._current_drive and self._knows_better_way_in(site, pose):
             self._leave_graph("")
-        elif pose and self._driver.needs_pose and self._off_course(site, pose) > _OFF_COURSE:
-            self._leave_graph("the robot is not where it should be")
+        elif pose and (self._origin or self._current_drive):
+            self._check_place(site, pose)
         edge, drive = self._edge, self._current_drive
-        is_committed = drive and not drive.standing and not self._settings.turn_back_on_closure
-        if edge and not site.is_open(*edge) and not is_committed:
-            self._turn_back(site, "the edge was closed")
+        if edge and not site.is_open(*edge):
+            drives_on = drive and (not drive.standing or drive.is_past_half())
+            if self._settings.turn_back_on_closure or not drives_on:
+                self._turn_back(site, "the edge was closed")
 
-    def _off_course(self, site: Site, pose: Pose) -> float:
+    def _knows_better_way_in(self, site: Site, pose: Pose) -> bool:
+        """Whether a first pose or a closure has outdated the way that the robot joins by."""
+        if self._activity is not Mode.JOINING or self._joining_on is site:
+            return False
+        was_blind, self._joining_on = self._joining_on is None, site
+        best = State(approaches(site, pose[:2])[0].waypoint, 0)
+        return was_blind or (best != self._destination and not self._failed_joins)
+
+    def _check_place(self, site: Site, pose: Pose) -> None:
+        drive = self._current_drive
+        detoured = self._edge if drive and self._course.is_detour(drive) else None
+        if entered := self._keepout.entered(pose[:2], self._way):
+            if set(entered) != self._trespassed:
+                self._reporter.note_entry(entered, self._stamp or 0.0)
+            self._trespassed = set(entered)
+            if detoured:
+                self._avoid(detoured)
+            self._leave_graph(f"the robot entered the closed corridor {' - '.join(entered)}")
+        elif self._is_off_course(site, pose):
+            if detoured:
+                self._give_up("the robot was led out of its corridor")
+            else:
+                self._leave_graph("the robot is not where it should be")
+
+    def _is_off_course(self, site: Site, pose: Pose) -> bool:
         if self._current_drive:
-            return self._current_drive.distance_off_course(pose)
-        if self._origin:
-            return math.dist(pose[:2], site.waypoint(self._origin.waypoint).position)
-        return 0.0
+            return self._course.has_left_path(pose, self._current_drive, is_move=bool(self._edge))
+        place = self._origin and site.waypoint(self._origin.waypoint).position
+        return bool(place and self._course.has_left_place(pose, place))
+
+    @property
+    def _way(self) -> Sequence[Point]:
+        return self._current_drive.path if self._current_drive else ()
 
     @property
     def _edge(self) -> EdgeKey | None:
@@ -155,13 +211,15 @@ class Executor:
 
     def _follow(self, drive: Drive, status: DriveStatus) -> None:
         progress = drive.advance(status, self._clock)
+        self._driver_fault = self._driver_fault or drive.fault
         if progress is Progress.ARRIVED:
             self._arrive(drive)
         elif progress is Progress.BLOCKED:
-            self._give_up(status.detail)
+            self._give_up(drive.obstacle)
 
     def _arrive(self, drive: Drive) -> None:
         self._current_drive, self._failed_joins, self._detail = None, 0, ""
+        self._driver_fault, self._trespassed = "", set()
         if self._edge:
             duration = 0.0 if drive.disturbed else self._clock - self._left_at
             self._report(Event.ARRIVAL, travel_time=duration)
@@ -178,12 +236,15 @@ class Executor:
     def _give_up(self, reason: str) -> None:
         edge, site = self._edge, self._order_keeper.site
         if edge and site:
-            self._order_keeper.avoid(edge, until=self._clock + self._settings.avoid_time)
+            self._avoid(edge)
             self._turn_back(site, f"the edge is blocked: {reason}")
         else:
             self._failed_joins += 1
             self._leave_graph(f"no way to a waypoint: {reason}")
             self._leave_at = self._clock + self._settings.retry_delay
+
+    def _avoid(self, edge: EdgeKey) -> None:
+        self._order_keeper.avoid(edge, until=self._clock + self._settings.avoid_time)
 
     def _turn_back(self, site: Site, reason: str) -> None:
         if self._current_drive:
@@ -233,7 +294,7 @@ class Executor:
 
     def _join(self, site: Site) -> None:
         pose, chooser = self._driver.pose, self._order_keeper.chooser
-        ways = approaches(site, pose[:2]) if pose else []
+        ways = self._keepout.allowed(approaches(site, pose[:2])) if pose else []
         if not pose and chooser and not self._driver.needs_pose:
             ways = blind_approaches(site, chooser.active.strategy)
         if not ways:
@@ -245,11 +306,19 @@ class Executor:
         way = ways[self._failed_joins % len(ways)]
         self._destination = State(way.waypoint, 0)
         self._start(Mode.JOINING, way.path, site)
-        self._joining_blind = not pose
+        self._joining_on = site if pose else None
 
     def _start(self, activity: Mode, path: Sequence[Point], site: Site) -> None:
-        self._activity, self._joining_blind = activity, False
-        self._current_drive = Drive(self._driver, path, site.frame, self._settings)
+        self._activity = activity
+        edge = self._edge
+        self._current_drive = Drive(
+            self._driver,
+            path,
+            site.frame,
+            self._settings,
+            seconds=site.edge_by_key[edge].time if edge else path_length(path) / site.speed,
+            stops=not edge or site.waypoint(edge[1]).dwell > 0,
+        )
 
     def _report(self, event: Event, travel_time: float = 0.0) -> None:
         report = RobotReport(

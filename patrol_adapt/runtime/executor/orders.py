@@ -12,7 +12,7 @@ from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.runtime.executor.closures import Closures
 from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders
 from patrol_adapt.runtime.health import Health, Level
-from patrol_adapt.runtime.records import PlanRecord, SiteRevision
+from patrol_adapt.runtime.records import PlanRecord, SiteFacts, SiteRevision
 
 _MOST_EARLY_PLANS = 8
 _NO_PLAN_ID = 0
@@ -30,6 +30,7 @@ class OrderKeeper:
         self._robot = robot
         self._rng = rng
         self._plan: PlanRecord | None = None
+        self._early_facts: tuple[SiteFacts, float] | None = None
         # Topics keep no order between them, so a plan can come before its site.
         self._early: deque[PlanRecord] = deque(maxlen=_MOST_EARLY_PLANS)
 
@@ -38,12 +39,15 @@ class OrderKeeper:
         if known:
             _require_same_place(known.site, revision.site)
             if known.patrol_id != revision.patrol_id:
+                self.closures.renumber()
                 self._carry_over(revision.site)
             elif known.revision == revision.revision:
                 return False
             elif known.revision > revision.revision:
                 raise InputError(f"revision {revision.revision} is older than {known.revision}")
         self.revision = revision
+        if self._early_facts:
+            self.take_facts(*self._early_facts)
         self.closures.hand_over(revision.site)
         self._refresh()
         self._take_early_plans()
@@ -69,12 +73,18 @@ class OrderKeeper:
     def take_edge_changes(self, changes: Sequence[EdgeChange], now: float) -> bool:
         if not self.revision:
             return False
-        before = self.closures.edges
-        self.closures.hear(self.revision.site, changes, now)
-        if self.closures.edges == before:
+        self.closures.hear(self.revision.site, changes, now, self.revision.revision)
+        return self._refresh()
+
+    def take_facts(self, facts: SiteFacts, now: float) -> bool:
+        """Facts wait for their revision, so that the robot goes by what it reports."""
+        known = self.revision
+        if not known or facts.patrol_id != known.patrol_id or facts.site_revision > known.revision:
+            self._early_facts = facts, now
             return False
-        self._refresh()
-        return True
+        self._early_facts = None
+        self.closures.take_facts(facts, now)
+        return self._refresh()
 
     def avoid(self, edge: EdgeKey, until: float) -> None:
         """Keep off a blocked edge until that time."""
@@ -148,11 +158,13 @@ class OrderKeeper:
             except InputError as error:
                 self.refusal = f"refused a plan: {error}"
 
-    def _refresh(self) -> None:
-        if self.revision:
-            self.site = self.closures.applied_to(self.revision.site)
-            if self.chooser:
-                self.chooser.update_site(self.site)
+    def _refresh(self) -> bool:
+        """Returns whether the site that the robot goes by has changed."""
+        site = self.closures.applied_to(self.revision.site) if self.revision else None
+        if site and self.chooser and self.chooser.site != site:
+            self.chooser.update_site(site)
+        before, self.site = self.site, site
+        return site != before
 
 
 def _require_same_place(known: Site, site: Site) -> None:

@@ -1,15 +1,24 @@
 """An executor's account of itself: numbered reports, heartbeats and health."""
 
 import uuid
+from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 
+from patrol_adapt.model.site import EdgeKey
 from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.executor.orders import OrderKeeper
 from patrol_adapt.runtime.health import Health, Level
-from patrol_adapt.runtime.records import Mode, RobotReport
+from patrol_adapt.runtime.records import (
+    DEFAULT_VISIT_DISTANCE,
+    ClosedEntry,
+    Mode,
+    RobotFacts,
+    RobotReport,
+)
 
 HEARTBEAT_PERIOD = 1.0  # s
+_ENTRIES_KEPT = 100
 
 _LEVELS = {Mode.JOINING: Level.OK, Mode.PATROLLING: Level.OK, Mode.STUCK: Level.ERROR}
 
@@ -17,7 +26,17 @@ _LEVELS = {Mode.JOINING: Level.OK, Mode.PATROLLING: Level.OK, Mode.STUCK: Level.
 class Reporter:
     """Sends the reports, and remembers the last for the diagnostics."""
 
-    def __init__(self, order_keeper: OrderKeeper, publish: Callable[[RobotReport], None]) -> None:
+    def __init__(
+        self,
+        order_keeper: OrderKeeper,
+        publish: Callable[[RobotReport], None],
+        publish_facts: Callable[[RobotFacts], object] = lambda facts: None,
+        visit_distance: float = DEFAULT_VISIT_DISTANCE,
+    ) -> None:
+        self._publish_facts = publish_facts
+        self._visit_distance = visit_distance
+        self._entries: deque[ClosedEntry] = deque(maxlen=_ENTRIES_KEPT)
+        self._told: object = None
         self._order_keeper = order_keeper
         self._publish = publish
         self._run_id = uuid.uuid4().hex
@@ -27,13 +46,21 @@ class Reporter:
     def send(self, report: RobotReport, clock: float) -> None:
         """Publish the report with the orders and the numbering filled in."""
         self._sent_at = clock
+        site = self._order_keeper.revision and self._order_keeper.revision.site
+        avoided = self._order_keeper.closures.reported(clock)
         self._last = replace(
             self._with_orders(report),
             run_id=self._run_id,
             sequence=self._last.sequence + 1 if self._last else 1,
-            avoided=self._order_keeper.closures.reported(clock),
+            avoided=frozenset(key for key in avoided if site and site.is_open(*key)),
         )
+        self._tell_facts(self._last, clock)
         self._publish(self._last)
+
+    def note_entry(self, edge: EdgeKey, stamp: float) -> None:
+        """Count an entry into a closed corridor. It goes out with the next report."""
+        number = self._entries[-1].number + 1 if self._entries else 1
+        self._entries.append(ClosedEntry(edge, number, stamp))
 
     def is_due(self, mode: Mode, clock: float) -> bool:
         """Whether the mode has changed or a heartbeat is owed."""
@@ -42,6 +69,22 @@ class Reporter:
 
     def health(self) -> list[Health]:
         return [*([_robot_health(self._last)] if self._last else []), self._order_keeper.health()]
+
+    def _tell_facts(self, report: RobotReport, clock: float) -> None:
+        closures, entries = self._order_keeper.closures.missed(clock), tuple(self._entries)
+        if (news := (report.patrol_id, closures, entries)) != self._told:
+            self._told = news
+            facts = RobotFacts(
+                robot=report.robot,
+                run_id=report.run_id,
+                patrol_id=report.patrol_id,
+                site_revision=report.site_revision,
+                stamp=report.stamp,
+                visit_distance=self._visit_distance,
+                closures=closures,
+                closed_entries=entries,
+            )
+            self._publish_facts(facts)
 
     def _with_orders(self, report: RobotReport) -> RobotReport:
         revision, chooser = self._order_keeper.revision, self._order_keeper.chooser

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from patrol_adapt.model.strategy import SOLE_ROBOT
 from patrol_adapt.runtime.parameters import parameter
+from patrol_adapt.runtime.records import DEFAULT_VISIT_DISTANCE
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +21,18 @@ class ExecutorSettings:
     )
     turn_back_on_closure: bool = parameter(
         False, "Turn back when the edge under the robot closes, instead of driving on."
+    )
+    visit_distance: float = parameter(
+        DEFAULT_VISIT_DISTANCE,
+        "How near to a waypoint the robot must come for a visit. Its sensors must reach that far.",
+        unit="m",
+        above=0,
+    )
+    corridor_radius: float = parameter(
+        1.5,
+        "How far a corridor reaches to either side of an edge's path. Beyond it lies a detour.",
+        unit="m",
+        above=0,
     )
 
 
@@ -97,7 +110,8 @@ class Nav2Settings:
     )
     nav2_progress_timeout: float = parameter(
         30.0,
-        "nav2: a try fails after this long without progress, recoveries included.",
+        "nav2: the longest that a try may go without progress, recoveries included. "
+        "A short edge gets less: 10 s and a quarter of its time.",
         unit="s",
         above=0,
     )

@@ -5,23 +5,27 @@ The test owns /clock, so a deadline passes only when the test lets time run.
 
 import importlib
 import signal
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import yaml
 from action_msgs.msg import GoalStatus
 from rosgraph_msgs.msg import Clock
 
+from patrol_adapt.formats.messages import occupancy_from_message
 from patrol_adapt.ros.conversion import stamp_message
 from patrol_adapt.ros.executor.nav2_link import ending_from_result
 from patrol_adapt.ros.executor.node import PAUSE, RESUME
 from patrol_adapt.runtime.records import Event, Mode
 from support.dds import Network
 from support.robot_rig import RobotRig
-from support.yard import PLACES, only, story
+from support.yard import PLACES, closed, only, story
 
 pytest.importorskip("nav2_msgs.action", reason="`make test` builds it")
 stand_in = importlib.import_module("support.nav2_stand_in")  # a fault in it must fail, not skip
 HAS_ERROR_CODES = hasattr(stand_in.NavigateToPose.Result, "error_code")
+KEEPOUT = Path(__file__).parents[3] / "config/nav2_keepout.yaml"
 NO_PATH, TF_ERROR = 208, 102
 
 
@@ -46,9 +50,25 @@ class Nav2Rig(RobotRig):
         """Returns the goal of the move from a to b."""
         self.server = stand_in.Nav2StandIn(self.network)
         self.start(**parameters)
-        self.server.next_goal().succeed(feedback=False)
+        blind = self.server.next_goal()
+        self.feed(blind, PLACES["a"])
+        self.server.await_cancellation(blind)
+        blind.confirm_cancellation()
+        self.server.next_goal().succeed()
         self.until(Event.DEPARTURE)
         return self.server.next_goal()
+
+    def feed(self, goal, position):
+        """Returns once the executor has the pose, since a result can overtake feedback."""
+        seen = len(self.reports)
+        goal.feed(position)
+        self.network.wait_for(
+            lambda: any(r.pose and r.pose[:2] == position for r in self.reports[seen:]), "the pose"
+        )
+
+    def reach(self, goal):
+        self.feed(goal, goal.position)
+        goal.succeed()
 
     def wait(self, seconds):
         """Returns once the executor has taken a step at the new time."""
@@ -88,7 +108,7 @@ def test_starts_before_nav2_is_there_or_active_and_with_no_amcl(rig):
     server.await_cancellation(blind)
     nearest = server.next_goal()
     assert nearest.position == PLACES["c"]
-    nearest.succeed()
+    rig.reach(nearest)
     assert story(rig.until(Event.DEPARTURE)) == ["joined c", "departure cd"]
     assert not any(report.avoided for report in rig.reports)
 
@@ -104,7 +124,7 @@ def test_a_failed_waypoint_is_no_visit_and_the_edge_is_reported(rig):
             rig.wait(1)
         goal = rig.server.next_goal()
     assert goal.position == PLACES["a"]
-    goal.succeed()
+    rig.reach(goal)
     reports = rig.until(Event.DEPARTURE)
     assert story(reports) == ["abandoned ab", "joined a", "departure ad"]
     assert reports[-1].avoided == {("a", "b"), ("b", "a")}
@@ -122,7 +142,7 @@ def test_a_tf_error_or_a_preemption_says_nothing_about_the_edge(rig):
         rig.next(lambda report, detail=detail: report.detail == detail)
         rig.wait(1)
         goal = rig.server.next_goal()
-    goal.succeed()
+    rig.reach(goal)
     assert story(rig.until(Event.ARRIVAL)) == ["arrival ab"]
     assert not only(Event.ABANDONED, rig.reports)
 
@@ -145,14 +165,14 @@ def test_a_result_that_never_comes_and_then_comes_late(rig):
     again.feed((2.0, 0.0))
     rig.next(lambda report: report.pose and report.pose.x == 2)
     assert not only(Event.ARRIVAL, rig.reports)
-    again.succeed()
+    rig.reach(again)
     assert story(rig.until(Event.DEPARTURE)) == ["arrival ab", "departure bc"]
 
 
 def test_a_response_that_never_comes_stalls_nothing_and_a_late_one_is_cancelled(rig):
     goal = rig.set_off(answer_timeout=5)
     response = rig.server.hold_next_response()
-    goal.succeed()
+    rig.reach(goal)
     rig.network.wait_for(lambda: not rig.server.hold)
     assert rig.call(RESUME) == "patrolling"
     rig.diagnostic("patrolling")
@@ -167,11 +187,33 @@ def test_a_response_that_never_comes_stalls_nothing_and_a_late_one_is_cancelled(
 def test_spinning_in_recoveries_is_cut_short_and_told(rig):
     goal = rig.set_off(blocked_retries=0, nav2_progress_timeout=3)
     while not only(Event.ABANDONED, rig.reports):
-        goal.feed((1.0, 0.0))
+        goal.feed((1.0, 0.0), yaw=len(rig.reports))
         rig.wait(1)
     rig.server.await_cancellation(goal)
     assert rig.until(Event.ABANDONED)[-1].avoided == {("a", "b"), ("b", "a")}
     rig.diagnostic("the edge is blocked: no progress for 3 s")
+
+
+def test_a_waypoint_is_passed_by_a_new_goal_and_a_closure_becomes_a_mask(rig):
+    goal = rig.set_off()
+    rig.feed(goal, (3.6, 0.0))
+    assert story(rig.until(Event.DEPARTURE)) == ["arrival ab", "departure bc"]
+    assert rig.server.next_goal().position == PLACES["c"]
+    assert not goal.handle.is_cancel_requested
+
+    rig.network.wait_for(lambda: rig.server.clearings and rig.server.filter_infos, "the first mask")
+    clearings = rig.server.clearings
+    rig.send_site(closed("cd"), 2)
+    rig.network.wait_for(lambda: rig.server.clearings > clearings, "a redrawing of the costmap")
+    rig.network.wait_for(lambda: rig.server.masks and 100 in rig.server.masks[-1].data, "the mask")
+    mask = occupancy_from_message(rig.server.masks[-1], "map", 100)
+    cells = mask.to_cells([(2, 4), (4, 4), (4, 3)]).round().astype(int)
+    assert mask.occupied[tuple(cells.T)].tolist() == [True, False, False]
+    (info,) = rig.server.filter_infos
+    assert (info.filter_mask_topic, info.base, info.multiplier) == ("/patrol_keepout/mask", 0, 1)
+    shipped = yaml.safe_load(KEEPOUT.read_text())["global_costmap"]["global_costmap"]
+    filter_topic = shipped["ros__parameters"]["patrol_keepout"]["filter_info_topic"]
+    assert rig.network.node.count_publishers(filter_topic) == 1
 
 
 def test_pause_and_ctrl_c_cancel_the_goal(rig):

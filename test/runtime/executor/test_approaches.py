@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from patrol_adapt.model.changes import with_closed
 from patrol_adapt.runtime.executor.approaches import approaches
 from support.yard import PLACES, YARD, closed, with_corners
 
@@ -16,6 +17,8 @@ ONE_WAY = replace(YARD, edges=tuple(edge for edge in YARD.edges if edge.key != (
         (YARD, (3.0, -0.2), "ba"),
         (closed("ab"), (1.0, 0.0), "ab"),
         (ONE_WAY, (1.0, 0.0), "ba"),
+        (closed("ab", site=ONE_WAY), (0.4, 0.0), "ab"),
+        (with_closed(YARD, [("b", "a")]), (0.4, 0.0), "ab"),
         (YARD, (9.0, 8.0), "cbd"),
     ],
 )

@@ -273,3 +273,14 @@ def test_a_driver_with_no_pose_aims_at_the_plan_and_then_at_what_is_near():
     driver.pose = Pose(4, 3)
     bench.run(1)
     assert driver.goal.position == PLACES["c"]
+
+
+def test_a_closure_turns_a_robot_that_joins_along_a_one_way_edge_to_the_nearer_end():
+    one_way = replace(YARD, edges=tuple(edge for edge in YARD.edges if edge.key != ("b", "a")))
+    bench = Bench(FakeDriver((0.4, 0.0))).brief(one_way)
+    bench.driver.held = True
+    bench.run(2)
+    assert bench.driver.goal.position == PLACES["b"]
+    bench.executor.receive_site(revision(closed("ab", site=one_way), 2))
+    bench.run(1)
+    assert bench.driver.goal.position == PLACES["a"]

@@ -4,9 +4,10 @@ import math
 
 from patrol_adapt.runtime.executor.drivers import steering
 from patrol_adapt.runtime.executor.drivers.driver import DriveStatus, Goal, Progress
+from patrol_adapt.runtime.executor.drivers.motion import CANNOT_MOVE, TurnTest, Verdict
 from patrol_adapt.runtime.executor.drivers.pose_tracker import PoseTracker
 from patrol_adapt.runtime.executor.drivers.progress_timeout import ProgressTimeout
-from patrol_adapt.runtime.executor.drivers.steering import STANDSTILL
+from patrol_adapt.runtime.executor.drivers.steering import STANDSTILL, Velocity
 from patrol_adapt.runtime.executor.settings import VelocitySettings
 from patrol_adapt.runtime.records import Pose
 
@@ -25,6 +26,8 @@ class VelocityDriver:
         self._limits = settings
         self._progress = ProgressTimeout(settings.progress_timeout, _LEAST_GAIN)
         self._goal: Goal | None = None
+        self._test: TurnTest | None = None
+        self._is_held = False
 
     @property
     def pose(self) -> Pose | None:
@@ -32,10 +35,11 @@ class VelocityDriver:
 
     def go_to(self, goal: Goal) -> None:
         self._goal = goal
-        self._progress.reset()
+        self._start_over()
 
     def stop(self) -> None:
         self._goal, self.command = None, STANDSTILL
+        self._start_over()
 
     def update(self, now: float) -> DriveStatus:
         period = self.tracker.update(now)
@@ -45,10 +49,12 @@ class VelocityDriver:
             self.command = STANDSTILL
             return DriveStatus(Progress.NOT_READY, fault)
         if not period:
-            return DriveStatus(Progress.DRIVING)
+            return self._under_way()
         status = self._judge(pose, goal, period) if goal else DriveStatus(Progress.DRIVING)
         wanted = STANDSTILL
-        if self._goal:
+        if self._test:
+            wanted = Velocity(0.0, self._test.turn)
+        elif self._goal:
             wanted = steering.wanted_velocity(pose, self._goal.position, self._limits, period)
         self.command = steering.ramped(self.command, wanted, self._limits, period)
         return status
@@ -57,10 +63,31 @@ class VelocityDriver:
         distance = math.dist(pose[:2], goal.position)
         if distance <= self._limits.arrival_tolerance:
             self._goal = None
+            self._start_over()
             return DriveStatus(Progress.ARRIVED)
+        if self._test:
+            return self._conclude(self._test.observe(pose, period))
         turning = _METRES_PER_RADIAN * abs(steering.heading_error(pose, goal.position))
         self._progress.observe(period, distance=distance + turning)
         if self._progress.complaint:
+            self._test = TurnTest(pose, self._limits.max_turn_rate / 2)
+        return self._under_way()
+
+    def _conclude(self, verdict: Verdict) -> DriveStatus:
+        """The way is at fault only if the robot itself does as it is told."""
+        complaint, self._is_held = self._progress.complaint, verdict is Verdict.HELD
+        if verdict is Verdict.OBEYS:
             self.stop()
-            return DriveStatus(Progress.BLOCKED, self._progress.complaint)
+            return DriveStatus(Progress.BLOCKED, complaint)
+        if verdict is Verdict.RELEASED:
+            self._start_over()
+        return self._under_way()
+
+    def _under_way(self) -> DriveStatus:
+        if self._is_held:
+            return DriveStatus(Progress.NOT_READY, CANNOT_MOVE)
         return DriveStatus(Progress.DRIVING)
+
+    def _start_over(self) -> None:
+        self._progress.reset()
+        self._test, self._is_held = None, False

@@ -1,7 +1,7 @@
 """What the executor needs from a robot: driving to one point at a time."""
 
 import enum
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from patrol_adapt.model.site import Point
 from patrol_adapt.runtime.records import Pose
@@ -53,3 +53,17 @@ class Driver(Protocol):
 
         Without a goal it gives DRIVING, or NOT_READY and the reason.
         """
+
+
+@runtime_checkable
+class PlanningDriver(Protocol):
+    """What a driver that plans its own paths may offer besides.
+
+    It then gets each goal before it has reached the last, and must not stop in between.
+    """
+
+    def expect(self, seconds: float) -> None:
+        """The time that the site allows for the drive which the next goals belong to."""
+
+    def is_on_detour(self) -> bool:
+        """Whether the robot follows a roundabout path of the driver's, not someone's hand."""

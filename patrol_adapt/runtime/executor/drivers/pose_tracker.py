@@ -3,6 +3,7 @@
 import math
 from collections import deque
 
+from patrol_adapt.runtime.executor.drivers.motion import LEAST_MOVE
 from patrol_adapt.runtime.executor.settings import PoseSettings
 from patrol_adapt.runtime.geometry import compose, relative
 from patrol_adapt.runtime.records import Pose
@@ -21,6 +22,7 @@ class PoseTracker:
             self._origin = Pose(settings.odom_x, settings.odom_y, settings.odom_yaw)
         self._frame = ""  # of the localiser, or else of the odometry
         self._driven_since_fix = 0.0
+        self._counted_to: Pose | None = None
         self._early_fix: tuple[float, Pose, str] | None = None
         self._unread = 0.0  # s of odometry since the last `update`
         self._heard_at = -math.inf
@@ -30,13 +32,13 @@ class PoseTracker:
         if not all(map(math.isfinite, pose)):
             return
         if self._history:
-            last_stamp, last_pose = self._history[-1]
+            last_stamp, _ = self._history[-1]
             if stamp == last_stamp:
                 return  # a frozen source repeats itself
             if stamp < last_stamp:
                 self._history.clear()
             self._unread += max(stamp - last_stamp, 0.0)
-            self._driven_since_fix += math.dist(pose[:2], last_pose[:2])
+        self._count_distance(pose)
         self._history.append((stamp, pose))
         if not self._settings.localiser_topic:
             self._frame = frame
@@ -52,7 +54,15 @@ class PoseTracker:
             _, then = min(self._history, key=lambda reading: abs(reading[0] - stamp))
             self._origin = compose(pose, relative(then, Pose(0.0, 0.0)))
             self._frame = frame
-            self._driven_since_fix = math.dist(then[:2], self._history[-1][1][:2])
+            self._driven_since_fix, self._counted_to = 0.0, then
+            self._count_distance(self._history[-1][1])
+
+    def _count_distance(self, pose: Pose) -> None:
+        """In strides, so that the jitter of a robot at rest adds up to nothing."""
+        self._counted_to = self._counted_to or pose
+        if (stride := math.dist(pose[:2], self._counted_to[:2])) > LEAST_MOVE:
+            self._driven_since_fix += stride
+            self._counted_to = pose
 
     def update(self, now: float) -> float:
         """Seconds of odometry that came since the last call, capped at the timeout."""

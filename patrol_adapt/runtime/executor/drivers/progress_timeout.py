@@ -9,7 +9,7 @@ class ProgressTimeout:
     """Progress is a new low in any measure of what is left, so rocking to and fro is none."""
 
     def __init__(self, timeout: float, least_gain: float) -> None:
-        self._timeout = timeout  # s
+        self.timeout = timeout  # s
         self._least_gain = least_gain  # m
         self._lowest: dict[str, float] = {}
         self._idle = 0.0
@@ -18,15 +18,18 @@ class ProgressTimeout:
         self._lowest.clear()
         self._idle = 0.0
 
-    def observe(self, elapsed: float, **remaining: float) -> None:
-        """Take in the seconds that passed, and the metres left by each measure."""
+    def observe(self, elapsed: float, **remaining: float) -> bool:
+        """Take in the seconds passed and the metres left by each measure. True for progress."""
+        gained = False
         self._idle += min(elapsed, _LONGEST_STEP)
         for measure, value in remaining.items():
             if value < self._lowest.get(measure, math.inf) - self._least_gain:
+                gained |= measure in self._lowest
                 self._lowest[measure] = value
                 self._idle = 0.0
+        return gained
 
     @property
     def complaint(self) -> str:
         """Empty until the timeout has passed."""
-        return f"no progress for {self._timeout:g} s" if self._idle >= self._timeout else ""
+        return f"no progress for {self.timeout:g} s" if self._idle >= self.timeout else ""

@@ -3,13 +3,15 @@ from itertools import pairwise
 
 import pytest
 
-from patrol_adapt.runtime.executor.drivers.steering import STANDSTILL
-from patrol_adapt.runtime.executor.settings import MotionLimits
+from patrol_adapt.runtime.executor.drivers.motion import CANNOT_MOVE
+from patrol_adapt.runtime.executor.drivers.pose_tracker import PoseTracker
+from patrol_adapt.runtime.executor.drivers.steering import STANDSTILL, Velocity
+from patrol_adapt.runtime.executor.settings import MotionLimits, PoseSettings
 from patrol_adapt.runtime.geometry import distance_to_segment, relative
 from patrol_adapt.runtime.records import Event, Mode, Pose
 from patrol_adapt.sim.robot import STEP, SimulatedRobot, place_robots
 from support.executor_bench import SimulatedBench
-from support.yard import PLACES, YARD, moves, story, tour, with_corners
+from support.yard import PLACES, YARD, closed, moves, revision, story, tour, with_corners
 
 
 def under_way(**settings):
@@ -127,3 +129,42 @@ def test_a_latched_fix_that_comes_before_the_odometry_is_kept():
     bench.driver.tracker.on_fix(-500.0, bench.robot.pose, "map")
     bench.run(3)
     assert bench.driver.pose == pytest.approx(bench.robot.pose)
+
+
+def test_jitter_at_rest_uses_up_no_distance_without_a_fix():
+    tracker = PoseTracker(PoseSettings(localiser_topic="amcl_pose"))
+    tracker.on_fix(0.0, Pose(0, 0), "map")
+    for step in range(12_000):
+        tracker.on_odometry(step / 20, Pose(0.0005 * (step % 2), 0), "odom")
+        tracker.update(step / 20)
+    assert tracker.fault == ""
+
+
+def test_a_long_emergency_stop_closes_nothing_and_the_robot_goes_on_at_once():
+    bench = SimulatedBench(SimulatedRobot(Pose(0, 0))).brief()
+    bench.until(Event.ARRIVAL)
+    bench.robot.command = lambda velocity: None
+    last = bench.wait(90)[-1]
+    assert (last.mode, last.detail) == (Mode.WAITING, CANNOT_MOVE)
+    del bench.robot.command
+    assert story(bench.wait(15))[0] == "arrival bc"
+    assert not any(report.avoided for report in bench.reports)
+
+
+def test_forty_seconds_of_manual_driving_close_nothing():
+    bench = under_way()
+    obey, start = bench.robot.command, bench.now
+    bench.robot.command = lambda _: obey(Velocity(0.2 if (bench.now - start) % 8 < 4 else -0.2))
+    bench.wait(40)
+    del bench.robot.command
+    assert story(bench.until(Event.ARRIVAL))[0] == "arrival ab"
+    assert not any(report.avoided for report in bench.reports)
+
+
+def test_a_robot_stopped_by_hand_leaves_a_corridor_that_closes_by_the_nearer_end():
+    bench = under_way()
+    bench.robot.command = lambda velocity: None
+    bench.wait(3)
+    bench.executor.receive_site(revision(closed("ab"), 2))
+    del bench.robot.command
+    assert story(bench.until(Event.JOINED))[:2] == ["abandoned ab", "joined a"]
