@@ -10,13 +10,20 @@ from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
 from patrol_adapt.report.recorded.changes import ChangeLog
-from patrol_adapt.report.recorded.clock import Splicer
+from patrol_adapt.report.recorded.clock import FutureStamps, Splicer
 from patrol_adapt.report.recorded.findings import find_faults
 from patrol_adapt.report.recorded.gaps import chance_of_gap
 from patrol_adapt.report.recorded.moves import MoveLog
 from patrol_adapt.report.recorded.results import Facts, Finding, TargetResult, duration
 from patrol_adapt.runtime.monitor.event_counts import Counts, EventCounter
-from patrol_adapt.runtime.records import HoleRecord, Mode, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import (
+    HoleRecord,
+    Mode,
+    PlanRecord,
+    RobotFacts,
+    RobotReport,
+    SiteRevision,
+)
 
 
 @dataclass(frozen=True)
@@ -73,7 +80,8 @@ def analyze_bag(
         bag, recording = BagReader(path, namespace), _Recording()
         last_log_time = 0.0
         for entry in bag.entries():
-            recording.take(entry.record)
+            if not recording.future_stamps.is_ahead(entry):
+                recording.take(entry.record)
             last_log_time = entry.log_time
             if on_progress:
                 on_progress(bag.share_read)
@@ -85,6 +93,8 @@ class _Recording:
     """Hands each record to the parts of the analysis."""
 
     def __init__(self) -> None:
+        self.future_stamps = FutureStamps()
+        self._false_visits: list[RobotReport] = []
         self._splicer, self._counter = Splicer(), EventCounter()
         self._changes, self._moves = ChangeLog(), MoveLog()
         self._tracker = self._changes.tracker
@@ -95,6 +105,9 @@ class _Recording:
         record = self._splicer.splice(record)
         if isinstance(record, RobotReport):
             self._take_report(record)
+        elif isinstance(record, RobotFacts):
+            self._counter.on_facts(record)
+            self._changes.monitor.on_facts(record)
         elif isinstance(record, SiteRevision):
             self._counter.on_site(record)
             self._changes.on_site(record)
@@ -112,9 +125,11 @@ class _Recording:
             return
         self._first_report = self._first_report or report
         self._last_report_time = report.stamp
-        self._counter.on_report(report)
-        self._changes.on_report(report)
-        self._moves.observe(report, self._tracker.published)
+        believed = self._changes.on_report(report)
+        if believed.event is not report.event:
+            self._false_visits.append(believed)
+        self._counter.on_report(believed)
+        self._moves.observe(believed, self._tracker.published)
 
     def _take_sign_of_life(self, stamp: float) -> None:
         """Time goes on without robots too. The short silence of a shutdown is no fault, though."""
@@ -151,6 +166,7 @@ class _Recording:
             drives=dict(sorted(self._moves.drives.items())),
             fits=dict(sorted(self._moves.fits.items())),
             closed_entries=self._counter.closed_entries,
+            false_visits=self._false_visits,
             warnings=[*bag.warnings, *self._gaps_in_the_bag(site, silent_end)],
         )
 
@@ -169,6 +185,8 @@ class _Recording:
             yield "There is no message on patrol/hole, so no published estimate can be compared."
         if lost := self._moves.lost_reports:
             yield f"{lost} of the robots' reports were lost, so visits may be missing."
+        for robot, count in self.future_stamps.counts.items():
+            yield f"{count} of the reports of {robot} are stamped in the future, and are left out."
         if self._splicer.jumps:
             yield "The clock jumped back; later times are counted on from the time before the jump."
         if silent_end > site.longest_attack_time:

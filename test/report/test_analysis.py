@@ -8,7 +8,16 @@ from patrol_adapt.formats.bags.reader import PlannerHeartbeat
 from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.report.analysis import analyze_bag
-from patrol_adapt.runtime.records import Event, HoleRecord, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import (
+    ClosedEntry,
+    Event,
+    HoleRecord,
+    PlanRecord,
+    Pose,
+    RobotFacts,
+    RobotReport,
+    SiteRevision,
+)
 from support.scene import START, case, loop, square, walk
 from support.scene_bags import night, write_bag
 
@@ -44,7 +53,7 @@ def test_an_honest_patrol_is_cleared_with_its_change_recomputed(analyze):
     assert analysis.facts.weakest is change
     counts = analysis.counts
     assert counts.arrivals == len(scene.reports(Event.ARRIVAL))
-    assert (counts.updates, counts.switches, counts.hole_estimates) == (1, 1, 2)
+    assert (counts.updates, counts.switches, counts.hole_estimates) == (1, 1, 3)
 
 
 def test_visits_gaps_and_travel_times_of_a_tour(analyze):
@@ -111,6 +120,33 @@ def test_a_closed_edge_entered_is_found(analyze):
     analysis = analyze(records)
     assert ("closed_edge", "c -> d") in faults(analysis)
     assert analysis.counts.closed_edge_entries == 1
+
+
+def test_a_detour_into_a_closed_corridor_is_found_once(analyze):
+    scene = night(patrol=loop("abcd")).run(20)
+    for _ in range(2):
+        entry = ClosedEntry(("a", "c"), 1, scene.now)
+        scene.send(RobotFacts(robot="robot", stamp=scene.now, closed_entries=(entry,)))
+    analysis = analyze(scene.run(20).records)
+    assert faults(analysis) == {("closed_edge", "a -> c")}
+    assert analysis.counts.closed_edge_entries == 1
+
+
+def test_arrivals_of_a_robot_that_never_moved_are_no_visits(analyze):
+    scene = night(patrol=loop("abcd"))
+    scene.tamper = lambda report: replace(report, pose=Pose(-3.0, 0.0))
+    analysis = analyze(scene.run(100).records)
+    assert ("false_visit", "robot") in faults(analysis)
+    assert analysis.counts.arrivals == 0
+    assert analysis.facts.changes[-1].record.peak_exposure == 100
+
+
+def test_a_stamp_from_the_future_takes_no_other_robot_off_patrol(analyze):
+    scene = night(patrol={"one": loop("abcd"), "two": loop("adcb")}).run(50)
+    scene.send(replace(scene.reports(Event.ARRIVAL)[-1], robot="three", stamp=1e9))
+    analysis = analyze(scene.run(50).records)
+    assert faults(analysis) == set()
+    assert "stamped in the future" in analysis.facts.warnings[0]
 
 
 def test_a_pause_is_the_weakest_moment(analyze):

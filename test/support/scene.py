@@ -13,7 +13,7 @@ from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
 from patrol_adapt.runtime.monitor.track import edge_of
-from patrol_adapt.runtime.records import Event, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import Event, PlanRecord, RobotFacts, RobotReport, SiteRevision
 from support.fake_driver import FakeDriver
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -69,6 +69,7 @@ class Scene:
         self.now = self.wall = START
         self.records, self.listeners = [], []
         self.is_lost = lambda record: False
+        self.tamper = lambda report: report  # as a faulty executor would
         self.slowdown = {}  # by edge
         self.executors, self.drivers = {}, {}
         self.revision = self.plan = None
@@ -85,12 +86,15 @@ class Scene:
 
     def start_robot(self, robot=SOLE_ROBOT):
         home = min(self.plan.fleet[robot].closed_classes[0]).waypoint
-        driver = self.drivers[robot] = TimedDriver(self.revision.site.waypoint(home).position)
+        driver = self.drivers[robot] = self.driver_at(self.revision.site.waypoint(home).position)
         settings = ExecutorSettings(robot=robot)
         executor = self.executors[robot] = Executor(driver, self._on_report, settings, self._rng)
         executor.step(self.now)
         executor.receive_site(self.revision)
         executor.receive_plan(self.plan)
+
+    def driver_at(self, position):
+        return TimedDriver(position)
 
     def restart_planner(self, site, patrol, kappa=1.0):
         self._patrol_id, self.revision, self.plan = f"{self._patrol_id}+", None, None
@@ -157,7 +161,7 @@ class Scene:
             driver, edge = self.drivers[report.robot], edge_of(report)
             time = self.revision.site.edge_by_key[edge].time
             driver.due = driver.now + time * self.slowdown.get(edge, 1)
-        self.send(report)
+        self.send(self.tamper(report))
 
 
 class SceneMonitor(Monitor):
@@ -183,7 +187,9 @@ class SceneMonitor(Monitor):
         elif isinstance(record, PlanRecord):
             self.on_plan(record)
         elif isinstance(record, RobotReport):
-            self.on_report(record, self.scene.wall)
+            self.on_report(record, self.scene.wall, self.scene.now)
+        elif isinstance(record, RobotFacts):
+            self.on_facts(record)
 
     def _keep(self, _, estimate):
         self.estimates.append(estimate)

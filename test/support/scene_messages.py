@@ -3,12 +3,19 @@
 from patrol_adapt.formats.bags.reader import PlannerHeartbeat
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.ros.conversion import hole_message
-from patrol_adapt.runtime.records import HoleRecord, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import (
+    HoleRecord,
+    PlanRecord,
+    RobotFacts,
+    RobotReport,
+    SiteRevision,
+)
 
 ROUTES = {
     SiteRevision: (topics.SITE, conversion.site_message),
     PlanRecord: (topics.PLAN, conversion.plan_message),
     RobotReport: (topics.STATE, conversion.report_message),
+    RobotFacts: (topics.STATE_FACTS, conversion.facts_message),
     HoleRecord: (topics.HOLE, hole_message),
     PlannerHeartbeat: (
         topics.PLANNER_HEARTBEAT,

@@ -74,13 +74,15 @@ class ChangeLog:
         self.monitor.on_plan(plan)
         self._step(self.tracker.now)
 
-    def on_report(self, report: RobotReport) -> None:
+    def on_report(self, report: RobotReport) -> RobotReport:
+        """Returns the report as far as the monitor believes it."""
         if report.stamp > self.tracker.now + CLOCK_JUMP * 2:
             self.advance(report.stamp - CLOCK_JUMP)
-        self.monitor.on_report(report, 0.0)
+        report = self.monitor.on_report(report, 0.0)
         if report.event is Event.SWITCH:
             self._switched[report.robot] = report
         self._step(self.tracker.now)
+        return report
 
     def on_published(self, record: HoleRecord) -> None:
         self._published[_subject(record)].append(record)
@@ -129,6 +131,8 @@ class ChangeLog:
             self.monitor.assess(wall)
 
     def _add(self, question: Question, estimate: Estimate) -> None:
+        if question.is_renewal:
+            return  # `calm_at` tells that the last change is over
         change = Change(question.changed_at, [], estimate)
         last = self.changes[-1] if self.changes else None
         if last and last.estimate.is_provisional and estimate.since <= last.estimate.since:

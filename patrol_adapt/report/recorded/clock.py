@@ -1,11 +1,29 @@
 """One time line for a bag whose clock jumped back."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 
-from patrol_adapt.formats.bags.reader import Record
+from patrol_adapt.formats.bags.reader import Entry, Record
 from patrol_adapt.runtime.monitor.tracker import CLOCK_JUMP, CLOCK_LEAD
 from patrol_adapt.runtime.records import RobotReport
+
+
+class FutureStamps:
+    """Notices a report from a clock that is ahead, where the recorder shared the patrol's clock."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()  # by robot
+        self._shares_clock = False
+
+    def is_ahead(self, entry: Entry) -> bool:
+        record = entry.record
+        lead = record.stamp - entry.log_time
+        self._shares_clock |= entry.log_time > 0 and abs(lead) <= CLOCK_JUMP
+        if self._shares_clock and lead > CLOCK_LEAD and isinstance(record, RobotReport):
+            self.counts[record.robot] += 1
+            return True
+        return False
 
 
 class Splicer:

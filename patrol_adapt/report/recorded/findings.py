@@ -1,6 +1,6 @@
 """The ways in which a recorded patrol broke its promise."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from patrol_adapt.evaluation.lost import truly_lost
@@ -15,7 +15,16 @@ _ROUNDING = 1e-3  # share of the highest cost by which two figures may differ
 
 def find_faults(facts: Facts) -> list[Finding]:
     """Every way in which the patrol did not keep to its figures."""
-    checks = _closed_edges, _predictable, _gaps, _absences, _slow_edges, _plans, _understated
+    checks = (
+        _closed_edges,
+        _false_visits,
+        _predictable,
+        _gaps,
+        _absences,
+        _slow_edges,
+        _plans,
+        _understated,
+    )
     return [finding for check in checks for finding in check(facts)]
 
 
@@ -25,6 +34,16 @@ def _closed_edges(facts: Facts) -> Iterator[Finding]:
         yield Finding(
             "closed_edge", edge, f"{report.robot} entered the closed edge {edge} at {when}."
         )
+
+
+def _false_visits(facts: Facts) -> Iterator[Finding]:
+    for robot, count in Counter(report.robot for report in facts.false_visits).items():
+        first = next(report for report in facts.false_visits if report.robot == robot)
+        message = (
+            f"The poses of {robot} do not bear out {count} of its arrivals, which count as no "
+            f"visits. The first was at {facts.when(first.stamp)}: {first.detail}."
+        )
+        yield Finding("false_visit", robot, message)
 
 
 def _predictable(facts: Facts) -> Iterator[Finding]:

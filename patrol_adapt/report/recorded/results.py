@@ -53,6 +53,7 @@ class Facts:
     fits: Mapping[str, Fit]
     closed_entries: Sequence[RobotReport]
     warnings: Sequence[str]  # what the bag lacks
+    false_visits: Sequence[RobotReport] = ()  # arrivals that their own poses deny
 
     @cached_property
     def weakest(self) -> Change | None:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from rclpy.node import Node
 
 from patrol_adapt.formats import messages
+from patrol_adapt.formats.facts import robot_facts_from_message
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.conversion import hole_message
 from patrol_adapt.ros.diagnostics import publish_diagnostics
@@ -42,6 +43,7 @@ class MonitorNode:
         self._markers = topics.MARKERS.publisher(node)
         topics.SITE.subscribe(node, guarded(node, "a site", self._on_site))
         topics.PLAN.subscribe(node, guarded(node, "a plan", self._on_plan))
+        topics.STATE_FACTS.subscribe(node, guarded(node, "a robot's facts", self._on_facts))
         topics.STATE.subscribe(node, guarded(node, "a robot's report", self._on_report))
         topics.PLANNER_HEARTBEAT.subscribe(node, self._on_planner_heartbeat)
         wall_timer(node, _PERIOD, self._step)
@@ -60,7 +62,11 @@ class MonitorNode:
         self._monitor.on_plan(messages.plan_from_message(message))
 
     def _on_report(self, message: messages.Message) -> None:
-        self._monitor.on_report(messages.report_from_message(message), time.monotonic())
+        report = messages.report_from_message(message)
+        self._monitor.on_report(report, time.monotonic(), now(self._node))
+
+    def _on_facts(self, message: messages.Message) -> None:
+        self._monitor.on_facts(robot_facts_from_message(message))
 
     def _on_planner_heartbeat(self, _: messages.Message) -> None:
         self._monitor.on_planner_heartbeat(time.monotonic())

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.monitor.phases import Caveat
 from patrol_adapt.runtime.monitor.tracker import CLOCK_LEAD, RiskTracker
+from patrol_adapt.runtime.records import ClosedEntry
 
+_ENTRY_ALARM = 600.0  # s for which an entry into a closed corridor stays an error
 _ORDINARY = {Caveat.MERGED, Caveat.ABSENT, Caveat.UNSETTLED}
 
 
@@ -45,6 +47,18 @@ def of_targets(overdue: Mapping[str, float]) -> Health:
         return Health("targets", Level.OK, "none overdue")
     values = {f"{name}: s since a visit": gap for name, gap in overdue.items()}
     return Health("targets", Level.WARN, "overdue: " + ", ".join(overdue), values)
+
+
+def of_entries(last: Mapping[str, ClosedEntry], tracker: RiskTracker) -> Health:
+    """`last` has each robot's latest entry into a closed corridor."""
+    values = {f"{robot}: entries": entry.number for robot, entry in last.items()}
+    recent = [
+        f"{robot} entered the closed corridor {' - '.join(entry.edge)}"
+        for robot, entry in last.items()
+        if tracker.now - entry.stamp <= _ENTRY_ALARM
+    ]
+    level = Level.ERROR if recent else Level.OK
+    return Health("closed corridors", level, "; ".join(recent) or "none entered lately", values)
 
 
 def of_robot(robot: str, silence: float | None, skew: float, why_missing: str) -> Health:

@@ -27,6 +27,7 @@ class Question:
     plan: Key  # the newest that a robot has taken in
     missing: Mapping[str, str]  # why, by robot
     awaited: str  # the plan that has yet to come, if any
+    is_renewal: bool = False  # nothing has changed, but the last change is over
 
 
 @dataclass(frozen=True)

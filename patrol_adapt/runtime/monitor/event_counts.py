@@ -4,9 +4,10 @@ from collections import deque
 from dataclasses import dataclass
 
 from patrol_adapt.model.site import EdgeKey
+from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.monitor.sites_and_plans import Key, revision_key
 from patrol_adapt.runtime.monitor.track import edge_of
-from patrol_adapt.runtime.records import Event, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import Event, RobotFacts, RobotReport, SiteRevision
 
 _REVISIONS_KEPT = 1000
 
@@ -19,7 +20,7 @@ class Counts:
     updates: int  # site revisions after the first one seen
     switches: int
     hole_estimates: int
-    closed_edge_entries: int  # departures along an edge closed in the revision the robot knew
+    closed_edge_entries: int  # set off on, or strayed into, an edge that it knew to be closed
 
 
 class EventCounter:
@@ -29,6 +30,7 @@ class EventCounter:
         self.closed_entries: list[RobotReport] = []
         self._events = dict.fromkeys(Event, 0)
         self._estimates = 0
+        self._entries_counted: dict[str, int] = {}  # by run
         self._revisions: dict[str, range] = {}  # from the first seen to the last, by patrol
         self._closed: dict[Key, frozenset[EdgeKey]] = {}
         # Topics keep no order between them, so a departure can come before its site.
@@ -49,6 +51,17 @@ class EventCounter:
         self._events[report.event] += 1
         if report.event is Event.DEPARTURE:
             self._check(report)
+
+    def on_facts(self, facts: RobotFacts) -> None:
+        for edge, number, stamp in facts.closed_entries:
+            if number > self._entries_counted.get(facts.run_id, 0):
+                self._entries_counted[facts.run_id] = number
+                origin, destination = (State(name, 0) for name in edge)
+                self.closed_entries.append(
+                    RobotReport(
+                        robot=facts.robot, stamp=stamp, origin=origin, destination=destination
+                    )
+                )
 
     def on_estimate(self) -> None:
         self._estimates += 1

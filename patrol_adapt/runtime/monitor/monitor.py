@@ -5,14 +5,22 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 
+from patrol_adapt.runtime.confirmations import Confirmations
 from patrol_adapt.runtime.health import Health
 from patrol_adapt.runtime.liveness import Liveness
 from patrol_adapt.runtime.monitor import alarms
 from patrol_adapt.runtime.monitor.estimates import Estimate, Question, answer
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
-from patrol_adapt.runtime.monitor.tracker import CLOCK_JUMP, RiskTracker
+from patrol_adapt.runtime.monitor.tracker import CLOCK_JUMP, CLOCK_LEAD, RiskTracker
+from patrol_adapt.runtime.monitor.visit_check import VisitCheck
 from patrol_adapt.runtime.monitor.visits import VisitLog
-from patrol_adapt.runtime.records import PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import (
+    ClosedEntry,
+    PlanRecord,
+    RobotFacts,
+    RobotReport,
+    SiteRevision,
+)
 
 Submit = Callable[[Callable[[], Estimate]], Future[Estimate]]
 
@@ -36,6 +44,9 @@ class Monitor:
         """`submit` may hand the slow work of an estimate to another thread."""
         self.tracker = RiskTracker(settings.plan_patience)
         self.visits = VisitLog()
+        self.visit_check = VisitCheck()
+        self._confirmations = Confirmations()
+        self._last_entries: dict[str, ClosedEntry] = {}
         self._settings = settings
         self._publish = publish
         self._submit = submit
@@ -49,16 +60,30 @@ class Monitor:
         """Take in a site. Its stamp is checked against the time, so that has to be current."""
         self.advance(clock, wall)
         self.tracker.on_site(revision)
+        self._confirmations.on_site(self.tracker.published.revisions[-1])
 
     def on_plan(self, plan: PlanRecord) -> None:
         self.tracker.on_plan(plan)
 
-    def on_report(self, report: RobotReport, wall: float) -> None:
+    def on_report(
+        self, report: RobotReport, wall: float, clock: float | None = None
+    ) -> RobotReport:
+        """Returns it as far as it is believed. One from the future of `clock` counts as lost."""
         self._liveness.hear(report, wall)
+        now = self._clock if clock is None else clock
+        self._skews[report.robot] = report.stamp - now if now > 0 else 0.0
+        if clock is not None and self._is_ahead(report.robot):
+            return report
+        report = self.visit_check.checked(report, self.tracker.published)
         self.tracker.on_report(report)
-        self._skews[report.robot] = report.stamp - self._clock if self._clock > 0 else 0.0
         if revision := self.tracker.published.revision:
             self.visits.observe(revision.site, report)
+        return report
+
+    def on_facts(self, facts: RobotFacts) -> None:
+        self.visit_check.on_facts(facts)
+        if facts.closed_entries:
+            self._last_entries[facts.robot] = facts.closed_entries[-1]
 
     def on_planner_heartbeat(self, wall: float) -> None:
         self._planner_heard = wall
@@ -90,12 +115,14 @@ class Monitor:
         return {t.name: gap for t, gap in gaps.items() if gap > factor * (t.attack_time or 0.0)}
 
     def health(self) -> list[Health]:
-        """The alarms: for the risk, the planner, the targets and each robot."""
+        """The alarms: for the risk, the planner, the targets, closures and each robot."""
         missing, planner_silence = self.tracker.missing(), self._wall - self._planner_heard
         return [
             alarms.of_risk(self.tracker),
             alarms.of_planner(self.tracker, planner_silence, self._settings.planner_timeout),
             alarms.of_targets(self.overdue()),
+            self._confirmations.health(self._robots(), self._liveness.latest),
+            alarms.of_entries(self._last_entries, self.tracker),
             *(self._robot_alarm(robot, missing.get(robot, "")) for robot in self._robots()),
         ]
 
@@ -109,9 +136,13 @@ class Monitor:
         plan = self.tracker.published.plan
         return sorted({*self._liveness.latest, *(plan.fleet if plan else ())})
 
+    def _is_ahead(self, robot: str) -> bool:
+        return self._skews[robot] > CLOCK_LEAD
+
     def _is_silent(self, robot: str) -> bool:
         return self._liveness.absence(robot, self._wall) == "silent"
 
     def _robot_alarm(self, robot: str, why_missing: str) -> Health:
         silence = self._liveness.silence(robot, self._wall) if self._is_silent(robot) else None
+        why_missing = self.visit_check.doubts.get(robot, why_missing)
         return alarms.of_robot(robot, silence, self._skews.get(robot, 0.0), why_missing)

@@ -9,11 +9,12 @@ from patrol_adapt.runtime.monitor.estimates import Estimate, Question
 from patrol_adapt.runtime.monitor.phases import Caveat
 from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans, plan_key, revision_key
 from patrol_adapt.runtime.monitor.track import Duty, Track
-from patrol_adapt.runtime.records import Mode, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import HoleRecord, Mode, PlanRecord, RobotReport, SiteRevision
 
 DEFAULT_PATIENCE = 1.0  # s on the wall clock
 CLOCK_JUMP = 1.0  # s; a smaller step back is the scatter of stamps
 CLOCK_LEAD = 10.0  # s; a stamp further ahead comes from another clock
+_ROUNDING = 1e-6
 _STARTING = Mode.WAITING, Mode.JOINING
 
 
@@ -34,6 +35,7 @@ class RiskTracker:
         self._unasked = math.inf  # the earliest change that no question covers
         self._waiting_since: float | None = None  # wall
         self._asked: Question | None = None
+        self._is_renewed = False  # the last question was asked again when its change was over
 
     def on_site(self, revision: SiteRevision) -> None:
         before = self.published.revision
@@ -58,7 +60,11 @@ class RiskTracker:
     def on_report(self, report: RobotReport) -> None:
         track = self.tracks.get(report.robot)
         if track and not track.has_seen(report) and report.stamp < track.report.stamp - CLOCK_JUMP:
-            self._rewind(report.stamp)
+            if len(self.tracks) > 1 and self._clock > 0:  # the fault of this robot's clock alone
+                self.tracks[report.robot] = Track(report)
+                self._mark(report.stamp)
+            else:
+                self._rewind(report.stamp)
         self.now = max(self.now, report.stamp)
         if report.robot not in self.tracks:
             self.tracks[report.robot] = Track(report)
@@ -78,7 +84,7 @@ class RiskTracker:
             self._rewind(clock)
         self._clock, self.now = clock, max(self.now, clock)
         for robot, track in self.tracks.items():
-            stalled = track.is_stalled(self.now, self.published)
+            stalled = track.is_stalled(clock if clock > 0 else self.now, self.published)
             doubt = "silent" if robot in silent else "its move does not end" if stalled else ""
             if bool(doubt) != bool(track.doubt) and track.leg_start is not None:
                 self._mark(track.leg_start)
@@ -94,9 +100,12 @@ class RiskTracker:
 
     def question(self, wall: float) -> Question | None:
         """What to assess next, if anything. Call only when the last question is answered."""
-        if self.estimate and Caveat.UNSEEN in self.estimate.caveats and self.is_calm():
-            self._asked, self._unasked = None, self.now  # what was not seen is over by now
         revision = self.published.revision
+        if self.estimate and self._asked and self.is_calm():
+            if Caveat.UNSEEN in self.estimate.caveats:
+                self._asked, self._unasked = None, self.now  # what was not seen is over by now
+            elif not self._is_renewed and _overstates(self.estimate.record):
+                return self._renewal(self._asked)
         if self._unasked == math.inf or revision is None or self._is_starting():
             return None
         awaited, missing = self._awaited(revision), self.missing()
@@ -118,7 +127,7 @@ class RiskTracker:
             missing=missing,
             awaited=awaited,
         )
-        self._unasked, self._waiting_since = math.inf, None
+        self._unasked, self._waiting_since, self._is_renewed = math.inf, None, False
         return self._asked
 
     def missing(self) -> dict[str, str]:
@@ -149,6 +158,20 @@ class RiskTracker:
         if self.published.revisions:
             time = max(time, self.now - self._horizon)
         self._unasked = min(self._unasked, time)
+
+    def _renewal(self, asked: Question) -> Question:
+        """The same question, for the attacks that end from now on."""
+        self._is_renewed = True
+        return replace(
+            asked,
+            stamp=self.now,
+            since=self.now,
+            changed_at=self.now,
+            published=self.published.copy(),
+            pasts={robot: track.past() for robot, track in self.tracks.items()},
+            missing=self.missing(),
+            is_renewal=True,
+        )
 
     def _since(self, changed_at: float) -> float:
         """A question goes on from the last one while that one's change is still being answered."""
@@ -223,6 +246,11 @@ class RiskTracker:
         periods = [period for track in self.tracks.values() for period in track.periods]
         plans = {key for period in periods for key in (period.running, period.newest)}
         self.published.forget(before, {period.revision for period in periods}, plans)
+
+
+def _overstates(record: HoleRecord) -> bool:
+    """Whether the figures say more than is left once the change is over."""
+    return record.hole > _ROUNDING or record.peak_exposure > record.new_exposure + _ROUNDING
 
 
 def _is_same_layout(one: Site, other: Site) -> bool:

@@ -1,8 +1,9 @@
 from dataclasses import replace
 
 from patrol_adapt.runtime.health import Level
-from patrol_adapt.runtime.records import Event
+from patrol_adapt.runtime.records import ClosedEntry, Event, RobotFacts
 from support.scene import Scene, SceneMonitor, loop, square
+from support.yard import closed
 
 
 def watched(**settings):
@@ -15,7 +16,8 @@ def test_a_healthy_patrol_raises_no_flag():
     scene, monitor = watched()
     monitor.on_planner_heartbeat(scene.wall)
     levels = {health.name: health.level for health in monitor.health()}
-    assert levels == dict.fromkeys(["risk", "planner", "targets", "robot robot"], Level.OK)
+    names = "risk", "planner", "targets", "closures", "closed corridors", "robot robot"
+    assert levels == dict.fromkeys(names, Level.OK)
 
 
 def test_before_the_patrol_begins_it_says_what_it_waits_for():
@@ -73,3 +75,25 @@ def test_a_robot_on_another_clock_is_flagged():
     monitor.hear(replace(report, robot="other", stamp=report.stamp - 500))
     scene.run(1)
     assert "check use_sim_time" in monitor.alarm("robot other").message
+
+
+def test_a_robot_that_is_cut_off_is_named_until_it_confirms_a_closure():
+    scene, monitor = watched()
+    executor = scene.executors.pop("robot")
+    scene.change(closed("ac", site=scene.revision.site))
+    scene.run(1)
+    alarm = monitor.alarm("closures")
+    assert (alarm.level, alarm.message) == (Level.WARN, "robot has not confirmed a -> c, c -> a")
+    executor.receive_site(scene.revision)
+    assert monitor.alarm("closures").level is Level.OK
+
+
+def test_an_entry_into_a_closed_corridor_is_an_error_for_a_while_and_stays_counted():
+    scene, monitor = watched()
+    entry = ClosedEntry(("a", "c"), 2, scene.now)
+    scene.send(RobotFacts(robot="robot", closed_entries=(entry,)))
+    alarm = monitor.alarm("closed corridors")
+    assert (alarm.level, alarm.message) == (Level.ERROR, "robot entered the closed corridor a - c")
+    monitor.advance(scene.now + 601, scene.wall)
+    alarm = monitor.alarm("closed corridors")
+    assert (alarm.level, alarm.values) == (Level.OK, {"robot: entries": 2})
