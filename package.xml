@@ -39,7 +39,7 @@
   <exec_depend>python3-pytorch-pip</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
 
-  <!-- Optional, and so left out: nav2_msgs, ros2bag, ros_gz_bridge, rviz2. -->
+  <!-- Optional, and so left out: nav2_msgs, ros2bag, rosbag2_storage_mcap, ros_gz_bridge, rviz2. -->
 
   <export>
     <build_type>ament_python</build_type>

@@ -17,7 +17,7 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.report.commentary import Commentary
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.launching import gazebo_specs, node_specs
-from patrol_adapt.ros.launching.isolation import claim_domain, keep_on_loopback
+from patrol_adapt.ros.launching.isolation import isolate
 from patrol_adapt.ros.launching.node_processes import NodeProcesses
 from patrol_adapt.sim.gazebo_files import GazeboFiles
 from patrol_adapt.sim.pace import limits_for
@@ -61,9 +61,8 @@ class DemoSetup:
 
 
 def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[], bool]) -> None:
-    keep_on_loopback()
     with ExitStack() as clean_up:
-        domain = claim_domain(clean_up)
+        domain = isolate(clean_up)
         processes = NodeProcesses(setup.logs, domain)
         clean_up.callback(processes.stop)
         listener = _Listener(clean_up, domain, commentary)

@@ -16,10 +16,12 @@ from rclpy.timer import Timer
 
 from patrol_adapt.formats.messages import NANOSECONDS
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.ros.launcher import Launcher
 
 BAD_INPUT = 2  # exit status
 _STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 _SIGNAL_DELAY = 0.1  # s; Python's handlers run only between waits
+_LONGEST_TEARDOWN = 5  # s; Fast DDS can spin for ever when its peers end at the same time
 
 
 class Role(Protocol):
@@ -30,8 +32,9 @@ class Role(Protocol):
 
 
 def run_node(name: str, build: Callable[[Node], Role]) -> int:
-    """Spin one node on one thread until a signal comes. Returns the exit status."""
+    """Spin one node on one thread until a signal comes or its launch ends. Returns the status."""
     received: list[int] = []
+    launcher = Launcher()
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda number, _: received.append(number))
     # A peer that is killed while it uses Fast DDS's shared memory can hang this node.
@@ -39,20 +42,28 @@ def run_node(name: str, build: Callable[[Node], Role]) -> int:
     # The handlers of rclpy would end the context before a last stop command is sent.
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     with ExitStack() as clean_up:
+        clean_up.callback(signal.alarm, 0)
         clean_up.callback(rclpy.shutdown)
         node = rclpy.create_node(name)
         clean_up.callback(node.destroy_node)
         executor = SingleThreadedExecutor()
         clean_up.callback(executor.shutdown)
         executor.add_node(node)
+        clean_up.callback(_limit_teardown)
         try:
             clean_up.callback(build(node).close)
-            while not received:
+            while not received and launcher.is_alive():
                 executor.spin_once(timeout_sec=_SIGNAL_DELAY)
         except InputError as error:
             print(f"{name}: {error}", file=sys.stderr)
             return BAD_INPUT
     return 0
+
+
+def _limit_teardown() -> None:
+    """The kernel ends the process, since a call that hangs in DDS keeps Python from running."""
+    signal.signal(signal.SIGALRM, signal.SIG_DFL)
+    signal.alarm(_LONGEST_TEARDOWN)
 
 
 def now(node: Node) -> float:

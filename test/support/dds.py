@@ -12,7 +12,7 @@ import rclpy
 import yaml
 from rclpy.executors import SingleThreadedExecutor
 
-from patrol_adapt.ros.launching.isolation import claim_domain, keep_on_loopback
+from patrol_adapt.ros.launching.isolation import isolate
 
 DEADLINE = 90.0  # s; generous, since only a failing test waits it out
 
@@ -63,12 +63,12 @@ class Network:
         self._clean_up = ExitStack()
 
     def __enter__(self):
-        keep_on_loopback()
-        self.domain = claim_domain(self._clean_up)
+        self.domain = isolate(self._clean_up)
         os.environ.setdefault("ROS_LOG_DIR", str(self.folder / "ros_log"))
         self.environment = {
             **os.environ,
             "ROS_DOMAIN_ID": str(self.domain),
+            "ROS_HOME": str(self.folder / "ros_home"),
             "ROS_LOG_DIR": str(self.folder / "ros_log"),
         }
         self.context = rclpy.Context()
@@ -114,8 +114,12 @@ class Network:
         rules = {**({"__ns": "/" + namespace.lstrip("/")} if namespace else {}), **(remap or {})}
         for name, target in rules.items():
             command += ["-r", f"{name}:={target}"]
+        return self.run(stem.name, command, environment)
+
+    def run(self, label, command, environment=None):
+        """Start any program on this network, and stop it at the end."""
         environment = {**self.environment, **(environment or {})}
-        process = NodeProcess(command, environment, stem.with_suffix(".log"))
+        process = NodeProcess(command, environment, self.folder / f"{label}.log")
         self.processes.append(process)
         self._clean_up.callback(process.stop)
         return process

@@ -75,6 +75,7 @@ def _action(program: Program) -> Action:
         ros_arguments=list(program.ros_arguments),
         parameters=[dict(program.parameters)] if program.parameters else None,
         remappings=list(program.remappings),
+        additional_env=dict(program.environment),
         respawn=program.respawn,
         respawn_delay=_RESPAWN_DELAY,
         output=program.output,

@@ -23,14 +23,14 @@ class Argument:
 ARGUMENTS = {
     "namespace": Argument("", "Namespace of the patrol's nodes and topics."),
     "params_file": Argument("", "Parameter file for the patrol's nodes."),
-    "use_sim_time": Argument("false", "Take the time from /clock."),
+    "use_sim_time": Argument("", "Take the time from /clock. Empty leaves it to the parameters."),
     "log_level": Argument("info", "One of debug, info, warn, error and fatal."),
     "record": Argument("false", "Record the patrol's topics as an MCAP bag."),
     "record_dir": Argument("", "New folder for that bag. Empty names one by the date and time."),
     "rviz": Argument("false", "Show the patrol in RViz."),
     "site": Argument(None, "Site file."),
     "strategy": Argument("", "Strategy file to start from. Empty plans one."),
-    "state_file": Argument("", "File in which the planner keeps its updates and plan."),
+    "state_file": Argument("", "Where the planner keeps its updates. Empty: under ROS_HOME."),
     "script": Argument("", "File of timed changes to play."),
     "respawn": Argument("false", "Start a planner, executor or monitor again when it dies."),
     "driver": Argument("", "cmd_vel or nav2. Empty leaves it to the parameters."),
@@ -103,7 +103,11 @@ class Values:
         self._given[name] = text
 
     def flag(self, name: str) -> bool:
-        return as_flag(self.text(name), name)
+        return bool(self.optional_flag(name))
+
+    def optional_flag(self, name: str) -> bool | None:
+        """None for an argument that is left empty."""
+        return as_flag(self.text(name), name) if self.text(name) else None
 
     def positive(self, name: str) -> float | None:
         if not self.text(name):

@@ -44,12 +44,17 @@ class NodeSpec:
         shared = _SHARED_WITH_EXECUTORS if self.robot else ()
         return [(topic.name, posixpath.join(patrol_namespace, topic.name)) for topic in shared]
 
-    def parameter_arguments(self, use_sim_time: bool, file: Path | None = None) -> list[str]:
+    def fixed_parameters(self, use_sim_time: bool | None) -> Parameters:
+        """Those that are not left to a parameter file."""
+        parameters = {"use_sim_time": use_sim_time, **self.parameters}
+        return {name: value for name, value in parameters.items() if value is not None}
+
+    def parameter_arguments(self, use_sim_time: bool | None, file: Path | None = None) -> list[str]:
         """For after `--ros-args`, where a later value replaces an earlier one."""
         return [
             *_rules(self.defaults),
             *(["--params-file", str(file)] if file else []),
-            *_rules({"use_sim_time": use_sim_time, **self.parameters}),
+            *_rules(self.fixed_parameters(use_sim_time)),
         ]
 
 

@@ -1,7 +1,10 @@
 """The nodes that patrol.launch.py, sim.launch.py and fleet.launch.py start."""
 
+import os
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from pathlib import Path
+from urllib.parse import quote
 
 from patrol_adapt.formats.script_file import load_script
 from patrol_adapt.formats.site_file import load_site
@@ -11,16 +14,19 @@ from patrol_adapt.model.strategy import SOLE_ROBOT
 from patrol_adapt.ros.launching import node_specs
 from patrol_adapt.ros.launching.arguments import Values, arguments_of
 from patrol_adapt.ros.launching.node_specs import NodeSpec
-from patrol_adapt.ros.launching.programs import LaunchFile, Setup
+from patrol_adapt.ros.launching.programs import PACKAGE, LaunchFile, Setup
 from patrol_adapt.sim.example import EXAMPLE_SITE
 from patrol_adapt.sim.pace import limits_for
 from patrol_adapt.sim.robot_names import parse_robots
 
 STATION_ARGUMENTS = "site", "strategy", "state_file", "script"
 DRIVERS = "cmd_vel", "nav2"
+_LONGEST_FILE_NAME = 200
 
 
-def station(values: Values, robots: Sequence[str]) -> tuple[Site, list[NodeSpec]]:
+def station(
+    values: Values, robots: Sequence[str], *, is_real: bool = False
+) -> tuple[Site, list[NodeSpec]]:
     """The nodes of which a patrol has one, after a check of the files they will read."""
     path = values.required_path("site")
     site = load_site(path)
@@ -29,11 +35,21 @@ def station(values: Values, robots: Sequence[str]) -> tuple[Site, list[NodeSpec]
     planner = node_specs.planner(
         path, robots, strategy=strategy, state_file=values.path("state_file")
     )
+    if is_real:
+        planner = replace(planner, defaults={"default_state_file": _state_path(values, site)})
     specs = [planner, node_specs.monitor()]
     if script := values.path("script"):
         load_script(script, site)
         specs.append(node_specs.script_player(path, script))
     return site, specs
+
+
+def _state_path(values: Values, site: Site) -> Path:
+    """Patrols that can run side by side get a file each."""
+    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser().absolute()
+    domain = f"domain_{quote(os.environ.get('ROS_DOMAIN_ID') or '0', safe='')}"
+    name = quote(site.name, safe="")[:_LONGEST_FILE_NAME]
+    return Path(home, PACKAGE, domain, values.namespace.lstrip("/"), f"{name}.json")
 
 
 def simulated_robots(values: Values, robots: Sequence[str], *, as_fleet: bool) -> list[NodeSpec]:
@@ -47,7 +63,7 @@ def simulated_robots(values: Values, robots: Sequence[str], *, as_fleet: bool) -
 
 
 def _patrol(values: Values) -> Setup:
-    site, specs = station(values, [SOLE_ROBOT])
+    site, specs = station(values, [SOLE_ROBOT], is_real=True)
     specs.append(NodeSpec("executor", {"driver": values.choice("driver", DRIVERS)}))
     return Setup(nodes=specs, site=site)
 
@@ -60,8 +76,9 @@ def _sim(values: Values) -> Setup:
 
 def _fleet(values: Values) -> Setup:
     robots = parse_robots(values.text("robots"))
-    site, specs = station(values, robots) if values.flag("station") else (None, [])
-    if values.flag("sim"):
+    is_real = not values.flag("sim")
+    site, specs = station(values, robots, is_real=is_real) if values.flag("station") else (None, [])
+    if not is_real:
         simulator, *executors = simulated_robots(values, robots, as_fleet=True)
         specs.append(simulator)
         values.overrule("use_sim_time", "true")

@@ -9,7 +9,8 @@ from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
-from patrol_adapt.ros.launching import node_specs
+from patrol_adapt.ros.launcher import launcher_environment
+from patrol_adapt.ros.launching import node_specs, parameter_files
 from patrol_adapt.ros.launching.arguments import Argument, Values
 from patrol_adapt.ros.launching.node_specs import NodeSpec
 
@@ -31,6 +32,7 @@ class RosProgram:
     ros_arguments: Sequence[str] = ()
     parameters: Mapping[str, object] = field(default_factory=dict)
     remappings: Sequence[tuple[str, str]] = ()
+    environment: Mapping[str, str] = field(default_factory=dict)  # besides the launch's own
     respawn: bool = False
     output: str = "screen"  # or "log"
 
@@ -81,8 +83,10 @@ def programs(values: Values, setup: Setup, launch_file: str) -> list[Program]:
 
 
 def _node(values: Values, spec: NodeSpec) -> RosProgram:
-    file = values.existing_path("params_file")
-    parameters = spec.parameter_arguments(values.flag("use_sim_time"), file)
+    file, use_sim_time = values.existing_path("params_file"), values.optional_flag("use_sim_time")
+    if file:
+        file = parameter_files.without(file, spec.fixed_parameters(use_sim_time), values.scratch)
+    parameters = spec.parameter_arguments(use_sim_time, file)
     # Colcon installs executables where ROS looks for them, and pip does not.
     is_installed = _has_executable(PACKAGE, spec.executable)
     executable, *arguments = [spec.executable] if is_installed else spec.python_command
@@ -94,6 +98,7 @@ def _node(values: Values, spec: NodeSpec) -> RosProgram:
         namespace=spec.namespace(values.namespace),
         remappings=spec.remappings(values.namespace),
         ros_arguments=[*parameters, *values.log_arguments],
+        environment=launcher_environment(),
         respawn=spec.executable in _RESPAWNED and values.flag("respawn"),
     )
 

@@ -13,10 +13,11 @@ from patrol_adapt.ros.launching.arguments import Values, arguments_of
 from patrol_adapt.ros.launching.programs import Command, LaunchFile, Setup, require_package
 from patrol_adapt.runtime.records import SiteRevision
 
+_FACTS = topics.SITE_FACTS, topics.STATE_FACTS
 # The name under which each is played. Updates are left out, since they are a planner's orders.
 _PLAYED = {
     topic.name: topic.name
-    for topic in (topics.SITE, topics.PLAN, topics.STATE, topics.PLANNER_HEARTBEAT)
+    for topic in (topics.SITE, topics.PLAN, topics.STATE, topics.PLANNER_HEARTBEAT, *_FACTS)
 } | {topics.HOLE.name: "patrol/recorded_hole"}
 _GRACE = 2.0  # s for the monitor's last estimate
 
@@ -29,6 +30,8 @@ def _set_up(values: Values) -> Setup:
         for old, new in _PLAYED.items()
     }
     require_package("ros2bag", "A replay")
+    if any(file.suffix == ".mcap" for file in (bag, *bag.glob("*"))):
+        require_package("rosbag2_storage_mcap", "A replay of an MCAP bag")  # not part of Humble
     player = Command(
         label="player",
         words=[

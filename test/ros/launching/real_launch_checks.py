@@ -16,7 +16,7 @@ from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import parameter_value_to_python
 
 from patrol_adapt.ros import topics
-from patrol_adapt.runtime.records import Event
+from patrol_adapt.runtime.records import Event, Mode
 from patrol_adapt.sim.example import EXAMPLE_SITE
 from support.dds import Network
 from support.launches import AWKWARD, LAUNCH_FILES
@@ -90,6 +90,17 @@ def test_patrol_runs_on_real_time_and_brings_a_dead_node_back(launcher):
     assert "[patrol_planner]" not in "".join(re.findall(r"\[INFO\].*", process.log()))
 
 
+def test_sigterm_to_the_launch_ends_the_nodes_that_it_leaves_behind(launcher):
+    reports = heard(launcher, "", topics.STATE)
+    process = launcher.start("patrol", site=EXAMPLE_SITE)
+    launcher.network.wait_for(lambda: reports, "the executor")
+    nodes = [Path("/proc", pid, "cwd") for pid in re.findall(r"pid \[(\d+)\]", process.log())]
+    process.send(signal.SIGTERM)
+    launcher.network.wait_for(lambda: reports[-1].mode == Mode.PAUSED, "the robot's last report")
+    launcher.network.wait_for(lambda: not any(map(Path.exists, nodes)), "the nodes to end")
+    assert len(nodes) == 3
+
+
 def test_a_simulated_fleet_follows_a_pushed_namespace(launcher, tmp_path):
     file = written(tmp_path / "parameters.yaml", QUICK_PLANNER)
     arguments = {"site": EXAMPLE_SITE, "robots": 3, "sim": "true", "params_file": file}
@@ -129,6 +140,7 @@ def test_replay_ends_after_the_player(launcher, tmp_path):
     bag = shutil.copytree(V1 / "bag", tmp_path / AWKWARD)
     player = launcher.stand_in("ros2")
     launcher.prefix.add_package("ros2bag")
+    launcher.prefix.add_package("rosbag2_storage_mcap")
     process = launcher.start("replay", bag=bag)
 
     assert player()["arguments"][:3] == ["bag", "play", str(bag)]

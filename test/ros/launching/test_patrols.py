@@ -5,6 +5,7 @@ import yaml
 
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.ros.launcher import launcher_environment
 from patrol_adapt.ros.launching.patrols import FLEET, PATROL, SIM
 from patrol_adapt.sim.example import EXAMPLE_MAP, EXAMPLE_SITE
 from patrol_adapt.sim.pace import limits_for
@@ -65,6 +66,39 @@ def test_arguments_overrule_the_parameter_file_which_overrules_derived_limits(
     assert parameters_of(nodes["planner"], "patrol_planner")["seed"] == 7
 
 
+@pytest.mark.parametrize("section", ["/**", "patrol_executor", "/**/patrol_executor"])
+def test_an_argument_overrules_any_section_and_a_default_none(parameters_of, tmp_path, section):
+    file = tmp_path / "parameters.yaml"
+    file.write_text(
+        f"/**/patrol_monitor: {{ros__parameters: {{driver: none}}}}\n{section}:\n"
+        "  ros__parameters: {driver: cmd_vel, use_sim_time: true, robot: '01', odom_x: -1e-1}"
+    )
+    given = {"site": EXAMPLE_SITE, "params_file": file, "driver": "nav2"}
+    for arguments, is_simulated in ({}, True), ({"use_sim_time": "false"}, False):
+        node = started(PATROL, **given, **arguments)["executor"]
+        found = parameters_of(node, "patrol_executor")
+        assert (found["driver"], found["use_sim_time"]) == ("nav2", is_simulated)
+        assert (found["robot"], found["odom_x"]) == ("01", -0.1)
+
+
+def test_real_robots_get_a_state_file_under_ros_home(parameters_of, tmp_path, monkeypatch):
+    monkeypatch.setenv("ROS_HOME", str(tmp_path))
+    monkeypatch.setenv("ROS_DOMAIN_ID", "7")
+
+    def default(content, **arguments):
+        planner = started(content, site=EXAMPLE_SITE, **arguments)["planner"]
+        return parameters_of(planner, "patrol_planner").get("default_state_file")
+
+    assert default(PATROL) == f"{tmp_path}/patrol_adapt/domain_7/gallery.json"
+    assert default(FLEET, robots=2, namespace="a/b").endswith("/domain_7/a/b/gallery.json")
+    assert default(SIM) is default(FLEET, robots=2, sim="true") is None
+
+
+def test_every_node_is_told_which_launch_to_end_with():
+    nodes = started(PATROL, site=EXAMPLE_SITE).values()
+    assert [node.environment for node in nodes] == [launcher_environment()] * 3
+
+
 @pytest.mark.parametrize(("argument", "driver"), [("", "nav2"), ("cmd_vel", "cmd_vel")])
 def test_an_empty_argument_leaves_the_choice_to_the_file(parameters_of, tmp_path, argument, driver):
     file = tmp_path / "parameters.yaml"
@@ -117,6 +151,7 @@ def test_a_robots_own_launch_starts_the_same_executor_as_the_whole_fleets():
         (SIM, {"script": EXAMPLE_SITE}, "unknown key 'name'"),
         (SIM, {"strategy": V1 / "strategy.json"}, "strategy.json"),
         (SIM, {"params_file": "absent.yaml"}, "absent.yaml does not exist"),
+        (SIM, {"params_file": EXAMPLE_MAP.with_suffix(".png")}, r"map\.png: "),
         (SIM, {"record": "true", "record_dir": "."}, "name a new folder"),
         (SIM, {"speedup": 0}, "speedup"),
         (SIM, {"log_level": "loud"}, "debug, info"),

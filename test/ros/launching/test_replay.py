@@ -22,6 +22,7 @@ def bag(tmp_path):
 
 def test_it_plays_a_patrol_into_a_namespace_of_its_own(prefix, parameters_of, bag):
     prefix.add_package("ros2bag")
+    prefix.add_package("rosbag2_storage_mcap")
     programs = started(REPLAY, bag=bag, rate=4)
     assert programs.keys() == {"monitor", "player"}
     words = programs["player"].words
@@ -31,6 +32,7 @@ def test_it_plays_a_patrol_into_a_namespace_of_its_own(prefix, parameters_of, ba
     assert list(renamed) == words[words.index("--topics") + 1 : words.index("--remap")]
     assert renamed["/night/patrol/plan"] == "/replay/patrol/plan"
     assert renamed["/night/patrol/hole"] == "/replay/patrol/recorded_hole"
+    assert renamed["/night/patrol/state_facts"] == "/replay/patrol/state_facts"
     assert not [name for name in renamed if "updates" in name]
     assert programs["monitor"].namespace == "/replay"
     assert parameters_of(programs["monitor"], "patrol_monitor")["use_sim_time"] is True
@@ -38,14 +40,17 @@ def test_it_plays_a_patrol_into_a_namespace_of_its_own(prefix, parameters_of, ba
 
 def test_it_ends_after_the_bag_unless_rviz_is_open(prefix, bag):
     prefix.add_package("ros2bag")
+    prefix.add_package("rosbag2_storage_mcap")
     prefix.add_package("rviz2")
     assert started(REPLAY, bag=bag)["player"].ends_launch_after > 0
     assert started(REPLAY, bag=bag, rviz="true")["player"].ends_launch_after is None
 
 
-@pytest.mark.usefixtures("prefix")
-def test_it_names_a_folder_that_is_no_bag_and_a_missing_player(bag, tmp_path):
+def test_it_names_a_folder_that_is_no_bag_and_a_missing_player(prefix, bag, tmp_path):
     with pytest.raises(InputError, match=r"holds no \.mcap"):
         started(REPLAY, bag=tmp_path / "prefix")
     with pytest.raises(InputError, match="ros2bag"):
+        started(REPLAY, bag=bag)
+    prefix.add_package("ros2bag")
+    with pytest.raises(InputError, match="rosbag2-storage-mcap"):
         started(REPLAY, bag=bag)
