@@ -39,6 +39,12 @@
     # Turn back when the edge under the robot closes, instead of driving on.
     turn_back_on_closure: false
 
+    # How near to a waypoint the robot must come for a visit. Its sensors must reach that far.
+    visit_distance: 0.5  # m; above 0
+
+    # How far a corridor reaches to either side of an edge's path. Beyond it lies a detour.
+    corridor_radius: 1.5  # m; above 0
+
     # cmd_vel: fastest forward speed.
     max_speed: 0.5  # m/s; above 0
 
@@ -82,5 +88,6 @@
     # nav2: a goal is sent again after this long without a response, feedback or result.
     nav2_answer_timeout: 5.0  # s; above 0
 
-    # nav2: a try fails after this long without progress, recoveries included.
+    # nav2: the longest that a try may go without progress, recoveries included. A short edge gets
+    # less: 10 s and a quarter of its time.
     nav2_progress_timeout: 30.0  # s; above 0

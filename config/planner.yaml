@@ -11,6 +11,10 @@
     # Where updates and plans are kept across restarts. Empty: a restart forgets them.
     state_file: ""
 
+    # Takes the place of an empty state_file, and is set by the launch files. An edited site or a
+    # strategy file starts a new patrol, with the closures kept.
+    default_state_file: ""
+
     # A nav_msgs/OccupancyGrid topic that closes and reopens edges. Empty: none.
     map_topic: ""
 
@@ -66,7 +70,7 @@
     # Wall time without a report before a robot's targets are handed over.
     silence_timeout: 5.0  # s; above 0
 
-    # ROS time until an edge that a robot found blocked is tried again.
+    # ROS time until an edge that was found blocked or obstructed is tried again.
     blocked_retry_time: 120.0  # s; above 0
 
     # Re-time edges on which robots keep being late.
@@ -80,3 +84,7 @@
 
     # ROS time that an edge must stay clear to open again.
     map_reopen_time: 10.0  # s; at least 0
+
+    # How near a robot must be for the live map to show that an obstacle has gone. 0: believe the
+    # map everywhere, as for one that does not come from the robots' sensors.
+    map_look_range: 2.0  # m; at least 0
