@@ -79,7 +79,7 @@ test-gazebo: setup
 
 bench: setup
 	$(BIN)/python -m benchmarks.speed
-	$(BIN)/python -m benchmarks.latency
+	$(BIN)/python -m benchmarks.live
 
 lint: setup
 	$(BIN)/ruff check .

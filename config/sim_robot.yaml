@@ -14,6 +14,10 @@
     # Most simulated seconds per real second.
     speedup: 10.0  # at least 0.1 and at most 1000
 
+    # Real time after each revision of the site in which the clock runs no faster than that, since a
+    # real robot does not speed up while the planner answers.
+    real_time_after_change: 0.0  # s; at least 0
+
     # Real time that a step waits for an executor's command before going on without it.
     patience: 3.0  # s; above 0
 

@@ -21,6 +21,8 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.report.analysis import analyze_bag
 from patrol_adapt.report.commentary import Commentary
 from patrol_adapt.report.page import write_report
+from patrol_adapt.report.recorded.episodes import episodes
+from patrol_adapt.report.stakes import stakes_lines
 from patrol_adapt.sim.demo_script import demo_script
 from patrol_adapt.sim.example import EXAMPLE_SITE
 from patrol_adapt.sim.robot_names import parse_robots
@@ -140,7 +142,8 @@ def _introduction(site: Site, robots: int) -> str:
         f"highest cost {site.highest_cost:g}.\n"
         "Exposure is what an attacker who watches the patrol can expect to steal, and protection\n"
         "is the highest cost less that. The hole is the extra exposure while plans change over;\n"
-        "a robot changes over with chance κ at each arrival. Times on the left are simulated.\n\n"
+        "a robot changes over with chance κ at each arrival. Times on the left are simulated;\n"
+        "the clock runs fast, but slows to real time while the planner answers a change.\n\n"
         "Starting the nodes..."
     )
 
@@ -156,11 +159,14 @@ def _conclude(folder: Path, commentary: Commentary) -> Outcome:
         "bag": str(folder / _BAG),
         "report": str(folder / _REPORT),
     }
-    write_atomically(folder / _SUMMARY, json.dumps(summary, indent=2) + "\n")
     _say("\nThe nodes have stopped. Analysing the bag...")
     analysis = analyze_bag(folder / _BAG)
     write_report(analysis, folder / _REPORT)
+    answered = episodes(analysis.facts.changes)
+    summary["avoidable_holes"] = [episode.avoidable_hole for episode in answered]
+    write_atomically(folder / _SUMMARY, json.dumps(summary, indent=2) + "\n")
     lines = [
+        *stakes_lines(answered, commentary.moments),
         f"{counts.arrivals} arrivals, {counts.updates} updates, {counts.switches} switches, "
         f"{counts.hole_estimates} hole estimates, "
         f"{counts.closed_edge_entries} closed edges entered.",

@@ -1,8 +1,12 @@
 """Tells a person what happens on the topics while a script plays, and knows when it is over."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
+from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.model.script import TimedChange
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.runtime.monitor.event_counts import EventCounter
 from patrol_adapt.runtime.records import (
     Event,
@@ -12,6 +16,16 @@ from patrol_adapt.runtime.records import (
     RobotReport,
     SiteRevision,
 )
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A change of the site, and what the robots ran as it came."""
+
+    cause: str
+    old_site: Site
+    fleet: Fleet
+    new_site: Site
 
 
 class Commentary:
@@ -26,6 +40,8 @@ class Commentary:
         self._script = script
         self._say = say
         self._site: SiteRevision | None = None
+        self.moments: dict[int, Moment] = {}  # by revision
+        self._fleets: dict[int, Fleet] = {}  # by plan id
         self._plan_revisions: dict[int, int] = {}
         self._answered_at: float | None = None  # when a plan for the script's last change came
 
@@ -33,19 +49,31 @@ class Commentary:
         self.counter.on_site(revision)
         if self._site:
             notes = [c.note for c in self._script if c.note and c.note in revision.cause]
-            self._tell(revision.stamp, "CHANGE", "; ".join(notes) or revision.cause)
+            cause = "; ".join(notes) or revision.cause
+            self._tell(revision.stamp, "CHANGE", cause)
+            fleets = {name: self._fleets.get(r.plan_id, {}) for name, r in self.reports.items()}
+            if running := {name: fleet[name] for name, fleet in fleets.items() if name in fleet}:
+                self.moments[revision.revision] = Moment(
+                    cause, self._site.site, running, revision.site
+                )
         self._site = revision
 
     def on_plan(self, plan: PlanRecord) -> None:
         kind = "Bridge" if plan.is_bridge else "Plan"
-        text = f"{kind} {plan.plan_id} after {plan.planning_time:.1f} s of planning: "
+        effort = f" after {plan.planning_time:.1f} s of planning"
+        text = (
+            f"{kind} {plan.plan_id}{effort if plan.planning_time else ', prepared in idle time'}: "
+        )
         text += f"protection {plan.protection:.1f}"
         if self.plan:
             text += f", κ = {plan.kappa:.2g}"
-        if plan.lost_targets:
-            text += f"; cannot protect {_some(list(plan.lost_targets))}"
+        if lost := truly_lost(plan.lost_targets):
+            text += f"; cannot protect {_some(list(lost))}"
+        if cheap := [name for name in plan.lost_targets if name not in lost]:
+            text += f"; leaves out {_some(cheap)}, worth less than the exposure"
         self._tell(plan.stamp, "planner", text)
         self.plan = plan
+        self._fleets[plan.plan_id] = plan.fleet
         self._plan_revisions[plan.plan_id] = plan.site_revision
 
     def on_report(self, report: RobotReport) -> None:

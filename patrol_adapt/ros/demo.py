@@ -23,8 +23,7 @@ from patrol_adapt.sim.gazebo_files import GazeboFiles
 from patrol_adapt.sim.pace import limits_for
 
 _WALL_SPACING = 8.0  # s between changes on the wall clock, so that a person can follow
-# In s. The planner shares the cores with a simulation that runs many times faster than a robot.
-_BUDGETS = {"plan_budget": 3.0, "quick_budget": 1.0}
+_ANSWER_TIME = 3.0  # s after a change in which the clock slows to real time
 _STALL = 180.0  # s on the wall clock for one stage of the run; far beyond a busy machine's needs
 _GAZEBO_STALL = 3600.0  # s; a fleet on a busy machine may run slower than real time
 _DRAIN = 0.5  # s of quiet after which nothing more is on its way
@@ -97,7 +96,9 @@ def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[],
 
 def _simulator(setup: DemoSetup) -> node_specs.NodeSpec:
     if not (gazebo := setup.gazebo):
-        return node_specs.simulator(setup.site_file, setup.robots, setup.speedup)
+        return node_specs.simulator(
+            setup.site_file, setup.robots, setup.speedup, real_time_after_change=_ANSWER_TIME
+        )
     player = node_specs.script_player(setup.site_file, setup.script_file)
     return gazebo_specs.runner(
         setup.robots, gazebo.files, player, pictures=gazebo.pictures, window=gazebo.window
@@ -112,9 +113,8 @@ def _executors(setup: DemoSetup) -> list[node_specs.NodeSpec]:
 
 
 def _station(setup: DemoSetup) -> list[node_specs.NodeSpec]:
-    planner = node_specs.planner(
-        setup.site_file, setup.robots, max_switch_time=setup.spacing / 4, **_BUDGETS
-    )
+    """The one parameter that is not the default makes robots switch while the user watches."""
+    planner = node_specs.planner(setup.site_file, setup.robots, max_switch_time=setup.spacing / 4)
     if setup.gazebo:
         return [planner]  # Gazebo's runner plays the script
     return [planner, node_specs.script_player(setup.site_file, setup.script_file)]

@@ -14,7 +14,7 @@ from rosgraph_msgs.msg import Clock
 from patrol_adapt.formats.messages import NANOSECONDS
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.ros import base_topics
+from patrol_adapt.ros import base_topics, topics
 from patrol_adapt.ros.conversion import header_message, pose_message, stamp_message
 from patrol_adapt.ros.lifecycle import run_node, wall_timer
 from patrol_adapt.ros.parameters import read_parameters
@@ -36,6 +36,13 @@ class SimRobotParameters:
     )
     speedup: float = parameter(
         10.0, "Most simulated seconds per real second.", at_least=0.1, at_most=1000
+    )
+    real_time_after_change: float = parameter(
+        0.0,
+        "Real time after each revision of the site in which the clock runs no faster than that, "
+        "since a real robot does not speed up while the planner answers.",
+        unit="s",
+        at_least=0,
     )
     patience: float = parameter(
         3.0,
@@ -64,6 +71,10 @@ class SimRobotNode:
         self._clock = node.create_publisher(Clock, "/clock", base_topics.SENDING)
         self._odometry = {name: self._connect(node, name, parameters) for name in self._robots}
         self._timer = wall_timer(node, STEP, self._on_timer)
+        if span := parameters.real_time_after_change:
+            topics.SITE.subscribe(
+                node, lambda _: self._lockstep.keep_real_time(time.monotonic() + span)
+            )
 
     def close(self) -> None:
         """There is nothing to save."""

@@ -17,7 +17,11 @@ class Lockstep:
         self._shortest_step = STEP / speedup
         self._patience = patience
         self._controlled: set[str] = set()
-        self._stepped_at = -math.inf
+        self._stepped_at = self._real_time_until = -math.inf
+
+    def keep_real_time(self, until: float) -> None:
+        """Run no faster than real time until then."""
+        self._real_time_until = until
 
     def on_command(self, robot: str) -> None:
         """A robot's controller has answered this step."""
@@ -26,7 +30,8 @@ class Lockstep:
 
     def wait_left(self, now: float) -> float:
         """Until the next step, unless a command comes first. At most 0 when it is due."""
-        interval = self._shortest_step if self._controlled else max(STEP, self._shortest_step)
+        may_hurry = self._controlled and now >= self._real_time_until
+        interval = self._shortest_step if may_hurry else max(STEP, self._shortest_step)
         return self._stepped_at + max(interval, self._patience if self.awaited else 0.0) - now
 
     def on_step(self, now: float) -> None:

@@ -75,6 +75,7 @@ def test_the_demo_runs_through_three_changes_and_its_bag_gives_the_same_counts(
     assert demo.process.returncode == 0, output + commentary
     assert not demo.nodes()
     assert all(word in commentary for word in ("rises", "slows", "closes", "Takes up", "Hole"))
+    assert output.count("was unavoidable. Jumping to a plan made from scratch") >= 3
     assert output.split()[-1] == "out/demo/report.html"
     assert (tmp_path / "out/demo/report.html").stat().st_size > 0
 

@@ -33,3 +33,12 @@ def test_waits_for_a_dead_controller_once_and_takes_it_back_when_it_speaks():
     lockstep.on_command("s")
     lockstep.on_step(4.0)
     assert lockstep.awaited == {"r", "s"}
+
+
+def test_clock_slows_to_real_time_for_a_while_and_never_stops():
+    lockstep = Lockstep(speedup=10, patience=3)
+    lockstep.keep_real_time(until=5.0)
+    for now, wait in (1.0, STEP), (5.0, STEP / 10):
+        lockstep.on_step(now)
+        lockstep.on_command("a")
+        assert lockstep.wait_left(now) == pytest.approx(wait)

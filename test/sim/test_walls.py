@@ -48,7 +48,9 @@ def test_no_wall_moves_by_more_than_a_cell(seed):
 @pytest.mark.parametrize("degrees", [0, 3, 30, 45, 90, 125])
 def test_a_ragged_wall_takes_fewer_boxes_in_any_direction(degrees):
     occupied = ragged_line(np.random.default_rng(1), math.radians(degrees))
-    assert len(walls_of(grid_of(occupied))) <= len(occupied) / 2  # exact boxes take one a row or more
+    assert (
+        len(walls_of(grid_of(occupied))) <= len(occupied) / 2
+    )  # exact boxes take one a row or more
 
 
 def ring(side):

@@ -95,12 +95,19 @@ def monitor() -> NodeSpec:
 
 
 def simulator(
-    site: Path, robots: Sequence[str], speedup: float | None, *, as_fleet: bool = False
+    site: Path,
+    robots: Sequence[str],
+    speedup: float | None,
+    *,
+    as_fleet: bool = False,
+    **parameters: object,
 ) -> NodeSpec:
     """It makes the simulated time, so it must not wait for it."""
     names = robots if as_fleet or len(robots) > 1 else None
     fixed = {"use_sim_time": False, "stamped_cmd_vel": SIMULATED_BASE["stamped_cmd_vel"]}
-    return NodeSpec("sim_robot", {"site": site, "robots": names, "speedup": speedup, **fixed})
+    return NodeSpec(
+        "sim_robot", {"site": site, "robots": names, "speedup": speedup, **fixed, **parameters}
+    )
 
 
 def script_player(site: Path, script: Path) -> NodeSpec:

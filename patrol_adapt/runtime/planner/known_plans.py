@@ -11,7 +11,7 @@ from patrol_adapt.runtime.planner.optimiser import Situation, Stages
 
 MOST_MOVES = 500_000  # over all that is kept; a move takes about half a kilobyte
 _MOST_SITES = 1000
-_MOST_PAST_SITES = 32  # of those, the ones that the patrol has really had
+_MOST_PAST_SITES = 16  # of those, the ones that the patrol has really had
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,140 @@
+"""Real nodes with default parameters over DDS, and an operator who changes their site."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import rclpy
+from rclpy.executors import SingleThreadedExecutor
+
+from patrol_adapt.formats import messages
+from patrol_adapt.formats.messages import Message
+from patrol_adapt.formats.site_file import load_site
+from patrol_adapt.model.changes import CostChange, EdgeChange
+from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet
+from patrol_adapt.ros import conversion, topics
+from patrol_adapt.ros.launching import node_specs
+from patrol_adapt.ros.launching.isolation import isolate
+from patrol_adapt.ros.launching.node_processes import NodeProcesses
+from patrol_adapt.sim.pace import limits_for
+
+ANSWER_TIME = 3.0  # s on the wall clock after an update, in which the simulator runs in real time
+_DEADLINE = 600.0  # s
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What followed one update."""
+
+    revision: int
+    seconds: float  # from publishing the update to receiving the first plan
+    was_prepared: bool
+    first: float  # that plan's protection
+    later: float  # the newest plan's, after `ANSWER_TIME`
+    switch_time: float  # s that a robot is expected to take to switch to the newest
+
+
+class LivePatrol:
+    """A planner with a state file, a monitor, a recorder, an executor and the simulator."""
+
+    def __init__(self, clean_up: ExitStack, site_file: Path, folder: Path, speedup: float) -> None:
+        self.site, self.bag = load_site(site_file), folder / "bag"
+        domain = isolate(clean_up)
+        self._nodes = NodeProcesses(folder / "logs", domain)
+        clean_up.callback(self._nodes.stop)
+        context = rclpy.Context()
+        rclpy.init(args=[], context=context, domain_id=domain)
+        clean_up.callback(context.try_shutdown)
+        node = rclpy.create_node("live_benchmark", context=context)
+        clean_up.callback(node.destroy_node)
+        self._executor = SingleThreadedExecutor(context=context)
+        self._executor.add_node(node)
+        self._map_updates = topics.MAP_UPDATES.publisher(node)
+        self._cost_updates = topics.COST_UPDATES.publisher(node)
+        self._plans: list[tuple[float, Message]] = []
+        self._reports: list[Message] = []
+        self._planning: dict[str, str] = {}
+        topics.PLAN.subscribe(node, lambda plan: self._plans.append((time.monotonic(), plan)))
+        topics.STATE.subscribe(node, self._reports.append)
+        topics.DIAGNOSTICS.subscribe(node, self._on_diagnostics)
+
+        robots, limits = [SOLE_ROBOT], asdict(limits_for(self.site))
+        self._recorder = node_specs.recorder(self.bag)
+        self._simulator = node_specs.simulator(
+            site_file, robots, speedup, real_time_after_change=ANSWER_TIME
+        )
+        executors = node_specs.executors(robots, node_specs.SIMULATED_BASE, limits)
+        self._nodes.start([self._recorder, node_specs.monitor(), self._simulator, *executors])
+        self._wait_for(lambda: self._reports and node.count_subscribers(topics.STATE.name) >= 3)
+        self._nodes.start([node_specs.planner(site_file, robots, state_file=folder / "state.json")])
+        self._wait_for(lambda: self._reports[-1].plan_id)
+
+    @property
+    def running(self) -> Fleet:
+        """The strategies that the robot runs."""
+        (plan,) = (plan for _, plan in self._plans if plan.plan_id == self._reports[-1].plan_id)
+        return messages.plan_from_message(plan).fleet
+
+    def change(self, change: EdgeChange | CostChange) -> Answer:
+        """Sends the update, and watches for `ANSWER_TIME`."""
+        before, began = self._plans[-1][1].site_revision, time.monotonic()
+        if isinstance(change, CostChange):
+            self._cost_updates.publish(conversion.cost_update_message([change]))
+        else:
+            self._map_updates.publish(conversion.map_update_message([change]))
+        self._wait_for(lambda: self._plans[-1][1].site_revision > before)
+        came, first = self._plans[-1]
+        self.idle(began + ANSWER_TIME - time.monotonic())
+        newest = self._plans[-1][1]
+        return Answer(
+            first.site_revision,
+            came - began,
+            first.planning_time == 0,
+            first.protection,
+            newest.protection,
+            newest.expected_switch_time,
+        )
+
+    def idle(self, seconds: float) -> None:
+        until = time.monotonic() + seconds
+        self._wait_for(lambda: time.monotonic() >= until)
+
+    def await_calm(self) -> None:
+        """Until no bridge is in use and no plan has come or been taken up for an attack time."""
+
+        def is_calm() -> bool:
+            plan, report = self._plans[-1][1], self._reports[-1]
+            since = next(r for r in self._reports if r.plan_id == report.plan_id).header
+            last = max(messages.seconds_from_stamp(header.stamp) for header in (plan.header, since))
+            quiet = (
+                messages.seconds_from_stamp(report.header.stamp) - last
+                > self.site.longest_attack_time
+            )
+            return quiet and not (plan.is_bridge and report.plan_id == plan.plan_id)
+
+        self._wait_for(is_calm)
+
+    def await_prepared(self) -> None:
+        """Until the first answer is prepared for the running plan."""
+        self.idle(2.0)  # for diagnostics that are up to date
+        self._wait_for(lambda: int(self._planning.get("prepared", 0)))
+
+    def finish(self) -> None:
+        """Stops the clock and then the recorder, which leaves a whole bag."""
+        self._nodes.stop([self._simulator])
+        self._nodes.stop([self._recorder])
+        self._nodes.stop()
+
+    def _on_diagnostics(self, message: Message) -> None:
+        for status in message.status:
+            if status.name.endswith("planning"):
+                self._planning = {each.key: each.value for each in status.values}
+
+    def _wait_for(self, condition: Callable[[], object]) -> None:
+        deadline = time.monotonic() + _DEADLINE
+        while not condition():
+            if self._nodes.failure() or time.monotonic() > deadline:
+                raise RuntimeError(self._nodes.failure() or "the patrol did not get on")
+            self._executor.spin_once(timeout_sec=0.05)

@@ -1,0 +1,31 @@
+"""Tells a newcomer what was at stake in each change of a short run."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from patrol_adapt import api
+from patrol_adapt.report.commentary import Moment
+from patrol_adapt.report.recorded.episodes import Episode
+
+_NAIVE_BUDGET = 1.0  # s
+
+
+def stakes_lines(episodes: Sequence[Episode], moments: Mapping[int, Moment]) -> Iterator[str]:
+    """`moments` holds, by revision, what the robots ran as the site changed."""
+    for episode in episodes:
+        if moment := moments.get(episode.revision):
+            yield f"{moment.cause}:"
+            yield (
+                f"  exposure peaked at {episode.peak_exposure:.1f}, of which "
+                f"{min(episode.peak_exposure, episode.unavoidable_peak):.1f} was unavoidable."
+                + _naive(moment)
+            )
+
+
+def _naive(moment: Moment) -> str:
+    try:
+        settings = api.Settings(time_budget=_NAIVE_BUDGET)
+        fresh = api.plan_fleet(moment.new_site, list(moment.fleet), settings)
+    except api.InputError:
+        return ""
+    peak = api.assess_switch(moment.old_site, moment.fleet, moment.new_site, fresh).peak_exposure
+    return f" Jumping to a plan made from scratch would have left {peak:.1f}."
