@@ -57,7 +57,9 @@ _UNTIMED_SECONDS = 5.0  # of one core; sizes the memory and the batch when there
 _SHAKEN = (0.02, 0.003, 0.04, 0.01)
 _NUDGED = (2e-4, 1e-3, 3e-3, 1e-4)  # the first is low, since a short run leaves many uncut
 _REBUILT = (3e-3, 1e-2, 2e-4, 1e-3)
-_HEAVY_DAMAGE = 0.12  # exposure that a change adds to the spliced strategy; share of the top cost
+# Exposure that a change adds to the spliced strategy, as shares of the top cost.
+_SLIGHT_DAMAGE = 0.03  # not worth being late for
+_HEAVY_DAMAGE = 0.12
 
 
 class Search:
@@ -91,13 +93,17 @@ class Search:
             annealing = self._annealing(memory, entering_as_in(self._old_rows))
         chances = annealing.layout.chances(self._old_rows)
         self._consider(annealing, chances)
+        damage = _HEAVY_DAMAGE
+        if old_exposure is not None:
+            damage = self._peak - old_exposure / (self._core.highest_cost or 1)
         revived, cooling = _NUDGED, annealing_run.MEND
-        before = None if old_exposure is None else old_exposure / (self._core.highest_cost or 1)
-        if before is not None and self._peak - before > _HEAVY_DAMAGE:
+        if damage > _HEAVY_DAMAGE:
             revived, cooling = _REBUILT, annealing_run.FROM_TOUR
         trials = self._batch(annealing, share, rounds=1)
         logits = annealing_run.warm_logits(chances, revived[:trials], 0.0, budget.rng)
-        if self._peak > annealing_run.PERFECT:
+        if damage < _SLIGHT_DAMAGE:
+            self._run(annealing, logits, cooling, share)
+        elif self._peak > annealing_run.PERFECT:
             self._insist(annealing, logits, cooling, share)
         self._rescue(budget)
 
