@@ -74,7 +74,7 @@ class LivePatrol:
     @property
     def running(self) -> Fleet:
         """The strategies that the robot runs."""
-        (plan,) = (plan for _, plan in self._plans if plan.plan_id == self._reports[-1].plan_id)
+        (plan,) = (plan for _, plan in self._plans if plan.id == self._reports[-1].plan_id)
         return messages.plan_from_message(plan).fleet
 
     def change(self, change: EdgeChange | CostChange) -> Answer:
@@ -112,7 +112,7 @@ class LivePatrol:
                 messages.seconds_from_stamp(report.header.stamp) - last
                 > self.site.longest_attack_time
             )
-            return quiet and not (plan.is_bridge and report.plan_id == plan.plan_id)
+            return quiet and not (plan.is_bridge and report.plan_id == plan.id)
 
         self._wait_for(is_calm)
 
