@@ -7,9 +7,10 @@ from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_change
 from patrol_adapt.model.routes import Routes
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.planning.settings import Control
 
 
-def corridor_changes(site: Site, fleet: Fleet) -> list[EdgeChange]:
+def corridor_changes(site: Site, fleet: Fleet, control: Control | None = None) -> list[EdgeChange]:
     """One for each corridor: reopenings, then closures with the most harmful first.
 
     The harm is the driving time that detours would add. Closures that cut something off come
@@ -21,6 +22,8 @@ def corridor_changes(site: Site, fleet: Fleet) -> list[EdgeChange]:
     frequencies = edge_frequencies(site, fleet)
 
     def harm(key: EdgeKey) -> float:
+        if (control and control.cancelled) or frequencies.keys().isdisjoint((key, key[::-1])):
+            return 0.0
         closed = apply_edge_changes(site, [EdgeChange(EdgeAction.CLOSE, *key)])
         (_, forth), (back, _) = Routes(closed, key).ticks_to(key)
         ways = {key: forth, key[::-1]: back}

@@ -142,6 +142,7 @@ class Search:
 
     def _rescue(self, budget: Budget) -> None:
         """Wins back targets that lack of time has lost, and cheap ones if that costs little."""
+        ceiling = self._peak + _VISIT_PRICE
         for lift in _LIFTS:
             if budget.is_cancelled or not self._loses_target():
                 return
@@ -153,7 +154,7 @@ class Search:
             chances = annealing.layout.chances(self._rows)
             logits = annealing_run.warm_logits(chances, [_SHAKEN[0]], 0.0, budget.rng)
             self._insist(annealing, logits, annealing_run.FROM_TOUR, budget.take(0.7))
-            if self._peak > before[1] + _VISIT_PRICE:
+            if self._peak > min(ceiling, before[1] + _VISIT_PRICE):
                 self._core, self._peak, self._rows = before
 
     def _loses_target(self) -> bool:

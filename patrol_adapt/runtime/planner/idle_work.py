@@ -73,7 +73,7 @@ class IdleWork:
             self._improve(situation)
         elif self._to_prepare is None:
             work = partial(corridor_changes, situation.site, situation.running[1])
-            self._start("listing what may change", lambda _: work(), self._take_list)
+            self._start("listing what may change", work, self._take_list)
         elif self._to_prepare:
             self._prepare(situation, self._to_prepare)
 
