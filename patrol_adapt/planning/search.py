@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import time
 from collections import Counter
 from dataclasses import replace
 
@@ -25,34 +24,24 @@ from patrol_adapt.planning.memory import (
     affordable_memory,
     covering,
     is_affordable,
-    step_seconds,
 )
+from patrol_adapt.planning.pacing import WANTED_STEPS, Pacer
 from patrol_adapt.planning.reduced_site import ReducedSite
 from patrol_adapt.planning.splice import spliced
 from patrol_adapt.planning.timely_loop import timely_loop
 from patrol_adapt.planning.tours import loop_rows, tour_of
 
-_ROUND_STEPS = 450
-_MENDING_STEPS = 6, 25  # the range of those that are taken however late it is
 _HOPELESS = 1 - 1e-5  # a miss chance that single precision cannot tell from 1
-_MOST_TRIALS = 16
-_STEP_OVERHEAD = 3e-4  # s that torch takes for a step of any batch
-_KEPT_SHARE = 0.6  # of a batch's steps that are left after culling
+_POOR = 0.95  # a peak above which a tour is the better start
 # The memory is the richest that leaves this many steps, over all trials.
 _SCOUTING_STEPS = 5000
 _REFINING_STEPS = 1800
 _LONE_STEPS = 600  # of the one long run that a site gets when it is too large for rounds
-# A run that could not take this many steps takes them on coarser ticks.
-_WANTED_STEPS = 400
-_LEAST_COARSENING = 1.5
-_EXACT_SHARE = 0.25  # of such a run, at its end, if that holds `_FEWEST_STEPS`
-_FEWEST_STEPS = 15
 _MOST_KEPT_ELEMENTS = 2 * MOST_BY_DEFAULT  # at a waypoint, when detours add to the old ones
 _VISIT_PRICE = 0.01  # of the top cost; the most exposure to pay for visiting a cheap target
 # A cheap target then counts as so many times the peak, and cannot be left out. After a small lift
 # its visits may be so rare that they are cut.
 _LIFTS = 1.05, 1.3, 2.0
-_UNTIMED_SECONDS = 5.0  # of one core; sizes the memory and the batch when there is no deadline
 # Chances that moves which were cut get back, by trial.
 _SHAKEN = (0.02, 0.003, 0.04, 0.01)
 _NUDGED = (2e-4, 1e-3, 3e-3, 1e-4)  # the first is low, since a short run leaves many uncut
@@ -77,7 +66,7 @@ class Search:
         self._old_rows = spliced(reduced.core, renamed(reduced.old_rows, self._swap))
         self._rows: Rows = {}
         self._peak = math.inf
-        self._slowness = budget.slowness  # measured over estimated time of a step
+        self._pacer = Pacer(budget)
 
     def strategy(self) -> Strategy:
         """The best so far, for the real site."""
@@ -87,7 +76,7 @@ class Search:
         """Mends the old strategy and improves it, staying closer to it the less was damaged."""
         share = budget.take(1.0 if self._cheapest() == 1 else 0.8)
         memory = self._holding(self._old_rows, self._most or _MOST_KEPT_ELEMENTS)
-        if is_affordable(self._core, memory, self._core_seconds(share) / _WANTED_STEPS):
+        if is_affordable(self._core, memory, self._pacer.core_seconds(share) / WANTED_STEPS):
             annealing = self._affordable_annealing(share, _REFINING_STEPS, self._old_rows)
         else:
             annealing = self._annealing(memory, entering_as_in(self._old_rows))
@@ -99,11 +88,11 @@ class Search:
         revived, cooling = _NUDGED, annealing_run.MEND
         if damage > _HEAVY_DAMAGE:
             revived, cooling = _REBUILT, annealing_run.FROM_TOUR
-        trials = self._batch(annealing, share, rounds=1)
+        trials = self._pacer.batch(annealing.layout, share, rounds=1)
         logits = annealing_run.warm_logits(chances, revived[:trials], 0.0, budget.rng)
         if damage < _SLIGHT_DAMAGE:
             self._run(annealing, logits, cooling, share)
-        elif self._peak > annealing_run.PERFECT:
+        else:
             self._insist(annealing, logits, cooling, share)
         self._rescue(budget)
 
@@ -115,12 +104,12 @@ class Search:
         for rows in filter(None, (self._old_rows, tour, self._timely_rows(loop, budget))):
             annealing = self._annealing(self._holding(rows, self._most))
             self._consider(annealing, annealing.layout.chances(rows))
-        per_step = self._core_seconds(budget) / _SCOUTING_STEPS
+        per_step = self._pacer.core_seconds(budget) / _SCOUTING_STEPS
         if not budget.has_deadline or is_affordable(core, self._holding(tour), per_step):
             self._rounds(budget.take(0.4), _SCOUTING_STEPS, tour, (True, False))
             self._rounds(budget.take(0.85), _REFINING_STEPS, tour, (False, False, False, True))
         else:
-            self._long_run(budget.take(0.85), self._rows if self._peak < _HOPELESS else tour)
+            self._long_run(budget.take(0.85), self._rows if self._peak < _POOR else tour)
         self._rescue(budget.take(0.5))
         if not self._is_over(budget):
             annealing = self._annealing(self._holding(self._rows))
@@ -190,11 +179,11 @@ class Search:
             return
         annealing = self._affordable_annealing(budget, fewest_steps, self._rows)
         layout, rng = annealing.layout, budget.rng
-        trials = self._batch(annealing, budget, rounds=3)
+        trials = self._pacer.batch(annealing.layout, budget, rounds=3)
         for fresh in itertools.cycle(fresh_rounds):
             left = 1.0
             if budget.has_deadline:
-                left = max(1.0, budget.seconds_left / self._round_seconds(layout, trials))
+                left = max(1.0, budget.seconds_left / self._pacer.round_seconds(layout, trials))
             if fresh:
                 logits = annealing_run.cold_logits(layout, trials, rng)
                 toured = [_SHAKEN[-1]] * ((trials + 2) // 4)
@@ -212,44 +201,16 @@ class Search:
     def _run(
         self, annealing: AnnealingRun, logits: Reals, cooling: Cooling, budget: Budget
     ) -> None:
-        if self._is_over(budget):
-            return
-        began = time.monotonic()
-        hastened = self._hastened(annealing, len(logits), budget)
-        result = hastened.run(logits, cooling, budget)
-        if budget.has_deadline and result.steps and not hastened.estimate:
-            seconds = (time.monotonic() - began) / result.steps * _ROUND_STEPS
-            self._slowness *= seconds / self._round_seconds(annealing.layout, len(logits))
-        self._keep(annealing, result.peak, result.chances)
+        if not self._is_over(budget):
+            result = self._pacer.run(annealing, logits, cooling, budget)
+            self._keep(annealing, result.peak, result.chances)
 
     def _insist(
         self, annealing: AnnealingRun, logits: Reals, cooling: Cooling, budget: Budget
     ) -> None:
-        """A run that takes its first steps even when time is up: late beats not mended."""
-        layout = annealing.layout
-        step = step_seconds(layout.site, layout.memory) * len(logits) / layout.coarsest_factor
-        fewest_steps = max(
-            _MENDING_STEPS[0],
-            min(_MENDING_STEPS[1], budget.whole_seconds / (step * self._slowness) / 4),
-        )
-        hastened = self._hastened(annealing, len(logits), budget)
-        result = hastened.run(logits, cooling, budget, int(fewest_steps))
-        self._keep(annealing, result.peak, result.chances)
-
-    def _hastened(self, annealing: AnnealingRun, trials: int, budget: Budget) -> AnnealingRun:
-        """On coarse ticks, if the time is too short for enough steps on the true ones."""
-        layout = annealing.layout
-        step = step_seconds(layout.site, layout.memory) * max(1, trials * _KEPT_SHARE)
-        steps = max(self._core_seconds(budget) / step, 1e-9)
-        factor = min(_WANTED_STEPS / steps, layout.coarsest_factor)
-        if not budget.has_deadline or factor < _LEAST_COARSENING:
-            return annealing
-        ends_exactly = steps * _EXACT_SHARE >= _FEWEST_STEPS
-        return replace(
-            annealing,
-            estimate=layout.coarse_objective(self._threads, factor),
-            estimated_share=1 - _EXACT_SHARE * ends_exactly,
-        )
+        if self._peak > annealing_run.PERFECT:
+            result = self._pacer.insist(annealing, logits, cooling, budget)
+            self._keep(annealing, result.peak, result.chances)
 
     def _is_over(self, budget: Budget) -> bool:
         return budget.is_spent or self._peak <= annealing_run.PERFECT
@@ -268,29 +229,12 @@ class Search:
     def _affordable_annealing(
         self, budget: Budget, fewest_steps: float, rows: Rows
     ) -> AnnealingRun:
-        per_step = self._core_seconds(budget) / fewest_steps
+        per_step = self._pacer.core_seconds(budget) / fewest_steps
         memory = affordable_memory(self._core, self._most, per_step)
         return self._annealing(covering(memory, rows, self._most or _MOST_KEPT_ELEMENTS))
 
     def _holding(self, rows: Rows, most: int | None = None) -> Memory:
         return covering(dict.fromkeys(self._core.index, 1), rows, most)
-
-    def _batch(self, annealing: AnnealingRun, budget: Budget, rounds: int) -> int:
-        """As many trials as leave time for so many rounds."""
-        step = step_seconds(annealing.layout.site, annealing.layout.memory)
-        affordable = self._core_seconds(budget) / (rounds * _ROUND_STEPS * _KEPT_SHARE * step)
-        most = _MOST_TRIALS if budget.has_deadline else _MOST_TRIALS // 2
-        return max(1, min(most, int(affordable)))
-
-    def _core_seconds(self, budget: Budget) -> float:
-        """The work that is left, on the machine that `step_seconds` describes."""
-        if not budget.has_deadline:
-            return _UNTIMED_SECONDS
-        return budget.seconds_left * self._threads / self._slowness
-
-    def _round_seconds(self, layout: Layout, trials: int) -> float:
-        work = max(1, trials * _KEPT_SHARE) * step_seconds(layout.site, layout.memory)
-        return _ROUND_STEPS * (_STEP_OVERHEAD + work / self._threads) * self._slowness
 
 
 def _with_least_cost(site: Site, share: float) -> Site:

@@ -1,0 +1,90 @@
+"""Fits the optimiser's runs into their time: how many trials they get, and on which ticks."""
+
+import time
+from dataclasses import replace
+
+from patrol_adapt.evaluation.moves import Reals
+from patrol_adapt.planning.annealing_run import AnnealingRun, Cooling, Result
+from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.layout import Layout
+from patrol_adapt.planning.memory import step_seconds
+
+WANTED_STEPS = 400  # a run that could not take this many takes them on coarser ticks
+_LEAST_COARSENING = 1.5
+_EXACT_SHARE = 0.25  # of such a run, at its end, if that holds `_FEWEST_EXACT_STEPS`
+_FEWEST_EXACT_STEPS = 15
+_INSISTED_STEPS = 6, 25  # the range of those that are taken however late it is
+_ROUND_STEPS = 450
+_MOST_TRIALS = 16
+_STEP_OVERHEAD = 3e-4  # s that torch takes for a step of any batch
+_KEPT_SHARE = 0.6  # of a batch's steps that are left after culling
+_UNTIMED_SECONDS = 5.0  # of one core; sizes the memory and the batch when there is no deadline
+
+
+class Pacer:
+    """Corrects its estimates by the runs that it has made."""
+
+    def __init__(self, budget: Budget) -> None:
+        self._threads = budget.threads
+        self._slowness = budget.slowness  # measured over estimated time of a step
+
+    def core_seconds(self, budget: Budget) -> float:
+        """The work that is left, on the machine that `step_seconds` describes."""
+        if not budget.has_deadline:
+            return _UNTIMED_SECONDS
+        return budget.seconds_left * self._threads / self._slowness
+
+    def batch(self, layout: Layout, budget: Budget, rounds: int) -> int:
+        """As many trials as leave time for so many rounds."""
+        step = step_seconds(layout.site, layout.memory)
+        affordable = self.core_seconds(budget) / (rounds * _ROUND_STEPS * _KEPT_SHARE * step)
+        most = _MOST_TRIALS if budget.has_deadline else _MOST_TRIALS // 2
+        return max(1, min(most, int(affordable)))
+
+    def round_seconds(self, layout: Layout, trials: int) -> float:
+        """Wall time for a run of the usual length."""
+        return (
+            _ROUND_STEPS * (_STEP_OVERHEAD + _work(layout, trials) / self._threads) * self._slowness
+        )
+
+    def run(
+        self, annealing: AnnealingRun, logits: Reals, cooling: Cooling, budget: Budget
+    ) -> Result:
+        """A run that ends on time."""
+        began = time.monotonic()
+        hastened = self._hastened(annealing, len(logits), budget)
+        result = hastened.run(logits, cooling, budget)
+        if budget.has_deadline and result.steps and not hastened.estimate:
+            seconds = (time.monotonic() - began) / result.steps * _ROUND_STEPS
+            self._slowness *= seconds / self.round_seconds(annealing.layout, len(logits))
+        return result
+
+    def insist(
+        self, annealing: AnnealingRun, logits: Reals, cooling: Cooling, budget: Budget
+    ) -> Result:
+        """A run that takes its first steps even when time is up: late beats not mended."""
+        layout, (least, most) = annealing.layout, _INSISTED_STEPS
+        step = _work(layout, len(logits)) / layout.coarsest_factor * self._slowness
+        fewest_steps = int(max(least, min(most, budget.whole_seconds / step / 4)))
+        return self._hastened(annealing, len(logits), budget).run(
+            logits, cooling, budget, fewest_steps
+        )
+
+    def _hastened(self, annealing: AnnealingRun, trials: int, budget: Budget) -> AnnealingRun:
+        """On coarse ticks, if the time is too short for enough steps on the true ones."""
+        layout = annealing.layout
+        steps = max(self.core_seconds(budget) / _work(layout, trials), 1e-9)
+        factor = min(WANTED_STEPS / steps, layout.coarsest_factor)
+        if not budget.has_deadline or factor < _LEAST_COARSENING:
+            return annealing
+        ends_exactly = steps * _EXACT_SHARE >= _FEWEST_EXACT_STEPS
+        return replace(
+            annealing,
+            estimate=layout.coarse_objective(self._threads, factor),
+            estimated_share=1 - _EXACT_SHARE * ends_exactly,
+        )
+
+
+def _work(layout: Layout, trials: int) -> float:
+    """Seconds of one core for a batch's average step."""
+    return max(1, trials * _KEPT_SHARE) * step_seconds(layout.site, layout.memory)
