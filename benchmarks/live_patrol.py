@@ -55,9 +55,10 @@ class LivePatrol:
         self._cost_updates = topics.COST_UPDATES.publisher(node)
         self._plans: list[tuple[float, Message]] = []
         self._reports: list[Message] = []
+        self._taken_up: dict[int, float] = {}  # when, by plan id
         self._planning: dict[str, str] = {}
         topics.PLAN.subscribe(node, lambda plan: self._plans.append((time.monotonic(), plan)))
-        topics.STATE.subscribe(node, self._reports.append)
+        topics.STATE.subscribe(node, self._on_report)
         topics.DIAGNOSTICS.subscribe(node, self._on_diagnostics)
 
         robots, limits = [SOLE_ROBOT], asdict(limits_for(self.site))
@@ -106,13 +107,14 @@ class LivePatrol:
 
         def is_calm() -> bool:
             plan, report = self._plans[-1][1], self._reports[-1]
-            since = next(r for r in self._reports if r.plan_id == report.plan_id).header
-            last = max(messages.seconds_from_stamp(header.stamp) for header in (plan.header, since))
+            last = max(
+                messages.seconds_from_stamp(plan.header.stamp), self._taken_up[report.plan_id]
+            )
             quiet = (
                 messages.seconds_from_stamp(report.header.stamp) - last
                 > self.site.longest_attack_time
             )
-            return quiet and not (plan.is_bridge and report.plan_id == plan.id)
+            return quiet and not (plan.role == messages.BRIDGE_ROLE and report.plan_id == plan.id)
 
         self._wait_for(is_calm)
 
@@ -126,6 +128,10 @@ class LivePatrol:
         self._nodes.stop([self._simulator])
         self._nodes.stop([self._recorder])
         self._nodes.stop()
+
+    def _on_report(self, report: Message) -> None:
+        self._reports.append(report)
+        self._taken_up.setdefault(report.plan_id, messages.seconds_from_stamp(report.header.stamp))
 
     def _on_diagnostics(self, message: Message) -> None:
         for status in message.status:
