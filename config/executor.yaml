@@ -82,6 +82,21 @@
     # cmd_vel, no localiser: direction of the odometry's x axis.
     odom_yaw: 0.0  # rad
 
+    # cmd_vel: a LaserScan topic, to stop short of obstacles. Empty: it sees none.
+    scan_topic: ""
+
+    # cmd_vel, with a scan: radius of a circle that holds the robot.
+    robot_radius: 0.2  # m; above 0
+
+    # cmd_vel: how far forward the lidar sits.
+    lidar_x: 0.0  # m
+
+    # cmd_vel: how far to the left the lidar sits.
+    lidar_y: 0.0  # m
+
+    # cmd_vel: which way the lidar faces.
+    lidar_yaw: 0.0  # rad
+
     # cmd_vel: a try fails after this long without progress.
     progress_timeout: 5.0  # s; above 0
 

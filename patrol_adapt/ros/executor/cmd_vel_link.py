@@ -1,4 +1,4 @@
-"""Connects the velocity driver to `odom`, a localiser and `cmd_vel`."""
+"""Connects the velocity driver to `odom`, a localiser, a lidar and `cmd_vel`."""
 
 import time
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from typing import Any
 from geometry_msgs.msg import PoseWithCovarianceStamped, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
+from sensor_msgs.msg import LaserScan
 
 from patrol_adapt.formats.messages import pose_from_message, seconds_from_stamp
 from patrol_adapt.ros import base_topics, topics
@@ -14,6 +15,7 @@ from patrol_adapt.ros.conversion import header_message
 from patrol_adapt.ros.executor.parameters import ExecutorParameters
 from patrol_adapt.ros.lifecycle import now
 from patrol_adapt.runtime.executor.drivers.cmd_vel import VelocityDriver
+from patrol_adapt.runtime.executor.drivers.obstacle_stop import Scan
 from patrol_adapt.runtime.executor.drivers.steering import STANDSTILL, Velocity
 from patrol_adapt.runtime.records import Pose
 
@@ -41,6 +43,10 @@ class CmdVelLink:
         node.create_subscription(
             odometry.message_type, odometry.name, self._on_odometry, base_topics.LISTENING
         )
+        if parameters.scan_topic:
+            node.create_subscription(
+                LaserScan, parameters.scan_topic, self._on_scan, base_topics.LISTENING
+            )
         if parameters.localiser_topic:
             # AMCL latches its pose and is silent at rest; other localisers do not latch.
             for qos in topics.LATCHED, base_topics.LISTENING:
@@ -68,6 +74,10 @@ class CmdVelLink:
 
     def _on_fix(self, message: Any) -> None:
         self.driver.tracker.on_fix(*_reading(message))
+
+    def _on_scan(self, message: Any) -> None:
+        readings = (getattr(message, name) for name in Scan._fields[1:])
+        self.driver.obstacles.on_scan(Scan(seconds_from_stamp(message.header.stamp), *readings))
 
     def _send(self, velocity: Velocity) -> None:
         message = base_topics.twist_message(velocity)

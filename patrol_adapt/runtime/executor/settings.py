@@ -90,7 +90,22 @@ class PoseSettings:
 
 
 @dataclass(frozen=True, kw_only=True)
-class VelocitySettings(PoseSettings, MotionLimits):
+class LidarSettings:
+    """How the cmd_vel driver sees obstacles."""
+
+    scan_topic: str = parameter(
+        "", "cmd_vel: a LaserScan topic, to stop short of obstacles. Empty: it sees none."
+    )
+    robot_radius: float = parameter(
+        0.2, "cmd_vel, with a scan: radius of a circle that holds the robot.", unit="m", above=0
+    )
+    lidar_x: float = parameter(0.0, "cmd_vel: how far forward the lidar sits.", unit="m")
+    lidar_y: float = parameter(0.0, "cmd_vel: how far to the left the lidar sits.", unit="m")
+    lidar_yaw: float = parameter(0.0, "cmd_vel: which way the lidar faces.", unit="rad")
+
+
+@dataclass(frozen=True, kw_only=True)
+class VelocitySettings(LidarSettings, PoseSettings, MotionLimits):
     """All that the cmd_vel driver needs."""
 
     progress_timeout: float = parameter(

@@ -1,10 +1,11 @@
-"""The driver that steers by velocity commands. It sees no obstacles."""
+"""The driver that steers by velocity commands."""
 
 import math
 
 from patrol_adapt.runtime.executor.drivers import steering
 from patrol_adapt.runtime.executor.drivers.driver import DriveStatus, Goal, Progress
 from patrol_adapt.runtime.executor.drivers.motion import CANNOT_MOVE, TurnTest, Verdict
+from patrol_adapt.runtime.executor.drivers.obstacle_stop import ObstacleStop
 from patrol_adapt.runtime.executor.drivers.pose_tracker import PoseTracker
 from patrol_adapt.runtime.executor.drivers.progress_timeout import ProgressTimeout
 from patrol_adapt.runtime.executor.drivers.steering import STANDSTILL, Velocity
@@ -16,13 +17,14 @@ _METRES_PER_RADIAN = 0.2  # so that turning towards the goal counts as progress
 
 
 class VelocityDriver:
-    """Feed `tracker`, and send `command` to the robot after each step."""
+    """Feed `tracker` and `obstacles`, and send `command` to the robot after each step."""
 
     needs_pose = True
 
     def __init__(self, settings: VelocitySettings) -> None:
         self.command = STANDSTILL
         self.tracker = PoseTracker(settings)
+        self.obstacles = ObstacleStop(settings, self.tracker)
         self._limits = settings
         self._progress = ProgressTimeout(settings.progress_timeout, _LEAST_GAIN)
         self._goal: Goal | None = None
@@ -45,6 +47,7 @@ class VelocityDriver:
         period = self.tracker.update(now)
         pose, goal = self.pose, self._goal
         fault = self.tracker.fault or (self.tracker.frame_fault(goal.frame) if goal else "")
+        fault = fault or self.obstacles.fault
         if fault or not pose:
             self.command = STANDSTILL
             return DriveStatus(Progress.NOT_READY, fault)
@@ -56,6 +59,7 @@ class VelocityDriver:
             wanted = Velocity(0.0, self._test.turn)
         elif self._goal:
             wanted = steering.wanted_velocity(pose, self._goal.position, self._limits, period)
+            wanted = self.obstacles.slowed(wanted, pose, self._goal.position, period)
         self.command = steering.ramped(self.command, wanted, self._limits, period)
         return status
 
@@ -67,6 +71,9 @@ class VelocityDriver:
             return DriveStatus(Progress.ARRIVED)
         if self._test:
             return self._conclude(self._test.observe(pose, period))
+        if self.obstacles.bars_way(pose, goal.position, self.command):
+            self.stop()
+            return DriveStatus(Progress.BLOCKED, "the lidar sees an obstacle")
         turning = _METRES_PER_RADIAN * abs(steering.heading_error(pose, goal.position))
         self._progress.observe(period, distance=distance + turning)
         if self._progress.complaint:

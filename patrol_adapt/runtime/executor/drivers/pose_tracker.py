@@ -51,7 +51,7 @@ class PoseTracker:
             return
         self._early_fix = None if self._history else (stamp, pose, frame)
         if self._history:
-            _, then = min(self._history, key=lambda reading: abs(reading[0] - stamp))
+            then = self._odometry_at(stamp)
             self._origin = compose(pose, relative(then, Pose(0.0, 0.0)))
             self._frame = frame
             self._driven_since_fix, self._counted_to = 0.0, then
@@ -63,6 +63,23 @@ class PoseTracker:
         if (stride := math.dist(pose[:2], self._counted_to[:2])) > LEAST_MOVE:
             self._driven_since_fix += stride
             self._counted_to = pose
+
+    @property
+    def stamp(self) -> float:
+        """Of the newest odometry."""
+        return self._history[-1][0] if self._history else -math.inf
+
+    def motion_since(self, stamp: float) -> Pose:
+        """The robot as seen from where it was then. Needs odometry."""
+        return relative(self._odometry_at(stamp), self._history[-1][1])
+
+    def _odometry_at(self, stamp: float) -> Pose:
+        best_gap, best = math.inf, self._history[-1][1]
+        for time, pose in reversed(self._history):
+            if abs(time - stamp) > best_gap:
+                break
+            best_gap, best = abs(time - stamp), pose
+        return best
 
     def update(self, now: float) -> float:
         """Seconds of odometry that came since the last call, capped at the timeout."""

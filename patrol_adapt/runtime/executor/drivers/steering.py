@@ -30,14 +30,18 @@ def heading_error(pose: Pose, goal: Point) -> float:
 
 def wanted_velocity(pose: Pose, goal: Point, limits: MotionLimits, period: float) -> Velocity:
     """The fastest from which the robot can still stop facing the goal, and at it."""
-    reaction = max(_REACTION_PERIODS * period, _SHORTEST_REACTION)
     error = heading_error(pose, goal)
-    turn = _stoppable_rate(abs(error), limits.max_turn_acceleration, reaction)
-    speed = _stoppable_rate(math.dist(pose[:2], goal), limits.max_acceleration, reaction)
+    turn = _stoppable_rate(abs(error), limits.max_turn_acceleration, period)
+    speed = stoppable_speed(math.dist(pose[:2], goal), limits, period)
     return Velocity(
         min(speed, limits.max_speed) if abs(error) <= _ALIGNED else 0.0,
         math.copysign(min(turn, limits.max_turn_rate), error),
     )
+
+
+def stoppable_speed(gap: float, limits: MotionLimits, period: float) -> float:
+    """The fastest from which the robot can still stop within `gap` metres."""
+    return _stoppable_rate(gap, limits.max_acceleration, period)
 
 
 def ramped(current: Velocity, wanted: Velocity, limits: MotionLimits, period: float) -> Velocity:
@@ -48,8 +52,9 @@ def ramped(current: Velocity, wanted: Velocity, limits: MotionLimits, period: fl
     )
 
 
-def _stoppable_rate(gap: float, braking: float, reaction: float) -> float:
+def _stoppable_rate(gap: float, braking: float, period: float) -> float:
     """Solves gap = rate * reaction + rate^2 / (2 * braking)."""
+    reaction = max(_REACTION_PERIODS * period, _SHORTEST_REACTION)
     return math.sqrt((braking * reaction) ** 2 + 2 * braking * gap) - braking * reaction
 
 
