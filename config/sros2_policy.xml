@@ -34,7 +34,7 @@
       </profiles>
     </enclave>
 
-    <!-- A robot that patrols alone. Its localiser_topic must be listed here. -->
+    <!-- A robot that patrols alone. Its localiser_topic and scan_topic must be listed here. -->
     <enclave path="/patrol/executor">
       <profiles>
         <profile ns="/" node="patrol_executor">
@@ -53,6 +53,7 @@
             <topic>patrol/plan</topic>
             <topic>patrol/map_updates</topic>
             <topic>odom</topic>
+            <topic>scan</topic>
             <topic>amcl_pose</topic>
             <topic>/clock</topic>
           </topics>
@@ -90,6 +91,7 @@
             <topic>/patrol/plan</topic>
             <topic>/patrol/map_updates</topic>
             <topic>odom</topic>
+            <topic>scan</topic>
             <topic>amcl_pose</topic>
             <topic>/clock</topic>
           </topics>

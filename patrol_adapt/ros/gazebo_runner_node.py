@@ -16,6 +16,7 @@ from PIL import Image
 from rclpy.node import Node
 
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.ros import topics
 from patrol_adapt.ros.launching.node_specs import NodeSpec
 from patrol_adapt.ros.lifecycle import run_node, wall_timer
 from patrol_adapt.ros.parameters import parameter, read_parameters
@@ -66,6 +67,7 @@ class RunnerNode:
             if parameters.window:
                 clean_up.callback(Child(WINDOW_COMMAND).stop)
             self.close = clean_up.pop_all().close
+        topics.PLAN.subscribe(node, self._on_plan, newest_only=True)
         wall_timer(node, _CHECK_PERIOD, self._check)
 
     def _listen(self, parameters: RunnerParameters) -> None:
@@ -75,6 +77,9 @@ class RunnerNode:
             self._transport.subscribe(topic, partial(self._on_command, name))
         if parameters.pictures:
             self._transport.subscribe(CAMERA_TOPIC, partial(_save, Path(parameters.pictures)))
+
+    def _on_plan(self, _: object) -> None:
+        self._pacing.has_plan = True
 
     def _on_clock(self, message: Message) -> None:
         if message["sim"] != self._last_clock:

@@ -7,7 +7,8 @@ from PIL import Image
 
 from patrol_adapt.formats.messages import plan_from_message, report_from_message, site_from_message
 from patrol_adapt.formats.occupancy_map import load_occupancy_map
-from patrol_adapt.formats.site_file import load_site
+from patrol_adapt.formats.site_file import load_site, save_site
+from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.launching import gazebo_specs, node_specs
 from patrol_adapt.ros.launching.node_processes import NodeProcesses
@@ -21,17 +22,19 @@ from support.gazebo import PATIENCE, Witness
 
 pytestmark = pytest.mark.timeout(2 * PATIENCE)
 
+# The lobby's other door is shut at first, so that the robot meets the crate whatever it draws.
+SHUT_AT_FIRST = EdgeChange(EdgeAction.CLOSE, "lobby", "shop")
 SCRIPT = """
 changes:
-  - {at: 0, place_obstacle: {from: sculptures, to: archive}}
+  - {at: 0, place_obstacle: {from: lobby, to: sculptures}}
   - {at: 0, costs: {archive: 150}}
-  - {at: 1, close: {from: shop, to: paintings}}
-  - {at: 60, open: {from: shop, to: paintings}}
+  - {at: 1, close: {from: paintings, to: jewels}}
+  - {at: 30, open: [{from: lobby, to: shop}, {from: paintings, to: jewels}]}
 """
-BLOCKED, CLOSED = ("sculptures", "archive"), ("shop", "paintings")
-CRATE, BARRIER = "site-obstacle-1-2", "site-barrier-3-4"
-CRATE_FACES = 9.75, 10.25  # x
-LONGEST_RUN = 2000  # simulated s; the moves are random, and most runs take a tenth of this
+BLOCKED, CLOSED = ("lobby", "sculptures"), ("paintings", "jewels")
+CRATE, BARRIER = "site-obstacle-0-1", "site-barrier-4-5"
+CRATE_FACES = 4.75, 5.25  # x
+LONGEST_RUN = 2000  # simulated s; the moves are random, and most runs take under 100
 
 
 class Patrol:
@@ -107,8 +110,9 @@ def edge_of(report):
 
 def test_a_cost_change_an_announced_closure_and_an_unannounced_obstacle(tmp_path):
     (tmp_path / "script.yaml").write_text(SCRIPT)
+    save_site(apply_edge_changes(load_site(EXAMPLE_SITE), [SHUT_AT_FIRST]), tmp_path / "site.yaml")
     with Network(tmp_path) as network:
-        patrol = Patrol(network, EXAMPLE_SITE, EXAMPLE_MAP, tmp_path / "script.yaml")
+        patrol = Patrol(network, tmp_path / "site.yaml", EXAMPLE_MAP, tmp_path / "script.yaml")
         witness = patrol.witness
 
         def sites_of_arrivals():
@@ -123,7 +127,10 @@ def test_a_cost_change_an_announced_closure_and_an_unannounced_obstacle(tmp_path
                 for site in sites_of_arrivals()
             )
 
-        patrol.run(until=lambda: BARRIER in witness.removed and has_adapted())
+        def has_gone_round():
+            return any(edge_of(r)[1] == "paintings" for r in patrol.events(Event.ARRIVAL))
+
+        patrol.run(until=lambda: BARRIER in witness.removed and has_adapted() and has_gone_round())
 
     patrol.check_against_truth()
     assert {CRATE, BARRIER, "site-label-2-150"} <= {*witness.added}

@@ -17,6 +17,7 @@ class Pacing:
     """A round ends when Gazebo has done its steps and every robot has had a command."""
 
     def __init__(self, robots: Iterable[str]) -> None:
+        self.has_plan = False  # until then time creeps, which leaves the cores to the planner
         self._is_moving = dict.fromkeys(robots, False)
         self._awaited: set[str] = set()
         self._time: float | None = None  # simulated s
@@ -41,7 +42,7 @@ class Pacing:
         """Whether to ask Gazebo for the next steps now."""
         if self._time is None or self._time < self._goal - STEP / 2:
             return False
-        if self._awaited:
+        if self._awaited or not self.has_plan:
             is_moving = any(self._is_moving[robot] for robot in self._awaited)
             if now - self._done_at < (_PATIENCE_IN_MOTION if is_moving else _PATIENCE_AT_REST):
                 return False

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-_STEP_RATE = 400  # Hz at most; a paused server idles at this rate too
+_STEP_RATE = 200  # Hz at most; a paused server idles at this rate too
 _GRACE = 5.0  # s from SIGINT to SIGKILL
 _DIE_WITH_PARENT = ["setpriv", "--pdeathsig", "KILL"] if shutil.which("setpriv") else []
 

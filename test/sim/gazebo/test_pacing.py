@@ -3,6 +3,7 @@ from patrol_adapt.sim.gazebo.pacing import Pacing
 
 def in_second_round(*, moves):
     pacing = Pacing(["a", "b"])
+    pacing.has_plan = True
     assert not pacing.start_round(0)
     pacing.on_clock(0, 0)
     assert pacing.start_round(0)
@@ -32,6 +33,13 @@ def test_a_silent_robot_is_waited_for_longer_if_it_moves():
     assert not moving.start_round(3)
     moving.on_clock(0.08, 7)  # a paused Gazebo repeats itself
     assert moving.start_round(8)
+
+
+def test_time_creeps_until_there_is_a_plan():
+    pacing = Pacing([])
+    pacing.on_clock(0, 0)
+    assert not pacing.start_round(0.1)
+    assert pacing.start_round(0.3)
 
 
 def test_steps_that_gazebo_refused_are_asked_for_again():
