@@ -27,7 +27,7 @@ from patrol_adapt.sim.demo_script import demo_script
 from patrol_adapt.sim.example import EXAMPLE_SITE
 from patrol_adapt.sim.robot_names import parse_robots
 
-_SCRIPT, _BAG, _LOGS, _GAZEBO = "demo_changes.yaml", "bag", "logs", "gazebo"
+_SCRIPT, _BAG, _LOGS, _GAZEBO = "demo_changes.yaml", "bag", "logs", "demo_gazebo"
 _SUMMARY, _REPORT = "summary.json", "report.html"
 _SPACING = 1.2  # longest attack times between changes; the holes of changes that overlap are bounds
 _SPACING_RANGE = 60.0, 200.0  # s; the upper end keeps the run to a minute on two cores

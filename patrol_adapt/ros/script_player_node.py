@@ -11,7 +11,6 @@ from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.script import ScriptPlayer, TimedChange
 from patrol_adapt.ros import conversion, topics
-from patrol_adapt.ros.gazebo_scenery import gazebo_scenery
 from patrol_adapt.ros.lifecycle import now, run_node, wall_timer
 from patrol_adapt.ros.parameters import parameter, read_parameters
 
@@ -40,6 +39,8 @@ class ScriptPlayerNode:
         self._clean_up = ExitStack()
         self._scenery = None
         if parameters.gazebo_odometry:
+            from patrol_adapt.ros.gazebo_scenery import gazebo_scenery  # slow to import
+
             self._scenery = gazebo_scenery(node, site, parameters.gazebo_odometry, self._clean_up)
         elif any(change.obstacles for change in script):
             node.get_logger().warning("The script's obstacles are left out: they need Gazebo.")
