@@ -78,7 +78,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         if arguments.gazebo
         else None,
     )
-    _say(_introduction(site, len(robots)))
+    _say(_introduction(site, len(robots), in_gazebo=arguments.gazebo))
     commentary = Commentary(script, _say)
     with _caught_signals() as caught:
         try:
@@ -135,7 +135,8 @@ def _say(line: str) -> None:
         print(line, file=sys.stderr, flush=True)
 
 
-def _introduction(site: Site, robots: int) -> str:
+def _introduction(site: Site, robots: int, *, in_gazebo: bool) -> str:
+    pace = "runs fast, but slows to real time while the planner answers a change"
     who = "One simulated robot patrols" if robots == 1 else f"{robots} simulated robots patrol"
     return (
         f"{who} {site.name}: {len(site.waypoints)} waypoints, {len(site.targets)} targets, "
@@ -143,7 +144,7 @@ def _introduction(site: Site, robots: int) -> str:
         "Exposure is what an attacker who watches the patrol can expect to steal, and protection\n"
         "is the highest cost less that. The hole is the extra exposure while plans change over;\n"
         "a robot changes over with chance κ at each arrival. Times on the left are simulated;\n"
-        "the clock runs fast, but slows to real time while the planner answers a change.\n\n"
+        f"the clock {'runs as fast as Gazebo can' if in_gazebo else pace}.\n\n"
         "Starting the nodes..."
     )
 
