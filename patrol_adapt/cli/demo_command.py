@@ -12,6 +12,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from patrol_adapt.cli.outcome import Outcome
+from patrol_adapt.cli.stakes import stakes_lines
 from patrol_adapt.formats.atomic import write_atomically
 from patrol_adapt.formats.script_file import save_script
 from patrol_adapt.formats.site_file import load_site
@@ -22,7 +23,6 @@ from patrol_adapt.report.analysis import analyze_bag
 from patrol_adapt.report.commentary import Commentary
 from patrol_adapt.report.page import write_report
 from patrol_adapt.report.recorded.episodes import episodes
-from patrol_adapt.report.stakes import stakes_lines
 from patrol_adapt.sim.demo_script import demo_script
 from patrol_adapt.sim.example import EXAMPLE_SITE
 from patrol_adapt.sim.robot_names import parse_robots

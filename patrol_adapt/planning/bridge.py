@@ -64,7 +64,7 @@ def find_bridge(
     in_transit = layers.is_in_transit(layout)
     # A few steps would only spoil the closed class, so it then stays as it is.
     movable = in_transit | is_rich
-    margins = margin * (movable & ~in_transit)
+    margins = np.where(movable & ~in_transit, margin, 0.0)
     objective = layout.objective(
         budget.threads, layout.past(old), margins, is_lone_trial=budget.has_deadline
     )
