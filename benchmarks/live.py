@@ -2,8 +2,8 @@
 
 import argparse
 import random
+import shutil
 import statistics
-import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from itertools import islice
@@ -100,13 +100,13 @@ def main() -> None:
     parser.add_argument("--fresh", type=float, default=20.0, help="s for each fresh plan; 0: none")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        with ExitStack() as clean_up:
-            speedup = _SPEEDUP if arguments.holes else 1.0
-            patrol = LivePatrol(clean_up, arguments.site, Path(folder), speedup)
-            played = list(_play(patrol, arguments))
-            patrol.finish()
-        found = episodes(analyze_bag(patrol.bag).facts.changes) if arguments.holes else []
+    folder = ROOT / "out" / f"live_{arguments.site.stem}"  # keeps the bag and the logs
+    shutil.rmtree(folder, ignore_errors=True)
+    with ExitStack() as clean_up:
+        patrol = LivePatrol(clean_up, arguments.site, folder, _SPEEDUP if arguments.holes else 1.0)
+        played = list(_play(patrol, arguments))
+        patrol.finish()
+    found = episodes(analyze_bag(patrol.bag).facts.changes) if arguments.holes else []
     holes = {episode.revision: episode for episode in found}
     rows, fresh_plans = [], {}
     for change, answer in played:

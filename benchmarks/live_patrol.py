@@ -21,6 +21,7 @@ from patrol_adapt.ros.launching.node_processes import NodeProcesses
 from patrol_adapt.sim.pace import limits_for
 
 ANSWER_TIME = 3.0  # s on the wall clock after an update, in which the simulator runs in real time
+_CALM = 1.05  # longest attack times
 _DEADLINE = 600.0  # s
 
 
@@ -55,7 +56,7 @@ class LivePatrol:
         self._cost_updates = topics.COST_UPDATES.publisher(node)
         self._plans: list[tuple[float, Message]] = []
         self._reports: list[Message] = []
-        self._taken_up: dict[int, float] = {}  # when, by plan id
+        self._unsettled_at = 0.0  # s
         self._planning: dict[str, str] = {}
         topics.PLAN.subscribe(node, lambda plan: self._plans.append((time.monotonic(), plan)))
         topics.STATE.subscribe(node, self._on_report)
@@ -103,18 +104,15 @@ class LivePatrol:
         self._wait_for(lambda: time.monotonic() >= until)
 
     def await_calm(self) -> None:
-        """Until no bridge is in use and no plan has come or been taken up for an attack time."""
+        """Until no bridge is in use, and the robot has kept to one plan for the longest attack."""
 
         def is_calm() -> bool:
             plan, report = self._plans[-1][1], self._reports[-1]
-            last = max(
-                messages.seconds_from_stamp(plan.header.stamp), self._taken_up[report.plan_id]
-            )
-            quiet = (
-                messages.seconds_from_stamp(report.header.stamp) - last
-                > self.site.longest_attack_time
-            )
-            return quiet and not (plan.role == messages.BRIDGE_ROLE and report.plan_id == plan.id)
+            now = messages.seconds_from_stamp(report.header.stamp)
+            last = max(messages.seconds_from_stamp(plan.header.stamp), self._unsettled_at)
+            quiet = now - last > _CALM * self.site.longest_attack_time
+            has_bridge = plan.role == messages.BRIDGE_ROLE
+            return quiet and (not has_bridge or now - last > 2 * self.site.longest_attack_time)
 
         self._wait_for(is_calm)
 
@@ -131,7 +129,10 @@ class LivePatrol:
 
     def _on_report(self, report: Message) -> None:
         self._reports.append(report)
-        self._taken_up.setdefault(report.plan_id, messages.seconds_from_stamp(report.header.stamp))
+        # The coin of an improvement on a settled patrol may take many attack times to fall.
+        revisions = {plan.site_revision for _, plan in self._plans if plan.id >= report.plan_id}
+        if not report.settled and (len(revisions) > 1 or not report.pending_plan_id):
+            self._unsettled_at = messages.seconds_from_stamp(report.header.stamp)
 
     def _on_diagnostics(self, message: Message) -> None:
         for status in message.status:

@@ -133,7 +133,11 @@ class Search:
         """Wins back targets that lack of time has lost, and cheap ones if that costs little."""
         ceiling = self._peak + _VISIT_PRICE
         for lift in _LIFTS:
-            if budget.is_cancelled or not self._loses_target():
+            # A target that sets the peak is worth being late for: once, unless it is the dearest.
+            is_urgent = self._peak >= _HOPELESS or (lift == _LIFTS[0] and self._peak_is_a_cost())
+            if budget.is_cancelled or (budget.is_spent and not is_urgent):
+                return
+            if not self._loses_target():
                 return
             before = self._core, self._peak, self._rows
             if self._visits_all:
@@ -155,6 +159,12 @@ class Search:
         layout = Layout(_with_least_cost(self._core, 1.0), self._holding(self._rows))
         misses = layout.objective(self._threads).peaks(layout.chances(self._rows)[None], ())
         return bool(misses[0] >= _HOPELESS)
+
+    def _peak_is_a_cost(self) -> bool:
+        exposure = self._peak * self._core.highest_cost
+        return any(
+            math.isclose(target.cost, exposure, rel_tol=1e-3) for target in self._core.targets
+        )
 
     def _cheapest(self) -> float:
         """The lowest cost, as a share of the top cost."""

@@ -161,6 +161,6 @@ def _with_highest_costs(site: Site, others: Sequence[Site]) -> Site:
 
 def _is_settled(period: Period, site: Site, strategy: Strategy) -> bool:
     """A detour round a closed edge starts in the closed class, but may leave it."""
-    return period.settled and all(
+    return period.in_class and all(
         site.is_open(origin.waypoint, to.waypoint) for origin, to, _ in strategy.moves()
     )

@@ -39,6 +39,7 @@ class Period:
     running: Key = _NOTHING
     newest: Key = _NOTHING  # the plan whose coin it flipped, or else the running one
     settled: bool = False
+    in_class: bool = False  # of the running plan, whether or not a coin is pending
     avoided: frozenset[EdgeKey] = frozenset()
     slow_ticks: Mapping[EdgeKey, int] = field(default_factory=dict)
 
@@ -97,7 +98,7 @@ class Track:
         if self.has_seen(report):
             return math.inf
         report = replace(report, stamp=max(report.stamp, self.report.stamp))
-        changed = min(self._end_leg(report, published), self._open_period(report))
+        changed = min(self._end_leg(report, published), self._open_period(report, published))
         if self.period.duty is Duty.ON and (self.leg_start is None or report.event in LEG_STARTS):
             self.leg_start = report.stamp
         if report.event in _DECISIONS:
@@ -143,7 +144,7 @@ class Track:
                 return start
         return math.inf
 
-    def _open_period(self, report: RobotReport) -> float:
+    def _open_period(self, report: RobotReport, published: SitesAndPlans) -> float:
         before = self.period
         running, pending = self._running_plan(report), report.pending_plan_id
         period = Period(
@@ -153,6 +154,7 @@ class Track:
             running=running,
             newest=Key(report.patrol_id, pending) if pending else running,
             settled=report.settled,
+            in_class=report.settled or (bool(pending) and _is_home(report, running, published)),
             avoided=report.avoided,
             slow_ticks=self._slow_edges.ticks,
         )
@@ -160,7 +162,11 @@ class Track:
             return math.inf
         self.periods.append(replace(period, start=report.stamp))
         foreseen = replace(
-            period, running=before.running, settled=before.settled, slow_ticks=before.slow_ticks
+            period,
+            running=before.running,
+            settled=before.settled,
+            in_class=before.in_class,
+            slow_ticks=before.slow_ticks,
         )
         matters = foreseen != before and Duty.ON in (before.duty, period.duty)
         return report.stamp if matters else math.inf
@@ -181,6 +187,12 @@ def edge_of(report: RobotReport) -> EdgeKey | None:
 def patrols(report: RobotReport) -> bool:
     """Whether the report is of a robot that follows its strategy."""
     return report.mode is Mode.PATROLLING and report.event is not Event.ABANDONED
+
+
+def _is_home(report: RobotReport, running: Key, published: SitesAndPlans) -> bool:
+    plan = published.plans.get(running)
+    strategy = plan.fleet.get(report.robot) if plan else None
+    return strategy is not None and report.origin in strategy.home
 
 
 def _hides_something(last: RobotReport, report: RobotReport) -> bool:

@@ -4,7 +4,7 @@ import gc
 import itertools
 from collections.abc import Mapping
 from concurrent.futures import CancelledError
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from patrol_adapt.evaluation.reports import SwitchReport
@@ -16,6 +16,9 @@ from patrol_adapt.planning.stages import Sent, Stage
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 
 Stages = tuple[Stage, ...]
+# The longest that a robot is expected to wait before it takes up the answer to a change. A bridge
+# closes the hole as well as a slower coin would, and gives the better protection at once.
+_ATTACKS_PER_ANSWER = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +112,9 @@ class TorchOptimiser:
         old_site, running = situation.running
         old = {robot: _entered_part(strategy) for robot, strategy in running.items()}
         settings, control = self._within(budget), _Impatient(control)
+        if not settings.max_switch_time:
+            limit = _ATTACKS_PER_ANSWER * situation.site.longest_attack_time
+            settings = replace(settings, max_switch_time=limit)
         if sent := situation.sent:
             site, better = situation.site, situation.better
             stage = second_answer(old_site, old, site, sent, better, settings, control)
