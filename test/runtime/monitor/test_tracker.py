@@ -13,6 +13,7 @@ from patrol_adapt.model.changes import (
     apply_cost_changes,
     apply_edge_changes,
 )
+from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.runtime.monitor.phases import Caveat
 from patrol_adapt.runtime.monitor.slow_edges import DRIVES_TO_CLEAR
 from patrol_adapt.runtime.records import (
@@ -123,6 +124,16 @@ def test_a_coin_pending_for_long_keeps_the_running_strategy_in_the_figures():
     expected = assess_switch(SITE, walk(), dearer(200), TOUR)
     assert monitor.latest.peak_exposure == pytest.approx(expected.peak_exposure)
     assert monitor.latest.is_upper_bound
+
+
+def test_a_robot_with_a_pending_coin_is_not_taken_to_have_left_its_closed_class():
+    dawdling = {State("a", 9): {State("b", 9): 1.0}, State("b", 9): {State("a", 0): 1.0}}
+    scene, monitor = watched(patrol=Strategy({**TOUR.rows, **dawdling}))
+    scene.offer(TOUR, kappa=1e-9)
+    scene.run(200).run_until(Event.DEPARTURE).change(dearer(200))
+    scene.offer(TOUR)
+    scene.run(1)
+    assert monitor.latest.peak_exposure == 0
 
 
 def test_a_cost_that_rose_for_a_moment_in_a_burst_still_counts():
