@@ -61,10 +61,12 @@ class Nav2Rig(RobotRig):
     def feed(self, goal, position):
         """Returns once the executor has the pose, since a result can overtake feedback."""
         seen = len(self.reports)
-        goal.feed(position)
+        # Feedback sent before DDS has matched its two ends is lost, so it repeats, as Nav2's does.
+        timer = self.network.node.create_timer(0.1, lambda: goal.feed(position))
         self.network.wait_for(
             lambda: any(r.pose and r.pose[:2] == position for r in self.reports[seen:]), "the pose"
         )
+        self.network.node.destroy_timer(timer)
 
     def reach(self, goal):
         self.feed(goal, goal.position)
