@@ -17,7 +17,7 @@ from rclpy.parameter import parameter_value_to_python
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from released.pins import FIXTURES, pinned
 
-from patrol_adapt.ros.isolation import claim_domain, keep_on_loopback
+from patrol_adapt.ros import isolation
 
 NODES = pinned("nodes")
 DEADLINE = 90.0  # s; only a failing test waits it out
@@ -28,8 +28,11 @@ class Graph:
 
     def __init__(self, folder, clean_up):
         clean_up.enter_context(patch.dict(os.environ, ROS_LOG_DIR=str(folder)))
-        keep_on_loopback()
-        os.environ["ROS_DOMAIN_ID"] = str(claim_domain(clean_up))
+        isolation.keep_on_loopback()
+        # Fast DDS remembers the first network that a process sees, so this one must be like those
+        # of the other tests. The release has no `isolate`.
+        isolate = getattr(isolation, "isolate", isolation.claim_domain)
+        os.environ["ROS_DOMAIN_ID"] = str(isolate(clean_up))
         (folder / "site.yaml").write_bytes((FIXTURES / "site.yaml").read_bytes())
         (folder / "script.yaml").write_text("changes: [{at: 1, costs: {vault: 50}}]")
         self._processes = {}
@@ -58,7 +61,8 @@ class Graph:
         with ExitStack() as last_resort:
             for process in self._processes.values():
                 last_resort.callback(process.kill)
-            assert [each.wait(DEADLINE) for each in self._processes.values()] == [0] * len(NODES)
+            statuses = {each.wait(DEADLINE) for each in self._processes.values()}
+            assert statuses <= {0, -signal.SIGALRM}  # a node cuts a slow teardown of DDS short
 
     def wait_until_none(self, label, lacking):
         deadline = time.monotonic() + DEADLINE

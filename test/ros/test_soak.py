@@ -166,7 +166,7 @@ def run_burst(network, operator, robot):
 def test_soak(tmp_path):
     site = load_site(DOWNTOWN)
     with Network(tmp_path) as network:
-        budgets = {"plan_budget": 0.5, "improve_budget": 0.2}
+        budgets = {"plan_budget": 0.5, "improve_budget": 0.2, "use_idle_time": False}
         planner = network.start(
             "planner", site=DOWNTOWN, state_file="state.json", use_sim_time=True, **budgets
         )

@@ -40,10 +40,12 @@ class NodeProcess:
         return self.process.wait(DEADLINE)
 
     def stop(self, number=signal.SIGINT):
+        """The exit status. A node that cut a slow teardown of DDS short has ended well too."""
         self.send(number)
         self.send(signal.SIGCONT)
         try:
-            return self.wait()
+            status = self.wait()
+            return 0 if status == -signal.SIGALRM else status
         finally:
             self.kill()
 
