@@ -5,7 +5,7 @@ SHELL := bash
 .SHELLFLAGS := -o pipefail -c
 
 # Pip warns of each package that a local index lacks. Every other warning and error gets through.
-pip_install = $(BIN)/python -m pip install --quiet $(1) 2>&1 | sed '/^WARNING: Location .* is ignored/d'
+pip_install = $(or $(2),$(BIN))/python -m pip install --quiet $(1) 2>&1 | sed '/^WARNING: Location .* is ignored/d'
 
 # A sourced ROS 2 comes first. Without one, the venv gets ROS 2 from wheels.
 RCLPY := $(if $(AMENT_PREFIX_PATH),$(shell $(PYTHON) -c \
@@ -24,8 +24,15 @@ KERNEL_SOURCES := $(wildcard cpp_eval/*.cpp cpp_eval/*.hpp)
 CXX_SOURCES := $(KERNEL_SOURCES) $(wildcard benchmarks/*.cpp)
 # Folders count too, since removing a file changes nothing but its folder.
 INTERFACES := $(wildcard patrol_msgs/* patrol_msgs/*/*)
+NAV2_INTERFACES := $(wildcard test/interfaces/nav2_msgs/*/*)
+JAZZY := $(VENV)/jazzy
+# The messages, the parameter rules and a patrol. `make test-jazzy JAZZY_TESTS=test/ros` runs more.
+JAZZY_TESTS := test/formats/test_messages.py $(addprefix test/ros/,executor/test_nav2_link.py \
+  launching/test_patrols.py test_lifecycle.py test_patrol.py) -k "not fleet_loses"
+SITE_PACKAGES := python -c 'import sysconfig; print(sysconfig.get_path("purelib"))'
 
-.PHONY: setup demo demo-gazebo test test-install test-launch test-gazebo bench lint clean afresh
+.PHONY: setup demo demo-gazebo bench lint clean afresh
+.PHONY: test test-jazzy test-install test-launch test-nav2 test-gazebo
 .DELETE_ON_ERROR:
 
 setup: $(VENV)/.package $(VENV)/.interfaces
@@ -51,10 +58,19 @@ $(VENV)/.interfaces: $(VENV)/.requirements tools/prepare_ros.py $(INTERFACES) | 
 	@touch $@
 
 # Only tests need this stand-in, and it must never hide a real nav2_msgs.
-$(VENV)/.nav2_msgs: $(VENV)/.requirements $(wildcard test/interfaces/nav2_msgs/*/*) | $(VENV)/.interfaces
+$(VENV)/.nav2_msgs: $(VENV)/.requirements $(NAV2_INTERFACES) | $(VENV)/.interfaces
 	$(BIN)/python -c "import sys, nav2_msgs as m; sys.exit(m.__file__.startswith(sys.prefix))" \
 	  2>/dev/null || \
 	  $(BIN)/python tools/prepare_ros.py test/interfaces/nav2_msgs
+	@touch $@
+
+# Jazzy gets a venv of its own for ROS alone, and borrows all else from the first.
+$(JAZZY)/.ready: tools/requirements-jazzy.txt tools/prepare_ros.py $(INTERFACES) $(NAV2_INTERFACES)
+	rm -rf $(JAZZY)
+	$(PYTHON) -m venv $(JAZZY)
+	@$(call pip_install,-r $<,$(JAZZY)/bin)
+	$(JAZZY)/bin/python tools/prepare_ros.py patrol_msgs test/interfaces/nav2_msgs
+	printf '%s\n' "$(CURDIR)" "$$($(BIN)/$(SITE_PACKAGES))" >"$$($(JAZZY)/bin/$(SITE_PACKAGES))/borrowed.pth"
 	@touch $@
 
 DEMO_FLAGS = $(if $(SITE),--site "$(SITE)") $(if $(ROBOTS),--robots "$(ROBOTS)")
@@ -68,11 +84,18 @@ demo-gazebo: setup
 test: setup $(VENV)/.nav2_msgs
 	$(BIN)/python -m pytest
 
+# With a sourced ROS 2, `make test` already runs on that.
+test-jazzy: setup $(if $(SOURCED_ROS),,$(JAZZY)/.ready)
+	$(if $(SOURCED_ROS),@echo "Skipped: a ROS 2 is sourced",$(JAZZY)/bin/python -m pytest $(JAZZY_TESTS))
+
 test-install: setup
 	$(BIN)/python -m pytest test/install/*_checks.py
 
 test-launch: setup
 	$(BIN)/python -m pytest test/ros/launching/real_launch_checks.py
+
+test-nav2: setup
+	$(BIN)/python -m pytest -s test/nav2/real_nav2_checks.py
 
 test-gazebo: setup
 	tools/with_gazebo $(BIN)/python -m pytest -s test/gazebo/*_checks.py
