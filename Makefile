@@ -3,6 +3,8 @@ VENV := .venv
 BIN := $(VENV)/bin
 SHELL := bash
 .SHELLFLAGS := -o pipefail -c
+# Colcon chooses its own number of jobs, unless it finds ours.
+unexport MAKEFLAGS
 
 # Pip warns of each package that a local index lacks. Every other warning and error gets through.
 pip_install = $(or $(2),$(BIN))/python -m pip install --quiet $(1) 2>&1 | sed '/^WARNING: Location .* is ignored/d'
@@ -32,7 +34,7 @@ JAZZY_TESTS := test/formats/test_messages.py $(addprefix test/ros/,executor/test
 SITE_PACKAGES := python -c 'import sysconfig; print(sysconfig.get_path("purelib"))'
 
 .PHONY: setup demo demo-gazebo bench lint clean afresh
-.PHONY: test test-jazzy test-install test-launch test-nav2 test-gazebo
+.PHONY: gazebo test-setup jazzy-setup test test-jazzy test-install test-launch test-nav2 test-gazebo
 .DELETE_ON_ERROR:
 
 setup: $(VENV)/.package $(VENV)/.interfaces
@@ -65,7 +67,8 @@ $(VENV)/.nav2_msgs: $(VENV)/.requirements $(NAV2_INTERFACES) | $(VENV)/.interfac
 	@touch $@
 
 # Jazzy gets a venv of its own for ROS alone, and borrows all else from the first.
-$(JAZZY)/.ready: tools/requirements-jazzy.txt tools/prepare_ros.py $(INTERFACES) $(NAV2_INTERFACES)
+$(JAZZY)/.ready: tools/requirements-jazzy.txt tools/prepare_ros.py $(INTERFACES) $(NAV2_INTERFACES) \
+  | $(VENV)/.package
 	rm -rf $(JAZZY)
 	$(PYTHON) -m venv $(JAZZY)
 	@$(call pip_install,-r $<,$(JAZZY)/bin)
@@ -81,11 +84,18 @@ demo: setup
 demo-gazebo: setup
 	tools/with_gazebo $(BIN)/patrol demo --gazebo $(DEMO_FLAGS) $(if $(MAP),--map "$(MAP)")
 
-test: setup $(VENV)/.nav2_msgs
+gazebo:
+	tools/with_gazebo true
+
+test-setup: setup $(VENV)/.nav2_msgs
+
+jazzy-setup: setup $(if $(SOURCED_ROS),,$(JAZZY)/.ready)
+
+test: test-setup
 	$(BIN)/python -m pytest
 
 # With a sourced ROS 2, `make test` already runs on that.
-test-jazzy: setup $(if $(SOURCED_ROS),,$(JAZZY)/.ready)
+test-jazzy: jazzy-setup
 	$(if $(SOURCED_ROS),@echo "Skipped: a ROS 2 is sourced",$(JAZZY)/bin/python -m pytest $(JAZZY_TESTS))
 
 test-install: setup
