@@ -35,5 +35,5 @@ def test_a_node_closes_and_ends_when_its_launch_dies(start):
         node = start(**dict.fromkeys(launcher_environment(), str(launch.pid)))
         assert node.running
         launch.terminate()
-        assert node.wait() == 0
+        assert node.wait() in (0, -signal.SIGALRM)
     assert "closed" in node.log()

@@ -46,7 +46,8 @@ def test_passers_by_cause_no_replanning():
     for _ in range(5):
         show(rig, grid(ON_AB), 4)
         show(rig, grid(), 1)
-    assert (len(rig.sites), rig.task) == (1, None)
+    rig.finish_all()
+    assert (len(rig.sites), len(rig.plans)) == (1, 1)
 
 
 def test_map_that_is_sent_once_counts_too():
