@@ -92,7 +92,7 @@ test-setup: setup $(VENV)/.nav2_msgs
 jazzy-setup: setup $(if $(SOURCED_ROS),,$(JAZZY)/.ready)
 
 test: test-setup
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 # With a sourced ROS 2, `make test` already runs on that.
 test-jazzy: jazzy-setup
