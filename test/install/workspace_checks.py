@@ -53,7 +53,9 @@ def test_the_command_is_the_documented_one(repository):
 
 def test_package_xml_names_every_ros_package_that_is_imported(repository):
     pattern = r"(?<=^from |^import )\w+(_msgs|_srvs|_interfaces|_python|_ros|clpy)\b"
-    imported = run("git", "grep", "-hoP", pattern, "patrol_adapt", "launch", cwd=repository).split()
+    # Only the Nav2 driver loads that file, and it says so if the optional nav2_msgs is missing.
+    paths = "patrol_adapt", "launch", ":!patrol_adapt/ros/executor/keepout_link.py"
+    imported = run("git", "grep", "-hoP", pattern, *paths, cwd=repository).split()
     declared = {key.name for key in parse_package(repository).exec_depends}
     assert {"rclpy", "patrol_msgs"} <= set(imported) <= declared
 
