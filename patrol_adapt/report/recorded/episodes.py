@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from patrol_adapt.report.recorded.changes import Change
 
@@ -18,7 +19,13 @@ class Episode:
 
     @property
     def peak_exposure(self) -> float:
-        return max(change.record.peak_exposure for change in self.changes)
+        """An estimate is a forecast. It did not happen if a later one covers the same attacks."""
+        outcomes = [
+            change
+            for change, later in pairwise(self.changes)
+            if later.estimate.since > change.estimate.since
+        ]
+        return max(change.record.peak_exposure for change in (*outcomes, self.changes[-1]))
 
     @property
     def unavoidable_peak(self) -> float:
