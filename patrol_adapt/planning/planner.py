@@ -85,15 +85,13 @@ def adapt_fleet(
     # Only a switch that is assessed may leave strategies that still work for unrelated ones.
     if start is None or not (assesses or _is_cut(new_site, old)):
         start = old
-    if old_exposure is None:
+    if start is not old:
+        old_exposure = None  # it says nothing of the damage to another plan
+    elif old_exposure is None:
         old_exposure = evaluate(old_site, old).exposure
     with lean_torch():
         share = budget.take(_mending_share(evaluations, budget))
-        warm = _staffed(
-            warm_team(
-                new_site, robots, positions, start, share, old_exposure if start is old else None
-            )
-        )
+        warm = _staffed(warm_team(new_site, robots, positions, start, share, old_exposure))
         if start is not old:
             warm = completed_after(old, warm)
         if not assesses:
