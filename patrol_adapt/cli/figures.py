@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from patrol_adapt.evaluation.lost import LEFT_OUT, truly_lost
+from patrol_adapt.evaluation.lost import left_out, truly_lost
 from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
@@ -27,7 +27,7 @@ def evaluation_data(evaluation: Evaluation) -> dict[str, object]:
         "exposure": evaluation.exposure,
         "is_bound": evaluation.is_bound,
         "lost_targets": list(evaluation.lost_targets),
-        "left_out": [name for name, why in evaluation.lost_targets.items() if why == LEFT_OUT],
+        "left_out": left_out(evaluation.lost_targets),
         "lost_reasons": dict(evaluation.lost_targets),
         "targets": evaluation.targets,
         "worst_attack": attack_data(evaluation.worst_attack),
@@ -68,7 +68,7 @@ def evaluation_lines(site: Site, evaluation: Evaluation) -> list[str]:
     lines += [f"Lost: {name}, because {reason}." for name, reason in lost[:_MOST_LISTED]]
     if len(lost) > _MOST_LISTED:
         lines.append(f"{len(lost) - _MOST_LISTED} more targets are lost; --json lists them all.")
-    if cheap := [name for name, reason in evaluation.lost_targets.items() if reason == LEFT_OUT]:
+    if cheap := left_out(evaluation.lost_targets):
         names = ", ".join(cheap[:_MOST_LISTED]) + " and others" * (len(cheap) > _MOST_LISTED)
         lines.append(f"Left out on purpose, as each costs less than the exposure: {names}.")
     return lines

@@ -17,6 +17,11 @@ def truly_lost(reasons: Mapping[str, str]) -> dict[str, str]:
     return {name: reason for name, reason in reasons.items() if reason != LEFT_OUT}
 
 
+def left_out(reasons: Mapping[str, str]) -> list[str]:
+    """The targets that are left out on purpose."""
+    return [name for name, reason in reasons.items() if reason == LEFT_OUT]
+
+
 def explain_losses(
     site: Site, attacks: Sequence[Attack], patrolled: Collection[str], guarded_exposure: float = 0.0
 ) -> dict[str, str]:

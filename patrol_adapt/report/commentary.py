@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from patrol_adapt.evaluation.lost import truly_lost
+from patrol_adapt.evaluation.lost import left_out, truly_lost
 from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
@@ -69,7 +69,7 @@ class Commentary:
             text += f", κ = {plan.kappa:.2g}"
         if lost := truly_lost(plan.lost_targets):
             text += f"; cannot protect {_some(list(lost))}"
-        if cheap := [name for name in plan.lost_targets if name not in lost]:
+        if cheap := left_out(plan.lost_targets):
             text += f"; leaves out {_some(cheap)}, worth less than the exposure"
         self._tell(plan.stamp, "planner", text)
         self.plan = plan
