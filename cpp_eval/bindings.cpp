@@ -91,6 +91,16 @@ Array<int> reachable(const Chain& chain, const Array<int>& from) {
   return Array<int>(found.size(), found.data());
 }
 
+void group_choices(Chain& chain, const Array<int>& choices) {
+  require(choices.size() == chain.moves(), "each move needs a choice");
+  chain.choices = to_vector(choices);
+}
+
+void draw_from(Objective& objective, int moves, const Array<int>& sources,
+               const Array<float>& shares) {
+  objective.draw_from({moves, to_vector(sources), to_vector(shares)});
+}
+
 Past make_past(const Chain& chain, const Array<float>& chances, const Array<int>& opening_states,
                const Array<int>& opening_ticks, const Array<int>& entries) {
   require(chances.size() == chain.moves(), "each move needs a chance");
@@ -115,7 +125,7 @@ std::unique_ptr<Objective> make_objective(const Chain& chain, const Targets& tar
 }
 
 int count_trials(const Objective& objective, const Array<float>& chances) {
-  require(chances.ndim() == 2 && chances.shape(1) == objective.moves(),
+  require(chances.ndim() == 2 && chances.shape(1) == objective.chosen_moves(),
           "chances must be [trial][move]");
   return static_cast<int>(chances.shape(0));
 }
@@ -134,7 +144,7 @@ Array<float> pull_back(Objective& objective, const Array<float>& chances,
   const int trials = count_trials(objective, chances);
   require(cotangents.size() == py::ssize_t{trials} * objective.openings() * objective.targets(),
           "cotangents must be [trial][opening][target]");
-  Array<float> gradients = zeros(trials, objective.moves());
+  Array<float> gradients = zeros(trials, objective.chosen_moves());
   float* data = gradients.mutable_data();
   const py::gil_scoped_release release;
   objective.pull_back(chances.data(), trials, cotangents.data(), data);
@@ -162,7 +172,7 @@ Array<float> peaks(Objective& objective, const Array<float>& chances, std::vecto
 py::tuple soft_peaks(Objective& objective, const Array<float>& chances, float temperature,
                      float threshold, std::vector<int> leads) {
   const int trials = count_trials(objective, chances);
-  Array<float> soft(trials), gradients = zeros(trials, objective.moves());
+  Array<float> soft(trials), gradients = zeros(trials, objective.chosen_moves());
   run_query(objective, chances, {temperature, threshold, std::move(leads)},
             {soft.mutable_data(), gradients.mutable_data()});
   return py::make_tuple(soft, gradients);
@@ -182,11 +192,15 @@ PYBIND11_MODULE(_kernels, module) {
   // An older pybind11 misreads NumPy 2's item sizes, and would fill arrays wrongly.
   require(py::dtype::of<int>().itemsize() == sizeof(int),
           "NumPy 2 needs pybind11 2.12 or later: install that and build patrol_adapt again");
-  py::class_<Chain>(module, "Chain").def(py::init(&make_chain)).def("reachable", &reachable);
+  py::class_<Chain>(module, "Chain")
+      .def(py::init(&make_chain))
+      .def("reachable", &reachable)
+      .def("group_choices", &group_choices);
   py::class_<Target>(module, "Target").def(py::init<int, int, double, double>());
   py::class_<Past>(module, "Past").def(py::init(&make_past));
   py::class_<Objective>(module, "Objective")
       .def(py::init(&make_objective))
+      .def("draw_from", &draw_from)
       .def("opening_of_move", &Objective::opening_of_move)
       .def("steals", &steals)
       .def("pull_back", &pull_back)

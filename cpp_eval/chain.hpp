@@ -91,6 +91,9 @@ struct Chain {
   std::vector<int> destinations;
   std::vector<int> offsets;
   std::vector<int> row_starts;
+  // By move, if the robot makes the best choice for each target: neighbours with the same number
+  // are the outcomes of one choice.
+  std::vector<int> choices;
   std::vector<Tile> tiles;  // by shape; the states of one tick do not depend on each other
   std::vector<TileRun> runs;
 

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "kernels.hpp"
+#include "outcomes.hpp"
 #include "support.hpp"
 #include "workers.hpp"
 
@@ -47,20 +48,31 @@ class Objective {
     for (const int cell : openings_.cells) margins_.push_back(margins[cell % chain_.states]);
   }
 
-  int moves() const { return chain_.moves(); }
+  // Makes the chain's moves the outcomes of others, which then are what callers give chances for.
+  void draw_from(Outcomes outcomes) {
+    require(outcomes.size() == chain_.moves(), "each move of the chain needs a source");
+    outcomes_ = std::move(outcomes);
+  }
+
+  int chosen_moves() const { return outcomes_ ? outcomes_->chosen_moves() : moves(); }
   int openings() const { return openings_.size(); }
   int targets() const { return static_cast<int>(targets_.size()); }
   const std::vector<int>& opening_of_move() const { return opening_of_; }
 
   // steals: [trial][opening][target]
-  void steals(const float* chances, int trials, float* steals) {
+  void steals(const float* chosen, int trials, float* steals) {
+    const Drawn drawn(outcomes_, chosen, nullptr, trials);
+    const float* chances = drawn.chances;
     for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
       blocks_[block].kernels.steals(trial_at(chances, trial), blocks_[block].lanes, workspace,
                                     steals + first_steal(trial, block), targets());
     });
   }
 
-  void pull_back(const float* chances, int trials, const float* cotangents, float* gradients) {
+  void pull_back(const float* chosen, int trials, const float* cotangents, float* by_chosen) {
+    Drawn drawn(outcomes_, chosen, by_chosen, trials);
+    const float* chances = drawn.chances;
+    float* gradients = drawn.gradients;
     std::vector<float> parts(trials * blocks_.size() * moves());
     for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
       blocks_[block].kernels.pull_back(trial_at(chances, trial), blocks_[block].lanes, workspace,
@@ -70,10 +82,14 @@ class Objective {
     for (std::size_t part = 0; part < trials * blocks_.size(); ++part) {
       add_scaled(parts.data() + part * moves(), 1, moves(), row(gradients, part / blocks_.size()));
     }
+    drawn.pass_gradients_back();
   }
 
   // `gradients` must start at zero.
-  void peaks(const float* chances, int trials, const PeakQuery& query, PeakResults results) {
+  void peaks(const float* chosen, int trials, const PeakQuery& query, PeakResults results) {
+    Drawn drawn(outcomes_, chosen, results.gradients, trials);
+    const float* chances = drawn.chances;
+    results.gradients = drawn.gradients;
     const std::size_t part_size = results.gradients ? moves() + openings() : 0;
     std::vector<float> storage(trials * blocks_.size() * part_size);
     std::vector<SoftPeak> parts(trials * blocks_.size());
@@ -81,7 +97,7 @@ class Objective {
     for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
       Offer& offer = offers[trial];
       std::call_once(offer.made, [&] {
-        make_offer(row(chances, trial), query, offer);
+        make_offer(row(drawn.choices, trial), query, offer);
         if (!results.gradients) offer.used = chain_.pruned(row(chances, trial), offer.used_chances);
       });
       const Trial swept = offer.used ? Trial{&*offer.used, &openings_, offer.used_chances.data()}
@@ -98,9 +114,12 @@ class Objective {
     for (int trial = 0; trial < trials; ++trial) {
       combine(parts.data() + task(trial, 0), offers[trial], query, trial, results);
     }
+    drawn.pass_gradients_back();
   }
 
  private:
+  int moves() const { return chain_.moves(); }
+
   // The openings that one trial gives the attacker.
   struct Offer {
     std::once_flag made;
@@ -146,7 +165,8 @@ class Objective {
     for (const int move : offer.moves) {
       const int opening = opening_of_[move];
       if (offer.chances[opening] <= 0) continue;
-      gradient[move] += query.temperature * shares[opening] / offer.chances[opening];
+      const float share = outcomes_ ? outcomes_->share(move) : 1;  // the attacker waits for it
+      gradient[move] += query.temperature * shares[opening] / offer.chances[opening] / share;
     }
   }
 
@@ -180,6 +200,7 @@ class Objective {
   std::vector<float> margins_;   // by opening
   std::vector<Target> targets_;
   std::optional<Past> past_;
+  std::optional<Outcomes> outcomes_;
   std::vector<Block> blocks_;
   Workers workers_;
 };

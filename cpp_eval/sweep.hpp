@@ -165,7 +165,11 @@ class Sweep {
   void fill_into(Vector* filled, const Chain& chain, const Real* chances, int tick,
                  const Vector* row) const {
     const int* offsets = chain.offsets.data();
-    if (chances) {
+    if (chances && !chain.choices.empty()) {
+      for (std::size_t state = 0; state < chain.places.size(); ++state) {
+        filled[state] = best_on_average(chain, chances, state, row);
+      }
+    } else if (chances) {
       for_each_tile(chain, [&](Tile tile, auto rows, auto columns) __attribute__((always_inline)) {
         draw<rows>(chances + tile.first_move, offsets + tile.first_move, columns, row,
                    filled + tile.first_state);
@@ -241,6 +245,19 @@ class Sweep {
     for (int column = 0; column < columns; ++column) {
       const Vector next = row[offsets[column]];
       most = next > most ? next : most;
+    }
+    return most;
+  }
+
+  static Vector best_on_average(const Chain& chain, const Real* chances, std::size_t state,
+                                const Vector* row) {
+    Vector most = {}, sum = {};
+    const int end = chain.row_starts[state + 1];
+    for (int move = chain.row_starts[state]; move < end; ++move) {
+      sum += row[chain.offsets[move]] * chances[move];
+      if (move + 1 < end && chain.choices[move + 1] == chain.choices[move]) continue;
+      most = sum > most ? sum : most;
+      sum = Vector{};
     }
     return most;
   }

@@ -123,11 +123,8 @@ class Assessment:
         running = phase.running or phase.strategy
         assert running is not None
         if phase.settled:
-            return self.numbering.mask(
-                s
-                for closed_class in ranked_classes(phase.site, running)
-                for s in closed_class.members
-            )
+            members = (s for each in ranked_classes(phase.site, running) for s in each.members)
+            return self.numbering.circling(phase.site, running, members)
         return self.numbering.mask(
             s for s in self.numbering.states if s.waypoint in phase.site.index
         )

@@ -34,7 +34,8 @@ class ClosedClass:
 
     @property
     def members(self) -> list[State]:
-        return [self.chains.numbering.states[state] for state in np.flatnonzero(self.states)]
+        states = self.chains.numbering.states
+        return list(dict.fromkeys(states[number] for number in np.flatnonzero(self.states)))
 
     def move_shares(self) -> Reals:
         """Each opening's share of all the moves that the robot makes."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from patrol_adapt.evaluation import _kernels
+from patrol_adapt.evaluation.drives import Arrivals, Drives
 from patrol_adapt.evaluation.moves import NEVER, Mask, Moves, Reals
 from patrol_adapt.model.rows import Rulebook
 from patrol_adapt.model.site import Site
@@ -22,8 +23,13 @@ class Numbering:
         self.isa = ""  # the fastest
         self.tick = min(site.tick for site in sites)
         states = {State(name, 0) for site in sites for name in site.index}
-        self.states = sorted(states.union(*(strategy.states for strategy in strategies)))
-        self.number = {state: number for number, state in enumerate(self.states)}
+        distinct = sorted(states.union(*(strategy.states for strategy in strategies)))
+        self._distinct = {state: number for number, state in enumerate(distinct)}
+        self._arrivals = Arrivals(sites, distinct)
+        self._has_fixed_times = all(site.has_fixed_times for site in sites)
+        # Where turning back takes time, a state stands once for each way of arriving in it.
+        self.states = [distinct[number] for number in self._arrivals.states.tolist()]
+        self.number = dict(zip(distinct, self._arrivals.first_numbers.tolist(), strict=True))
         names = dict.fromkeys(state.waypoint for state in self.states)
         place = {name: number for number, name in enumerate(names)}
         self.waypoints = np.array([place[state.waypoint] for state in self.states])
@@ -45,7 +51,7 @@ class Numbering:
         ]
 
     def in_ticks(self, site: Site) -> Site:
-        """The site with this frame's tick."""
+        """The site with this numbering's tick."""
         if id(site) not in self._sites:
             ticked = site if site.tick == self.tick else replace(site, tick=self.tick)
             self._sites[id(site)] = site, ticked  # holding the key's object keeps its id unique
@@ -57,9 +63,24 @@ class Numbering:
 
     def mask(self, states: Iterable[State]) -> Mask:
         """True at these states' numbers."""
-        mask = np.zeros(len(self.states), dtype=bool)
-        mask[[self.number[state] for state in states]] = True
-        return mask
+        mask = np.zeros(len(self._distinct), dtype=bool)
+        mask[[self._distinct[state] for state in states]] = True
+        return mask[self._arrivals.states]
+
+    def circling(self, site: Site, strategy: Strategy, states: Iterable[State]) -> Mask:
+        """As `mask` for a closed class, but only with the ways of arriving that it has."""
+        mask, (moves, _) = self.mask(states), self.rows(site, strategy)
+        return mask & np.isin(np.arange(len(mask)), moves.leaving(mask).destinations)
+
+    def free_drives(self, site: Site) -> Drives:
+        """Every open edge from every state, to the first memory element."""
+        site, number = self.in_ticks(site), self._distinct
+        moves = Moves.listed(
+            (origin, number[State(to, 0)], 0, 1.0)
+            for state, origin in number.items()
+            for to in site.exits.get(state.waypoint, ())
+        )
+        return self._arrivals.drives(site, moves)
 
     def rows(self, site: Site, strategy: Strategy) -> tuple[Moves, Mask]:
         """What a robot running the strategy does in every state, and where that is as planned."""
@@ -70,10 +91,10 @@ class Numbering:
         return self._rows[key][1:]
 
     def _list_rows(self, rules: Rulebook) -> tuple[Moves, Mask]:
-        ticks, number = rules.site.open_ticks, self.number
+        ticks, number = rules.site.open_ticks, self._distinct
         moves: list[tuple[int, int, int, float]] = []
         planned = []
-        for origin, state in enumerate(self.states):
+        for state, origin in number.items():
             row = rules.planned(state)
             planned.append(bool(row))
             row = row or rules.planned_or_detour(state)
@@ -81,4 +102,7 @@ class Numbering:
                 (origin, number[to], ticks[state.waypoint, to.waypoint], chance)
                 for to, chance in row.items()
             ] or [(origin, origin, NEVER, 1.0)]
-        return Moves.listed(moves), np.array(planned)
+        listed = Moves.listed(moves)
+        if not self._has_fixed_times:
+            listed = self._arrivals.drives(rules.site, listed).moves
+        return listed, np.array(planned)[self._arrivals.states]

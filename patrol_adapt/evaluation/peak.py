@@ -33,7 +33,8 @@ class Threat:
         opening = self.misses.openings[row, lane]
         move, switched = self.chains.move(phase, opening), self.chains.has_switched(phase, opening)
         lead_time = float(self.misses.leads[row]) * numbering.tick
-        return Attack(numbering.targets[lane], steal, robot, move, lead_time, switched)
+        drive_time = self.chains.drive_time(phase, opening)
+        return Attack(numbering.targets[lane], steal, robot, move, lead_time, switched, drive_time)
 
 
 def threats(chains: PhaseChains, since: float, effort: Effort) -> list[Threat]:

@@ -65,6 +65,12 @@ class PhaseChains:
         ends = self.states[[openings.origins[opening], openings.destinations[opening]]]
         return Move(*(self.numbering.states[state] for state in ends))
 
+    def drive_time(self, regime: int, opening: int) -> float | None:
+        """An opening's seconds, unless every drive along its edge takes the same."""
+        if self.phases[regime].site.has_fixed_times:
+            return None
+        return float(self.regimes[regime].openings.ticks[opening]) * self.numbering.tick
+
     def has_switched(self, regime: int, opening: int) -> bool:
         """Whether an opening is already a move of the newest strategy."""
         return not self._waiting[self.regimes[regime].openings.destinations[opening]]

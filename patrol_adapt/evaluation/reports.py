@@ -18,6 +18,8 @@ class Attack:
     # when it is an attack on a steady patrol.
     lead_time: float | None = None
     switched: bool = False  # the move is already one of the newest strategy
+    # Seconds that the move takes, where that varies: the attacker waits until it goes badly.
+    drive_time: float | None = None
 
 
 @dataclass(frozen=True)

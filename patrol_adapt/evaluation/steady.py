@@ -27,8 +27,9 @@ def evaluate(site: Site, patrol: Strategy | Fleet) -> Evaluation:
         attack = Attack(target.name, target.cost * miss)
         if best:
             guard = min(misses, key=misses.__getitem__)
-            move = best[guard].chains.move(0, best[guard].misses.openings[0, lane])
-            attack = Attack(target.name, target.cost * miss, guard, move)
+            chains, opening = best[guard].chains, best[guard].misses.openings[0, lane]
+            move, drive_time = chains.move(0, opening), chains.drive_time(0, opening)
+            attack = Attack(target.name, target.cost * miss, guard, move, drive_time=drive_time)
         attacks[target.name] = attack
         if miss >= _CERTAIN and target.cost > 0:
             lost[target.name] = attack
@@ -54,7 +55,7 @@ def completed(site: Site, strategy: Strategy, states: tuple[State, ...] = ()) ->
     kept = {s: rules.planned(s) for s in strategy.rows if sound[numbering.number[s]]}
     rules = Rulebook(site, Strategy(kept))
     rows = {state: rules.planned(state) for state in sorted({*numbering.states, *states})}
-    return Strategy({state: row for state, row in rows.items() if row})
+    return Strategy({state: row for state, row in rows.items() if row}, strategy.timetable)
 
 
 def edge_frequencies(site: Site, patrol: Strategy | Fleet) -> dict[EdgeKey, float]:

@@ -1,22 +1,51 @@
 """The kinds of patrol_msgs/Fact, and how records are read from and written as them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from patrol_adapt.formats.messages import Message, seconds_from_stamp
-from patrol_adapt.model.errors import InputError, require_non_negative
-from patrol_adapt.model.site import EdgeKey
-from patrol_adapt.runtime.records import DEFAULT_VISIT_DISTANCE, ClosedEntry, RobotFacts, SiteFacts
+from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange, PendingUpdate
+from patrol_adapt.model.delays import Delay, Delays
+from patrol_adapt.model.errors import InputError, require_finite, require_non_negative
+from patrol_adapt.model.site import EdgeKey, Site
+from patrol_adapt.model.strategy import Fleet, State, Timetable
+from patrol_adapt.runtime.records import (
+    DEFAULT_VISIT_DISTANCE,
+    Battery,
+    ChargeOrder,
+    ClosedEntry,
+    MissedVisit,
+    PlanRecord,
+    RobotFacts,
+    SiteFacts,
+    SiteRevision,
+)
 
 # How many names and numbers each kind has at least.
 _SHAPES = {
     "closed": (2, 0),
     "opened": (2, 1),
+    "site_delays": (0, 0),
+    "delays": (2, 0),
+    "turn_time": (0, 1),
+    "yaw": (1, 1),
+    "charger": (1, 0),
+    "task": (2, 0),
+    "pending": (2, 1),
+    "pending_edge": (4, 2),
+    "pending_cost": (2, 1),
+    "charge_order": (2, 1),
+    "timetable": (2, 4),
     "visit_distance": (0, 1),
     "closure": (2, 1),
     "closed_entry": (2, 2),
+    "missed_visit": (2, 2),
+    "battery": (1, 5),
 }
+_UNKNOWN_TIME = 1e15  # s; stands for an infinite one
 
 
 class Fact(NamedTuple):
@@ -31,18 +60,77 @@ class Fact(NamedTuple):
         return self.names[0], self.names[1]
 
 
-def listed_facts(record: SiteFacts | RobotFacts) -> Iterator[Fact]:
+ByKind = defaultdict[str, list[Fact]]
+
+
+def listed_facts(record: SiteFacts | PlanRecord | RobotFacts) -> Iterator[Fact]:
     """The record's content, as a message carries it."""
     if isinstance(record, SiteFacts):
-        yield from (Fact("closed", edge) for edge in sorted(record.closed))
-        yield from (Fact("opened", edge, [number]) for edge, number in record.opened.items())
-    else:
-        yield Fact("visit_distance", numbers=[record.visit_distance])
-        yield from (Fact("closure", edge, [number]) for edge, number in record.closures.items())
-        yield from (Fact("closed_entry", entry.edge, entry[1:]) for entry in record.closed_entries)
+        return _site_facts(record)
+    return timetable_facts(record.fleet) if isinstance(record, PlanRecord) else _robot_facts(record)
+
+
+def site_details(site: Site) -> Iterator[Fact]:
+    """What patrol_msgs/Site has no field for."""
+    if site.delays:
+        yield Fact("site_delays", numbers=_delay_numbers(site.delays))
+    if site.turn_time:
+        yield Fact("turn_time", numbers=[site.turn_time])
+    for edge in site.edges:
+        if edge.delays is not None:
+            yield Fact("delays", edge.key, _delay_numbers(edge.delays))
+    for waypoint in site.waypoints:
+        if waypoint.yaw is not None:
+            yield Fact("yaw", [waypoint.name], [waypoint.yaw])
+        if waypoint.charger:
+            yield Fact("charger", [waypoint.name])
+        if waypoint.task:
+            yield Fact("task", [waypoint.name, waypoint.task])
+
+
+def timetable_facts(fleet: Fleet) -> Iterator[Fact]:
+    """What patrol_msgs/Plan has no field for."""
+    for robot, strategy in fleet.items():
+        if table := strategy.timetable:
+            numbers = table.start.memory, table.at, table.lap or 0, table.slack
+            yield Fact("timetable", [robot, table.start.waypoint], numbers)
+
+
+def completed_site(revision: SiteRevision, message: Message) -> SiteRevision:
+    """With the details that these facts hold."""
+    facts, site = _by_kind(message), revision.site
+    delays = {fact.edge: _delays(fact) for fact in facts["delays"]}
+    yaws = {fact.names[0]: fact.numbers[0] for fact in facts["yaw"]}
+    tasks = {fact.names[0]: fact.names[1] for fact in facts["task"]}
+    chargers = {fact.names[0] for fact in facts["charger"]}
+    waypoints = (
+        replace(w, yaw=yaws.get(w.name), charger=w.name in chargers, task=tasks.get(w.name, ""))
+        for w in site.waypoints
+    )
+    site = replace(
+        site,
+        waypoints=tuple(waypoints),
+        edges=tuple(replace(edge, delays=delays.get(edge.key)) for edge in site.edges),
+        delays=tuple(delay for fact in facts["site_delays"] for delay in _delays(fact)),
+        turn_time=max((fact.numbers[0] for fact in facts["turn_time"]), default=0.0),
+    )
+    return replace(revision, site=site)
+
+
+def completed_plan(plan: PlanRecord, message: Message) -> PlanRecord:
+    """With the timetables that these facts hold."""
+    fleet = dict(plan.fleet)
+    for fact in _by_kind(message)["timetable"]:
+        (robot, waypoint), (memory, at, lap, slack) = fact.names[:2], fact.numbers[:4]
+        if robot not in fleet:
+            raise InputError(f"robot {robot!r} has a timetable, but no strategy")
+        timetable = Timetable(State(waypoint, int(memory)), at, lap or None, slack)
+        fleet[robot] = replace(fleet[robot], timetable=timetable)
+    return replace(plan, fleet=fleet)
 
 
 def site_facts_from_message(message: Message) -> SiteFacts:
+    """Without the site's details, which `completed_site` reads."""
     facts = _by_kind(message)
     return SiteFacts(
         patrol_id=message.patrol_id,
@@ -50,6 +138,11 @@ def site_facts_from_message(message: Message) -> SiteFacts:
         stamp=seconds_from_stamp(message.header.stamp),
         closed=frozenset(fact.edge for fact in facts["closed"]),
         opened={fact.edge: int(fact.numbers[0]) for fact in facts["opened"]},
+        pending=tuple(_pending_updates(facts)),
+        charge_orders={
+            fact.names[0]: ChargeOrder(fact.names[1], fact.numbers[0])
+            for fact in facts["charge_order"]
+        },
     )
 
 
@@ -68,18 +161,89 @@ def robot_facts_from_message(message: Message) -> RobotFacts:
             ClosedEntry(fact.edge, int(fact.numbers[0]), fact.numbers[1])
             for fact in facts["closed_entry"]
         ),
+        missed_visits=tuple(
+            MissedVisit(fact.names[0], fact.names[1], int(fact.numbers[0]), fact.numbers[1])
+            for fact in facts["missed_visit"]
+        ),
+        battery=next(map(_battery, facts["battery"]), None),
     )
 
 
-def _by_kind(message: Message) -> defaultdict[str, list[Fact]]:
-    facts = defaultdict[str, list[Fact]](list)
+def _site_facts(record: SiteFacts) -> Iterator[Fact]:
+    yield from (Fact("closed", edge) for edge in sorted(record.closed))
+    yield from (Fact("opened", edge, [number]) for edge, number in record.opened.items())
+    if record.site:
+        yield from site_details(record.site)
+    for update in record.pending:
+        yield Fact("pending", [update.name, update.source], [update.at])
+        for edge in update.edges:
+            names = update.name, edge.origin, edge.destination, edge.action.value
+            yield Fact("pending_edge", names, [edge.time or 0, edge.one_way])
+        yield from (Fact("pending_cost", [update.name, c.target], [c.cost]) for c in update.costs)
+    for robot, order in record.charge_orders.items():
+        yield Fact("charge_order", [robot, order.charger], [order.leave_at])
+
+
+def _robot_facts(record: RobotFacts) -> Iterator[Fact]:
+    yield Fact("visit_distance", numbers=[record.visit_distance])
+    yield from (Fact("closure", edge, [number]) for edge, number in record.closures.items())
+    yield from (Fact("closed_entry", entry.edge, entry[1:]) for entry in record.closed_entries)
+    yield from (Fact("missed_visit", visit[:2], visit[2:]) for visit in record.missed_visits)
+    if battery := record.battery:
+        times = battery.time_left, battery.run_time, battery.charge_time
+        numbers = battery.level, battery.is_charging, *(min(time, _UNKNOWN_TIME) for time in times)
+        yield Fact("battery", [battery.charger], numbers)
+
+
+def _battery(fact: Fact) -> Battery:
+    left, run, charge = (math.inf if time >= _UNKNOWN_TIME else time for time in fact.numbers[2:5])
+    return Battery(
+        level=fact.numbers[0],
+        charger=fact.names[0],
+        is_charging=bool(fact.numbers[1]),
+        time_left=left,
+        run_time=run,
+        charge_time=charge,
+    )
+
+
+def _pending_updates(facts: ByKind) -> Iterator[PendingUpdate]:
+    edges: defaultdict[str, list[EdgeChange]] = defaultdict(list)
+    costs: defaultdict[str, list[CostChange]] = defaultdict(list)
+    actions = {action.value: action for action in EdgeAction}
+    for fact in facts["pending_edge"]:
+        (name, origin, destination, action), (time, one_way) = fact.names[:4], fact.numbers[:2]
+        if action not in actions:
+            raise InputError(f"a pending update has the unknown action {action!r}")
+        change = EdgeChange(actions[action], origin, destination, time or None, bool(one_way))
+        edges[name].append(change)
+    for fact in facts["pending_cost"]:
+        costs[fact.names[0]].append(CostChange(fact.names[1], fact.numbers[0]))
+    for fact in facts["pending"]:
+        name, source = fact.names[:2]
+        yield PendingUpdate(name, fact.numbers[0], tuple(edges[name]), tuple(costs[name]), source)
+
+
+def _delay_numbers(delays: Delays) -> list[float]:
+    return [number for delay in delays for number in (delay.chance, delay.factor, delay.extra)]
+
+
+def _delays(fact: Fact) -> Delays:
+    if len(fact.numbers) % 3:
+        raise InputError(f"a fact {fact.kind!r} needs three numbers for each delay")
+    return tuple(Delay(*fact.numbers[k : k + 3]) for k in range(0, len(fact.numbers), 3))
+
+
+def _by_kind(message: Message) -> ByKind:
+    facts = ByKind(list)
     for fact in message.facts:
         if fact.kind not in _SHAPES:
             continue  # from a later release
         names, numbers = _SHAPES[fact.kind]
         if len(fact.names) < names or len(fact.numbers) < numbers:
             raise InputError(f"a fact {fact.kind!r} needs {names} names and {numbers} numbers")
+        require = require_finite if fact.kind == "yaw" else require_non_negative
         for number in fact.numbers[:numbers]:
-            require_non_negative(number, f"a number of the fact {fact.kind!r}")
+            require(number, f"a number of the fact {fact.kind!r}")
         facts[fact.kind].append(Fact(fact.kind, list(fact.names), list(map(float, fact.numbers))))
     return facts

@@ -35,6 +35,9 @@ Code = TypeVar("Code", bound=enum.IntEnum)
 FIGURES = "kappa", "hole", "peak_exposure", "floor", "old_exposure", "new_exposure"
 NANOSECONDS = 1_000_000_000
 BRIDGE_ROLE = 1
+# Released messages have no field that could say so.
+SITE_HAS_FACTS = " (see site_facts)"  # ends the cause
+PLAN_HAS_FACTS = "see plan_facts"  # is the frame
 _LARGEST_COUNT = 2**48
 EDGE_ACTIONS = {1: EdgeAction.CLOSE, 2: EdgeAction.OPEN, 3: EdgeAction.ADD, 4: EdgeAction.RETIME}
 
@@ -60,6 +63,7 @@ def move_from_message(message: Message) -> Move:
 
 
 def site_from_message(message: Message) -> SiteRevision:
+    """Without the details that come as facts; `pairing` adds those."""
     site = Site(
         name=message.name,
         waypoints=tuple(map(_waypoint, message.waypoints)),
@@ -73,7 +77,7 @@ def site_from_message(message: Message) -> SiteRevision:
         patrol_id=message.patrol_id,
         revision=message.revision,
         stamp=seconds_from_stamp(message.header.stamp),
-        cause=message.cause,
+        cause=message.cause.removesuffix(SITE_HAS_FACTS),
     )
 
 
@@ -102,6 +106,7 @@ def _edge(message: Message) -> Edge:
 
 
 def plan_from_message(message: Message) -> PlanRecord:
+    """Without timetables; `pairing` adds those."""
     if message.id == 0:
         raise InputError("the plan has no id")
     fleet = {}

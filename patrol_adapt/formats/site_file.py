@@ -20,6 +20,7 @@ from patrol_adapt.formats.fields import (
 from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.formats.yaml_text import parse_yaml
 from patrol_adapt.model import limits
+from patrol_adapt.model.delays import Delay, Delays, require_delays
 from patrol_adapt.model.errors import InputError, require_positive
 from patrol_adapt.model.site import (
     DEFAULT_FRAME,
@@ -34,9 +35,31 @@ from patrol_adapt.model.ticks import choose_tick
 
 SITE_VERSION = 1
 
-_SITE_KEYS = ("version", "name", "frame", "tick", "speed", "waypoints", "edges")
-_WAYPOINT_KEYS = ("name", "x", "y", "yaw", "cost", "attack_time", "detection", "dwell", "source_id")
-_EDGE_KEYS = ("from", "to", "time", "one_way", "via", "closed", "source_id")
+_SITE_KEYS = (
+    "version",
+    "name",
+    "frame",
+    "tick",
+    "speed",
+    "delays",
+    "turn_time",
+    "waypoints",
+    "edges",
+)
+_WAYPOINT_KEYS = (
+    "name",
+    "x",
+    "y",
+    "yaw",
+    "cost",
+    "attack_time",
+    "detection",
+    "dwell",
+    "charger",
+    "task",
+    "source_id",
+)
+_EDGE_KEYS = ("from", "to", "time", "one_way", "via", "closed", "delays", "source_id")
 _LONGEST_LISTS = {"waypoints": limits.MAX_WAYPOINTS, "edges": limits.MAX_EDGES}
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
@@ -84,20 +107,52 @@ def site_from_document(document: object, *, default_name: str = "site") -> Site:
         frame=fields.optional("frame", as_name, DEFAULT_FRAME),
         speed=speed,
         is_tick_chosen=tick is None,
+        delays=fields.optional("delays", as_delays, ()),
+        turn_time=fields.optional("turn_time", as_number, 0.0),
     )
 
 
 def site_to_document(site: Site) -> dict[str, object]:
     """Plain data that YAML and JSON can both hold."""
+    timing = {"delays": delay_entries(site.delays), "turn_time": _tidy(site.turn_time)}
     return {
         "version": SITE_VERSION,
         "name": site.name,
         "frame": site.frame,
         "tick": _tidy(site.tick),
         "speed": _tidy(site.speed),
+        **{key: value for key, value in timing.items() if value},
         "waypoints": [_waypoint_entry(waypoint) for waypoint in site.waypoints],
         "edges": list(_edge_entries(site.edges)),
     }
+
+
+def as_delays(value: object, what: str) -> Delays:
+    """From a list of mappings. `what` names the list in a refusal."""
+    delays = []
+    for number, entry in enumerate(as_list(value, what), start=1):
+        fields = Fields(entry, f"{what} entry {number}")
+        fields.allow_only(("chance", "factor", "extra"))
+        chance = fields.required("chance", as_number)
+        factor, extra = (fields.optional(key, as_number, None) for key in ("factor", "extra"))
+        if factor is None and extra is None:
+            raise fields.error("a delay needs a factor or an extra")
+        with errors_in(fields.place):
+            delays.append(Delay(chance, 1.0 if factor is None else factor, extra or 0.0))
+    require_delays(delays, what)
+    return tuple(delays)
+
+
+def delay_entries(delays: Delays) -> list[dict[str, object]]:
+    """The reverse of `as_delays`."""
+    return [
+        {
+            **({"factor": _tidy(delay.factor)} if delay.factor != 1 or not delay.extra else {}),
+            **({"extra": _tidy(delay.extra)} if delay.extra else {}),
+            "chance": _tidy(delay.chance),
+        }
+        for delay in delays
+    ]
 
 
 def default_tick(waypoints: Mapping[str, Waypoint], edges: Sequence[Edge]) -> float:
@@ -131,8 +186,11 @@ def _read_waypoint(fields: Fields) -> Waypoint:
     dwell = fields.optional("dwell", as_number, 0.0)
     source_id = fields.optional("source_id", as_name, "")
     yaw = fields.optional("yaw", as_number, None)
+    charger, task = fields.optional("charger", as_flag, False), fields.optional("task", as_name, "")
     with errors_in(fields.place):
-        return Waypoint(name, x, y, cost or 0.0, attack_time, detection, dwell, source_id, yaw)
+        return Waypoint(
+            name, x, y, cost or 0.0, attack_time, detection, dwell, source_id, yaw, charger, task
+        )
 
 
 def _read_edges(
@@ -170,8 +228,9 @@ def _read_edge(fields: Fields, waypoints: Mapping[str, Waypoint], speed: float) 
         time = length / speed
     closed = fields.optional("closed", as_flag, False)
     source_id = fields.optional("source_id", as_name, "")
+    delays = fields.optional("delays", as_delays, None)
     with errors_in(fields.place):
-        return Edge(origin, destination, time, via, closed, source_id)
+        return Edge(origin, destination, time, via, closed, source_id, delays)
 
 
 def _refuse_dead_ends(site: Site) -> None:
@@ -199,7 +258,12 @@ def _waypoint_entry(waypoint: Waypoint) -> dict[str, object]:
         entry |= {"cost": _tidy(waypoint.cost), "attack_time": _tidy(waypoint.attack_time)}
     if waypoint.detection != 1:
         entry["detection"] = _tidy(waypoint.detection)
-    extras = {"dwell": _tidy(waypoint.dwell), "source_id": waypoint.source_id}
+    extras = {
+        "dwell": _tidy(waypoint.dwell),
+        "charger": waypoint.charger,
+        "task": waypoint.task,
+        "source_id": waypoint.source_id,
+    }
     return entry | {key: value for key, value in extras.items() if value}
 
 
@@ -217,6 +281,8 @@ def _edge_entries(edges: Sequence[Edge]) -> Iterator[dict[str, object]]:
             "source_id": edge.source_id,
         }
         entry = {"from": edge.origin, "to": edge.destination, "time": _tidy(edge.time)}
+        if edge.delays is not None:
+            entry["delays"] = delay_entries(edge.delays)
         yield entry | {key: value for key, value in extras.items() if value}
 
 

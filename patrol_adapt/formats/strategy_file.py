@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 from patrol_adapt.formats.atomic import write_atomically
@@ -19,7 +20,7 @@ from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.model import limits
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Fleet, State, Strategy, check_move_fits
+from patrol_adapt.model.strategy import Fleet, State, Strategy, Timetable, check_move_fits
 
 STRATEGY_VERSION = 1
 MAX_MEMORY_ELEMENT = 2**31 - 1  # every element must fit the messages
@@ -47,33 +48,46 @@ def save_patrol(patrol: Strategy | Fleet, path: str | Path) -> None:
 def patrol_from_document(document: object, site: Site | None = None) -> Strategy | Fleet:
     fields = Fields(document)
     fields.check_version(STRATEGY_VERSION)
-    fields.allow_only(("version", "moves", "robots"))
+    fields.allow_only(("version", "moves", "timetable", "robots"))
     if "robots" not in fields.mapping:
-        return _read_strategy(fields.required("moves", as_list), site)
-    if "moves" in fields.mapping:
-        raise InputError("give either 'moves' or 'robots', not both")
+        return _read_strategy(fields.required("moves", as_list), _read_timetable(fields), site)
+    for key in fields.mapping.keys() & {"moves", "timetable"}:
+        raise InputError(f"give either {key!r} or 'robots', not both")
     fleet = {}
     for key, entry in fields.required("robots", as_mapping).items():
         name = as_name(key, "a robot's name")
         if not name or name in fleet:
             raise InputError(f"robot name {name!r} is empty or given twice")
         robot = Fields(entry, f"robot {name!r}")
-        robot.allow_only(("moves",))
-        moves = robot.required("moves", as_list)
+        robot.allow_only(("moves", "timetable"))
+        moves, timetable = robot.required("moves", as_list), _read_timetable(robot)
         with errors_in(robot.place):
-            fleet[name] = _read_strategy(moves, site)
+            fleet[name] = _read_strategy(moves, timetable, site)
     return fleet
 
 
 def patrol_to_document(patrol: Strategy | Fleet) -> dict[str, object]:
     """Plain data that JSON and YAML can both hold."""
     if isinstance(patrol, Strategy):
-        return {"version": STRATEGY_VERSION, "moves": _move_entries(patrol)}
-    robots = {name: {"moves": _move_entries(strategy)} for name, strategy in patrol.items()}
+        return {"version": STRATEGY_VERSION, **_members(patrol)}
+    robots = {name: _members(strategy) for name, strategy in patrol.items()}
     return {"version": STRATEGY_VERSION, "robots": robots}
 
 
-def _read_strategy(entries: Sequence[object], site: Site | None) -> Strategy:
+def _read_timetable(robot: Fields) -> Timetable | None:
+    if robot.optional("timetable", as_mapping, None) is None:
+        return None
+    fields = robot.part("timetable")
+    fields.allow_only(("from", "at", "lap", "slack"))
+    start, at = fields.required("from", _as_state), fields.required("at", as_number)
+    lap, slack = fields.optional("lap", as_number, None), fields.optional("slack", as_number, 0.0)
+    with errors_in(robot.place) if robot.place else nullcontext():
+        return Timetable(start, at, lap, slack)
+
+
+def _read_strategy(
+    entries: Sequence[object], timetable: Timetable | None, site: Site | None
+) -> Strategy:
     require_at_most(len(entries), limits.MAX_MOVES, "moves")
     rows: dict[State, dict[State, float]] = {}
     for number, entry in enumerate(entries, start=1):
@@ -86,7 +100,7 @@ def _read_strategy(entries: Sequence[object], site: Site | None) -> Strategy:
         row[destination] = fields.required("p", as_number)
         if site is not None and row[destination] > 0:  # before the sums, which a typo upsets
             check_move_fits(site, origin, destination)
-    strategy = Strategy(rows)
+    strategy = Strategy(rows, timetable)
     if not strategy.closed_classes:
         stuck = next(state for state in strategy.states if state not in rows)
         raise InputError(f"state {stuck} is a dead end: moves lead to it and none leaves it")
@@ -104,6 +118,16 @@ def _as_state(value: object, what: str) -> State:
     return State(as_name(name, f"{what}: the waypoint"), memory)
 
 
+def _members(strategy: Strategy) -> dict[str, object]:
+    members: dict[str, object] = {"moves": _move_entries(strategy)}
+    if table := strategy.timetable:
+        extras = {
+            key: value for key, value in (("lap", table.lap), ("slack", table.slack)) if value
+        }
+        members["timetable"] = {"from": list(table.start), "at": table.at, **extras}
+    return members
+
+
 def _move_entries(strategy: Strategy) -> list[dict[str, object]]:
     return [
         {
@@ -117,7 +141,8 @@ def _move_entries(strategy: Strategy) -> list[dict[str, object]]:
 
 def _moves_text(strategy: Strategy, indent: str) -> str:
     lines = ",\n".join(f"{indent}  {_json(entry)}" for entry in _move_entries(strategy))
-    return f'"moves": [\n{lines}\n{indent}]'
+    timetable = strategy.timetable and f', "timetable": {_json(_members(strategy)["timetable"])}'
+    return f'"moves": [\n{lines}\n{indent}]{timetable or ""}'
 
 
 _json = json.JSONEncoder(ensure_ascii=False).encode

@@ -5,7 +5,7 @@ import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
-from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.errors import InputError, require_non_negative
 from patrol_adapt.model.site import Edge, EdgeKey, Site
 
 
@@ -37,6 +37,24 @@ class EdgeChange:
 class CostChange:
     target: str
     cost: float
+
+
+@dataclass(frozen=True)
+class PendingUpdate:
+    """An update that is known before it takes effect."""
+
+    name: str  # by which it can be withdrawn
+    at: float  # s of ROS time
+    edges: tuple[EdgeChange, ...] = ()
+    costs: tuple[CostChange, ...] = ()
+    source: str = ""  # who says so, for people
+
+    def __post_init__(self) -> None:
+        require_non_negative(self.at, "at")
+
+    def applied_to(self, site: Site) -> Site:
+        """The site from `at` on, or InputError if a change does not fit."""
+        return apply_cost_changes(apply_edge_changes(site, self.edges), self.costs)
 
 
 def apply_edge_changes(site: Site, changes: Iterable[EdgeChange]) -> Site:

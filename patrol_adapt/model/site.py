@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,6 +10,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from patrol_adapt.model import limits, ticks
+from patrol_adapt.model.delays import Delays, Outcome, outcomes, require_delays
 from patrol_adapt.model.errors import (
     InputError,
     require_chance,
@@ -23,9 +25,16 @@ EdgeKey = tuple[str, str]  # origin, destination
 DEFAULT_FRAME = "map"
 DEFAULT_SPEED = 0.5  # m/s
 
+_SERVICE_NAME = re.compile(r"(?!.*__)[A-Za-z_]\w*(/[A-Za-z_]\w*)*", re.ASCII)
+
 
 def path_length(points: Sequence[Point]) -> float:
     return sum(math.dist(start, end) for start, end in pairwise(points))
+
+
+def turns_back(key: EdgeKey, came_from: str | None) -> bool:
+    """Whether the edge leads back to the waypoint before. Waiting in between changes nothing."""
+    return key[1] == came_from != key[0]
 
 
 @dataclass(frozen=True)
@@ -41,6 +50,8 @@ class Waypoint:
     dwell: float = 0.0  # s the robot stays before it leaves
     source_id: str = ""  # its id in the file it was imported from
     yaw: float | None = None  # rad from the x axis, anticlockwise: the way to face here
+    charger: bool = False
+    task: str = ""  # a service that the robot calls here; a visit counts only if it succeeds
 
     def __post_init__(self) -> None:
         if not self.name:
@@ -52,6 +63,11 @@ class Waypoint:
         require_non_negative(self.cost, f"{place}: cost")
         require_non_negative(self.dwell, f"{place}: dwell")
         require_chance(self.detection, f"{place}: detection")
+        if self.task and not _SERVICE_NAME.fullmatch(self.task):
+            raise InputError(
+                f"{place}: the task {self.task!r} is not the relative name of a ROS service, "
+                "such as take_photo"
+            )
         if self.attack_time is not None:
             require_positive(self.attack_time, f"{place}: attack_time")
         elif self.cost > 0:
@@ -76,9 +92,12 @@ class Edge:
     via: tuple[Point, ...] = ()  # corners between the two waypoints, in driving order
     closed: bool = False
     source_id: str = ""
+    delays: Delays | None = None  # None for the site's
 
     def __post_init__(self) -> None:
         require_positive(self.time, f"{self}: time")
+        if self.delays:
+            require_delays(self.delays, f"{self}: delays")
         for corner in self.via:
             for coordinate in corner:
                 require_finite(coordinate, f"{self}: a corner's coordinate")
@@ -102,10 +121,14 @@ class Site:
     frame: str = DEFAULT_FRAME
     speed: float = DEFAULT_SPEED  # m/s, for edges given without a time
     is_tick_chosen: bool = field(default=False, compare=False)  # its file gave no tick
+    delays: Delays = ()  # for edges without their own
+    turn_time: float = 0.0  # s more for a move back to the waypoint that the robot came from
 
     def __post_init__(self) -> None:
         require_positive(self.tick, "tick")
         require_positive(self.speed, "speed")
+        require_non_negative(self.turn_time, "turn_time")
+        require_delays(self.delays, "delays")
         if not self.targets:
             raise InputError("the site has no targets; give a waypoint a cost and an attack_time")
         self._check_size()
@@ -152,12 +175,34 @@ class Site:
 
     @cached_property
     def open_ticks(self) -> Mapping[EdgeKey, int]:
-        """Ticks from one arrival to the next, dwell included, for every open edge."""
+        """Ticks from one arrival to the next, dwell included, for every open edge, when on time."""
         return {
             edge.key: ticks.travel_ticks(self.seconds_between_arrivals(edge.key), self.tick)
             for edge in self.edges
             if not edge.closed
         }
+
+    @cached_property
+    def longest_ticks(self) -> Mapping[EdgeKey, int]:
+        """As `open_ticks`, with each edge at its longest delay, but without turning back."""
+        if self.has_fixed_times:
+            return self.open_ticks
+        return {key: self.outcomes(key)[-1].ticks for key in self.open_ticks}
+
+    @cached_property
+    def has_fixed_times(self) -> bool:
+        """Whether every drive along an edge takes the same time."""
+        return not (self.turn_time or any(map(self.delays_of, self.edges)))
+
+    def delays_of(self, edge: Edge) -> Delays:
+        """Its own, or else the site's."""
+        return self.delays if edge.delays is None else edge.delays
+
+    def outcomes(self, key: EdgeKey, came_from: str | None = None) -> tuple[Outcome, ...]:
+        """The ticks from one arrival to the next, quickest first, for an open or a closed edge."""
+        edge = self.edge_by_key[key]
+        rest = self.waypoint(edge.origin).dwell + self.turn_time * turns_back(key, came_from)
+        return outcomes(edge.time, self.delays_of(edge), rest, self.tick)
 
     @cached_property
     def exits(self) -> Mapping[str, Sequence[str]]:

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from patrol_adapt.model import graphs
-from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.errors import InputError, require_non_negative, require_positive
 from patrol_adapt.model.site import EdgeKey, Site
 
 ROW_SUM_TOLERANCE = 1e-6
@@ -36,16 +36,38 @@ Row = Mapping[State, float]  # the chance of each next state
 
 
 @dataclass(frozen=True)
+class Timetable:
+    """The robot is in `start` at `at` + n × `lap` seconds of the patrol's clock."""
+
+    start: State
+    at: float  # s
+    lap: float | None = None  # s; None for the sum of the loop's longest times
+    slack: float = 0.0  # s that the robot may be late; the figures allow for it
+
+    def __post_init__(self) -> None:
+        require_non_negative(self.at, "timetable: at")
+        require_non_negative(self.slack, "timetable: slack")
+        if self.lap is not None:
+            require_positive(self.lap, "timetable: lap")
+
+
+@dataclass(frozen=True)
 class Strategy:
     """A row of chances for each state. Moves of chance 0 are dropped and rows sum to exactly 1."""
 
     rows: Mapping[State, Row]
+    timetable: Timetable | None = None
 
     def __post_init__(self) -> None:
         if not self.rows:
             raise InputError("the strategy has no moves")
         checked = {state: _checked_row(state, self.rows) for state in self.rows}
         object.__setattr__(self, "rows", checked)
+        if self.timetable and not self.loop:
+            raise InputError(
+                f"timetable: the strategy's closed class must be one fixed loop through "
+                f"{self.timetable.start}"
+            )
 
     def __hash__(self) -> int:
         return hash(self.states)
@@ -76,6 +98,18 @@ class Strategy:
     def home(self) -> frozenset[State]:
         """The states of the closed classes."""
         return frozenset[State]().union(*self.closed_classes)
+
+    @cached_property
+    def loop(self) -> tuple[State, ...]:
+        """The closed class in driving order, from any timetable's start; empty unless fixed."""
+        if len(self.closed_classes) != 1 or any(len(self.rows[state]) > 1 for state in self.home):
+            return ()
+        states = [self.timetable.start if self.timetable else min(self.home)]
+        if states[0] not in self.home:
+            return ()
+        while len(states) < len(self.home):
+            states += self.rows[states[-1]]
+        return tuple(states)
 
     @property
     def patrolled(self) -> frozenset[str]:

@@ -3,13 +3,15 @@
 In a corridor, the memory element holds the direction and the element to arrive with.
 """
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
-from patrol_adapt.model.site import Edge, EdgeKey, Site
+from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Row, State
+from patrol_adapt.planning.corridor_times import corridor_edge
 
 Rows = Mapping[State, Row]
 
@@ -46,11 +48,12 @@ class Corridors:
         ]
         known = {waypoint.name for waypoint in waypoints}
         edges = [
-            Edge(*key, time=sum(site.open_ticks[step] for step in pairwise(path)))
+            corridor_edge(site, path)
             for key, path in self.paths.items()
             if all(step in site.open_ticks for step in pairwise(path)) and known.issuperset(key)
         ]
-        return Site(site.name, tuple(waypoints), tuple(edges))
+        turn = math.ceil(site.turn_time / site.tick)
+        return Site(site.name, tuple(waypoints), tuple(edges), turn_time=turn)
 
     def expand(self, rows: Rows) -> Rows:
         """From rows between junctions to rows between neighbouring waypoints."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from patrol_adapt.evaluation import _kernels
+from patrol_adapt.evaluation.drives import Arrivals
 from patrol_adapt.evaluation.moves import Mask, Moves, Reals
 from patrol_adapt.model import limits
 from patrol_adapt.model.errors import InputError
@@ -44,14 +45,20 @@ class Layout:
         self.states = [State(name, k) for name in site.index for k in range(memory[name])]
         self.number = {state: number for number, state in enumerate(self.states)}
         self.waypoints = [site.index[state.waypoint] for state in self.states]
-        unit = 1 if exact_ticks else math.gcd(*site.open_ticks.values())
+        unit = 1 if exact_ticks or not site.has_fixed_times else math.gcd(*site.open_ticks.values())
         moves = _every_move(site, memory, unit)
         self.moves = moves[allows(self.states, moves)] if allows else moves
         deadlines = {target: site.attack_ticks(target) // unit for target in site.targets}
         self._deadlines = sorted(deadlines.items(), key=lambda item: item[1])
         self.horizon = max(deadlines.values())
         self.targets = self._targets(1.0)
-        self.chain = self.moves.chain(len(self.states), self.horizon, self.waypoints)
+
+        # What the kernels sweep. With fixed times, that is the moves between the states.
+        self._arrivals = Arrivals([site], self.states)
+        self._places = np.take(self.waypoints, self._arrivals.states)
+        self._drives = None if site.has_fixed_times else self._arrivals.drives(site, self.moves)
+        self._swept = self._drives.moves if self._drives else self.moves
+        self.chain = self._swept.chain(len(self._places), self.horizon, self._places)
 
         # Each move's place in a matrix with a row per state, padded to the widest.
         origins = self.moves.origins
@@ -68,10 +75,18 @@ class Layout:
         is_lone_trial: bool = False,
     ) -> _kernels.Objective:
         """A lone trial's targets are shared among the threads, so its rounding depends on them."""
-        tables = _CELLS_AT_ONCE // (len(self.states) * (self.horizon + 1))  # one for each thread
+        tables = _CELLS_AT_ONCE // (len(self._places) * (self.horizon + 1))  # one for each thread
         threads = min(threads, tables)
         blocks = threads if is_lone_trial else 1
-        return _kernels.Objective(self.chain, self.targets, past, margins, "", threads, blocks)
+        margins = None if margins is None else margins[self._arrivals.states]
+        return self._by_move(
+            _kernels.Objective(self.chain, self.targets, past, margins, "", threads, blocks)
+        )
+
+    def _by_move(self, objective: _kernels.Objective) -> _kernels.Objective:
+        if self._drives:
+            objective.draw_from(len(self.moves), self._drives.sources, self._drives.shares)
+        return objective
 
     @property
     def coarsest_factor(self) -> float:
@@ -84,17 +99,17 @@ class Layout:
         The two ways along a corridor round in opposite directions, so a trip there and back errs
         little, and the attacks stretch with the bias that is left.
         """
-        places = np.array(self.waypoints)
-        offsets = np.where(places[self.moves.origins] < places[self.moves.destinations], 0.25, 0.75)
-        ticks = np.maximum(1, self.moves.ticks / factor + offsets).astype(np.intp)
-        # Each edge counts once, however many moves it has.
-        edges = places[self.moves.origins] * len(places) + places[self.moves.destinations]
-        _, firsts = np.unique(edges, return_index=True)
-        scale = ticks[firsts].sum() / self.moves.ticks[firsts].sum()
-        chain = replace(self.moves, ticks=ticks).chain(
-            len(self.states), int(self.horizon * scale), self.waypoints
-        )
-        return _kernels.Objective(chain, self._targets(scale), None, None, "", threads, 1)
+        places, moves = self._places, self._swept
+        offsets = np.where(places[moves.origins] < places[moves.destinations], 0.25, 0.75)
+        ticks = np.maximum(1, moves.ticks / factor + offsets).astype(np.intp)
+        # Each edge counts once for each of its times, however many moves it has.
+        edges = places[moves.origins] * len(places) + places[moves.destinations]
+        _, firsts = np.unique(edges * (moves.ticks.max() + 1) + moves.ticks, return_index=True)
+        shares = self._drives.shares[firsts] if self._drives else np.ones(len(firsts))
+        scale = ticks[firsts] @ shares / (moves.ticks[firsts] @ shares)
+        chain = replace(moves, ticks=ticks).chain(len(places), int(self.horizon * scale), places)
+        targets = self._targets(scale)
+        return self._by_move(_kernels.Objective(chain, targets, None, None, "", threads, 1))
 
     def _targets(self, scale: float) -> list[_kernels.Target]:
         index, highest = self.site.index, self.site.highest_cost or 1
@@ -103,11 +118,18 @@ class Layout:
             for t, ticks in self._deadlines
         ]
 
-    def past(self, old: Moves) -> _kernels.Past:
-        """The moves of a closed class, as what the robot did before a change."""
+    def past(self, old: Moves, old_site: Site | None = None) -> _kernels.Past:
+        """The moves of a closed class, as what the robot did before a change.
+
+        `old_site` gives their delays and turn time, if those differ from this layout's.
+        """
+        old_site = old_site or self.site
+        if self._drives or not old_site.has_fixed_times:
+            old = self._arrivals.drives(old_site, old).moves
+            old = old[np.isin(old.origins, old.destinations)]
         entries = np.union1d(old.origins, old.destinations)
-        old = old.renumbered(np.searchsorted(entries, np.arange(len(self.states))))
-        chain = old.chain(len(entries), self.horizon, np.take(self.waypoints, entries))
+        old = old.renumbered(np.searchsorted(entries, np.arange(len(self._places))))
+        chain = old.chain(len(entries), self.horizon, self._places[entries])
         openings = np.unique(np.stack([old.destinations, old.ticks]), axis=1)
         return _kernels.Past(chain, old.chances, openings[0], openings[1], entries)
 

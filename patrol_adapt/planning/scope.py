@@ -47,6 +47,8 @@ class _Network:
         self._ends = np.array([[site.index[name] for name in key] for key in self.keys], dtype=int)
         self._ends = self._ends.reshape(-1, 2)
         self._ticks = np.array([site.open_ticks[key] for key in self.keys], dtype=float)
+        # An attack begins on a drive that goes badly.
+        self._longest = np.array([site.longest_ticks[key] for key in self.keys], dtype=float)
 
     def loops_through(self, targets: Sequence[Waypoint], edges: Mask, timely: bool) -> Mask | None:
         """The edges on loops through all the targets; if `timely`, with each always in range."""
@@ -62,7 +64,7 @@ class _Network:
                 return None
             if timely:
                 ticks_to = csgraph.dijkstra(backwards, indices=places)
-                kept &= (self._ticks + ticks_to[:, destinations] <= deadlines).all(axis=0)
+                kept &= (self._longest + ticks_to[:, destinations] <= deadlines).all(axis=0)
             if (kept == edges).all():
                 return edges
             edges = kept

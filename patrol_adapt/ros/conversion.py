@@ -11,8 +11,15 @@ from nav_msgs.msg import MapMetaData, OccupancyGrid
 from patrol_msgs import msg
 from std_msgs.msg import Header
 
-from patrol_adapt.formats.facts import listed_facts
-from patrol_adapt.formats.messages import BRIDGE_ROLE, EDGE_ACTIONS, FIGURES, NANOSECONDS
+from patrol_adapt.formats.facts import listed_facts, site_details, timetable_facts
+from patrol_adapt.formats.messages import (
+    BRIDGE_ROLE,
+    EDGE_ACTIONS,
+    FIGURES,
+    NANOSECONDS,
+    PLAN_HAS_FACTS,
+    SITE_HAS_FACTS,
+)
 from patrol_adapt.model.changes import CostChange, EdgeChange
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Edge, Waypoint
@@ -72,12 +79,14 @@ def _move_fields(origin: State, destination: State) -> dict[str, str | int]:
 
 
 def site_message(revision: SiteRevision) -> msg.Site:
-    site = revision.site
+    site, cause = revision.site, revision.cause
+    while cause.endswith(SITE_HAS_FACTS):  # users' words end up in the cause
+        cause = cause.removesuffix(SITE_HAS_FACTS)
     return msg.Site(
         header=header_message(revision.stamp, site.frame),
         patrol_id=revision.patrol_id,
         revision=revision.revision,
-        cause=revision.cause,
+        cause=cause + SITE_HAS_FACTS * any(site_details(site)),
         name=site.name,
         tick=float(site.tick),
         speed=float(site.speed),
@@ -112,7 +121,7 @@ def _edge_message(edge: Edge) -> msg.Edge:
 
 def plan_message(plan: PlanRecord) -> msg.Plan:
     return msg.Plan(
-        header=header_message(plan.stamp),
+        header=header_message(plan.stamp, PLAN_HAS_FACTS * any(timetable_facts(plan.fleet))),
         patrol_id=plan.patrol_id,
         id=plan.plan_id,
         site_revision=plan.site_revision,
@@ -159,7 +168,7 @@ def report_message(report: RobotReport, frame: str = "") -> msg.RobotState:
     )
 
 
-def facts_message(record: SiteFacts | RobotFacts) -> msg.Facts:
+def facts_message(record: SiteFacts | PlanRecord | RobotFacts) -> msg.Facts:
     message = msg.Facts(
         header=header_message(record.stamp),
         patrol_id=record.patrol_id,
@@ -171,6 +180,8 @@ def facts_message(record: SiteFacts | RobotFacts) -> msg.Facts:
     )
     if isinstance(record, RobotFacts):
         message.robot, message.run_id = record.robot, record.run_id
+    elif isinstance(record, PlanRecord):
+        message.plan_id = record.plan_id
     return message
 
 

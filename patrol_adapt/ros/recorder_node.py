@@ -21,6 +21,7 @@ RECORDED = (
     topics.PLAN,
     topics.STATE,
     topics.SITE_FACTS,
+    topics.PLAN_FACTS,
     topics.STATE_FACTS,
     topics.HOLE,
     topics.MAP_UPDATES,

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from diagnostic_msgs.msg import DiagnosticArray
@@ -12,6 +13,10 @@ from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile
 from rclpy.subscription import Subscription
 from std_msgs.msg import Header
 from visualization_msgs.msg import MarkerArray
+
+from patrol_adapt.formats.pairing import Pairing, plan_pairing, site_pairing
+from patrol_adapt.ros.lifecycle import guarded
+from patrol_adapt.runtime.records import PlanRecord, SiteRevision
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # A subscriber that falls behind holds the publisher back instead of dropping the oldest message.
@@ -59,6 +64,7 @@ PLAN = Topic("patrol/plan", msg.Plan, LATCHED)
 # Bounded, so that a robot cut off from the network never waits for it.
 STATE = Topic("patrol/state", msg.RobotState, QoSProfile(depth=1000))
 SITE_FACTS = Topic("patrol/site_facts", msg.Facts, LATCHED, follows=SITE.name)
+PLAN_FACTS = Topic("patrol/plan_facts", msg.Facts, LATCHED, follows=PLAN.name)
 STATE_FACTS = Topic("patrol/state_facts", msg.Facts, LATCHED, follows=STATE.name)
 HOLE = Topic("patrol/hole", msg.HoleEstimate, LATCHED)
 MARKERS = Topic("patrol/markers", MarkerArray, LATCHED)
@@ -67,4 +73,52 @@ DIAGNOSTICS = Topic("/diagnostics", DiagnosticArray, QoSProfile(depth=50))
 
 UPDATE_MAP = "patrol/update_map"
 UPDATE_COSTS = "patrol/update_costs"
+SCHEDULE_UPDATE = "patrol/schedule_update"
 REPLAN = "patrol/replan"
+
+# Wraps a callback that may raise InputError, given what to call its message.
+Guard = Callable[[str, Callable[[Any], None]], Callable[[Any], None]]
+
+
+def subscribe_sites(
+    node: Node,
+    callback: Callable[[SiteRevision], object],
+    *,
+    newest_only: bool = False,
+    guard: Guard | None = None,
+) -> Pairing[SiteRevision]:
+    """The callback gets whole sites, with their delays and other details."""
+    pairing = site_pairing()
+    _subscribe_paired(node, (SITE, SITE_FACTS), pairing, callback, newest_only, guard, "a site")
+    return pairing
+
+
+def subscribe_plans(
+    node: Node,
+    callback: Callable[[PlanRecord], object],
+    *,
+    newest_only: bool = False,
+    guard: Guard | None = None,
+) -> Pairing[PlanRecord]:
+    """The callback gets whole plans, with their timetables."""
+    pairing = plan_pairing()
+    _subscribe_paired(node, (PLAN, PLAN_FACTS), pairing, callback, newest_only, guard, "a plan")
+    return pairing
+
+
+def _subscribe_paired(
+    node: Node,
+    both: tuple[Topic, Topic],
+    pairing: Pairing[Any],
+    callback: Callable[[Any], object],
+    newest_only: bool,
+    guard: Guard | None,
+    what: str,
+) -> None:
+    def receive(take: Callable[[Any], object], message: Any) -> None:
+        if record := take(message):
+            callback(record)
+
+    guard = guard or partial(guarded, node)
+    for topic, take in zip(both, (pairing.take, pairing.take_facts), strict=True):
+        topic.subscribe(node, guard(what, partial(receive, take)), newest_only=newest_only)

@@ -1,11 +1,13 @@
 """What the planner and the robots tell each other, free of ROS. Stamps are seconds of ROS time."""
 
 import enum
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from patrol_adapt.evaluation.reports import Attack
+from patrol_adapt.model.changes import PendingUpdate
 from patrol_adapt.model.errors import require_chance
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet, Move, State
@@ -108,15 +110,26 @@ class RobotReport:
         return Move(self.origin, self.destination) if self.origin and self.destination else None
 
 
+class ChargeOrder(NamedTuple):
+    """The planner has handed a robot's targets over, or will have by then."""
+
+    charger: str  # a waypoint, which is kept for this robot
+    leave_at: float  # stamp
+
+
 @dataclass(frozen=True, kw_only=True)
 class SiteFacts:
-    """What operators have closed and opened, which the site does not tell from obstacles."""
+    """What the planner knows beyond patrol_msgs/Site; patrol_msgs/Fact explains each kind."""
 
     patrol_id: str
     site_revision: int
     stamp: float = 0.0
     closed: frozenset[EdgeKey] = frozenset()
     opened: Mapping[EdgeKey, int] = field(default_factory=dict)  # the revision, by edge
+    pending: tuple[PendingUpdate, ...] = ()  # soonest first
+    charge_orders: Mapping[str, ChargeOrder] = field(default_factory=dict)  # by robot
+    # For writing its details. Readers find them in their SiteRevision.
+    site: Site | None = field(default=None, compare=False)
 
 
 class ClosedEntry(NamedTuple):
@@ -125,6 +138,27 @@ class ClosedEntry(NamedTuple):
     edge: EdgeKey
     number: int  # counts up within a run
     stamp: float
+
+
+class MissedVisit(NamedTuple):
+    """A robot arrived, but its task there failed."""
+
+    waypoint: str
+    reason: str
+    number: int  # counts up within a run
+    stamp: float  # of the arrival
+
+
+@dataclass(frozen=True, kw_only=True)
+class Battery:
+    """A robot's charge at the stamp of its facts. A time that is not yet measured is infinite."""
+
+    level: float  # 0..1
+    charger: str = ""  # the waypoint that it is on its way to or docked at; empty on patrol
+    is_charging: bool = False
+    time_left: float = math.inf  # s until it must leave for a charger by itself
+    run_time: float = math.inf  # s of patrol that a full charge gives
+    charge_time: float = math.inf  # s on the dock that such a charge takes
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +173,8 @@ class RobotFacts:
     visit_distance: float = DEFAULT_VISIT_DISTANCE  # m
     closures: Mapping[EdgeKey, int] = field(default_factory=dict)  # the revision it knew, by edge
     closed_entries: tuple[ClosedEntry, ...] = ()  # the latest
+    missed_visits: tuple[MissedVisit, ...] = ()  # the latest
+    battery: Battery | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -86,8 +86,17 @@ class _PlayedAttack:
             if self._attack.switched:
                 chooser = MoveChooser(self._after, orders, self._rng)
             has_changed = self._tell(chooser, orders)
+        came_from = None
         while move is not None:
-            now += chooser.site.open_ticks[move.origin.waypoint, move.destination.waypoint]
+            key = move.origin.waypoint, move.destination.waypoint
+            outcomes = chooser.site.outcomes(key, came_from)
+            if move is self._attack.move and self._attack.drive_time is not None:
+                now += round(self._attack.drive_time / chooser.site.tick)
+            elif len(outcomes) == 1:
+                now += outcomes[0].ticks
+            else:
+                now += self._rng.choices(outcomes, [each.chance for each in outcomes])[0].ticks
+            came_from = came_from if key[0] == key[1] else key[0]
             if now > self._deadline:
                 return
             if now > 0:

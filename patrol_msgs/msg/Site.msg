@@ -4,7 +4,9 @@ std_msgs/Header header
 # state file draws a new one.
 string patrol_id
 uint64 revision
-string cause  # what changed, for people
+# What changed, for people. If it ends in " (see site_facts)", the site is whole only with the
+# facts of this revision, such as its delays.
+string cause
 string name
 float64 tick  # s
 float64 speed  # m/s

@@ -15,6 +15,7 @@ from patrol_adapt.formats.bags.raw import Channel, RawMessage, Scan
 from patrol_adapt.formats.bags.storage import read_storage, storage_files
 from patrol_adapt.formats.facts import robot_facts_from_message
 from patrol_adapt.formats.messages import hole_from_message
+from patrol_adapt.formats.pairing import plan_pairing, site_pairing
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.runtime.records import (
     HoleRecord,
@@ -47,10 +48,7 @@ class Entry(NamedTuple):
 
 
 _READERS: dict[str, Callable[[messages.Message], Record | None]] = {
-    f"{PACKAGE}/Site": messages.site_from_message,
-    f"{PACKAGE}/Plan": messages.plan_from_message,
     f"{PACKAGE}/RobotState": messages.report_from_message,
-    f"{PACKAGE}/Facts": lambda facts: robot_facts_from_message(facts) if facts.robot else None,
     f"{PACKAGE}/HoleEstimate": hole_from_message,
     _HEARTBEAT_TYPE: lambda header: PlannerHeartbeat(messages.seconds_from_stamp(header.stamp)),
 }
@@ -67,6 +65,12 @@ class BagReader:
         self._is_chosen = namespace is not None
         self._files = storage_files(Path(path), self.warnings)
         self._scan = Scan(self._is_wanted)
+        self._sites, self._plans = site_pairing(), plan_pairing()
+        self._readers = _READERS | {
+            f"{PACKAGE}/Site": self._sites.take,
+            f"{PACKAGE}/Plan": self._plans.take,
+            f"{PACKAGE}/Facts": self._take_facts,
+        }
         self._namespaces: set[str] = set()
         self._unreadable: Counter[str] = Counter()
         self._first_faults: dict[str, str] = {}
@@ -95,13 +99,18 @@ class BagReader:
         for topic, count in self._unreadable.items():
             fault = self._first_faults[topic]
             self.warnings.append(f"{count} unreadable on {topic}, left out; the first: {fault}.")
+        for what, pairing in ("site", self._sites), ("plan", self._plans):
+            if pairing.is_waiting:
+                self.warnings.append(
+                    f"A {what} is left out, since its details on patrol/{what}_facts are missing."
+                )
         if is_empty:
             raise InputError(" ".join([self._what_is_missing(), *self.warnings]))
 
     def _is_wanted(self, channel: Channel) -> bool:
         if channel.message_type == _HEARTBEAT_TYPE and not channel.topic.endswith(_HEARTBEAT_TOPIC):
             return False
-        if channel.message_type not in _READERS:
+        if channel.message_type not in self._readers:
             return False
         self._namespaces.add(_namespace(channel))
         return not self._is_chosen or _namespace(channel) == self.namespace
@@ -116,11 +125,16 @@ class BagReader:
         topic, kind, definition = raw.channel
         data = decompress(raw.data, "zstd") if raw.data.startswith(ZSTD_MAGIC) else raw.data
         try:
-            return _READERS[kind](types_for(kind, definition).deserialize_cdr(data, kind))
+            return self._readers[kind](types_for(kind, definition).deserialize_cdr(data, kind))
         except (SerdeError, AttributeError, TypeError, ValueError) as error:
             self._unreadable[topic] += 1
             self._first_faults.setdefault(topic, str(error).rstrip("."))
             return None
+
+    def _take_facts(self, facts: messages.Message) -> Record | None:
+        if facts.robot:
+            return robot_facts_from_message(facts)
+        return self._plans.take_facts(facts) if facts.plan_id else self._sites.take_facts(facts)
 
     def _what_is_missing(self) -> str:
         if self._is_chosen and self._namespaces and self.namespace not in self._namespaces:

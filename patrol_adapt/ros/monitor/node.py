@@ -19,6 +19,7 @@ from patrol_adapt.runtime.monitor.estimates import Estimate, Question
 from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
 from patrol_adapt.runtime.parameters import parameter
+from patrol_adapt.runtime.records import SiteRevision
 
 _PERIOD = 0.05  # s on the wall clock
 
@@ -41,8 +42,8 @@ class MonitorNode:
         self._monitor = Monitor(parameters, time.monotonic(), self._publish, self._worker.submit)
         self._hole = topics.HOLE.publisher(node)
         self._markers = topics.MARKERS.publisher(node)
-        topics.SITE.subscribe(node, guarded(node, "a site", self._on_site))
-        topics.PLAN.subscribe(node, guarded(node, "a plan", self._on_plan))
+        topics.subscribe_sites(node, self._on_site)
+        topics.subscribe_plans(node, self._monitor.on_plan)
         topics.STATE_FACTS.subscribe(node, guarded(node, "a robot's facts", self._on_facts))
         topics.STATE.subscribe(node, guarded(node, "a robot's report", self._on_report))
         topics.PLANNER_HEARTBEAT.subscribe(node, self._on_planner_heartbeat)
@@ -54,12 +55,8 @@ class MonitorNode:
     def close(self) -> None:
         self._worker.shutdown(cancel_futures=True)
 
-    def _on_site(self, message: messages.Message) -> None:
-        revision = messages.site_from_message(message)
+    def _on_site(self, revision: SiteRevision) -> None:
         self._monitor.on_site(revision, now(self._node), time.monotonic())
-
-    def _on_plan(self, message: messages.Message) -> None:
-        self._monitor.on_plan(messages.plan_from_message(message))
 
     def _on_report(self, message: messages.Message) -> None:
         report = messages.report_from_message(message)

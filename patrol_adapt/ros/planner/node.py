@@ -47,6 +47,7 @@ class PlannerNode:
         self._warnings: dict[str, str] = {}
         self._site_publisher = topics.SITE.publisher(node)
         self._plan_publisher = topics.PLAN.publisher(node)
+        self._plan_facts = topics.PLAN_FACTS.publisher(node)
         facts = topics.SITE_FACTS.publisher(node)
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="planning")
         self._idle_worker = ThreadPoolExecutor(1, "idle_planning", initializer=_lower_priority)
@@ -164,6 +165,7 @@ class PlannerNode:
         self._log.info(f"Site {current.site.name!r}, revision {current.revision}: {current.cause}")
 
     def _publish_plan(self, plan: PlanRecord) -> None:
+        self._plan_facts.publish(conversion.facts_message(plan))
         self._plan_publisher.publish(conversion.plan_message(plan))
         self._log.info(
             f"{'Bridge plan' if plan.is_bridge else 'Plan'} {plan.plan_id} for revision "

@@ -148,6 +148,7 @@ class Planner:
                 stamp=self.outside.ros_time(),
                 closed=operator_closures(self._original, layers.declared),
                 opened=layers.opened,
+                site=current.site,
             )
             self.outside.publish_facts(facts)
         if not before or before[0] != current.revision:
