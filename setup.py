@@ -57,7 +57,7 @@ data_files = shared_files()
 # Pip puts scripts on the PATH, where a `monitor` or a `planner` has no business. Colcon puts them
 # all in lib/patrol_adapt, so there `patrol` needs a way back onto the PATH.
 if not BUILT_BY_PIP:
-    nodes = "planner", "executor", "monitor", "recorder", "sim_robot", "script_player"
+    nodes = "planner", "executor", "monitor", "recorder", "sim_robot", "script_player", "view"
     scripts += [f"{node} = {NAME}.ros.{node}_node:main" for node in nodes]
     data_files.append(("bin", ["resource/patrol"]))
 
@@ -76,6 +76,7 @@ setup(
             "evaluation/*.pyi",
             "formats/bags/msg/*.msg",
             "sim/gazebo/*.cpp",
+            "view/page/*",
         ]
     },
     include_package_data=False,
@@ -83,6 +84,7 @@ setup(
     ext_modules=[kernels()],
     # The lower bounds admit Ubuntu 22.04's packages, so that pip leaves Humble's NumPy alone.
     install_requires=[
+        "aiohttp>=3.8.1",
         "backports.zstd; python_version < '3.14'",
         "lz4",
         "matplotlib>=3.5.1",

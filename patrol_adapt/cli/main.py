@@ -28,9 +28,10 @@ COMMANDS = {
     "plot": "draw a site, a strategy or a switch",
     "world": "write a Gazebo world for a site",
     "analyze": "report on a recorded patrol",
+    "view": "watch and steer a running patrol in a browser, or replay a bag",
     "demo": "run the ROS 2 nodes through a few changes on a simulated site",
 }
-_NARRATED = ("demo",)  # these write their own progress
+_NARRATED = "demo", "view"  # these write their own progress
 
 
 def build_parser(chosen: str | None) -> argparse.ArgumentParser:

@@ -8,6 +8,7 @@ from patrol_adapt.runtime.records import (
     PlanRecord,
     RobotFacts,
     RobotReport,
+    SiteFacts,
     SiteRevision,
 )
 
@@ -16,6 +17,7 @@ ROUTES = {
     PlanRecord: (topics.PLAN, conversion.plan_message),
     RobotReport: (topics.STATE, conversion.report_message),
     RobotFacts: (topics.STATE_FACTS, conversion.facts_message),
+    SiteFacts: (topics.SITE_FACTS, conversion.facts_message),
     HoleRecord: (topics.HOLE, hole_message),
     PlannerHeartbeat: (
         topics.PLANNER_HEARTBEAT,

@@ -13,7 +13,7 @@ from patrol_adapt.formats.bags.compression import ZSTD_MAGIC, decompress
 from patrol_adapt.formats.bags.definitions import PACKAGE, types_for
 from patrol_adapt.formats.bags.raw import Channel, RawMessage, Scan
 from patrol_adapt.formats.bags.storage import read_storage, storage_files
-from patrol_adapt.formats.facts import robot_facts_from_message
+from patrol_adapt.formats.facts import robot_facts_from_message, site_facts_from_message
 from patrol_adapt.formats.messages import hole_from_message
 from patrol_adapt.formats.pairing import plan_pairing, site_pairing
 from patrol_adapt.model.errors import InputError
@@ -22,6 +22,7 @@ from patrol_adapt.runtime.records import (
     PlanRecord,
     RobotFacts,
     RobotReport,
+    SiteFacts,
     SiteRevision,
 )
 
@@ -61,6 +62,7 @@ class BagReader:
         """`namespace` chooses among several patrols."""
         self.warnings: list[str] = []
         self.share_read = 0.0
+        self.site_facts: SiteFacts | None = None  # the newest, as far as the bag is read
         self.namespace = None if namespace is None else "/" + namespace.strip("/")
         self._is_chosen = namespace is not None
         self._files = storage_files(Path(path), self.warnings)
@@ -134,7 +136,10 @@ class BagReader:
     def _take_facts(self, facts: messages.Message) -> Record | None:
         if facts.robot:
             return robot_facts_from_message(facts)
-        return self._plans.take_facts(facts) if facts.plan_id else self._sites.take_facts(facts)
+        if facts.plan_id:
+            return self._plans.take_facts(facts)
+        self.site_facts = site_facts_from_message(facts)
+        return self._sites.take_facts(facts)
 
     def _what_is_missing(self) -> str:
         if self._is_chosen and self._namespaces and self.namespace not in self._namespaces:

@@ -1,0 +1,1 @@
+"""Connects the operator's page to a running patrol."""

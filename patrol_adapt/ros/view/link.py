@@ -1,0 +1,115 @@
+"""Feeds the page from the patrol's topics, and serves it."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from nav_msgs.msg import OccupancyGrid
+from rclpy.node import Node
+
+from patrol_adapt.formats import facts, messages
+from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.ros import topics
+from patrol_adapt.ros.lifecycle import guarded, wall_timer
+from patrol_adapt.ros.view.steering import Steering
+from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.records import SiteRevision
+from patrol_adapt.view.access import Access
+from patrol_adapt.view.live import LivePatrol, Role, robot_named_in
+
+MAP_TOPIC = "map"
+
+_PERIOD = 0.125  # s on the wall clock between frames
+_OCCUPIED_FROM = 65  # per cent, as map_server has it
+# /diagnostics is shared by every patrol, so a node is known by what else it publishes.
+_ROLES = {Role.MONITOR: topics.HOLE, Role.PLANNER: topics.SITE, Role.EXECUTOR: topics.STATE}
+
+
+class ViewLink:
+    def __init__(
+        self,
+        node: Node,
+        access: Access,
+        grid: OccupancyMap | None = None,
+        *,
+        map_topic: str = MAP_TOPIC,
+        steer: bool = False,
+    ) -> None:
+        """Prints the address. The map is `grid`, or else what comes on `map_topic`."""
+        from patrol_adapt.view.live_routes import live_routes  # these load the server's library
+        from patrol_adapt.view.server import Server
+
+        self._node = node
+        self._worker = ThreadPoolExecutor(max_workers=1)
+        self._patrol = LivePatrol(time.monotonic(), self._worker.submit)
+        self._steering = Steering(node) if steer else None
+        self._grid: OccupancyGrid | None = None  # until the site's frame is known
+        self._subscribe()
+        if grid:
+            self._patrol.on_map(grid)
+        elif map_topic:
+            node.create_subscription(OccupancyGrid, map_topic, self._keep_grid, topics.LATCHED)
+        wall_timer(node, _PERIOD, self._step)
+        routes = live_routes(self._patrol, self._steering.ask if self._steering else None)
+        self._server = Server(access, routes)
+        access.announce()
+
+    def close(self) -> None:
+        self._server.close()
+        self._worker.shutdown(cancel_futures=True)
+
+    def _subscribe(self) -> None:
+        node, patrol, board = self._node, self._patrol, self._patrol.board
+        topics.subscribe_sites(node, self._on_site)
+        topics.subscribe_plans(node, patrol.on_plan)
+        for topic, take in (
+            (topics.STATE, lambda m: patrol.on_report(messages.report_from_message(m), _wall())),
+            (topics.HOLE, lambda m: patrol.on_estimate(messages.hole_from_message(m), _wall())),
+            (topics.SITE_FACTS, lambda m: board.on_facts(facts.site_facts_from_message(m))),
+            (topics.STATE_FACTS, lambda m: board.on_facts(facts.robot_facts_from_message(m))),
+            (topics.DIAGNOSTICS, self._on_diagnostics),
+        ):
+            topic.subscribe(node, guarded(node, f"a message on {topic.name}", take))
+
+    def _on_site(self, revision: SiteRevision) -> None:
+        self._patrol.on_site(revision, _wall())
+
+    def _on_diagnostics(self, message: messages.Message) -> None:
+        sender = message.status[0].hardware_id if message.status else ""
+        if (role := self._role_of(sender)) is None:
+            return
+        healths = [_health(sender, status) for status in message.status]
+        stamp = messages.seconds_from_stamp(message.header.stamp)
+        self._patrol.on_statuses(sender, role, healths, stamp, _wall())
+        if self._steering and role is Role.EXECUTOR:
+            self._steering.meet(robot_named_in(healths), sender.rpartition("/")[0])
+
+    def _role_of(self, name: str) -> Role | None:
+        for role, topic in _ROLES.items():
+            for each in self._node.get_publishers_info_by_topic(topic.full_name(self._node)):
+                if f"{each.node_namespace.rstrip('/')}/{each.node_name}" == name:
+                    return role
+        return None
+
+    def _keep_grid(self, message: OccupancyGrid) -> None:
+        self._grid = message
+
+    def _show_grid(self, frame: str) -> None:
+        message, self._grid = self._grid, None
+        self._patrol.on_map(messages.occupancy_from_message(message, frame, _OCCUPIED_FROM))
+
+    def _step(self) -> None:
+        if self._grid is not None and (situation := self._patrol.situation):
+            guarded(self._node, "a map", self._show_grid)(situation.revision.site.frame)
+        if self._steering:
+            self._steering.step(_wall())
+        self._patrol.step(_wall())
+
+
+def _wall() -> float:
+    return time.monotonic()
+
+
+def _health(sender: str, status: messages.Message) -> Health:
+    level = Level(min(ord(status.level), Level.STALE))
+    values = {each.key: each.value for each in status.values}
+    return Health(status.name.removeprefix(f"{sender}: "), level, status.message, values)

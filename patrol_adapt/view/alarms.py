@@ -1,0 +1,46 @@
+"""The nodes' diagnostics as a list that an operator can read."""
+
+from collections.abc import Iterable, Mapping
+
+from patrol_adapt.runtime.health import Health, Level
+
+_LONGEST_TEXT = 240  # letters
+_TITLES = {
+    "risk": "The figures rest on a doubt",
+    "targets": "Targets are waiting for a visit",
+    "closures": "A closure has not reached every robot",
+    "closed corridors": "A robot drove into a closed corridor",
+    "planner": "The planner",
+    "planning": "The plan",
+    "site": "The planner's state file",
+    "robots": "The planner is short of robots",
+    "travel times": "Robots are slower than planned",
+}
+
+
+def alarm_list(statuses: Mapping[str, Iterable[Health]]) -> list[dict[str, object]]:
+    """Errors first. `statuses` are by robot, with those of the other nodes under no name."""
+    found = {
+        (min(health.level, Level.ERROR), *_words(robot, health)): None
+        for robot, healths in statuses.items()
+        for health in healths
+        if health.level is not Level.OK
+    }
+    return [
+        {"level": level.name.lower(), "title": title, "text": text}
+        for level, title, text in sorted(found, key=lambda alarm: -alarm[0])
+    ]
+
+
+def _words(robot: str, health: Health) -> tuple[str, str]:
+    """A status that has no title here shows under its own name, so none is ever hidden."""
+    text = health.message
+    if robot:
+        title = f"Robot {robot}" + ("" if health.name == "patrol" else f": {health.name}")
+    elif health.name == "risk" and not health.values:
+        title = "No figures yet"
+    else:
+        title = _TITLES.get(health.name, health.name[:1].upper() + health.name[1:])
+    if health.name == "risk" and text.endswith(")"):  # the figures before that are on the page
+        text = text.partition(" (")[2][:-1]
+    return title, text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"

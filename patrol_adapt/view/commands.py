@@ -1,0 +1,75 @@
+"""What an operator can ask for on the page, read from the page's JSON."""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from patrol_adapt.formats.fields import Fields, as_list, as_number, as_text
+from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
+from patrol_adapt.model.errors import InputError, require_non_negative
+
+SOURCE = "the operator's page"
+
+_END_OF_TIME = 2**31 - 1  # s; the last that a ROS stamp can hold
+
+
+@dataclass(frozen=True)
+class Update:
+    """A change to the site."""
+
+    edges: tuple[EdgeChange, ...] = ()
+    costs: tuple[CostChange, ...] = ()
+    at: float | None = None  # s of ROS time; None is now
+    source: str = SOURCE
+
+
+@dataclass(frozen=True)
+class Withdrawal:
+    """Calls a coming change off."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Pause:
+    robot: str
+    paused: bool  # or else it resumes
+
+
+Command = Update | Withdrawal | Pause
+
+
+class Answer(NamedTuple):
+    """What the planner or the robot said."""
+
+    accepted: bool | None  # None when no answer came, so that it may or may not have been done
+    reason: str = ""
+
+
+Steer = Callable[[Command], Future[Answer]]  # called on the server's thread
+
+
+def read_command(document: object) -> Command:
+    """Whether it fits the site is for the planner to say."""
+    fields = Fields(document)
+    action = fields.required("action", as_text)
+    if action in ("pause", "resume"):
+        return Pause(fields.required("robot", as_text), action == "pause")
+    if action == "withdraw":
+        return Withdrawal(fields.required("name", as_text))
+    at = fields.optional("at", as_number, None)
+    require_non_negative(at or 0.0, "at")
+    if at is not None and at >= _END_OF_TIME:
+        raise InputError("that time is too far ahead")
+    note = fields.optional("note", as_text, "").strip()
+    source = f"{SOURCE}: {note}" if note else SOURCE
+    if action == "cost":
+        change = CostChange(fields.required("target", as_text), fields.required("cost", as_number))
+        return Update(costs=(change,), at=at, source=source)
+    if action not in ("close", "open"):
+        raise InputError(f"unknown action {action!r}")
+    ends = [as_text(end, "ends") for end in fields.required("ends", as_list)]
+    if len(ends) != 2:
+        raise InputError("ends must name two waypoints")
+    return Update(edges=(EdgeChange(EdgeAction(action), ends[0], ends[1]),), at=at, source=source)

@@ -1,0 +1,107 @@
+"""The requests of a page that shows a running patrol."""
+
+import asyncio
+from contextlib import suppress
+
+from aiohttp import web
+
+from patrol_adapt.formats.fields import Fields, as_text
+from patrol_adapt.formats.json_text import parse_json
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.view import parts
+from patrol_adapt.view.board import Situation
+from patrol_adapt.view.commands import Command, Steer, read_command
+from patrol_adapt.view.live import LivePatrol
+from patrol_adapt.view.preview import Proposal, propose, with_present_plan
+from patrol_adapt.view.server import fixed
+from patrol_adapt.view.trial import run_trial
+
+_POLL = 0.05  # s between looks for a new frame
+_LONGEST_WRITE = 10.0  # s after which a browser that does not read is dropped
+
+
+def live_routes(patrol: LivePatrol, steer: Steer | None) -> list[web.RouteDef]:
+    """Without `steer`, the routes that preview or change the patrol do not exist."""
+    routes = _Routes(patrol, steer)
+    setup = parts.encoded({"canSteer": steer is not None}).encode()
+    reading = [
+        fixed("/setup", setup),
+        web.get("/events", routes.events),
+        web.get("/map.png", routes.map),
+    ]
+    steering = [
+        web.post("/preview", routes.preview),
+        web.post("/trial", routes.trial),
+        web.post("/steer", routes.steer),
+    ]
+    return reading if steer is None else reading + steering
+
+
+class _Routes:
+    """These run on the server's thread, and only read what the patrol's thread has finished."""
+
+    def __init__(self, patrol: LivePatrol, steer: Steer | None) -> None:
+        self._patrol, self._steer = patrol, steer
+        self._previewing = asyncio.Lock()
+        self._trial: asyncio.Task[parts.Part] | None = None
+
+    async def events(self, request: web.Request) -> web.StreamResponse:
+        """Sends what differs from the last frame sent, so a slow browser skips frames."""
+        headers = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}
+        response, sent = web.StreamResponse(headers=headers), dict[str, str]()
+        await response.prepare(request)
+        with suppress(ConnectionError, asyncio.TimeoutError):
+            while request.transport:
+                if news := parts.changed(sent, self._patrol.frame):
+                    sent |= news
+                    event = f"data:{parts.joined(news)}\n\n".encode()
+                    await asyncio.wait_for(response.write(event), _LONGEST_WRITE)
+                await asyncio.sleep(_POLL)
+        if request.transport:
+            request.transport.abort()
+        return response
+
+    async def map(self, _: web.Request) -> web.Response:
+        if (picture := self._patrol.picture) is None:
+            raise web.HTTPNotFound
+        return web.Response(body=picture.png, content_type="image/png")
+
+    async def preview(self, request: web.Request) -> web.Response:
+        proposal = await self._proposal(request)
+        async with self._previewing:
+            return web.json_response(await asyncio.to_thread(with_present_plan, proposal))
+
+    async def trial(self, request: web.Request) -> web.Response:
+        """One runs at a time, and a newer one takes its place."""
+        proposal = await self._proposal(request)
+        if self._trial:
+            self._trial.cancel()
+        trial = self._trial = asyncio.create_task(run_trial(proposal))
+        try:
+            return web.json_response(await trial)
+        except asyncio.CancelledError:
+            if trial is self._trial:
+                raise
+            raise InputError("a newer preview took its place") from None
+
+    async def steer(self, request: web.Request) -> web.Response:
+        _, command = await self._read(request)
+        assert self._steer is not None
+        # Shielded, since the command is on its way whether or not the browser waits.
+        answer = await asyncio.shield(asyncio.wrap_future(self._steer(command)))
+        return web.json_response(answer._asdict())
+
+    async def _proposal(self, request: web.Request) -> Proposal:
+        situation, command = await self._read(request)
+        async with self._previewing:
+            return await asyncio.to_thread(propose, situation, command)
+
+    async def _read(self, request: web.Request) -> tuple[Situation, Command]:
+        """A command names the site that the operator was looking at."""
+        document = parse_json((await request.read()).decode(errors="replace"))
+        command, situation = read_command(document), self._patrol.situation
+        if situation is None:
+            raise InputError("no site has been heard yet")
+        if Fields(document).required("site", as_text) != parts.version_of(situation.revision):
+            raise InputError("the site has changed meanwhile; look at the new preview first")
+        return situation, command

@@ -1,0 +1,94 @@
+// Joins the parts of the page. `patrol` holds the newest of each part that the server has sent.
+
+import { createChart } from "./chart.js";
+import { $, setText } from "./dom.js";
+import { liveFeed, replayFeed, request } from "./feed.js";
+import { createMap } from "./map.js";
+import { showPanels } from "./panels.js";
+import { createSteering } from "./steer.js";
+import { clockTime, count, duration } from "./words.js";
+
+const CHECK = 250; // ms between checks that the data still comes
+
+const patrol = { ...(await request("setup")), targetList: [] };
+const steering = patrol.canSteer ? createSteering(patrol) : null;
+const map = createMap(patrol, steering);
+const feed = patrol.span ? replayFeed(take, patrol.span, patrol.history[0]?.[0]) : liveFeed(take);
+const chart = createChart(patrol, feed.seek);
+let isDue = false;
+
+function take(parts) {
+  Object.assign(patrol, parts);
+  showState();
+  if (!isDue) requestAnimationFrame(draw);
+  isDue = true;
+}
+
+function draw() {
+  isDue = false;
+  if (!patrol.site) return;
+  patrol.targetList = targetList();
+  setText($("site-name"), patrol.site.name);
+  setText($("time"), clockTime(patrol.now));
+  $("time").dataset.stamp = patrol.now;
+  map.show();
+  chart.show();
+  showPanels(patrol, steering);
+  steering?.follow();
+}
+
+// Each target with its figures. The worst attack's target has the monitor's figure for it.
+function targetList() {
+  const { site, risk, targets, visits, now } = patrol;
+  const exposures = new Map(risk ? targets?.exposures : []);
+  const lost = new Map(risk ? targets?.lost : []);
+  if (risk?.isCurrent) exposures.set(risk.target, Math.max(risk.peak, exposures.get(risk.target) ?? 0));
+  return site.waypoints.filter((each) => each.attackTime).map((target, number) => {
+    const wait = visits[number] ? Math.max(0, now - visits[number][0]) : undefined;
+    return {
+      ...target,
+      exposure: exposures.get(target.name),
+      lost: lost.get(target.name),
+      wait,
+      isOverdue: target.cost > 0 && wait > target.attackTime,
+      waitText: wait === undefined ? "?" : (visits[number][1] ? "" : "≥ ") + duration(wait),
+    };
+  });
+}
+
+// The kind of state, its title and its explanation. It is green only on fresh word that all is well.
+function state() {
+  const { monitor, site, risk, alarms = [], span } = patrol;
+  if (patrol.silence) {
+    return ["stale", `No data for ${duration(patrol.silence)}.`, "The view's server is out of reach, so nothing below is current."];
+  }
+  if (monitor && !monitor.alive && (site || monitor.silence !== null)) {
+    const title = monitor.silence === null ? "No monitor is heard." : `The monitor has been silent for ${duration(monitor.silence)}.`;
+    return ["stale", title, "The risk is unknown, and alarms may be missing."];
+  }
+  if (!site) return ["waiting", "Waiting for the patrol.", span ? "" : "No site has been heard in this namespace."];
+  if (alarms.length) {
+    const [{ level, title }] = alarms;
+    return [level, title, alarms.length > 1 ? `and ${count(alarms.length - 1, "more alarm")}` : ""];
+  }
+  if (!risk?.isCurrent) return ["waiting", "Working out the risk", ""];
+  return risk.protection > 0 ? ["ok", "No alarms", ""] : ["warn", `An attack on ${risk.target} may go unseen`, ""];
+}
+
+function showState() {
+  const silence = feed.silence();
+  const isNews = !silence !== !patrol.silence;
+  patrol.silence = silence;
+  const [kind, title, text] = state();
+  if (document.body.dataset.state !== kind) document.body.dataset.state = kind;
+  document.body.classList.toggle("cut-off", silence > 0);
+  setText($("state-title"), title);
+  setText($("state-text"), text);
+  setText($("mode"), patrol.span ? "Recording" : silence ? "Last heard" : steering ? "Live" : "Live, watching only");
+  // A hidden tab's timers may stop, so its title never says that all is well.
+  document.title = `${kind === "stale" || kind === "error" ? "✕ " : ""}${patrol.site?.name ?? "Patrol"}`;
+  if (isNews) draw();
+}
+
+setInterval(showState, CHECK);
+new ResizeObserver(() => draw()).observe($("map"));
