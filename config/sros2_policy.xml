@@ -10,6 +10,7 @@
             <topic>patrol/site</topic>
             <topic>patrol/site_facts</topic>
             <topic>patrol/plan</topic>
+            <topic>patrol/plan_facts</topic>
             <topic>patrol/planner_heartbeat</topic>
             <topic>/diagnostics</topic>
             <topic>/parameter_events</topic>
@@ -27,6 +28,7 @@
           <services reply="ALLOW">
             <service>patrol/update_map</service>
             <service>patrol/update_costs</service>
+            <service>patrol/schedule_update</service>
             <service>patrol/replan</service>
             <service>~/*</service>
           </services>
@@ -51,6 +53,7 @@
             <topic>patrol/site</topic>
             <topic>patrol/site_facts</topic>
             <topic>patrol/plan</topic>
+            <topic>patrol/plan_facts</topic>
             <topic>patrol/map_updates</topic>
             <topic>odom</topic>
             <topic>scan</topic>
@@ -89,6 +92,7 @@
             <topic>/patrol/site</topic>
             <topic>/patrol/site_facts</topic>
             <topic>/patrol/plan</topic>
+            <topic>/patrol/plan_facts</topic>
             <topic>/patrol/map_updates</topic>
             <topic>odom</topic>
             <topic>scan</topic>
@@ -123,7 +127,9 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>patrol/site</topic>
+            <topic>patrol/site_facts</topic>
             <topic>patrol/plan</topic>
+            <topic>patrol/plan_facts</topic>
             <topic>patrol/state</topic>
             <topic>patrol/state_facts</topic>
             <topic>patrol/planner_heartbeat</topic>
@@ -148,6 +154,7 @@
             <topic>patrol/site</topic>
             <topic>patrol/site_facts</topic>
             <topic>patrol/plan</topic>
+            <topic>patrol/plan_facts</topic>
             <topic>patrol/state</topic>
             <topic>patrol/state_facts</topic>
             <topic>patrol/hole</topic>
@@ -155,6 +162,32 @@
             <topic>patrol/map_updates</topic>
             <topic>patrol/cost_updates</topic>
             <topic>/clock</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <!-- The operator's page without steering. Its map_topic must be listed here. -->
+    <enclave path="/patrol/view">
+      <profiles>
+        <profile ns="/" node="patrol_view">
+          <topics publish="ALLOW">
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>patrol/site</topic>
+            <topic>patrol/site_facts</topic>
+            <topic>patrol/plan</topic>
+            <topic>patrol/plan_facts</topic>
+            <topic>patrol/state</topic>
+            <topic>patrol/state_facts</topic>
+            <topic>patrol/hole</topic>
+            <topic>map</topic>
+            <topic>/diagnostics</topic>
           </topics>
           <services reply="ALLOW">
             <service>~/*</service>
@@ -177,6 +210,7 @@
             <topic>patrol/site</topic>
             <topic>patrol/site_facts</topic>
             <topic>patrol/plan</topic>
+            <topic>patrol/plan_facts</topic>
             <topic>patrol/state</topic>
             <topic>patrol/state_facts</topic>
             <topic>patrol/hole</topic>
@@ -191,11 +225,21 @@
           <services request="ALLOW">
             <service>patrol/update_map</service>
             <service>patrol/update_costs</service>
+            <service>patrol/schedule_update</service>
             <service>patrol/replan</service>
             <service>patrol/pause</service>
             <service>patrol/resume</service>
             <service>*/patrol/pause</service>
             <service>*/patrol/resume</service>
+          </services>
+        </profile>
+        <!-- The page with steering, which also has all the rights above. -->
+        <profile ns="/" node="patrol_view">
+          <topics subscribe="ALLOW">
+            <topic>map</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
           </services>
         </profile>
       </profiles>

@@ -13,7 +13,7 @@ from support.patrol import Patrol, start_executor
 
 POLICY = ElementTree.parse(Path(__file__).parents[2] / "config/sros2_policy.xml")
 ENCLAVES = {each.get("path"): each.find("*/profile") for each in POLICY.iter("enclave")}
-NODES = ["planner", "executor", "robot1", "monitor", "recorder"]
+NODES = ["planner", "executor", "robot1", "monitor", "recorder", "view"]
 ACTION_PARTS = {
     "subscribe": ("feedback", "status"),
     "request": ("send_goal", "cancel_goal", "get_result"),
@@ -59,6 +59,7 @@ def network(tmp_path_factory):
         start_executor(network, "robot1", driver="nav2")
         network.start("monitor", use_sim_time=True)
         network.start("recorder", use_sim_time=True)
+        network.start("view")
         yield network
 
 
@@ -79,11 +80,13 @@ def test_node_is_granted_all_it_uses_and_no_other_part_of_the_patrol(network, no
         ("publish", topics.SITE.name, "planner"),
         ("publish", topics.SITE_FACTS.name, "planner"),
         ("publish", topics.PLAN.name, "planner"),
+        ("publish", topics.PLAN_FACTS.name, "planner"),
         ("publish", topics.HOLE.name, "monitor"),
         ("publish", topics.MAP_UPDATES.name, "operator"),
         ("publish", topics.COST_UPDATES.name, "operator"),
         ("request", topics.UPDATE_MAP, "operator"),
         ("request", topics.UPDATE_COSTS, "operator"),
+        ("request", topics.SCHEDULE_UPDATE, "operator"),
         ("request", topics.REPLAN, "operator"),
         ("request", "robot1/patrol/pause", "operator"),
         ("publish", "robot1/cmd_vel", "robot1"),

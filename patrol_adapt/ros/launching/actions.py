@@ -57,7 +57,7 @@ def describe(
 def start(
     values: Values, specs: Iterable[NodeSpec], site: Site | None, launch_file: str
 ) -> list[Action]:
-    """The nodes, and the recorder and RViz where they are asked for."""
+    """The nodes, and the recorder, the page and RViz where they are asked for."""
     return list(map(_action, programs(values, Setup(nodes=list(specs), site=site), launch_file)))
 
 

@@ -28,6 +28,8 @@ ARGUMENTS = {
     "record": Argument("false", "Record the patrol's topics as an MCAP bag."),
     "record_dir": Argument("", "New folder for that bag. Empty names one by the date and time."),
     "rviz": Argument("false", "Show the patrol in RViz."),
+    "view": Argument("false", "Serve the operator's page, and print its address."),
+    "steer": Argument("", "Let that page change the patrol. Empty leaves it to the parameters."),
     "site": Argument(None, "Site file."),
     "strategy": Argument("", "Strategy file to start from. Empty plans one."),
     "state_file": Argument("", "Where the planner keeps its updates. Empty: under ROS_HOME."),
@@ -39,7 +41,7 @@ ARGUMENTS = {
     "executors": Argument("true", "Run the robots' executors on this computer."),
     "sim": Argument("false", "Drive the built-in simulator, on its time."),
     "speedup": Argument("", "Most simulated seconds a second. Empty leaves it to the parameters."),
-    "map": Argument("", "map_server YAML file to take the walls from."),
+    "map": Argument("", "map_server YAML file, for the page and for Gazebo's walls."),
     "gui": Argument("true", "Open Gazebo's window."),
     "lidar": Argument("false", "Give each robot a lidar, and the frames that Nav2 expects."),
     "bag": Argument(None, "Bag to play."),
@@ -55,6 +57,9 @@ _EVERYWHERE = (
     "record",
     "record_dir",
     "rviz",
+    "view",
+    "steer",
+    "map",
     "respawn",
 )
 _LOG_LEVELS = "debug", "info", "warn", "error", "fatal"
@@ -98,6 +103,10 @@ class Values:
 
     def text(self, name: str) -> str:
         return self._given[name]
+
+    def has(self, name: str) -> bool:
+        """Whether this launch file has the argument."""
+        return name in self._given
 
     def overrule(self, name: str, text: str) -> None:
         self._given[name] = text

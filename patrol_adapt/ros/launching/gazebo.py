@@ -61,4 +61,4 @@ def _gazebo(values: Values, files: GazeboFiles) -> list[Program]:
 
 
 _DEFAULTS = {"site": str(EXAMPLE_SITE), "robots": "1", "use_sim_time": "true", "driver": "cmd_vel"}
-GAZEBO = LaunchFile(arguments_of(*STATION_ARGUMENTS, "map", "gui", "lidar", **_DEFAULTS), _set_up)
+GAZEBO = LaunchFile(arguments_of(*STATION_ARGUMENTS, "gui", "lidar", **_DEFAULTS), _set_up)

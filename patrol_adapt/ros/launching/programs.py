@@ -7,12 +7,14 @@ from pathlib import Path
 import yaml
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 
+from patrol_adapt.formats.occupancy_map import load_occupancy_map
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
 from patrol_adapt.ros.launcher import launcher_environment
 from patrol_adapt.ros.launching import node_specs, parameter_files
 from patrol_adapt.ros.launching.arguments import Argument, Values
 from patrol_adapt.ros.launching.node_specs import NodeSpec
+from patrol_adapt.sim.example import map_for
 
 PACKAGE = "patrol_adapt"
 
@@ -68,18 +70,31 @@ class LaunchFile:
 
 
 def programs(values: Values, setup: Setup, launch_file: str) -> list[Program]:
-    """All that the setup names, and the recorder and RViz where they are asked for."""
+    """All that the setup names, and the recorder, the page and RViz where they are asked for."""
     specs: Iterable[NodeSpec] = setup.nodes
     if values.flag("record"):
         bag = values.path("record_dir")
         if bag and bag.exists():
             raise InputError(f"record_dir: {bag} exists; name a new folder")
         specs = [node_specs.recorder(bag), *specs]
+    if values.flag("view"):
+        specs = [*specs, _view(values)]
+    elif values.flag("steer"):
+        raise InputError("steer:=true needs view:=true")
     started = [*(_node(values, spec) for spec in specs), *setup.others]
     if values.flag("rviz"):
         view = Path(launch_file).absolute().parents[1] / "config" / "patrol.rviz"
         started.append(_rviz(values, view, setup.site))
     return started
+
+
+def _view(values: Values) -> NodeSpec:
+    """It takes the time from the stamps, which spares it a busy /clock."""
+    map_file = map_for(values.path("site") if values.has("site") else None, values.path("map"))
+    if map_file:
+        load_occupancy_map(map_file)
+    parameters = {"use_sim_time": False, "steer": values.optional_flag("steer"), "map": map_file}
+    return NodeSpec("view", parameters)
 
 
 def _node(values: Values, spec: NodeSpec) -> RosProgram:

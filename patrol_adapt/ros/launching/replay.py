@@ -13,7 +13,7 @@ from patrol_adapt.ros.launching.arguments import Values, arguments_of
 from patrol_adapt.ros.launching.programs import Command, LaunchFile, Setup, require_package
 from patrol_adapt.runtime.records import SiteRevision
 
-_FACTS = topics.SITE_FACTS, topics.STATE_FACTS
+_FACTS = topics.SITE_FACTS, topics.PLAN_FACTS, topics.STATE_FACTS
 # The name under which each is played. Updates are left out, since they are a planner's orders.
 _PLAYED = {
     topic.name: topic.name

@@ -24,6 +24,7 @@ TWO = {"site": EXAMPLE_SITE, "robots": "y,n"}  # names that ROS would take for t
         (PATROL, {"site": EXAMPLE_SITE}, {*STATION, "executor"}),
         (SIM, {}, {*STATION, "executor", "sim_robot"}),
         (SIM, {"record": "true"}, {*STATION, "executor", "sim_robot", "recorder"}),
+        (SIM, {"view": "true"}, {*STATION, "executor", "sim_robot", "view"}),
         (FLEET, TWO, STATION | EXECUTORS),
         (FLEET, TWO | {"sim": "true"}, {*STATION, *EXECUTORS, "sim_robot"}),
         (FLEET, TWO | {"sim": 1, "executors": 0}, {*STATION, "sim_robot"}),
@@ -137,6 +138,12 @@ def test_a_fleets_executor_has_its_own_namespace_and_the_patrols_topics(paramete
     assert parameters_of(nodes["sim_robot"], "sim_robot")["robots"] == ["y", "n"]
 
 
+def test_the_page_gets_the_map_and_steers_only_when_asked(parameters_of):
+    watching = parameters_of(started(SIM, view="true")["view"], "patrol_view")
+    assert (watching["map"], watching.get("steer")) == (str(EXAMPLE_MAP), None)
+    assert parameters_of(started(SIM, view="true", steer="true")["view"], "patrol_view")["steer"]
+
+
 def test_a_robots_own_launch_starts_the_same_executor_as_the_whole_fleets():
     alone = started(FLEET, robots="y", station="false", namespace="site")
     assert alone["executor_y"] == started(FLEET, **TWO, namespace="site")["executor_y"]
@@ -153,6 +160,8 @@ def test_a_robots_own_launch_starts_the_same_executor_as_the_whole_fleets():
         (SIM, {"params_file": "absent.yaml"}, "absent.yaml does not exist"),
         (SIM, {"params_file": EXAMPLE_MAP.with_suffix(".png")}, r"map\.png: "),
         (SIM, {"record": "true", "record_dir": "."}, "name a new folder"),
+        (SIM, {"steer": "true"}, "needs view:=true"),
+        (SIM, {"view": "true", "map": "absent.yaml"}, "absent.yaml"),
         (SIM, {"speedup": 0}, "speedup"),
         (SIM, {"log_level": "loud"}, "debug, info"),
         (FLEET, {"robots": "a,a", "site": EXAMPLE_SITE}, "listed 2 times"),
