@@ -1,5 +1,6 @@
 """The node that simulates differential-drive robots on one clock."""
 
+import random
 import sys
 import time
 from dataclasses import dataclass, replace
@@ -11,14 +12,16 @@ from rclpy.exceptions import InvalidTopicNameException
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 
-from patrol_adapt.formats.messages import NANOSECONDS
+from patrol_adapt.formats.messages import NANOSECONDS, report_from_message
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import Site
 from patrol_adapt.ros import base_topics, topics
 from patrol_adapt.ros.conversion import header_message, pose_message, stamp_message
-from patrol_adapt.ros.lifecycle import run_node, wall_timer
+from patrol_adapt.ros.lifecycle import guarded, run_node, wall_timer
 from patrol_adapt.ros.parameters import read_parameters
 from patrol_adapt.runtime.parameters import parameter
+from patrol_adapt.sim.delays import DelayDraws
 from patrol_adapt.sim.lockstep import Lockstep
 from patrol_adapt.sim.robot import STEP, place_robots
 
@@ -54,6 +57,10 @@ class SimRobotParameters:
     blocked_edges: tuple[str, ...] = parameter(
         (), "Edges with an obstacle on them, each as ORIGIN,DESTINATION."
     )
+    draw_delays: bool = parameter(True, "Make drives late by the `delays` of the site file.")
+    delay_seed: int = parameter(
+        -1, "Makes the delays repeatable. -1 gives new ones at each start.", at_least=-1
+    )
 
 
 class SimRobotNode:
@@ -71,6 +78,9 @@ class SimRobotNode:
         self._clock = node.create_publisher(Clock, "/clock", base_topics.SENDING)
         self._odometry = {name: self._connect(node, name, parameters) for name in self._robots}
         self._timer = wall_timer(node, STEP, self._on_timer)
+        self._delays: dict[str, DelayDraws] = {}
+        if parameters.draw_delays and any(map(site.delays_of, site.edges)):
+            self._draw_delays(node, site, parameters.delay_seed)
         if span := parameters.real_time_after_change:
             topics.SITE.subscribe(
                 node, lambda _: self._lockstep.keep_real_time(time.monotonic() + span)
@@ -92,6 +102,16 @@ class SimRobotNode:
             raise InputError(f"robot name {name!r} cannot be part of a topic name") from error
         odometry = base_topics.ODOMETRY
         return replace(odometry, name=_within(name, odometry.name)).publisher(node)
+
+    def _draw_delays(self, node: Node, site: Site, seed: int) -> None:
+        for name, robot in self._robots.items():
+            rng = random.Random(None if seed < 0 else f"{seed} {name}")
+            self._delays[name] = DelayDraws(site, robot, rng)
+        topics.STATE.subscribe(node, guarded(node, "a report", self._on_report))
+
+    def _on_report(self, message: Any) -> None:
+        if draws := self._delays.get(message.robot) or self._delays.get(""):
+            draws.hear(report_from_message(message))
 
     def _on_command(self, name: str, message: Any) -> None:
         self._robots[name].command(base_topics.velocity_from_message(message))

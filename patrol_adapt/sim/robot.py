@@ -23,6 +23,7 @@ class SimulatedRobot:
         self.pose = pose
         self.velocity = STANDSTILL
         self.obstacles = obstacles
+        self.pace = 1.0  # share of the commanded speed that it makes
         self._command = STANDSTILL
         self._steps_left = 0
 
@@ -31,7 +32,8 @@ class SimulatedRobot:
         self._steps_left = round(COMMAND_TIMEOUT / STEP)
 
     def step(self) -> None:
-        self.velocity = self._command if self._steps_left > 0 else STANDSTILL
+        forward, turn = self._command if self._steps_left > 0 else STANDSTILL
+        self.velocity = Velocity(forward * self.pace, turn)
         self._steps_left -= 1
         if self._collides(self._moved()):
             self.velocity = Velocity(0.0, self.velocity.turn)

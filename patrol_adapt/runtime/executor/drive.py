@@ -12,7 +12,7 @@ from patrol_adapt.runtime.executor.drivers.driver import (
     PlanningDriver,
     Progress,
 )
-from patrol_adapt.runtime.executor.drivers.motion import LEAST_MOVE, has_moved
+from patrol_adapt.runtime.executor.drivers.motion import CANNOT_MOVE, LEAST_MOVE, has_moved
 from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.geometry import bearing, distance_to_segment
 from patrol_adapt.runtime.records import Pose
@@ -33,11 +33,16 @@ class Drive:
         settings: ExecutorSettings,
         *,
         seconds: float = math.inf,
+        foreseen_delay: float = 0.0,
         stops: bool = True,
     ) -> None:
-        """`seconds` is the time allowed. Unless it `stops`, it may end with the robot moving."""
+        """It should take `seconds`, and may be held up for `foreseen_delay` seconds besides.
+
+        Unless it `stops`, it may end with the robot moving.
+        """
         self.path = path
         self.disturbed = False  # its duration says nothing about the edge
+        self.is_held_up = False  # the robot does not move, which the site foresees so far
         self.standing = True  # the driver is not known to be moving
         self.fault = ""  # of a driver that reports arrivals which did not happen
         self.obstacle = ""  # why the last try failed
@@ -46,6 +51,8 @@ class Drive:
         self._settings = settings
         self._stops = stops
         self._retries_left = settings.blocked_retries
+        self._foreseen_delay = foreseen_delay
+        self._held_up_at: float | None = None
         self._next = 1  # index of the point being driven to
         self._resume_at: float | None = None
         self._position: Point | None = driver.pose[:2] if driver.pose else None  # the last known
@@ -53,11 +60,14 @@ class Drive:
         self._last_motion: tuple[Pose, float] | None = None  # where to, and when
         self._plans = isinstance(driver, PlanningDriver)
         if isinstance(driver, PlanningDriver):
-            driver.expect(seconds)
+            driver.expect(seconds + foreseen_delay)
         self._aim()
 
     def advance(self, status: DriveStatus, now: float) -> Progress:
-        """ARRIVED only near the last point, and BLOCKED only with no retry left."""
+        """ARRIVED only near the last point, and BLOCKED only with no retry or time left."""
+        self.is_held_up = status.detail == CANNOT_MOVE and self._is_foreseen(now)
+        if self.is_held_up:
+            status = DriveStatus(Progress.DRIVING)
         pose = self._driver.pose
         if pose:
             self._note(pose, now)
@@ -68,7 +78,7 @@ class Drive:
         progress, self.obstacle = self._checked(status, pose) if pose else status
         self.standing = progress is Progress.NOT_READY or bool(self.fault)
         self.disturbed |= self.standing
-        self.standing |= self._has_stopped(now)
+        self.standing |= self.is_held_up or self._has_stopped(now)
         if progress is Progress.ARRIVED and not self._is_last:
             self._next += 1
             self._aim()
@@ -76,17 +86,16 @@ class Drive:
         if progress is Progress.NOT_READY and status.progress is Progress.ARRIVED:
             self.fault, self._start = self.obstacle, self._position
             self.halt(until=now + self._settings.retry_delay)
-        elif progress is Progress.BLOCKED and self._retries_left:
-            self._retries_left -= 1
-            self.halt(until=now + self._settings.retry_delay)
+        elif progress is Progress.BLOCKED and (self._is_foreseen(now) or self._retries_left):
+            self._retries_left = max(self._retries_left - 1, 0)
+            self._stop(until=now + self._settings.retry_delay)
             return Progress.DRIVING
         return progress
 
     def halt(self, until: float) -> None:
-        """Stop, and go on at the first `advance` from that time on."""
-        self._driver.stop()
-        self._resume_at = until
-        self.standing = self.disturbed = True
+        """Stop, and go on at the first `advance` from that time on. The edge is not to blame."""
+        self._stop(until)
+        self.disturbed = True
 
     def way_back(self) -> Sequence[Point]:
         """The path from the robot to where the drive began."""
@@ -109,6 +118,16 @@ class Drive:
     def _has_moved(self) -> bool:
         start, position = self._start, self._position
         return bool(start and position and math.dist(start, position) > LEAST_MOVE)
+
+    def _stop(self, until: float) -> None:
+        self._driver.stop()
+        self._resume_at, self.standing = until, True
+
+    def _is_foreseen(self, now: float) -> bool:
+        """Whether the site allows for all the time since the robot was first held up."""
+        if self._held_up_at is None:
+            self._held_up_at = now
+        return now - self._held_up_at < self._foreseen_delay
 
     def _has_stopped(self, now: float) -> bool:
         motion = self._last_motion

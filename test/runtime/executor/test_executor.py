@@ -164,13 +164,13 @@ def test_blocked_edge_is_retried_given_up_and_reported():
     assert not only(Event.ARRIVAL, bench.reports)
 
 
-def test_a_retry_that_works_is_a_visit_with_no_travel_time():
-    bench = on_the_way_to_b()
+def test_a_retry_that_works_is_a_visit_with_its_whole_travel_time():
+    bench = on_the_way_to_b(retry_delay=3)
     bench.driver.blocked = {PLACES["b"]}
     bench.step()
     bench.driver.blocked = set()
     (arrival,) = only(Event.ARRIVAL, bench.until(Event.ARRIVAL))
-    assert (arrival.travel_time, arrival.avoided) == (0, set())
+    assert (arrival.travel_time, arrival.avoided) == (2 + 3 + 1, set())
 
 
 @pytest.mark.parametrize("planner_answers", [True, False])

@@ -1,0 +1,233 @@
+"""Moves one robot onto the graph and along its edges, and copes with what goes wrong on the way."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
+
+from patrol_adapt.model.site import EdgeKey, Point, Site, path_length
+from patrol_adapt.model.strategy import State
+from patrol_adapt.runtime.drive_limits import longest_drive
+from patrol_adapt.runtime.executor.approaches import approaches, blind_approaches
+from patrol_adapt.runtime.executor.clock import Clock
+from patrol_adapt.runtime.executor.course_check import CourseCheck
+from patrol_adapt.runtime.executor.drive import Drive
+from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus, Progress
+from patrol_adapt.runtime.executor.keepout import Keepout
+from patrol_adapt.runtime.executor.orders import OrderKeeper
+from patrol_adapt.runtime.executor.settings import ExecutorSettings
+from patrol_adapt.runtime.records import Event, Mode, Pose
+
+
+class Report(Protocol):
+    """Publishes the robot's state as it is at the call."""
+
+    def __call__(self, event: Event, travel_time: float = 0.0) -> None: ...
+
+
+class Arrival(NamedTuple):
+    """The end of a drive."""
+
+    edge: EdgeKey | None  # None for a robot that has joined or turned back, which is no visit
+    travel_time: float = 0.0  # s; 0 if the drive was disturbed
+
+
+class Movement:
+    """The caller picks each edge with `choose`, and says when to `set_off`."""
+
+    def __init__(
+        self,
+        driver: Driver,
+        order_keeper: OrderKeeper,
+        settings: ExecutorSettings,
+        clock: Clock,
+        report: Report,
+        note_entry: Callable[[EdgeKey, float], None],
+    ) -> None:
+        self.origin: State | None = None  # None while off the graph
+        self.destination: State | None = None
+        self.drive: Drive | None = None
+        self.detail = order_keeper.lack
+        self.fault = ""  # of the driver
+        self.keepout = Keepout(order_keeper, settings)
+        self._driver = driver
+        self._order_keeper = order_keeper
+        self._settings = settings
+        self._clock = clock
+        self._report = report
+        self._note_entry = note_entry
+        self._course = CourseCheck(driver, settings)
+        self._activity = Mode.WAITING
+        self._join_at = 0.0
+        self._left_at = 0.0
+        self._failed_joins = 0
+        self._joining_on: Site | None = None  # the site that the way in suits; None with no pose
+        self._trespassed: set[str] = set()  # the ends of a closed corridor that it has yet to leave
+
+    @property
+    def mode(self) -> Mode:
+        if self.fault:
+            return Mode.WAITING
+        return Mode.STUCK if self._failed_joins else self._activity
+
+    @property
+    def way(self) -> Sequence[Point]:
+        """The path that the robot was sent on."""
+        return self.drive.path if self.drive else ()
+
+    @property
+    def edge(self) -> EdgeKey | None:
+        """The edge that is chosen and not given up."""
+        if self._activity is Mode.PATROLLING and self.origin and self.destination:
+            return self.origin.waypoint, self.destination.waypoint
+        return None
+
+    def choose(self, destination: State) -> None:
+        """For a robot at a waypoint: where it goes next."""
+        self._activity, self.destination, self.detail = Mode.PATROLLING, destination, ""
+
+    def stand(self, activity: Mode, reason: str) -> None:
+        """For a robot at a waypoint: why it goes nowhere."""
+        self._activity, self.destination, self.detail = activity, None, reason
+
+    def set_off(self, site: Site, edge: EdgeKey) -> None:
+        """Begin to drive the chosen edge."""
+        self._left_at = self._clock.elapsed
+        self._start(Mode.PATROLLING, site.path(site.edge_by_key[edge]), site)
+        self._report(Event.DEPARTURE)
+
+    def interrupt(self) -> None:
+        """Stop the robot. The drive goes on at the next `follow`."""
+        if self.drive:
+            self.drive.halt(until=self._clock.elapsed)
+        else:
+            self._driver.stop()  # it may still be rolling up to a waypoint that it has passed
+
+    def check_course(self, site: Site) -> None:
+        """Drop what the robot must no longer do, before the driver acts on it."""
+        pose = self._driver.pose
+        if pose and self.drive and self._knows_better_way_in(site, pose):
+            self.leave_graph("")
+        elif pose and (self.origin or self.drive):
+            self._check_place(site, pose)
+        edge, drive = self.edge, self.drive
+        if edge and not site.is_open(*edge):
+            drives_on = drive and (not drive.standing or drive.is_past_half())
+            if self._settings.turn_back_on_closure or not drives_on:
+                self.turn_back(site, "the edge was closed")
+
+    def follow(self, status: DriveStatus, site: Site | None) -> Arrival | None:
+        """Act on the driver's answer, unless there is no site to go by."""
+        self.fault = status.detail if status.progress is Progress.NOT_READY else ""
+        drive = self.drive
+        if not (site and drive):
+            return None
+        progress = drive.advance(status, self._clock.elapsed)
+        self.fault = drive.fault if drive.is_held_up else self.fault or drive.fault
+        if progress is Progress.BLOCKED:
+            self._give_up(site, drive.obstacle)
+        return self._arrive(drive) if progress is Progress.ARRIVED else None
+
+    def turn_back(self, site: Site, reason: str) -> None:
+        """Give the chosen edge up."""
+        if self.drive:
+            self._start(Mode.RETURNING, self.drive.way_back(), site)
+        self.detail = reason
+        self._report(Event.ABANDONED)
+        if not self.drive:
+            self.destination, self.detail = None, ""
+            self._report(Event.JOINED)
+
+    def leave_graph(self, reason: str) -> None:
+        """Forget where the robot was, so that it must `join` again."""
+        self._driver.stop()
+        edge, self._activity, self.detail = self.edge, Mode.JOINING, reason
+        if edge:
+            self._report(Event.ABANDONED)
+        self.origin = self.destination = self.drive = None
+        self._join_at = self._clock.elapsed
+
+    def join(self, site: Site) -> None:
+        """For a robot that stands off the graph: head for a waypoint, as soon as it can."""
+        if self._clock.elapsed < self._join_at:
+            return
+        pose, chooser = self._driver.pose, self._order_keeper.chooser
+        ways = self.keepout.allowed(approaches(site, pose[:2])) if pose else []
+        if not pose and chooser and not self._driver.needs_pose:
+            ways = blind_approaches(site, chooser.active.strategy)
+        if not ways:
+            self.stand(Mode.WAITING, self._order_keeper.lack)
+            return
+        if self._activity is Mode.WAITING:
+            self.detail = ""
+        way = ways[self._failed_joins % len(ways)]
+        self.destination = State(way.waypoint, 0)
+        self._start(Mode.JOINING, way.path, site)
+        self._joining_on = site if pose else None
+
+    def _knows_better_way_in(self, site: Site, pose: Pose) -> bool:
+        """Whether a first pose or a closure has outdated the way that the robot joins by."""
+        if self._activity is not Mode.JOINING or self._joining_on is site:
+            return False
+        was_blind, self._joining_on = self._joining_on is None, site
+        best = State(approaches(site, pose[:2])[0].waypoint, 0)
+        return was_blind or (best != self.destination and not self._failed_joins)
+
+    def _check_place(self, site: Site, pose: Pose) -> None:
+        drive = self.drive
+        detoured = self.edge if drive and self._course.is_detour(drive) else None
+        if entered := self.keepout.entered(pose[:2], self.way):
+            if set(entered) != self._trespassed:
+                self._note_entry(entered, self._clock.stamp)
+            self._trespassed = set(entered)
+            if detoured:
+                self._avoid(detoured)
+            self.leave_graph(f"the robot entered the closed corridor {' - '.join(entered)}")
+        elif self._is_off_course(site, pose):
+            if detoured:
+                self._give_up(site, "the robot was led out of its corridor")
+            else:
+                self.leave_graph("the robot is not where it should be")
+
+    def _is_off_course(self, site: Site, pose: Pose) -> bool:
+        if self.drive:
+            return self._course.has_left_path(pose, self.drive, is_move=bool(self.edge))
+        place = self.origin and site.waypoint(self.origin.waypoint).position
+        return bool(place and self._course.has_left_place(pose, place))
+
+    def _arrive(self, drive: Drive) -> Arrival:
+        self.drive, self._failed_joins, self.detail = None, 0, ""
+        self.fault, self._trespassed = "", set()
+        if edge := self.edge:
+            duration = 0.0 if drive.disturbed else self._clock.elapsed - self._left_at
+            self._report(Event.ARRIVAL, travel_time=duration)
+            self.origin, self.destination = self.destination, None
+            return Arrival(edge, duration)
+        self.origin, self.destination = self.origin or self.destination, None
+        self._activity = Mode.PATROLLING if self._order_keeper.chooser else Mode.WAITING
+        self._report(Event.JOINED)
+        return Arrival(None)
+
+    def _give_up(self, site: Site, reason: str) -> None:
+        if edge := self.edge:
+            self._avoid(edge)
+            self.turn_back(site, f"the edge is blocked: {reason}")
+        else:
+            self._failed_joins += 1
+            self.leave_graph(f"no way to a waypoint: {reason}")
+            self._join_at = self._clock.elapsed + self._settings.retry_delay
+
+    def _avoid(self, edge: EdgeKey) -> None:
+        self._order_keeper.avoid(edge, until=self._clock.elapsed + self._settings.avoid_time)
+
+    def _start(self, activity: Mode, path: Sequence[Point], site: Site) -> None:
+        self._activity = activity
+        edge = self.edge
+        seconds = site.edge_by_key[edge].time if edge else path_length(path) / site.speed
+        self.drive = Drive(
+            self._driver,
+            path,
+            site.frame,
+            self._settings,
+            seconds=seconds,
+            foreseen_delay=longest_drive(site, edge) - seconds if edge else 0.0,
+            stops=not edge or site.waypoint(edge[1]).dwell > 0,
+        )
