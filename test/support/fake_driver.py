@@ -1,5 +1,7 @@
 """A driver that needs no robot."""
 
+import math
+
 from patrol_adapt.runtime.executor.drivers.driver import DriveStatus, Progress
 from patrol_adapt.runtime.records import Pose
 
@@ -31,3 +33,29 @@ class FakeDriver:
             return DriveStatus(Progress.BLOCKED, "an obstacle")
         self.pose = Pose(*goal.position, goal.heading)
         return DriveStatus(Progress.ARRIVED)
+
+
+class PacedDriver(FakeDriver):
+    """Drives straight at a steady speed, and is blocked within a metre of any of the `others`."""
+
+    def __init__(self, position=(0.0, 0.0), speed=0.5):
+        super().__init__(position)
+        self.speed = speed
+        self.others = []
+        self._now = None
+
+    def update(self, now):
+        stride, self._now = self.speed * (now - (now if self._now is None else self._now)), now
+        if not self.goal or self.held or not self.ready:
+            return super().update(now)
+        here, there = self.pose[:2], self.goal.position
+        share = min(stride / (math.dist(here, there) or 1e-9), 1.0)
+        place = tuple(a + share * (b - a) for a, b in zip(here, there, strict=True))
+        gaps = [(math.dist(place, o.pose[:2]), math.dist(here, o.pose[:2])) for o in self.others]
+        if any(after < min(before, 1.0) for after, before in gaps):
+            self.goal = None
+            return DriveStatus(Progress.BLOCKED, "an obstacle")
+        if math.dist(place, there) < 1e-9:
+            return super().update(now)
+        self.pose = Pose(*place, self.pose.yaw)
+        return DriveStatus(Progress.DRIVING)

@@ -97,6 +97,15 @@ class Drive:
         self._stop(until)
         self.disturbed = True
 
+    def try_again(self, now: float) -> None:
+        """After BLOCKED, with all the retries anew."""
+        self._retries_left = self._settings.blocked_retries
+        self._stop(until=now + self._settings.retry_delay)
+
+    def leg_ahead(self) -> tuple[Point, Point]:
+        """From the robot to the point being driven to."""
+        return self._position or self.path[self._next - 1], self.path[self._next]
+
     def way_back(self) -> Sequence[Point]:
         """The path from the robot to where the drive began."""
         return self._position or self.path[self._next], *self.path[self._leg() :: -1]

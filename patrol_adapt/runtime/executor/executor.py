@@ -5,18 +5,22 @@ from collections.abc import Callable, Sequence
 
 from patrol_adapt.model.changes import EdgeChange
 from patrol_adapt.model.occupancy import OccupancyMap
-from patrol_adapt.model.site import EdgeKey, Point, Site, path_length
+from patrol_adapt.model.site import EdgeKey, Point, Site, Waypoint, path_length
 from patrol_adapt.model.strategy import Move, State
 from patrol_adapt.runtime.executor.approaches import approaches, blind_approaches
 from patrol_adapt.runtime.executor.course_check import CourseCheck
 from patrol_adapt.runtime.executor.drive import Drive
 from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus, Progress
 from patrol_adapt.runtime.executor.clock import Clock
-from patrol_adapt.runtime.executor.movement import Movement
-from patrol_adapt.runtime.executor.move_chooser import MoveChooser, randomness
+from patrol_adapt.runtime.executor.movement import Arrival, Movement
+from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders, randomness
 from patrol_adapt.runtime.executor.orders import OrderKeeper
 from patrol_adapt.runtime.executor.reporter import Reporter
 from patrol_adapt.runtime.executor.settings import ExecutorSettings
+from patrol_adapt.runtime.executor.peers import Peers
+from patrol_adapt.runtime.executor.right_of_way import RightOfWay
+from patrol_adapt.runtime.executor.stopover import Stopover
+from patrol_adapt.runtime.executor.timekeeper import Timekeeper
 from patrol_adapt.runtime.health import Health
 from patrol_adapt.runtime.records import (
     Event,
@@ -29,7 +33,6 @@ from patrol_adapt.runtime.records import (
     SiteRevision,
 )
 
-_STAY_SHARE = 0.9  # leaves the driver time to confirm the arrival
 
 
 class Executor:
@@ -45,11 +48,13 @@ class Executor:
     ) -> None:
         self._driver = driver
         self._settings = settings or ExecutorSettings()
-        self._order_keeper = OrderKeeper(self._settings.robot, rng or randomness(None))
+        rng = rng or randomness(None)
+        self._order_keeper = OrderKeeper(self._settings.robot, rng)
         self._reporter = Reporter(
             self._order_keeper, publish, publish_facts, self._settings.visit_distance
         )
         self._clock = Clock()
+        self._peers = Peers(self._settings.robot, self._clock)
         self._movement = Movement(
             driver,
             self._order_keeper,
@@ -57,9 +62,13 @@ class Executor:
             self._clock,
             self._report,
             self._reporter.note_entry,
+            RightOfWay(self._peers),
+            rng,
         )
+        self._stopover = Stopover(self._clock)
+        self._timekeeper = Timekeeper()
         self._paused = False
-        self._leave_at = 0.0
+        self._flipped: Orders | None = None  # the pending orders at the last draw
 
     @property
     def mode(self) -> Mode:
@@ -87,6 +96,10 @@ class Executor:
         """Obey the closures in an update to the planner, which may be down."""
         if self._order_keeper.take_edge_changes(changes, self._clock.elapsed):
             self._report(Event.ORDERS)
+
+    def receive_report(self, report: RobotReport) -> None:
+        """Learn where another robot is, in case the two block each other."""
+        self._peers.hear(report)
 
     def note_refusal(self, reason: str) -> None:
         """Show in `health` why a site or a plan was refused."""
@@ -128,11 +141,15 @@ class Executor:
             movement.check_course(site)
         arrival = movement.follow(self._driver.update(clock.elapsed), site)
         if site and arrival and movement.origin:
-            self._leave_at = clock.elapsed + site.waypoint(movement.origin.waypoint).dwell
+            self._arrive(arrival, site.waypoint(movement.origin.waypoint))
         if site and not movement.drive:
             self._set_off(site)
         if self._reporter.is_due(self.mode, clock.elapsed):
             self.heartbeat()
+
+    def _arrive(self, arrival: Arrival, waypoint: Waypoint) -> None:
+        self._stopover.begin(waypoint)
+        self._timekeeper.note_arrival(*arrival)
 
     def _set_off(self, site: Site) -> None:
         movement, chooser = self._movement, self._order_keeper.chooser
@@ -141,19 +158,30 @@ class Executor:
         elif not chooser:
             movement.stand(Mode.WAITING, self._order_keeper.lack)
         else:
-            if not movement.destination:
-                self._draw(chooser, movement.origin)
-            if movement.edge and self._clock.elapsed >= self._leave_at:
+            self._stopover.step(self._decide(site, chooser, movement.origin))
+            if movement.edge and self._stopover.is_over:
                 movement.set_off(site, movement.edge)
+
+    def _decide(self, site: Site, chooser: MoveChooser, origin: State) -> float:
+        """Draw a move if one is owed. Returns the seconds that the timetable holds the robot."""
+        is_new_plan = chooser.pending is not self._flipped
+        if not self._movement.destination or (is_new_plan and self._stopover.is_waiting):
+            self._draw(chooser, origin)
+        strategy, is_outdated = chooser.active.strategy, bool(chooser.pending)
+        return self._timekeeper.wait_left(
+            site, strategy, origin, self._clock.stamp, is_outdated=is_outdated
+        )
 
     def _draw(self, chooser: MoveChooser, origin: State) -> None:
         """Before the dwell, which the model counts as a part of the move."""
         before = chooser.active
         if move := chooser.decide(origin):
             self._movement.choose(move.destination)
-            self._leave_at = max(self._leave_at, self._clock.elapsed) + _stay(chooser.site, move)
+            edge = chooser.site.edge_by_key[origin.waypoint, move.destination.waypoint]
+            self._stopover.note_move(edge)
         else:
             self._movement.stand(Mode.STUCK, f"no open edge leaves {origin.waypoint!r}")
+        self._flipped = chooser.pending
         if chooser.active is not before:
             self._report(Event.SWITCH)
 
@@ -164,19 +192,13 @@ class Executor:
             stamp=self._clock.stamp,
             event=event,
             mode=self.mode,
-            detail=movement.fault or movement.detail,
+            detail=movement.fault or movement.detail or self._stopover.detail,
             origin=movement.origin,
             destination=movement.destination,
             travel_time=travel_time,
             pose=self._driver.pose,
         )
         self._reporter.send(report, self._clock.elapsed)
-
-
-def _stay(site: Site, move: Move) -> float:
-    """An edge from a waypoint straight back to itself means waiting there."""
-    edge = site.edge_by_key[move.origin.waypoint, move.destination.waypoint]
-    return _STAY_SHARE * edge.time if edge.origin == edge.destination and not edge.via else 0.0
 
 
 def _positions(site: Site) -> dict[str, Point]:

@@ -1,5 +1,6 @@
 """Moves one robot onto the graph and along its edges, and copes with what goes wrong on the way."""
 
+import random
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
@@ -13,6 +14,7 @@ from patrol_adapt.runtime.executor.drive import Drive
 from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus, Progress
 from patrol_adapt.runtime.executor.keepout import Keepout
 from patrol_adapt.runtime.executor.orders import OrderKeeper
+from patrol_adapt.runtime.executor.right_of_way import RightOfWay, Ruling, ways_aside
 from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.records import Event, Mode, Pose
 
@@ -41,6 +43,8 @@ class Movement:
         clock: Clock,
         report: Report,
         note_entry: Callable[[EdgeKey, float], None],
+        right_of_way: RightOfWay,
+        rng: random.Random,
     ) -> None:
         self.origin: State | None = None  # None while off the graph
         self.destination: State | None = None
@@ -54,8 +58,11 @@ class Movement:
         self._clock = clock
         self._report = report
         self._note_entry = note_entry
+        self._right_of_way = right_of_way
+        self._rng = rng
         self._course = CourseCheck(driver, settings)
         self._activity = Mode.WAITING
+        self._aside: State | None = None  # where a robot that gives way ends up
         self._join_at = 0.0
         self._left_at = 0.0
         self._failed_joins = 0
@@ -123,7 +130,7 @@ class Movement:
         progress = drive.advance(status, self._clock.elapsed)
         self.fault = drive.fault if drive.is_held_up else self.fault or drive.fault
         if progress is Progress.BLOCKED:
-            self._give_up(site, drive.obstacle)
+            self._resolve_block(site, drive, drive.obstacle)
         return self._arrive(drive) if progress is Progress.ARRIVED else None
 
     def turn_back(self, site: Site, reason: str) -> None:
@@ -142,7 +149,7 @@ class Movement:
         edge, self._activity, self.detail = self.edge, Mode.JOINING, reason
         if edge:
             self._report(Event.ABANDONED)
-        self.origin = self.destination = self.drive = None
+        self.origin = self.destination = self.drive = self._aside = None
         self._join_at = self._clock.elapsed
 
     def join(self, site: Site) -> None:
@@ -182,8 +189,9 @@ class Movement:
                 self._avoid(detoured)
             self.leave_graph(f"the robot entered the closed corridor {' - '.join(entered)}")
         elif self._is_off_course(site, pose):
-            if detoured:
-                self._give_up(site, "the robot was led out of its corridor")
+            if drive and detoured:
+                reason = "the robot was led out of its corridor"
+                self._resolve_block(site, drive, reason, can_wait=False)
             else:
                 self.leave_graph("the robot is not where it should be")
 
@@ -196,15 +204,39 @@ class Movement:
     def _arrive(self, drive: Drive) -> Arrival:
         self.drive, self._failed_joins, self.detail = None, 0, ""
         self.fault, self._trespassed = "", set()
+        self._right_of_way.note_arrival(is_visit=bool(self.edge))
         if edge := self.edge:
             duration = 0.0 if drive.disturbed else self._clock.elapsed - self._left_at
             self._report(Event.ARRIVAL, travel_time=duration)
             self.origin, self.destination = self.destination, None
             return Arrival(edge, duration)
-        self.origin, self.destination = self.origin or self.destination, None
+        self.origin = self._aside or self.origin or self.destination
+        self.destination = self._aside = None
         self._activity = Mode.PATROLLING if self._order_keeper.chooser else Mode.WAITING
         self._report(Event.JOINED)
         return Arrival(None)
+
+    def _resolve_block(self, site: Site, drive: Drive, reason: str, *, can_wait: bool = True) -> None:
+        """Another robot in the way closes no corridor."""
+        edge, rules = self.edge, self._right_of_way
+        ruling = rules.rule(site, edge, drive.leg_ahead(), self._clock.elapsed)
+        if ruling is Ruling.WAIT and can_wait:
+            self.detail = f"waiting for {rules.other} to clear the way"
+            drive.try_again(self._clock.elapsed)
+        elif edge and ruling is not Ruling.GIVE_UP:
+            self._give_way(site, edge, drive, rules.other)
+        else:
+            self._give_up(site, reason)
+
+    def _give_way(self, site: Site, edge: EdgeKey, drive: Drive, other: str) -> None:
+        """Back out and go one edge further, since the other robot may want the edge's origin."""
+        path = drive.way_back()
+        if names := ways_aside(site, edge):
+            self._aside = State(self._rng.choice(names), 0)
+            path = *path, *site.path(site.edge_by_key[edge[0], self._aside.waypoint])[1:]
+        self._start(Mode.RETURNING, path, site)
+        self.detail = f"giving way to {other}"
+        self._report(Event.ABANDONED)
 
     def _give_up(self, site: Site, reason: str) -> None:
         if edge := self.edge:

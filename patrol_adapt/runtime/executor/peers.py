@@ -1,0 +1,37 @@
+"""What one robot has heard of the others in its fleet."""
+
+from typing import NamedTuple
+
+from patrol_adapt.model.site import Point
+from patrol_adapt.runtime.executor.clock import Clock
+from patrol_adapt.runtime.records import RobotReport
+
+_REPORT_LIFE = 10.0  # s; robots report every second
+
+
+class Peer(NamedTuple):
+    """Another robot's last report."""
+
+    report: RobotReport
+    heard_at: float  # s on this robot's clock
+    position: Point | None  # the last known, since Nav2 tells none while the robot stands
+
+
+class Peers:
+    """A robot that is never heard is simply not there, so nothing here needs the network."""
+
+    def __init__(self, robot: str, clock: Clock) -> None:
+        self.robot = robot  # this one
+        self._clock = clock
+        self._peers: dict[str, Peer] = {}
+
+    def hear(self, report: RobotReport) -> None:
+        if report.robot != self.robot:
+            before = self._peers.get(report.robot)
+            position = report.pose[:2] if report.pose else before.position if before else None
+            self._peers[report.robot] = Peer(report, self._clock.elapsed, position)
+
+    def present(self) -> list[Peer]:
+        """Those that have reported of late."""
+        oldest = self._clock.elapsed - _REPORT_LIFE
+        return [peer for peer in self._peers.values() if peer.heard_at >= oldest]

@@ -1,0 +1,76 @@
+"""Which of two robots that block each other gives way. Both come to the same answer."""
+
+import enum
+import math
+
+from patrol_adapt.model.site import EdgeKey, Point, Site
+from patrol_adapt.runtime.executor.peers import Peer, Peers
+from patrol_adapt.runtime.geometry import bearing, wrapped
+from patrol_adapt.runtime.records import Mode
+
+_NEAR = 2.5  # m between the centres of two robots, of which one stops for the other
+_LONGEST_WAIT = 120.0  # s behind another robot, after which it counts as an obstacle
+_MOST_RETREATS = 3  # in a row, after which the corridor is too narrow for the plan
+_UNDER_WAY = Mode.JOINING, Mode.PATROLLING, Mode.RETURNING
+
+
+class Ruling(enum.Enum):
+    """What a robot that has used up its tries does."""
+
+    GIVE_UP = enum.auto()  # no robot is to blame, so the way is blocked
+    WAIT = enum.auto()  # the other robot will move
+    GIVE_WAY = enum.auto()
+
+
+class RightOfWay:
+    """A robot with a dead end behind it goes first, and otherwise the one whose name sorts first."""
+
+    def __init__(self, peers: Peers) -> None:
+        self.other = ""  # the robot that the last ruling was about
+        self._peers = peers
+        self._waiting_since: float | None = None
+        self._retreats = 0
+
+    def note_arrival(self, *, is_visit: bool) -> None:
+        self._waiting_since = None
+        if is_visit:
+            self._retreats = 0
+
+    def rule(self, site: Site, edge: EdgeKey | None, leg: tuple[Point, Point], now: float) -> Ruling:
+        """`leg` runs from the robot to the point that it cannot reach. Off an edge it only waits."""
+        ahead = [peer for peer in self._peers.present() if _is_in_the_way(peer, *leg)]
+        if self._waiting_since is None:
+            self._waiting_since = now
+        if not ahead or now - self._waiting_since >= _LONGEST_WAIT:
+            self._waiting_since = None
+            return Ruling.GIVE_UP
+        first = [peer for peer in ahead if edge and self._goes_first(peer, site, edge)]
+        self.other = (first or ahead)[0].report.robot
+        if not first:
+            return Ruling.WAIT
+        self._waiting_since = None
+        self._retreats = (self._retreats + 1) % (_MOST_RETREATS + 1)
+        return Ruling.GIVE_WAY if self._retreats else Ruling.GIVE_UP
+
+    def _goes_first(self, peer: Peer, site: Site, edge: EdgeKey) -> bool:
+        """Only one that comes head-on, or wants the same waypoint from another side, can."""
+        move = peer.report.move
+        if not move or peer.report.mode is not Mode.PATROLLING:
+            return False
+        theirs = move.origin.waypoint, move.destination.waypoint
+        if theirs == edge or theirs[1] not in edge:
+            return False
+        other = bool(ways_aside(site, theirs)), peer.report.robot
+        return other < (bool(ways_aside(site, edge)), self._peers.robot)
+
+
+def ways_aside(site: Site, edge: EdgeKey) -> list[str]:
+    """Where a robot that backs out of this edge can go, to let another by."""
+    return [name for name in site.exits.get(edge[0], ()) if name not in edge]
+
+
+def _is_in_the_way(peer: Peer, position: Point, goal: Point) -> bool:
+    if not peer.position or peer.report.mode not in _UNDER_WAY:
+        return False
+    angle = wrapped(bearing(position, peer.position) - bearing(position, goal))
+    return math.dist(position, peer.position) <= _NEAR and abs(angle) < math.pi / 2

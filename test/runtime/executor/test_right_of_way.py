@@ -1,0 +1,72 @@
+from dataclasses import replace
+
+from patrol_adapt.runtime.records import Event
+from support.executor_bench import Bench
+from support.fake_driver import PacedDriver
+from support.yard import PLACES, YARD, closed, moves, only, plan, revision, story, tour, with_dwell
+
+
+def fleet(site=YARD, **tours):
+    """Solid robots, each at the first waypoint of its tour."""
+    benches = [Bench(PacedDriver(PLACES[names[0]]), robot=robot) for robot, names in tours.items()]
+    for bench, (robot, names) in zip(benches, tours.items(), strict=True):
+        bench.driver.others = [other.driver for other in benches if other is not bench]
+        bench.executor.receive_site(revision(site))
+        bench.executor.receive_plan(plan(tour(names), robot=robot))
+    return benches
+
+
+def run(benches, seconds):
+    for _ in range(seconds):
+        for report in [report for bench in benches for report in bench.run(1)]:
+            for bench in benches:
+                bench.executor.receive_report(report)
+
+
+def avoided(benches):
+    return {edge for bench in benches for report in bench.reports for edge in report.avoided}
+
+
+def test_head_on_the_later_name_gives_way_and_no_corridor_closes():
+    first, second = benches = fleet(r="ab", s="badc")
+    run(benches, 32)
+    assert story(first.reports)[:3] == ["joined a", "departure ab", "arrival ab"]
+    assert story(second.reports)[:4] == ["joined b", "departure ba", "abandoned ba", "joined c"]
+    assert only(Event.ABANDONED, second.reports)[0].detail == "giving way to r"
+    assert not avoided(benches)
+
+
+def test_a_robot_with_a_dead_end_behind_it_goes_first():
+    first, second = benches = fleet(closed("bc"), r="ab", s="ba")
+    run(benches, 32)
+    assert story(first.reports)[2:4] == ["abandoned ab", "joined d"]
+    assert story(second.reports)[2] == "arrival ba"
+    assert not avoided(benches)
+
+
+def test_of_two_that_want_one_waypoint_both_get_there():
+    benches = fleet(r="abcd", s="cbad")
+    run(benches, 40)
+    assert "ab" in moves(Event.ARRIVAL, benches[0].reports)
+    assert not avoided(benches)
+
+
+def test_waits_behind_a_robot_that_dwells():
+    site = replace(YARD, waypoints=(YARD.waypoints[0], *with_dwell(60).waypoints[1:]))
+    benches = fleet(site, s="abcd", r="bcda")
+    run(benches, 80)
+    assert moves(Event.ARRIVAL, benches[0].reports) == ["ab"]
+    assert not avoided(benches)
+
+
+def test_a_paused_robot_is_an_obstacle():
+    benches = fleet(r="ab", s="ba")
+    benches[1].executor.pause()
+    run(benches, 30)
+    assert avoided(benches) == {("a", "b"), ("b", "a")}
+
+
+def test_robots_that_can_never_pass_give_the_corridor_up_in_the_end():
+    benches = fleet(closed("bc", "ad"), r="ab", s="ba")
+    run(benches, 300)
+    assert avoided(benches) == {("a", "b"), ("b", "a")}
