@@ -1,8 +1,8 @@
 """Edges that one robot keeps off, whatever its site says."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes, with_closed
+from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.runtime.records import SiteFacts
 
@@ -23,8 +23,9 @@ class Closures:
         self._has_facts = False  # without any, a closure in the site must do as the confirmation
 
     @property
-    def edges(self) -> frozenset[EdgeKey]:
-        return frozenset([*self._blocked_until, *self._ordered])
+    def blocked(self) -> frozenset[EdgeKey]:
+        """Those that the robot could not pass."""
+        return frozenset(self._blocked_until)
 
     @property
     def ordered(self) -> frozenset[EdgeKey]:
@@ -78,9 +79,12 @@ class Closures:
             self._ordered[key] = max(self._ordered.get(key, 0), facts.site_revision)
             self._unconfirmed_since.pop(key, None)
 
-    def renumber(self) -> None:
-        """A planner began anew, so any opening that it tells of is later than these closures."""
-        self._ordered = dict.fromkeys(self._ordered, 0)
+    def renumber(self, scheduled: Iterable[EdgeKey] = ()) -> None:
+        """A planner began anew, so any opening that it tells of is later than these closures.
+
+        It may not know of the `scheduled` ones that took effect while it was down.
+        """
+        self._ordered = dict.fromkeys([*self._ordered, *scheduled], 0)
 
     def hand_over(self, site: Site) -> None:
         """Forget what this site takes care of, or no longer has."""
@@ -95,10 +99,6 @@ class Closures:
         for key in due:
             del self._blocked_until[key]
         return bool(due)
-
-    def applied_to(self, site: Site) -> Site:
-        """The site with these edges closed."""
-        return with_closed(site, self.edges)
 
     def _drop(self, key: EdgeKey) -> None:
         self._ordered.pop(key, None)

@@ -88,7 +88,7 @@ class Executor:
             self._report(Event.ORDERS)
 
     def receive_facts(self, facts: SiteFacts) -> None:
-        """Learn which closures are an operator's, and keep them until one opens the edge."""
+        """Learn which closures are an operator's, and which are to come."""
         if self._order_keeper.take_facts(facts, self._clock.elapsed):
             self._report(Event.ORDERS)
 
@@ -134,7 +134,7 @@ class Executor:
         movement, clock = self._movement, self._clock
         if clock.advance(now):
             movement.interrupt()
-        if self._order_keeper.expire(clock.elapsed):
+        if self._order_keeper.advance(clock.elapsed, clock.stamp):
             self._report(Event.ORDERS)
         site = None if self._paused else self._order_keeper.site
         if site:

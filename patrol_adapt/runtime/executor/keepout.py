@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from patrol_adapt.model.changes import with_closed
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import EdgeKey, Point
 from patrol_adapt.runtime.executor.approaches import Approach
@@ -19,7 +18,6 @@ class Keepout:
     def __init__(self, order_keeper: OrderKeeper, settings: ExecutorSettings) -> None:
         self._order_keeper = order_keeper
         self._settings = settings
-        self._areas_for: object = None
         self._areas: ClosedAreas | None = None
         self._way: Sequence[Point] | None = None
         self._way_is_closed = False
@@ -47,16 +45,14 @@ class Keepout:
         if position and areas.is_near(position):
             x, y = (round(value / _PLACE_STEP) * _PLACE_STEP for value in position)
             ways.append([(x, y)] * 2)
-        subject = areas.site.edges, self._order_keeper.closures.edges, ways
+        subject = areas.site.edges, self._order_keeper.closures.blocked, ways
         if subject != self._mask_for:
             self._mask_for, self._mask = subject, areas.mask(ways)
         return self._mask
 
     def _current_areas(self) -> ClosedAreas | None:
         """An edge that this robot alone has found blocked is forbidden by nobody."""
-        keeper = self._order_keeper
-        if keeper.revision and keeper.site is not self._areas_for:
-            site = with_closed(keeper.revision.site, keeper.closures.ordered)
-            self._areas_for, self._areas = keeper.site, ClosedAreas(site, self._settings)
-            self._way = None
+        site = self._order_keeper.ordered_site
+        if site and not (self._areas and self._areas.site is site):
+            self._areas, self._way = ClosedAreas(site, self._settings), None
         return self._areas

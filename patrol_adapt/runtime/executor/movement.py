@@ -18,6 +18,8 @@ from patrol_adapt.runtime.executor.right_of_way import RightOfWay, Ruling, ways_
 from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.records import Event, Mode, Pose
 
+_CLOSING = "the edge closes before the robot would be through"
+
 
 class Report(Protocol):
     """Publishes the robot's state as it is at the call."""
@@ -96,7 +98,10 @@ class Movement:
         self._activity, self.destination, self.detail = activity, None, reason
 
     def set_off(self, site: Site, edge: EdgeKey) -> None:
-        """Begin to drive the chosen edge."""
+        """Begin to drive the chosen edge, unless it would close under the robot."""
+        if self._order_keeper.closes_too_soon(edge):
+            self._turn_back(site, _CLOSING)
+            return
         self._left_at = self._clock.elapsed
         self._start(Mode.PATROLLING, site.path(site.edge_by_key[edge]), site)
         self._report(Event.DEPARTURE)
@@ -119,7 +124,10 @@ class Movement:
         if edge and not site.is_open(*edge):
             drives_on = drive and (not drive.standing or drive.is_past_half())
             if self._settings.turn_back_on_closure or not drives_on:
-                self.turn_back(site, "the edge was closed")
+                self._turn_back(site, "the edge was closed")
+        elif edge and drive and drive.disturbed and drive.standing and not drive.is_past_half():
+            if self._order_keeper.closes_too_soon(edge):
+                self._turn_back(site, _CLOSING)
 
     def follow(self, status: DriveStatus, site: Site | None) -> Arrival | None:
         """Act on the driver's answer, unless there is no site to go by."""
@@ -132,16 +140,6 @@ class Movement:
         if progress is Progress.BLOCKED:
             self._resolve_block(site, drive, drive.obstacle)
         return self._arrive(drive) if progress is Progress.ARRIVED else None
-
-    def turn_back(self, site: Site, reason: str) -> None:
-        """Give the chosen edge up."""
-        if self.drive:
-            self._start(Mode.RETURNING, self.drive.way_back(), site)
-        self.detail = reason
-        self._report(Event.ABANDONED)
-        if not self.drive:
-            self.destination, self.detail = None, ""
-            self._report(Event.JOINED)
 
     def leave_graph(self, reason: str) -> None:
         """Forget where the robot was, so that it must `join` again."""
@@ -231,7 +229,9 @@ class Movement:
     def _give_way(self, site: Site, edge: EdgeKey, drive: Drive, other: str) -> None:
         """Back out and go one edge further, since the other robot may want the edge's origin."""
         path = drive.way_back()
-        if names := ways_aside(site, edge):
+        keeper, back = self._order_keeper, longest_drive(site, edge)
+        names = ways_aside(site, edge)
+        if names := [name for name in names if not keeper.closes_too_soon((edge[0], name), back)]:
             self._aside = State(self._rng.choice(names), 0)
             path = *path, *site.path(site.edge_by_key[edge[0], self._aside.waypoint])[1:]
         self._start(Mode.RETURNING, path, site)
@@ -241,11 +241,20 @@ class Movement:
     def _give_up(self, site: Site, reason: str) -> None:
         if edge := self.edge:
             self._avoid(edge)
-            self.turn_back(site, f"the edge is blocked: {reason}")
+            self._turn_back(site, f"the edge is blocked: {reason}")
         else:
             self._failed_joins += 1
             self.leave_graph(f"no way to a waypoint: {reason}")
             self._join_at = self._clock.elapsed + self._settings.retry_delay
+
+    def _turn_back(self, site: Site, reason: str) -> None:
+        if self.drive:
+            self._start(Mode.RETURNING, self.drive.way_back(), site)
+        self.detail = reason
+        self._report(Event.ABANDONED)
+        if not self.drive:
+            self.destination, self.detail = None, ""
+            self._report(Event.JOINED)
 
     def _avoid(self, edge: EdgeKey) -> None:
         self._order_keeper.avoid(edge, until=self._clock.elapsed + self._settings.avoid_time)

@@ -5,12 +5,13 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import replace
 
-from patrol_adapt.model.changes import EdgeChange
+from patrol_adapt.model.changes import EdgeChange, with_closed
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.runtime.executor.closures import Closures
 from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders
+from patrol_adapt.runtime.executor.scheduled_closures import ScheduledClosures, with_opened
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.records import PlanRecord, SiteFacts, SiteRevision
 
@@ -23,12 +24,16 @@ class OrderKeeper:
 
     def __init__(self, robot: str, rng: random.Random) -> None:
         self.revision: SiteRevision | None = None
-        self.site: Site | None = None  # the revision's site with `closures` closed
+        self.site: Site | None = None  # the revision's site with `closures` and `schedule` in force
+        self.ordered_site: Site | None = None  # the same without what this robot found blocked
         self.chooser: MoveChooser | None = None
         self.closures = Closures()
+        self.schedule = ScheduledClosures()
         self.refusal = ""  # the latest since a plan was accepted
         self._robot = robot
         self._rng = rng
+        self._stamp = 0.0  # of the shared clock, at the last `advance`
+        self._drawn_on: Site | None = None  # `site` without the edges that close too soon
         self._plan: PlanRecord | None = None
         self._early_facts: tuple[SiteFacts, float] | None = None
         # Topics keep no order between them, so a plan can come before its site.
@@ -39,7 +44,8 @@ class OrderKeeper:
         if known:
             _require_same_place(known.site, revision.site)
             if known.patrol_id != revision.patrol_id:
-                self.closures.renumber()
+                self.closures.renumber(self.schedule.closed)
+                self.schedule.take(())
                 self._carry_over(revision.site)
             elif known.revision == revision.revision:
                 return False
@@ -74,6 +80,7 @@ class OrderKeeper:
         if not self.revision:
             return False
         self.closures.hear(self.revision.site, changes, now, self.revision.revision)
+        self.schedule.overrule(changes, self._stamp)
         return self._refresh()
 
     def take_facts(self, facts: SiteFacts, now: float) -> bool:
@@ -84,20 +91,34 @@ class OrderKeeper:
             return False
         self._early_facts = None
         self.closures.take_facts(facts, now)
+        self.schedule.take(facts.pending)
         return self._refresh()
 
     def avoid(self, edge: EdgeKey, until: float) -> None:
         """Keep off a blocked edge until that time."""
         if self.revision:
-            self.closures.block(self.revision.site, edge, until)
+            site = with_opened(self.revision.site, self.schedule.opened)
+            self.closures.block(site, edge, until)
             self._refresh()
 
-    def expire(self, now: float) -> bool:
-        """Let blocked edges be tried again when due. Returns whether any is."""
-        changed = self.closures.expire(now)
-        if changed:
-            self._refresh()
-        return changed
+    def advance(self, now: float, stamp: float) -> bool:
+        """Follow the schedule, and let blocked edges be tried again. Returns whether any changed."""
+        self._stamp = stamp
+        expired = self.closures.expire(now)
+        return ((expired or self.schedule.is_outdated(stamp)) and self._refresh()) or expired
+
+    def closes_too_soon(self, edge: EdgeKey, after: float = 0.0) -> bool:
+        """Whether a robot that enters the edge `after` seconds from now may not get through."""
+        start = self._stamp + after
+        return not self.site or self.schedule.first_entry(self.site, edge, self._stamp, start) > start
+
+    def avoided(self, now: float) -> frozenset[EdgeKey]:
+        """The edges to report: the robot does not draw them, although its revision has them open."""
+        revision, drawn_on = self.revision, self._drawn_on
+        if not revision or not drawn_on:
+            return frozenset()
+        edges = self.closures.reported(now) | self.schedule.closed | self.schedule.closing
+        return frozenset(k for k in edges if revision.site.is_open(*k) and not drawn_on.is_open(*k))
 
     @property
     def lack(self) -> str:
@@ -132,7 +153,7 @@ class OrderKeeper:
 
     def _offer(self, orders: Orders, site: Site) -> None:
         if not self.chooser:
-            self.chooser = MoveChooser(self.closures.applied_to(site), orders, self._rng)
+            self.chooser = MoveChooser(self._drawn_on or site, orders, self._rng)
         elif self.chooser.active.plan_id == _NO_PLAN_ID:
             # This planner chose κ for a switch from a strategy of its own.
             self.chooser.offer(replace(orders, kappa=1.0))
@@ -147,7 +168,8 @@ class OrderKeeper:
                 _require_usable(previous.active.strategy, site)
             except InputError:
                 return
-            self._offer(replace(previous.active, plan_id=_NO_PLAN_ID), site)
+            orders = replace(previous.active, plan_id=_NO_PLAN_ID)
+            self.chooser = MoveChooser(site, orders, self._rng)
 
     def _take_early_plans(self) -> None:
         early = list(self._early)
@@ -160,11 +182,17 @@ class OrderKeeper:
 
     def _refresh(self) -> bool:
         """Returns whether the site that the robot goes by has changed."""
-        site = self.closures.applied_to(self.revision.site) if self.revision else None
-        if site and self.chooser and self.chooser.site != site:
-            self.chooser.update_site(site)
-        before, self.site = self.site, site
-        return site != before
+        if not self.revision:
+            return False
+        schedule, before = self.schedule, (self.site, self._drawn_on)
+        schedule.follow(self.revision.site, self._stamp)
+        closed = with_closed(self.revision.site, self.closures.ordered | schedule.closed)
+        self.ordered_site = with_opened(closed, schedule.opened)
+        self.site = with_closed(self.ordered_site, self.closures.blocked)
+        self._drawn_on = with_closed(self.site, schedule.closing)
+        if self.chooser and self.chooser.site != self._drawn_on:
+            self.chooser.update_site(self._drawn_on)
+        return (self.site, self._drawn_on) != before
 
 
 def _require_same_place(known: Site, site: Site) -> None:

@@ -46,13 +46,11 @@ class Reporter:
     def send(self, report: RobotReport, clock: float) -> None:
         """Publish the report with the orders and the numbering filled in."""
         self._sent_at = clock
-        site = self._order_keeper.revision and self._order_keeper.revision.site
-        avoided = self._order_keeper.closures.reported(clock)
         self._last = replace(
             self._with_orders(report),
             run_id=self._run_id,
             sequence=self._last.sequence + 1 if self._last else 1,
-            avoided=frozenset(key for key in avoided if site and site.is_open(*key)),
+            avoided=self._order_keeper.avoided(clock),
         )
         self._tell_facts(self._last, clock)
         self._publish(self._last)
