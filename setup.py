@@ -58,6 +58,7 @@ data_files = shared_files()
 # all in lib/patrol_adapt, so there `patrol` needs a way back onto the PATH.
 if not BUILT_BY_PIP:
     nodes = "planner", "executor", "monitor", "recorder", "sim_robot", "script_player", "view"
+    nodes += ("photograph",)
     scripts += [f"{node} = {NAME}.ros.{node}_node:main" for node in nodes]
     data_files.append(("bin", ["resource/patrol"]))
 

@@ -8,6 +8,12 @@
     # nav2: the behaviour tree file. Empty: Nav2's default.
     nav2_behavior_tree: ""
 
+    # nav2: charge through the docking actions. False: stand on the charger's waypoint.
+    nav2_docking: true
+
+    # A BatteryState topic. Empty: never charge.
+    battery_topic: "battery_state"
+
     # cmd_vel: send TwistStamped instead of Twist.
     stamped_cmd_vel: false
 
@@ -23,6 +29,24 @@
     # Makes the moves repeatable, and so predictable: for tests only. -1 draws them from the
     # operating system.
     seed: -1  # at least -1
+
+    # Share of the battery that must be left on reaching a charger.
+    battery_reserve: 0.15  # above 0 and at most 1
+
+    # Share of the battery at which a charge ends.
+    battery_resume: 0.9  # above 0 and at most 1
+
+    # For a battery that tells only its voltage: that when empty.
+    battery_empty_voltage: 0.0  # V; at least 0
+
+    # The same when full. 0: the voltage is not used.
+    battery_full_voltage: 0.0  # V; at least 0
+
+    # A charge has ended or failed after this long without a rise.
+    charge_timeout: 300.0  # s; above 0
+
+    # Further tries before a charger is given up and reported.
+    charge_retries: 2  # at least 0
 
     # This robot's name in the plan.
     robot: "robot"

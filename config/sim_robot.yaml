@@ -26,3 +26,18 @@
 
     # Edges with an obstacle on them, each as ORIGIN,DESTINATION.
     # blocked_edges: [first, second]
+
+    # Make drives late by the `delays` of the site file.
+    draw_delays: true
+
+    # Makes the delays repeatable. -1 gives new ones at each start.
+    delay_seed: -1  # at least -1
+
+    # Driving time from a full battery to a flat one. 0: no battery.
+    battery_run_time: 0.0  # s; at least 0
+
+    # Time on a charger from a flat battery to a full one.
+    battery_charge_time: 1800.0  # s; above 0
+
+    # Share of the first robot's battery at the start. The others' rise evenly from it to 1.
+    battery_start: 1.0  # at least 0 and at most 1

@@ -17,15 +17,18 @@ from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
 from patrol_adapt.ros import base_topics, topics
+from patrol_adapt.ros.battery_topic import BATTERY, battery_message
 from patrol_adapt.ros.conversion import header_message, pose_message, stamp_message
 from patrol_adapt.ros.lifecycle import guarded, run_node, wall_timer
 from patrol_adapt.ros.parameters import read_parameters
 from patrol_adapt.runtime.parameters import parameter
+from patrol_adapt.sim.battery import SimulatedBattery
 from patrol_adapt.sim.delays import DelayDraws
 from patrol_adapt.sim.lockstep import Lockstep
 from patrol_adapt.sim.robot import STEP, place_robots
 
 _REMINDER_PERIOD = 0.5  # real s; odometry is best-effort, and a lost one would never be answered
+_STEPS_PER_READING = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,6 +64,18 @@ class SimRobotParameters:
     delay_seed: int = parameter(
         -1, "Makes the delays repeatable. -1 gives new ones at each start.", at_least=-1
     )
+    battery_run_time: float = parameter(
+        0.0, "Driving time from a full battery to a flat one. 0: no battery.", unit="s", at_least=0
+    )
+    battery_charge_time: float = parameter(
+        1800.0, "Time on a charger from a flat battery to a full one.", unit="s", above=0
+    )
+    battery_start: float = parameter(
+        1.0,
+        "Share of the first robot's battery at the start. The others' rise evenly from it to 1.",
+        at_least=0,
+        at_most=1,
+    )
 
 
 class SimRobotNode:
@@ -78,6 +93,9 @@ class SimRobotNode:
         self._clock = node.create_publisher(Clock, "/clock", base_topics.SENDING)
         self._odometry = {name: self._connect(node, name, parameters) for name in self._robots}
         self._timer = wall_timer(node, STEP, self._on_timer)
+        self._batteries: dict[str, tuple[SimulatedBattery, Any]] = {}  # with their publishers
+        if parameters.battery_run_time:
+            self._fit_batteries(node, site, parameters)
         self._delays: dict[str, DelayDraws] = {}
         if parameters.draw_delays and any(map(site.delays_of, site.edges)):
             self._draw_delays(node, site, parameters.delay_seed)
@@ -102,6 +120,18 @@ class SimRobotNode:
             raise InputError(f"robot name {name!r} cannot be part of a topic name") from error
         odometry = base_topics.ODOMETRY
         return replace(odometry, name=_within(name, odometry.name)).publisher(node)
+
+    def _fit_batteries(self, node: Node, site: Site, parameters: SimRobotParameters) -> None:
+        first = parameters.battery_start
+        for number, name in enumerate(self._robots):
+            battery = SimulatedBattery(
+                site,
+                run_time=parameters.battery_run_time,
+                charge_time=parameters.battery_charge_time,
+                level=first + (1 - first) * number / max(len(self._robots) - 1, 1),
+            )
+            publisher = replace(BATTERY, name=_within(name, BATTERY.name)).publisher(node)
+            self._batteries[name] = battery, publisher
 
     def _draw_delays(self, node: Node, site: Site, seed: int) -> None:
         for name, robot in self._robots.items():
@@ -131,11 +161,23 @@ class SimRobotNode:
             self._clock.publish(Clock(clock=stamp_message(self._steps * STEP)))
             for name, robot in self._robots.items():
                 robot.step()
+                self._step_battery(name)
                 self._publish_odometry(name)
         wait = min(self._lockstep.wait_left(time.monotonic()), _REMINDER_PERIOD)
         self._timer.timer_period_ns = max(round(wait * NANOSECONDS), 1)
         self._timer.reset()
         return is_due
+
+    def _step_battery(self, name: str) -> None:
+        if name not in self._batteries:
+            return
+        (battery, publisher), robot = self._batteries[name], self._robots[name]
+        battery.step(STEP, robot.pose[:2])
+        robot.has_power = not battery.is_flat
+        if self._steps % _STEPS_PER_READING == 0:
+            message = battery_message(battery.reading())
+            message.header = header_message(self._steps * STEP)
+            publisher.publish(message)
 
     def _publish_odometry(self, name: str) -> None:
         robot = self._robots[name]

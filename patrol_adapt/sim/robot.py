@@ -23,6 +23,7 @@ class SimulatedRobot:
         self.pose = pose
         self.velocity = STANDSTILL
         self.obstacles = obstacles
+        self.has_power = True
         self.pace = 1.0  # share of the commanded speed that it makes
         self._command = STANDSTILL
         self._steps_left = 0
@@ -32,7 +33,7 @@ class SimulatedRobot:
         self._steps_left = round(COMMAND_TIMEOUT / STEP)
 
     def step(self) -> None:
-        forward, turn = self._command if self._steps_left > 0 else STANDSTILL
+        forward, turn = self._command if self._steps_left > 0 and self.has_power else STANDSTILL
         self.velocity = Velocity(forward * self.pace, turn)
         self._steps_left -= 1
         if self._collides(self._moved()):

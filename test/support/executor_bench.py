@@ -5,6 +5,7 @@ import random
 
 import numpy as np
 
+from patrol_adapt.runtime.executor.calls import no_tasks
 from patrol_adapt.runtime.executor.drivers.cmd_vel import VelocityDriver
 from patrol_adapt.runtime.executor.drivers.nav2 import Nav2Driver
 from patrol_adapt.runtime.executor.executor import Executor
@@ -20,7 +21,7 @@ from support.nav2_model import SPEED, Nav2Model
 class Bench:
     period = 1.0
 
-    def __init__(self, driver=None, seed=1, **settings):
+    def __init__(self, driver=None, seed=1, start_task=no_tasks, dock=None, **settings):
         self.driver = driver or FakeDriver()
         self.reports, self.facts = [], []
         self.now = 0.0
@@ -30,6 +31,8 @@ class Bench:
             ExecutorSettings(**settings),
             random.Random(seed),
             self.facts.append,
+            start_task=start_task,
+            dock=dock,
         )
 
     def brief(self, site=yard.YARD, strategy=None):
@@ -68,8 +71,8 @@ class SimulatedBench(Bench):
 
     period = STEP
 
-    def __init__(self, robot, **settings):
-        super().__init__(VelocityDriver(VelocitySettings(**settings)))
+    def __init__(self, robot, start_task=no_tasks, **settings):
+        super().__init__(VelocityDriver(VelocitySettings(**settings)), start_task=start_task)
         self.robot = robot
         self.track = []
         self.commands = []

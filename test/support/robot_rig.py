@@ -2,11 +2,12 @@
 
 from std_srvs.srv import Trigger
 
+from patrol_adapt.formats.facts import site_details
 from patrol_adapt.formats.messages import report_from_message
 from patrol_adapt.formats.site_file import save_site
 from patrol_adapt.ros import topics
-from patrol_adapt.ros.conversion import plan_message, site_message
-from patrol_adapt.runtime.records import Event
+from patrol_adapt.ros.conversion import facts_message, plan_message, site_message
+from patrol_adapt.runtime.records import Event, SiteFacts
 from support import yard
 
 BRISK = {
@@ -25,10 +26,11 @@ class RobotRig:
         self._read = 0
         self.site_publisher = topics.SITE.publisher(network.node)
         self.plan_publisher = topics.PLAN.publisher(network.node)
+        self._facts_publisher = topics.SITE_FACTS.publisher(network.node)
 
-    def start_simulator(self, **parameters):
+    def start_simulator(self, floor=yard.YARD, **parameters):
         path = self.network.folder / "yard.yaml"
-        save_site(yard.YARD, path)
+        save_site(floor, path)
         return self.network.start("sim_robot", site=path, **{"speedup": 50, **parameters})
 
     def start_executor(self, **parameters):
@@ -39,7 +41,11 @@ class RobotRig:
         return process
 
     def send_site(self, *arguments):
-        self.site_publisher.publish(site_message(yard.revision(*arguments)))
+        revision = yard.revision(*arguments)
+        self.site_publisher.publish(site_message(revision))
+        if any(site_details(revision.site)):
+            ids = {"patrol_id": revision.patrol_id, "site_revision": revision.revision}
+            self._facts_publisher.publish(facts_message(SiteFacts(**ids, site=revision.site)))
 
     def send_plan(self, *arguments, **fields):
         self.plan_publisher.publish(plan_message(yard.plan(*arguments, **fields)))

@@ -11,21 +11,25 @@ from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from std_srvs.srv import Trigger
 
 from patrol_adapt.formats import messages
-from patrol_adapt.formats.facts import site_facts_from_message
+from patrol_adapt.formats.facts import robot_facts_from_message, site_facts_from_message
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.ros import topics
+from patrol_adapt.model.strategy import SOLE_ROBOT
+from patrol_adapt.ros import base_topics, topics
+from patrol_adapt.ros.battery_topic import BATTERY, reading_from_message
 from patrol_adapt.ros.conversion import facts_message, report_message
 from patrol_adapt.ros.diagnostics import publish_diagnostics
 from patrol_adapt.ros.executor.cmd_vel_link import CmdVelLink
+from patrol_adapt.ros.executor.dock_link import DockLink
 from patrol_adapt.ros.executor.nav2_link import Nav2Link
 from patrol_adapt.ros.executor.parameters import ExecutorParameters
+from patrol_adapt.ros.executor.task_link import TaskLink
 from patrol_adapt.ros.lifecycle import guarded, now, run_node, wall_timer
 from patrol_adapt.ros.parameters import read_parameters
 from patrol_adapt.runtime.executor.executor import Executor
 from patrol_adapt.runtime.executor.move_chooser import randomness
 from patrol_adapt.runtime.executor.reporter import HEARTBEAT_PERIOD, report_summary
 from patrol_adapt.runtime.health import Health, Level
-from patrol_adapt.runtime.records import Event, Mode, RobotReport
+from patrol_adapt.runtime.records import Event, Mode, PlanRecord, RobotReport, SiteRevision
 
 PAUSE = "patrol/pause"
 RESUME = "patrol/resume"
@@ -40,7 +44,9 @@ class ExecutorNode:
         if not parameters.robot:
             raise InputError("parameter 'robot' must not be empty")
         self._node = node
+        self._robot = parameters.robot
         self._frame = ""
+        self._hears_fleet = False
         self._logged: tuple[Mode, str] | None = None
         self._has_reported = False  # since the last beat of the wall clock
         self._has_clock = False
@@ -52,18 +58,23 @@ class ExecutorNode:
             if parameters.driver == "nav2"
             else CmdVelLink(node, parameters, self._step)
         )
+        self._tasks = TaskLink(node)
+        has_dock = parameters.driver == "nav2" and parameters.nav2_docking
+        self._dock = DockLink(node) if has_dock else None
         self._executor = Executor(
             self._link.driver,
             self._publish,
             parameters,
             randomness(None if parameters.seed < 0 else parameters.seed),
             lambda record: facts.publish(facts_message(record)),
+            start_task=self._tasks.start,
+            dock=self._dock,
         )
         if parameters.seed >= 0:
             node.get_logger().warning("A seed is set, so this patrol can be predicted")
         if parameters.start_paused:
             self._executor.pause()
-        self._listen()
+        self._listen(parameters.battery_topic)
         wall_timer(node, _STEP_PERIOD, self._step)
         wall_timer(node, HEARTBEAT_PERIOD / 2, self._beat)
         publish_diagnostics(node, self._health)
@@ -74,16 +85,36 @@ class ExecutorNode:
             self._executor.pause()  # tells the planner at once that the robot is off duty
         finally:
             self._link.close()
+            if self._dock:
+                self._dock.close()
         self._state.wait_for_all_acked(Duration(seconds=_LAST_REPORT_WAIT))
 
-    def _listen(self) -> None:
+    def _listen(self, battery_topic: str) -> None:
         node = self._node
-        topics.SITE.subscribe(node, self._noting("a site", self._on_site), newest_only=True)
-        topics.PLAN.subscribe(node, self._noting("a plan", self._on_plan), newest_only=True)
+        self._sites = topics.subscribe_sites(
+            node, self._on_site, newest_only=True, guard=self._noting
+        )
+        self._plans = topics.subscribe_plans(
+            node, self._on_plan, newest_only=True, guard=self._noting
+        )
         topics.SITE_FACTS.subscribe(node, self._noting("facts", self._on_facts), newest_only=True)
         topics.MAP_UPDATES.subscribe(node, guarded(node, "a map update", self._on_map_update))
         node.create_service(Trigger, PAUSE, self._trigger(self._executor.pause))
         node.create_service(Trigger, RESUME, self._trigger(self._executor.resume))
+        if battery_topic:
+            node.create_subscription(
+                BATTERY.message_type, battery_topic, self._on_battery, base_topics.LISTENING
+            )
+        if self._robot != SOLE_ROBOT:
+            self._listen_to_fleet()
+
+    def _listen_to_fleet(self) -> None:
+        """A lone robot would only hear itself."""
+        node = self._node
+        if not self._hears_fleet:
+            self._hears_fleet = True
+            topics.STATE.subscribe(node, guarded(node, "a report", self._on_report))
+            topics.STATE_FACTS.subscribe(node, guarded(node, "facts", self._on_robot_facts))
 
     def _noting(self, what: str, callback: Callable[[Any], None]) -> Callable[[Any], None]:
         """As `guarded`, with the refusal in the diagnostics too."""
@@ -97,13 +128,27 @@ class ExecutorNode:
 
         return guarded(self._node, what, receive)
 
-    def _on_site(self, message: Any) -> None:
-        revision = messages.site_from_message(message)
+    def _on_site(self, revision: SiteRevision) -> None:
         self._executor.receive_site(revision)
         self._frame = revision.site.frame
+        self._tasks.prepare(revision.site)
+        if self._dock:
+            self._dock.prepare(revision.site)
 
-    def _on_plan(self, message: Any) -> None:
-        self._executor.receive_plan(messages.plan_from_message(message))
+    def _on_plan(self, plan: PlanRecord) -> None:
+        self._executor.receive_plan(plan)
+        if plan.fleet.keys() - {self._robot}:
+            self._listen_to_fleet()
+
+    def _on_report(self, message: Any) -> None:
+        if message.robot != self._robot:
+            self._executor.receive_report(messages.report_from_message(message))
+
+    def _on_robot_facts(self, message: Any) -> None:
+        self._executor.receive_robot_facts(robot_facts_from_message(message))
+
+    def _on_battery(self, message: Any) -> None:
+        self._executor.receive_battery(reading_from_message(message))
 
     def _on_facts(self, message: Any) -> None:
         self._executor.receive_facts(site_facts_from_message(message))
@@ -138,7 +183,8 @@ class ExecutorNode:
             self._executor.heartbeat()
 
     def _publish(self, report: RobotReport) -> None:
-        stamp = now(self._node)
+        # A missed visit names its arrival by the executor's own stamp.
+        stamp = report.stamp if report.event is Event.ARRIVAL else now(self._node)
         report = replace(report, stamp=stamp, detail=report.detail if stamp > 0 else _NO_CLOCK)
         self._state.publish(report_message(report, self._frame))
         self._has_reported = True
@@ -150,9 +196,9 @@ class ExecutorNode:
 
     def _health(self) -> list[Health]:
         keepout = [self._link.keepout.health()] if isinstance(self._link, Nav2Link) else []
-        return [*self._executor.health(), *keepout, *self._unreachable_publishers()]
+        return [*self._executor.health(), *keepout, self._topic_health()]
 
-    def _unreachable_publishers(self) -> list[Health]:
+    def _topic_health(self) -> Health:
         """DDS delivers nothing from a publisher that offers less than a subscriber asks for."""
         names = [self._node.resolve_topic_name(topic.name) for topic in (topics.SITE, topics.PLAN)]
         faults = [
@@ -162,7 +208,16 @@ class ExecutorNode:
             if publisher.qos_profile.durability == DurabilityPolicy.VOLATILE
             or publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT
         ]
-        return [Health("topics", Level.ERROR if faults else Level.OK, "; ".join(faults) or "fine")]
+        waits = [
+            f"the newest {what} is not in use until its facts come on {topic.full_name(self._node)}"
+            for what, pairing, topic in (
+                ("site", self._sites, topics.SITE_FACTS),
+                ("plan", self._plans, topics.PLAN_FACTS),
+            )
+            if pairing.is_waiting
+        ]
+        level = Level.ERROR if faults else Level.WARN if waits else Level.OK
+        return Health("topics", level, "; ".join(faults + waits) or "fine")
 
 
 def main() -> int:

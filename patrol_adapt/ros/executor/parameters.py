@@ -11,6 +11,10 @@ from patrol_adapt.runtime.parameters import parameter
 class ExecutorParameters(Nav2Settings, VelocitySettings, ExecutorSettings):
     nav2_action: str = parameter("navigate_to_pose", "nav2: the NavigateToPose action's name.")
     nav2_behavior_tree: str = parameter("", "nav2: the behaviour tree file. Empty: Nav2's default.")
+    nav2_docking: bool = parameter(
+        True, "nav2: charge through the docking actions. False: stand on the charger's waypoint."
+    )
+    battery_topic: str = parameter("battery_state", "A BatteryState topic. Empty: never charge.")
     stamped_cmd_vel: bool = parameter(False, "cmd_vel: send TwistStamped instead of Twist.")
     base_frame: str = parameter("base_link", "cmd_vel: the frame named in a TwistStamped.")
     driver: str = parameter("cmd_vel", "How the robot is moved.", choices=("cmd_vel", "nav2"))
@@ -23,5 +27,6 @@ class ExecutorParameters(Nav2Settings, VelocitySettings, ExecutorSettings):
     )
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.driver == "cmd_vel" and self.visit_distance < self.arrival_tolerance:
             raise InputError("parameter 'visit_distance' must be at least 'arrival_tolerance'")

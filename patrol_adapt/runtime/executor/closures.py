@@ -1,6 +1,6 @@
 """Edges that one robot keeps off, whatever its site says."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes
 from patrol_adapt.model.site import EdgeKey, Site
@@ -31,6 +31,11 @@ class Closures:
     def ordered(self) -> frozenset[EdgeKey]:
         """Those that an operator closed."""
         return frozenset(self._ordered)
+
+    @property
+    def unconfirmed(self) -> frozenset[EdgeKey]:
+        """Those that an operator closed, and the planner may not know of."""
+        return frozenset(self._unconfirmed_since)
 
     def missed(self, now: float) -> dict[EdgeKey, int]:
         """The operators' closures that the planner lacks, with the revision known at each."""
@@ -79,12 +84,9 @@ class Closures:
             self._ordered[key] = max(self._ordered.get(key, 0), facts.site_revision)
             self._unconfirmed_since.pop(key, None)
 
-    def renumber(self, scheduled: Iterable[EdgeKey] = ()) -> None:
-        """A planner began anew, so any opening that it tells of is later than these closures.
-
-        It may not know of the `scheduled` ones that took effect while it was down.
-        """
-        self._ordered = dict.fromkeys([*self._ordered, *scheduled], 0)
+    def renumber(self) -> None:
+        """A planner began anew, so any opening that it tells of is later than these closures."""
+        self._ordered = dict.fromkeys(self._ordered, 0)
 
     def hand_over(self, site: Site) -> None:
         """Forget what this site takes care of, or no longer has."""

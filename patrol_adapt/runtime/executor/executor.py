@@ -2,23 +2,24 @@
 
 import random
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from patrol_adapt.model.changes import EdgeChange
 from patrol_adapt.model.occupancy import OccupancyMap
-from patrol_adapt.model.site import EdgeKey, Point, Site, Waypoint, path_length
-from patrol_adapt.model.strategy import Move, State
-from patrol_adapt.runtime.executor.approaches import approaches, blind_approaches
-from patrol_adapt.runtime.executor.course_check import CourseCheck
-from patrol_adapt.runtime.executor.drive import Drive
-from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus, Progress
+from patrol_adapt.model.site import Point, Site
+from patrol_adapt.model.strategy import State
+from patrol_adapt.runtime.executor.calls import Dock, StartTask, no_tasks
+from patrol_adapt.runtime.executor.charging.charging import Charging
+from patrol_adapt.runtime.executor.charging.gauge import BatteryReading
 from patrol_adapt.runtime.executor.clock import Clock
-from patrol_adapt.runtime.executor.movement import Arrival, Movement
+from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus
 from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders, randomness
+from patrol_adapt.runtime.executor.movement import Arrival, Movement
 from patrol_adapt.runtime.executor.orders import OrderKeeper
-from patrol_adapt.runtime.executor.reporter import Reporter
-from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.executor.peers import Peers
+from patrol_adapt.runtime.executor.reporter import Reporter
 from patrol_adapt.runtime.executor.right_of_way import RightOfWay
+from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.executor.stopover import Stopover
 from patrol_adapt.runtime.executor.timekeeper import Timekeeper
 from patrol_adapt.runtime.health import Health
@@ -26,13 +27,11 @@ from patrol_adapt.runtime.records import (
     Event,
     Mode,
     PlanRecord,
-    Pose,
     RobotFacts,
     RobotReport,
     SiteFacts,
     SiteRevision,
 )
-
 
 
 class Executor:
@@ -45,7 +44,11 @@ class Executor:
         settings: ExecutorSettings | None = None,
         rng: random.Random | None = None,
         publish_facts: Callable[[RobotFacts], object] = lambda facts: None,
+        *,
+        start_task: StartTask = no_tasks,
+        dock: Dock | None = None,
     ) -> None:
+        """With no `dock`, the robot charges by standing on a charger's waypoint."""
         self._driver = driver
         self._settings = settings or ExecutorSettings()
         rng = rng or randomness(None)
@@ -55,6 +58,7 @@ class Executor:
         )
         self._clock = Clock()
         self._peers = Peers(self._settings.robot, self._clock)
+        self._right_of_way = RightOfWay(self._peers)
         self._movement = Movement(
             driver,
             self._order_keeper,
@@ -62,17 +66,36 @@ class Executor:
             self._clock,
             self._report,
             self._reporter.note_entry,
-            RightOfWay(self._peers),
+            self._right_of_way,
             rng,
         )
-        self._stopover = Stopover(self._clock)
+        self._stopover = Stopover(driver, self._clock, start_task, self._reporter.note_task)
+        self._charging = Charging(
+            driver,
+            dock,
+            self._movement,
+            self._order_keeper,
+            self._peers,
+            self._settings,
+            self._clock,
+            rng,
+        )
         self._timekeeper = Timekeeper()
         self._paused = False
         self._flipped: Orders | None = None  # the pending orders at the last draw
 
     @property
     def mode(self) -> Mode:
-        return Mode.PAUSED if self._paused else self._movement.mode
+        if self._paused:
+            return Mode.PAUSED
+        return self._charging.mode if self._is_led_by_battery else self._movement.mode
+
+    @property
+    def _is_led_by_battery(self) -> bool:
+        """Whether the robot is off to charge, with no other trouble to tell of."""
+        movement, charging = self._movement, self._charging
+        is_on_graph = movement.origin is not None and not movement.fault
+        return charging.is_active and (is_on_graph or charging.is_on_dock)
 
     def receive_site(self, revision: SiteRevision) -> None:
         """Go by this site, unless a newer one is known."""
@@ -101,6 +124,14 @@ class Executor:
         """Learn where another robot is, in case the two block each other."""
         self._peers.hear(report)
 
+    def receive_robot_facts(self, facts: RobotFacts) -> None:
+        """Learn which charger another robot has claimed."""
+        self._charging.chargers.hear(facts)
+
+    def receive_battery(self, reading: BatteryReading) -> None:
+        """On a site with chargers, the robot charges by itself from the first reading on."""
+        self._charging.gauge.hear(reading)
+
     def note_refusal(self, reason: str) -> None:
         """Show in `health` why a site or a plan was refused."""
         self._order_keeper.refusal = reason
@@ -108,7 +139,8 @@ class Executor:
     def pause(self) -> None:
         """Stop the robot, and report it as off duty."""
         self._paused = True
-        self._movement.interrupt()
+        self._interrupt("the robot was paused")
+        self._reporter.note_battery(self._charging.battery)
         self.heartbeat()
 
     def resume(self) -> None:
@@ -121,8 +153,8 @@ class Executor:
         self._report(Event.HEARTBEAT)
 
     def health(self) -> list[Health]:
-        """The diagnostics of the robot and of its orders."""
-        return self._reporter.health()
+        """The diagnostics of the robot, its orders, its tasks and its battery."""
+        return [*self._reporter.health(), *self._charging.health()]
 
     def keepout_mask(self) -> OccupancyMap | None:
         """Where the robot must not drive, once it has a site. A new object tells of a change."""
@@ -133,34 +165,63 @@ class Executor:
         """Ask the driver how it is doing, and act on that. `now` is seconds of ROS time."""
         movement, clock = self._movement, self._clock
         if clock.advance(now):
-            movement.interrupt()
+            self._interrupt("the clock jumped back")
         if self._order_keeper.advance(clock.elapsed, clock.stamp):
             self._report(Event.ORDERS)
         site = None if self._paused else self._order_keeper.site
-        if site:
+        if site and not self._charging.is_on_dock:
             movement.check_course(site)
-        arrival = movement.follow(self._driver.update(clock.elapsed), site)
-        if site and arrival and movement.origin:
-            self._arrive(arrival, site.waypoint(movement.origin.waypoint))
+        status = self._driver.update(clock.elapsed)
+        self._stopover.follow(status)
+        arrival = movement.follow(status, site)
+        if site and arrival and movement.origin and not self._charging.is_active:
+            self._arrive(site, movement.origin, arrival)
         if site and not movement.drive:
-            self._set_off(site)
+            self._go_on(site, status)
+        self._right_of_way.is_bound_for_charger = self._charging.is_active
+        self._charging.observe(is_patrolling=self.mode is Mode.PATROLLING)
+        self._reporter.note_battery(self._charging.battery)
         if self._reporter.is_due(self.mode, clock.elapsed):
             self.heartbeat()
 
-    def _arrive(self, arrival: Arrival, waypoint: Waypoint) -> None:
-        self._stopover.begin(waypoint)
+    def _interrupt(self, reason: str) -> None:
+        self._stopover.cut_short(reason)
+        self._charging.interrupt()
+        self._movement.interrupt()
+
+    def _arrive(self, site: Site, state: State, arrival: Arrival) -> None:
+        self._stopover.begin(site.waypoint(state.waypoint), site.frame, is_visit=bool(arrival.edge))
         self._timekeeper.note_arrival(*arrival)
 
-    def _set_off(self, site: Site) -> None:
-        movement, chooser = self._movement, self._order_keeper.chooser
-        if not movement.origin:
-            movement.join(site)
-        elif not chooser:
+    def _go_on(self, site: Site, status: DriveStatus) -> None:
+        """For a robot with no drive under way."""
+        movement, charging = self._movement, self._charging
+        origin = movement.origin
+        if not origin:
+            self._stopover.cut_short("the robot was taken away")
+            if not charging.holds_back(site):
+                movement.join(site)
+            return
+        if not charging.is_active:
+            self._patrol(site, origin)
+        if charging.is_active:
+            charging.step(site, origin.waypoint, status)
+            if not charging.is_active:
+                movement.rejoin()
+                self._arrive(site, origin, Arrival(None))
+
+    def _patrol(self, site: Site, origin: State) -> None:
+        movement, stopover, chooser = self._movement, self._stopover, self._order_keeper.chooser
+        if not chooser:
             movement.stand(Mode.WAITING, self._order_keeper.lack)
-        else:
-            self._stopover.step(self._decide(site, chooser, movement.origin))
-            if movement.edge and self._stopover.is_over:
-                movement.set_off(site, movement.edge)
+        stopover.step(self._decide(site, chooser, origin) if chooser else 0.0)
+        if stopover.is_dwelling:
+            return
+        edge = movement.edge if stopover.is_over else None
+        if self._charging.takes_over(site, origin.waypoint, edge):
+            stopover.cut_short("the robot left to charge")
+        elif edge:
+            movement.set_off(site, edge)
 
     def _decide(self, site: Site, chooser: MoveChooser, origin: State) -> float:
         """Draw a move if one is owed. Returns the seconds that the timetable holds the robot."""
@@ -198,6 +259,15 @@ class Executor:
             travel_time=travel_time,
             pose=self._driver.pose,
         )
+        if self._charging.is_active:  # its drives are no moves, and its arrivals no visits
+            report = replace(
+                report,
+                event=event if event is Event.ORDERS else Event.HEARTBEAT,
+                detail=self._charging.detail if self._is_led_by_battery else report.detail,
+                origin=None,
+                destination=None,
+                travel_time=0.0,
+            )
         self._reporter.send(report, self._clock.elapsed)
 
 

@@ -97,14 +97,27 @@ class Movement:
         """For a robot at a waypoint: why it goes nowhere."""
         self._activity, self.destination, self.detail = activity, None, reason
 
-    def set_off(self, site: Site, edge: EdgeKey) -> None:
-        """Begin to drive the chosen edge, unless it would close under the robot."""
+    def set_off(self, site: Site, edge: EdgeKey, *, stops: bool = False) -> None:
+        """Begin to drive the chosen edge, unless it would close under the robot.
+
+        The robot comes to rest at the end only if it `stops`, or has a dwell there.
+        """
         if self._order_keeper.closes_too_soon(edge):
             self._turn_back(site, _CLOSING)
             return
         self._left_at = self._clock.elapsed
-        self._start(Mode.PATROLLING, site.path(site.edge_by_key[edge]), site)
+        stops |= site.waypoint(edge[1]).dwell > 0
+        self._start(Mode.PATROLLING, site.path(site.edge_by_key[edge]), site, stops=stops)
         self._report(Event.DEPARTURE)
+
+    def drive_back(self, site: Site, path: Sequence[Point]) -> None:
+        """For a robot at a waypoint: drive a path that ends there again."""
+        self._start(Mode.RETURNING, path, site)
+
+    def rejoin(self) -> None:
+        """Report that the robot is at its origin, and ready to patrol."""
+        self.stand(Mode.PATROLLING if self._order_keeper.chooser else Mode.WAITING, "")
+        self._report(Event.JOINED)
 
     def interrupt(self) -> None:
         """Stop the robot. The drive goes on at the next `follow`."""
@@ -208,13 +221,13 @@ class Movement:
             self._report(Event.ARRIVAL, travel_time=duration)
             self.origin, self.destination = self.destination, None
             return Arrival(edge, duration)
-        self.origin = self._aside or self.origin or self.destination
-        self.destination = self._aside = None
-        self._activity = Mode.PATROLLING if self._order_keeper.chooser else Mode.WAITING
-        self._report(Event.JOINED)
+        self.origin, self._aside = self._aside or self.origin or self.destination, None
+        self.rejoin()
         return Arrival(None)
 
-    def _resolve_block(self, site: Site, drive: Drive, reason: str, *, can_wait: bool = True) -> None:
+    def _resolve_block(
+        self, site: Site, drive: Drive, reason: str, *, can_wait: bool = True
+    ) -> None:
         """Another robot in the way closes no corridor."""
         edge, rules = self.edge, self._right_of_way
         ruling = rules.rule(site, edge, drive.leg_ahead(), self._clock.elapsed)
@@ -259,7 +272,9 @@ class Movement:
     def _avoid(self, edge: EdgeKey) -> None:
         self._order_keeper.avoid(edge, until=self._clock.elapsed + self._settings.avoid_time)
 
-    def _start(self, activity: Mode, path: Sequence[Point], site: Site) -> None:
+    def _start(
+        self, activity: Mode, path: Sequence[Point], site: Site, *, stops: bool = True
+    ) -> None:
         self._activity = activity
         edge = self.edge
         seconds = site.edge_by_key[edge].time if edge else path_length(path) / site.speed
@@ -270,5 +285,5 @@ class Movement:
             self._settings,
             seconds=seconds,
             foreseen_delay=longest_drive(site, edge) - seconds if edge else 0.0,
-            stops=not edge or site.waypoint(edge[1]).dwell > 0,
+            stops=stops,
         )

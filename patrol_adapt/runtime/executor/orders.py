@@ -2,7 +2,7 @@
 
 import random
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from patrol_adapt.model.changes import EdgeChange, with_closed
@@ -13,7 +13,7 @@ from patrol_adapt.runtime.executor.closures import Closures
 from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders
 from patrol_adapt.runtime.executor.scheduled_closures import ScheduledClosures, with_opened
 from patrol_adapt.runtime.health import Health, Level
-from patrol_adapt.runtime.records import PlanRecord, SiteFacts, SiteRevision
+from patrol_adapt.runtime.records import ChargeOrder, PlanRecord, SiteFacts, SiteRevision
 
 _MOST_EARLY_PLANS = 8
 _NO_PLAN_ID = 0
@@ -29,6 +29,7 @@ class OrderKeeper:
         self.chooser: MoveChooser | None = None
         self.closures = Closures()
         self.schedule = ScheduledClosures()
+        self.charge_orders: Mapping[str, ChargeOrder] = {}
         self.refusal = ""  # the latest since a plan was accepted
         self._robot = robot
         self._rng = rng
@@ -44,8 +45,7 @@ class OrderKeeper:
         if known:
             _require_same_place(known.site, revision.site)
             if known.patrol_id != revision.patrol_id:
-                self.closures.renumber(self.schedule.closed)
-                self.schedule.take(())
+                self.closures.renumber()
                 self._carry_over(revision.site)
             elif known.revision == revision.revision:
                 return False
@@ -92,6 +92,7 @@ class OrderKeeper:
         self._early_facts = None
         self.closures.take_facts(facts, now)
         self.schedule.take(facts.pending)
+        self.charge_orders = facts.charge_orders
         return self._refresh()
 
     def avoid(self, edge: EdgeKey, until: float) -> None:
@@ -102,7 +103,7 @@ class OrderKeeper:
             self._refresh()
 
     def advance(self, now: float, stamp: float) -> bool:
-        """Follow the schedule, and let blocked edges be tried again. Returns whether any changed."""
+        """Follow the schedule, and let blocked edges be tried again. True if any changed."""
         self._stamp = stamp
         expired = self.closures.expire(now)
         return ((expired or self.schedule.is_outdated(stamp)) and self._refresh()) or expired
@@ -110,10 +111,12 @@ class OrderKeeper:
     def closes_too_soon(self, edge: EdgeKey, after: float = 0.0) -> bool:
         """Whether a robot that enters the edge `after` seconds from now may not get through."""
         start = self._stamp + after
-        return not self.site or self.schedule.first_entry(self.site, edge, self._stamp, start) > start
+        return (
+            not self.site or self.schedule.first_entry(self.site, edge, self._stamp, start) > start
+        )
 
     def avoided(self, now: float) -> frozenset[EdgeKey]:
-        """The edges to report: the robot does not draw them, although its revision has them open."""
+        """The edges to report, which the robot does not draw although they are open."""
         revision, drawn_on = self.revision, self._drawn_on
         if not revision or not drawn_on:
             return frozenset()
@@ -187,7 +190,7 @@ class OrderKeeper:
         schedule, before = self.schedule, (self.site, self._drawn_on)
         schedule.follow(self.revision.site, self._stamp)
         closed = with_closed(self.revision.site, self.closures.ordered | schedule.closed)
-        self.ordered_site = with_opened(closed, schedule.opened)
+        self.ordered_site = with_opened(closed, schedule.opened - self.closures.unconfirmed)
         self.site = with_closed(self.ordered_site, self.closures.blocked)
         self._drawn_on = with_closed(self.site, schedule.closing)
         if self.chooser and self.chooser.site != self._drawn_on:

@@ -31,6 +31,11 @@ class Peers:
             position = report.pose[:2] if report.pose else before.position if before else None
             self._peers[report.robot] = Peer(report, self._clock.elapsed, position)
 
+    def silence(self, robot: str) -> float:
+        """Seconds since its last report. 0 if none has ever come, which says nothing."""
+        peer = self._peers.get(robot)
+        return self._clock.elapsed - peer.heard_at if peer else 0.0
+
     def present(self) -> list[Peer]:
         """Those that have reported of late."""
         oldest = self._clock.elapsed - _REPORT_LIFE

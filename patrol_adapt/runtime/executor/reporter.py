@@ -2,7 +2,7 @@
 
 import uuid
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 from patrol_adapt.model.site import EdgeKey
@@ -11,7 +11,9 @@ from patrol_adapt.runtime.executor.orders import OrderKeeper
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.records import (
     DEFAULT_VISIT_DISTANCE,
+    Battery,
     ClosedEntry,
+    MissedVisit,
     Mode,
     RobotFacts,
     RobotReport,
@@ -36,6 +38,10 @@ class Reporter:
         self._publish_facts = publish_facts
         self._visit_distance = visit_distance
         self._entries: deque[ClosedEntry] = deque(maxlen=_ENTRIES_KEPT)
+        self._missed: deque[MissedVisit] = deque(maxlen=_ENTRIES_KEPT)
+        self._task_failures: dict[str, str] = {}  # at the last visit, by waypoint; empty for none
+        self._battery: Battery | None = None
+        self._has_news = False
         self._told: object = None
         self._order_keeper = order_keeper
         self._publish = publish
@@ -45,7 +51,7 @@ class Reporter:
 
     def send(self, report: RobotReport, clock: float) -> None:
         """Publish the report with the orders and the numbering filled in."""
-        self._sent_at = clock
+        self._sent_at, self._has_news = clock, False
         self._last = replace(
             self._with_orders(report),
             run_id=self._run_id,
@@ -60,17 +66,32 @@ class Reporter:
         number = self._entries[-1].number + 1 if self._entries else 1
         self._entries.append(ClosedEntry(edge, number, stamp))
 
+    def note_task(self, waypoint: str, failure: str, stamp: float) -> None:
+        """A failure makes the visit of that stamp a missed one."""
+        self._task_failures[waypoint] = failure
+        if failure:
+            number = self._missed[-1].number + 1 if self._missed else 1
+            self._missed.append(MissedVisit(waypoint, failure, number, stamp))
+            self._has_news = True
+
+    def note_battery(self, battery: Battery | None) -> None:
+        self._has_news |= battery is not self._battery
+        self._battery = battery
+
     def is_due(self, mode: Mode, clock: float) -> bool:
-        """Whether the mode has changed or a heartbeat is owed."""
-        last = self._last
+        """Whether the mode or a fact has changed, or a heartbeat is owed."""
+        last = None if self._has_news else self._last
         return not last or last.mode is not mode or clock - self._sent_at >= HEARTBEAT_PERIOD
 
     def health(self) -> list[Health]:
-        return [*([_robot_health(self._last)] if self._last else []), self._order_keeper.health()]
+        robot = [_robot_health(self._last)] if self._last else []
+        tasks = [_task_health(self._task_failures)] if self._task_failures else []
+        return [*robot, self._order_keeper.health(), *tasks]
 
     def _tell_facts(self, report: RobotReport, clock: float) -> None:
         closures, entries = self._order_keeper.closures.missed(clock), tuple(self._entries)
-        if (news := (report.patrol_id, closures, entries)) != self._told:
+        news = report.patrol_id, closures, entries, tuple(self._missed), self._battery
+        if news != self._told:
             self._told = news
             facts = RobotFacts(
                 robot=report.robot,
@@ -81,6 +102,8 @@ class Reporter:
                 visit_distance=self._visit_distance,
                 closures=closures,
                 closed_entries=entries,
+                missed_visits=tuple(self._missed),
+                battery=self._battery,
             )
             self._publish_facts(facts)
 
@@ -117,6 +140,13 @@ def _robot_health(report: RobotReport) -> Health:
         "avoided edges": ", ".join(" -> ".join(key) for key in sorted(report.avoided)),
     }
     return Health("patrol", level, report_summary(report), values)
+
+
+def _task_health(failures: Mapping[str, str]) -> Health:
+    problems = "; ".join(f"at {name}, {why}" for name, why in failures.items() if why)
+    if problems:
+        return Health("tasks", Level.WARN, f"the last visit was missed {problems}")
+    return Health("tasks", Level.OK, "the last at each waypoint succeeded")
 
 
 def _waypoint(state: State | None) -> str:

@@ -23,10 +23,11 @@ class Ruling(enum.Enum):
 
 
 class RightOfWay:
-    """A robot with a dead end behind it goes first, and otherwise the one whose name sorts first."""
+    """A robot with a dead end behind it goes first, or else the one whose name sorts first."""
 
     def __init__(self, peers: Peers) -> None:
         self.other = ""  # the robot that the last ruling was about
+        self.is_bound_for_charger = False  # such a robot goes before all that patrol
         self._peers = peers
         self._waiting_since: float | None = None
         self._retreats = 0
@@ -36,8 +37,10 @@ class RightOfWay:
         if is_visit:
             self._retreats = 0
 
-    def rule(self, site: Site, edge: EdgeKey | None, leg: tuple[Point, Point], now: float) -> Ruling:
-        """`leg` runs from the robot to the point that it cannot reach. Off an edge it only waits."""
+    def rule(
+        self, site: Site, edge: EdgeKey | None, leg: tuple[Point, Point], now: float
+    ) -> Ruling:
+        """`leg` runs from the robot to the point it cannot reach. Off an edge it only waits."""
         ahead = [peer for peer in self._peers.present() if _is_in_the_way(peer, *leg)]
         if self._waiting_since is None:
             self._waiting_since = now
@@ -53,9 +56,11 @@ class RightOfWay:
         return Ruling.GIVE_WAY if self._retreats else Ruling.GIVE_UP
 
     def _goes_first(self, peer: Peer, site: Site, edge: EdgeKey) -> bool:
-        """Only one that comes head-on, or wants the same waypoint from another side, can."""
+        """One on patrol must come head-on, or want the same waypoint from another side."""
         move = peer.report.move
-        if not move or peer.report.mode is not Mode.PATROLLING:
+        if peer.report.mode is Mode.RETURNING and not move:  # it is bound for a charger
+            return not self.is_bound_for_charger or peer.report.robot < self._peers.robot
+        if self.is_bound_for_charger or not move or peer.report.mode is not Mode.PATROLLING:
             return False
         theirs = move.origin.waypoint, move.destination.waypoint
         if theirs == edge or theirs[1] not in edge:

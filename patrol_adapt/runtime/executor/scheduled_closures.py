@@ -68,6 +68,11 @@ class ScheduledClosures:
         self._holds_from = now
         self._holds_until = min((time for time in times if time > now), default=math.inf)
 
+    def changes_between(self, now: float, end: float) -> bool:
+        """Whether `first_entry` may differ from the site as it stands, for a drive up to `end`."""
+        steps = (step for steps in self._steps.values() for step in steps)
+        return any(now < _opens_at(step) and step.at <= end for step in steps)
+
     def first_entry(self, site: Site, key: EdgeKey, now: float, start: float) -> float:
         """The first time from `start` on at which a robot can enter the edge and get through.
 

@@ -2,13 +2,58 @@
 
 from dataclasses import dataclass
 
+from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.strategy import SOLE_ROBOT
 from patrol_adapt.runtime.parameters import parameter
 from patrol_adapt.runtime.records import DEFAULT_VISIT_DISTANCE
 
+_LEAST_CHARGE = 0.1  # of a battery, between the reserve and the end of a charge
+
 
 @dataclass(frozen=True, kw_only=True)
-class ExecutorSettings:
+class BatterySettings:
+    """When a robot charges. Levels are shares of a full battery."""
+
+    battery_reserve: float = parameter(
+        0.15, "Share of the battery that must be left on reaching a charger.", above=0, at_most=1
+    )
+    battery_resume: float = parameter(
+        0.9, "Share of the battery at which a charge ends.", above=0, at_most=1
+    )
+    battery_empty_voltage: float = parameter(
+        0.0, "For a battery that tells only its voltage: that when empty.", unit="V", at_least=0
+    )
+    battery_full_voltage: float = parameter(
+        0.0, "The same when full. 0: the voltage is not used.", unit="V", at_least=0
+    )
+    charge_timeout: float = parameter(
+        300.0, "A charge has ended or failed after this long without a rise.", unit="s", above=0
+    )
+    charge_retries: int = parameter(
+        2, "Further tries before a charger is given up and reported.", at_least=0
+    )
+
+    def __post_init__(self) -> None:
+        if round(self.battery_resume - self.battery_reserve, 9) < _LEAST_CHARGE:
+            raise InputError(
+                f"parameter 'battery_resume' ({self.battery_resume:g}) must be at least "
+                f"{_LEAST_CHARGE:g} above 'battery_reserve' ({self.battery_reserve:g})"
+            )
+        empty, full = self.battery_empty_voltage, self.battery_full_voltage
+        if (empty or full) and not 0 < empty < full:
+            raise InputError(
+                f"parameter 'battery_empty_voltage' ({empty:g}) must be above 0 and below "
+                f"'battery_full_voltage' ({full:g})"
+            )
+
+    @property
+    def ample_level(self) -> float:
+        """A battery that gets no further than this has still been charged."""
+        return (self.battery_reserve + self.battery_resume) / 2
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExecutorSettings(BatterySettings):
     """What holds with any driver."""
 
     robot: str = parameter(SOLE_ROBOT, "This robot's name in the plan.")

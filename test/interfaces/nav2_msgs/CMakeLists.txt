@@ -7,6 +7,7 @@ foreach(package ament_cmake rosidl_default_generators ${dependencies})
 endforeach()
 
 rosidl_generate_interfaces(${PROJECT_NAME}
-  action/NavigateToPose.action msg/CostmapFilterInfo.msg srv/ClearCostmapExceptRegion.srv
+  action/NavigateToPose.action action/DockRobot.action action/UndockRobot.action
+  msg/CostmapFilterInfo.msg srv/ClearCostmapExceptRegion.srv
   DEPENDENCIES ${dependencies})
 ament_package()

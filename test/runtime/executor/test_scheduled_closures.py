@@ -18,8 +18,8 @@ OPENING = (EdgeChange(EdgeAction.OPEN, "a", "b"),)
 LOCK, UNLOCK = PendingUpdate("lock", 200, tuple(closing("ab"))), PendingUpdate("open", 400, OPENING)
 
 
-def announce(bench, *pending, number=1, patrol_id="first", **fields):
-    facts = SiteFacts(patrol_id=patrol_id, site_revision=number, pending=pending, **fields)
+def announce(bench, *pending, number=1, **fields):
+    facts = SiteFacts(patrol_id="first", site_revision=number, pending=pending, **fields)
     bench.executor.receive_facts(facts)
     return bench
 
@@ -90,20 +90,12 @@ def test_an_operator_overrules_only_what_was_due(seconds, changes, is_open):
     assert uses_door(bench.wait(60)) == is_open
 
 
-def test_an_operators_closure_outlasts_an_earlier_opening():
+@pytest.mark.parametrize("seconds", [300, 450])
+def test_no_opening_ends_an_operators_closure_that_the_planner_has_missed(seconds):
     bench = patrol(LOCK, UNLOCK)
-    bench.wait(450)
+    bench.wait(seconds)
     bench.executor.receive_edge_changes(closing("ab"))
-    assert not uses_door(bench.wait(100))
-
-
-def test_a_planner_that_lost_its_state_gets_the_closure_back():
-    bench = patrol(LOCK)
-    bench.wait(250)
-    bench.executor.receive_site(revision(patrol_id="second"))
-    announce(bench, patrol_id="second")
-    assert not uses_door(bench.wait(100))
-    assert set(bench.facts[-1].closures) == BOTH_WAYS
+    assert not uses_door(bench.wait(300))
 
 
 @pytest.mark.parametrize("dwell", [0, 5])

@@ -10,9 +10,11 @@ from patrol_adapt.runtime.executor.drivers.pose_tracker import PoseTracker
 from patrol_adapt.runtime.executor.drivers.progress_timeout import ProgressTimeout
 from patrol_adapt.runtime.executor.drivers.steering import STANDSTILL, Velocity
 from patrol_adapt.runtime.executor.settings import VelocitySettings
+from patrol_adapt.runtime.geometry import wrapped
 from patrol_adapt.runtime.records import Pose
 
 _LEAST_GAIN = 0.02  # m
+_FACING = 0.05  # rad
 _METRES_PER_RADIAN = 0.2  # so that turning towards the goal counts as progress
 
 
@@ -28,6 +30,7 @@ class VelocityDriver:
         self._limits = settings
         self._progress = ProgressTimeout(settings.progress_timeout, _LEAST_GAIN)
         self._goal: Goal | None = None
+        self._heading: float | None = None  # to turn to, in place of a goal
         self._test: TurnTest | None = None
         self._is_held = False
 
@@ -38,6 +41,11 @@ class VelocityDriver:
     def go_to(self, goal: Goal) -> None:
         self._goal = goal
         self._start_over()
+
+    def face(self, heading: float) -> None:
+        self._goal = None
+        self._start_over()
+        self._heading = heading
 
     def stop(self) -> None:
         self._goal, self.command = None, STANDSTILL
@@ -57,6 +65,12 @@ class VelocityDriver:
         wanted = STANDSTILL
         if self._test:
             wanted = Velocity(0.0, self._test.turn)
+        elif self._heading is not None:
+            error = wrapped(self._heading - pose.yaw)
+            if abs(error) > _FACING:
+                wanted = Velocity(0.0, steering.wanted_turn(error, self._limits, period))
+            else:
+                self._heading, status = None, DriveStatus(Progress.ARRIVED)
         elif self._goal:
             wanted = steering.wanted_velocity(pose, self._goal.position, self._limits, period)
             wanted = self.obstacles.slowed(wanted, pose, self._goal.position, period)
@@ -97,4 +111,4 @@ class VelocityDriver:
 
     def _start_over(self) -> None:
         self._progress.reset()
-        self._test, self._is_held = None, False
+        self._test, self._heading, self._is_held = None, None, False

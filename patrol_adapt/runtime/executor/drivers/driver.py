@@ -56,6 +56,14 @@ class Driver(Protocol):
 
 
 @runtime_checkable
+class TurningDriver(Protocol):
+    """What a driver that ignores a goal's heading may offer besides."""
+
+    def face(self, heading: float) -> None:
+        """Replace the goal by a turn on the spot, which ends with ARRIVED."""
+
+
+@runtime_checkable
 class PlanningDriver(Protocol):
     """What a driver that plans its own paths may offer besides.
 

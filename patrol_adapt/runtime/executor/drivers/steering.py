@@ -31,12 +31,17 @@ def heading_error(pose: Pose, goal: Point) -> float:
 def wanted_velocity(pose: Pose, goal: Point, limits: MotionLimits, period: float) -> Velocity:
     """The fastest from which the robot can still stop facing the goal, and at it."""
     error = heading_error(pose, goal)
-    turn = _stoppable_rate(abs(error), limits.max_turn_acceleration, period)
     speed = stoppable_speed(math.dist(pose[:2], goal), limits, period)
     return Velocity(
         min(speed, limits.max_speed) if abs(error) <= _ALIGNED else 0.0,
-        math.copysign(min(turn, limits.max_turn_rate), error),
+        wanted_turn(error, limits, period),
     )
+
+
+def wanted_turn(error: float, limits: MotionLimits, period: float) -> float:
+    """The fastest from which the robot can still stop after `error` radians."""
+    turn = _stoppable_rate(abs(error), limits.max_turn_acceleration, period)
+    return math.copysign(min(turn, limits.max_turn_rate), error)
 
 
 def stoppable_speed(gap: float, limits: MotionLimits, period: float) -> float:

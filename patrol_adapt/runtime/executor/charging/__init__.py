@@ -1,0 +1,1 @@
+"""Keeps one robot's battery from running flat."""

@@ -1,0 +1,251 @@
+"""Takes a robot off its patrol, to a charger, and back."""
+
+import random
+
+from patrol_adapt.model.site import EdgeKey, Site
+from patrol_adapt.model.strategy import State
+from patrol_adapt.runtime.executor.calls import Dock
+from patrol_adapt.runtime.executor.charging.chargers import CHALLENGE_TIME, QUEUEING, Chargers
+from patrol_adapt.runtime.executor.charging.docking import Docking, Phase
+from patrol_adapt.runtime.executor.charging.gauge import Gauge, Supply
+from patrol_adapt.runtime.executor.charging.health import battery_health
+from patrol_adapt.runtime.executor.charging.needs import CHECK_PERIOD, Choice, Needs
+from patrol_adapt.runtime.executor.charging.parking import Parking
+from patrol_adapt.runtime.executor.clock import Clock
+from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus
+from patrol_adapt.runtime.executor.movement import Movement
+from patrol_adapt.runtime.executor.orders import OrderKeeper
+from patrol_adapt.runtime.executor.peers import Peers
+from patrol_adapt.runtime.executor.settings import ExecutorSettings
+from patrol_adapt.runtime.health import Health
+from patrol_adapt.runtime.records import Battery, Mode
+
+_CLAIM_TIME = CHALLENGE_TIME + 2.0  # s from a claim to the last edge, for a challenge to arrive
+_QUEUE_EDGES = 2  # from a taken charger, which leaves its holder a way out
+_FIRST_READING_WAIT = 3.0  # s
+_LEAST_TURN = 0.1  # of a battery, that a robot gains before it makes room for another
+_QUEUE_SHARE = 2 / 3  # of the reserve, at which a robot in the queue must get its turn
+
+
+class Charging:
+    """While it `is_active`, it moves the robot in the strategy's place."""
+
+    def __init__(
+        self,
+        driver: Driver,
+        dock: Dock | None,
+        movement: Movement,
+        order_keeper: OrderKeeper,
+        peers: Peers,
+        settings: ExecutorSettings,
+        clock: Clock,
+        rng: random.Random,
+    ) -> None:
+        """With no `dock`, the robot charges by standing on the charger's waypoint."""
+        self.is_active = False
+        self.mode, self.detail = Mode.WAITING, ""  # while it is active
+        self.gauge = Gauge(settings, clock)
+        self.chargers = Chargers(order_keeper, peers, clock)
+        self._needs = Needs(self.gauge, self.chargers, order_keeper.schedule, settings, clock)
+        self._driver = driver
+        self._dock = dock
+        self._movement = movement
+        self._order_keeper = order_keeper
+        self._settings = settings
+        self._clock = clock
+        self._rng = rng
+        self._claim, self._claimed_at = "", 0.0
+        self._docking: Docking | None = None
+        self._parking: Parking | None = None
+        self._is_done = False  # it only has to make room
+        self._may_start_docked = dock is not None
+        self._check_at = 0.0
+
+    @property
+    def battery(self) -> Battery | None:
+        """What to tell the others. A new object tells of a real change."""
+        return self._needs.told
+
+    @property
+    def is_on_dock(self) -> bool:
+        """Whether something other than the driver has the robot, away from its waypoint."""
+        return bool(self._dock and self._docking)
+
+    def health(self) -> list[Health]:
+        site, docking = self._order_keeper.site, self._docking
+        if not site or not self._needs.routes(site).chargers:
+            return []
+        errors = [f"the charger {name} failed: {why}" for name, why in self.chargers.faults.items()]
+        if self.is_active and self.mode is Mode.STUCK and not (docking and errors):
+            errors.append(self.detail)
+        detail = self.detail if self.is_active else ""
+        return [battery_health(self.gauge, self.battery, self._settings, errors, detail)]
+
+    def observe(self, *, is_patrolling: bool) -> None:
+        """Call at the end of every step, also while the robot is paused."""
+        phase = self._docking.phase if self._docking else None
+        self.gauge.measure(is_patrolling=is_patrolling, is_docked=phase is Phase.CHARGING)
+        self._tell()
+
+    def interrupt(self) -> None:
+        """The robot must stop. It keeps its charger only if it is there."""
+        if self._docking:
+            self._docking.interrupt()
+        else:
+            self._take("")
+
+    def holds_back(self, site: Site) -> bool:
+        """For a robot that is about to join: whether it has yet to get off a dock."""
+        if self._dock and self._may_start_docked and self._needs.routes(site).chargers:
+            if not self.gauge.is_heard and self._clock.elapsed < _FIRST_READING_WAIT:
+                return True
+            if self.gauge.supply in (Supply.CHARGING, Supply.FULL):
+                self._docking = Docking("", self._dock, self.gauge, self._settings, self._clock)
+        self._may_start_docked = False
+        if docking := self._docking:
+            if docking.phase is not Phase.UNDOCKING:
+                docking.leave()
+            docking.step()
+            self._describe(docking)
+            has_left = docking.phase is Phase.LEFT
+            self.is_active = bool(docking.charger) or not has_left
+            if has_left:
+                self._docking = self._parking = None
+        return bool(self._docking)
+
+    def takes_over(self, site: Site, place: str, edge: EdgeKey | None) -> bool:
+        """For a robot that stands at `place`, or is about to leave by `edge`."""
+        needs, now = self._needs, self._clock.elapsed
+        if self.gauge.level is None or (not edge and now < self._check_at):
+            return False
+        self._check_at = now + CHECK_PERIOD
+        self._tell()
+        if needs.routes(site).chargers:
+            self.is_active = needs.is_ordered(site, place) or not needs.can_afford(
+                site, place, edge
+            )
+            self._is_done = False
+        return self.is_active
+
+    def step(self, site: Site, place: str, status: DriveStatus) -> None:
+        """For an active robot that stands at `place`."""
+        self._movement.stand(Mode.WAITING, "")
+        if self._docking:
+            self._stay(site, self._docking, status)
+        if self._docking:
+            return
+        if not self._needs.routes(site).chargers:
+            self._finish()
+        elif not self._is_done:
+            self._approach(site, place, self._needs.choose(site, place))
+        elif place == self._claim and (ways := self._ways_off(site, place)):
+            self._drive(site, place, self._rng.choice(ways), f"leaving the charger {place}")
+        else:
+            self._finish()
+
+    def _tell(self) -> None:
+        self._needs.tell(self._claim, is_docked=bool(self._docking), is_off_patrol=self.is_active)
+
+    def _take(self, charger: str) -> None:
+        if charger != self._claim:
+            self._claim, self._claimed_at = charger, self._clock.elapsed
+            self._tell()
+
+    def _finish(self) -> None:
+        self.chargers.finish_order()
+        self.is_active = False
+        self._take("")
+
+    def _approach(self, site: Site, place: str, choice: Choice | None) -> None:
+        self._take(choice.charger if choice and choice.is_free else "")
+        if not choice:
+            self.mode, self.detail = Mode.STUCK, "no open way leads to a charger"
+            return
+        name, route, is_free = choice
+        going = f"going to the charger {name}"
+        if route.first_wait:
+            self.mode, self.detail = Mode.WAITING, f"waiting for the way to {name} to open"
+        elif not is_free and not route.edges and (ways := self._ways_off(site, place)):
+            self._drive(site, place, self._rng.choice(ways), f"making room at {place}")
+        elif not is_free and route.edges <= _QUEUE_EDGES:
+            self.mode, self.detail = Mode.WAITING, QUEUEING
+        elif route.edges <= 1 and self._clock.elapsed < self._claimed_at + _CLAIM_TIME:
+            self.mode, self.detail = Mode.RETURNING, going
+        elif route.edges:
+            self._drive(site, place, route.first, going)
+        else:
+            self._begin_docking(site, name)
+
+    def _drive(self, site: Site, place: str, to: str, detail: str) -> None:
+        self.mode, self.detail = Mode.RETURNING, detail
+        self._movement.choose(State(to, 0))
+        self._movement.set_off(site, (place, to), stops=to == self._claim)
+
+    def _ways_off(self, site: Site, place: str) -> list[str]:
+        """The neighbours to leave a charger for, and of those the safe ones if there are any."""
+        keeper, needs = self._order_keeper, self._needs
+        names = [
+            n for n in site.exits[place] if n != place and not keeper.closes_too_soon((place, n))
+        ]
+        names = [name for name in names if not site.waypoint(name).charger] or names
+        return [name for name in names if needs.can_afford(site, place, (place, name))] or names
+
+    def _begin_docking(self, site: Site, charger: str) -> None:
+        dock = self._dock
+        if not dock:
+            dock = self._parking = Parking(self._driver, self._movement, site)
+        self._driver.stop()
+        self._docking = Docking(charger, dock, self.gauge, self._settings, self._clock)
+        self._describe(self._docking)
+
+    def _stay(self, site: Site, docking: Docking, status: DriveStatus) -> None:
+        if self._parking:
+            self._parking.step(status, site)
+        before, name = docking.phase, docking.charger
+        docking.step()
+        phase = docking.phase
+        if phase is Phase.LEFT:
+            self._docking = self._parking = None
+            return
+        if phase is not before and phase in (Phase.FULL, Phase.FAILED):
+            self.chargers.note_fault(name, docking.trouble if phase is Phase.FAILED else "")
+        if phase is Phase.FULL and phase is not before:
+            self._needs.full_level = min(self.gauge.level or 0.0, self._settings.battery_resume)
+        if phase is not Phase.UNDOCKING and self._should_leave(site, docking):
+            docking.leave()
+        self._describe(docking)
+
+    def _should_leave(self, site: Site, docking: Docking) -> bool:
+        """Also decides whether it then goes back to its patrol, or on to another charger."""
+        name, level, settings = docking.charger, self.gauge.level or 0.0, self._settings
+        battery, failed = self.battery, docking.phase is Phase.FAILED
+        if battery and self.chargers.holder(site.waypoint(name), battery, is_desperate=False):
+            self._is_done = False
+            return True  # two robots did not hear each other in time
+        if failed and level < settings.ample_level:
+            choice, self._is_done = self._needs.choose(site, name), False
+            return bool(choice and choice.charger not in self.chargers.faults)
+        is_owed = self.chargers.lowest_in_queue() <= _QUEUE_SHARE * settings.battery_reserve
+        has_had_turn = level >= settings.battery_reserve + _LEAST_TURN
+        if not (failed or docking.phase is Phase.FULL or (is_owed and has_had_turn)):
+            return False
+        ways, self._is_done = self._ways_off(site, name), True
+        if not ways or self._needs.can_afford(site, name, (name, ways[0])):
+            return bool(ways)
+        return is_owed and docking.phase is Phase.FULL
+
+    def _describe(self, docking: Docking) -> None:
+        name = docking.charger
+        self.mode = Mode.WAITING
+        if docking.phase is Phase.FAILED:
+            self.mode, self.detail = Mode.STUCK, f"the charger {name} failed: {docking.trouble}"
+        elif docking.is_trapped:
+            self.mode, self.detail = Mode.STUCK, f"the robot cannot undock: {docking.trouble}"
+        elif docking.phase is Phase.FULL:
+            self.detail = f"charged, but it could not get back to {name} if it left"
+        elif docking.phase is Phase.UNDOCKING:
+            self.detail = "undocking"
+        else:
+            self.detail = (
+                f"{'charging' if docking.phase is Phase.CHARGING else 'docking'} at {name}"
+            )

@@ -1,0 +1,84 @@
+"""A charge and a task on real nodes, and docking against a stand-in for Nav2's server."""
+
+from dataclasses import replace
+
+import PIL.Image
+import pytest
+from rclpy.action import ActionServer
+from sensor_msgs.msg import Image
+
+from patrol_adapt.formats.facts import robot_facts_from_message
+from patrol_adapt.ros import topics
+from patrol_adapt.ros.executor.dock_link import DOCK, UNDOCK, DockLink
+from patrol_adapt.runtime.records import Event, Mode
+from support.battery_bench import with_chargers
+from support.dds import Network
+from support.robot_rig import RobotRig
+from support.yard import YARD
+
+
+def test_a_robot_charges_and_then_photographs(tmp_path):
+    a, b, c, d = YARD.waypoints
+    b, c = replace(b, dwell=2, yaw=1.0, task="photograph"), replace(c, dwell=1, task="absent")
+    site = with_chargers(site=replace(YARD, waypoints=(a, b, c, d)))
+    with Network(tmp_path) as network:
+        rig = RobotRig(network)
+        facts = network.record(topics.STATE_FACTS, robot_facts_from_message)
+        camera = network.node.create_publisher(Image, "image", 1)
+        image = Image(width=1, height=1, step=3, encoding="bgr8", data=[3, 2, 1])
+        network.node.create_timer(0.1, lambda: camera.publish(image))
+        network.start("photograph", folder=tmp_path / "pictures", max_image_age=1e3)
+        battery = {"battery_run_time": 2000, "battery_charge_time": 20, "battery_start": 0.16}
+        rig.start_simulator(site, starts=["a"], speedup=100, **battery)
+        rig.start_executor()
+        rig.brief(site)
+
+        assert rig.next(lambda report: report.detail == "charging at x").mode is Mode.WAITING
+        assert rig.until(Event.JOINED)[-1].origin.waypoint == "a"
+        network.wait_for(lambda: facts[-1].battery.level > 0.85 and not facts[-1].battery.charger)
+        assert any(each.battery and each.battery.is_charging for each in facts)
+
+        picture = network.wait_for(lambda: next(tmp_path.glob("pictures/b_*.png"), None))
+        assert PIL.Image.open(picture).getpixel((0, 0)) == (1, 2, 3)
+        missed = network.wait_for(lambda: [m for m in facts[-1].missed_visits if m.waypoint == "c"])
+        assert missed[-1].reason == "absent: there is no service /absent"
+
+        def arrivals():
+            return [report.stamp for report in rig.reports if report.event is Event.ARRIVAL]
+
+        network.wait_for(lambda: pytest.approx(missed[-1].stamp) in arrivals(), "its arrival")
+
+
+def test_docking_goes_by_the_status_of_nav2s_goals(tmp_path):
+    actions = pytest.importorskip("nav2_msgs.action", reason="`make test` builds it")
+    requests, codes = [], [None, 904, None, 0, 905]
+
+    def serve(action_type):
+        def execute(handle):
+            requests.append(getattr(handle.request, "dock_id", "undock"))
+            code = codes.pop(0)
+            handle.succeed() if code is None else handle.abort()
+            return action_type.Result(error_code=code or 0)
+
+        return execute
+
+    with Network(tmp_path) as network:
+        link = DockLink(network.node)
+        link.prepare(with_chargers())
+        assert "is not there" in link.dock("x").failure
+        types = {DOCK: actions.DockRobot, UNDOCK: actions.UndockRobot}
+        servers = [ActionServer(network.node, t, name, serve(t)) for name, t in types.items()]
+
+        def outcome(start):
+            call = network.wait_for(lambda: (call := start()).failure is None and call)
+            network.wait_for(lambda: call.failure is not None, "the goal's end")
+            return call.failure
+
+        assert outcome(lambda: link.dock("x")) == ""
+        assert outcome(lambda: link.dock("x")) == "the dock was not detected (Nav2 error 904)"
+        assert [outcome(link.undock) for _ in range(2)] == ["", ""]
+        assert "905" in outcome(link.undock)
+        assert requests == ["x", "x", "undock", "undock", "undock"]
+        link.close()
+        for server in servers:
+            server.destroy()

@@ -1,0 +1,109 @@
+"""Plain executors with simulated batteries, on the yard with a charger off a and one off c."""
+
+import math
+from dataclasses import replace
+
+from patrol_adapt.model.site import Edge, Waypoint
+from patrol_adapt.runtime.executor.calls import Call
+from patrol_adapt.runtime.records import SiteFacts
+from patrol_adapt.sim.battery import SimulatedBattery
+from support import yard
+from support.executor_bench import Bench
+from support.fake_driver import PacedDriver
+
+CHARGERS = {"x": ("a", (-4.0, 0.0)), "y": ("c", (8.0, 4.0))}
+
+
+def with_chargers(names="x", site=yard.YARD, **fields):
+    places = [Waypoint(name, *CHARGERS[name][1], charger=True, **fields) for name in names]
+    keys = [(name, CHARGERS[name][0]) for name in names]
+    edges = [Edge(*way, time=12) for key in keys for way in (key, key[::-1])]
+    return replace(site, waypoints=(*site.waypoints, *places), edges=(*site.edges, *edges))
+
+
+class BatteryBench(Bench):
+    period = 2.0
+
+    def __init__(self, site=None, level=0.5, run_time=2000, charge_time=500, start="a", **settings):
+        super().__init__(PacedDriver(yard.PLACES[start]), **settings)
+        self.site = site or with_chargers()
+        self.battery = SimulatedBattery(
+            self.site, run_time=run_time, charge_time=charge_time, level=level
+        )
+        self.quirk = lambda reading: reading  # None for a reading that is not sent
+        self.lowest = level
+        self.executor.receive_site(yard.revision(self.site))
+        self.executor.receive_plan(yard.plan(robot=settings.get("robot", "robot")))
+
+    def step(self):
+        if reading := self.quirk(self.battery.reading()):
+            self.executor.receive_battery(reading)
+        super().step()
+        self.battery.step(self.period, self.driver.pose[:2])
+        self.lowest = min(self.lowest, self.battery.level)
+
+    def tell(self, **fields):
+        self.executor.receive_facts(SiteFacts(patrol_id="first", site_revision=1, **fields))
+
+    def run_until(self, condition, seconds=4000):
+        start = len(self.reports)
+        for _ in range(math.ceil(seconds / self.period)):
+            self.step()
+            if condition():
+                return self.reports[start:]
+        raise AssertionError(f"it did not happen: {self.reports[-1]}, {self.told}")
+
+    def charge(self):
+        """Runs until the robot charges, and then until it patrols again."""
+        reports = self.run_until(lambda: self.told.is_charging)
+        return reports + self.run_until(lambda: not self.told.charger)
+
+    @property
+    def told(self):
+        return self.facts[-1].battery
+
+    @property
+    def health(self):
+        return next(each for each in self.executor.health() if each.name == "battery")
+
+
+class FakeDock:
+    """Each call takes the next of `failures`."""
+
+    def __init__(self, *failures):
+        self.failures = list(failures)
+        self.requests = []
+        self.cancelled = 0
+        self.is_docked = False
+
+    def dock(self, charger):
+        return self._call(charger, is_docked=True)
+
+    def undock(self):
+        return self._call("undock", is_docked=False)
+
+    def _call(self, name, is_docked):
+        self.requests.append(name)
+        failure = self.failures.pop(0) if self.failures else ""
+        if failure == "":
+            self.is_docked = is_docked
+        return Call(failure, self._cancel)
+
+    def _cancel(self):
+        self.cancelled += 1
+
+
+def run_fleet(benches, seconds, lag=0):
+    """Yields after each step. Facts and reports reach the others `lag` steps late."""
+    under_way = [[] for _ in range(lag)]
+    for _ in range(round(seconds / benches[0].period)):
+        news = []
+        for bench in benches:
+            told = len(bench.facts)
+            news += [("receive_report", report) for report in bench.run(1)]
+            news += [("receive_robot_facts", facts) for facts in bench.facts[told:]]
+        under_way.append(news)
+        for method, record in under_way.pop(0):
+            for bench in benches:
+                getattr(bench.executor, method)(record)
+        yield
