@@ -49,6 +49,7 @@ class LivePatrol:
         self._now = 0.0
         self._monitor_stamp: float | None = None
         self._monitor_heard: float | None = None
+        self._has_figures = False  # a monitor that began anew does not vouch for the last one's
         self._statuses: dict[str, _Statuses] = {}  # by node
         self._history: tuple[object, str] = (), "[]"
 
@@ -82,8 +83,7 @@ class LivePatrol:
         if role is Role.MONITOR:
             self._monitor_heard = wall
             self._set_time(stamp)
-            if any(health.name == "risk" and not health.values for health in healths):
-                self.board.estimate = None  # it has begun anew, and has no figures yet
+            self._has_figures = any(each.name == "risk" and each.values for each in healths)
 
     def step(self, wall: float) -> None:
         """Makes the next frame. Call several times a second."""
@@ -102,7 +102,7 @@ class LivePatrol:
             **frame,
             "history": self._history[1],
             "alarms": parts.encoded(self._alarms()),
-            "monitor": parts.encoded({"alive": is_monitored, "silence": silence}),
+            "monitor": parts.encoded({"alive": self._is_alive(wall), "silence": silence}),
             "map": parts.encoded(self.picture.placement if self.picture else None),
             "beat": parts.encoded(round(wall, 2)),
         }
@@ -115,6 +115,9 @@ class LivePatrol:
         self._now = stamp if is_astray or passed < -CLOCK_JUMP else max(self._now, stamp)
 
     def _is_monitored(self, wall: float) -> bool:
+        return self._has_figures and self._is_alive(wall)
+
+    def _is_alive(self, wall: float) -> bool:
         return self._monitor_heard is not None and wall - self._monitor_heard <= SILENCE
 
     def _is_doubted(self, robot: str) -> bool:

@@ -49,10 +49,12 @@ class _Routes:
         """Sends what differs from the last frame sent, so a slow browser skips frames."""
         headers = {"Content-Type": "text/event-stream", "X-Accel-Buffering": "no"}
         response, sent = web.StreamResponse(headers=headers), dict[str, str]()
+        found = self._patrol.frame  # never sent: it is of any age if the node has hung
         await response.prepare(request)
         with suppress(ConnectionError, asyncio.TimeoutError):
             while request.transport:
-                if news := parts.changed(sent, self._patrol.frame):
+                frame = self._patrol.frame
+                if frame is not found and (news := parts.changed(sent, frame)):
                     sent |= news
                     event = f"data:{parts.joined(news)}\n\n".encode()
                     await asyncio.wait_for(response.write(event), _LONGEST_WRITE)

@@ -56,6 +56,7 @@ def test_a_restarted_monitor_does_not_vouch_for_the_last_ones_figure(view):
     view.on_statuses("/monitor", Role.MONITOR, fresh, view.scene.now, view.scene.wall)
     LivePatrol.step(view, view.scene.wall)
     assert view.part("risk") is None
+    assert view.run(STEP).part("risk")["isCurrent"]  # the estimate may overtake the status
 
 
 @pytest.mark.parametrize("change", ["site", "plan", "robot"])

@@ -99,10 +99,14 @@ def test_the_page_loads_nothing_from_elsewhere_and_never_writes_html(address):
         assert not re.search(r"innerHTML|outerHTML|insertAdjacentHTML", text)
 
 
-def test_the_stream_begins_with_all_and_goes_on_with_what_changes(address, view):
+def test_the_stream_begins_with_a_whole_new_frame_and_goes_on_with_what_changes(address, view):
     with send(address, "events") as stream:
-        assert next_event(stream).keys() == view.frame.keys()
-        news = view.run(0.5) and next_event(stream)
+        ask(address, "setup")  # the server has had its turn to send the old frame
+        view.run(0.5)
+        first = next_event(stream)
+        assert (first.keys(), first["now"]) == (view.frame.keys(), view.scene.now)
+        view.run(0.5)
+        news = next_event(stream)
     assert news["now"] == view.scene.now
     assert "site" not in news
 
