@@ -36,7 +36,7 @@
       </profiles>
     </enclave>
 
-    <!-- A robot that patrols alone. Its localiser_topic and scan_topic must be listed here. -->
+    <!-- A robot that patrols alone. Its localiser_topic, scan_topic and tasks must be listed here. -->
     <enclave path="/patrol/executor">
       <profiles>
         <profile ns="/" node="patrol_executor">
@@ -58,6 +58,7 @@
             <topic>odom</topic>
             <topic>scan</topic>
             <topic>amcl_pose</topic>
+            <topic>battery_state</topic>
             <topic>/clock</topic>
           </topics>
           <services reply="ALLOW">
@@ -67,9 +68,12 @@
           </services>
           <services request="ALLOW">
             <service>global_costmap/clear_except_global_costmap</service>
+            <service>photograph</service>
           </services>
           <actions call="ALLOW">
             <action>navigate_to_pose</action>
+            <action>dock_robot</action>
+            <action>undock_robot</action>
           </actions>
         </profile>
       </profiles>
@@ -94,9 +98,12 @@
             <topic>/patrol/plan</topic>
             <topic>/patrol/plan_facts</topic>
             <topic>/patrol/map_updates</topic>
+            <topic>/patrol/state</topic>
+            <topic>/patrol/state_facts</topic>
             <topic>odom</topic>
             <topic>scan</topic>
             <topic>amcl_pose</topic>
+            <topic>battery_state</topic>
             <topic>/clock</topic>
           </topics>
           <services reply="ALLOW">
@@ -106,10 +113,34 @@
           </services>
           <services request="ALLOW">
             <service>global_costmap/clear_except_global_costmap</service>
+            <service>photograph</service>
           </services>
           <actions call="ALLOW">
             <action>navigate_to_pose</action>
+            <action>dock_robot</action>
+            <action>undock_robot</action>
           </actions>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <!-- The example task, for a robot that patrols alone. In a fleet, copy it as above. -->
+    <enclave path="/patrol/photograph">
+      <profiles>
+        <profile ns="/" node="photograph">
+          <topics publish="ALLOW">
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>patrol/state</topic>
+            <topic>image</topic>
+            <topic>/clock</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>photograph</service>
+            <service>~/*</service>
+          </services>
         </profile>
       </profiles>
     </enclave>

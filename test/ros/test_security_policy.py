@@ -13,7 +13,7 @@ from support.patrol import Patrol, start_executor
 
 POLICY = ElementTree.parse(Path(__file__).parents[2] / "config/sros2_policy.xml")
 ENCLAVES = {each.get("path"): each.find("*/profile") for each in POLICY.iter("enclave")}
-NODES = ["planner", "executor", "robot1", "monitor", "recorder", "view"]
+NODES = ["planner", "executor", "robot1", "monitor", "recorder", "view", "photograph"]
 ACTION_PARTS = {
     "subscribe": ("feedback", "status"),
     "request": ("send_goal", "cancel_goal", "get_result"),
@@ -60,6 +60,7 @@ def network(tmp_path_factory):
         network.start("monitor", use_sim_time=True)
         network.start("recorder", use_sim_time=True)
         network.start("view")
+        network.start("photograph", use_sim_time=True)
         yield network
 
 
