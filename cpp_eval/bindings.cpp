@@ -4,6 +4,7 @@
 #include <pybind11/stl.h>
 
 #include "objective.hpp"
+#include "switch_objective.hpp"
 
 namespace py = pybind11;
 
@@ -178,6 +179,38 @@ py::tuple soft_peaks(Objective& objective, const Array<float>& chances, float te
   return py::make_tuple(soft, gradients);
 }
 
+std::unique_ptr<SwitchObjective> make_switch_objective(const Chain& before, const Chain& after,
+                                                       const Array<int>& opening_states,
+                                                       const Array<int>& opening_ticks,
+                                                       const Targets& targets,
+                                                       const std::string& isa, int threads) {
+  check_same_table(before, after);
+  check_targets(targets, before);
+  const Openings openings(before, to_vector(opening_states), to_vector(opening_ticks));
+  const Kernels& kernels = narrowed(kernels_named(isa), targets.size(), threads);
+  return std::make_unique<SwitchObjective>(before, after, openings, targets, kernels, threads);
+}
+
+py::tuple switch_peak(SwitchObjective& objective, const Array<float>& before,
+                      const Array<float>& after, const Array<float>& weights,
+                      const std::vector<int>& leads, float temperature) {
+  require(before.size() == objective.before.moves() && after.size() == objective.after.moves(),
+          "each move needs a chance");
+  require(weights.size() == objective.openings.size(), "each opening needs a weight");
+  require(!leads.empty() && leads.front() >= 1 && std::is_sorted(leads.begin(), leads.end()),
+          "leads must rise from 1");
+  SwitchPeak found;
+  {
+    const py::gil_scoped_release release;
+    found = objective.soft_peak(before.data(), after.data(), weights.data(), leads, temperature);
+  }
+  const auto array = [](const std::vector<float>& all) {
+    return Array<float>(all.size(), all.data());
+  };
+  return py::make_tuple(found.peak, array(found.before), array(found.after),
+                        array(found.opening_shares));
+}
+
 std::vector<std::string> instruction_sets() {
   std::vector<std::string> names;
   for (const Kernels* kernels : available_kernels()) names.push_back(kernels->name);
@@ -206,6 +239,9 @@ PYBIND11_MODULE(_kernels, module) {
       .def("pull_back", &pull_back)
       .def("peaks", &peaks)
       .def("soft_peaks", &soft_peaks);
+  py::class_<SwitchObjective>(module, "SwitchObjective")
+      .def(py::init(&make_switch_objective))
+      .def("soft_peak", &switch_peak);
   module.def("worst_misses", &worst_misses);
   module.def("instruction_sets", &instruction_sets);
 }

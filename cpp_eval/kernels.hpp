@@ -69,6 +69,25 @@ struct SoftPeak {
   float* opening_shares = nullptr;  // by opening
 };
 
+// Two strategies under optimisation. The second takes over `leads` ticks into an attack.
+struct SwitchTrial {
+  const Chain* before;
+  const float* before_chances;
+  const Chain* after;
+  const float* after_chances;
+  const Openings* openings;
+  const float* opening_weights;   // 0 for an opening that the attacker cannot use
+  const std::vector<int>* leads;  // rising
+  float temperature;
+};
+
+// As SoftPeak, with a gradient for each strategy. Empty arrays skip the backward sweeps.
+struct SwitchPeak {
+  float peak = 0;
+  float total = 0;
+  std::vector<float> before, after, opening_shares;
+};
+
 struct Kernels {
   const char* name;
   int vector_bytes;
@@ -79,6 +98,7 @@ struct Kernels {
   void (*pull_back)(Trial, TargetBlock, Workspace&, const float* cotangents, int stride,
                     float* gradient);
   void (*soft_peak)(Trial, const Softening&, TargetBlock, Workspace&, SoftPeak&);
+  void (*switch_peak)(const SwitchTrial&, TargetBlock, Workspace&, SwitchPeak&);
 };
 
 extern const Kernels kPortableKernels;

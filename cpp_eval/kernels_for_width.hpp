@@ -2,6 +2,7 @@
 // library's must stay runnable on any processor.
 #pragma once
 
+#include "switch_kernel.hpp"
 #include "timeline_kernel.hpp"
 #include "trial_kernel.hpp"
 
@@ -16,7 +17,8 @@ constexpr Kernels kernels_for_width(const char* name, const Kernels* half_width 
           TimelineKernel<Bytes>::worst_misses,
           TrialKernel<Bytes>::steals,
           TrialKernel<Bytes>::pull_back,
-          TrialKernel<Bytes>::soft_peak};
+          TrialKernel<Bytes>::soft_peak,
+          SwitchKernel<Bytes>::soft_peak};
 }
 
 }  // namespace

@@ -80,6 +80,9 @@ class TrialKernel {
   }
 
  private:
+  template <int>
+  friend class SwitchKernel;
+
   static constexpr float kNegligibleShare = 1e-7f;
 
   static Lanes sweep_for(Trial trial, const Past* past, TargetBlock block, Workspace& workspace) {

@@ -59,6 +59,28 @@ class Objective:
         /,
     ) -> tuple[NDArray[np.float32], NDArray[np.float32]]: ...
 
+class SwitchObjective:
+    def __init__(
+        self,
+        before: Chain,
+        after: Chain,
+        opening_states: ArrayLike,
+        opening_ticks: ArrayLike,
+        targets: Sequence[Target],
+        isa: str,
+        threads: int,
+        /,
+    ) -> None: ...
+    def soft_peak(
+        self,
+        before: ArrayLike,
+        after: ArrayLike,
+        opening_weights: ArrayLike,
+        leads: Sequence[int],
+        temperature: float,
+        /,
+    ) -> tuple[float, NDArray[np.float32], NDArray[np.float32], NDArray[np.float32]]: ...
+
 def worst_misses(
     chains: Sequence[Chain],
     chances: Sequence[ArrayLike | None],
