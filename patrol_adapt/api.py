@@ -6,6 +6,7 @@ from dataclasses import replace
 from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.evaluation.switch import assess_switch, with_theorem
+from patrol_adapt.formats.schedule_file import load_schedule
 from patrol_adapt.formats.site_file import load_site, save_site
 from patrol_adapt.formats.strategy_file import load_patrol, save_patrol
 from patrol_adapt.model.changes import (
@@ -18,6 +19,7 @@ from patrol_adapt.model.changes import (
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, State, Strategy, as_fleet
+from patrol_adapt.planning.outlook import Likely, Outlook
 from patrol_adapt.planning.settings import Control, Settings
 from patrol_adapt.planning.stages import Stage
 
@@ -31,6 +33,8 @@ __all__ = [
     "Evaluation",
     "Fleet",
     "InputError",
+    "Likely",
+    "Outlook",
     "Settings",
     "Site",
     "Stage",
@@ -44,9 +48,11 @@ __all__ = [
     "assess_switch",
     "evaluate",
     "load_patrol",
+    "load_schedule",
     "load_site",
     "plan",
     "plan_fleet",
+    "plan_for_likely",
     "save_patrol",
     "save_site",
 ]
@@ -69,24 +75,47 @@ def plan_fleet(
     return planner.plan_fleet(site, robots, settings or Settings(), control)
 
 
+def plan_for_likely(
+    site: Site,
+    likely: Sequence[Likely],
+    robots: Sequence[str] = (SOLE_ROBOT,),
+    settings: Settings | None = None,
+    control: Control | None = None,
+) -> Outlook:
+    """The patrol with the least expected worst case over changes that may come."""
+    from patrol_adapt.planning import likely as planning
+
+    return planning.plan_for_likely(site, likely, robots, settings or Settings(), control)
+
+
 def adapt(
     old_site: Site,
     old: Strategy | Fleet,
     new_site: Site,
     settings: Settings | None = None,
     control: Control | None = None,
+    *,
+    notice: float = 0.0,
 ) -> tuple[Stage, ...]:
-    """The switches to make, in order: a bridge if it lowers the peak, then the long-run patrol."""
-    from patrol_adapt.planning import planner
+    """The switches to make, in order: a bridge if it lowers the peak, then the long-run patrol.
 
-    site, fleet = old_site, as_fleet(old)
+    If the change is `notice` seconds away, stages may come before it.
+    """
+    from patrol_adapt.planning import planner
+    from patrol_adapt.planning.notice import adapt_with_notice
+
+    site, fleet, settings = old_site, as_fleet(old), settings or Settings()
+    if notice:
+        planned = adapt_with_notice(site, fleet, new_site, notice, settings, control)
+    else:
+        planned = planner.adapt_fleet(site, fleet, new_site, settings, control, leaves_time=True)
     stages = []
-    settings = settings or Settings()
-    for stage in planner.adapt_fleet(site, fleet, new_site, settings, control, leaves_time=True):
+    for stage in planned:
+        its_site = old_site if stage.before_change else new_site
         if stage.switch.is_bound:  # on a large site the planner settles for a quick bound
-            switch = assess_switch(site, fleet, new_site, stage.fleet, stage.kappa)
+            switch = assess_switch(site, fleet, its_site, stage.fleet, stage.kappa)
         else:
-            switch = with_theorem(stage.switch, site, fleet, new_site, stage.fleet)
+            switch = with_theorem(stage.switch, site, fleet, its_site, stage.fleet)
         stages.append(replace(stage, switch=switch))
-        site, fleet = new_site, stage.fleet
+        site, fleet = its_site, stage.fleet
     return tuple(stages)

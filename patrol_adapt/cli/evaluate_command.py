@@ -6,7 +6,9 @@ from pathlib import Path
 from patrol_adapt import api
 from patrol_adapt.cli.figures import attack_moment, evaluation_data, evaluation_lines
 from patrol_adapt.cli.outcome import Outcome
+from patrol_adapt.cli.week import week_data, week_lines, week_rows
 from patrol_adapt.formats.text import errors_in
+from patrol_adapt.model.errors import InputError, require_positive
 
 _WEAKEST_SHOWN = 5
 
@@ -14,15 +16,35 @@ _WEAKEST_SHOWN = 5
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("site", type=Path, metavar="SITE")
     parser.add_argument("strategy", type=Path, metavar="STRATEGY", help="a robot's or a fleet's")
+    parser.add_argument(
+        "--schedule", type=Path, metavar="FILE", help="also show protection over this file's week"
+    )
+    parser.add_argument(
+        "--adapt",
+        type=float,
+        metavar="S",
+        help="with --schedule: also adapt to each kind of change, planning for S seconds",
+    )
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
     site = api.load_site(arguments.site)
     patrol = api.load_patrol(arguments.strategy, site)
+    schedule = arguments.schedule and api.load_schedule(arguments.schedule, site)
+    if arguments.adapt is not None:
+        require_positive(arguments.adapt, "--adapt")
+        if not schedule:
+            raise InputError("--adapt needs --schedule")
     with errors_in(arguments.strategy):
         evaluation = api.evaluate(site, patrol)
     lines = evaluation_lines(site, evaluation) + _weakest(site, evaluation)
-    return Outcome("\n".join(lines), evaluation_data(evaluation), sites=[(site, patrol)])
+    data = evaluation_data(evaluation)
+    if schedule:
+        with errors_in(arguments.schedule):
+            rows = week_rows(site, patrol, schedule, arguments.adapt)
+        lines += week_lines(rows)
+        data["week"] = week_data(rows)
+    return Outcome("\n".join(lines), data, sites=[(site, patrol)])
 
 
 def _weakest(site: api.Site, evaluation: api.Evaluation) -> list[str]:

@@ -1,6 +1,7 @@
 """`patrol plan`: find a strategy for a site."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 
 from patrol_adapt import api
@@ -9,8 +10,10 @@ from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.planning_options import add_planning_options, settings_from
 from patrol_adapt.cli.progress import progress_bar
 from patrol_adapt.formats.atomic import require_writable
+from patrol_adapt.formats.likely_file import load_likely
 from patrol_adapt.formats.text import errors_in
-from patrol_adapt.planning.settings import DEFAULT_PLAN_BUDGET
+from patrol_adapt.planning.outlook import check_likely
+from patrol_adapt.planning.settings import DEFAULT_LIKELY_BUDGET, DEFAULT_PLAN_BUDGET
 from patrol_adapt.sim.robot_names import parse_robots
 
 
@@ -20,17 +23,71 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--robots", default="1", metavar="N", help="a fleet's size, or its names with commas"
     )
+    parser.add_argument(
+        "--likely",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("CHANGED_SITE", "CHANCE"),
+        help="prepare for a change that may come; repeat it for several. "
+        f"Planning then takes {DEFAULT_LIKELY_BUDGET:g} s by default",
+    )
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
     settings, robots = settings_from(arguments), parse_robots(arguments.robots)
     site = api.load_site(arguments.site)
-    require_writable(arguments.output, inputs=(arguments.site,))
+    files = [Path(path) for path, _ in arguments.likely]
+    likely = [load_likely(path, chance, site) for path, chance in arguments.likely]
+    check_likely(site, likely)
+    require_writable(arguments.output, inputs=(arguments.site, *files))
+    outlook = None
     with progress_bar("Planning") as show, errors_in(arguments.site):
-        fleet = api.plan_fleet(site, robots, settings, api.Control(show))
+        if likely:
+            outlook = api.plan_for_likely(site, likely, robots, settings, api.Control(show))
+        fleet = (
+            outlook.fleet if outlook else api.plan_fleet(site, robots, settings, api.Control(show))
+        )
     patrol = fleet[robots[0]] if len(robots) == 1 else fleet
     api.save_patrol(patrol, arguments.output)
     evaluation = api.evaluate(site, patrol)
-    lines = [*evaluation_lines(site, evaluation), f"Wrote {arguments.output}."]
+    lines = evaluation_lines(site, evaluation)
     data = {**evaluation_data(evaluation), "strategy": str(arguments.output)}
+    if outlook:
+        lines += _outlook_lines(outlook, files, likely)
+        data |= _outlook_data(outlook, files, likely)
+    lines.append(f"Wrote {arguments.output}.")
     return Outcome("\n".join(lines), data, sites=[(site, patrol)])
+
+
+def _outlook_lines(
+    outlook: api.Outlook, files: Sequence[Path], likely: Sequence[api.Likely]
+) -> list[str]:
+    plain = outlook.unprepared or outlook
+    return [
+        f"Expected worst case {outlook.expected_worst_case:.2f}. A plan that ignores the changes "
+        f"has {plain.expected_worst_case:.2f}, and an exposure of {plain.evaluation.exposure:.2f}.",
+        *(
+            f"  {file}, with chance {each.chance:g}: peak {peak:.2f} instead of {other:.2f}."
+            for file, each, peak, other in zip(
+                files, likely, outlook.peaks, plain.peaks, strict=True
+            )
+        ),
+    ]
+
+
+def _outlook_data(
+    outlook: api.Outlook, files: Sequence[Path], likely: Sequence[api.Likely]
+) -> dict[str, object]:
+    plain = outlook.unprepared or outlook
+    return {
+        "expected_worst_case": outlook.expected_worst_case,
+        "likely": [
+            {"site": str(file), "chance": each.chance, "peak_exposure": peak}
+            for file, each, peak in zip(files, likely, outlook.peaks, strict=True)
+        ],
+        "unprepared": {
+            "exposure": plain.evaluation.exposure,
+            "expected_worst_case": plain.expected_worst_case,
+        },
+    }

@@ -46,16 +46,11 @@ def load_script(path: str | Path, site: Site) -> tuple[TimedChange, ...]:
 
 
 def _change(entry: Fields) -> TimedChange:
-    entry.allow_only(("at", "note", "costs", *_ACTIONS, *_OBSTACLE_KEYS.values()))
+    entry.allow_only(("at", "notice", "note", "costs", *_ACTIONS, *_OBSTACLE_KEYS.values()))
     at = entry.required("at", as_number)
     note = entry.optional("note", as_text, "")
-    costs = entry.required("costs", _as_costs) if "costs" in entry.mapping else ()
-    edges = tuple(
-        _edge_change(_ACTIONS[key], Fields(edge, f"change at {at:g} s: {key}"))
-        for key in entry.mapping
-        if key in _ACTIONS
-        for edge in entry.required(key, _as_edges)
-    )
+    notice = entry.optional("notice", as_number, 0.0)
+    costs, edges = read_costs(entry), read_edge_changes(entry, f"change at {at:g} s")
     obstacles = tuple(
         _obstacle_change(is_placed, Fields(edge, f"change at {at:g} s: {key}"))
         for is_placed, key in _OBSTACLE_KEYS.items()
@@ -63,7 +58,22 @@ def _change(entry: Fields) -> TimedChange:
         for edge in entry.required(key, _as_edges)
     )
     with errors_in(entry.place):
-        return TimedChange(at, edges, costs, note, obstacles)
+        return TimedChange(at, edges, costs, note, obstacles, notice)
+
+
+def read_costs(entry: Fields) -> tuple[CostChange, ...]:
+    """The entry's `costs`, if it has any."""
+    return entry.required("costs", _as_costs) if "costs" in entry.mapping else ()
+
+
+def read_edge_changes(entry: Fields, place: str) -> tuple[EdgeChange, ...]:
+    """The entry's `close`, `open`, `add` and `retime`, in its order."""
+    return tuple(
+        _edge_change(_ACTIONS[key], Fields(edge, f"{place}: {key}"))
+        for key in entry.mapping
+        if key in _ACTIONS
+        for edge in entry.required(key, _as_edges)
+    )
 
 
 def _as_costs(value: object, what: str) -> tuple[CostChange, ...]:
@@ -110,5 +120,6 @@ def _entry(change: TimedChange) -> dict[str, object]:
     for obstacle in change.obstacles:
         ends = {"from": obstacle.origin, "to": obstacle.destination}
         edges.setdefault(_OBSTACLE_KEYS[obstacle.is_placed], []).append(ends)
-    details = {"note": change.note, "costs": {c.target: c.cost for c in change.costs}, **edges}
+    costs = {each.target: each.cost for each in change.costs}
+    details = {"notice": change.notice, "note": change.note, "costs": costs, **edges}
     return {"at": change.at, **{key: value for key, value in details.items() if value}}

@@ -36,9 +36,13 @@ class TimedChange:
     costs: tuple[CostChange, ...] = ()
     note: str = ""  # for people
     obstacles: tuple[ObstacleChange, ...] = ()
+    notice: float = 0.0  # s before `at` at which the planner is told
 
     def __post_init__(self) -> None:
         require_non_negative(self.at, "at")
+        require_non_negative(self.notice, "notice")
+        if self.notice and not (self.edges or self.costs):
+            raise InputError("`notice` needs an update, since the planner is not told of obstacles")
         if self.edges and self.costs:
             raise InputError("costs and edges travel in separate updates; give each its own entry")
         if not (self.edges or self.costs or self.obstacles):
@@ -71,6 +75,8 @@ class ScriptPlayer:
 
     def __init__(self, script: Iterable[TimedChange]) -> None:
         self._waiting = deque(script)
+        announced = (change for change in self._waiting if change.notice)
+        self._unannounced = sorted(announced, key=lambda change: change.at - change.notice)
         self._elapsed = 0.0
         self._last_seen: float | None = None
 
@@ -93,3 +99,16 @@ class ScriptPlayer:
     def mark_sent(self) -> None:
         """Moves on from the change that is due."""
         self._waiting.popleft()
+
+    @property
+    def to_announce(self) -> tuple[TimedChange, float] | None:
+        """A change whose notice has begun, and the ROS time at which it takes effect."""
+        if self._last_seen is None or not self._unannounced:
+            return None
+        change = self._unannounced[0]
+        left = change.at - self._elapsed
+        return (change, self._last_seen + left) if left <= change.notice else None
+
+    def mark_announced(self) -> None:
+        """Moves on from the change that is to be announced."""
+        del self._unannounced[0]

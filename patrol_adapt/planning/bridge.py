@@ -57,7 +57,10 @@ def find_bridge(
         if not is_affordable(core, layers.memory, math.inf):
             return None
     layout = layers.layout()
-    old = _old_moves(reduced, old_site, layout, layers.old_rows())
+    if old_site.tick != reduced.site.tick or old_site.index.keys() != reduced.site.index.keys():
+        old_site = reduced.site  # the final figures use the true one
+    old_core = reduced.corridors.contracted(old_site)
+    old = _old_moves(old_core, layout, layers.old_rows())
     if not len(old):
         return None
     margin = max(_MARGIN, _KEPT_LEAD * lead / (core.highest_cost or 1))
@@ -66,7 +69,7 @@ def find_bridge(
     movable = in_transit | is_rich
     margins = np.where(movable & ~in_transit, margin, 0.0)
     objective = layout.objective(
-        budget.threads, layout.past(old), margins, is_lone_trial=budget.has_deadline
+        budget.threads, layout.past(old, old_core), margins, is_lone_trial=budget.has_deadline
     )
 
     # A step looks at evenly spaced leads from a random first one: all of them, if it can.
@@ -93,11 +96,9 @@ def find_bridge(
     return reduced.strategy(layers.for_robots(layout.rows(result.chances, entries)))
 
 
-def _old_moves(reduced: ReducedSite, old_site: Site, layout: Layout, rows: Rows) -> Moves:
+def _old_moves(old_core: Site, layout: Layout, rows: Rows) -> Moves:
     """The old strategy with its old times. Moves that leave the layout are left out."""
-    if old_site.tick != reduced.site.tick or old_site.index.keys() != reduced.site.index.keys():
-        old_site = reduced.site  # the final figures use the true one
-    moves = layout.numbered(rows, reduced.corridors.contracted(old_site))
+    moves = layout.numbered(rows, old_core)
     moves = moves[np.isin(moves.destinations, moves.origins)]
     totals = np.bincount(moves.origins, moves.chances)
     return replace(moves, chances=moves.chances / totals[moves.origins])

@@ -17,6 +17,12 @@ class Stage:
     evaluation: Evaluation  # of the fleet as a steady patrol
     switch: SwitchReport  # from the stage before
     is_bridge: bool = False
+    ahead: float = 0.0  # s before an announced change by which to switch; 0 from the change on
+
+    @property
+    def before_change(self) -> bool:
+        """Whether it runs on the old site."""
+        return self.ahead > 0
 
     @property
     def kappa(self) -> float:

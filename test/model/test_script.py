@@ -37,3 +37,12 @@ def test_a_change_stays_due_until_it_is_sent():
     for now in (1, 2, 50):
         player.advance(now)
     assert sent_at(player, 51) == [1]
+
+
+def test_a_change_is_announced_when_its_notice_begins_with_the_time_that_it_comes():
+    change = TimedChange(100, costs=(CostChange("a", 1),), notice=30)
+    player = ScriptPlayer([change])
+    assert (sent_at(player, 500), sent_at(player, 569), player.to_announce) == ([], [], None)
+    assert (sent_at(player, 571), player.to_announce) == ([], (change, 600))
+    player.mark_announced()
+    assert (sent_at(player, 600), player.to_announce) == ([100], None)

@@ -1,0 +1,146 @@
+"""Preparing for changes that are known or likely: python -m benchmarks.notice known|likely"""
+
+import argparse
+import random
+import statistics
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from benchmarks.adaptation import MEMORY, old_strategy
+from benchmarks.changes import KINDS
+from benchmarks.common import ROOT, example, print_table, save
+from patrol_adapt import api
+from patrol_adapt.model.strategy import as_fleet
+from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.likely import best_outlook
+from patrol_adapt.planning.outlook import expected_worst_case
+from patrol_adapt.planning.settings import (
+    DEFAULT_ADAPT_BUDGET,
+    DEFAULT_LIKELY_BUDGET,
+    DEFAULT_PLAN_BUDGET,
+)
+from patrol_adapt.planning.shared_core import worst_of
+
+NOTICE = 300.0  # s
+CHANCES = 0.02, 0.1, 0.25, 0.5  # of each of the two changes
+
+Figures = Mapping[str, float]
+
+
+def _peak(stages: Sequence[api.Stage]) -> float:
+    return max(stage.switch.peak_exposure for stage in stages)
+
+
+def known_figures(
+    site: api.Site, old: api.Strategy, changed: api.Site, settings: api.Settings
+) -> Figures:
+    """In points of a highest cost of 100. Both holes are measured from the same level."""
+    sudden = api.adapt(site, old, changed, replace(settings, time_budget=DEFAULT_ADAPT_BUDGET))
+    prepared = api.adapt(site, old, changed, settings, notice=NOTICE)
+    assert not any(stage.switch.is_bound for stage in (*sudden, *prepared))
+    level = max(sudden[0].switch.old_exposure, sudden[-1].evaluation.exposure)
+    figures = {
+        "hole": max(0.0, _peak(sudden) - level),
+        "hole with notice": max(0.0, _peak(prepared) - level),
+        "protection": sudden[-1].evaluation.protection,
+        "protection with notice": prepared[-1].evaluation.protection,
+    }
+    return {name: 100 * value / changed.highest_cost for name, value in figures.items()}
+
+
+def _known(arguments: argparse.Namespace) -> None:
+    site = example("downtown")
+    old = old_strategy(site, seed=1)
+    print(f"The old strategy's protection is {api.evaluate(site, old).protection:.2f}.")
+    runs: dict[str, list[Figures]] = {kind: [] for kind in KINDS}
+    for seed in range(arguments.changes):
+        for kind, own in runs.items():
+            settings = api.Settings(
+                memory=MEMORY, time_budget=arguments.time_budget, seed=seed, threads=1
+            )
+            own.append(known_figures(site, old, KINDS[kind](site, random.Random(seed)), settings))
+        save("notice", ({"change": kind, **run} for kind in runs for run in runs[kind]))
+    rows = []
+    every = [run for each in runs.values() for run in each]
+    for kind, own in {**runs, "all": every}.items():
+        means = {name: statistics.mean(run[name] for run in own) for name in own[0]}
+        fall = 1 - means["hole with notice"] / means["hole"] if means["hole"] else 0.0
+        rows.append({"change": kind, **means, "fall": f"{fall:.0%}"})
+    print_table(rows)
+
+
+def _likely(arguments: argparse.Namespace) -> None:
+    """The two plain plans serve every chance. The rest is what `plan --likely` does after them."""
+    site = example("downtown")
+    changed = [example(name) for name in ("downtown_costs", "downtown_closed")]
+    scale = (arguments.time_budget or DEFAULT_LIKELY_BUDGET) / DEFAULT_LIKELY_BUDGET
+    plain = api.Settings(time_budget=scale * DEFAULT_PLAN_BUDGET, seed=1, threads=1)
+    answer = replace(plain, time_budget=DEFAULT_ADAPT_BUDGET)
+    ignoring, cautious = api.plan(site, plain), api.plan(worst_of([site, *changed]), plain)
+
+    def judged(patrol: api.Strategy | api.Fleet) -> tuple[float, list[float], list[float]]:
+        """Anew, so that the luck by which a plan was chosen does not count."""
+        routes = [api.adapt(site, patrol, each, answer) for each in changed]
+        finals = [stages[-1].evaluation.exposure for stages in routes]
+        return api.evaluate(site, patrol).exposure, list(map(_peak, routes)), finals
+
+    rivals = {"ignoring": judged(ignoring), "worst of all": judged(cautious)}
+    today = rivals["ignoring"][0]
+    own_plans = [api.evaluate(each, api.plan(each, plain)).exposure for each in changed]
+    finals = zip(own_plans, *(finals for *_, finals in rivals.values()), strict=True)
+    no_hole = [max(today, min(each)) for each in finals]
+    rows = []
+    for chance in CHANCES:
+        likely = [api.Likely(each, chance) for each in changed]
+        budget = Budget(replace(plain, time_budget=scale * DEFAULT_LIKELY_BUDGET / 2), None, 0.0)
+        outlook = best_outlook(site, likely, [as_fleet(ignoring), as_fleet(cautious)], budget, {})
+        plans = {**rivals, "prepared": judged(outlook.fleet)}
+        row = {
+            name: expected_worst_case(now, likely, peaks) for name, (now, peaks, _) in plans.items()
+        }
+        row["ideal"] = expected_worst_case(today, likely, no_hole)
+        row["gap closed"] = (row["ignoring"] - row["prepared"]) / (row["ignoring"] - row["ideal"])
+        prices = {"price": plans["prepared"][0] - today}
+        prices["price of worst of all"] = rivals["worst of all"][0] - today
+        rows.append({"chance": chance, **row, **prices})
+    save("likely", rows)
+    print_table(rows)
+    _plot(rows, arguments.plot)
+
+
+def _plot(rows: Sequence[Figures], path: Path) -> None:
+    figure = Figure(figsize=(8, 3.2), layout="constrained")
+    gain, price = figure.subplots(1, 2, sharex=True)
+    chances = [row["chance"] for row in rows]
+    for name, label, style in (
+        ("ideal", "no hole at all", "k:"),
+        ("prepared", "plan --likely", "C0o-"),
+        ("worst of all", "plan for the worst of all three", "C1s--"),
+    ):
+        gain.plot(chances, [row["ignoring"] - row[name] for row in rows], style, label=label)
+    price.plot(chances, [row["price"] for row in rows], "C0o-")
+    price.plot(chances, [row["price of worst of all"] for row in rows], "C1s--")
+    gain.set(title="Gain", ylabel="fall in the expected worst case")
+    price.set(title="Everyday price", ylabel="rise in today's exposure")
+    for axes in (gain, price):
+        axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
+        axes.set(xlabel="chance of each of the two changes", xlim=(0, None))
+    gain.legend(frameon=False)
+    figure.savefig(path, dpi=110)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("part", choices=("known", "likely"))
+    parser.add_argument("--changes", type=int, default=10, help="of each kind")
+    parser.add_argument("--time-budget", type=float, help="default: that of the command")
+    parser.add_argument("--plot", type=Path, default=ROOT / "out/likely.png")
+    arguments = parser.parse_args()
+    (_known if arguments.part == "known" else _likely)(arguments)
+
+
+if __name__ == "__main__":
+    main()
