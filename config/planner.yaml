@@ -8,6 +8,12 @@
     # A strategy file to start from. Empty: plan from scratch.
     strategy: ""
 
+    # A file of changes that recur each week. Empty: none.
+    schedule: ""
+
+    # Changes that may come, each as the changed site's file, a space and its chance.
+    # likely: [first, second]
+
     # Where updates and plans are kept across restarts. Empty: a restart forgets them.
     state_file: ""
 
@@ -35,6 +41,9 @@
 
     # Wall time for each later improvement. 0 turns improving off.
     improve_budget: 2.0  # s; at least 0
+
+    # Most wall time for preparing an announced change. 0: answer it only when it comes.
+    notice_budget: 10.0  # s; at least 0
 
     # Improve the plan and prepare answers while no change waits. This takes a core at low priority
     # for minutes after each change, which a robot on battery may not want to spare.

@@ -1,4 +1,4 @@
-"""`patrol demo`: the real nodes on a simulated site, through three changes."""
+"""`patrol demo`: the real nodes on a simulated site, through three changes, one announced."""
 
 import argparse
 import importlib
@@ -167,7 +167,7 @@ def _conclude(folder: Path, commentary: Commentary) -> Outcome:
     summary["avoidable_holes"] = [episode.avoidable_hole for episode in answered]
     write_atomically(folder / _SUMMARY, json.dumps(summary, indent=2) + "\n")
     lines = [
-        *stakes_lines(answered, commentary.moments),
+        *stakes_lines(analysis.facts.changes, commentary.moments),
         f"{counts.arrivals} arrivals, {counts.updates} updates, {counts.switches} switches, "
         f"{counts.hole_estimates} hole estimates, "
         f"{counts.closed_edge_entries} closed edges entered.",

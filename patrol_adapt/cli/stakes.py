@@ -4,16 +4,30 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from patrol_adapt import api
 from patrol_adapt.report.commentary import Moment
-from patrol_adapt.report.recorded.episodes import Episode
+from patrol_adapt.report.recorded.changes import Change
+from patrol_adapt.report.recorded.episodes import episodes
 
 _NAIVE_BUDGET = 1.0  # s
 
 
-def stakes_lines(episodes: Sequence[Episode], moments: Mapping[int, Moment]) -> Iterator[str]:
+def stakes_lines(changes: Sequence[Change], moments: Mapping[int, Moment]) -> Iterator[str]:
     """`moments` holds, by revision, what the robots ran as the site changed."""
-    for episode in episodes:
-        if moment := moments.get(episode.revision):
-            yield f"{moment.cause}:"
+    for episode in episodes(changes):
+        if not (moment := moments.get(episode.revision)):
+            continue
+        yield f"{moment.cause}:"
+        if prepared := moment.prepared:
+            early = (c.record for c in changes if c.record.plan_id in prepared.plan_ids)
+            before = (r.peak_exposure for r in early if r.site_revision < episode.revision)
+            peak = max(episode.peak_exposure, *before, 0.0)
+            sudden = api.assess_switch(
+                moment.old_site, prepared.fleet, moment.new_site, prepared.fleet
+            )
+            yield (
+                f"  this was announced, so the robots got ready: exposure peaked at {peak:.1f}. "
+                f"Without notice, no answer could have kept it below {sudden.floor:.1f}."
+            )
+        else:
             yield (
                 f"  exposure peaked at {episode.peak_exposure:.1f}, of which "
                 f"{min(episode.peak_exposure, episode.unavoidable_peak):.1f} was unavoidable."

@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from patrol_adapt.formats.announced import announced_to_document, with_announced
 from patrol_adapt.formats.atomic import write_atomically
 from patrol_adapt.formats.fields import (
     Fields,
@@ -140,6 +141,7 @@ def _summary(state: PlannerState) -> dict[str, object]:
         "obstructed": sorted(layers.obstructed),
         "learned": [{"edge": key, "time": seconds} for key, seconds in layers.learned.items()],
         "opened": [{"edge": key, "revision": number} for key, number in layers.opened.items()],
+        **announced_to_document(layers),
     }
 
 
@@ -167,6 +169,7 @@ def _read_state(fields: Fields) -> PlannerState:
         {each.required("edge", _as_edge): each.required("time", as_number) for each in learned},
         {each.required("edge", _as_edge): each.required("revision", _as_count) for each in opened},
     )
+    layers = with_announced(layers, fields)
     for key in (*layers.blocked, *layers.obstructed, *layers.learned):
         if key not in declared.edge_by_key:
             raise InputError(f"the site has no edge {key[0]!r} -> {key[1]!r}")

@@ -14,7 +14,7 @@ from patrol_adapt.model.errors import (
 
 DEFAULT_PLAN_BUDGET = 20.0  # s
 DEFAULT_ADAPT_BUDGET = 2.0  # s
-DEFAULT_NOTICE_BUDGET = 20.0  # s
+DEFAULT_NOTICE_BUDGET = 10.0  # s
 DEFAULT_LIKELY_BUDGET = 60.0  # s; a third goes into a plan that ignores the changes
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from patrol_adapt.evaluation.lost import left_out, truly_lost
+from patrol_adapt.model.changes import PendingUpdate
 from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
@@ -14,8 +15,17 @@ from patrol_adapt.runtime.records import (
     Mode,
     PlanRecord,
     RobotReport,
+    SiteFacts,
     SiteRevision,
 )
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """The plans that came before an announced change, and what the robots ran until the first."""
+
+    fleet: Fleet
+    plan_ids: tuple[int, ...]
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,7 @@ class Moment:
     old_site: Site
     fleet: Fleet
     new_site: Site
+    prepared: Prepared | None = None
 
 
 class Commentary:
@@ -44,6 +55,17 @@ class Commentary:
         self._fleets: dict[int, Fleet] = {}  # by plan id
         self._plan_revisions: dict[int, int] = {}
         self._answered_at: float | None = None  # when a plan for the script's last change came
+        self._pending: Sequence[PendingUpdate] = ()
+        self._told: set[str] = set()  # the names of pending updates
+        self._prepared: Prepared | None = None
+
+    def on_site_facts(self, facts: SiteFacts) -> None:
+        self._pending = facts.pending
+        for update in facts.pending:
+            if update.name not in self._told:
+                self._told.add(update.name)
+                text = f"In {update.at - facts.stamp:.0f} s: {update.source}"
+                self._tell(facts.stamp, "NOTICE", text)
 
     def on_site(self, revision: SiteRevision) -> None:
         self.counter.on_site(revision)
@@ -51,20 +73,23 @@ class Commentary:
             notes = [c.note for c in self._script if c.note and c.note in revision.cause]
             cause = "; ".join(notes) or revision.cause
             self._tell(revision.stamp, "CHANGE", cause)
-            fleets = {name: self._fleets.get(r.plan_id, {}) for name, r in self.reports.items()}
-            if running := {name: fleet[name] for name, fleet in fleets.items() if name in fleet}:
+            if running := self._running():
                 self.moments[revision.revision] = Moment(
-                    cause, self._site.site, running, revision.site
+                    cause, self._site.site, running, revision.site, self._prepared
                 )
-        self._site = revision
+        self._site, self._prepared = revision, None
 
     def on_plan(self, plan: PlanRecord) -> None:
         kind = "Bridge" if plan.is_bridge else "Plan"
-        effort = f" after {plan.planning_time:.1f} s of planning"
-        text = (
-            f"{kind} {plan.plan_id}{effort if plan.planning_time else ', prepared in idle time'}: "
-        )
-        text += f"protection {plan.protection:.1f}"
+        origin = f" after {plan.planning_time:.1f} s of planning"
+        is_further = self.plan is not None and self.plan.site_revision == plan.site_revision
+        if not plan.planning_time and is_further and self._pending:
+            origin = ", to get ready for the announced change"
+            before = self._prepared or Prepared(self._running(), ())
+            self._prepared = Prepared(before.fleet, (*before.plan_ids, plan.plan_id))
+        elif not plan.planning_time:
+            origin = ", prepared beforehand"
+        text = f"{kind} {plan.plan_id}{origin}: protection {plan.protection:.1f}"
         if self.plan:
             text += f", κ = {plan.kappa:.2g}"
         if lost := truly_lost(plan.lost_targets):
@@ -117,6 +142,10 @@ class Commentary:
         site, last = revision.site, self._script[-1]
         has_enough_updates = self.counter.counts.updates >= len(self._script)
         return has_enough_updates and last.applied_to(site) == site
+
+    def _running(self) -> Fleet:
+        fleets = {name: self._fleets.get(r.plan_id, {}) for name, r in self.reports.items()}
+        return {name: fleet[name] for name, fleet in fleets.items() if name in fleet}
 
     def _tell(self, stamp: float, who: str, text: str) -> None:
         self.time = max(self.time, stamp)

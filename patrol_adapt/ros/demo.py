@@ -12,6 +12,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from patrol_adapt.formats import messages
+from patrol_adapt.formats.facts import site_facts_from_message
 from patrol_adapt.formats.messages import hole_from_message
 from patrol_adapt.model.site import Site
 from patrol_adapt.report.commentary import Commentary
@@ -137,6 +138,9 @@ class _Listener:
         self._executor.add_node(self._node)
         self._heard_at = 0.0
         self._listen(topics.SITE, lambda m: commentary.on_site(messages.site_from_message(m)))
+        self._listen(
+            topics.SITE_FACTS, lambda m: commentary.on_site_facts(site_facts_from_message(m))
+        )
         self._listen(topics.PLAN, lambda m: commentary.on_plan(messages.plan_from_message(m)))
         self._listen(topics.STATE, lambda m: commentary.on_report(messages.report_from_message(m)))
         self._listen(topics.HOLE, lambda m: commentary.on_hole(hole_from_message(m)))

@@ -4,7 +4,9 @@ import sys
 from contextlib import ExitStack
 from dataclasses import dataclass
 
+from patrol_msgs import srv
 from rclpy.node import Node
+from rclpy.task import Future
 
 from patrol_adapt.formats.script_file import load_script
 from patrol_adapt.formats.site_file import load_site
@@ -47,6 +49,8 @@ class ScriptPlayerNode:
         self._has_plan = False
         self._map_updates = topics.MAP_UPDATES.publisher(node)
         self._cost_updates = topics.COST_UPDATES.publisher(node)
+        self._announcements = node.create_client(srv.ScheduleUpdate, topics.SCHEDULE_UPDATE)
+        self._answers: dict[TimedChange, Future] = {}
         topics.PLAN.subscribe(node, self._on_plan, newest_only=True)
         wall_timer(node, _PERIOD, self._play)
 
@@ -56,6 +60,8 @@ class ScriptPlayerNode:
     def _play(self) -> None:
         if self._has_plan:
             self._player.advance(now(self._node))
+        while (announced := self._player.to_announce) and self._announce(*announced):
+            self._player.mark_announced()
         while (change := self._player.due) and self._send(change):
             self._player.mark_sent()
             self._node.get_logger().info(f"Sent the change at {change.at:g} s. {change.note}")
@@ -64,11 +70,29 @@ class ScriptPlayerNode:
         if self._scenery:
             self._scenery.update(now(self._node))
 
+    def _announce(self, change: TimedChange, at: float) -> bool:
+        """Waits for the planner while there is any notice left."""
+        if at <= now(self._node):
+            return True
+        if not self._announcements.service_is_ready():
+            return False
+        request = srv.ScheduleUpdate.Request(
+            at=conversion.stamp_message(at),
+            source=change.note or "script",
+            edges=conversion.map_update_message(change.edges).changes,
+            costs=conversion.cost_update_message(change.costs).changes,
+        )
+        self._answers[change] = self._announcements.call_async(request)
+        self._node.get_logger().info(f"Announced the change at {change.at:g} s. {change.note}")
+        return True
+
     def _send(self, change: TimedChange) -> bool:
         """Sends nothing while the planner is away, since the update would be lost."""
         if self._scenery and not self._scenery.make_way(change):
             return False
-        if not (change.edges or change.costs):
+        answer = self._answers.get(change)
+        is_announced = answer is not None and answer.done() and answer.result().accepted
+        if is_announced or not (change.edges or change.costs):
             return True
         source = change.note or "script"
         if change.edges:

@@ -12,25 +12,32 @@ from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.site import EdgeKey, Site
 
 _COST_RISE = 0.5  # share of the highest cost
+_NOTICE = 2.25  # spacings; a stage before the change takes about one and a half
 _SLOWDOWN = 1.5
 _MOST_SAMPLED_TARGETS = 50
 
 
 def demo_script(site: Site, spacing: float) -> tuple[TimedChange, ...]:
-    """One change every `spacing` seconds. A closure that splits the site is soon undone."""
+    """One change every `spacing` seconds. A closure that splits the site is soon undone.
+
+    The first is announced at the start, and comes late enough to prepare for.
+    """
     corridors = _busiest_first(site)
     if not corridors:
         raise InputError("no open edge joins two waypoints, so the demo has none to close")
     closed, splits = _closure(site, corridors)
     slowed = next((corridor for corridor in corridors if corridor != closed), closed)
-    script = [_dearer(site, spacing), _slower(site, slowed, 2 * spacing)]
+    first = _NOTICE * spacing
+    script = [_dearer(site, first), _slower(site, slowed, first + spacing)]
     note = f"The way between {closed[0]} and {closed[1]} closes"
     if splits:
         note += ". This splits the site, as any closure here would"
-    script.append(TimedChange(3 * spacing, (EdgeChange(EdgeAction.CLOSE, *closed),), note=note))
+    script.append(
+        TimedChange(first + 2 * spacing, (EdgeChange(EdgeAction.CLOSE, *closed),), note=note)
+    )
     if splits:
         reopening = EdgeChange(EdgeAction.OPEN, *closed)
-        script.append(TimedChange(3.5 * spacing, (reopening,), note="The way opens again"))
+        script.append(TimedChange(first + 2.5 * spacing, (reopening,), note="The way opens again"))
     return tuple(script)
 
 
@@ -38,7 +45,7 @@ def _dearer(site: Site, at: float) -> TimedChange:
     target = min(site.targets, key=lambda target: target.cost)
     cost = target.cost + (_COST_RISE * site.highest_cost or 1.0)
     note = f"The cost of {target.name} rises from {target.cost:g} to {cost:g}"
-    return TimedChange(at, costs=(CostChange(target.name, cost),), note=note)
+    return TimedChange(at, costs=(CostChange(target.name, cost),), note=note, notice=at)
 
 
 def _slower(site: Site, corridor: EdgeKey, at: float) -> TimedChange:

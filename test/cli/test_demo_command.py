@@ -74,8 +74,12 @@ def test_the_demo_runs_through_three_changes_and_its_bag_gives_the_same_counts(
     output, commentary = demo.finish()
     assert demo.process.returncode == 0, output + commentary
     assert not demo.nodes()
-    assert all(word in commentary for word in ("rises", "slows", "closes", "Takes up", "Hole"))
-    assert output.count("was unavoidable. Jumping to a plan made from scratch") >= 3
+    assert all(
+        word in commentary for word in ("NOTICE", "rises", "slows", "closes", "Takes up", "Hole")
+    )
+    sudden = output.count("was unavoidable. Jumping to a plan made from scratch")
+    assert sudden >= 2
+    assert sudden + output.count("Without notice, no answer") >= 3  # as the machine's load allows
     assert output.split()[-1] == "out/demo/report.html"
     assert (tmp_path / "out/demo/report.html").stat().st_size > 0
 
@@ -93,7 +97,7 @@ def test_the_demo_runs_through_three_changes_and_its_bag_gives_the_same_counts(
     with file.open("rb") as stream:
         topics = [channel.topic for _, channel, _ in make_reader(stream).iter_messages()]
     assert topics.count("/patrol/hole") == live["hole_estimates"]
-    assert (topics.count("/patrol/cost_updates"), topics.count("/patrol/map_updates")) == (1, 2)
+    assert (topics.count("/patrol/cost_updates"), topics.count("/patrol/map_updates")) == (0, 2)
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])

@@ -55,6 +55,7 @@ class Figures:
     exposure: float = 40
     peak: float = 50
     is_bridge: bool = False
+    ahead: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -85,6 +86,9 @@ class ScriptedOptimiser:
     def follow_up(self, situation, candidate, budget, control):
         return self._stages(Call("follow_up", situation, budget, candidate), [])
 
+    def prepare(self, situation, notice, budget, control):
+        return self._stages(Call("prepare", situation, budget, notice), [Figures()])
+
     def _stages(self, call, default):
         self.calls.append(call)
         if isinstance(self.answer, Exception):
@@ -104,12 +108,12 @@ def _stage(situation, memory, figures):
     attack = Attack("a", figures.exposure)
     evaluation = Evaluation(100 - figures.exposure, figures.exposure, {"a": attack}, {})
     switch = SwitchReport(figures.peak, 0, 0, figures.exposure, attack, kappa=0.5)
-    return Stage(fleet, evaluation, switch, figures.is_bridge)
+    return Stage(fleet, evaluation, switch, figures.is_bridge, figures.ahead)
 
 
 class Rig:
-    def __init__(self, state=None, *, idles=False, **settings):
-        self.ros_time = self.wall_time = 0.0
+    def __init__(self, state=None, *, idles=False, schedule=None, now=0.0, **settings):
+        self.ros_time, self.wall_time = now, 0.0
         self.sites, self.plans, self.facts, self.saved = [], [], [], []
         self.disk_error = None
         self.optimiser = ScriptedOptimiser()
@@ -125,7 +129,9 @@ class Rig:
             publish_facts=self.facts.append,
         )
         state = state or fresh_state(yard(), 0.0)
-        self.planner = Planner(state, PlannerSettings(**settings), self.optimiser, surroundings)
+        self.planner = Planner(
+            state, PlannerSettings(**settings), self.optimiser, surroundings, schedule
+        )
 
     @property
     def site(self):

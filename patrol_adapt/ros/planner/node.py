@@ -15,6 +15,7 @@ from rclpy.qos import QoSProfile
 from std_srvs.srv import Trigger
 
 from patrol_adapt.formats import messages
+from patrol_adapt.formats.announced import pending_from_request
 from patrol_adapt.formats.facts import robot_facts_from_message
 from patrol_adapt.formats.messages import Message
 from patrol_adapt.model.errors import InputError
@@ -62,8 +63,10 @@ class PlannerNode:
             publish_plan=self._publish_plan,
             publish_facts=lambda record: facts.publish(conversion.facts_message(record)),
         )
-        optimiser = TorchOptimiser(start.parameters, start.patrol)
-        self._planner = Planner(start.state, start.parameters, optimiser, surroundings)
+        optimiser = TorchOptimiser(start.parameters, start.patrol, start.likely)
+        self._planner = Planner(
+            start.state, start.parameters, optimiser, surroundings, start.schedule
+        )
         self._listen()
         self._start_timers()
         if start.warning:
@@ -86,6 +89,7 @@ class PlannerNode:
         ):
             topic.subscribe(node, partial(self._try_update, apply))
             node.create_service(service, name, partial(self._answer_update, apply))
+        node.create_service(srv.ScheduleUpdate, topics.SCHEDULE_UPDATE, self._schedule_update)
         node.create_service(Trigger, topics.REPLAN, self._replan)
         topics.STATE.subscribe(node, guarded(node, "a robot's state", self._hear))
         topics.STATE_FACTS.subscribe(node, guarded(node, "a robot's facts", self._hear_facts))
@@ -134,6 +138,21 @@ class PlannerNode:
         response.reason = self._try_update(apply, request.update)
         response.accepted = not response.reason
         response.revision = self._planner.keeper.current.revision
+        return response
+
+    def _schedule_update(self, request: Message, response: Message) -> Message:
+        def apply(_: Message) -> None:
+            if request.withdraw:
+                self._planner.withdraw(request.name)
+            else:
+                response.name = self._planner.announce(pending_from_request(request))
+            self._log.info(
+                f"Update {response.name!r} is {'withdrawn' if request.withdraw else 'announced'}"
+            )
+
+        response.name = request.name
+        response.reason = self._try_update(apply, request)
+        response.accepted = not response.reason
         return response
 
     def _replan(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:

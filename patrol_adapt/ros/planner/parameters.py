@@ -10,6 +10,10 @@ from patrol_adapt.runtime.planner.settings import PlannerSettings
 class PlannerParameters(PlannerSettings):
     site: str = parameter("", "The site file. Required.")
     strategy: str = parameter("", "A strategy file to start from. Empty: plan from scratch.")
+    schedule: str = parameter("", "A file of changes that recur each week. Empty: none.")
+    likely: tuple[str, ...] = parameter(
+        (), "Changes that may come, each as the changed site's file, a space and its chance."
+    )
     state_file: str = parameter(
         "", "Where updates and plans are kept across restarts. Empty: a restart forgets them."
     )

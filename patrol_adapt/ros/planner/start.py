@@ -2,17 +2,26 @@
 
 import shutil
 import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from patrol_adapt.formats.likely_file import load_likely
+from patrol_adapt.formats.schedule_file import load_schedule
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.formats.state_file import StateFile, is_saved_for, load_state
 from patrol_adapt.formats.strategy_file import load_patrol
 from patrol_adapt.model.changes import with_closed
+from patrol_adapt.model.differences import cost_differences, edge_differences
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.schedule import Schedule
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
+from patrol_adapt.planning.outlook import check_likely
 from patrol_adapt.ros.planner.parameters import PlannerParameters
+from patrol_adapt.runtime.planner.agenda import with_pending
+from patrol_adapt.runtime.planner.optimiser import LikelyUpdate
 from patrol_adapt.runtime.planner.state import PlannerState, fresh_state, operator_closures
 
 
@@ -25,6 +34,8 @@ class Start:
     state_file: StateFile | None
     patrol: Strategy | Fleet | None
     warning: str = ""
+    schedule: Schedule | None = None
+    likely: tuple[LikelyUpdate, ...] = ()
 
 
 def read_start(parameters: PlannerParameters, now: float) -> Start:
@@ -32,6 +43,28 @@ def read_start(parameters: PlannerParameters, now: float) -> Start:
     if not parameters.site:
         raise InputError("the parameter 'site' must name a site file")
     site = load_site(Path(parameters.site).expanduser())
+    schedule = None
+    if parameters.schedule:
+        schedule = load_schedule(Path(parameters.schedule).expanduser(), site)
+    likely = tuple(_likely_updates(parameters.likely, site))
+    return replace(_start_on(site, parameters, now), schedule=schedule, likely=likely)
+
+
+def _likely_updates(entries: Sequence[str], site: Site) -> Iterator[LikelyUpdate]:
+    changes = []
+    for entry in entries:
+        path, _, chance = entry.strip().rpartition(" ")
+        if not path:
+            raise InputError(f"parameter 'likely': {entry!r} must be such as 'closed.yaml 0.25'")
+        changes.append(likely := load_likely(Path(path.strip()).expanduser(), chance, site))
+        edges, costs = edge_differences(site, likely.site), cost_differences(site, likely.site)
+        if not (edges or costs):
+            raise InputError(f"{path}: no cost, travel time or closure differs from the site's")
+        yield LikelyUpdate(edges, costs, likely.chance)
+    check_likely(site, changes)
+
+
+def _start_on(site: Site, parameters: PlannerParameters, now: float) -> Start:
     patrol = None
     if parameters.strategy:
         patrol = load_patrol(Path(parameters.strategy).expanduser(), site)
@@ -53,7 +86,12 @@ def read_start(parameters: PlannerParameters, now: float) -> Start:
 
 def _with_closures_of(saved: PlannerState, site: Site, now: float) -> PlannerState:
     closed = operator_closures(saved.original, saved.layers.declared)
-    return replace(fresh_state(with_closed(site, closed), now), original=site)
+    state = fresh_state(with_closed(site, closed), now)
+    layers = state.layers
+    for update in saved.layers.pending:
+        with suppress(InputError):
+            layers = with_pending(layers, update)
+    return replace(state, original=site, layers=layers)
 
 
 def _without_plans(saved: PlannerState, now: float) -> PlannerState:
@@ -70,7 +108,8 @@ def _keep_copy(path: Path) -> str:
     except OSError as error:
         raise InputError(f"{copy}: cannot write there: {error.strerror}") from None
     return (
-        "The site file has changed. Edges that it still has stay closed; "
+        "The site file has changed. Edges that it still has stay closed, and pending updates "
+        "that still fit stay pending; "
         f"all other updates are dropped, and {copy} has the state as it was"
     )
 

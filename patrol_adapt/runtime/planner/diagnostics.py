@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.listings import edge_listing, listing
+from patrol_adapt.runtime.planner.agenda import describe
 from patrol_adapt.runtime.planner.planner import Planner
 
 SLOW_ANSWER = 5.0  # s on the wall clock that a change may wait for its plan without a warning
 
 
 def planner_health(planner: Planner) -> Iterator[Health]:
-    """A status each for planning, the site, closures, the robots and the travel times."""
-    for check in _planning, _site, _closures, _robots, _travel_times:
+    """A status for each part of its work."""
+    for check in _planning, _site, _announced, _closures, _robots, _travel_times:
         yield check(planner)
 
 
@@ -50,6 +51,22 @@ def _site(planner: Planner) -> Health:
     if planner.save_failure:
         return Health("site", Level.ERROR, planner.save_failure, values)
     return Health("site", Level.OK, current.cause, values)
+
+
+def _announced(planner: Planner) -> Health:
+    updates, layers = planner.agenda.updates, planner.keeper.layers
+    values = {
+        "pending": ", ".join(update.name for update in layers.pending),
+        "periods": ", ".join(period.name for period in layers.periods),
+        "stages_left": planner.scheduler.preparation.stages_left,
+    }
+    message = "nothing"
+    if updates:
+        update, now = updates[0], planner.outside.ros_time()
+        message = (
+            f"in {update.at - now:.0f} s: {describe(update.edges, update.costs, update.source)}"
+        )
+    return Health("announced", Level.OK, message, values)
 
 
 def _closures(planner: Planner) -> Health:

@@ -41,7 +41,7 @@ class KnownPlans:
         long_run, before = stages[-1], self._entries.pop(key, None)
         if before:
             self._moves -= before.moves
-            if _can_join(situation, before.long_run.fleet):
+            if can_join(situation, before.long_run.fleet):
                 long_run = min(before.long_run, long_run, key=lambda s: standing(s.evaluation))
         entry = _Entry(long_run, stages, situation.running) if is_prepared else _Entry(long_run)
         self._entries[key] = entry
@@ -64,15 +64,13 @@ class KnownPlans:
         """What was prepared for this site, if it follows on from what the robots run."""
         entry = self._entries.get((situation.site, frozenset(situation.robots)))
         if entry and entry.answer and entry.answer_follows == situation.running:
-            return entry.answer if _can_join(situation, entry.answer[0].fleet) else ()
+            return entry.answer if can_join(situation, entry.answer[0].fleet) else ()
         return ()
 
     def best(self, situation: Situation) -> Fleet | None:
         """The best long-run plan for this very site."""
         entry = self._entries.get((situation.site, frozenset(situation.robots)))
-        return (
-            entry.long_run.fleet if entry and _can_join(situation, entry.long_run.fleet) else None
-        )
+        return entry.long_run.fleet if entry and can_join(situation, entry.long_run.fleet) else None
 
     def nearest(self, situation: Situation) -> Fleet | None:
         """The plan for the most similar site, if that beats the site of the running plan."""
@@ -84,7 +82,7 @@ class KnownPlans:
             differences = len(closed ^ _closed(site)) if fewest else 0
             if differences < fewest and robots == set(situation.robots):
                 nearest, fewest = entry.long_run.fleet, differences
-        return nearest if nearest and _can_join(situation, nearest) else None
+        return nearest if nearest and can_join(situation, nearest) else None
 
 
 def standing(evaluation: Evaluation) -> tuple[float, float]:
@@ -97,7 +95,7 @@ def _closed(site: Site) -> frozenset[tuple[str, str]]:
     return frozenset(edge.key for edge in site.edges if edge.closed)
 
 
-def _can_join(situation: Situation, fleet: Fleet) -> bool:
+def can_join(situation: Situation, fleet: Fleet) -> bool:
     """On a split site, a plan may be for another part than the robots are in."""
     return all(
         place in catchment(situation.site, fleet[robot].patrolled)

@@ -2,15 +2,24 @@
 
 import gc
 import itertools
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Protocol
 
 from patrol_adapt.evaluation.reports import SwitchReport
 from patrol_adapt.evaluation.steady import completed, evaluate
+from patrol_adapt.model.changes import (
+    CostChange,
+    EdgeChange,
+    apply_cost_changes,
+    apply_edge_changes,
+)
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, Strategy
+from patrol_adapt.planning.clearing import clearing_time, with_clearing
+from patrol_adapt.planning.outlook import Likely
 from patrol_adapt.planning.settings import Control, Settings
 from patrol_adapt.planning.stages import Sent, Stage
 from patrol_adapt.runtime.planner.settings import PlannerSettings
@@ -19,6 +28,28 @@ Stages = tuple[Stage, ...]
 # The longest that a robot is expected to wait before it takes up the answer to a change. A bridge
 # closes the hole as well as a slower coin would, and gives the better protection at once.
 _ATTACKS_PER_ANSWER = 1.0
+
+
+@dataclass(frozen=True)
+class Coming:
+    """The next change that is known ahead."""
+
+    at: float  # s of ROS time
+    site: Site  # from then on
+    robots: tuple[str, ...]  # on duty from then on
+
+
+@dataclass(frozen=True)
+class LikelyUpdate:
+    """A change that may come, as updates, so that it fits the site whatever else has changed."""
+
+    edges: tuple[EdgeChange, ...]
+    costs: tuple[CostChange, ...]
+    chance: float
+
+    def on(self, site: Site) -> Likely:
+        changed = apply_cost_changes(apply_edge_changes(site, self.edges), self.costs)
+        return Likely(changed, self.chance)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +66,7 @@ class Situation:
     # A robot has taken up the first answer. The task is then to judge a switch to a better one.
     sent: Sent | None = None
     better: Stages = ()
+    coming: Coming | None = None
 
 
 class Optimiser(Protocol):
@@ -50,6 +82,11 @@ class Optimiser(Protocol):
         self, situation: Situation, candidate: Fleet | None, budget: float, control: Control
     ) -> Stages:
         """No stage unless it is worth a switch."""
+
+    def prepare(
+        self, situation: Situation, notice: float, budget: float, control: Control
+    ) -> Stages:
+        """The stages before the coming change, which is `notice` seconds away, and from it on."""
 
 
 class _Impatient(Control):
@@ -68,8 +105,12 @@ class _Impatient(Control):
 
 class TorchOptimiser:
     def __init__(
-        self, settings: PlannerSettings, start_from: Strategy | Fleet | None = None
+        self,
+        settings: PlannerSettings,
+        start_from: Strategy | Fleet | None = None,
+        likely: Sequence[LikelyUpdate] = (),
     ) -> None:
+        self._likely = likely
         self._settings = settings
         self._start_from = start_from
         # With one seed throughout, every improvement would repeat the same search.
@@ -90,13 +131,17 @@ class TorchOptimiser:
         gc.freeze()  # a full collection would walk all of torch's objects, in the middle of a plan
 
     def first(self, situation: Situation, budget: float, control: Control) -> Stages:
+        from patrol_adapt.planning.likely import plan_for_likely
         from patrol_adapt.planning.planner import plan_fleet
 
         site, robots, given = situation.site, situation.robots, self._start_from
         fleet: Fleet
         if given is None:
-            positions = situation.positions or None
-            fleet = plan_fleet(site, robots, self._within(budget), control, positions)
+            terms = robots, self._within(budget), control, situation.positions or None
+            likely = self._likely_on(site)
+            fleet = (
+                plan_for_likely(site, likely, *terms).fleet if likely else plan_fleet(site, *terms)
+            )
         else:
             parts = dict.fromkeys(robots, given) if isinstance(given, Strategy) else given
             fleet = {robot: completed(site, strategy) for robot, strategy in parts.items()}
@@ -111,10 +156,7 @@ class TorchOptimiser:
         assert situation.running is not None
         old_site, running = situation.running
         old = {robot: _entered_part(strategy) for robot, strategy in running.items()}
-        settings, control = self._within(budget), _Impatient(control)
-        if not settings.max_switch_time:
-            limit = _ATTACKS_PER_ANSWER * situation.site.longest_attack_time
-            settings = replace(settings, max_switch_time=limit)
+        settings, control = self._for_answer(situation, budget), _Impatient(control)
         if sent := situation.sent:
             site, better = situation.site, situation.better
             stage = second_answer(old_site, old, site, sent, better, settings, control)
@@ -134,10 +176,13 @@ class TorchOptimiser:
     def follow_up(
         self, situation: Situation, candidate: Fleet | None, budget: float, control: Control
     ) -> Stages:
+        from patrol_adapt.planning.likely import follow_up_for_likely
         from patrol_adapt.planning.planner import follow_up
 
         assert situation.running is not None
-        stage = follow_up(
+        likely = self._likely_on(situation.site)
+        improve = partial(follow_up_for_likely, likely=likely) if likely else follow_up
+        stage = improve(
             situation.site,
             situation.running[1],
             self._within(budget),
@@ -146,6 +191,38 @@ class TorchOptimiser:
             positions=situation.positions or None,
         )
         return (stage,) if stage else ()
+
+    def prepare(
+        self, situation: Situation, notice: float, budget: float, control: Control
+    ) -> Stages:
+        from patrol_adapt.planning.notice import adapt_with_notice
+
+        assert situation.running is not None
+        assert situation.coming is not None
+        site, coming = situation.site, situation.coming
+        old = {robot: _entered_part(own) for robot, own in situation.running[1].items()}
+        stages = adapt_with_notice(
+            site,
+            old,
+            coming.site,
+            max(0.0, notice - clearing_time(site, old, coming.site)),
+            self._for_answer(situation, budget),
+            _Impatient(control),
+            coming.robots,
+            start=situation.start,
+        )
+        return with_clearing(site, old, coming.site, stages)
+
+    def _likely_on(self, site: Site) -> list[Likely]:
+        """Without those that have come already."""
+        return [each for update in self._likely if (each := update.on(site)).site != site]
+
+    def _for_answer(self, situation: Situation, budget: float) -> Settings:
+        settings, limit = (
+            self._within(budget),
+            _ATTACKS_PER_ANSWER * situation.site.longest_attack_time,
+        )
+        return replace(settings, max_switch_time=settings.max_switch_time or limit)
 
     def _within(self, budget: float) -> Settings:
         asked = self._settings

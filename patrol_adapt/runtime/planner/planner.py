@@ -1,15 +1,18 @@
 """The planner without ROS: takes updates and reports, gives out sites and plans."""
 
+import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from patrol_adapt.model.changes import CostChange, EdgeChange
+from patrol_adapt.model.changes import CostChange, EdgeChange, PendingUpdate
 from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.model.schedule import Schedule
 from patrol_adapt.runtime.confirmations import Confirmations
+from patrol_adapt.runtime.planner.agenda import Agenda
 from patrol_adapt.runtime.planner.idle_work import Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan, IssuedPlans
-from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation
+from patrol_adapt.runtime.planner.optimiser import Coming, Optimiser, Situation
 from patrol_adapt.runtime.planner.robots_on_duty import RobotsOnDuty
 from patrol_adapt.runtime.planner.scheduler import PlanScheduler, Proposal
 from patrol_adapt.runtime.planner.settings import PlannerSettings
@@ -52,11 +55,15 @@ class Planner:
         settings: PlannerSettings,
         optimiser: Optimiser,
         surroundings: Surroundings,
+        schedule: Schedule | None = None,
     ) -> None:
         self.outside = surroundings
         self.issued = IssuedPlans(state.current.patrol_id, state.plans)
         is_resumed = bool(state.plans) or state.current.revision > 1
-        self.keeper = SiteKeeper(state.layers, state.current, settings, self._save, is_resumed)
+        self.keeper = SiteKeeper(
+            state.layers, state.current, settings, self._save, is_resumed, schedule
+        )
+        self.agenda = Agenda(state.layers, self.keeper.schedule, surroundings.ros_time())
         self.confirmations = Confirmations()
         self.scheduler = PlanScheduler(
             settings, self.issued, optimiser, surroundings.submit, surroundings.submit_idle
@@ -68,12 +75,13 @@ class Planner:
         )
         self.save_failure = ""
         self._original = state.original
-        self._published: tuple[int, SiteLayers] | None = None
+        self._published: tuple[int, SiteLayers, tuple[PendingUpdate, ...]] | None = None
         # The site revision and the robots for which a plan was last asked.
         self._asked = latest.record.site_revision if latest else 0, frozenset(planned)
         self._strays: set[tuple[str, str]] = set()
 
         self._save()
+        self.keeper.follow_clock(surroundings.ros_time())
         self._publish_site()
         if latest:
             surroundings.publish_plan(latest.record)
@@ -87,6 +95,19 @@ class Planner:
     def update_costs(self, changes: Sequence[CostChange], source: str = "") -> None:
         """Applies whole, or raises InputError and changes nothing."""
         self.keeper.update_costs(changes, source, self.outside.ros_time())
+        self._advance()
+
+    def announce(self, update: PendingUpdate) -> str:
+        """Keeps an update for its time, or raises InputError. Returns its name, chosen if empty."""
+        update = replace(update, name=update.name or uuid.uuid4().hex[:8])
+        self.keeper.announce(update, self.outside.ros_time())
+        self.step()
+        return update.name
+
+    def withdraw(self, name: str) -> None:
+        """Raises InputError unless an update of this name is still pending."""
+        self.keeper.follow_clock(self.outside.ros_time())
+        self.keeper.withdraw(name, self.outside.ros_time())
         self._advance()
 
     def see(self, grid: OccupancyMap) -> None:
@@ -134,13 +155,17 @@ class Planner:
             self.scheduler.note_change(now)
         if proposal := self.scheduler.collect(now):
             self._issue(proposal)
+        if early := self.scheduler.ahead(self._situation(robots), self.outside.ros_time(), now):
+            self._issue(early)
         if self.scheduler.job is None:
             self.scheduler.start_next(self._situation(robots), now)
 
     def _publish_site(self) -> None:
         """Closing an edge that is blocked anyway gives new facts, but no new revision."""
         current, layers, before = self.keeper.current, self.keeper.layers, self._published
-        self._published = current.revision, layers
+        if not self.agenda.is_current(layers, now := self.outside.ros_time()):
+            self.agenda = Agenda(layers, self.keeper.schedule, now)
+        self._published = current.revision, layers, self.agenda.updates
         if self._published != before:
             facts = SiteFacts(
                 patrol_id=current.patrol_id,
@@ -148,6 +173,7 @@ class Planner:
                 stamp=self.outside.ros_time(),
                 closed=operator_closures(self._original, layers.declared),
                 opened=layers.opened,
+                pending=self.agenda.updates,
                 site=current.site,
             )
             self.outside.publish_facts(facts)
@@ -187,7 +213,13 @@ class Planner:
             positions=self._positions(robots),
             running=running,
             running_exposure=self.issued.running_exposure(),
+            coming=self._coming(robots),
         )
+
+    def _coming(self, robots: tuple[str, ...]) -> Coming | None:
+        """The soonest change to prepare for. It may be one of the robots, on the same site."""
+        change = self.agenda.next_change
+        return Coming(*change, robots) if change else None
 
     def _issue(self, proposal: Proposal) -> None:
         stage = proposal.stage

@@ -13,6 +13,7 @@ from patrol_adapt.runtime.planner.idle_work import IdleWork, Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
 from patrol_adapt.runtime.planner.known_plans import KnownPlans, standing
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
+from patrol_adapt.runtime.planner.preparation import Preparation, changed
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 
 RETRY_TIME = 5.0  # s until a plan that is needed, but failed, is tried again
@@ -29,6 +30,7 @@ class Task(enum.Enum):
     QUICK = "answering a change"
     REFINE = "improving the answer"
     SECOND_ANSWER = "judging a further switch"
+    PREPARE = "preparing for an announced change"
     FOLLOW_UP = "improving the settled patrol"
 
 
@@ -75,6 +77,7 @@ class PlanScheduler:
         self.failure = ""  # of the last job
         self.waiting_since: float | None = None  # the oldest change that no plan answers
         self._known = KnownPlans()
+        self.preparation = Preparation(self._known, settings.notice_budget)
         self.idle: IdleWork | None = None
         if submit_idle and settings.use_idle_time and settings.improve_budget:
             budget = _IDLE_SHARE * settings.improve_budget
@@ -111,13 +114,27 @@ class PlanScheduler:
 
     def prepared(self, situation: Situation) -> Proposal | None:
         """The answer to the changes that wait, if it was prepared. It needs no more thought."""
-        stages = self._known.answer(situation)
+        stages = self.preparation.answer(situation) or self._known.answer(situation)
         if not stages:
             return None
         self.cancel()
         self.waiting_since = self._overtaken_at = None
         self._to_follow_up = self._has_switched = True
         return Proposal(stages[0], situation, 0.0)
+
+    def ahead(self, situation: Situation, ros_time: float, now: float) -> Proposal | None:
+        """The stage that is due before an announced change, if any. Call at every step."""
+        self.preparation.follow(situation, ros_time, now)
+        if job := self.job:
+            is_stale = job.task is Task.PREPARE and job.situation.coming != situation.coming
+            if is_stale or (job.task is Task.FOLLOW_UP and self.preparation.is_under_way):
+                job.control.cancel()
+                self._to_follow_up = True
+        stage = self.preparation.due() if self.waiting_since is None else None
+        if stage is None:
+            return None
+        self._to_follow_up = self._has_switched = True
+        return Proposal(stage, situation, 0.0)
 
     def collect(self, now: float) -> Proposal | None:
         """The finished job's plan, if it is one to publish."""
@@ -131,6 +148,8 @@ class PlanScheduler:
             self.failure = f"{job.task.value} failed: {type(error).__name__}: {error}"
             if job.task in (Task.FIRST, Task.QUICK) and self._overtaken_at is None:
                 self._retry_at = now + RETRY_TIME
+            if job.task is Task.PREPARE:
+                self.preparation.take(job.situation, ())
             self._answering = None
             return None
         self.failure = ""
@@ -148,7 +167,9 @@ class PlanScheduler:
             self.idle.has_better_plan, self._to_follow_up = False, True
         task = self._most_urgent(situation, now)
         if task is None:
-            if self.idle and self.waiting_since is None:
+            if self.idle and self.preparation.is_under_way:
+                self.idle.cancel()
+            elif self.idle and self.waiting_since is None:
                 self.idle.advance(situation)
             return
         if self.idle:
@@ -178,6 +199,8 @@ class PlanScheduler:
             return Task.SECOND_ANSWER
         if self._answering and self._answering.budgets:
             return Task.REFINE
+        if self.preparation.is_under_way:
+            return Task.PREPARE if self.preparation.is_wanted(situation) else None
         wanted = self._to_follow_up and (self._settings.improve_budget or latest.record.is_bridge)
         return Task.FOLLOW_UP if wanted and self._are_settled(situation) else None
 
@@ -199,6 +222,12 @@ class PlanScheduler:
             budget = settings.improve_budget or settings.quick_budget
             candidate = self._known.best(situation)
             return situation, partial(optimiser.follow_up, situation, candidate, budget)
+        if task is Task.PREPARE:
+            self._answering = None
+            situation = replace(situation, start=self._known.best(changed(situation)))
+            return situation, partial(
+                optimiser.prepare, situation, *self.preparation.terms(situation)
+            )
         if answering is None:
             situation = replace(situation, start=self._known.nearest(situation))
             budget = settings.quick_budget
@@ -215,6 +244,9 @@ class PlanScheduler:
     def _take(self, job: Job, stages: Stages, now: float) -> bool:
         """Note what the result leaves to do, and say whether to publish it."""
         self._to_follow_up = True
+        if job.task is Task.PREPARE:
+            self.preparation.take(job.situation, stages)
+            return False
         self._known.remember(job.situation, stages)
         if job.task is Task.FOLLOW_UP:
             return self._are_settled(job.situation)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from patrol_adapt.model import limits
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET, Settings
+from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET, DEFAULT_NOTICE_BUDGET, Settings
 from patrol_adapt.runtime.parameters import parameter
 
 
@@ -21,6 +21,12 @@ class PlannerSettings:
     improve_budget: float = parameter(
         DEFAULT_ADAPT_BUDGET,
         "Wall time for each later improvement. 0 turns improving off.",
+        unit="s",
+        at_least=0,
+    )
+    notice_budget: float = parameter(
+        DEFAULT_NOTICE_BUDGET,
+        "Most wall time for preparing an announced change. 0: answer it only when it comes.",
         unit="s",
         at_least=0,
     )

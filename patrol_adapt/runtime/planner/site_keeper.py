@@ -1,30 +1,36 @@
 """Turns updates, robots' reports and the live map into revisions of the site."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from patrol_adapt.model.changes import (
     CostChange,
-    EdgeAction,
     EdgeChange,
-    apply_cost_changes,
-    apply_edge_changes,
+    PendingUpdate,
     with_closed,
 )
-from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.model.schedule import WEEK, Schedule
 from patrol_adapt.model.site import EdgeKey
-from patrol_adapt.runtime.listings import edge_listing, listing
+from patrol_adapt.runtime.listings import edge_listing
+from patrol_adapt.runtime.planner.agenda import (
+    describe,
+    in_order,
+    turn_words,
+    with_pending,
+    without_pending,
+)
 from patrol_adapt.runtime.planner.blocked_edges import BlockedEdges
 from patrol_adapt.runtime.planner.live_map import LiveMap
 from patrol_adapt.runtime.planner.settings import PlannerSettings
-from patrol_adapt.runtime.planner.state import SaveError, SiteLayers
+from patrol_adapt.runtime.planner.state import SaveError, SiteLayers, opened_by, retimed_by
 from patrol_adapt.runtime.planner.travel_times import TravelTimes
 from patrol_adapt.runtime.records import RobotFacts, RobotReport, SiteRevision
 
 _LONGEST_LEARNED_TIME = 1e9  # s; keeps a robot's broken clock from making the state unreadable
+_LONGEST_STEP = 60.0  # s; after a longer gap, a whole period may have been missed
 
 
 class SiteKeeper:
@@ -37,10 +43,13 @@ class SiteKeeper:
         settings: PlannerSettings,
         save: Callable[[], None],
         is_resumed: bool = False,
+        schedule: Schedule | None = None,
     ) -> None:
         """`save` stores the keeper's state after each change, or raises SaveError."""
         self.layers = layers
         self.current = current
+        self.schedule = schedule or Schedule()
+        self._followed_until = current.stamp
         self.travel_times = TravelTimes()
         self.live_map = LiveMap(
             clearance=settings.map_clearance,
@@ -56,28 +65,47 @@ class SiteKeeper:
         self._heard: set[str] = set()
 
     def update_costs(self, changes: Sequence[CostChange], source: str, now: float) -> None:
-        layers = replace(self.layers, declared=apply_cost_changes(self.layers.declared, changes))
-        words = [f"cost of {change.target} to {change.cost:g}" for change in changes]
-        self._accept(layers, words, source, now)
+        self._accept(self.layers.updated((), changes), describe((), changes, source), now)
 
     def update_map(self, changes: Sequence[EdgeChange], source: str, now: float) -> None:
-        """An operator's word overrules what was observed of an edge so far."""
         before = self.layers
-        opened = _keys([c for c in changes if c.action in (EdgeAction.OPEN, EdgeAction.ADD)])
-        retimed = _keys([change for change in changes if change.time is not None])
-        declared = apply_edge_changes(before.declared, changes)
-        reopened = opened & (declared.open_ticks.keys() - self.current.site.open_ticks.keys())
-        layers = SiteLayers(
-            declared,
-            before.blocked - opened,
-            before.obstructed - opened,
-            {key: seconds for key, seconds in before.learned.items() if key not in retimed},
-            {**before.opened, **dict.fromkeys(reopened, self.current.revision + 1)},
-        )
-        self._accept(layers, list(map(_describe, changes)), source, now)
-        self._blocked_edges.reopen(opened, self.current.revision)
-        self.live_map.forget(before.obstructed & opened)
-        self.travel_times.forget(retimed)
+        layers = before.updated(changes, (), self.current.revision + 1)
+        self._accept(layers, describe(changes, (), source), now)
+        self._forget_observed(before, changes)
+
+    def announce(self, update: PendingUpdate, now: float) -> None:
+        """Keep it for its time, in place of any of the same name."""
+        self._accept(with_pending(self.layers, update), self.current.cause, now)
+
+    def withdraw(self, name: str, now: float) -> None:
+        self._accept(without_pending(self.layers, name), self.current.cause, now)
+
+    def follow_clock(self, now: float) -> None:
+        """Apply the updates and the periods whose time has come, as one revision."""
+        if not now:  # simulated time before the first clock message
+            return
+        before, schedule = self.layers, self.schedule
+        due = [update for update in before.pending if update.at <= now]
+        periods = schedule.in_force(now)
+        followed, self._followed_until = self._followed_until, now
+        if not due and periods == before.periods and 0 <= now - followed < _LONGEST_STEP:
+            return
+        # After a restart, periods may have ended and begun again meanwhile.
+        turns = list(schedule.turns(max(followed, now - WEEK), now))
+        layers = replace(before, pending=before.pending[len(due) :])
+        for _, event in in_order(turns, due):
+            if isinstance(event, PendingUpdate):
+                layers = layers.updated(event.edges, event.costs, self.current.revision + 1)
+            else:
+                layers = layers.in_periods(event)
+        layers = layers.in_periods(periods)
+        causes = [describe(update.edges, update.costs, update.source) for update in due]
+        causes += [turn_words(before.periods, periods)] if periods != before.periods else []
+        if layers != before:
+            # The site changed then, however late the planner is.
+            at = max([at for at, _ in in_order(turns, due)], default=now)
+            self._revise(layers, "; ".join(causes) or "schedule", max(at, self.current.stamp))
+            self._forget_observed(before, [change for each in due for change in each.edges])
 
     def hear(self, report: RobotReport, now: float) -> None:
         """Close the edges that a robot found blocked, and learn from its drives."""
@@ -112,7 +140,8 @@ class SiteKeeper:
         self.step(now)
 
     def step(self, now: float) -> None:
-        """Reopen the edges that are due for a try, and follow the live map."""
+        """Reopen the edges that are due for a try, and follow the clock and the live map."""
+        self.follow_clock(now)
         if due := self._blocked_edges.due(self.layers.blocked, now):
             layers = replace(self.layers, blocked=self.layers.blocked - due)
             self._revise(layers, f"trying {edge_listing(due)} again", now)
@@ -150,12 +179,15 @@ class SiteKeeper:
             cause = f"measured times of {edge_listing(times)}"
             self._revise(replace(self.layers, learned=learned), cause, now)
 
-    def _accept(self, layers: SiteLayers, words: Sequence[str], source: str, now: float) -> None:
+    def _forget_observed(self, before: SiteLayers, changes: Sequence[EdgeChange]) -> None:
+        opened = opened_by(changes)
+        self._blocked_edges.reopen(opened, self.current.revision)
+        self.live_map.forget(before.obstructed & opened)
+        self.travel_times.forget(retimed_by(changes))
+
+    def _accept(self, layers: SiteLayers, cause: str, now: float) -> None:
         """An update counts only once it is stored."""
-        if not words:
-            raise InputError("the update lists no changes")
         before = self.layers, self.current
-        cause = (f"{source}: " if source else "") + listing(words)
         self.layers, self.current = layers, self.current.revised(layers.site, cause, now)
         try:
             self._save()
@@ -168,13 +200,3 @@ class SiteKeeper:
         self.layers, self.current = layers, self.current.revised(layers.site, cause, now)
         with suppress(SaveError):
             self._save()
-
-
-def _keys(changes: Iterable[EdgeChange]) -> set[EdgeKey]:
-    return {key for change in changes for key in change.keys}
-
-
-def _describe(change: EdgeChange) -> str:
-    arrow = "->" if change.one_way else "<->"
-    time = "" if change.time is None else f" ({change.time:g} s)"
-    return f"{change.action.value} {change.origin} {arrow} {change.destination}{time}"

@@ -1,11 +1,20 @@
 """All that a planner needs to carry on after a restart."""
 
 import uuid
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from patrol_adapt.model.changes import (
+    CostChange,
+    EdgeAction,
+    EdgeChange,
+    PendingUpdate,
+    apply_cost_changes,
+    apply_edge_changes,
+)
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.schedule import Aspect, Period, aspects, aspects_of, with_periods
 from patrol_adapt.model.site import Edge, EdgeKey, Site
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan
 from patrol_adapt.runtime.records import SiteRevision
@@ -25,12 +34,45 @@ class SiteLayers:
     learned: Mapping[EdgeKey, float] = field(default_factory=dict)  # s; they only slow an edge
     # The revision in which an update last opened an edge. A robot's older closure of it is void.
     opened: Mapping[EdgeKey, int] = field(default_factory=dict)
+    periods: tuple[Period, ...] = ()  # of the schedule, that hold now
+    overruled: frozenset[Aspect] = frozenset()  # what updates have set since those began
+    pending: tuple[PendingUpdate, ...] = ()  # soonest first
+
+    @cached_property
+    def planned(self) -> Site:
+        """As the updates and the schedule have it."""
+        return with_periods(self.declared, self.periods, self.overruled)
 
     @cached_property
     def site(self) -> Site:
         if not (self.blocked or self.obstructed or self.learned):
-            return self.declared
-        return replace(self.declared, edges=tuple(map(self._observed, self.declared.edges)))
+            return self.planned
+        return replace(self.planned, edges=tuple(map(self._observed, self.planned.edges)))
+
+    def updated(
+        self, edges: Sequence[EdgeChange], costs: Sequence[CostChange], revision: int = 0
+    ) -> "SiteLayers":
+        """An operator's word overrules what was observed so far, and the periods that hold now."""
+        declared = apply_cost_changes(apply_edge_changes(self.declared, edges), costs)
+        opened, retimed = opened_by(edges), retimed_by(edges)
+        reopened = opened & (declared.open_ticks.keys() - self.site.open_ticks.keys())
+        return replace(
+            self,
+            declared=declared,
+            blocked=self.blocked - opened,
+            obstructed=self.obstructed - opened,
+            learned={key: time for key, time in self.learned.items() if key not in retimed},
+            opened={**self.opened, **dict.fromkeys(reopened, revision)},
+            overruled=self.overruled | (aspects(edges, costs) & aspects_of(self.periods)),
+        )
+
+    def in_periods(self, periods: tuple[Period, ...]) -> "SiteLayers":
+        """A period that begins has its way, even where an update has overruled another."""
+        if periods == self.periods:
+            return self
+        begun = aspects_of([period for period in periods if period not in self.periods])
+        overruled = (self.overruled & aspects_of(periods)) - begun
+        return replace(self, periods=periods, overruled=overruled)
 
     def _observed(self, edge: Edge) -> Edge:
         closed = edge.closed or edge.key in self.blocked or edge.key in self.obstructed
@@ -45,6 +87,15 @@ class PlannerState:
     layers: SiteLayers
     current: SiteRevision
     plans: tuple[IssuedPlan, ...] = ()  # oldest first
+
+
+def opened_by(changes: Iterable[EdgeChange]) -> set[EdgeKey]:
+    opening = EdgeAction.OPEN, EdgeAction.ADD
+    return {key for change in changes if change.action in opening for key in change.keys}
+
+
+def retimed_by(changes: Iterable[EdgeChange]) -> set[EdgeKey]:
+    return {key for change in changes if change.time is not None for key in change.keys}
 
 
 def operator_closures(original: Site, declared: Site) -> frozenset[EdgeKey]:

@@ -2,14 +2,17 @@
 
 import math
 import signal
+import time
 from contextlib import suppress
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import MapMetaData, OccupancyGrid
+from patrol_msgs.srv import ScheduleUpdate
 from std_srvs.srv import Trigger
 
 from patrol_adapt.evaluation.steady import evaluate
+from patrol_adapt.formats.facts import site_facts_from_message
 from patrol_adapt.formats.state_file import load_state
 from patrol_adapt.formats.strategy_file import save_patrol
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
@@ -184,3 +187,21 @@ def test_bad_start_gets_one_clear_line(patrol):
         assert process.wait() == 2
         [line] = process.log().splitlines()
         assert cause in line
+
+
+def test_an_update_is_announced_withdrawn_and_applied_at_its_time(patrol):
+    def ask(**fields):
+        request = ScheduleUpdate.Request(**fields)
+        return patrol.network.call(ScheduleUpdate, topics.SCHEDULE_UPDATE, request)
+
+    def in_seconds(seconds):
+        return conversion.stamp_message(time.time() + seconds)
+
+    facts = patrol.network.record(topics.SITE_FACTS, site_facts_from_message)
+    costs = conversion.cost_update_message([CostChange("d", 77)]).changes
+    name = ask(at=in_seconds(1e6), costs=costs).name
+    patrol.network.wait_for(lambda: facts and [each.name for each in facts[-1].pending] == [name])
+    assert ask(name=name, withdraw=True).accepted
+    patrol.network.wait_for(lambda: not facts[-1].pending)
+    assert ask(at=in_seconds(0.3), costs=costs, source="cash").accepted
+    assert patrol.await_site(lambda site: site.waypoint("d").cost == 77).cause.startswith("cash")
