@@ -10,6 +10,7 @@ from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.schedule import Schedule
 from patrol_adapt.runtime.confirmations import Confirmations
 from patrol_adapt.runtime.planner.agenda import Agenda
+from patrol_adapt.runtime.planner.closing_edges import ClosingEdges
 from patrol_adapt.runtime.planner.idle_work import Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan, IssuedPlans
 from patrol_adapt.runtime.planner.optimiser import Coming, Optimiser, Situation
@@ -79,6 +80,7 @@ class Planner:
         # The site revision and the robots for which a plan was last asked.
         self._asked = latest.record.site_revision if latest else 0, frozenset(planned)
         self._strays: set[tuple[str, str]] = set()
+        self._closing = ClosingEdges()
 
         self._save()
         self.keeper.follow_clock(surroundings.ros_time())
@@ -119,7 +121,7 @@ class Planner:
         """Take in a robot's report."""
         if self.robots_on_duty.hear(report, self.outside.wall_time()):
             self.issued.hear(report)
-            self.keeper.hear(report, self.outside.ros_time())
+            self.keeper.hear(self._closing.left_out_of(report), self.outside.ros_time())
             self._advance()
 
     def hear_facts(self, facts: RobotFacts) -> None:
@@ -176,6 +178,7 @@ class Planner:
                 pending=self.agenda.updates,
                 site=current.site,
             )
+            self._closing.note(current.site, facts.pending, now)
             self.outside.publish_facts(facts)
         if not before or before[0] != current.revision:
             self.confirmations.on_site(current)

@@ -168,3 +168,16 @@ def test_an_update_overrules_tonights_period_alone(tmp_path):
     assert restarted(rig, tmp_path, 2 * HOUR, schedule=NIGHTS).site.is_open("a", "b")
     assert not restarted(rig, tmp_path, DAY + HOUR, schedule=NIGHTS).site.is_open("a", "b")
     assert restarted(rig, tmp_path, 2 * HOUR).site.waypoint("e").cost == 100
+
+
+def test_an_edge_that_robots_keep_off_for_its_closure_is_not_taken_for_blocked():
+    rig, avoided = started(), frozenset([("a", "b")])
+    rig.planner.announce(door())
+    go_to(rig, 996)
+    rig.report(avoided=avoided)
+    rig.planner.withdraw("door")
+    rig.report(avoided=avoided)
+    assert rig.site.is_open("a", "b")
+    go_to(rig, 1100)
+    rig.report(avoided=avoided)
+    assert not rig.site.is_open("a", "b")
