@@ -16,6 +16,9 @@ inline void require(bool condition, const char* complaint) {
   if (!condition) throw std::invalid_argument(complaint);
 }
 
+// With an odd number of columns, the cells of one column fall into different sets of the cache.
+inline int padded(int states) { return states | 1; }
+
 // Consecutive states that share their destinations, and so every load.
 struct Tile {
   int first_state;
@@ -66,22 +69,17 @@ struct Chain {
     return static_cast<int>(index);
   }
 
-  // The chain without the moves that have no chance. `kept` gets the chances of the others.
-  Chain pruned(const float* chances, std::vector<float>& kept) const {
-    std::vector<int> origins, ends, ticks;
-    for (int state = 0; state < states; ++state) {
-      for (int move = row_starts[state]; move < row_starts[state + 1]; ++move) {
-        if (chances[move] == 0) continue;
-        origins.push_back(state);
-        ends.push_back(destinations[move]);
-        ticks.push_back(offsets[move] / states);
-        kept.push_back(chances[move]);
-      }
-    }
-    return {states, horizon, places, origins, std::move(ends), ticks};
-  }
-
   int moves() const { return static_cast<int>(offsets.size()); }
+  int ticks(int move) const { return offsets[move] / states; }
+  int places_end() const { return static_cast<int>(states_at.size()); }
+
+  // Calls `visit(origin, move)` in the order of the moves.
+  template <class Visit>
+  void for_each_move(const Visit& visit) const {
+    for (int state = 0; state < states; ++state) {
+      for (int move = row_starts[state]; move < row_starts[state + 1]; ++move) visit(state, move);
+    }
+  }
 
   int states;
   int horizon;                              // ticks
@@ -133,6 +131,7 @@ struct Target {
   int attack_ticks;
   double detection;
   double cost;
+  int spare_ticks = 0;  // left over when the attack is counted in periods
 };
 
 // The targets that share one sweep, one to a SIMD lane.
@@ -154,6 +153,8 @@ struct Openings {
   int size() const { return static_cast<int>(cells.size()); }
 
   std::vector<int> cells;
+  // Empty, or by opening. For a target with fewer spare ticks, the arrival counts a row later.
+  std::vector<int> earliness;
   int reach = 1;  // ticks
 };
 

@@ -10,7 +10,9 @@
 
 #include "kernels.hpp"
 #include "outcomes.hpp"
+#include "period.hpp"
 #include "support.hpp"
+#include "used_part.hpp"
 #include "workers.hpp"
 
 namespace patrol {
@@ -30,22 +32,28 @@ struct PeakResults {
 class Objective {
  public:
   // A steal counts as larger by the margin of the state that its opening leads to.
-  Objective(Chain chain, std::vector<Target> targets, std::optional<Past> past,
+  Objective(const Chain& chain, std::vector<Target> targets, std::optional<Past> past,
             const std::vector<float>& margins, const Kernels& kernels, int threads)
-      : chain_(std::move(chain)),
+      : period_(past ? Period() : Period(chain)),  // a change can break the period
+        chain_(period_.folded(chain, padded(chain.states))),
         openings_(chain_, {}, {}),
         targets_(std::move(targets)),
         past_(std::move(past)),
         blocks_(blocks_of<float>(targets_, kernels)),
         workers_(threads) {
+    for (Target& target : targets_) target = period_.folded(target);
     std::map<int, int> by_cell;
-    for (const int cell : chain_.offsets) {
-      const auto [entry, is_new] = by_cell.emplace(cell, openings_.size());
-      if (is_new) openings_.cells.push_back(cell);
+    chain.for_each_move([&](int origin, int move) {
+      const auto [entry, is_new] = by_cell.emplace(chain.offsets[move], openings_.size());
       opening_of_.push_back(entry->second);
-    }
-    openings_.reach = chain_.reach;
-    for (const int cell : openings_.cells) margins_.push_back(margins[cell % chain_.states]);
+      if (!is_new) return;
+      openings_.cells.push_back(chain_.offsets[move]);
+      margins_.push_back(margins[chain.destinations[move]]);
+      if (period_.length() > 1) {
+        openings_.earliness.push_back(period_.earliness(chain.places[origin]));
+      }
+    });
+    openings_.reach = chain_.reach + 1;
   }
 
   // Makes the chain's moves the outcomes of others, which then are what callers give chances for.
@@ -85,7 +93,8 @@ class Objective {
     drawn.pass_gradients_back();
   }
 
-  // `gradients` must start at zero.
+  // `gradients` must start at zero. Moves with a chance of exactly 0 or 1, which a softmax cannot
+  // change, may be left out of the sweep and then get no gradient.
   void peaks(const float* chosen, int trials, const PeakQuery& query, PeakResults results) {
     Drawn drawn(outcomes_, chosen, results.gradients, trials);
     const float* chances = drawn.chances;
@@ -96,12 +105,12 @@ class Objective {
     std::vector<Offer> offers(trials);
     for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
       Offer& offer = offers[trial];
-      std::call_once(offer.made, [&] {
-        make_offer(row(drawn.choices, trial), query, offer);
-        if (!results.gradients) offer.used = chain_.pruned(row(chances, trial), offer.used_chances);
-      });
-      const Trial swept = offer.used ? Trial{&*offer.used, &openings_, offer.used_chances.data()}
-                                     : trial_at(chances, trial);
+      std::call_once(offer.made, [&] { make_offer(row(drawn.choices, trial), query, offer); });
+      const Trial whole = trial_at(chances, trial);
+      std::optional<UsedPart> used;
+      if (!offer.reached.empty()) {
+        used.emplace(whole, offer.reached, blocks_[block].lanes, past_.has_value());
+      }
       SoftPeak& part = parts[task(trial, block)];
       if (results.gradients) {
         part.gradient = storage.data() + task(trial, block) * part_size;
@@ -109,7 +118,9 @@ class Objective {
       }
       const Softening softening{query.temperature, offer.chances.data(), margins_.data(),
                                 past_ ? &*past_ : nullptr, &query.leads};
-      blocks_[block].kernels.soft_peak(swept, softening, blocks_[block].lanes, workspace, part);
+      blocks_[block].kernels.soft_peak(used ? used->trial() : whole, softening,
+                                       blocks_[block].lanes, workspace, part);
+      if (used && part.gradient) used->scatter(part.gradient);
     });
     for (int trial = 0; trial < trials; ++trial) {
       combine(parts.data() + task(trial, 0), offers[trial], query, trial, results);
@@ -118,6 +129,8 @@ class Objective {
   }
 
  private:
+  static constexpr int kFewestTicksToPrune = 32;  // a shorter sweep is quicker than pruning
+
   int moves() const { return chain_.moves(); }
 
   // The openings that one trial gives the attacker.
@@ -127,19 +140,22 @@ class Objective {
     // By opening, summed over its moves. They weigh the softened maximum, so that making a bad
     // opening rarer counts as progress towards cutting it.
     std::vector<float> chances;
-    // Without a gradient, only the moves that the trial makes need sweeping.
-    std::optional<Chain> used;
-    std::vector<float> used_chances;
+    // The states that the trial can reach at all, if sweeping those alone is quicker.
+    std::vector<int> reached;
   };
 
   void make_offer(const float* chances, const PeakQuery& query, Offer& offer) const {
     const Support support(chain_, chances, query.threshold);
     offer.chances.assign(openings(), 0);
-    for (const int state : past_ ? support.reachable(past_->entries) : support.closed_class()) {
+    const auto states = past_ ? support.reachable(past_->entries) : support.closed_class();
+    for (const int state : states) {
       support.for_each_move(state, [&](int move) {
         offer.moves.push_back(move);
         offer.chances[opening_of_[move]] += chances[move];
       });
+    }
+    if (chain_.horizon >= kFewestTicksToPrune && std::count(chances, chances + moves(), 0.0f)) {
+      offer.reached = Support(chain_, chances, std::numeric_limits<float>::min()).reachable(states);
     }
   }
 
@@ -194,7 +210,8 @@ class Objective {
     return trial * openings() * targets() + (blocks_[block].lanes.targets - targets_.data());
   }
 
-  Chain chain_;
+  Period period_;
+  Chain chain_;  // timed in periods, as are the openings and the targets
   Openings openings_;
   std::vector<int> opening_of_;  // by move
   std::vector<float> margins_;   // by opening

@@ -28,6 +28,7 @@ class Sweep {
       : workspace_(workspace), block_(block), states_(chain.states), reach_(reach) {
     for (int lane = 0; lane < block.count; ++lane) {
       costs[lane] = block.targets[lane].cost;
+      spare_ticks[lane] = block.targets[lane].spare_ticks;
       detections_[lane][lane] = block.targets[lane].detection;
       horizon = std::max(horizon, block.targets[lane].attack_ticks);
     }
@@ -150,6 +151,7 @@ class Sweep {
   }
 
   Vector costs = {};
+  Vector spare_ticks = {};
   int horizon = 0;  // ticks of the block's longest attack
 
  private:

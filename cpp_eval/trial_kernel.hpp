@@ -17,8 +17,8 @@ class TrialKernel {
                      int stride) {
     const Lanes sweep = sweep_for(trial, nullptr, block, workspace);
     const Vector* table = sweep.steady_start(*trial.chain, trial.chances);
-    for (const int cell : trial.openings->cells) {
-      const Vector steal = sweep.costs * (1 - table[cell]);
+    for (int opening = 0; opening < trial.openings->size(); ++opening) {
+      const Vector steal = read(sweep, *trial.openings, opening, table);
       std::memcpy(steals, &steal, block.count * sizeof(float));
       steals += stride;
     }
@@ -29,10 +29,10 @@ class TrialKernel {
     const Lanes sweep = sweep_for(trial, nullptr, block, workspace);
     const Vector* table = sweep.steady_table(*trial.chain, trial.chances);
     const auto adjoints = sweep.fresh_adjoints(0);
-    for (const int cell : trial.openings->cells) {
+    for (int opening = 0; opening < trial.openings->size(); ++opening) {
       Vector cotangent = {};
       std::memcpy(&cotangent, cotangents, block.count * sizeof(float));
-      adjoints.cells[cell] -= sweep.costs * cotangent;
+      seed(sweep, *trial.openings, opening, cotangent, adjoints.cells);
       cotangents += stride;
     }
     sweep.gradient(*trial.chain, trial.chances, table, adjoints, gradient);
@@ -50,9 +50,10 @@ class TrialKernel {
     const int count = own + (past ? softening.leads->size() * past->openings.size() : 0);
     Vector* steals = sweep.buffer(Workspace::kSteals, count);
     for (int opening = 0; opening < own; ++opening) {
-      const Vector steal = sweep.costs * (1 - table[trial.openings->cells[opening]]);
-      const bool is_open = softening.opening_weights[opening] > 0;
-      steals[opening] = is_open ? steal + softening.opening_margins[opening] : Vector{};
+      steals[opening] = Vector{};
+      if (softening.opening_weights[opening] <= 0) continue;
+      steals[opening] =
+          read(sweep, *trial.openings, opening, table) + softening.opening_margins[opening];
     }
     if (past) read_crossing(sweep, *past, *softening.leads, table, steals + own);
     result.peak = highest(steals, count);
@@ -109,7 +110,32 @@ class TrialKernel {
 
   static void seed(const Lanes& sweep, const Openings& openings, const Vector* weights,
                    Vector* adjoints) {
-    for (const int cell : openings.cells) adjoints[cell] -= sweep.costs * *weights++;
+    for (int opening = 0; opening < openings.size(); ++opening) {
+      seed(sweep, openings, opening, weights[opening], adjoints);
+    }
+  }
+
+  static Vector read(const Lanes& sweep, const Openings& openings, int opening,
+                     const Vector* table) {
+    const Vector* cell = table + openings.cells[opening];
+    if (openings.earliness.empty()) return sweep.costs * (1 - *cell);
+    return sweep.costs * (1 - (is_late(sweep, openings, opening) ? cell[sweep.cells(1)] : *cell));
+  }
+
+  // The reverse of `read`.
+  static void seed(const Lanes& sweep, const Openings& openings, int opening, Vector weight,
+                   Vector* adjoints) {
+    Vector* cell = adjoints + openings.cells[opening];
+    if (!openings.earliness.empty()) {
+      const Vector late = is_late(sweep, openings, opening) ? weight : Vector{};
+      cell[sweep.cells(1)] -= sweep.costs * late;
+      weight -= late;
+    }
+    *cell -= sweep.costs * weight;
+  }
+
+  static Integers is_late(const Lanes& sweep, const Openings& openings, int opening) {
+    return sweep.spare_ticks < static_cast<float>(openings.earliness[opening]);
   }
 
   // Carries each lead's weights through the past, up to where the new strategy's table takes over.
