@@ -1,0 +1,101 @@
+"""The shortcuts of the optimiser's kernels change no result."""
+
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.common import random_chances, uniform_layout
+from patrol_adapt import api
+from patrol_adapt.evaluation.covered_targets import covered_targets, without_covered_targets
+from patrol_adapt.evaluation.round_trips import round_trip_factor
+from support.small_sites import random_site, random_strategy, site_of
+
+
+def periodic_site(rng, period):
+    """Each waypoint gets a phase, and each edge a time that leads from one phase to the next."""
+    site = random_site(rng, size=rng.choice([5, 14]), longest_attack=rng.choice([25, 160]))
+    phases = {name: rng.randrange(period) for name in site.index}
+    edges = (
+        replace(e, time=e.time * period + (phases[e.destination] - phases[e.origin]) % period)
+        for e in site.edges
+    )
+    return replace(site, edges=tuple(edges))
+
+
+def settled_chances(layout, rng):
+    """Most states have one move."""
+    chances = np.zeros(len(layout.moves), dtype=np.float32)
+    for state in range(len(layout.states)):
+        own = np.flatnonzero(layout.moves.origins == state)
+        made = rng.choice(own, min(len(own), rng.choice([1, 1, 2])), replace=False)
+        chances[made] = rng.dirichlet([5] * len(made))
+    return chances
+
+
+@pytest.mark.parametrize("period", [2, 3, 6])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_period_leaves_every_steal_and_the_gradient_as_they_are(seed, period):
+    rng = random.Random(seed)
+    site = periodic_site(rng, period)
+    assert round_trip_factor(site) % period == 0
+    layout = uniform_layout(site, 2)
+    chances = random_chances(layout, np.random.default_rng(seed))[None]
+    old = random_strategy(site, rng)
+    # An objective with a past sweeps every tick, and without leads it sees no change.
+    past = layout.past(layout.numbered({state: old.rows[state] for state in old.home}, site))
+    folded, whole = layout.objective(1), layout.objective(1, past)
+    np.testing.assert_allclose(folded.steals(chances), whole.steals(chances), atol=1e-6)
+    results = (each.soft_peaks(chances, 0.05, 0.0, ()) for each in (folded, whole))
+    for ours, theirs in zip(*results, strict=True):
+        np.testing.assert_allclose(ours, theirs, atol=1e-4 * np.abs(theirs).max())
+
+
+@pytest.mark.parametrize("period", [1, 2])
+@pytest.mark.parametrize("seed", range(8))
+def test_skipping_unused_moves_leaves_the_peak_and_the_gradient_as_they_are(seed, period):
+    site = periodic_site(random.Random(seed), period)
+    waypoints = (
+        replace(w, attack_time=w.attack_time and w.attack_time + 250) for w in site.waypoints
+    )
+    layout = uniform_layout(replace(site, waypoints=tuple(waypoints)), 3)
+    chances = settled_chances(layout, np.random.default_rng(seed))[None]
+    objective = layout.objective(1)
+    peak, gradient = objective.soft_peaks(chances, 0.05, 1e-3, ())
+    whole_peak, whole_gradient = objective.soft_peaks(chances + 1e-20, 0.05, 1e-3, ())
+    chosen = (chances > 0) & (chances < 1)
+    assert peak == pytest.approx(whole_peak, abs=1e-5)
+    np.testing.assert_allclose(gradient[chosen], whole_gradient[chosen], rtol=1e-3, atol=1e-6)
+    assert not gradient[chances == 0].any()
+
+
+def test_a_junction_between_two_targets_as_demanding_is_covered():
+    corridors = [("a", "b", 1), ("b", "c", 1)]
+
+    def covered(**targets):
+        return covered_targets(site_of(corridors, {**dict.fromkeys("abc", (10, 6)), **targets}))
+
+    assert covered() == {"b"}
+    assert covered(b=(5, 9)) == {"b"}
+    assert not covered(c=(9, 6))
+    assert not covered(c=(10, 7))
+    assert not covered(b=(10, 6, 0.9))
+    assert not covered_targets(site_of([*corridors, ("c", "a", 1)], dict.fromkeys("abc", (10, 6))))
+
+
+def test_covered_targets_never_set_the_exposure():
+    rng, dropped = random.Random(0), 0
+    for _ in range(25):
+        corridors = [(f"w{rng.randrange(k)}", f"w{k}", rng.randint(1, 2)) for k in range(1, 7)]
+        corridors += [("w5", "w7", 1), ("w7", "w6", 1)] * rng.randint(0, 1)
+        targets = {
+            f"w{k}": (rng.choice([9, 10]), rng.choice([30, 40]), rng.choice([1, 1, 0.8]))
+            for k in range(7)
+        }
+        site = site_of(corridors, targets)
+        strategy, fewer = random_strategy(site, rng, memory=1), without_covered_targets(site)
+        dropped += len(site.targets) - len(fewer.targets)
+        exposures = [api.evaluate(each, strategy).exposure for each in (site, fewer)]
+        assert exposures[0] == pytest.approx(exposures[1])
+    assert dropped > 10
