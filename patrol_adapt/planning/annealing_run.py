@@ -69,11 +69,14 @@ class AnnealingRun:
     estimate: _kernels.Objective | None = None
     estimated_share: float = 0.0
     movable: Mask | None = None  # by state; the others keep their rows
+    skips_unused: bool = False  # most steps then sweep only the moves that a trial makes
 
     def run(self, logits: Reals, cooling: Cooling, budget: Budget, fewest_steps: int = 1) -> Result:
         """Cools over the budget's steps or its time, whichever ends first."""
         seed = int(budget.rng.integers(2**63))
-        trials = Trials(self.layout, self.objective, logits, seed, self.movable)
+        trials = Trials(
+            self.layout, self.objective, logits, seed, self.movable, skips_unused=self.skips_unused
+        )
         steps = _MOST_STEPS if budget.settings.steps is None else budget.settings.steps
         seconds, culls = budget.seconds_left, list(_CULLS)
         for step in count():

@@ -106,7 +106,7 @@ class Layout:
         edges = places[moves.origins] * len(places) + places[moves.destinations]
         _, firsts = np.unique(edges * (moves.ticks.max() + 1) + moves.ticks, return_index=True)
         shares = self._drives.shares[firsts] if self._drives else np.ones(len(firsts))
-        scale = ticks[firsts] @ shares / (moves.ticks[firsts] @ shares)
+        scale = float(ticks[firsts] @ shares / (moves.ticks[firsts] @ shares))
         chain = replace(moves, ticks=ticks).chain(len(places), int(self.horizon * scale), places)
         targets = self._targets(scale)
         return self._by_move(_kernels.Objective(chain, targets, None, None, "", threads, 1))

@@ -1,9 +1,11 @@
 """How many memory elements each waypoint gets."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import starmap, takewhile
 
+from patrol_adapt.evaluation.round_trips import round_trip_factor
 from patrol_adapt.model import limits, ticks
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, State
@@ -27,21 +29,35 @@ def move_count(site: Site, memory: Memory) -> int:
 
 def step_seconds(site: Site, memory: Memory) -> float:
     """An estimate for one trial on one core."""
-    operations = move_count(site, memory) + _OPERATIONS_PER_STATE * sum(memory.values())
-    rows = _horizon(site) / math.gcd(*site.open_ticks.values())
+    operations = _operations(site, move_count(site, memory), sum(memory.values()))
+    rows = _horizon(site) / _shared_ticks(site)
     return _SECONDS_PER_TRIAL + _sweep_seconds(site, operations * rows)
+
+
+def steady_seconds(site: Site, moves: int, states: int) -> float:
+    """The same for so many moves and states. Away from a change, a sweep skips repeated rows."""
+    rows = _horizon(site) / _shared_ticks(site) / ticks_per_row(site)
+    return _SECONDS_PER_TRIAL + _sweep_seconds(site, _operations(site, moves, states) * rows)
+
+
+def ticks_per_row(site: Site) -> int:
+    """The factor that such a sweep saves, besides the one that all travel times share."""
+    period = round_trip_factor(site)
+    if not site.has_fixed_times or period > min(site.open_ticks.values()):
+        return 1
+    return period // _shared_ticks(site)
 
 
 def evaluation_seconds(site: Site, fleet: Fleet) -> float:
     """An estimate for the exact exposure of these strategies, on one core."""
     rows = [strategy.rows[state] for strategy in fleet.values() for state in strategy.home]
-    operations = sum(map(len, rows)) + _OPERATIONS_PER_STATE * len(rows)
+    operations = _operations(site, sum(map(len, rows)), len(rows))
     return _sweep_seconds(site, operations * _horizon(site))
 
 
 def crossing_seconds(site: Site, moves: int, states: int) -> float:
     """The same for the attacks across a change, at every lead, given the old strategy's size."""
-    operations = moves + _OPERATIONS_PER_STATE * states
+    operations = _operations(site, moves, states)
     return _SECONDS_PER_TRIAL + _sweep_seconds(site, operations * _horizon(site) ** 2 / 2)
 
 
@@ -61,7 +77,7 @@ def is_affordable(site: Site, memory: Memory, seconds_per_step: float) -> bool:
     """Whether a step is quick enough with this memory, and its tables fit."""
     return (
         step_seconds(site, memory) <= seconds_per_step
-        and sum(memory.values()) * _horizon(site) <= limits.MAX_TABLE_CELLS / 8
+        and sum(memory.values()) * _copies(site) * _horizon(site) <= limits.MAX_TABLE_CELLS / 8
         and move_count(site, memory) <= limits.MAX_MOVES
     )
 
@@ -73,6 +89,26 @@ def covering(memory: Memory, states: Iterable[State], most: int | None = None) -
         if waypoint in raised:
             raised[waypoint] = max(raised[waypoint], min(element + 1, most or element + 1))
     return raised
+
+
+def _operations(site: Site, moves: int, states: int) -> float:
+    """For one row of a table. Each way that a drive can go counts as a move."""
+    outcomes = 1.0
+    if not site.has_fixed_times:
+        outcomes += sum(len(site.delays_of(edge)) for edge in site.edges) / max(1, len(site.edges))
+    return _copies(site) * (moves * outcomes + _OPERATIONS_PER_STATE * states)
+
+
+def _copies(site: Site) -> float:
+    """Of a state, one for each way in, if turning back takes time. Junctions weigh the most."""
+    if not site.turn_time:
+        return 1.0
+    entries = Counter(to for _, to in site.edge_by_key).values()
+    return sum(count**2 for count in entries) / max(1, sum(entries))
+
+
+def _shared_ticks(site: Site) -> int:
+    return math.gcd(*site.open_ticks.values()) if site.has_fixed_times else 1
 
 
 def _sweep_seconds(site: Site, operations: float) -> float:

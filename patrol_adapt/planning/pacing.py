@@ -1,20 +1,25 @@
 """Fits the optimiser's runs into their time: how many trials they get, and on which ticks."""
 
 import time
+from copy import copy
 from dataclasses import replace
 
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.planning.annealing_run import AnnealingRun, Cooling, Result
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.layout import Layout
-from patrol_adapt.planning.memory import step_seconds
+from patrol_adapt.planning.memory import steady_seconds, ticks_per_row
+from patrol_adapt.planning.trials import REVIEW_EVERY
 
 WANTED_STEPS = 400  # a run that could not take this many takes them on coarser ticks
 _LEAST_COARSENING = 1.5
-_EXACT_SHARE = 0.25  # of such a run, at its end, if that holds `_FEWEST_EXACT_STEPS`
+_EXACT_SHARE = 0.3  # of such a run, at its end, if that holds `_FEWEST_EXACT_STEPS`
 _FEWEST_EXACT_STEPS = 15
 _INSISTED_STEPS = 6, 25  # the range of those that are taken however late it is
 _ROUND_STEPS = 450
+_ROUND_COARSENING = 2.5  # what coarse ticks save in such a round
+_USED_SHARE = 0.65  # the cost of a state and its used moves, over that of a state in a whole sweep
+_FEWEST_TICKS_TO_SKIP = 64  # the kernels sweep shorter attacks whole
 _MOST_TRIALS = 16
 _STEP_OVERHEAD = 3e-4  # s that torch takes for a step of any batch
 _KEPT_SHARE = 0.6  # of a batch's steps that are left after culling
@@ -36,10 +41,21 @@ class Pacer:
 
     def batch(self, layout: Layout, budget: Budget, rounds: int) -> int:
         """As many trials as leave time for so many rounds."""
-        step = step_seconds(layout.site, layout.memory)
+        step = _work(layout, 1)
         affordable = self.core_seconds(budget) / (rounds * _ROUND_STEPS * _KEPT_SHARE * step)
         most = _MOST_TRIALS if budget.has_deadline else _MOST_TRIALS // 2
         return max(1, min(most, int(affordable)))
+
+    def steps(self, layout: Layout, trials: int, budget: Budget) -> float:
+        """How many fit in the time, on true ticks."""
+        return budget.seconds_left / self.round_seconds(layout, trials) * _ROUND_STEPS
+
+    def round(self, layout: Layout, trials: int, budget: Budget, fewest: int = 1) -> Budget:
+        """An even share of the time for a run of about the usual length, or of a shorter one."""
+        if not budget.has_deadline:
+            return budget.take(0.5)
+        seconds = self.round_seconds(layout, trials) / min(_ROUND_COARSENING, _most_saving(layout))
+        return budget.take(1 / max(1, fewest, round(budget.seconds_left / seconds)))
 
     def round_seconds(self, layout: Layout, trials: int) -> float:
         """Wall time for a run of the usual length."""
@@ -64,7 +80,7 @@ class Pacer:
     ) -> Result:
         """A run that takes its first steps even when time is up: late beats not mended."""
         layout, (least, most) = annealing.layout, _INSISTED_STEPS
-        step = _work(layout, len(logits)) / layout.coarsest_factor * self._slowness
+        step = _work(layout, len(logits)) / _most_saving(layout) * self._slowness
         fewest_steps = int(max(least, min(most, budget.whole_seconds / step / 4)))
         return self._hastened(annealing, len(logits), budget).run(
             logits, cooling, budget, fewest_steps
@@ -73,18 +89,45 @@ class Pacer:
     def _hastened(self, annealing: AnnealingRun, trials: int, budget: Budget) -> AnnealingRun:
         """On coarse ticks, if the time is too short for enough steps on the true ones."""
         layout = annealing.layout
+        annealing = replace(annealing, skips_unused=_skipping_seconds(layout) is not None)
         steps = max(self.core_seconds(budget) / _work(layout, trials), 1e-9)
-        factor = min(WANTED_STEPS / steps, layout.coarsest_factor)
-        if not budget.has_deadline or factor < _LEAST_COARSENING:
+        saving = min(
+            (WANTED_STEPS / steps - _EXACT_SHARE) / (1 - _EXACT_SHARE), _most_saving(layout)
+        )
+        if not budget.has_deadline or saving < _LEAST_COARSENING:
             return annealing
         ends_exactly = steps * _EXACT_SHARE >= _FEWEST_EXACT_STEPS
         return replace(
             annealing,
-            estimate=layout.coarse_objective(self._threads, factor),
+            estimate=layout.coarse_objective(self._threads, saving * ticks_per_row(layout.site)),
             estimated_share=1 - _EXACT_SHARE * ends_exactly,
         )
 
 
+def limited(budget: Budget, steps: int) -> Budget:
+    """The same time, in which each run takes no more than so many steps."""
+    part, most = copy(budget), budget.settings.steps
+    part.settings = replace(budget.settings, steps=steps if most is None else min(steps, most))
+    return part
+
+
+def _most_saving(layout: Layout) -> float:
+    """The factor by which coarse ticks can shorten a sweep."""
+    return max(1.0, layout.coarsest_factor / ticks_per_row(layout.site))
+
+
 def _work(layout: Layout, trials: int) -> float:
     """Seconds of one core for a batch's average step."""
-    return max(1, trials * _KEPT_SHARE) * step_seconds(layout.site, layout.memory)
+    return max(1, trials * _KEPT_SHARE) * (_skipping_seconds(layout) or _whole_seconds(layout))
+
+
+def _whole_seconds(layout: Layout) -> float:
+    return steady_seconds(layout.site, len(layout.moves), len(layout.states))
+
+
+def _skipping_seconds(layout: Layout) -> float | None:
+    """Of an average step that skips unused moves. None unless that clearly saves time."""
+    whole, used = _whole_seconds(layout), steady_seconds(layout.site, 0, len(layout.states))
+    average = (whole + (REVIEW_EVERY - 1) * used * _USED_SHARE) / REVIEW_EVERY
+    is_worth = whole - average > _STEP_OVERHEAD and layout.horizon >= _FEWEST_TICKS_TO_SKIP
+    return average if is_worth else None

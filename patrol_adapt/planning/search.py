@@ -1,49 +1,37 @@
-"""The search for one robot's long-run strategy: rounds of fresh starts and shake-ups."""
+"""The search for one robot's long-run strategy, from an old one or from nothing."""
 
-import itertools
 import math
-from collections import Counter
+from collections.abc import Mapping
 from dataclasses import replace
 
-import numpy as np
-
-from patrol_adapt.evaluation.moves import Reals
-from patrol_adapt.model import limits
-from patrol_adapt.model.routes import loop_ticks
+from patrol_adapt.evaluation.covered_targets import without_covered_targets
+from patrol_adapt.evaluation.protection_bound import protection_bound
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.planning import annealing_run
-from patrol_adapt.planning.annealing_run import AnnealingRun, Cooling
+from patrol_adapt.planning.annealing_run import PERFECT, AnnealingRun, warm_logits
+from patrol_adapt.planning.best_so_far import GAIN, MOST_KEPT_ELEMENTS, TIE, BestSoFar
 from patrol_adapt.planning.budget import Budget
-from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.elements import renamed, swapping_below
-from patrol_adapt.planning.layout import Allows, Chances, Layout, entering_as_in
-from patrol_adapt.planning.memory import (
-    MOST_BY_DEFAULT,
-    Memory,
-    affordable_memory,
-    covering,
-    is_affordable,
-)
-from patrol_adapt.planning.pacing import WANTED_STEPS, Pacer
+from patrol_adapt.planning.exploration import Exploration
+from patrol_adapt.planning.layout import Layout, entering_as_in
+from patrol_adapt.planning.memory import is_affordable
+from patrol_adapt.planning.pacing import WANTED_STEPS, limited
 from patrol_adapt.planning.reduced_site import ReducedSite
 from patrol_adapt.planning.splice import spliced
-from patrol_adapt.planning.timely_loop import timely_loop
-from patrol_adapt.planning.tours import loop_rows, tour_of
 
 _HOPELESS = 1 - 1e-5  # a miss chance that single precision cannot tell from 1
-_POOR = 0.95  # a peak above which a tour is the better start
-# The memory is the richest that leaves this many steps, over all trials.
-_SCOUTING_STEPS = 5000
-_REFINING_STEPS = 1800
-_LONE_STEPS = 600  # of the one long run that a site gets when it is too large for rounds
-_MOST_KEPT_ELEMENTS = 2 * MOST_BY_DEFAULT  # at a waypoint, when detours add to the old ones
+_MENDING_STEPS = 1800  # the memory is the richest that leaves this many, over all trials
+_POLISHING_SHARE = 0.06  # of the time, if that holds `_FEWEST_POLISHING_STEPS`
+_FEWEST_POLISHING_STEPS = 100
 _VISIT_PRICE = 0.01  # of the top cost; the most exposure to pay for visiting a cheap target
 # A cheap target then counts as so many times the peak, and cannot be left out. After a small lift
 # its visits may be so rare that they are cut.
 _LIFTS = 1.05, 1.3, 2.0
+_SLACK = 2e-3  # of the top cost; a target this far below the peak does not set it
+_AIMS = 0.5, 0.8, 0.95  # for targets that do not set the peak, as shares of their worst steal
 # Chances that moves which were cut get back, by trial.
-_SHAKEN = (0.02, 0.003, 0.04, 0.01)
+_SHAKEN = (0.02,)
 _NUDGED = (2e-4, 1e-3, 3e-3, 1e-4)  # the first is low, since a short run leaves many uncut
 _REBUILT = (3e-3, 1e-2, 2e-4, 1e-3)
 # Exposure that a change adds to the spliced strategy, as shares of the top cost.
@@ -57,198 +45,138 @@ class Search:
     def __init__(self, reduced: ReducedSite, budget: Budget, *, visits_all: bool = True) -> None:
         """Unless `visits_all`, a target may be left out for any gain, as when others guard it."""
         self._reduced = reduced
-        self._core = reduced.core
         self._visits_all = visits_all
-        self._most = budget.settings.memory
-        self._threads = budget.threads
+        self._best = BestSoFar(without_covered_targets(reduced.core), budget)
         # A robot keeps its element as it switches, so a bridge's high ones must come back.
-        self._swap = swapping_below(self._most or _MOST_KEPT_ELEMENTS, reduced.old_rows)
+        self._swap = swapping_below(self._best.most or MOST_KEPT_ELEMENTS, reduced.old_rows)
         self._old_rows = spliced(reduced.core, renamed(reduced.old_rows, self._swap))
-        self._rows: Rows = {}
-        self._peak = math.inf
-        self._pacer = Pacer(budget)
 
     def strategy(self) -> Strategy:
         """The best so far, for the real site."""
-        return self._reduced.strategy(renamed(self._rows, self._swap))
+        return self._reduced.strategy(renamed(self._best.rows, self._swap))
 
     def warm_up(self, budget: Budget, old_exposure: float | None = None) -> None:
         """Mends the old strategy and improves it, staying closer to it the less was damaged."""
-        share = budget.take(1.0 if self._cheapest() == 1 else 0.8)
-        memory = self._holding(self._old_rows, self._most or _MOST_KEPT_ELEMENTS)
-        if is_affordable(self._core, memory, self._pacer.core_seconds(share) / WANTED_STEPS):
-            annealing = self._affordable_annealing(share, _REFINING_STEPS, self._old_rows)
+        best = self._best
+        share = budget.take(1.0 if best.cheapest == 1 else 0.8)
+        memory = best.holding(self._old_rows, best.most or MOST_KEPT_ELEMENTS)
+        if is_affordable(best.site, memory, best.pacer.core_seconds(share) / WANTED_STEPS):
+            annealing = best.affordable_annealing(share, _MENDING_STEPS, self._old_rows)
         else:
-            annealing = self._annealing(memory, entering_as_in(self._old_rows))
+            annealing = best.annealing(memory, entering_as_in(self._old_rows))
         chances = annealing.layout.chances(self._old_rows)
-        self._consider(annealing, chances)
+        best.consider(annealing, chances)
         damage = _HEAVY_DAMAGE
         if old_exposure is not None:
-            damage = self._peak - old_exposure / (self._core.highest_cost or 1)
+            damage = best.peak - old_exposure / (best.site.highest_cost or 1)
         revived, cooling = _NUDGED, annealing_run.MEND
         if damage > _HEAVY_DAMAGE:
             revived, cooling = _REBUILT, annealing_run.FROM_TOUR
-        trials = self._pacer.batch(annealing.layout, share, rounds=1)
-        logits = annealing_run.warm_logits(chances, revived[:trials], 0.0, budget.rng)
-        if damage < _SLIGHT_DAMAGE:
-            self._run(annealing, logits, cooling, share)
-        else:
-            self._insist(annealing, logits, cooling, share)
+        trials = best.pacer.batch(annealing.layout, share, rounds=1)
+        logits = warm_logits(chances, revived[:trials], 0.0, budget.rng)
+        if damage >= _SLIGHT_DAMAGE and not best.is_unbeatable:
+            best.insist(annealing, logits, cooling, share)
+        elif not best.is_over(share):
+            best.run(annealing, logits, cooling, share)
         self._rescue(budget)
 
     def explore(self, budget: Budget) -> None:
-        """Races a tour and cold starts against the best so far, on little memory and then more."""
-        core = self._core
-        loop = tour_of(core, [target.name for target in core.targets], budget.take(0.1))
-        tour = loop_rows(loop)
-        for rows in filter(None, (self._old_rows, tour, self._timely_rows(loop, budget))):
-            annealing = self._annealing(self._holding(rows, self._most))
-            self._consider(annealing, annealing.layout.chances(rows))
-        per_step = self._pacer.core_seconds(budget) / _SCOUTING_STEPS
-        if not budget.has_deadline or is_affordable(core, self._holding(tour), per_step):
-            self._rounds(budget.take(0.4), _SCOUTING_STEPS, tour, (True, False))
-            self._rounds(budget.take(0.85), _REFINING_STEPS, tour, (False, False, False, True))
-        else:
-            self._long_run(budget.take(0.85), self._rows if self._peak < _POOR else tour)
+        """Races tours and fresh starts against the old strategy, and adds memory to the winner."""
+        best = self._best
+        if (bound := protection_bound(best.site)) is not None:
+            best.lowest_peak = 1 - bound / best.site.highest_cost
+        exploration = Exploration(best, budget)
+        exploration.start(self._old_rows, budget)
+        exploration.grow(budget.take(1 - self._finishing_share(budget)))
         self._rescue(budget.take(0.5))
-        if not self._is_over(budget):
-            annealing = self._annealing(self._holding(self._rows))
-            logits = annealing_run.warm_logits(
-                annealing.layout.chances(self._rows), [1e-6], 0.0, budget.rng
-            )
-            result = annealing.run(logits, annealing_run.POLISH, budget)
-            self._keep(annealing, result.peak, result.chances)
+        self._guard_others(budget.take(0.5))
+        self._polish(budget)
 
-    def _long_run(self, budget: Budget, rows: Rows) -> None:
-        """Cold starts are hopeless with few steps, so one trial gets them all."""
-        if self._peak <= annealing_run.PERFECT:
-            return
-        coarsest = Layout(self._core, dict.fromkeys(self._core.index, 1)).coarsest_factor
-        annealing = self._affordable_annealing(budget, _LONE_STEPS / coarsest, rows)
-        chances = annealing.layout.chances(rows)
-        logits = annealing_run.warm_logits(chances, [_SHAKEN[-1]], 0.0, budget.rng)
-        self._insist(annealing, logits, annealing_run.FROM_TOUR, budget)
+    def _finishing_share(self, budget: Budget) -> float:
+        """For cheap targets, and for polishing if that would get enough steps."""
+        best = self._best
+        if best.cheapest < 1:
+            return 2 * _POLISHING_SHARE
+        per_step = best.pacer.core_seconds(budget) * _POLISHING_SHARE / _FEWEST_POLISHING_STEPS
+        return _POLISHING_SHARE * is_affordable(best.site, best.holding(best.rows), per_step)
 
     def _rescue(self, budget: Budget) -> None:
         """Wins back targets that lack of time has lost, and cheap ones if that costs little."""
-        ceiling = self._peak + _VISIT_PRICE
+        best = self._best
+        ceiling = best.peak + _VISIT_PRICE
         for lift in _LIFTS:
             # A target that sets the peak is worth being late for: once, unless it is the dearest.
-            is_urgent = self._peak >= _HOPELESS or (lift == _LIFTS[0] and self._peak_is_a_cost())
+            is_urgent = best.peak >= _HOPELESS or (lift == _LIFTS[0] and self._peak_is_a_cost())
             if budget.is_cancelled or (budget.is_spent and not is_urgent):
                 return
             if not self._loses_target():
                 return
-            before = self._core, self._peak, self._rows
+            before = best.site, best.peak, best.rows
             if self._visits_all:
-                self._core = _with_least_cost(self._core, min(1.0, lift * self._peak))
-            self._peak = math.inf
-            annealing = self._annealing(self._holding(self._rows))
-            chances = annealing.layout.chances(self._rows)
-            logits = annealing_run.warm_logits(chances, [_SHAKEN[0]], 0.0, budget.rng)
-            self._insist(annealing, logits, annealing_run.FROM_TOUR, budget.take(0.7))
-            if self._peak > min(ceiling, before[1] + _VISIT_PRICE):
-                self._core, self._peak, self._rows = before
+                best.site = _with_least_cost(best.site, min(1.0, lift * best.peak))
+            best.peak = math.inf
+            annealing = best.annealing(best.holding(best.rows))
+            logits = warm_logits(annealing.layout.chances(best.rows), _SHAKEN, 0.0, budget.rng)
+            best.insist(annealing, logits, annealing_run.FROM_TOUR, budget.take(0.7))
+            if best.peak > min(ceiling, before[1] + _VISIT_PRICE):
+                best.site, best.peak, best.rows = before
 
     def _loses_target(self) -> bool:
         """Whether some attack on a target that counts is sure to succeed."""
-        if self._peak < self._cheapest() * _HOPELESS:
+        best = self._best
+        if best.peak < best.cheapest * _HOPELESS:
             return False
-        if self._peak >= _HOPELESS or not self._visits_all:
-            return self._peak >= _HOPELESS
-        layout = Layout(_with_least_cost(self._core, 1.0), self._holding(self._rows))
-        misses = layout.objective(self._threads).peaks(layout.chances(self._rows)[None], ())
+        if best.peak >= _HOPELESS or not self._visits_all:
+            return best.peak >= _HOPELESS
+        layout = Layout(_with_least_cost(best.site, 1.0), best.holding(best.rows))
+        misses = layout.objective(best.threads).peaks(layout.chances(best.rows)[None], ())
         return bool(misses[0] >= _HOPELESS)
 
     def _peak_is_a_cost(self) -> bool:
-        exposure = self._peak * self._core.highest_cost
-        return any(
-            math.isclose(target.cost, exposure, rel_tol=1e-3) for target in self._core.targets
-        )
+        site = self._best.site
+        exposure = self._best.peak * site.highest_cost
+        return any(math.isclose(target.cost, exposure, rel_tol=1e-3) for target in site.targets)
 
-    def _cheapest(self) -> float:
-        """The lowest cost, as a share of the top cost."""
-        return min(target.cost for target in self._core.targets) / (self._core.highest_cost or 1)
-
-    def _timely_rows(self, loop: list[str], budget: Budget) -> Rows:
-        core = self._core
-        deadlines = set(map(core.attack_ticks, core.targets))
-        if len(deadlines) == 1 or loop_ticks(core, loop) <= min(deadlines):
-            return {}
-        order = [name for name in dict.fromkeys(loop) if core.waypoint(name).is_target]
-        timely = timely_loop(core, order, budget.take(0.05))
-        if not timely or max(Counter(timely).values()) > limits.MAX_MEMORY:
-            return {}
-        return loop_rows(timely)
-
-    def _rounds(
-        self, budget: Budget, fewest_steps: int, tour: Rows, fresh_rounds: tuple[bool, ...]
-    ) -> None:
-        """Repeats the pattern of fresh and shaken rounds. Without a deadline, plays its first."""
-        if self._is_over(budget):
-            return
-        annealing = self._affordable_annealing(budget, fewest_steps, self._rows)
-        layout, rng = annealing.layout, budget.rng
-        trials = self._pacer.batch(annealing.layout, budget, rounds=3)
-        for fresh in itertools.cycle(fresh_rounds):
-            left = 1.0
-            if budget.has_deadline:
-                left = max(1.0, budget.seconds_left / self._pacer.round_seconds(layout, trials))
-            if fresh:
-                logits = annealing_run.cold_logits(layout, trials, rng)
-                toured = [_SHAKEN[-1]] * ((trials + 2) // 4)
-                logits[: len(toured)] = annealing_run.warm_logits(
-                    layout.chances(tour), toured, 0.1, rng
-                )
-            else:
-                revived = np.resize(_SHAKEN, trials).tolist()
-                logits = annealing_run.warm_logits(layout.chances(self._rows), revived, 0.4, rng)
-            cooling = annealing_run.FROM_SCRATCH if fresh else annealing_run.WARM
-            self._run(annealing, logits, cooling, budget.take(1 / round(left)))
-            if round(left) == 1 or self._is_over(budget):
+    def _guard_others(self, budget: Budget) -> None:
+        """Where some targets pin the peak, makes the others count more, if that costs nothing."""
+        best = self._best
+        for aim, share in budget.shared_among(_AIMS):
+            if share.is_spent or best.peak <= PERFECT:
                 return
+            steals = best.steals(best.rows)
+            others = {name: steal for name, steal in steals.items() if steal < best.peak - GAIN}
+            worst = max(others.values(), default=0.0)
+            if not _SLACK < worst < best.peak - _SLACK:
+                return
+            lift = best.peak / (aim * worst)
+            costs = {name: best.site.waypoint(name).cost * lift for name in others}
+            layout = Layout(_with_costs(best.site, costs), best.holding(best.rows))
+            lifted = AnnealingRun(layout, layout.objective(best.threads))
+            logits = warm_logits(layout.chances(best.rows), _REBUILT[:1], 0.0, share.rng)
+            short = limited(share, WANTED_STEPS)
+            result = best.pacer.run(lifted, logits, annealing_run.MEND, short)
+            best.consider(best.annealing(layout.memory), result.chances)
 
-    def _run(
-        self, annealing: AnnealingRun, logits: Reals, cooling: Cooling, budget: Budget
-    ) -> None:
-        if not self._is_over(budget):
-            result = self._pacer.run(annealing, logits, cooling, budget)
-            self._keep(annealing, result.peak, result.chances)
-
-    def _insist(
-        self, annealing: AnnealingRun, logits: Reals, cooling: Cooling, budget: Budget
-    ) -> None:
-        if self._peak > annealing_run.PERFECT:
-            result = self._pacer.insist(annealing, logits, cooling, budget)
-            self._keep(annealing, result.peak, result.chances)
-
-    def _is_over(self, budget: Budget) -> bool:
-        return budget.is_spent or self._peak <= annealing_run.PERFECT
-
-    def _consider(self, annealing: AnnealingRun, chances: Chances) -> None:
-        self._keep(annealing, float(annealing.objective.peaks(chances[None], ())[0]), chances)
-
-    def _keep(self, annealing: AnnealingRun, peak: float, chances: Chances) -> None:
-        if peak < self._peak:
-            self._peak, self._rows = peak, annealing.layout.rows(chances)
-
-    def _annealing(self, memory: Memory, allows: Allows | None = None) -> AnnealingRun:
-        layout = Layout(self._core, memory, allows=allows)
-        return AnnealingRun(layout, layout.objective(self._threads))
-
-    def _affordable_annealing(
-        self, budget: Budget, fewest_steps: float, rows: Rows
-    ) -> AnnealingRun:
-        per_step = self._pacer.core_seconds(budget) / fewest_steps
-        memory = affordable_memory(self._core, self._most, per_step)
-        return self._annealing(covering(memory, rows, self._most or _MOST_KEPT_ELEMENTS))
-
-    def _holding(self, rows: Rows, most: int | None = None) -> Memory:
-        return covering(dict.fromkeys(self._core.index, 1), rows, most)
+    def _polish(self, budget: Budget) -> None:
+        best = self._best
+        enough = best.lowest_peak + (TIE if best.lowest_peak else PERFECT)
+        if budget.is_spent or best.peak <= enough:
+            return
+        if best.is_unbeatable:
+            budget = limited(budget, WANTED_STEPS)
+        annealing = best.annealing(best.holding(best.rows), entering_as_in(best.rows))
+        annealing = replace(annealing, good_enough=enough, skips_unused=True)
+        logits = warm_logits(annealing.layout.chances(best.rows), [1e-6], 0.0, budget.rng)
+        result = annealing.run(logits, annealing_run.POLISH, budget)
+        best.keep(annealing.layout, result.peak, result.chances)
 
 
 def _with_least_cost(site: Site, share: float) -> Site:
     """No target costs less than this share of the top cost."""
     least = share * site.highest_cost
-    waypoints = (replace(w, cost=max(w.cost, least)) if w.is_target else w for w in site.waypoints)
+    return _with_costs(site, {target.name: max(target.cost, least) for target in site.targets})
+
+
+def _with_costs(site: Site, costs: Mapping[str, float]) -> Site:
+    waypoints = (replace(w, cost=costs[w.name]) if w.name in costs else w for w in site.waypoints)
     return replace(site, waypoints=tuple(waypoints))

@@ -1,6 +1,6 @@
 """Fixed tours as strategies. Gradient descent seldom finds a perfect one by itself."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -9,6 +9,10 @@ from patrol_adapt.model.strategy import State
 from patrol_adapt.model.tours import shortest_loop
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.corridors import Rows
+
+# The weights of turns that a loop does not take, where one that it takes has 1.
+_GOING_ON = 0.025
+_TURNING_BACK = 0.005
 
 
 def tour_of(site: Site, targets: Sequence[str], budget: Budget) -> list[str]:
@@ -27,3 +31,23 @@ def loop_rows(loop: Sequence[str]) -> Rows:
         states.append(State(waypoint, visits[waypoint]))
         visits[waypoint] += 1
     return {state: {after: 1.0} for state, after in pairwise([*states, states[0]])}
+
+
+def turning_rows(site: Site, loop: Sequence[str], most_elements: int) -> Rows:
+    """The element tells where the robot came from. It mostly turns as the loop does, if given one.
+
+    That is the least memory with which a robot can keep its direction, and needs the fewest moves.
+    """
+    entries: Counter[str] = Counter()
+    arrivals = {}  # by edge
+    for origin, to in site.open_ticks:
+        arrivals[origin, to] = State(to, entries[to] % most_elements)
+        entries[to] += 1
+    turns = Counter(pairwise(pairwise([*loop, *loop[:2]])))
+    weights: defaultdict[State, defaultdict[State, float]] = defaultdict(lambda: defaultdict(float))
+    for (origin, here), state in arrivals.items():
+        for to in site.exits[here]:
+            stray = _TURNING_BACK if to == origin else _GOING_ON
+            weights[state][arrivals[here, to]] += turns[(origin, here), (here, to)] + stray
+    totals = {state: sum(row.values()) for state, row in weights.items()}
+    return {s: {to: w / totals[s] for to, w in row.items()} for s, row in weights.items()}

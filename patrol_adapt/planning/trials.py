@@ -1,5 +1,6 @@
 """A batch of strategies under gradient descent: softmax, softened maximum, noise and Adam."""
 
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -21,6 +22,11 @@ _RARE_CHANCE = 0.01  # below which the rate stops rising
 _HIGHEST_RATE = 0.5
 _LOWEST_LOGIT = -20.0  # below a row's highest; lower ones would take too long to come back
 _NO_MOVE = -1e9  # the logit of a row's padding
+# Where moves below the threshold are skipped:
+REVIEW_EVERY = 6  # steps; one sweeps them all, so that those that would help can come back
+_MOST_USED_PER_STATE = 4  # with more, sweeping whole tiles of moves is as quick
+_UNUSED_DEPTH = 0.5  # share of the lowest logit, as they climb only with the reviews
+_TRACE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,8 @@ class Trials:
         logits: Reals,
         seed: int,
         movable: Mask | None = None,
+        *,
+        skips_unused: bool = False,
     ) -> None:
         """`logits` has a row per trial and a column per move. Only `movable` states change."""
         self._movable = None if movable is None else torch.from_numpy(movable)[:, None]
@@ -77,6 +85,8 @@ class Trials:
         self._mean = torch.zeros_like(self._logits)
         self._scale = torch.zeros_like(self._logits)
         self._steps = 0
+        self._skips_unused = skips_unused
+        self._unused: torch.Tensor | None = None  # added to the logits
         self.losses = np.zeros(len(logits), dtype=np.float32)
         self.best_peaks = np.full(len(logits), np.inf, dtype=np.float32)
         self.best_chances: Chances = np.zeros(logits.shape, dtype=np.float32)
@@ -87,8 +97,8 @@ class Trials:
     def step(self, pace: Pace, estimate: _kernels.Objective | None = None) -> None:
         """One step of gradient descent for every trial, on the objective or an estimate of it."""
         logits = self._logits.detach().requires_grad_()
-        rows = logits.softmax(2)
-        losses = SoftPeak.apply(self._by_move(rows), estimate or self._objective, pace)  # type: ignore[no-untyped-call]
+        rows, swept = self._rows(logits)
+        losses = SoftPeak.apply(self._by_move(swept), estimate or self._objective, pace)  # type: ignore[no-untyped-call]
         (gradient,) = torch.autograd.grad(losses.sum(), logits)
         self.losses = losses.detach().numpy()
         if pace.noise:
@@ -115,7 +125,31 @@ class Trials:
         """Drop all trials but these."""
         self._logits, self._mean = self._logits[chosen], self._mean[chosen]
         self._scale, self.losses = self._scale[chosen], self.losses[chosen]
+        self._unused = None if self._unused is None else self._unused[chosen]
         self.best_peaks, self.best_chances = self.best_peaks[chosen], self.best_chances[chosen]
+
+    def _rows(self, logits: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+        """The chances, and those to sweep in their place."""
+        if self._skips_unused and self._steps % REVIEW_EVERY == 0:
+            self._review()
+        if self._unused is None:
+            rows = logits.softmax(2)
+            return rows, rows
+        if self._steps % REVIEW_EVERY:
+            rows = (logits + self._unused).softmax(2)
+            return rows, rows
+        # A trace of a chance gets each unused move its gradient, and harms nothing.
+        rows, used = logits.softmax(2), (self._logits + self._unused).softmax(2).add_(_TRACE)
+        return rows, rows + (used - rows.detach())
+
+    def _review(self) -> None:
+        """Chooses the moves to leave out until the next review, once most can be."""
+        self._logits.sub_(self._logits.amax(2, keepdim=True))
+        is_unused = self._logits < math.log(THRESHOLD)
+        self._unused = None
+        if (~is_unused).sum() < _MOST_USED_PER_STATE * is_unused[:, :, 0].numel():
+            self._logits.clamp_(min=self._lowest * _UNUSED_DEPTH)
+            self._unused = is_unused * _NO_MOVE
 
     def _descend(self, gradient: torch.Tensor, rows: torch.Tensor, rate: float) -> None:
         """Adam with Nesterov's momentum, scaled so that each chance moves by about as much.

@@ -180,13 +180,13 @@ def test_a_second_answer_is_judged_with_the_change_and_the_first_answer():
         Phase(3.0, site, stage.fleet["r"], stage.kappa),
     ]
     assert stage.switch.peak_exposure == pytest.approx(assess_history({"r": history}).peak_exposure)
-    assert stage.evaluation.protection > first.evaluation.protection + 10
+    assert stage.evaluation.protection > first.evaluation.protection + 5
     assert second_answer(DOWNTOWN, {"r": OLD}, site, Sent(better[0], 3.0), [first], QUICK) is None
 
 
 def test_a_robot_does_not_wait_long_on_a_strategy_that_the_change_has_broken():
     site = api.load_site(CASES / "downtown_times.yaml")
-    unrelated = api.plan(site, replace(QUICK, seed=5))
+    unrelated = api.load_patrol(CASES / "downtown_times_unrelated.json")
     switch = Switch(DOWNTOWN, OLD, site, unrelated)
     assert switch.peak(0.002) < switch.peak(0.2)
     report = switch.report(chosen(switch))

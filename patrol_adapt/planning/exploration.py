@@ -1,0 +1,172 @@
+"""Looks for new strategies: tours, fresh starts, counted turns, and rounds that add memory."""
+
+import math
+from collections import Counter
+from itertools import count
+
+import numpy as np
+
+from patrol_adapt.model import limits
+from patrol_adapt.model.routes import loop_ticks
+from patrol_adapt.planning import annealing_run
+from patrol_adapt.planning.annealing_run import AnnealingRun, Result, cold_logits, warm_logits
+from patrol_adapt.planning.best_so_far import GAIN, BestSoFar
+from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.corridors import Rows
+from patrol_adapt.planning.counting import busiest_junctions, counting
+from patrol_adapt.planning.layout import Layout, entering_as_in
+from patrol_adapt.planning.memory import is_affordable
+from patrol_adapt.planning.pacing import limited
+from patrol_adapt.planning.state_splitting import merged, split
+from patrol_adapt.planning.timely_loop import timely_loop
+from patrol_adapt.planning.tours import loop_rows, tour_of, turning_rows
+
+_MOST_ELEMENTS = 12  # at a waypoint; counting and splitting add few moves with them
+_POOR = 0.95  # a peak above which a fresh start is better
+_SMALL_SITE_STEPS = 12000  # a site that leaves fewer, on the memory of a tour, gets no cold starts
+_COLD_STEPS = 3000  # over all trials
+_COUNTING_STEPS = 150
+_PROBING_STEPS = 50
+_PROMISING = 0.7  # share of the best protection that counting must reach to go on
+_GROWTH = 0.35  # states that a round adds, as a share of those in use
+_FEWEST_ROUNDS = 3
+_UNTIMED_ROUNDS = 2
+_PATIENCE = 4  # rounds without progress, before a fresh start
+_MOST_WARM_TRIALS = 4
+_ROUNDS_PER_BATCH = 12  # a further trial must leave time for so many rounds
+# Steps on true ticks.
+_FEWEST_ROUND_STEPS = 30
+_FEWEST_SHAKEN_STEPS = 100
+# Chances that moves which were cut get back, by trial.
+_NUDGED = (1e-3, 3e-3)
+_GROWN = (3e-3, 1e-2)
+_SHAKEN = (0.02, 0.003, 0.04, 0.01)
+
+
+class Exploration:
+    """Offers all that it finds to `best`."""
+
+    def __init__(self, best: BestSoFar, budget: Budget) -> None:
+        """Finds a tour, in a small share of the budget."""
+        self._best, self._site, self._pacer = best, best.site, best.pacer
+        self._most = best.most or _MOST_ELEMENTS
+        targets = [target.name for target in best.site.targets]
+        self._loop = tour_of(best.site, targets, budget.take(0.06))
+        self._tour = loop_rows(self._loop)
+        per_step = self._pacer.core_seconds(budget) / _SMALL_SITE_STEPS
+        self._is_small = not budget.has_deadline or is_affordable(
+            best.site, best.holding(self._tour), per_step
+        )
+
+    def start(self, old_rows: Rows, budget: Budget) -> None:
+        """Races the old rows, fixed loops and fresh starts. It leaves most of the time."""
+        best = self._best
+        for rows in filter(None, (old_rows, self._tour, self._timely_rows(budget))):
+            annealing = best.annealing(best.holding(rows, best.most))
+            best.consider(annealing, annealing.layout.chances(rows))
+        if not best.is_unbeatable and (self._is_small or best.peak >= _POOR):
+            self._start_by_turns(self._loop, budget)
+        if self._is_small and not best.is_over(budget):
+            self._start_cold(budget.take(0.15))
+        self._count_turns(budget.take(0.6))
+
+    def grow(self, budget: Budget) -> None:
+        """Rounds that merge and split states. On a small site, a stall leads to a fresh start."""
+        best = self._best
+        rows, peak, stalls = best.rows, best.peak, 0
+        for number in count():
+            if best.is_over(budget) or (number == _UNTIMED_ROUNDS and not budget.has_deadline):
+                return
+            if self._is_small and stalls >= _PATIENCE:
+                peak = math.inf
+                if budget.rng.random() < 0.5:
+                    layout, result = self._start_cold(budget.take(0.2))
+                else:
+                    layout, result = self._start_by_turns([], budget)
+            else:
+                lean = merged(rows)
+                start = split(lean, math.ceil(_GROWTH * len(lean)), self._most, budget.rng)
+                if not is_affordable(self._site, best.holding(start), math.inf):
+                    start = lean
+                # After a stall, states may also be entered in new ways.
+                allows = None if self._is_small and stalls % 2 else entering_as_in(start)
+                annealing = best.annealing(best.holding(start), allows)
+                layout = annealing.layout
+                result = self._improve(annealing, start, budget, _FEWEST_ROUNDS - number, stalls)
+            stalls = 0 if result.peak < peak - GAIN else stalls + 1
+            if result.peak < peak:
+                rows, peak = layout.rows(result.chances), result.peak
+
+    def _timely_rows(self, budget: Budget) -> Rows:
+        site = self._site
+        deadlines = set(map(site.attack_ticks, site.targets))
+        if len(deadlines) == 1 or loop_ticks(site, self._loop) <= min(deadlines):
+            return {}
+        order = [name for name in dict.fromkeys(self._loop) if site.waypoint(name).is_target]
+        timely = timely_loop(site, order, budget.take(0.05))
+        if not timely or max(Counter(timely).values()) > limits.MAX_MEMORY:
+            return {}
+        return loop_rows(timely)
+
+    def _start_by_turns(self, loop: list[str], budget: Budget) -> tuple[Layout, Result]:
+        """On the least memory that keeps a direction. Without a loop, from a random walk."""
+        rows = turning_rows(self._site, loop, self._most)
+        if not is_affordable(self._site, self._best.holding(rows), math.inf):
+            rows = turning_rows(self._site, loop, 1)
+        annealing = self._best.annealing(self._best.holding(rows), entering_as_in(rows))
+        layout, rng = annealing.layout, budget.rng
+        trials, share = self._round(layout, budget, _FEWEST_ROUNDS + 1)
+        logits = warm_logits(layout.chances(rows), [_GROWN[0]] * trials, 0.0, rng)
+        shaken = logits[1:] if loop else logits
+        shaken += rng.normal(size=shaken.shape)
+        return layout, self._best.insist(annealing, logits, annealing_run.FROM_TOUR, share)
+
+    def _start_cold(self, budget: Budget) -> tuple[Layout, Result]:
+        """A batch of random starts on little memory, and some from the tour."""
+        annealing = self._best.affordable_annealing(budget, _COLD_STEPS, self._tour)
+        layout, rng = annealing.layout, budget.rng
+        trials = self._pacer.batch(layout, budget, rounds=1)
+        logits = cold_logits(layout, trials, rng)
+        toured = [_SHAKEN[-1]] * ((trials + 2) // 4)
+        logits[: len(toured)] = warm_logits(layout.chances(self._tour), toured, 0.1, rng)
+        share = self._pacer.round(layout, trials, budget)
+        return layout, self._best.run(annealing, logits, annealing_run.FROM_SCRATCH, share)
+
+    def _count_turns(self, budget: Budget) -> None:
+        """Tries each period in turn. The first counts nothing, and shows whether to go on."""
+        best, junctions = self._best, busiest_junctions(self._site)
+        for period in range(1, self._most + 1) if junctions else ():
+            memory = dict.fromkeys(self._site.index, period)
+            # Of the moves between the elements, only one in `period` is swept.
+            per_step = self._pacer.core_seconds(budget) * period / (4 * _COUNTING_STEPS)
+            if best.is_over(budget) or not is_affordable(self._site, memory, per_step):
+                return
+            annealing = best.annealing(memory, counting(junctions, period))
+            logits = cold_logits(annealing.layout, min(2, period), budget.rng)
+            share = limited(budget.take(0.5), _COUNTING_STEPS if period > 1 else _PROBING_STEPS)
+            result = best.run(annealing, logits, annealing_run.FROM_SCRATCH, share)
+            if 1 - result.peak <= _PROMISING * (1 - best.peak):
+                return
+
+    def _improve(
+        self, annealing: AnnealingRun, rows: Rows, budget: Budget, rounds: int, stalls: int
+    ) -> Result:
+        """Shakes the rows the less, the fewer steps there are to recover in."""
+        layout = annealing.layout
+        trials, share = self._round(layout, budget, rounds)
+        revived: tuple[float, ...] = _GROWN
+        shake, cooling = 0.3, annealing_run.WARM
+        if self._pacer.steps(layout, trials, share) < _FEWEST_SHAKEN_STEPS:
+            revived, shake, cooling = _NUDGED, 0.0, annealing_run.MEND
+        elif stalls:
+            revived, shake = _SHAKEN, 0.4
+        by_trial = np.resize(revived, trials).tolist()
+        logits = warm_logits(layout.chances(rows), by_trial, shake, budget.rng)
+        return self._best.run(annealing, logits, cooling, share)
+
+    def _round(self, layout: Layout, budget: Budget, rounds: int) -> tuple[int, Budget]:
+        """The trials and the time for one of so many rounds, or more, if there are the steps."""
+        trials = min(self._pacer.batch(layout, budget, _ROUNDS_PER_BATCH), _MOST_WARM_TRIALS)
+        if self._pacer.steps(layout, 1, budget) < _FEWEST_ROUNDS * _FEWEST_ROUND_STEPS:
+            return trials, budget.take(1.0)
+        return trials, self._pacer.round(layout, trials, budget, rounds)

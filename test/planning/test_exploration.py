@@ -1,0 +1,91 @@
+import random
+
+import numpy as np
+import pytest
+
+from benchmarks.optima import hub
+from patrol_adapt import api
+from patrol_adapt.api import Settings, State, Strategy
+from patrol_adapt.planning import annealing_run
+from patrol_adapt.planning.annealing_run import AnnealingRun
+from patrol_adapt.planning.best_so_far import BestSoFar
+from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.layout import Layout
+from patrol_adapt.planning.state_splitting import merged, split
+from patrol_adapt.planning.tours import loop_rows, turning_rows
+from support.small_sites import example, random_site, random_strategy, site_of
+
+
+@pytest.mark.parametrize(("size", "turns"), [(2, (4, 4, 4, 4)), (3, (5,) * 5), (3, (2, 4, 4))])
+def test_a_hub_gets_its_proven_optimum(size, turns):
+    site = hub(size, turns)
+    plan = api.plan(site, Settings(steps=150, seed=0))
+    assert api.evaluate(site, plan).protection == pytest.approx(100 / size, rel=0.01)
+
+
+def test_counting_keeps_to_the_memory():
+    plan = api.plan(hub(2, (4, 4, 4, 4)), Settings(memory=3, steps=20, seed=0))
+    assert max(state.memory for state in plan.home) < 3
+
+
+@pytest.mark.parametrize("seed", range(1, 9))
+def test_splitting_changes_no_steal_and_merging_undoes_it(seed):
+    rng = random.Random(seed)
+    site = random_site(rng, size=6, longest_attack=20)
+    strategy = random_strategy(site, rng)
+    rows = merged({state: strategy.rows[state] for state in strategy.home})
+    grown = split(rows, 6, 4, np.random.default_rng(seed))
+    assert len(grown) > len(rows)
+    assert max(state.memory for state in grown) < 4
+    before, after = (api.evaluate(site, Strategy(each)).targets for each in (rows, grown))
+    assert after == pytest.approx(before)
+    assert len(merged(grown)) < len(grown)
+
+
+def test_a_start_by_turns_follows_the_loop_and_can_take_any_turn():
+    site = site_of([("hub", leaf, 1) for leaf in "abc"], dict.fromkeys("abc", (1, 4)))
+    rows = turning_rows(site, ["hub", "a", "hub", "b", "hub", "c"], most_elements=8)
+    (from_a,) = rows[State("a", 0)]
+    assert {to.waypoint for to in rows[from_a]} == set("abc")
+    assert rows[from_a][State("b", 0)] > 0.95
+
+
+def test_a_skipped_move_comes_back_when_it_helps():
+    site = site_of([("hub", leaf, 9) for leaf in "abc"], dict.fromkeys("abc", (1, 80)))
+    layout = Layout(site, dict.fromkeys(site.index, 1), exact_ticks=True)
+    start = layout.chances({State("hub", 0): {State("a", 0): 0.5, State("b", 0): 0.5}})
+    run = AnnealingRun(layout, layout.objective(1), skips_unused=True)
+    budget = Budget(Settings(steps=150, seed=0), None, 0)
+    result = run.run(np.log(start + 1e-9)[None], annealing_run.MEND, budget)
+    assert result.peak == pytest.approx((2 / 3) ** 3, abs=0.01)
+
+
+def test_splitting_states_beats_the_best_published_value_with_few_steps():
+    site = example("office1")
+    assert api.evaluate(site, api.plan(site, Settings(steps=120, seed=0))).protection > 60
+
+
+def pinned_site():
+    """On any lap the vault has one visit in each attack, whichever rooms the lap takes in."""
+    ring = [("vault", "hall", 4), ("out", "vault", 4)]
+    rooms = [(a, b, 1) for room in "ab" for a, b in (("hall", room), (room, "out"))]
+    targets = {"vault": (100, 10, 0.5), "a": (45, 20), "b": (30, 20)}
+    return site_of([], targets, one_way=[*ring, *rooms])
+
+
+def test_of_two_plans_with_one_exposure_the_one_that_guards_the_rest_wins():
+    site, lap = pinned_site(), ["vault", "hall", "a", "out"]
+    both = loop_rows([*lap, "vault", "hall", "b", "out"])
+    for order in ([loop_rows(lap), both], [both, loop_rows(lap)]):
+        best = BestSoFar(site, Budget(Settings(steps=1), None, 0))
+        for rows in order:
+            annealing = best.annealing(best.holding(rows))
+            best.consider(annealing, annealing.layout.chances(rows))
+        assert (best.peak, best.rows) == (pytest.approx(0.5), both)
+
+
+def test_targets_below_a_pinned_exposure_are_guarded_as_well_as_they_can_be():
+    site = pinned_site()
+    evaluation = api.evaluate(site, api.plan(site, Settings(memory=1, steps=200, seed=0)))
+    assert evaluation.exposure == pytest.approx(50)
+    assert max(evaluation.targets["a"], evaluation.targets["b"]) < 18.2  # the least is 18
