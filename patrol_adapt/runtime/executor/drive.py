@@ -58,8 +58,9 @@ class Drive:
         self._position: Point | None = driver.pose[:2] if driver.pose else None  # the last known
         self._start = self._position  # or where the robot was at the last fault
         self._last_motion: tuple[Pose, float] | None = None  # where to, and when
-        self._plans = isinstance(driver, PlanningDriver)
+        self._plans = False
         if isinstance(driver, PlanningDriver):
+            self._plans = True
             driver.expect(seconds + foreseen_delay)
         self._aim()
 

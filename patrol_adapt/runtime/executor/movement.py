@@ -190,21 +190,22 @@ class Movement:
         return was_blind or (best != self.destination and not self._failed_joins)
 
     def _check_place(self, site: Site, pose: Pose) -> None:
-        drive = self.drive
+        drive, entered = self.drive, self.keepout.entered(pose[:2], self.way)
+        if not entered and not self._is_off_course(site, pose):
+            return
         detoured = self.edge if drive and self._course.is_detour(drive) else None
-        if entered := self.keepout.entered(pose[:2], self.way):
+        if entered:
             if set(entered) != self._trespassed:
                 self._note_entry(entered, self._clock.stamp)
             self._trespassed = set(entered)
             if detoured:
                 self._avoid(detoured)
             self.leave_graph(f"the robot entered the closed corridor {' - '.join(entered)}")
-        elif self._is_off_course(site, pose):
-            if drive and detoured:
-                reason = "the robot was led out of its corridor"
-                self._resolve_block(site, drive, reason, can_wait=False)
-            else:
-                self.leave_graph("the robot is not where it should be")
+        elif drive and detoured:
+            reason = "the robot was led out of its corridor"
+            self._resolve_block(site, drive, reason, can_wait=False)
+        else:
+            self.leave_graph("the robot is not where it should be")
 
     def _is_off_course(self, site: Site, pose: Pose) -> bool:
         if self.drive:

@@ -4,6 +4,7 @@ import uuid
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from patrol_adapt.model.site import EdgeKey
 from patrol_adapt.model.strategy import State
@@ -53,7 +54,8 @@ class Reporter:
         """Publish the report with the orders and the numbering filled in."""
         self._sent_at, self._has_news = clock, False
         self._last = replace(
-            self._with_orders(report),
+            report,
+            **self._orders(report.origin),
             run_id=self._run_id,
             sequence=self._last.sequence + 1 if self._last else 1,
             avoided=self._order_keeper.avoided(clock),
@@ -107,19 +109,20 @@ class Reporter:
             )
             self._publish_facts(facts)
 
-    def _with_orders(self, report: RobotReport) -> RobotReport:
+    def _orders(self, origin: State | None) -> dict[str, Any]:
+        """A report's fields that tell what the robot goes by."""
         revision, chooser = self._order_keeper.revision, self._order_keeper.chooser
+        fields: dict[str, Any] = {}
         if revision:
-            report = replace(report, patrol_id=revision.patrol_id, site_revision=revision.revision)
-        if not chooser:
-            return report
-        plan_id = chooser.active.plan_id
-        return replace(
-            report,
-            plan_id=plan_id,
-            pending_plan_id=chooser.pending.plan_id if chooser.pending else 0,
-            settled=bool(plan_id and report.origin and chooser.is_settled(report.origin)),
-        )
+            fields.update(patrol_id=revision.patrol_id, site_revision=revision.revision)
+        if chooser:
+            plan_id = chooser.active.plan_id
+            fields.update(
+                plan_id=plan_id,
+                pending_plan_id=chooser.pending.plan_id if chooser.pending else 0,
+                settled=bool(plan_id and origin and chooser.is_settled(origin)),
+            )
+        return fields
 
 
 def report_summary(report: RobotReport) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from patrol_adapt.model.changes import EdgeAction, EdgeChange, PendingUpdate
+from patrol_adapt.model.site import Edge
 from patrol_adapt.model.strategy import State, Timetable
 from patrol_adapt.runtime.executor.charging.gauge import BatteryReading, Supply
 from patrol_adapt.runtime.health import Level
@@ -108,11 +109,10 @@ def test_a_paused_robot_stays_and_raises_an_error():
 
 def test_a_closure_that_lengthens_the_way_makes_it_leave_sooner():
     site = with_chargers()
-    longer = replace(
-        site, edges=tuple(replace(e, time=300) if e.key == ("a", "x") else e for e in site.edges)
-    )
+    site = replace(site, edges=(*site.edges, Edge("d", "x", time=300)))
     bench = BatteryBench(site)
-    bench.executor.receive_site(revision(longer, 2))
+    bench.wait(100)
+    bench.executor.receive_edge_changes(closing("ax"))
     bench.run_until(lambda: bench.told.charger)
     assert bench.battery.level > RESERVE + 300 / 2000
 
