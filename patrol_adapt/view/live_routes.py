@@ -74,17 +74,20 @@ class _Routes:
             return web.json_response(await asyncio.to_thread(with_present_plan, proposal))
 
     async def trial(self, request: web.Request) -> web.Response:
-        """One runs at a time, and a newer one takes its place."""
+        """One runs at a time, until a newer one takes its place or its browser stops waiting."""
         proposal = await self._proposal(request)
         if self._trial:
             self._trial.cancel()
         trial = self._trial = asyncio.create_task(run_trial(proposal))
         try:
-            return web.json_response(await trial)
-        except asyncio.CancelledError:
-            if trial is self._trial:
-                raise
-            raise InputError("a newer preview took its place") from None
+            while request.transport and not trial.done():
+                await asyncio.wait([trial], timeout=_POLL)
+        finally:
+            trial.cancel()
+            await asyncio.wait([trial])
+        if trial.cancelled():
+            raise InputError("a newer preview took its place")
+        return web.json_response(trial.result())
 
     async def steer(self, request: web.Request) -> web.Response:
         _, command = await self._read(request)

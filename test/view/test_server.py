@@ -1,7 +1,12 @@
+import asyncio
+import json
 import re
 import socket
 import subprocess
 import sys
+import threading
+from contextlib import closing
+from http.client import HTTPConnection
 from importlib.resources import files
 from urllib.parse import urlsplit
 
@@ -12,6 +17,7 @@ from patrol_adapt.model.errors import InputError
 from patrol_adapt.view.access import Access, ServerSettings
 from patrol_adapt.view.commands import SOURCE, Answer, Pause, Update, Withdrawal
 from patrol_adapt.view.live_routes import live_routes
+from support.dds import DEADLINE
 from support.views import Commands, SceneView, ask, next_event, send, served
 
 SITE = {"site": "night/1"}
@@ -164,6 +170,27 @@ def test_a_bad_command_is_refused_with_its_cause(address, commands, body, cause)
 def test_a_preview_changes_nothing(address, commands):
     assert ask(address, "preview", CLOSE)["lasting"] > 0
     assert commands == []
+
+
+def test_a_trial_stops_when_its_browser_leaves(address, monkeypatch):
+    began, ended = threading.Event(), threading.Event()
+
+    async def endless(_):
+        began.set()
+        try:
+            await asyncio.Event().wait()
+        finally:
+            ended.set()
+
+    monkeypatch.setattr("patrol_adapt.view.live_routes.run_trial", endless)
+    url = urlsplit(address)
+    with closing(HTTPConnection(url.netloc)) as browser:
+        browser.request(
+            "POST", f"{url.path}trial", json.dumps(CLOSE), {"Origin": f"http://{url.netloc}"}
+        )
+        assert began.wait(DEADLINE)
+        assert not ended.is_set()
+    assert ended.wait(DEADLINE)
 
 
 def test_importing_the_commands_and_the_node_does_not_load_the_server():

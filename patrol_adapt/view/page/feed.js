@@ -8,11 +8,12 @@ const RETRY = 5000; // ms
 const DRIFT = 0.001; // by which two computers' clocks may differ in pace
 const STEP = 100; // ms between the frames of a replay
 
-export async function request(path, body) {
+export async function request(path, body, signal) {
   const options = body && {
     method: "POST",
     headers: { "Content-Type": "application/json" },
     body: JSON.stringify(body),
+    signal,
   };
   const response = await fetch(path, options);
   if (response.ok) return response.json();

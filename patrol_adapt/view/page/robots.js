@@ -3,6 +3,7 @@
 import { $, element, shape, syncList } from "./dom.js";
 
 const LONGEST_GLIDE = 1500; // ms; a robot reports at least once a second
+const STILL = matchMedia("(prefers-reduced-motion)");
 
 // A robot glides to its newest pose in the time since the one before, and never beyond it.
 export function createRobots(patrol, camera) {
@@ -19,7 +20,7 @@ export function createRobots(patrol, camera) {
     marker.classList.toggle("left-out", Boolean(leftOut));
     if (String(pose) === String(marker.to)) return;
     const now = performance.now();
-    const glide = patrol.isJump ? 0 : Math.min(now - marker.began, LONGEST_GLIDE);
+    const glide = patrol.isJump || STILL.matches ? 0 : Math.min(now - marker.began, LONGEST_GLIDE);
     Object.assign(marker, { from: poseOf(marker, now), to: pose, began: now, glide });
   }
 

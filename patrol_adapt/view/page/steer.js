@@ -12,7 +12,7 @@ export function createSteering(patrol) {
   const dialog = $("change");
   let subject, previewed, basis, timer, toastTimer;
   let isSending = false;
-  let round = 0; // answers to an earlier round are dropped
+  let round = new AbortController(); // ending it drops its answers, and stops its trial
 
   function open(title, verb, command, cost) {
     subject = { title, command };
@@ -50,28 +50,34 @@ export function createSteering(patrol) {
     return JSON.stringify([site.version, risk?.peak, risk?.settled, missing, pending, !silence]);
   }
 
-  function previewSoon(delay) {
+  function endRound() {
     clearTimeout(timer);
+    round.abort();
+  }
+
+  function previewSoon(delay) {
+    endRound();
+    round = new AbortController();
     [basis, previewed] = [currentBasis(), undefined];
     $("confirm").disabled = true;
     showFigures({});
-    timer = setTimeout(preview, delay, ++round);
+    timer = setTimeout(preview, delay, round.signal);
   }
 
-  async function preview(own) {
+  async function preview(signal) {
     const figures = {};
     try {
       const asked = command();
-      figures.kept = await request("preview", asked);
-      if (own !== round) return;
+      figures.kept = await request("preview", asked, signal);
+      if (signal.aborted) return;
       previewed = asked;
       $("confirm").disabled = isSending;
       showFigures(figures);
-      figures.trial = await request("trial", asked);
+      figures.trial = await request("trial", asked, signal);
     } catch (error) {
       figures.failure = error.message;
     }
-    if (own === round) showFigures(figures);
+    if (!signal.aborted) showFigures(figures);
   }
 
   function showFigures({ kept, trial, failure }) {
@@ -141,7 +147,7 @@ export function createSteering(patrol) {
     if (target.id === "at") $("when-at").checked = true;
     if (target.id !== "note") previewSoon(TYPING);
   };
-  dialog.onclose = () => dialog.open || clearTimeout(timer) || round++;
+  dialog.onclose = () => dialog.open || endRound();
   $("cancel").onclick = () => dialog.close();
   $("confirm").onclick = confirm;
 
