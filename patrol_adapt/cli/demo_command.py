@@ -3,6 +3,7 @@
 import argparse
 import importlib
 import json
+import shlex
 import shutil
 import signal
 import sys
@@ -14,6 +15,7 @@ from pathlib import Path
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.stakes import stakes_lines
 from patrol_adapt.formats.atomic import write_atomically
+from patrol_adapt.formats.occupancy_map import load_occupancy_map
 from patrol_adapt.formats.script_file import save_script
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.formats.text import errors_in
@@ -24,7 +26,7 @@ from patrol_adapt.report.commentary import Commentary
 from patrol_adapt.report.page import write_report
 from patrol_adapt.report.recorded.episodes import episodes
 from patrol_adapt.sim.demo_script import demo_script
-from patrol_adapt.sim.example import EXAMPLE_SITE
+from patrol_adapt.sim.example import EXAMPLE_SITE, map_for
 from patrol_adapt.sim.robot_names import parse_robots
 
 _SCRIPT, _BAG, _LOGS, _GAZEBO = "demo_changes.yaml", "bag", "logs", "demo_gazebo"
@@ -63,7 +65,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     from patrol_adapt.cli import demo_in_gazebo
     from patrol_adapt.ros import demo
 
-    grid = demo_in_gazebo.check(arguments)
+    grid, map_file = demo_in_gazebo.check(arguments), map_for(arguments.site, arguments.map)
     _clear_earlier_run(folder)
     save_script(script, folder / _SCRIPT)
     setup = demo.DemoSetup(
@@ -74,6 +76,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         spacing=spacing,
         bag=folder / _BAG,
         logs=folder / _LOGS,
+        grid=grid or (load_occupancy_map(map_file) if map_file else None),
         gazebo=demo_in_gazebo.set_up(folder / _GAZEBO, site, robots, grid, _say)
         if arguments.gazebo
         else None,
@@ -177,6 +180,7 @@ def _conclude(folder: Path, commentary: Commentary) -> Outcome:
         f"Summary: {folder / _SUMMARY}",
         f"Bag:     {folder / _BAG}",
         f"Report:  {folder / _REPORT}",
+        f"Replay:  patrol view {shlex.quote(str(folder / _BAG))}",
         f"Gazebo:  {folder / _GAZEBO}" if (folder / _GAZEBO).exists() else "",
     ]
     return Outcome("\n".join(filter(None, lines)), summary, 1 if counts.closed_edge_entries else 0)

@@ -14,14 +14,17 @@ from rclpy.signals import SignalHandlerOptions
 from patrol_adapt.formats import messages
 from patrol_adapt.formats.facts import site_facts_from_message
 from patrol_adapt.formats.messages import hole_from_message
+from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Site
 from patrol_adapt.report.commentary import Commentary
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.launching import gazebo_specs, node_specs
 from patrol_adapt.ros.launching.isolation import isolate
 from patrol_adapt.ros.launching.node_processes import NodeProcesses
+from patrol_adapt.ros.view.link import ViewLink
 from patrol_adapt.sim.gazebo_files import GazeboFiles
 from patrol_adapt.sim.pace import limits_for
+from patrol_adapt.view.access import Access, ServerSettings
 
 _WALL_SPACING = 8.0  # s between changes on the wall clock, so that a person can follow
 _ANSWER_TIME = 3.0  # s after a change in which the clock slows to real time
@@ -53,6 +56,7 @@ class DemoSetup:
     spacing: float  # simulated s between changes
     bag: Path
     logs: Path
+    grid: OccupancyMap | None = None  # for the page to draw
     gazebo: GazeboSetup | None = None  # in place of the built-in simulator
 
     @property
@@ -62,10 +66,13 @@ class DemoSetup:
 
 def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[], bool]) -> None:
     with ExitStack() as clean_up:
+        access = Access(ServerSettings())  # while the browser and this thread share a network
+        clean_up.enter_context(access.socket)
         domain = isolate(clean_up)
         processes = NodeProcesses(setup.logs, domain)
         clean_up.callback(processes.stop)
         listener = _Listener(clean_up, domain, commentary)
+        clean_up.callback(ViewLink(listener.node, access, setup.grid).close)
 
         def wait_for(condition: Callable[[], object], what: str) -> None:
             deadline = time.monotonic() + (_GAZEBO_STALL if setup.gazebo else _STALL)
@@ -83,7 +90,7 @@ def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[],
         station = _station(setup)
         # Reports are not latched. The planner comes last, so that all can hear the first moves.
         processes.start([recorder, monitor, simulator, *_executors(setup)])
-        wait_for(lambda: listener.are_listening(3), "the monitor and the recorder")
+        wait_for(lambda: listener.are_listening(4), "the monitor and the recorder")
         wait_for(lambda: len(commentary.reports) == len(setup.robots), "the robots")
         processes.start(station)
         wait_for(lambda: commentary.plan, "the first plan")
@@ -131,11 +138,11 @@ class _Listener:
             signal_handler_options=SignalHandlerOptions.NO,
         )
         clean_up.callback(context.try_shutdown)
-        self._node: Node = rclpy.create_node("patrol_demo", context=context)
-        clean_up.callback(self._node.destroy_node)
+        self.node: Node = rclpy.create_node("patrol_demo", context=context)
+        clean_up.callback(self.node.destroy_node)
         self._executor = SingleThreadedExecutor(context=context)
         clean_up.callback(self._executor.shutdown)
-        self._executor.add_node(self._node)
+        self._executor.add_node(self.node)
         self._heard_at = 0.0
         self._listen(topics.SITE, lambda m: commentary.on_site(messages.site_from_message(m)))
         self._listen(
@@ -150,11 +157,11 @@ class _Listener:
             take(message)
             self._heard_at = time.monotonic()
 
-        topic.subscribe(self._node, receive)
+        topic.subscribe(self.node, receive)
 
     def are_listening(self, count: int) -> bool:
-        """Whether this many nodes, this one included, have subscribed to the robots' reports."""
-        return bool(self._node.count_subscribers(topics.STATE.name) >= count)
+        """Whether the robots' reports have this many subscriptions, this node's two included."""
+        return bool(self.node.count_subscribers(topics.STATE.name) >= count)
 
     def spin(self) -> None:
         self._executor.spin_once(timeout_sec=_POLL)

@@ -15,7 +15,7 @@ export function clockTime(stamp) {
   const whole = Math.floor(stamp);
   const minutes = Math.floor(whole / 60);
   const start = minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${twoDigits(minutes % 60)}`;
-  return `${start}:${twoDigits(whole % 60)}`;
+  return `+${start}:${twoDigits(whole % 60)}`; // the sign tells it from a time of day
 }
 
 export function duration(seconds) {
