@@ -1,6 +1,6 @@
 """Films the operator's page as it replays a bag, for the README.
 
-After `make demo ROBOTS=2`: python -m tools.animate_view out/demo/bag docs/images/view.gif
+After `make demo`: python -m tools.animate_view out/demo/bag docs/images/view.gif
 """
 
 import argparse

@@ -77,7 +77,10 @@ def test_files_are_where_ros2_run_and_ros2_launch_look(workspace):
     prefix = Path(workspace.evaluate("ament_index_python", "get_package_prefix('patrol_adapt')"))
     assert prefix == workspace.prefix
     programs = (prefix / "lib/patrol_adapt").iterdir()
-    assert {path.name for path in programs if os.access(path, os.X_OK)} == {"patrol", *NODES.split()}
+    assert {path.name for path in programs if os.access(path, os.X_OK)} == {
+        "patrol",
+        *NODES.split(),
+    }
     for name in "launch", "config", "patrol_adapt/examples":
         installed = prefix / "share/patrol_adapt" / Path(name).name
         assert missing_files(workspace.clone / name, installed) == []

@@ -34,6 +34,7 @@ ARGUMENTS = {
     "strategy": Argument("", "Strategy file to start from. Empty plans one."),
     "state_file": Argument("", "Where the planner keeps its updates. Empty: under ROS_HOME."),
     "script": Argument("", "File of timed changes to play."),
+    "schedule": Argument("", "File of changes that recur each week."),
     "respawn": Argument("false", "Start a planner, executor or monitor again when it dies."),
     "driver": Argument("", "cmd_vel or nav2. Empty leaves it to the parameters."),
     "robots": Argument(None, "A count, or names with commas between them."),

@@ -6,6 +6,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from urllib.parse import quote
 
+from patrol_adapt.formats.schedule_file import load_schedule
 from patrol_adapt.formats.script_file import load_script
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.formats.strategy_file import load_patrol
@@ -19,7 +20,7 @@ from patrol_adapt.sim.example import EXAMPLE_SITE
 from patrol_adapt.sim.pace import limits_for
 from patrol_adapt.sim.robot_names import parse_robots
 
-STATION_ARGUMENTS = "site", "strategy", "state_file", "script"
+STATION_ARGUMENTS = "site", "strategy", "state_file", "script", "schedule"
 DRIVERS = "cmd_vel", "nav2"
 _LONGEST_FILE_NAME = 200
 
@@ -32,8 +33,10 @@ def station(
     site = load_site(path)
     if strategy := values.path("strategy"):
         load_patrol(strategy, site)
+    if schedule := values.path("schedule") if values.has("schedule") else None:
+        load_schedule(schedule, site)
     planner = node_specs.planner(
-        path, robots, strategy=strategy, state_file=values.path("state_file")
+        path, robots, strategy=strategy, schedule=schedule, state_file=values.path("state_file")
     )
     if is_real:
         planner = replace(planner, defaults={"default_state_file": _state_path(values, site)})

@@ -160,6 +160,7 @@ def test_a_robots_own_launch_starts_the_same_executor_as_the_whole_fleets():
         (SIM, {"params_file": "absent.yaml"}, "absent.yaml does not exist"),
         (SIM, {"params_file": EXAMPLE_MAP.with_suffix(".png")}, r"map\.png: "),
         (SIM, {"record": "true", "record_dir": "."}, "name a new folder"),
+        (SIM, {"schedule": EXAMPLE_SITE}, "gallery.yaml"),
         (SIM, {"steer": "true"}, "needs view:=true"),
         (SIM, {"view": "true", "map": "absent.yaml"}, "absent.yaml"),
         (SIM, {"speedup": 0}, "speedup"),
