@@ -7,6 +7,7 @@ from pathlib import Path
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.progress import progress_bar
 from patrol_adapt.formats.atomic import require_writable
+from patrol_adapt.formats.site_file import save_site
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET, Settings
 from patrol_adapt.report.analysis import Analysis, analyze_bag
@@ -29,6 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("-o", "--output", type=Path, metavar="PAGE", help="write an HTML report")
     parser.add_argument(
+        "--write-site", type=Path, metavar="SITE", help="write it with the measured times"
+    )
+    parser.add_argument(
         "--namespace", metavar="NS", help="the patrol to take, if there are several"
     )
     group = parser.add_argument_group("would other settings have done better?")
@@ -40,9 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     settings = _settings(arguments)
-    if arguments.output:
+    for output in filter(None, (arguments.output, arguments.write_site)):
         bag = arguments.bag
-        require_writable(arguments.output, inputs=_files(bag if bag.is_dir() else bag.parent))
+        require_writable(output, inputs=_files(bag if bag.is_dir() else bag.parent))
     with progress_bar("Reading") as show:
         analysis = analyze_bag(arguments.bag, namespace=arguments.namespace, on_progress=show)
     comparisons = _replan(arguments, settings) if arguments.replan else []
@@ -55,6 +59,10 @@ def run(arguments: argparse.Namespace) -> Outcome:
         write_report(analysis, arguments.output, comparisons)
         lines.append(f"Report: {arguments.output}")
         data["report"] = str(arguments.output)
+    if arguments.write_site and analysis.facts.calibrated:
+        save_site(analysis.facts.calibrated, arguments.write_site)
+        lines.append(f"Site with the measured times: {arguments.write_site}")
+        data["calibrated_site"] = str(arguments.write_site)
     sites = [(analysis.facts.site, analysis.facts.fleet)]
     return Outcome("\n".join(map(_printable, lines)), data, sites=sites)
 

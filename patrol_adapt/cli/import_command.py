@@ -103,6 +103,7 @@ def _add_travel_arguments(group: argparse._ArgumentGroup) -> None:
     )
     for flag, purpose, seconds in (
         ("--stop-time", "on each straight leg, to turn, start and stop", usual.stop_time),
+        ("--turn-time", "more for a move back to the last waypoint", usual.turn_time),
         ("--door-time", "at each Open-RMF door", usual.door_time),
     ):
         group.add_argument(
@@ -177,7 +178,9 @@ def _transforms(words: Sequence[str]) -> dict[str, Transform]:
 
 def _pace(arguments: argparse.Namespace) -> Pace:
     pace = default_pace() if arguments.speed is None else Pace(arguments.speed)
-    given = {key: getattr(arguments, key) for key in ("stop_time", "door_time", "lift_time")}
+    given = {
+        key: getattr(arguments, key) for key in ("stop_time", "door_time", "lift_time", "turn_time")
+    }
     return replace(pace, **{key: value for key, value in given.items() if value is not None})
 
 

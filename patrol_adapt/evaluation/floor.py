@@ -58,7 +58,7 @@ def _free_moves(chains: PhaseChains, states: Indices) -> tuple[Moves, Indices]:
     parts, choices, taken = [], [], 0
     for site in timings.values():
         drives = chains.numbering.free_drives(site)
-        firsts, ends = (np.searchsorted(drives.moves.origins, states, s) for s in ("left", "right"))
+        firsts, ends = np.searchsorted(drives.moves.origins, [states, states + 1])
         origins, ranks = repeated(ends - firsts)
         rows = firsts[origins] + ranks
         parts.append(replace(drives.moves[rows], origins=origins))

@@ -20,6 +20,12 @@ from patrol_adapt.formats.fields import (
     as_number,
 )
 from patrol_adapt.formats.json_text import parse_json
+from patrol_adapt.formats.learned import (
+    as_edge,
+    drives_to_document,
+    learned_to_document,
+    with_learned,
+)
 from patrol_adapt.formats.site_file import site_from_document, site_to_document
 from patrol_adapt.formats.strategy_file import patrol_from_document, patrol_to_document
 from patrol_adapt.formats.text import errors_in, read_text
@@ -36,6 +42,7 @@ _PLAN_NUMBERS = (
     *("kappa", "stamp", "protection", "exposure"),
     *("peak_exposure", "expected_switch_time", "planning_time"),
 )
+_SITE_KEYS = "name", "frame", "tick", "speed", "delays", "turn_time"
 _WAY_OUT = "move the state file away to start afresh, without the updates it holds"
 
 
@@ -84,6 +91,7 @@ class StateFile:
         members = {key: json.dumps(value) for key, value in _summary(state).items()}
         members["original_site"] = text(state.original, site_to_document)
         members["declared_site"] = text(state.layers.declared, site_to_document)
+        members["drives"] = text(state.layers.drives, drives_to_document)
         members["plans"] = "[" + ",\n".join(text(plan, _plan_entry) for plan in state.plans) + "]"
         lines = ",\n".join(f'"{key}": {value}' for key, value in members.items())
         write_atomically(self.path, "{\n" + lines + "\n}\n")
@@ -124,7 +132,7 @@ def _difference(old: Site, new: Site) -> str:
         return f"waypoint {min(waypoint.name for waypoint in waypoints)!r} differs"
     if edges := set(old.edges) ^ set(new.edges):
         return f"{min(map(str, edges))} differs"
-    keys = [key for key in ("name", "frame", "tick", "speed") if vars(old)[key] != vars(new)[key]]
+    keys = [key for key in _SITE_KEYS if vars(old)[key] != vars(new)[key]]
     return f"its {keys[0] if keys else 'order'} differs"
 
 
@@ -139,7 +147,7 @@ def _summary(state: PlannerState) -> dict[str, object]:
         "cause": current.cause,
         "blocked": sorted(layers.blocked),
         "obstructed": sorted(layers.obstructed),
-        "learned": [{"edge": key, "time": seconds} for key, seconds in layers.learned.items()],
+        **learned_to_document(layers),
         "opened": [{"edge": key, "revision": number} for key, number in layers.opened.items()],
         **announced_to_document(layers),
     }
@@ -160,17 +168,18 @@ def _plan_entry(plan: IssuedPlan) -> dict[str, object]:
 
 def _read_state(fields: Fields) -> PlannerState:
     declared = fields.required("declared_site", _as_site)
-    learned = [Fields(entry, "learned") for entry in fields.required("learned", as_list)]
     opened = [Fields(entry, "opened") for entry in fields.optional("opened", as_list, [])]
     layers = SiteLayers(
         declared,
         fields.required("blocked", _as_edges),
         fields.required("obstructed", _as_edges),
-        {each.required("edge", _as_edge): each.required("time", as_number) for each in learned},
-        {each.required("edge", _as_edge): each.required("revision", _as_count) for each in opened},
+        opened={
+            each.required("edge", as_edge): each.required("revision", _as_count) for each in opened
+        },
     )
     layers = with_announced(layers, fields)
-    for key in (*layers.blocked, *layers.obstructed, *layers.learned):
+    layers = with_learned(layers, fields, fields.required("stamp", _as_amount))
+    for key in (*layers.blocked, *layers.obstructed, *layers.learned, *layers.learned_delays):
         if key not in declared.edge_by_key:
             raise InputError(f"the site has no edge {key[0]!r} -> {key[1]!r}")
     current = SiteRevision(
@@ -210,15 +219,8 @@ def _as_site(value: object, what: str) -> Site:
         return site_from_document(value)
 
 
-def _as_edge(value: object, what: str) -> EdgeKey:
-    ends = as_list(value, what)
-    if len(ends) != 2:
-        raise InputError(f"{what}: an edge must be [origin, destination]")
-    return as_name(ends[0], what), as_name(ends[1], what)
-
-
 def _as_edges(value: object, what: str) -> frozenset[EdgeKey]:
-    return frozenset(_as_edge(entry, what) for entry in as_list(value, what))
+    return frozenset(as_edge(entry, what) for entry in as_list(value, what))
 
 
 def _as_count(value: object, what: str) -> int:

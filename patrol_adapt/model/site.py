@@ -63,6 +63,8 @@ class Waypoint:
         require_non_negative(self.cost, f"{place}: cost")
         require_non_negative(self.dwell, f"{place}: dwell")
         require_chance(self.detection, f"{place}: detection")
+        if self.task and not self.dwell:
+            raise InputError(f"{place} has a task, but no dwell to do it in")
         if self.task and not _SERVICE_NAME.fullmatch(self.task):
             raise InputError(
                 f"{place}: the task {self.task!r} is not the relative name of a ROS service, "

@@ -7,7 +7,7 @@ from functools import lru_cache
 from itertools import accumulate
 
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import State, Strategy
+from patrol_adapt.model.strategy import State, Strategy, Timetable
 
 _ROUNDING = 1e-6  # s
 
@@ -39,14 +39,17 @@ def loop_ticks(site: Site, strategy: Strategy) -> list[int] | None:
     return ticks
 
 
-@lru_cache(maxsize=64)
 def due_times(site: Site, strategy: Strategy) -> DueTimes | None:
     """None without a timetable, or if the site has closed the loop or slowed it past its lap.
 
     A lap that is longer than the loop needs is shared among the moves by their times.
     """
-    timetable = strategy.timetable
-    if timetable is None or (ticks := loop_ticks(site, strategy)) is None:
+    return _due_times(site, strategy, strategy.timetable) if strategy.timetable else None
+
+
+@lru_cache(maxsize=64)
+def _due_times(site: Site, strategy: Strategy, timetable: Timetable) -> DueTimes | None:
+    if (ticks := loop_ticks(site, strategy)) is None:
         return None
     needed = math.fsum(ticks) * site.tick
     lap = timetable.lap or needed

@@ -9,6 +9,7 @@ from patrol_adapt.formats.bags.reader import BagReader, Record
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
+from patrol_adapt.report.recorded.calibration import calibrated_site
 from patrol_adapt.report.recorded.changes import ChangeLog
 from patrol_adapt.report.recorded.clock import FutureStamps, Splicer
 from patrol_adapt.report.recorded.findings import find_faults
@@ -99,6 +100,7 @@ class _Recording:
         self._changes, self._moves = ChangeLog(), MoveLog()
         self._tracker = self._changes.tracker
         self._first_report: RobotReport | None = None
+        self._first_site: Site | None = None
         self._last_report_time = math.inf
 
     def take(self, record: Record) -> None:
@@ -109,6 +111,7 @@ class _Recording:
             self._counter.on_facts(record)
             self._changes.monitor.on_facts(record)
         elif isinstance(record, SiteRevision):
+            self._first_site = self._first_site or record.site
             self._counter.on_site(record)
             self._changes.on_site(record)
         elif isinstance(record, PlanRecord):
@@ -167,8 +170,13 @@ class _Recording:
             fits=dict(sorted(self._moves.fits.items())),
             closed_entries=self._counter.closed_entries,
             false_visits=self._false_visits,
+            calibrated=self._calibrated(self._first_site or site),
             warnings=[*bag.warnings, *self._gaps_in_the_bag(site, silent_end)],
         )
+
+    def _calibrated(self, site: Site) -> Site:
+        travel_times = self._moves.travel_times
+        return calibrated_site(site, travel_times.current_drives(site))
 
     def _gaps_in_the_bag(self, site: Site, silent_end: float) -> Iterator[str]:
         first = self._first_report

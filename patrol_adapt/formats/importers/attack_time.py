@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, Context
+from itertools import pairwise
 
-from patrol_adapt.model.site import Edge, Site, Waypoint
+from patrol_adapt.model.site import Edge, Site, Waypoint, turns_back
 from patrol_adapt.model.ticks import travel_ticks
 from patrol_adapt.model.tours import shortest_loop
 
@@ -14,15 +15,19 @@ _TICKS_IN_THE_LONGEST_EDGE = 10_000
 
 
 def quickest_lap(
-    waypoints: Sequence[Waypoint], edges: Sequence[Edge], stops: Sequence[str]
+    waypoints: Sequence[Waypoint],
+    edges: Sequence[Edge],
+    stops: Sequence[str],
+    turn_time: float = 0.0,
 ) -> list[float]:
-    """Seconds of each move, dwell included, on a short loop through the stops."""
+    """Seconds of each move, dwell and turning back included, on a short loop through the stops."""
     dwell = {waypoint.name: waypoint.dwell for waypoint in waypoints}
     seconds = {edge.key: edge.time + dwell[edge.origin] for edge in edges}
     tick = max(seconds.values()) / _TICKS_IN_THE_LONGEST_EDGE
     site = Site("", tuple(replace(w, attack_time=tick) for w in waypoints), tuple(edges), tick)
     loop = shortest_loop(site, stops, effort=_EFFORT)
-    return [seconds[key] for key in zip(loop, [*loop[1:], loop[0]], strict=True)]
+    moves = zip([loop[-1], *loop[:-1]], pairwise([*loop, loop[0]]), strict=True)
+    return [seconds[key] + turn_time * turns_back(key, before) for before, key in moves]
 
 
 def modelled_lap(lap: Sequence[float], tick: float) -> float:

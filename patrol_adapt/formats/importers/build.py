@@ -82,10 +82,18 @@ def import_site(path: str | Path, options: ImportOptions | None = None) -> Impor
             graph.notes.append(f"No loop of the main part can reach {some_of(cut_off)}.")
         places = [_waypoint(name, node) for name, node in nodes.items()]
         stops = [name for name in costs if name in main_part]
-        lap = quickest_lap(places, edges, stops) if stops else []
+        lap = quickest_lap(places, edges, stops, options.pace.turn_time) if stops else []
         waypoints, tick = _with_targets(nodes, edges, costs, lap, options, graph.notes)
         name = options.name or Path(path).name.lstrip(".").partition(".")[0]
-        site = Site(_printable(name), waypoints, edges, tick, graph.frame, options.pace.speed)
+        site = Site(
+            _printable(name),
+            waypoints,
+            edges,
+            tick,
+            graph.frame,
+            options.pace.speed,
+            turn_time=options.pace.turn_time,
+        )
         return Imported(site, graph.format, sum(lap), tuple(dict.fromkeys(graph.notes)))
 
 

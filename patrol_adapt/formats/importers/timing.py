@@ -20,11 +20,13 @@ class Pace:
     stop_time: float = 0.0  # s added to each straight leg, to turn, speed up and brake
     door_time: float = 0.0  # s added for each door
     lift_time: float | None = None  # s for a ride, the wait included; None keeps to one level
+    turn_time: float = 0.0  # s more for a move that turns back
 
     def __post_init__(self) -> None:
         require_positive(self.speed, "--speed")
         require_non_negative(self.stop_time, "--stop-time")
         require_non_negative(self.door_time, "--door-time")
+        require_non_negative(self.turn_time, "--turn-time")
         if self.lift_time is not None:
             require_positive(self.lift_time, "--lift-time")
 

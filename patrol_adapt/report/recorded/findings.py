@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.report.recorded.absences import Absence
 from patrol_adapt.report.recorded.results import Facts, Finding, duration, edge_name
+from patrol_adapt.runtime.listings import edge_listing
 from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
 from patrol_adapt.runtime.monitor.track import edge_of
-from patrol_adapt.runtime.planner.travel_times import LATE_DRIVES
 
+LATE_DRIVES = 3  # on one edge
 _ROUNDING = 1e-3  # share of the highest cost by which two figures may differ
 
 
@@ -101,6 +102,9 @@ def _slow_edges(facts: Facts) -> Iterator[Finding]:
                 f"{duration(drives.modelled_total / drives.count)}."
             )
             yield Finding("slow_edge", edge_name(key), message)
+    if edges := [key for key, drives in facts.drives.items() if drives.too_often]:
+        message = f"Delays came more often than the site foresees, on {edge_listing(edges)}."
+        yield Finding("often_late", edge_name(edges[0]), message)
 
 
 def _plans(facts: Facts) -> Iterator[Finding]:

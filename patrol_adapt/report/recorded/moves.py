@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes
 from patrol_adapt.model.rows import Rulebook
 from patrol_adapt.model.site import EdgeKey
-from patrol_adapt.runtime.lateness import is_late, modelled_ticks
+from patrol_adapt.runtime.lateness import DelayFrequency, Headings, driven_ticks, modelled_ticks
 from patrol_adapt.runtime.monitor.predictability import PredictabilityTest
 from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans
 from patrol_adapt.runtime.monitor.track import LEG_STARTS, edge_of, patrols
+from patrol_adapt.runtime.planner.travel_times import TravelTimes
 from patrol_adapt.runtime.records import Event, RobotReport
 
 
@@ -18,10 +19,11 @@ class Drives:
     """Times run from one arrival to the next, as in the model, and so include the dwell."""
 
     count: int = 0
-    late: int = 0  # took more ticks than the model gave them
+    late: int = 0  # took more ticks than the longest that the site foresees
     total: float = 0.0  # s
     modelled_total: float = 0.0  # s
     slowest: float = 0.0  # s
+    too_often: int = 0  # were delayed while its delays came clearly more often than foreseen
 
 
 @dataclass
@@ -43,6 +45,8 @@ class MoveLog:
         self.drives: defaultdict[EdgeKey, Drives] = defaultdict(Drives)
         self.fits: defaultdict[str, Fit] = defaultdict(Fit)
         self.lost_reports = 0
+        self.travel_times = TravelTimes()
+        self._headings, self._frequency = Headings(), DelayFrequency()
         self._last: dict[str, RobotReport] = {}
         self._leg_starts: dict[str, RobotReport] = {}  # for robots seen all the way since
         self._given_new_orders: set[str] = set()  # got orders since the leg began
@@ -52,6 +56,9 @@ class MoveLog:
         """Reports must come in each robot's order, without repeats."""
         robot, last = report.robot, self._last.get(report.robot)
         self._last[robot] = report
+        came_from = self._headings.observe(report)
+        if published.revision:
+            self.travel_times.observe(published.revision.site, report)
         lost = (
             report.sequence - last.sequence - 1 if last and last.run_id == report.run_id else None
         )
@@ -63,20 +70,30 @@ class MoveLog:
         elif report.event is Event.DEPARTURE:
             self._check_draw(report, published)
         elif report.event is Event.ARRIVAL:
-            self._time_drive(report, published)
+            self._time_drive(report, came_from, published)
         if report.event in LEG_STARTS and patrols(report):
             self._leg_starts[robot] = report
             self._given_new_orders.discard(robot)
 
-    def _time_drive(self, arrival: RobotReport, published: SitesAndPlans) -> None:
+    def _time_drive(
+        self, arrival: RobotReport, came_from: str | None, published: SitesAndPlans
+    ) -> None:
         start, edge = self._leg_starts.get(arrival.robot), edge_of(arrival)
         if start is None or edge is None or not published.revisions:
             return
         site, seconds = published.revision_at(start.stamp).site, arrival.stamp - start.stamp
         if edge in site.edge_by_key:
-            drives, ticks = self.drives[edge], modelled_ticks(site, edge)
+            plan = published.plans.get(Key(arrival.patrol_id, arrival.plan_id))
+            strategy = plan.fleet.get(arrival.robot) if plan else None
+            if strategy and strategy.timetable:  # waiting for it is no delay
+                seconds = arrival.travel_time + site.waypoint(edge[0]).dwell
+            drives, ticks = self.drives[edge], modelled_ticks(site, edge, came_from)
+            driven = driven_ticks(site, seconds)
+            self._frequency.record(site, edge, driven, came_from)
+            is_delayed = driven > site.outcomes(edge, came_from)[0].ticks
+            drives.too_often += is_delayed and edge in self._frequency.too_often
             drives.count += 1
-            drives.late += is_late(site, edge, seconds - site.waypoint(edge[0]).dwell)
+            drives.late += driven > ticks
             drives.total += seconds
             drives.modelled_total += ticks * site.tick
             drives.slowest = max(drives.slowest, seconds)

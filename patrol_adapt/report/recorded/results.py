@@ -54,6 +54,7 @@ class Facts:
     closed_entries: Sequence[RobotReport]
     warnings: Sequence[str]  # what the bag lacks
     false_visits: Sequence[RobotReport] = ()  # arrivals that their own poses deny
+    calibrated: Site | None = None  # the first site, with the times and delays that were measured
 
     @cached_property
     def weakest(self) -> Change | None:

@@ -89,7 +89,10 @@ def _robots(planner: Planner) -> Health:
 def _travel_times(planner: Planner) -> Health:
     keeper = planner.keeper
     late = keeper.travel_times.late_edges(keeper.current.site)
-    values = {"late_edges": len(late), "learned_edges": len(keeper.layers.learned)}
+    values = {
+        "late_edges": len(late),
+        "learned_edges": len(keeper.layers.learned.keys() | keeper.layers.learned_delays),
+    }
     if late:
         message = f"the guarantee is at risk: slower than modelled on {edge_listing(late)}"
         return Health("travel times", Level.WARN, message, values)

@@ -245,4 +245,4 @@ def _entered_part(running: Strategy) -> Strategy:
     Were their rows handed on, every later plan would be as large as the largest bridge.
     """
     entered = {state for row in running.rows.values() for state in row}
-    return Strategy({state: row for state, row in running.rows.items() if state in entered})
+    return replace(running, rows={s: row for s, row in running.rows.items() if s in entered})

@@ -13,7 +13,6 @@ from patrol_adapt.model.changes import (
 )
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.schedule import WEEK, Schedule
-from patrol_adapt.model.site import EdgeKey
 from patrol_adapt.runtime.listings import edge_listing
 from patrol_adapt.runtime.planner.agenda import (
     describe,
@@ -29,7 +28,6 @@ from patrol_adapt.runtime.planner.state import SaveError, SiteLayers, opened_by,
 from patrol_adapt.runtime.planner.travel_times import TravelTimes
 from patrol_adapt.runtime.records import RobotFacts, RobotReport, SiteRevision
 
-_LONGEST_LEARNED_TIME = 1e9  # s; keeps a robot's broken clock from making the state unreadable
 _LONGEST_STEP = 60.0  # s; after a longer gap, a whole period may have been missed
 
 
@@ -50,7 +48,7 @@ class SiteKeeper:
         self.current = current
         self.schedule = schedule or Schedule()
         self._followed_until = current.stamp
-        self.travel_times = TravelTimes()
+        self.travel_times = TravelTimes(layers.drives)
         self.live_map = LiveMap(
             clearance=settings.map_clearance,
             close_time=settings.map_close_time,
@@ -116,11 +114,13 @@ class SiteKeeper:
         if found := self._blocked_edges.newly_found(report, self.current):
             layers = replace(self.layers, blocked=self.layers.blocked | found)
             self._revise(layers, f"{report.robot} found {edge_listing(found)} blocked", now)
-        if driven := self.travel_times.observe(self.current.site, report):
+        if driven := self.travel_times.observe(
+            self.current.site, report, self.layers.scheduled_times
+        ):
             self._blocked_edges.passed(driven)
             self.live_map.passed(driven)
             if self._learns:
-                self._learn(driven, now)
+                self._learn(now)
 
     def hear_facts(self, facts: RobotFacts, now: float) -> None:
         """Take over the operators' closures that a robot knows and this planner has missed."""
@@ -167,17 +167,21 @@ class SiteKeeper:
             with suppress(SaveError):
                 self._save()
 
-    def _learn(self, driven: EdgeKey, now: float) -> None:
-        declared = self.layers.declared.edge_by_key
-        times = self.travel_times.better_times(self.current.site, driven)
-        learned = {
-            key: min(seconds, _LONGEST_LEARNED_TIME)
-            for key, seconds in {**self.layers.learned, **times}.items()
-            if seconds > declared[key].time
-        }
-        if learned != self.layers.learned:
-            cause = f"measured times of {edge_listing(times)}"
-            self._revise(replace(self.layers, learned=learned), cause, now)
+    def _learn(self, now: float) -> None:
+        before = self.layers
+        timing = self.travel_times.better_timing(before.declared, before.timing, now)
+        if self.travel_times.drives is not before.drives:
+            self.layers = replace(before, drives=self.travel_times.drives)
+        if timing:
+            layers = replace(
+                self.layers,
+                learned=timing.times,
+                learned_delays=timing.delays,
+                learned_turn_time=timing.turn_time,
+            )
+            changed = set(layers.site.edges) - set(self.current.site.edges)
+            what = edge_listing([edge.key for edge in changed]) or "turning back"
+            self._revise(layers, f"measured times of {what}", now)
 
     def _forget_observed(self, before: SiteLayers, changes: Sequence[EdgeChange]) -> None:
         opened = opened_by(changes)

@@ -12,10 +12,13 @@ from patrol_adapt.model.changes import (
     PendingUpdate,
     apply_cost_changes,
     apply_edge_changes,
+    with_closed,
 )
+from patrol_adapt.model.delays import Delays
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.schedule import Aspect, Period, aspects, aspects_of, with_periods
-from patrol_adapt.model.site import Edge, EdgeKey, Site
+from patrol_adapt.model.site import EdgeKey, Site
+from patrol_adapt.runtime.planner.drive_estimate import Drive, Timing
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan
 from patrol_adapt.runtime.records import SiteRevision
 
@@ -37,6 +40,20 @@ class SiteLayers:
     periods: tuple[Period, ...] = ()  # of the schedule, that hold now
     overruled: frozenset[Aspect] = frozenset()  # what updates have set since those began
     pending: tuple[PendingUpdate, ...] = ()  # soonest first
+    learned_delays: Mapping[EdgeKey, Delays] = field(default_factory=dict)
+    learned_turn_time: float = 0.0  # s
+    drives: tuple[Drive, ...] = field(default=(), compare=False)  # that these were learned from
+
+    @property
+    def timing(self) -> Timing:
+        """All that was learned."""
+        return Timing(self.learned, self.learned_delays, self.learned_turn_time)
+
+    @cached_property
+    def scheduled_times(self) -> set[EdgeKey]:
+        """The edges that a period has re-timed, whose drives say nothing of other hours."""
+        usual = self.declared.edge_by_key
+        return {edge.key for edge in self.planned.edges if edge.time != usual[edge.key].time}
 
     @cached_property
     def planned(self) -> Site:
@@ -45,9 +62,7 @@ class SiteLayers:
 
     @cached_property
     def site(self) -> Site:
-        if not (self.blocked or self.obstructed or self.learned):
-            return self.planned
-        return replace(self.planned, edges=tuple(map(self._observed, self.planned.edges)))
+        return with_closed(self.timing.applied_to(self.planned), self.blocked | self.obstructed)
 
     def updated(
         self, edges: Sequence[EdgeChange], costs: Sequence[CostChange], revision: int = 0
@@ -62,6 +77,10 @@ class SiteLayers:
             blocked=self.blocked - opened,
             obstructed=self.obstructed - opened,
             learned={key: time for key, time in self.learned.items() if key not in retimed},
+            learned_delays={k: own for k, own in self.learned_delays.items() if k not in retimed},
+            drives=tuple(d for d in self.drives if d.edge not in retimed)
+            if retimed
+            else self.drives,
             opened={**self.opened, **dict.fromkeys(reopened, revision)},
             overruled=self.overruled | (aspects(edges, costs) & aspects_of(self.periods)),
         )
@@ -73,10 +92,6 @@ class SiteLayers:
         begun = aspects_of([period for period in periods if period not in self.periods])
         overruled = (self.overruled & aspects_of(periods)) - begun
         return replace(self, periods=periods, overruled=overruled)
-
-    def _observed(self, edge: Edge) -> Edge:
-        closed = edge.closed or edge.key in self.blocked or edge.key in self.obstructed
-        return replace(edge, closed=closed, time=max(edge.time, self.learned.get(edge.key, 0.0)))
 
 
 @dataclass(frozen=True)

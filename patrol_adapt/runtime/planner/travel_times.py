@@ -1,70 +1,131 @@
-"""How long the robots really take over each edge."""
+"""How long the robots really take over each edge, and when that calls for a new site."""
 
-import statistics
-from collections import deque
-from collections.abc import Iterable
+import math
+from collections.abc import Collection, Iterable, Sequence
 
-from patrol_adapt.model.site import EdgeKey, Site
-from patrol_adapt.runtime.lateness import is_late
+import numpy as np
+
+from patrol_adapt.evaluation.moves import Reals
+from patrol_adapt.model.site import EdgeKey, Site, turns_back
+from patrol_adapt.runtime.lateness import Headings, is_late
+from patrol_adapt.runtime.planner.drive_estimate import Drive, Timing, estimate_timing
+from patrol_adapt.runtime.planner.slow_spells import without_past_spells
 from patrol_adapt.runtime.records import Event, RobotReport
 
-WINDOW = 10  # drives remembered, per edge and for the site as a whole
-LATE_DRIVES = 3  # of one edge's window make a lasting drift
-LATE_DRIVES_ANYWHERE = 8  # of the site's window, on at least LATE_DRIVES edges, make a slow robot
-MARGIN = 1.05  # keeps ordinary scatter from setting off the next replan
-RECOVERED = 0.8  # share of a learned time that a whole window must stay under to lower it
+MEMORY = 24 * 3600.0  # s for which a drive counts
+_MOST_DRIVES = 6000
+_LONGEST_DRIVE = 1e9  # s; keeps a robot's broken clock from making the state unreadable
+_DRIVES_BETWEEN = 8, 40  # estimates: while there are few drives or were late ones, and at most
+# Shares by which the times must differ, in sum and on one edge, for the site to change.
+_SLOWER = 0.01, 0.1
+_MUCH_QUICKER = 0.08, 0.25
+_QUICKER = 0.005, 0.1
+_QUIET_TIME = 3600.0  # s since the last change, before one that is merely quicker
 
 
 class TravelTimes:
-    """Remembers the last drives, and proposes new times when they keep being late."""
+    """Remembers the drives of the last day, and proposes new times when those differ enough."""
 
-    def __init__(self) -> None:
-        self._drives: dict[EdgeKey, deque[float]] = {}
-        self._recent: deque[tuple[EdgeKey, float]] = deque(maxlen=WINDOW)
+    def __init__(self, drives: Iterable[Drive] = ()) -> None:
+        self.drives = tuple(drives)  # as of the last estimate, oldest first
+        self._new: list[Drive] = []
+        self._last: dict[EdgeKey, tuple[float, str | None]] = {}  # seconds, and where from
+        self._headings = Headings()
+        self._is_surprised = False
+        self._changed_at = -math.inf
 
-    def observe(self, site: Site, report: RobotReport) -> EdgeKey | None:
+    def observe(
+        self, site: Site, report: RobotReport, ignored: Collection[EdgeKey] = ()
+    ) -> EdgeKey | None:
         """Take in a report. Returns the edge, if it tells of an undisturbed drive along one."""
-        move = report.move
+        came_from, move = self._headings.observe(report), report.move
         if report.event is not Event.ARRIVAL or move is None or report.travel_time <= 0:
             return None
         key = move.origin.waypoint, move.destination.waypoint
         if key not in site.edge_by_key:
             return None
-        self._drives.setdefault(key, deque(maxlen=WINDOW)).append(report.travel_time)
-        self._recent.append((key, report.travel_time))
+        seconds = min(report.travel_time, _LONGEST_DRIVE)
+        if key not in ignored:
+            self._new.append(Drive(key, seconds, turns_back(key, came_from), report.stamp))
+        del self._new[:-_MOST_DRIVES]
+        self._last[key] = seconds, came_from
+        self._is_surprised |= is_late(site, key, seconds, came_from)
         return key
 
     def forget(self, keys: Iterable[EdgeKey]) -> None:
-        for key in keys:
-            self._drives.pop(key, None)
-        kept = [drive for drive in self._recent if drive[0] in self._drives]
-        self._recent = deque(kept, maxlen=WINDOW)
+        """Drop the drives along these edges."""
+        dropped = set(keys)
+        self.drives = tuple(drive for drive in self.drives if drive.edge not in dropped)
+        self._new = [drive for drive in self._new if drive.edge not in dropped]
+        self._last = {key: last for key, last in self._last.items() if key not in dropped}
 
     def late_edges(self, site: Site) -> dict[EdgeKey, float]:
-        """The open edges whose last drive was slower than the site says, with its seconds."""
+        """The open edges whose last drive was slower than the site foresees, with its seconds."""
         return {
-            key: drives[-1]
-            for key, drives in self._drives.items()
-            if key in site.open_ticks and is_late(site, key, drives[-1])
+            key: seconds
+            for key, (seconds, came_from) in self._last.items()
+            if key in site.open_ticks and is_late(site, key, seconds, came_from)
         }
 
     def better_times(self, site: Site, key: EdgeKey) -> dict[EdgeKey, float]:
-        """New edge times that the drive just observed along `key` calls for; mostly none."""
-        times = self._times_for_a_slow_robot(site)
-        drives = sorted(self._drives[key])
-        if sum(is_late(site, key, seconds) for seconds in drives) >= LATE_DRIVES:
-            times[key] = drives[-2] * MARGIN  # one freak delay does not set the time
-        elif len(drives) == WINDOW and drives[-1] < site.edge_by_key[key].time * RECOVERED:
-            times[key] = drives[-1] * MARGIN
-        return times
+        """The times of edges that are always slower than the site says, once `key` was driven."""
+        return dict(self.estimate(site).times) if key in self._last else {}
 
-    def _times_for_a_slow_robot(self, site: Site) -> dict[EdgeKey, float]:
-        """Slows untried edges too. Else each new plan would flee to them, and be wrong again."""
-        late = [(key, seconds) for key, seconds in self._recent if is_late(site, key, seconds)]
-        if len(late) < LATE_DRIVES_ANYWHERE or len(dict(late)) < LATE_DRIVES:
-            return {}
-        self._recent.clear()
-        ratio = statistics.median(seconds / site.edge_by_key[key].time for key, seconds in late)
-        untried = {e.key: e.time * ratio for e in site.edges if e.key not in self._drives}
-        times = {**untried, **self.late_edges(site)}
-        return {key: seconds * MARGIN for key, seconds in times.items()}
+    def estimate(self, declared: Site) -> Timing:
+        """From all the drives that still count."""
+        return estimate_timing(declared, self.current_drives(declared))
+
+    def current_drives(self, declared: Site) -> Sequence[Drive]:
+        """Those of the last day, without the slow spells that are over."""
+        if self._new:
+            oldest = self._new[-1].stamp - MEMORY
+            drives = [drive for drive in (*self.drives, *self._new) if drive.stamp >= oldest]
+            edges = {drive.edge for drive in self._new}
+            self.drives = tuple(without_past_spells(declared, drives[-_MOST_DRIVES:], edges))
+            self._new = []
+        return self.drives
+
+    def better_timing(self, declared: Site, in_use: Timing, now: float) -> Timing | None:
+        """What should take the place of the timing in use; mostly nothing."""
+        if not self._is_due(declared, in_use):
+            return None
+        self._is_surprised = False
+        timing = self.estimate(declared)
+        if timing == in_use:
+            return None
+        old, new = (_mean_and_longest(each.applied_to(declared)) for each in (in_use, timing))
+        is_quiet = abs(now - self._changed_at) > _QUIET_TIME
+        if (
+            timing == Timing()
+            or abs(timing.turn_time - in_use.turn_time) >= declared.tick
+            or (new[1] > old[1]).any()
+            or _exceeds(new[0], old[0], _SLOWER)
+            or _exceeds(old.sum(axis=0), new.sum(axis=0), _QUICKER if is_quiet else _MUCH_QUICKER)
+        ):
+            self._changed_at = now
+            return timing
+        return None
+
+    def _is_due(self, declared: Site, in_use: Timing) -> bool:
+        """An estimate takes milliseconds, in which no change is answered."""
+        (fewest, most), new = _DRIVES_BETWEEN, self._new
+        if self._is_surprised or len(new) >= min(most, len(self.drives) // fewest):
+            return bool(new)
+        latest = new[-fewest:]
+        return len(new) >= fewest and (bool(in_use.times) or _are_all_late(declared, latest))
+
+
+def _are_all_late(site: Site, drives: Sequence[Drive]) -> bool:
+    return all(drive.seconds > site.edge_by_key[drive.edge].time for drive in drives)
+
+
+def _mean_and_longest(site: Site) -> Reals:
+    """Ticks by edge, half of the drives turning back."""
+    both = [[*site.outcomes(key), *site.outcomes(key, key[1])] for key in site.edge_by_key]
+    means = [sum(ticks * chance for ticks, chance in outcomes) / 2 for outcomes in both]
+    return np.array([means, [outcomes[-1].ticks for outcomes in both]])
+
+
+def _exceeds(one: Reals, other: Reals, shares: tuple[float, float]) -> bool:
+    in_sum, on_an_edge = shares
+    return bool(one.sum() > other.sum() * (1 + in_sum) or (one > other * (1 + on_an_edge)).any())

@@ -1,12 +1,21 @@
+import random
 from dataclasses import replace
 from itertools import pairwise
 
 import pytest
 
+from patrol_adapt.formats.state_file import StateFile, load_state
 from patrol_adapt.model.changes import EdgeAction, EdgeChange
+from patrol_adapt.model.delays import Delay
+from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.health import Level
-from patrol_adapt.runtime.planner.travel_times import MARGIN, WINDOW, is_late
+from patrol_adapt.runtime.planner.drive_estimate import Drive, Timing, estimate_timing
+from patrol_adapt.runtime.planner.travel_times import TravelTimes, is_late
+from patrol_adapt.runtime.records import Event, RobotReport
 from support.planner_rig import EDGE_TIME, Rig, yard
+from support.small_sites import example
+
+DELAYS = Delay(0.3, 1.1), Delay(0.05, 1.5)
 
 
 def after_drives(*times, rig=None):
@@ -16,8 +25,49 @@ def after_drives(*times, rig=None):
     return rig
 
 
-def modelled(rig, origin="a", destination="b"):
-    return rig.site.edge_by_key[origin, destination].time
+def longest(rig, origin="a", destination="b"):
+    return rig.site.longest_ticks[origin, destination]
+
+
+class Learner:
+    """A robot that walks at random, and the timing that a planner would use."""
+
+    def __init__(self, site, seed=0):
+        self.site, self.timing, self.changes = site, Timing(), 0
+        self._times, self._rng, self._now = TravelTimes(), random.Random(seed), 0.0
+        self._before, self._here = None, site.waypoints[0].name
+
+    @property
+    def learned(self):
+        return self.timing.applied_to(self.site)
+
+    def drive(self, count, seconds):
+        for _ in range(count):
+            there = self._rng.choice(self.site.exits[self._here])
+            edge = self.site.edge_by_key[self._here, there]
+            took = seconds(edge, there == self._before, self._rng)
+            self._now += took
+            ends = {"origin": State(self._here, 0), "destination": State(there, 0)}
+            report = RobotReport(
+                robot="r", stamp=self._now, event=Event.ARRIVAL, travel_time=took, **ends
+            )
+            self._times.observe(self.learned, report)
+            if timing := self._times.better_timing(self.site, self.timing, self._now):
+                self.timing, self.changes = timing, self.changes + 1
+            self._before, self._here = self._here, there
+        return self
+
+
+def on_time(edge, turns, rng):
+    return edge.time
+
+
+def sometimes_late(edge, turns, rng):
+    return edge.time * rng.choices([1, 1.1, 1.5], [0.65, 0.3, 0.05])[0]
+
+
+def mean_ticks(site):
+    return sum(ticks * p for key in site.open_ticks for ticks, p in site.outcomes(key))
 
 
 def test_lateness_counts_whole_ticks_with_the_dwell():
@@ -26,48 +76,80 @@ def test_lateness_counts_whole_ticks_with_the_dwell():
     assert [is_late(site, ("a", "b"), seconds) for seconds in (5.5, 5.6)] == [False, True]
 
 
-def test_one_late_drive_warns_but_changes_nothing():
+def test_a_lone_late_drive_is_a_rare_delay_of_its_own_edge():
     rig = after_drives(5, 60)
-    health = rig.health("travel times")
-    assert (health.level, modelled(rig)) == (Level.WARN, EDGE_TIME)
-    assert "guarantee is at risk" in health.message
-    assert after_drives(5, rig=rig).health("travel times").level is Level.OK
-
-
-def test_lasting_drift_is_learned_once_and_planned_for():
-    rig = after_drives(60, 5, 8, 5, 7.5, 8.2, 7.9).finish_all()
-    assert (modelled(rig), modelled(rig, "b", "a")) == (8 * MARGIN, EDGE_TIME)
-    assert (len(rig.sites), rig.plans[-1].site_revision) == (2, 2)
+    assert rig.site.outcomes(("a", "b")) == ((5, 0.9), (60, 0.1))
+    assert longest(rig, "b", "c") == EDGE_TIME
     assert rig.health("travel times").level is Level.OK
 
 
-def test_learned_time_comes_down_again_but_not_below_the_declared_one():
-    rig = after_drives(*[20] * 3, *[10] * WINDOW)
-    assert modelled(rig) == 10 * MARGIN
-    after_drives(*[1] * 2 * WINDOW, rig=rig)
-    assert (modelled(rig), rig.planner.keeper.layers.learned) == (EDGE_TIME, {})
+def test_a_door_that_always_needs_a_second_try_becomes_the_edge_s_time():
+    rig = after_drives(*[12] * 8).finish_all()
+    assert rig.site.outcomes(("a", "b")) == ((12, 1.0),)
+    assert rig.plans[-1].site_revision == len(rig.sites) <= 3
+    assert after_drives(*[5] * 24, rig=rig).site == yard()
 
 
 def test_robot_that_is_slow_everywhere_slows_the_untried_edges_too():
     rig = Rig().finish_all()
-    rig.drive("c", "e", EDGE_TIME)
     for origin, destination in pairwise("abcdabcda"):
         rig.drive(origin, destination, 2 * EDGE_TIME)
-    assert modelled(rig) == modelled(rig, "b", "a") == pytest.approx(2 * EDGE_TIME * MARGIN)
-    assert (modelled(rig, "c", "e"), len(rig.sites)) == (EDGE_TIME, 2)
+    assert set(rig.site.open_ticks.values()) == {2 * EDGE_TIME}
+
+
+def test_independent_delays_are_learned_a_little_on_the_slow_side_in_few_revisions():
+    site = example("downtown")
+    learner, truth = Learner(site).drive(1200, sometimes_late), replace(site, delays=DELAYS)
+    assert learner.learned.longest_ticks == truth.longest_ticks
+    assert 1 <= mean_ticks(learner.learned) / mean_ticks(truth) <= 1.03
+    assert learner.changes <= 25
+
+
+def test_ten_slow_minutes_are_followed_at_once_and_then_forgotten():
+    site = example("downtown")
+    learner = Learner(site).drive(100, on_time).drive(30, lambda edge, *_: 1.5 * edge.time)
+    assert mean_ticks(learner.learned) > 1.4 * mean_ticks(site)
+    assert learner.drive(100, on_time).learned == site
+
+
+def test_a_rare_door_stays_on_its_own_edge():
+    site = example("downtown")
+    door = site.edges[0].key
+    drives = [Drive(edge.key, edge.time) for edge in site.edges] * 25
+    drives += [Drive(door, site.edges[0].time + 30)] * 2
+    assert estimate_timing(site, drives).delays.keys() == {door}
+
+
+def test_turning_back_is_learned_as_a_turn_time():
+    learner = Learner(yard()).drive(300, lambda edge, turns, rng: edge.time + 4 * turns)
+    assert learner.timing == Timing(turn_time=4.0)
+
+
+def test_delays_that_the_site_foresees_change_nothing():
+    assert Learner(replace(yard(), delays=DELAYS)).drive(400, sometimes_late).changes == 0
+
+
+def test_what_was_learned_outlasts_a_restart(tmp_path):
+    rig = after_drives(5, 5, 9, 5, 20)
+    file = StateFile(tmp_path / "state.json")
+    file.save(rig.saved[-1])
+    file.close()
+    state = load_state(tmp_path / "state.json")
+    assert (state.current.site, state.layers.drives) == (rig.site, rig.saved[-1].layers.drives)
+    assert longest(after_drives(*[5] * 4, rig=Rig(state))) == 20
 
 
 def test_operator_s_time_replaces_the_learned_one():
     rig = after_drives(9, 9, 9)
     rig.planner.update_map([EdgeChange(EdgeAction.RETIME, "b", "a", 6)])
-    assert modelled(after_drives(6, rig=rig)) == 6
+    assert longest(after_drives(6, rig=rig)) == 6
 
 
 def test_disturbed_drives_teach_nothing():
-    rig = after_drives(9, 9, 9, *[0] * WINDOW)
-    assert modelled(rig) == 9 * MARGIN
+    assert longest(after_drives(9, 9, 9, *[0] * 30)) == 9
 
 
-def test_with_learning_off_it_only_warns():
-    rig = after_drives(*[9] * WINDOW, rig=Rig(learn_travel_times=False))
-    assert (modelled(rig), rig.health("travel times").level) == (EDGE_TIME, Level.WARN)
+@pytest.mark.parametrize(("seconds", "level"), [(9, Level.WARN), (5, Level.OK)])
+def test_with_learning_off_it_only_warns(seconds, level):
+    rig = after_drives(9, 9, seconds, rig=Rig(learn_travel_times=False))
+    assert (longest(rig), rig.health("travel times").level) == (EDGE_TIME, level)
