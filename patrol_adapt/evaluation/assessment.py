@@ -16,7 +16,9 @@ from patrol_adapt.evaluation.peak import Threat, threats, tighten, worst_attack
 from patrol_adapt.evaluation.phase_chains import PhaseChains
 from patrol_adapt.evaluation.pruning import prune_product
 from patrol_adapt.evaluation.reports import Attack, SwitchReport
+from patrol_adapt.evaluation.timetabled import kept_timetables, worst_windows
 from patrol_adapt.model.history import Phase
+from patrol_adapt.model.timetables import DueTimes, due_times
 
 Histories = Mapping[str, Sequence[Phase]]  # by robot
 
@@ -38,6 +40,15 @@ def numbering_for(histories: Histories, threads: int = 1) -> Numbering:
     phases = [phase for history in histories.values() for phase in history]
     strategies = {id(s): s for phase in phases for s in (phase.strategy, phase.running) if s}
     return Numbering([phase.site for phase in phases], strategies.values(), threads=threads)
+
+
+def _timetables(history: Sequence[Phase]) -> list[DueTimes | None]:
+    """Of each strategy that the robot may run in each phase."""
+    return [
+        due_times(phase.site, strategy) if strategy and strategy.timetable else None
+        for phase in history
+        for strategy in (phase.strategy, phase.running or phase.strategy)
+    ]
 
 
 class Assessment:
@@ -65,10 +76,28 @@ class Assessment:
     def threats(self) -> dict[str, list[Threat]]:
         """By robot. One that is off patrol at any time is left out, as it is sure to miss then."""
         return {
-            robot: threats(spells[0], self._since, self._effort)
+            robot: [
+                replace(threat, costs=threat.costs * self.timetabled_misses)
+                for threat in threats(spells[0], self._since, self._effort)
+            ]
             for robot, spells in self._chains.items()
             if all(phase.strategy for phase in self._histories[robot])
+            and not any(_timetables(self._histories[robot]))
         }
+
+    @cached_property
+    def timetabled_misses(self) -> Reals:
+        """Of the robots that keep one timetable throughout.
+
+        One that takes up or leaves a timetable may stand for a lap, and counts for nothing.
+        """
+        kept = [_timetables(history) for history in self._histories.values()]
+        lasting = [first for first, *rest in kept if first and all(due == first for due in rest)]
+        misses = dict.fromkeys(self.numbering.targets, 0.0 if lasting else 1.0)
+        for site in {id(p.site): p.site for h in self._histories.values() for p in h}.values():
+            for name, window in worst_windows(site, lasting).items() if lasting else ():
+                misses[name] = max(misses[name], window.miss)
+        return np.array(list(misses.values()))
 
     @cached_property
     def attack(self) -> Attack:
@@ -78,6 +107,7 @@ class Assessment:
             return worst_attack(self.threats)
         sites = [phase.site for history in self._histories.values() for phase in history]
         costs = np.max([self.numbering.costs(site) for site in sites], axis=0)
+        costs = costs * self.timetabled_misses
         return Attack(self.numbering.targets[costs.argmax()], float(costs.max()), lead_time=0.0)
 
     def may_exceed(self, steal: float) -> bool:
@@ -110,7 +140,8 @@ class Assessment:
 
     def _is_exact(self) -> bool:
         (first, *others) = self._histories.values()
-        return not others and len(first) <= 2 and self.numbering.is_exact and self._effort.left > 0
+        is_plain = not others and len(first) <= 2 and not any(_timetables(first))
+        return is_plain and self.numbering.is_exact and self._effort.left > 0
 
     def _spells(self, history: Sequence[Phase]) -> Iterator[PhaseChains]:
         """The chains of each unbroken spell on patrol."""
@@ -132,28 +163,40 @@ class Assessment:
     def _steady_attack(self, end: int) -> Attack:
         """The worst if each robot's first (0) or last (-1) phase lasted for ever."""
         phases = {robot: history[end] for robot, history in self._histories.items()}
-        by_robot = {}
+        by_robot, timetables = {}, []
         for robot, phase in phases.items():
             strategy = (phase.running if end == 0 else None) or phase.strategy
             if phase.strategy and strategy:
-                by_robot[robot] = [
-                    Threat(
-                        closed_class.chains,
-                        closed_class.misses,
-                        closed_class.chains.numbering.costs(phase.site)[None],
-                    )
-                    for closed_class in ranked_classes(phase.site, strategy)
-                ]
-        if by_robot:
-            return replace(worst_attack(by_robot), lead_time=None, switched=False)
-        target = max((t for p in phases.values() for t in p.site.targets), key=lambda t: t.cost)
-        return Attack(target.name, target.cost)
+                if kept := kept_timetables(phase.site, {robot: strategy}):
+                    timetables.append(kept[robot])
+                else:
+                    by_robot[robot] = phase.site, ranked_classes(phase.site, strategy)
+        targets = [target for phase in phases.values() for target in phase.site.targets]
+        windows = worst_windows(next(iter(phases.values())).site, timetables) if timetables else {}
+        left = {t.name: windows[t.name].miss if t.name in windows else 1.0 for t in targets}
+        if not by_robot:
+            target = max(targets, key=lambda target: target.cost * left[target.name])
+            return Attack(target.name, target.cost * left[target.name])
+        faced = {
+            robot: [
+                Threat(
+                    each.chains,
+                    each.misses,
+                    np.array([[t.cost * left[t.name] for t in site.targets]]),
+                )
+                for each in classes
+            ]
+            for robot, (site, classes) in by_robot.items()
+        }
+        return replace(worst_attack(faced), lead_time=None, switched=False)
 
     @cached_property
     def _unavoidable_steal(self) -> float:
         if self._same_floor:
             return self._same_floor._unavoidable_steal
         histories = self._histories.values()
+        if any(due for history in histories for due in _timetables(history)):
+            return 0.0  # robots that left their timetables might save more
         later = [phase.site for history in histories for phase in history[1:] or history]
         unchanged = all(site is history[0].site for history in histories for site in later)
         if unchanged and len(self.threats) == len(histories):

@@ -50,8 +50,10 @@ def explain_losses(
             )
         if target.cost < guarded_exposure:
             return LEFT_OUT
-        if target.name not in patrolled or attack.move is None:
+        if target.name not in patrolled:
             return "the patrol never goes there"
+        if attack.move is None:
+            return f"the timetables leave it alone for longer than the {attack_time} of an attack"
         origin, destination = (state.waypoint for state in attack.move)
         return (
             f"once a robot leaves {origin!r} for {destination!r}, none comes within the "
@@ -63,7 +65,7 @@ def explain_losses(
 
 def _rounds_times(site: Site) -> bool:
     """Only drives matter: when they are whole ticks, no arrival falls in an attack's last part."""
-    return not all(
+    return site.has_fixed_times and not all(
         math.isclose(ticks * site.tick, site.seconds_between_arrivals(key))
         for key, ticks in site.open_ticks.items()
     )

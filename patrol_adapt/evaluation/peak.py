@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from patrol_adapt.evaluation.fleet_bound import FleetBound
 from patrol_adapt.evaluation.misses import (
     CrossingMisses,
     Effort,
@@ -14,7 +15,7 @@ from patrol_adapt.evaluation.misses import (
 )
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.evaluation.phase_chains import PhaseChains
-from patrol_adapt.evaluation.pruning import TIE, Stakes, prune, prune_product
+from patrol_adapt.evaluation.pruning import TIE, Stakes, prune
 from patrol_adapt.evaluation.reports import Attack
 
 
@@ -65,28 +66,25 @@ def tighten(by_robot: Mapping[str, Sequence[Threat]], effort: Effort, known: flo
     (*crossing, last), *others = by_robot.values()
     threads = last.chains.numbering.threads
     if others:
-        tables = [
-            ([threat.crossing for threat in faced if threat.crossing], faced[-1].misses.chances[0])
-            for faced in by_robot.values()
-        ]
-        prune_product(tables, _highest_costs(by_robot), effort, threads)
+        _fleet_bound(by_robot).tighten(effort)
     else:
         stakes = [Stakes(threat.crossing, threat.costs) for threat in crossing if threat.crossing]
         prune(stakes, max(known, float((last.misses.chances * last.costs).max())), effort, threads)
 
 
 def worst_attack(by_robot: Mapping[str, Sequence[Threat]]) -> Attack:
-    """Exact for one robot. For several it multiplies each one's worst miss, which is a bound."""
+    """Exact for one robot. For several it is a bound."""
     if len(by_robot) == 1:
         ((robot, faced),) = by_robot.items()
         # Of equal steals an exact one is named, since a bound's lead may not be the attack's.
         ties = [2 * TIE * threat.costs.max() * ~threat.misses.exact for threat in faced]
         steals = [t.misses.chances * t.costs - tie for t, tie in zip(faced, ties, strict=True)]
         return _worst_of(robot, faced, steals)
-    worst = {robot: _worst_by_target(faced) for robot, faced in by_robot.items()}
-    joint = _highest_costs(by_robot) * np.prod(list(worst.values()), axis=0)
+    worst = _fleet_bound(by_robot).worst_misses()
+    by_moment = _highest_costs(by_robot) * worst.prod(axis=0)
+    joint = by_moment.max(axis=0)
     lane = int(joint.argmax())
-    guard = min(worst, key=lambda robot: worst[robot][lane])
+    guard = list(by_robot)[worst[:, by_moment[:, lane].argmax(), lane].argmin()]
     on_target = np.arange(len(joint)) == lane
     misses = [(threat.misses.chances + 1) * on_target for threat in by_robot[guard]]
     attack = _worst_of(guard, by_robot[guard], misses)
@@ -98,9 +96,18 @@ def _highest_costs(by_robot: Mapping[str, Sequence[Threat]]) -> Reals:
     return np.asarray(np.max(costs, axis=0))
 
 
-def _worst_by_target(faced: Sequence[Threat]) -> Reals:
-    """An attack can begin in the middle of this robot's move, so every start counts."""
-    return np.asarray(np.max([threat.misses.chances.max(axis=0) for threat in faced], axis=0))
+def _fleet_bound(by_robot: Mapping[str, Sequence[Threat]]) -> FleetBound:
+    tables = [
+        (faced[0].chains, [each.crossing for each in faced if each.crossing], _lasting(faced))
+        for faced in by_robot.values()
+    ]
+    return FleetBound(tables, _highest_costs(by_robot))
+
+
+def _lasting(faced: Sequence[Threat]) -> Misses:
+    """A steady patrol has one for each closed class that the robot may be in."""
+    lasting = [threat.misses for threat in faced if not threat.crossing]
+    return replace(lasting[0], chances=np.max([each.chances for each in lasting], axis=0))
 
 
 def _worst_of(robot: str, faced: Sequence[Threat], steals: Sequence[Reals]) -> Attack:

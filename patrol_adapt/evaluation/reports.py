@@ -20,6 +20,7 @@ class Attack:
     switched: bool = False  # the move is already one of the newest strategy
     # Seconds that the move takes, where that varies: the attacker waits until it goes badly.
     drive_time: float | None = None
+    clock_time: float | None = None  # s; when it begins, against robots with a timetable
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from patrol_adapt.evaluation.closed_classes import ClosedClass, ranked_classes
 from patrol_adapt.evaluation.lost import explain_losses
 from patrol_adapt.evaluation.moves import NEVER
 from patrol_adapt.evaluation.reports import Attack, Evaluation
+from patrol_adapt.evaluation.timetabled import kept_timetables, worst_windows
 from patrol_adapt.model.rows import Rulebook
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet, State, Strategy, as_fleet
@@ -20,23 +22,29 @@ def evaluate(site: Site, patrol: Strategy | Fleet) -> Evaluation:
     """Protection, and the worst attack on each target. For a fleet these are sound bounds."""
     best = _best_classes(site, patrol)
     patrolled = {state.waypoint for closed_class in best.values() for state in closed_class.members}
+    timetables = kept_timetables(site, as_fleet(patrol))
+    windows = worst_windows(site, timetables.values())
+    best = {robot: closed_class for robot, closed_class in best.items() if robot not in timetables}
     attacks, lost = {}, {}
     for lane, target in enumerate(site.targets):
         misses = {robot: float(closed_class.chances[lane]) for robot, closed_class in best.items()}
-        miss = float(np.prod(list(misses.values())))
+        miss = float(np.prod(list(misses.values()))) * windows[target.name].miss
         attack = Attack(target.name, target.cost * miss)
         if best:
             guard = min(misses, key=misses.__getitem__)
             chains, opening = best[guard].chains, best[guard].misses.openings[0, lane]
             move, drive_time = chains.move(0, opening), chains.drive_time(0, opening)
             attack = Attack(target.name, target.cost * miss, guard, move, drive_time=drive_time)
+        if timetables:
+            attack = replace(attack, clock_time=windows[target.name].start)
         attacks[target.name] = attack
         if miss >= _CERTAIN and target.cost > 0:
             lost[target.name] = attack
     exposure = max(attack.steal for attack in attacks.values())
     guarded = [attack.steal for name, attack in attacks.items() if name not in lost]
     reasons = explain_losses(site, list(lost.values()), patrolled, max(guarded, default=0.0))
-    return Evaluation(site.highest_cost - exposure, exposure, attacks, reasons, len(best) > 1)
+    is_bound = len(best) + len({due.lap for due in timetables.values()}) > 1
+    return Evaluation(site.highest_cost - exposure, exposure, attacks, reasons, is_bound)
 
 
 def completed(site: Site, strategy: Strategy, states: tuple[State, ...] = ()) -> Strategy:

@@ -111,7 +111,7 @@ def with_theorem(
     effort: float = PATIENT_EFFORT,
 ) -> SwitchReport:
     """The report of this switch, with Theorem 1's bound or the condition that fails."""
-    if not len(old) == len(new) == 1:
+    if not len(old) == len(new) == 1 or any(s.timetable for s in (*old.values(), *new.values())):
         return report
     (before,), (after,) = (fleet.values() for fleet in paired(old_site, old, new_site, new))
     promised = guarantee(old_site, before, new_site, after, report, effort)
@@ -133,7 +133,7 @@ def exposure_by_start(
     switch = Switch(old_site, old, new_site, new)
     numbering, assessment = switch.numbering, switch.assessment(kappa)
     leads = np.arange(numbering.horizon + 2)
-    misses = np.ones((len(leads), len(numbering.targets)))
+    misses = np.tile(assessment.timetabled_misses, (len(leads), 1))
     for crossing, lasting in assessment.threats.values():
         assert crossing.crossing is not None
         crossing.crossing.narrow_evenly()

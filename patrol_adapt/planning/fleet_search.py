@@ -1,38 +1,45 @@
-"""The search for a whole team: territories, one strategy for all, and joint refinement."""
+"""The search for a whole team: territories, spaced loops, shared strategies and refinement."""
 
 import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
+import numpy as np
+
+from patrol_adapt.evaluation.meetings import meetings_per_hour
 from patrol_adapt.evaluation.steady import completed
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
+from patrol_adapt.planning.annealing_run import PERFECT
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.reduced_site import ReducedSite
 from patrol_adapt.planning.search import Search
+from patrol_adapt.planning.spacing import spaced_fleets
 from patrol_adapt.planning.team import Team, narrowed
 from patrol_adapt.planning.territories import Positions, divide
 
 _REFINEMENTS = 2  # turns that each robot gets
+_MOST_MIXTURES = 2  # of robots with and without a timetable
 
 
 def best_team(
     site: Site, robots: Sequence[str], positions: Positions, old: Fleet, budget: Budget
 ) -> Team:
-    """Territories come first and win ties, since there the robots seldom share an edge."""
+    """Of teams that protect alike, the one whose robots meet the least wins."""
     if len(robots) == 1:
         return Team(
             site, _each({robots[0]: site}, positions, old, Search.explore, budget), positions
         )
+    spaced = _spaced(site, robots, positions, old, budget.take(0.25))
     rivals = [_divided(site, robots, positions, old, budget.take(0.35))]
-    if rivals[0].is_perfect or budget.is_spent:
-        return rivals[0]
+    if budget.is_spent or any(team.is_perfect for team in (*rivals, *spaced)):
+        return _best([*rivals, *spaced])
     if not positions:
         alone = _each({"": site}, {}, {}, Search.explore, budget.take(0.55))
         rivals += [Team(site, dict.fromkeys(robots, shared), {}) for shared in alone.values()]
     for turn, share in budget.shared_among(range(_REFINEMENTS * len(rivals))):
         rivals[turn % len(rivals)] = _refined(rivals[turn % len(rivals)], share)
-    return min(rivals, key=lambda team: team.ranking)
+    return _best([*rivals, *spaced])
 
 
 def warm_team(
@@ -44,6 +51,14 @@ def warm_team(
     old_exposure: float | None = None,
 ) -> Team:
     """Each robot keeps its targets, unless the robots have changed or that would lose some."""
+    is_timetabled = any(own.timetable for own in old.values())
+    if len(robots) > 1 and (is_timetabled or set(robots) != set(old)):
+        teams = _spaced(site, robots, positions, old, budget.take(0.4))
+        if set(robots) == set(old) and all(_still_fits(site, own, budget) for own in old.values()):
+            teams.insert(0, Team(site, old, positions))  # it wins a tie, as no robot then waits
+        if not (is_timetabled and any(team.is_perfect for team in teams)):
+            teams.append(_divided(site, robots, positions, old, budget))
+        return min(teams, key=lambda team: (-len(team.fleet), team.ranking))
     if set(robots) != set(old):
         return _divided(site, robots, positions, old, budget)
     if len(robots) == 1:
@@ -62,6 +77,54 @@ def warm_team(
     ):
         teams.append(Team(site, {r: completed(site, own) for r, own in old.items()}, positions))
     return min(teams, key=lambda team: (-len(team.fleet), team.ranking))
+
+
+def overlapping_team(old: Fleet, team: Team, budget: Budget) -> Team | None:
+    """A step on the way to the team, in which each robot also keeps the targets it hands over.
+
+    None if no target passes from one robot to another.
+    """
+    site, fleet, sites = team.site, dict(team.fleet), {}
+    valued = {target.name for target in site.targets if target.cost > 0}
+    taken = valued & set().union(*(own.patrolled for own in fleet.values()))
+    for robot in old.keys() & fleet.keys():
+        before, after = old[robot].patrolled & taken, fleet[robot].patrolled & taken
+        if after < before and _still_fits(site, old[robot], budget):
+            fleet[robot] = completed(site, old[robot])
+        elif not before <= after:
+            sites[robot] = narrowed(site, before | after)
+    fleet |= _each(dict(sorted(sites.items())), team.positions, old, Search.explore, budget)
+    return None if fleet == team.fleet else Team(site, fleet, team.positions)
+
+
+def _best(teams: Sequence[Team]) -> Team:
+    best = min(team.ranking for team in teams)
+    alike = PERFECT * teams[0].site.highest_cost
+    tied = [team for team in teams if np.allclose(team.ranking, best, rtol=0, atol=alike)]
+    if len(tied) == 1:
+        return tied[0]
+    # Robots without a timetable are the less bothered by a delay.
+    return min(tied, key=lambda t: (round(meetings_per_hour(t.site, t.fleet)), len(t.timetables)))
+
+
+def _spaced(
+    site: Site, robots: Sequence[str], positions: Positions, old: Fleet, budget: Budget
+) -> list[Team]:
+    """Robots that a loop does not need share what it leaves."""
+    teams = []
+    for fleet in spaced_fleets(site, robots, positions, old, budget.take(0.5)):
+        teams.append(Team(site, fleet, positions))
+        if teams[-1].is_perfect:
+            break
+    whole = [team for team in teams if len(team.fleet) == len(robots)]
+    partial_teams = [team for team in teams if team not in whole]
+    if any(team.is_perfect for team in whole):
+        return whole
+    for team, share in budget.shared_among(partial_teams[:_MOST_MIXTURES]):
+        others = [robot for robot in robots if robot not in team.fleet]
+        rest = _divided(team.left_over(), others, positions, old, share).fleet
+        whole.append(Team(site, {**team.fleet, **rest}, positions))
+    return whole
 
 
 def _still_fits(site: Site, strategy: Strategy, budget: Budget) -> bool:

@@ -12,7 +12,7 @@ from patrol_adapt.model.routes import quickest_laps
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.budget import Budget
-from patrol_adapt.planning.fleet_search import best_team, warm_team
+from patrol_adapt.planning.fleet_search import best_team, overlapping_team, warm_team
 from patrol_adapt.planning.memory import evaluation_seconds
 from patrol_adapt.planning.settings import (
     DEFAULT_ADAPT_BUDGET,
@@ -96,9 +96,10 @@ def adapt_fleet(
             warm = completed_after(old, warm)
         if not assesses:
             return (unassessed_stage(old_site, warm, settings.kappa or 1.0),)
-        if evaluations * budget.threads < _TO_BRIDGE:
-            return (Step(old_site, old, warm, budget).stage(),)
-        route = safest_route(old_site, old, warm, robots, budget)
+        route = _hand_over(old_site, old, warm, budget)
+        if not route and (warm.timetables or evaluations * budget.threads < _TO_BRIDGE):
+            route = [Step(old_site, old, warm, budget)]
+        route = route or safest_route(old_site, old, warm, robots, budget)
     return tuple(step.stage(is_bridge=step is not route[-1]) for step in route)
 
 
@@ -155,6 +156,24 @@ def follow_up(
             if step.peak <= step.unavoidable + allowed:
                 return step.stage()
     return None
+
+
+def _hand_over(old_site: Site, old: Fleet, team: Team, budget: Budget) -> Sequence[Step]:
+    """Two switches, if it is safer that robots cover their new targets before others let go."""
+    if len(team.fleet) < 2 or team.timetables or not budget.settings.bridge:
+        return ()
+    overlap = overlapping_team(old, team, budget.take(0.3))
+    if overlap is None:
+        return ()
+    direct = Step(old_site, old, team, budget.take(0.1))
+    bar = direct.peak - WORTHWHILE_GAIN * team.site.highest_cost
+    if direct.unavoidable >= bar or overlap.ranking.exposure >= bar:
+        return ()
+    first = Step(old_site, old, completed_after(old, overlap), budget.take(0.2))
+    if first.peak >= bar:
+        return ()
+    second = Step(team.site, overlap.fleet, completed_after(overlap.fleet, team), budget.take(0.3))
+    return (first, second) if second.peak < bar else ()
 
 
 def _gain(now: Team, team: Team) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 
 from patrol_adapt.evaluation.closed_classes import ranked_classes
 from patrol_adapt.evaluation.moves import Reals
+from patrol_adapt.evaluation.timetabled import kept_timetables, worst_windows
 from patrol_adapt.model.routes import Routes
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
@@ -31,6 +32,7 @@ class Team:
     def __init__(self, site: Site, fleet: Fleet, positions: Positions) -> None:
         self.site, self.fleet, self.positions = site, fleet, positions
         self._misses = {robot: ranked_classes(site, own)[0].chances for robot, own in fleet.items()}
+        self.timetables = kept_timetables(site, fleet)
         self._costs = np.array([target.cost for target in site.targets])
 
     def with_strategy(self, robot: str, strategy: Strategy) -> "Team":
@@ -55,6 +57,10 @@ class Team:
         """The site at the costs that the other robots leave, and at none outside the targets."""
         return narrowed(self.site, targets, self._joint_misses(without=robot))
 
+    def left_over(self) -> Site:
+        """The site at the costs that these robots leave."""
+        return narrowed(self.site, self.site.index, self._joint_misses())
+
     def guarded(self, robot: str) -> list[str]:
         """The targets that the robot answers for."""
         misses = zip(self.site.targets, self._misses[robot], strict=True)
@@ -69,7 +75,13 @@ class Team:
         return [names[k] for k in nearest[: len(own) + 1 + int(_BORDER_SHARE * len(own))]]
 
     def _joint_misses(self, without: str | None = None) -> Reals:
-        others = [misses for robot, misses in self._misses.items() if robot != without]
+        others = [
+            misses
+            for robot, misses in self._misses.items()
+            if robot != without and robot not in self.timetables
+        ]
+        if timetables := [due for robot, due in self.timetables.items() if robot != without]:
+            others.append(np.array([w.miss for w in worst_windows(self.site, timetables).values()]))
         return np.asarray(np.prod([np.ones(len(self._costs)), *others], axis=0))
 
 

@@ -1,5 +1,6 @@
 """Plays a reported attack against the executor's own state machine, many times over."""
 
+import math
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -8,10 +9,13 @@ from scipy.stats import binomtest
 
 from patrol_adapt.evaluation.reports import Attack
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Fleet, Move, State
+from patrol_adapt.model.strategy import Fleet, Move, State, Strategy
+from patrol_adapt.model.timetables import DueTimes, due_times
 from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders
 
 CONFIDENCE = 0.95
+_ROUNDING = 1e-5  # s
+_DAY = 86400.0  # s
 
 
 @dataclass(frozen=True)
@@ -64,8 +68,11 @@ class _PlayedAttack:
         self.target = site.waypoint(attack.target)
         self._deadline = site.attack_ticks(self.target)
         self._change = round((attack.lead_time or 0.0) / tick)
+        self._clock_time = 0.0
 
     def is_caught(self) -> bool:
+        clock_time = self._attack.clock_time
+        self._clock_time = self._rng.uniform(0, _DAY) if clock_time is None else clock_time
         return any(
             state.waypoint == self.target.name and self._rng.random() < self.target.detection
             for robot in sorted(self._scenario.old.keys() & self._scenario.new.keys())
@@ -75,6 +82,13 @@ class _PlayedAttack:
     def _arrivals(self, robot: str) -> Iterator[State]:
         """While the attack lasts."""
         old, new = self._scenario.old[robot], self._scenario.new[robot]
+        due, after = due_times(self._before, old), due_times(self._after, new)
+        if not (due or after):
+            return self._drawn_arrivals(robot, old, new)
+        # As in the figures, a robot that changes its timetable catches nothing.
+        return self._timetabled_arrivals(due) if due and due == after else iter(())
+
+    def _drawn_arrivals(self, robot: str, old: Strategy, new: Strategy) -> Iterator[State]:
         orders = Orders(2, new, self._scenario.kappa)
         chooser = MoveChooser(self._before, Orders(1, old), self._rng)
         move: Move | None = self._attack.move
@@ -104,6 +118,14 @@ class _PlayedAttack:
             if now >= self._change and not has_changed:
                 has_changed = self._tell(chooser, orders)
             move = chooser.decide(move.destination)
+
+    def _timetabled_arrivals(self, due: DueTimes) -> Iterator[State]:
+        """Each comes as late as its slack allows."""
+        start = self._clock_time
+        end = start + (self.target.attack_time or 0.0) - due.slack + _ROUNDING
+        for state in due.times:
+            first = due.next_due(state, start + _ROUNDING)
+            yield from [state] * max(0, math.floor((end - first) / due.lap) + 1)
 
     def _tell(self, chooser: MoveChooser, orders: Orders) -> bool:
         chooser.update_site(self._after)

@@ -1,11 +1,12 @@
 """What the monitor warns of, and in which words."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.monitor.phases import Caveat
-from patrol_adapt.runtime.monitor.tracker import CLOCK_LEAD, RiskTracker
-from patrol_adapt.runtime.records import ClosedEntry
+from patrol_adapt.runtime.monitor.timekeeping import Timing
+from patrol_adapt.runtime.monitor.tracker import CHARGING, CLOCK_LEAD, RiskTracker
+from patrol_adapt.runtime.records import ClosedEntry, MissedVisit
 
 _ENTRY_ALARM = 600.0  # s for which an entry into a closed corridor stays an error
 _ORDINARY = {Caveat.MERGED, Caveat.ABSENT, Caveat.UNSETTLED}
@@ -28,7 +29,10 @@ def of_risk(tracker: RiskTracker) -> Health:
         "site revision": record.site_revision,
         "plan": record.plan_id,
     }
-    return Health("risk", Level.WARN if at_risk else Level.OK, record.describe(), values)
+    message, missing = record.describe(), tracker.missing()
+    if missing.keys() >= tracker.tracks.keys() and CHARGING in missing.values():
+        message = f"nothing is protected while no robot patrols: {message}"
+    return Health("risk", Level.WARN if at_risk else Level.OK, message, values)
 
 
 def of_planner(tracker: RiskTracker, silence: float, timeout: float) -> Health:
@@ -59,6 +63,27 @@ def of_entries(last: Mapping[str, ClosedEntry], tracker: RiskTracker) -> Health:
     ]
     level = Level.ERROR if recent else Level.OK
     return Health("closed corridors", level, "; ".join(recent) or "none entered lately", values)
+
+
+def of_tasks(last: Mapping[str, MissedVisit], tracker: RiskTracker) -> Iterator[Health]:
+    """`last` has each robot's latest failed task. There is no status until one fails."""
+    recent = [
+        f"{robot} did not check {missed.waypoint}: {missed.reason}"
+        for robot, missed in last.items()
+        if tracker.now - missed.stamp <= _ENTRY_ALARM
+    ]
+    if last:
+        values = {f"{robot}: failed": missed.number for robot, missed in last.items()}
+        level = Level.WARN if recent else Level.OK
+        yield Health("tasks", level, "; ".join(recent) or "none failed lately", values)
+
+
+def of_timing(robot: str, timing: Timing, clock_offset: float) -> Health | None:
+    """For a robot that gets no credit for its timetable."""
+    if timing not in (Timing.AWAY, Timing.BEHIND):
+        return None
+    off = f"its clock is {clock_offset:+.1f} s off, so it cannot keep its timetable"
+    return Health(f"robot {robot}", Level.WARN, off if clock_offset else timing.value)
 
 
 def of_robot(robot: str, silence: float | None, skew: float, why_missing: str) -> Health:

@@ -14,6 +14,8 @@ from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans
 from patrol_adapt.runtime.monitor.track import Past
 from patrol_adapt.runtime.records import HoleRecord
 
+_PASSING = {Caveat.SLOW, Caveat.OFF_TIMETABLE}  # the exposure that they leave is not the plan's
+
 
 @dataclass(frozen=True, kw_only=True)
 class Question:
@@ -59,7 +61,7 @@ def answer(question: Question) -> Estimate:
     # The hole is measured from the steady exposures, so an overstated one would hide it.
     knows_old = Caveat.UNSEEN not in caveats
     ends_unseen = any(history.ends_unseen for history in by_robot.values())
-    knows_new = not (question.awaited or ends_unseen or Caveat.SLOW in caveats)
+    knows_new = not (question.awaited or ends_unseen or caveats & _PASSING)
     try:
         report, story = _assess(phases, question.since), _story(phases)
     except InputError as error:

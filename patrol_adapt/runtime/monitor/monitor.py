@@ -1,12 +1,13 @@
 """The monitor without ROS: takes sites, plans and reports, gives out estimates and alarms."""
 
 import math
+from collections import defaultdict, deque
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 
 from patrol_adapt.runtime.confirmations import Confirmations
-from patrol_adapt.runtime.health import Health
+from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.liveness import Liveness
 from patrol_adapt.runtime.monitor import alarms
 from patrol_adapt.runtime.monitor.estimates import Estimate, Question, answer
@@ -16,11 +17,15 @@ from patrol_adapt.runtime.monitor.visit_check import VisitCheck
 from patrol_adapt.runtime.monitor.visits import VisitLog
 from patrol_adapt.runtime.records import (
     ClosedEntry,
+    MissedVisit,
     PlanRecord,
     RobotFacts,
     RobotReport,
     SiteRevision,
 )
+
+_SKEWS_KEPT = 10
+_CLOCK_TOLERANCE = 1.0  # s; a smaller offset cannot be told from the network's delay
 
 Submit = Callable[[Callable[[], Estimate]], Future[Estimate]]
 
@@ -55,6 +60,8 @@ class Monitor:
         self._planner_heard = self._wall = wall
         self._clock = -math.inf
         self._skews: dict[str, float] = {}
+        self._recent_skews = defaultdict[str, deque[float]](lambda: deque(maxlen=_SKEWS_KEPT))
+        self._last_misses: dict[str, tuple[str, MissedVisit]] = {}  # with the run, by robot
 
     def on_site(self, revision: SiteRevision, clock: float, wall: float) -> None:
         """Take in a site. Its stamp is checked against the time, so that has to be current."""
@@ -75,7 +82,9 @@ class Monitor:
         if clock is not None and self._is_ahead(report.robot):
             return report
         report = self.visit_check.checked(report, self.tracker.published)
-        self.tracker.on_report(report)
+        if clock is not None:
+            self._recent_skews[report.robot].append(self._skews[report.robot])
+        self.tracker.on_report(report, trusts_clock=not self._clock_offset(report.robot))
         if revision := self.tracker.published.revision:
             self.visits.observe(revision.site, report)
         return report
@@ -84,6 +93,15 @@ class Monitor:
         self.visit_check.on_facts(facts)
         if facts.closed_entries:
             self._last_entries[facts.robot] = facts.closed_entries[-1]
+        self.tracker.charging.discard(facts.robot)
+        if facts.battery and facts.battery.charger:
+            self.tracker.charging.add(facts.robot)
+        run, last = self._last_misses.get(facts.robot, ("", None))
+        for missed in facts.missed_visits:
+            if not last or run != facts.run_id or missed.number > last.number:
+                self._last_misses[facts.robot] = facts.run_id, missed
+                self.tracker.discount_visit(facts.robot, missed.stamp)
+                self.visits.discount(missed)
 
     def on_planner_heartbeat(self, wall: float) -> None:
         self._planner_heard = wall
@@ -123,6 +141,7 @@ class Monitor:
             alarms.of_targets(self.overdue()),
             self._confirmations.health(self._robots(), self._liveness.latest),
             alarms.of_entries(self._last_entries, self.tracker),
+            *alarms.of_tasks({r: last for r, (_, last) in self._last_misses.items()}, self.tracker),
             *(self._robot_alarm(robot, missing.get(robot, "")) for robot in self._robots()),
         ]
 
@@ -139,10 +158,20 @@ class Monitor:
     def _is_ahead(self, robot: str) -> bool:
         return self._skews[robot] > CLOCK_LEAD
 
+    def _clock_offset(self, robot: str) -> float:
+        """Seconds that its clock is ahead, if all its latest reports say so; one may be delayed."""
+        skews = self._recent_skews[robot]
+        offset = max(min(skews), 0.0) + min(max(skews), 0.0) if len(skews) == _SKEWS_KEPT else 0.0
+        return offset if abs(offset) > _CLOCK_TOLERANCE else 0.0
+
     def _is_silent(self, robot: str) -> bool:
         return self._liveness.absence(robot, self._wall) == "silent"
 
     def _robot_alarm(self, robot: str, why_missing: str) -> Health:
         silence = self._liveness.silence(robot, self._wall) if self._is_silent(robot) else None
         why_missing = self.visit_check.doubts.get(robot, why_missing)
-        return alarms.of_robot(robot, silence, self._skews.get(robot, 0.0), why_missing)
+        health = alarms.of_robot(robot, silence, self._skews.get(robot, 0.0), why_missing)
+        if health.level is Level.OK and robot in self.tracker.tracks:
+            timing = self.tracker.tracks[robot].period.timing
+            return alarms.of_timing(robot, timing, self._clock_offset(robot)) or health
+        return health

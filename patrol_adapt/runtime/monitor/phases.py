@@ -10,6 +10,7 @@ from patrol_adapt.model.site import Edge, Site
 from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.runtime.lateness import modelled_ticks
 from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans, revision_key
+from patrol_adapt.runtime.monitor.timekeeping import Timing
 from patrol_adapt.runtime.monitor.track import Duty, Past, Period
 from patrol_adapt.runtime.records import SiteRevision
 
@@ -24,6 +25,7 @@ class Caveat(enum.Enum):
     UNSETTLED = "a robot had not settled, and may have been anywhere"
     SLOW = "a robot is slower than the model"
     AVOIDING = "a robot avoids an edge that the site has open"
+    OFF_TIMETABLE = "a robot is off its timetable"
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class History:
         for span, following in pairwise(spans[1:]):
             if (
                 span.period.duty is following.period.duty is Duty.ON
+                and span.period.timing is following.period.timing
                 and not self._past.decided(span.start, following.start)
                 and (idle or _differs(self._past.period_before(span.start), span, self._published))
             ):
@@ -87,6 +90,14 @@ class History:
         period = span.period
         known = self._revisions.get(period.revision)
         running, newest = self._strategy(period.running), self._strategy(period.newest)
+        if period.duty is Duty.ON and period.timing in (Timing.AWAY, Timing.BEHIND):
+            self.caveats.add(Caveat.OFF_TIMETABLE)
+            if period.timing is Timing.AWAY:
+                self.ends_unseen = False
+                self._add(Phase(span.start, span.world.site, None))
+                return
+        running = _as_kept(running, period)
+        newest = running if period.newest == period.running else newest
         if period.duty is not Duty.ON or known is None or running is None or newest is None:
             self.ends_unseen = period.duty is not Duty.OFF
             self.caveats.add(Caveat.UNSEEN if self.ends_unseen else Caveat.ABSENT)
@@ -103,7 +114,7 @@ class History:
         if span.start == last.start:
             in_use, settled = last.running, last.settled
         else:
-            in_use = self._strategy(before.running)
+            in_use = _as_kept(self._strategy(before.running), before)
             settled = in_use is not None and _is_settled(before, last.site, in_use)
         if in_use not in [phase.strategy for phase in self.phases]:
             in_use, settled = None, False
@@ -134,11 +145,21 @@ class History:
         if not closed and edge.key in period.avoided:
             self.caveats.add(Caveat.AVOIDING)
             closed = True
-        ticks = period.slow_ticks.get(edge.key)
-        if ticks and not closed and ticks > modelled_ticks(world, edge.key):
-            self.caveats.add(Caveat.SLOW)
-            edge = replace(edge, time=ticks * world.tick - world.waypoint(edge.origin).dwell)
+        ticks, is_often_late = period.slow_ticks.get(edge.key, 0), edge.key in period.often_late
+        if (ticks or is_often_late) and not closed:
+            longest = modelled_ticks(world, edge.key)
+            if ticks > longest or (is_often_late and world.delays_of(edge)):
+                self.caveats.add(Caveat.SLOW)
+                time = max(ticks, longest) * world.tick - world.waypoint(edge.origin).dwell
+                edge = replace(edge, time=time, delays=() if world.delays_of(edge) else edge.delays)
         return edge if edge.closed == closed else replace(edge, closed=closed)
+
+
+def _as_kept(strategy: Strategy | None, period: Period) -> Strategy | None:
+    """Without a timetable that the reports do not bear out."""
+    if strategy and strategy.timetable and period.timing is not Timing.ON_TIME:
+        return replace(strategy, timetable=None)
+    return strategy
 
 
 def _differs(before: Period, span: _Span, published: SitesAndPlans) -> bool:

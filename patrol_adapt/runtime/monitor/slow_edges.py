@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping
 
-from patrol_adapt.model.site import EdgeKey, Site
-from patrol_adapt.runtime.lateness import driven_ticks, is_late, modelled_ticks
+from patrol_adapt.model.site import EdgeKey, Site, turns_back
+from patrol_adapt.runtime.lateness import DelayFrequency, driven_ticks, modelled_ticks
 
 DRIVES_TO_CLEAR = 10  # on time in a row, before an edge counts with the model's time again
 
@@ -14,17 +14,27 @@ class SlowEdges:
 
     def __init__(self) -> None:
         self.ticks: Mapping[EdgeKey, int] = {}  # of the slowest recent drive; replaced, not changed
+        self.frequency = DelayFrequency()
         self._on_time: Counter[EdgeKey] = Counter()
 
-    def record(self, site: Site, key: EdgeKey, seconds: float) -> bool:
+    def record(
+        self, site: Site, key: EdgeKey, seconds: float, came_from: str | None = None
+    ) -> bool:
         """Take in the time from one arrival to the next. Returns whether the figures change."""
         if key not in site.edge_by_key:
             return False
-        modelled, driven = modelled_ticks(site, key), driven_ticks(site, seconds)
+        before = self.frequency.too_often
+        self.frequency.record(site, key, driven_ticks(site, seconds), came_from)
+        late = driven_ticks(site, seconds) > modelled_ticks(site, key, came_from)
+        straight = seconds - site.turn_time * turns_back(key, came_from)
+        changed = self._record(site, key, driven_ticks(site, straight), late)
+        return changed or self.frequency.too_often != before
+
+    def _record(self, site: Site, key: EdgeKey, driven: int, late: bool) -> bool:
+        modelled = modelled_ticks(site, key)
         assumed = max(modelled, self.ticks.get(key, 0))
-        late = is_late(site, key, seconds - site.waypoint(key[0]).dwell)
         self._on_time[key] = 0 if late else self._on_time[key] + 1
-        if driven > assumed:
+        if late and driven > assumed:
             self.ticks = {**self.ticks, key: driven}
             return True
         if key in self.ticks and (assumed == modelled or self._on_time[key] >= DRIVES_TO_CLEAR):

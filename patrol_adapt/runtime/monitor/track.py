@@ -8,9 +8,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from patrol_adapt.model.site import EdgeKey
-from patrol_adapt.runtime.lateness import modelled_ticks
+from patrol_adapt.runtime.lateness import STAMP_NOISE, Headings, modelled_ticks
 from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans
 from patrol_adapt.runtime.monitor.slow_edges import SlowEdges
+from patrol_adapt.runtime.monitor.timekeeping import Timekeeper, Timing
 from patrol_adapt.runtime.records import Event, Mode, RobotReport
 
 LEG_STARTS = Event.ARRIVAL, Event.JOINED
@@ -42,6 +43,8 @@ class Period:
     in_class: bool = False  # of the running plan, whether or not a coin is pending
     avoided: frozenset[EdgeKey] = frozenset()
     slow_ticks: Mapping[EdgeKey, int] = field(default_factory=dict)
+    often_late: frozenset[EdgeKey] = frozenset()  # their delays come more often than foreseen
+    timing: Timing = Timing.NONE
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,8 @@ class Track:
         self.leg_start: float | None = None  # its last arrival, while it patrols
         self._decisions: list[float] = []
         self._slow_edges = SlowEdges()
+        self._headings = Headings()
+        self._timekeeper = Timekeeper()
 
     @property
     def period(self) -> Period:
@@ -93,12 +98,19 @@ class Track:
             periods = _rewritten(periods, self.leg_start, duty=Duty.OFF)
         return Past(tuple(periods), tuple(self._decisions))
 
-    def observe(self, report: RobotReport, published: SitesAndPlans) -> float:
+    def observe(
+        self, report: RobotReport, published: SitesAndPlans, trusts_clock: bool = True
+    ) -> float:
         """Returns the time from which the figures change, which is infinite if they do not."""
         if self.has_seen(report):
             return math.inf
         report = replace(report, stamp=max(report.stamp, self.report.stamp))
-        changed = min(self._end_leg(report, published), self._open_period(report, published))
+        changed = math.inf
+        if self._timekeeper.observe(report, published, trusts_clock) and self.leg_start is not None:
+            changed = self.leg_start
+            self.periods = _rewritten(self.periods, changed, timing=self._timekeeper.timing)
+        changed = min(changed, self._end_leg(report, published))
+        changed = min(changed, self._open_period(report, published))
         if self.period.duty is Duty.ON and (self.leg_start is None or report.event in LEG_STARTS):
             self.leg_start = report.stamp
         if report.event in _DECISIONS:
@@ -110,12 +122,22 @@ class Track:
         """Whether the move under way has taken so long that it may never end."""
         if self.leg_start is None or published.revision is None:
             return False
+        if self.period.timing is Timing.ON_TIME:
+            return now > self._timekeeper.deadline + _STALL_SLACK
+        if self.period.timing is Timing.AWAY:
+            return False  # no figure counts on it
         site, edge = published.revision.site, edge_of(self.report)
         if edge is not None and edge in site.edge_by_key:
-            ticks = max(modelled_ticks(site, edge), self.period.slow_ticks.get(edge, 0))
+            ticks = max(modelled_ticks(site, edge, edge[1]), self.period.slow_ticks.get(edge, 0))
         else:
-            ticks = max(site.open_ticks.values(), default=0)
+            ticks = max(site.longest_ticks.values(), default=0)
         return now > self.leg_start + _STALL_FACTOR * ticks * site.tick + _STALL_SLACK
+
+    def discount_visit(self, stamp: float) -> None:
+        """The arrival at that time detected nothing, so no attack across it counts on the robot."""
+        start, end = stamp - STAMP_NOISE, stamp + STAMP_NOISE
+        off, kept = _rewritten(self.periods, start, duty=Duty.OFF), _rewritten(self.periods, end)
+        self.periods = [p for p in off if p.start < end] + [p for p in kept if p.start >= end]
 
     def begin_figures(self) -> None:
         """Leave out the time before it was first seen on patrol."""
@@ -128,7 +150,7 @@ class Track:
 
     def _end_leg(self, report: RobotReport, published: SitesAndPlans) -> float:
         """A move that did not end as the model says changes the past from its start on."""
-        start = self.leg_start
+        start, came_from = self.leg_start, self._headings.observe(report)
         if start is None:
             return math.inf
         unseen = _hides_something(self.report, report)
@@ -137,10 +159,14 @@ class Track:
             self.leg_start = None
             return start
         edge = edge_of(report)
-        if report.event is Event.ARRIVAL and edge and published.revisions:
+        is_free = self._timekeeper.timing is Timing.NONE  # a wait for a timetable is no delay
+        if report.event is Event.ARRIVAL and edge and published.revisions and is_free:
             site = published.revision_at(start).site
-            if self._slow_edges.record(site, edge, report.stamp - start):
-                self.periods = _rewritten(self.periods, start, slow_ticks=self._slow_edges.ticks)
+            slow = self._slow_edges
+            if slow.record(site, edge, report.stamp - start, came_from):
+                self.periods = _rewritten(
+                    self.periods, start, slow_ticks=slow.ticks, often_late=slow.frequency.too_often
+                )
                 return start
         return math.inf
 
@@ -157,10 +183,12 @@ class Track:
             in_class=report.settled or (bool(pending) and _is_home(report, running, published)),
             avoided=report.avoided,
             slow_ticks=self._slow_edges.ticks,
+            often_late=self._slow_edges.frequency.too_often,
+            timing=self._timekeeper.timing,
         )
         if period == before:
             return math.inf
-        self.periods.append(replace(period, start=report.stamp))
+        self.periods.append(replace(period, start=max(report.stamp, before.start)))
         foreseen = replace(
             period,
             running=before.running,

@@ -14,6 +14,8 @@ from patrol_adapt.runtime.records import HoleRecord, Mode, PlanRecord, RobotRepo
 DEFAULT_PATIENCE = 1.0  # s on the wall clock
 CLOCK_JUMP = 1.0  # s; a smaller step back is the scatter of stamps
 CLOCK_LEAD = 10.0  # s; a stamp further ahead comes from another clock
+CHARGING = "charging"  # why a robot is missing
+_TO_CHARGE = Mode.RETURNING, Mode.WAITING, Mode.JOINING
 _ROUNDING = 1e-6
 _STARTING = Mode.WAITING, Mode.JOINING
 
@@ -27,6 +29,7 @@ class RiskTracker:
         self.tracks: dict[str, Track] = {}
         self.now = -math.inf
         self.estimate: Estimate | None = None  # the caller stores each question's answer here
+        self.charging: set[str] = set()  # robots that are at a charger or on their way to one
         self._patience = patience
         self._clock = -math.inf
         self._has_begun = False  # a robot has been on patrol
@@ -57,7 +60,7 @@ class RiskTracker:
             if named or is_first:
                 self._mark(min((period.start for period in named), default=self.now))
 
-    def on_report(self, report: RobotReport) -> None:
+    def on_report(self, report: RobotReport, trusts_clock: bool = True) -> None:
         track = self.tracks.get(report.robot)
         if track and not track.has_seen(report) and report.stamp < track.report.stamp - CLOCK_JUMP:
             if len(self.tracks) > 1 and self._clock > 0:  # the fault of this robot's clock alone
@@ -71,12 +74,18 @@ class RiskTracker:
             if report.mode is Mode.PATROLLING and not self._past_is_lost:
                 self._newcomers.add(report.robot)
         track = self.tracks[report.robot]
-        changed = track.observe(report, self.published)
+        changed = track.observe(report, self.published, trusts_clock)
         if track.on_patrol and not self._has_begun:
             self._has_begun, self._unasked, self._asked = True, math.inf, None
             if report.robot not in self._newcomers and not self._past_is_lost:
                 track.begin_figures()
         self._mark(changed)
+
+    def discount_visit(self, robot: str, stamp: float) -> None:
+        """The robot's arrival at that time detected nothing."""
+        if robot in self.tracks:
+            self.tracks[robot].discount_visit(stamp)
+            self._mark(stamp)
 
     def advance(self, clock: float, silent: Collection[str] = ()) -> None:
         """Call often, with the time and the robots that are not being heard."""
@@ -137,7 +146,9 @@ class RiskTracker:
         for robot, track in self.tracks.items():
             missing.pop(robot, None)
             if not track.on_patrol:
-                missing[robot] = track.doubt or track.report.mode.name.lower()
+                is_charging = robot in self.charging and track.report.mode in _TO_CHARGE
+                reason = CHARGING if is_charging else track.report.mode.name.lower()
+                missing[robot] = track.doubt or reason
         return missing
 
     def is_calm(self) -> bool:
