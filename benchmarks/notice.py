@@ -3,8 +3,9 @@
 import argparse
 import random
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from matplotlib.figure import Figure
@@ -13,7 +14,7 @@ from benchmarks.adaptation import MEMORY, old_strategy
 from benchmarks.changes import KINDS
 from benchmarks.common import ROOT, example, print_table, save
 from patrol_adapt import api
-from patrol_adapt.model.strategy import as_fleet
+from patrol_adapt.model.strategy import SOLE_ROBOT, as_fleet
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.likely import best_outlook
 from patrol_adapt.planning.outlook import expected_worst_case
@@ -25,7 +26,7 @@ from patrol_adapt.planning.settings import (
 from patrol_adapt.planning.shared_core import worst_of
 
 NOTICE = 300.0  # s
-CHANCES = 0.02, 0.1, 0.25, 0.5  # of each of the two changes
+CHANCES = 0.05, 0.15, 0.25, 0.5  # of each of the two changes
 
 Figures = Mapping[str, float]
 
@@ -66,22 +67,21 @@ def _known(arguments: argparse.Namespace) -> None:
     rows = []
     every = [run for each in runs.values() for run in each]
     for kind, own in {**runs, "all": every}.items():
-        means = {name: statistics.mean(run[name] for run in own) for name in own[0]}
+        means = _means(own)
         fall = 1 - means["hole with notice"] / means["hole"] if means["hole"] else 0.0
         rows.append({"change": kind, **means, "fall": f"{fall:.0%}"})
     print_table(rows)
 
 
-def _likely(arguments: argparse.Namespace) -> None:
-    """The two plain plans serve every chance. The rest is what `plan --likely` does after them."""
-    site = example("downtown")
-    changed = [example(name) for name in ("downtown_costs", "downtown_closed")]
-    scale = (arguments.time_budget or DEFAULT_LIKELY_BUDGET) / DEFAULT_LIKELY_BUDGET
-    plain = api.Settings(time_budget=scale * DEFAULT_PLAN_BUDGET, seed=1, threads=1)
+def likely_figures(
+    site: api.Site, ignoring: api.Strategy, changed: Sequence[api.Site], plain: api.Settings
+) -> Iterator[Figures]:
+    """For each chance. The plain plans serve all, and the rest is what `plan --likely` then does."""
     answer = replace(plain, time_budget=DEFAULT_ADAPT_BUDGET)
-    ignoring, cautious = api.plan(site, plain), api.plan(worst_of([site, *changed]), plain)
+    cautious = api.plan(worst_of([site, *changed]), plain)
 
-    def judged(patrol: api.Strategy | api.Fleet) -> tuple[float, list[float], list[float]]:
+    @cache
+    def judged(patrol: api.Strategy) -> tuple[float, list[float], list[float]]:
         """Anew, so that the luck by which a plan was chosen does not count."""
         routes = [api.adapt(site, patrol, each, answer) for each in changed]
         finals = [stages[-1].evaluation.exposure for stages in routes]
@@ -89,26 +89,42 @@ def _likely(arguments: argparse.Namespace) -> None:
 
     rivals = {"ignoring": judged(ignoring), "worst of all": judged(cautious)}
     today = rivals["ignoring"][0]
-    own_plans = [api.evaluate(each, api.plan(each, plain)).exposure for each in changed]
-    finals = zip(own_plans, *(finals for *_, finals in rivals.values()), strict=True)
+    finals = zip(*(finals for *_, finals in rivals.values()), strict=True)
     no_hole = [max(today, min(each)) for each in finals]
-    rows = []
     for chance in CHANCES:
         likely = [api.Likely(each, chance) for each in changed]
-        budget = Budget(replace(plain, time_budget=scale * DEFAULT_LIKELY_BUDGET / 2), None, 0.0)
+        budget = Budget(replace(plain, time_budget=DEFAULT_LIKELY_BUDGET / 2), None, 0.0)
         outlook = best_outlook(site, likely, [as_fleet(ignoring), as_fleet(cautious)], budget, {})
-        plans = {**rivals, "prepared": judged(outlook.fleet)}
-        row = {
-            name: expected_worst_case(now, likely, peaks) for name, (now, peaks, _) in plans.items()
+        chosen = outlook.fleet[SOLE_ROBOT]
+        plans = {**rivals, "prepared": judged(chosen)}
+        yield {
+            "chance": chance,
+            **{name: expected_worst_case(now, likely, peaks) for name, (now, peaks, _) in plans.items()},
+            "ideal": expected_worst_case(today, likely, no_hole),
+            "price": plans["prepared"][0] - today,
+            "price of worst of all": rivals["worst of all"][0] - today,
         }
-        row["ideal"] = expected_worst_case(today, likely, no_hole)
-        row["gap closed"] = (row["ignoring"] - row["prepared"]) / (row["ignoring"] - row["ideal"])
-        prices = {"price": plans["prepared"][0] - today}
-        prices["price of worst of all"] = rivals["worst of all"][0] - today
-        rows.append({"chance": chance, **row, **prices})
-    save("likely", rows)
-    print_table(rows)
+
+
+def _likely(arguments: argparse.Namespace) -> None:
+    site = example("downtown")
+    plain = api.Settings(time_budget=DEFAULT_PLAN_BUDGET, seed=1, threads=1)
+    ignoring, runs = api.plan(site, plain), []
+    for seed in range(arguments.changes):
+        changed = [KINDS[kind](site, random.Random(seed)) for kind in ("costs 30%", "8 edges")]
+        runs += likely_figures(site, ignoring, changed, plain)
+        save("likely", runs)
+    rows = [_means([run for run in runs if run["chance"] == chance]) for chance in CHANCES]
+    print_table([{**row, "gap closed": _gap_closed(row)} for row in rows])
     _plot(rows, arguments.plot)
+
+
+def _gap_closed(row: Figures) -> str:
+    return f"{(row['ignoring'] - row['prepared']) / (row['ignoring'] - row['ideal']):.0%}"
+
+
+def _means(runs: Sequence[Figures]) -> Figures:
+    return {name: statistics.mean(run[name] for run in runs) for name in runs[0]}
 
 
 def _plot(rows: Sequence[Figures], path: Path) -> None:
@@ -136,7 +152,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=("known", "likely"))
     parser.add_argument("--changes", type=int, default=10, help="of each kind")
-    parser.add_argument("--time-budget", type=float, help="default: that of the command")
+    parser.add_argument("--time-budget", type=float, help="with notice; default: the command's")
     parser.add_argument("--plot", type=Path, default=ROOT / "out/likely.png")
     arguments = parser.parse_args()
     (_known if arguments.part == "known" else _likely)(arguments)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -16,7 +17,9 @@ from patrol_adapt.planning.bridge import find_bridge
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.fleet_search import best_team
 from patrol_adapt.planning.kappa import choose_kappa, tolerance
+from patrol_adapt.planning.linked_strategies import Goal, Link, optimised_together
 from patrol_adapt.planning.reduced_site import ReducedSite
+from patrol_adapt.planning.shared_core import NoLoopError, SharedCore, are_versions
 from patrol_adapt.planning.stages import Sent, Stage
 from patrol_adapt.planning.team import Team
 
@@ -26,6 +29,8 @@ _LEAST_EFFORT = 5e7
 _MOST_EFFORT = 1e9
 # Exploring pays only with time for this many choices of a coin, as it ends with several.
 _EXPLORATION_OVERHEADS = 6
+# Of the top cost: a floor this near the steady exposures, and a peak this far above the floor.
+_LOW_FLOOR, _WIDE_GAP = 0.03, 0.06
 _ALIKE = 1e-4  # of the top cost
 
 
@@ -49,6 +54,13 @@ class Step:
         self.unavoidable = max(at_once.floor, at_once.new_exposure)
         self.kappa = choose_kappa(self._switch, team.site, budget, self.unavoidable)
         self.peak = max(self.unavoidable, self._switch.peak(self.kappa))
+
+    @property
+    def wastes_a_good_start(self) -> bool:
+        """Whether the old strategies leave the robots well placed, and yet the peak is high."""
+        report, top = self._switch.assessment(1.0).report, self.team.site.highest_cost
+        is_low = self.floor <= max(report.old_exposure, report.new_exposure) + _LOW_FLOOR * top
+        return is_low and self.peak > self.unavoidable + _WIDE_GAP * top
 
     def stage(self, *, is_bridge: bool = False) -> Stage:
         """Without Theorem 1's check, which a waiting robot has no use for."""
@@ -88,12 +100,13 @@ def safest_route(
 
     bridges = budget.settings.bridge
     # A bridge needs two more coins chosen, which would overrun a nearly spent budget.
-    if bridges and direct.peak > direct.unavoidable + slack and budget.seconds_left > overhead:
-        share = budget.take(0.85)
-        bridge = _bridge_team(old_site, old, warm, direct.floor + slack / 2, share)
-        if not budget.is_cancelled:
-            bridged = Step(old_site, old, bridge, budget.take(0.1))
-            first = bridged if bridged.peak < direct.peak - slack else direct
+    kinds = [(_retuned_team, 0.45)] * direct.wastes_a_good_start + [(_bridge_team, 0.85)]
+    for kind, share in kinds if bridges else ():
+        if first.peak > direct.unavoidable + slack and budget.seconds_left > overhead:
+            bridge = kind(old_site, old, warm, direct.floor + slack / 2, budget.take(share))
+            if not budget.is_cancelled and bridge.fleet != warm.fleet:
+                bridged = Step(old_site, old, bridge, budget.take(0.1))
+                first = bridged if bridged.peak < first.peak - slack else first
 
     routes, goals = [[direct]], [warm]
     if explores and not budget.is_spent:
@@ -140,4 +153,23 @@ def _bridge_team(old_site: Site, old: Fleet, start: Team, enough: float, budget:
             lead = enough - start.ranking.exposure
             bridge = find_bridge(reduced, old_site, fleet[robot], enough, share, lead)
             fleet[robot] = bridge or fleet[robot]
+    return Team(start.site, fleet, start.positions)
+
+
+def _retuned_team(old_site: Site, old: Fleet, start: Team, enough: float, budget: Budget) -> Team:
+    """The old strategies, optimised for the peak alone, so each memory element keeps its meaning.
+
+    A bridge that leads into the new patrol can miss that by far, most of all after a patrol that
+    was planned with this change in mind.
+    """
+    fleet = dict(start.fleet)
+    staying = [robot for robot in fleet if robot in old and are_versions([old_site, start.site])]
+    for robot, share in budget.shared_among(staying):
+        sites = [old_site, start.site_for(robot, start.guarded(robot))]
+        with suppress(NoLoopError):
+            core = SharedCore(sites, [old[robot], fleet[robot]], start.positions.get(robot))
+            (before, after), rows = core.cores, core.rows(old[robot])
+            links = [Link(before, rows, is_fixed=True), Link(after, rows, follows=0)]
+            for found in optimised_together(links, [Goal(1.0, [1], [1])], share, enough):
+                fleet[robot] = core.strategy(start.site, found, old[robot])
     return Team(start.site, fleet, start.positions)
