@@ -81,7 +81,9 @@ def _run(arguments: argparse.Namespace, *, is_announced: bool) -> Row:
     folder.mkdir(parents=True)
     at = notice + _AFTERWARDS * site.longest_attack_time
     edges, costs = edge_differences(site, changed), cost_differences(site, changed)
-    _record(arguments.site, arguments.strategy, TimedChange(at, edges, costs, notice=notice), folder)
+    _record(
+        arguments.site, arguments.strategy, TimedChange(at, edges, costs, notice=notice), folder
+    )
     analysis = analyze_bag(folder / "bag")
     records = [change.record for change in analysis.facts.changes]
     return {

@@ -99,7 +99,10 @@ def likely_figures(
         plans = {**rivals, "prepared": judged(chosen)}
         yield {
             "chance": chance,
-            **{name: expected_worst_case(now, likely, peaks) for name, (now, peaks, _) in plans.items()},
+            **{
+                name: expected_worst_case(now, likely, peaks)
+                for name, (now, peaks, _) in plans.items()
+            },
             "ideal": expected_worst_case(today, likely, no_hole),
             "price": plans["prepared"][0] - today,
             "price of worst of all": rivals["worst of all"][0] - today,
