@@ -14,7 +14,7 @@ from patrol_adapt.planning.trials import Pace, Trials
 
 PERFECT = 1e-6  # a peak that single precision cannot tell from 0
 _CULLS = (0.3, 0.45, 0.6, 0.75)  # when the field is halved, as shares of the run
-_FINALISTS = 2
+FINALISTS = 2
 _MOST_STEPS = 3000  # when only time is limited; more bring nothing
 _STEPS_BETWEEN_CHECKS = 12
 # Cutting more can help. The coarsest cuts count only if they give a perfect tour, since a short
@@ -88,7 +88,7 @@ class AnnealingRun:
             trials.step(cooling.pace(done, self.draw_leads()), estimate)
             if culls and done >= culls[0]:
                 culls.pop(0)
-                trials.keep(np.argsort(trials.losses)[: max(_FINALISTS, len(trials) // 2)])
+                trials.keep(np.argsort(trials.losses)[: max(FINALISTS, len(trials) // 2)])
             if step % _STEPS_BETWEEN_CHECKS == 0:
                 budget.report(done)
                 if done > _CULLS[-1] and not estimate:

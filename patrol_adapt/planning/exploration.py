@@ -29,14 +29,16 @@ _COUNTING_STEPS = 150
 _PROBING_STEPS = 50
 _PROMISING = 0.7  # share of the best protection that counting must reach to go on
 _GROWTH = 0.35  # states that a round adds, as a share of those in use
+_ALIKE = 0.12  # the summed differences between the chances of two states that merge
+_OPEN_STEPS = 3000  # that the time must leave on a layout with every move
 _FEWEST_ROUNDS = 3
 _UNTIMED_ROUNDS = 2
 _PATIENCE = 4  # rounds without progress, before a fresh start
+_LAST_START = 0.4  # share of the time that a fresh start needs to catch up
 _MOST_WARM_TRIALS = 4
 _ROUNDS_PER_BATCH = 12  # a further trial must leave time for so many rounds
-# Steps on true ticks.
-_FEWEST_ROUND_STEPS = 30
-_FEWEST_SHAKEN_STEPS = 100
+_FEWEST_ROUND_STEPS = 90
+_FEWEST_SHAKEN_STEPS = 100  # on true ticks
 # Chances that moves which were cut get back, by trial.
 _NUDGED = (1e-3, 3e-3)
 _GROWN = (3e-3, 1e-2)
@@ -74,28 +76,35 @@ class Exploration:
         """Rounds that merge and split states. On a small site, a stall leads to a fresh start."""
         best = self._best
         rows, peak, stalls = best.rows, best.peak, 0
+        too_late = _LAST_START * budget.seconds_left
         for number in count():
             if best.is_over(budget) or (number == _UNTIMED_ROUNDS and not budget.has_deadline):
                 return
-            if self._is_small and stalls >= _PATIENCE:
+            if self._is_small and stalls >= _PATIENCE and budget.seconds_left > too_late:
                 peak = math.inf
                 if budget.rng.random() < 0.5:
                     layout, result = self._start_cold(budget.take(0.2))
                 else:
                     layout, result = self._start_by_turns([], budget)
             else:
-                lean = merged(rows)
-                start = split(lean, math.ceil(_GROWTH * len(lean)), self._most, budget.rng)
-                if not is_affordable(self._site, best.holding(start), math.inf):
-                    start = lean
-                # After a stall, states may also be entered in new ways.
-                allows = None if self._is_small and stalls % 2 else entering_as_in(start)
-                annealing = best.annealing(best.holding(start), allows)
+                annealing, start = self._regrouped(rows, stalls, budget)
                 layout = annealing.layout
                 result = self._improve(annealing, start, budget, _FEWEST_ROUNDS - number, stalls)
             stalls = 0 if result.peak < peak - GAIN else stalls + 1
-            if result.peak < peak:
+            if not stalls:  # else the new states would slow the next rounds for nothing
                 rows, peak = layout.rows(result.chances), result.peak
+
+    def _regrouped(self, rows: Rows, stalls: int, budget: Budget) -> tuple[AnnealingRun, Rows]:
+        """After every other stall, states may also be entered in new ways, if there is time."""
+        best = self._best
+        lean = merged(rows, _ALIKE)
+        start = split(lean, math.ceil(_GROWTH * len(lean)), self._most, budget.rng)
+        if not is_affordable(self._site, best.holding(start), math.inf):
+            start = lean
+        per_step = self._pacer.core_seconds(budget) / _OPEN_STEPS
+        if stalls % 2 and is_affordable(self._site, best.holding(start), per_step):
+            return best.affordable_annealing(budget, _OPEN_STEPS, start), start
+        return best.annealing(best.holding(start), entering_as_in(start)), start
 
     def _timely_rows(self, budget: Budget) -> Rows:
         site = self._site
@@ -151,9 +160,9 @@ class Exploration:
     def _improve(
         self, annealing: AnnealingRun, rows: Rows, budget: Budget, rounds: int, stalls: int
     ) -> Result:
-        """Shakes the rows the less, the fewer steps there are to recover in."""
+        """Shakes the rows less if there are few steps. A large site answers a stall with more."""
         layout = annealing.layout
-        trials, share = self._round(layout, budget, rounds)
+        trials, share = self._round(layout, budget, rounds, 1 if self._is_small else 1 + stalls)
         revived: tuple[float, ...] = _GROWN
         shake, cooling = 0.3, annealing_run.WARM
         if self._pacer.steps(layout, trials, share) < _FEWEST_SHAKEN_STEPS:
@@ -164,9 +173,11 @@ class Exploration:
         logits = warm_logits(layout.chances(rows), by_trial, shake, budget.rng)
         return self._best.run(annealing, logits, cooling, share)
 
-    def _round(self, layout: Layout, budget: Budget, rounds: int) -> tuple[int, Budget]:
+    def _round(
+        self, layout: Layout, budget: Budget, rounds: int, length: int = 1
+    ) -> tuple[int, Budget]:
         """The trials and the time for one of so many rounds, or more, if there are the steps."""
         trials = min(self._pacer.batch(layout, budget, _ROUNDS_PER_BATCH), _MOST_WARM_TRIALS)
-        if self._pacer.steps(layout, 1, budget) < _FEWEST_ROUNDS * _FEWEST_ROUND_STEPS:
+        if self._pacer.most_steps(layout, budget) < _FEWEST_ROUNDS * _FEWEST_ROUND_STEPS:
             return trials, budget.take(1.0)
-        return trials, self._pacer.round(layout, trials, budget, rounds)
+        return trials, self._pacer.round(layout, trials, budget, rounds, length)

@@ -5,7 +5,7 @@ from copy import copy
 from dataclasses import replace
 
 from patrol_adapt.evaluation.moves import Reals
-from patrol_adapt.planning.annealing_run import AnnealingRun, Cooling, Result
+from patrol_adapt.planning.annealing_run import FINALISTS, AnnealingRun, Cooling, Result
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.layout import Layout
 from patrol_adapt.planning.memory import steady_seconds, ticks_per_row
@@ -17,12 +17,12 @@ _EXACT_SHARE = 0.3  # of such a run, at its end, if that holds `_FEWEST_EXACT_ST
 _FEWEST_EXACT_STEPS = 15
 _INSISTED_STEPS = 6, 25  # the range of those that are taken however late it is
 _ROUND_STEPS = 450
-_ROUND_COARSENING = 2.5  # what coarse ticks save in such a round
+_ROUND_SAVING = 2.0  # what coarse ticks save in such a round
 _USED_SHARE = 0.65  # the cost of a state and its used moves, over that of a state in a whole sweep
 _FEWEST_TICKS_TO_SKIP = 64  # the kernels sweep shorter attacks whole
 _MOST_TRIALS = 16
 _STEP_OVERHEAD = 3e-4  # s that torch takes for a step of any batch
-_KEPT_SHARE = 0.6  # of a batch's steps that are left after culling
+_KEPT_SHARE = 0.55  # of a batch's steps that are left after culling
 _UNTIMED_SECONDS = 5.0  # of one core; sizes the memory and the batch when there is no deadline
 
 
@@ -48,31 +48,43 @@ class Pacer:
 
     def steps(self, layout: Layout, trials: int, budget: Budget) -> float:
         """How many fit in the time, on true ticks."""
-        return budget.seconds_left / self.round_seconds(layout, trials) * _ROUND_STEPS
+        return budget.seconds_left / self._step_seconds(layout, trials)
 
-    def round(self, layout: Layout, trials: int, budget: Budget, fewest: int = 1) -> Budget:
-        """An even share of the time for a run of about the usual length, or of a shorter one."""
+    def most_steps(self, layout: Layout, budget: Budget) -> float:
+        """The same for a lone trial on the coarsest ticks."""
+        return budget.seconds_left / self._step_seconds(layout, 1, _most_saving(layout))
+
+    def round(
+        self, layout: Layout, trials: int, budget: Budget, fewest: int = 1, length: float = 1.0
+    ) -> Budget:
+        """An even share of the time, for a run of about `length` times the usual steps or fewer."""
         if not budget.has_deadline:
             return budget.take(0.5)
-        seconds = self.round_seconds(layout, trials) / min(_ROUND_COARSENING, _most_saving(layout))
+        saving = min(_ROUND_SAVING, _most_saving(layout))
+        seconds = length * _ROUND_STEPS * self._step_seconds(layout, trials, saving)
         return budget.take(1 / max(1, fewest, round(budget.seconds_left / seconds)))
 
-    def round_seconds(self, layout: Layout, trials: int) -> float:
-        """Wall time for a run of the usual length."""
-        return (
-            _ROUND_STEPS * (_STEP_OVERHEAD + _work(layout, trials) / self._threads) * self._slowness
-        )
-
     def run(
-        self, annealing: AnnealingRun, logits: Reals, cooling: Cooling, budget: Budget
+        self,
+        annealing: AnnealingRun,
+        logits: Reals,
+        cooling: Cooling,
+        budget: Budget,
+        fewest_steps: int = 1,
     ) -> Result:
-        """A run that ends on time."""
+        """A run that ends on time, once it has taken its fewest steps."""
+        layout, trials = annealing.layout, len(logits)
+        annealing = replace(annealing, skips_unused=_skipping_seconds(layout) is not None)
+        saving, share = self._coarsening(layout, trials, budget)
+        if share:
+            estimate = layout.coarse_objective(self._threads, saving * ticks_per_row(layout.site))
+            annealing = replace(annealing, estimate=estimate, estimated_share=share)
         began = time.monotonic()
-        hastened = self._hastened(annealing, len(logits), budget)
-        result = hastened.run(logits, cooling, budget)
-        if budget.has_deadline and result.steps and not hastened.estimate:
-            seconds = (time.monotonic() - began) / result.steps * _ROUND_STEPS
-            self._slowness *= seconds / self.round_seconds(annealing.layout, len(logits))
+        result = annealing.run(logits, cooling, budget, fewest_steps)
+        if budget.has_deadline and result.steps >= _FEWEST_EXACT_STEPS:
+            exact, coarse = (self._step_seconds(layout, trials, each) for each in (1, saving))
+            expected = (time.monotonic() - began) * ((1 - share) / exact + share / coarse)
+            self._slowness *= expected / result.steps
         return result
 
     def insist(
@@ -82,26 +94,20 @@ class Pacer:
         layout, (least, most) = annealing.layout, _INSISTED_STEPS
         step = _work(layout, len(logits)) / _most_saving(layout) * self._slowness
         fewest_steps = int(max(least, min(most, budget.whole_seconds / step / 4)))
-        return self._hastened(annealing, len(logits), budget).run(
-            logits, cooling, budget, fewest_steps
-        )
+        return self.run(annealing, logits, cooling, budget, fewest_steps)
 
-    def _hastened(self, annealing: AnnealingRun, trials: int, budget: Budget) -> AnnealingRun:
-        """On coarse ticks, if the time is too short for enough steps on the true ones."""
-        layout = annealing.layout
-        annealing = replace(annealing, skips_unused=_skipping_seconds(layout) is not None)
+    def _coarsening(self, layout: Layout, trials: int, budget: Budget) -> tuple[float, float]:
+        """What coarse ticks should save, and their share of a run too short for the true ones."""
         steps = max(self.core_seconds(budget) / _work(layout, trials), 1e-9)
-        saving = min(
-            (WANTED_STEPS / steps - _EXACT_SHARE) / (1 - _EXACT_SHARE), _most_saving(layout)
-        )
+        wanted = (WANTED_STEPS / steps - _EXACT_SHARE) / (1 - _EXACT_SHARE)
+        saving = min(wanted, _most_saving(layout))
         if not budget.has_deadline or saving < _LEAST_COARSENING:
-            return annealing
-        ends_exactly = steps * _EXACT_SHARE >= _FEWEST_EXACT_STEPS
-        return replace(
-            annealing,
-            estimate=layout.coarse_objective(self._threads, saving * ticks_per_row(layout.site)),
-            estimated_share=1 - _EXACT_SHARE * ends_exactly,
-        )
+            return 1.0, 0.0
+        return saving, 1 - _EXACT_SHARE * (steps * _EXACT_SHARE >= _FEWEST_EXACT_STEPS)
+
+    def _step_seconds(self, layout: Layout, trials: int, saving: float = 1.0) -> float:
+        """On the wall clock."""
+        return (_STEP_OVERHEAD + _work(layout, trials) / saving / self._threads) * self._slowness
 
 
 def limited(budget: Budget, steps: int) -> Budget:
@@ -118,7 +124,8 @@ def _most_saving(layout: Layout) -> float:
 
 def _work(layout: Layout, trials: int) -> float:
     """Seconds of one core for a batch's average step."""
-    return max(1, trials * _KEPT_SHARE) * (_skipping_seconds(layout) or _whole_seconds(layout))
+    kept = min(trials, FINALISTS + (trials - FINALISTS) * _KEPT_SHARE)
+    return kept * (_skipping_seconds(layout) or _whole_seconds(layout))
 
 
 def _whole_seconds(layout: Layout) -> float:

@@ -14,21 +14,20 @@ from patrol_adapt.model.strategy import Row, State
 from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.elements import elements_in
 
-_ALIKE = 0.12  # the summed differences between two rows' chances
 _NO_CHOICE = 0.97  # the chance of a row's likeliest move
 _LONGEST_PASSAGE = 8  # states
 _RARE = 1e-5  # share of all moves
 _MIXING_STEPS = 300
 
 
-def merged(rows: Rows) -> Rows:
-    """Each state gives way to a busier one at its waypoint with nearly the same row."""
+def merged(rows: Rows, tolerance: float) -> Rows:
+    """Each state gives way to a busier one at its waypoint whose chances differ by less in all."""
     shares = _visit_shares(rows)
     while True:
         kept: defaultdict[str, list[State]] = defaultdict(list)
         heirs = {}
         for state in sorted(rows, key=shares.__getitem__, reverse=True):
-            alike = (o for o in kept[state.waypoint] if _distance(rows[state], rows[o]) < _ALIKE)
+            alike = (o for o in kept[state.waypoint] if _distance(rows[state], rows[o]) < tolerance)
             heirs[state] = next(alike, state)
             if heirs[state] == state:
                 kept[state.waypoint].append(state)

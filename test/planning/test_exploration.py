@@ -33,13 +33,13 @@ def test_splitting_changes_no_steal_and_merging_undoes_it(seed):
     rng = random.Random(seed)
     site = random_site(rng, size=6, longest_attack=20)
     strategy = random_strategy(site, rng)
-    rows = merged({state: strategy.rows[state] for state in strategy.home})
+    rows = merged({state: strategy.rows[state] for state in strategy.home}, 0.01)
     grown = split(rows, 6, 4, np.random.default_rng(seed))
     assert len(grown) > len(rows)
     assert max(state.memory for state in grown) < 4
     before, after = (api.evaluate(site, Strategy(each)).targets for each in (rows, grown))
     assert after == pytest.approx(before)
-    assert len(merged(grown)) < len(grown)
+    assert len(merged(grown, 0.01)) < len(grown)
 
 
 def test_a_start_by_turns_follows_the_loop_and_can_take_any_turn():
