@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from patrol_adapt.runtime.records import Mode, RobotReport
 
+NOT_READY = "not ready"
+
 
 class Liveness:
     """Keeps each robot's last report, and tells from it who cannot work."""
@@ -36,7 +38,7 @@ class Liveness:
         report = self.latest.get(robot)
         if report and report.mode in (Mode.PAUSED, Mode.STUCK):
             return report.mode.name.lower()
-        return "not ready" if now - self._held_up_since.get(robot, now) > self._timeout else ""
+        return NOT_READY if now - self._held_up_since.get(robot, now) > self._timeout else ""
 
     def absences(self, robots: Iterable[str], now: float) -> dict[str, str]:
         """Why, for each of these robots that cannot work."""

@@ -5,16 +5,20 @@ from collections.abc import Iterator
 from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.listings import edge_listing, listing
+from patrol_adapt.runtime.liveness import NOT_READY
 from patrol_adapt.runtime.planner.agenda import describe
 from patrol_adapt.runtime.planner.planner import Planner
 
 SLOW_ANSWER = 5.0  # s on the wall clock that a change may wait for its plan without a warning
+_CHARGING = "charging"
 
 
 def planner_health(planner: Planner) -> Iterator[Health]:
     """A status for each part of its work."""
     for check in _planning, _site, _announced, _closures, _robots, _travel_times:
         yield check(planner)
+    if planner.charging.batteries:
+        yield _charging(planner)
 
 
 def _planning(planner: Planner) -> Health:
@@ -77,13 +81,36 @@ def _closures(planner: Planner) -> Health:
 def _robots(planner: Planner) -> Health:
     robots_on_duty = planner.robots_on_duty
     absent = robots_on_duty.liveness.absences(robots_on_duty.names, planner.outside.wall_time())
-    troubles = [f"{robot} is {why}" for robot, why in absent.items()]
+    for robot in planner.charging.away:
+        if absent.get(robot, NOT_READY) == NOT_READY:  # as a robot on its dock is
+            absent[robot] = _CHARGING
+    troubles = [f"{robot} is {why}" for robot, why in absent.items() if why != _CHARGING]
     troubles += [
         f"{robot!r} is not in the parameter 'robots'" for robot in robots_on_duty.strangers
     ]
     values = {robot: absent.get(robot, "on duty") for robot in robots_on_duty.names}
     level = Level.WARN if troubles else Level.OK
-    return Health("robots", level, listing(troubles) or "all on duty", values)
+    calm = "all on duty or charging" if absent else "all on duty"
+    return Health("robots", level, listing(troubles) or calm, values)
+
+
+def _charging(planner: Planner) -> Health:
+    charging, now = planner.charging, planner.outside.ros_time()
+    plans = {}
+    for robot, turn in charging.turns.items():
+        if turn.has_left:
+            charger = charging.batteries[robot].charger
+            plans[robot] = f"charges at {charger}" if charger else "waits for a charger"
+        else:
+            plans[robot] = (
+                f"is sent to {turn.order.charger}" if turn.order else "hands its targets over"
+            )
+    for robot, leave_at in charging.planned.items():
+        plans[robot] = f"leaves in {leave_at - now:.0f} s" if leave_at > now else "waits its turn"
+    message = listing([f"{robot} {plan}" for robot, plan in plans.items()]) or "nothing planned"
+    if charging.away >= set(planner.robots_on_duty.names):
+        return Health("charging", Level.WARN, f"nothing is protected: {message}", plans)
+    return Health("charging", Level.OK, message, plans)
 
 
 def _travel_times(planner: Planner) -> Health:

@@ -10,6 +10,7 @@ from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.schedule import Schedule
 from patrol_adapt.runtime.confirmations import Confirmations
 from patrol_adapt.runtime.planner.agenda import Agenda
+from patrol_adapt.runtime.planner.charging import ChargePlanner
 from patrol_adapt.runtime.planner.closing_edges import ClosingEdges
 from patrol_adapt.runtime.planner.idle_work import Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan, IssuedPlans
@@ -21,7 +22,6 @@ from patrol_adapt.runtime.planner.site_keeper import SiteKeeper
 from patrol_adapt.runtime.planner.state import (
     PlannerState,
     SaveError,
-    SiteLayers,
     operator_closures,
 )
 from patrol_adapt.runtime.records import (
@@ -74,9 +74,10 @@ class Planner:
         self.robots_on_duty = RobotsOnDuty(
             settings.robots, planned, settings.silence_timeout, surroundings.wall_time()
         )
+        self.charging = ChargePlanner()
         self.save_failure = ""
         self._original = state.original
-        self._published: tuple[int, SiteLayers, tuple[PendingUpdate, ...]] | None = None
+        self._published: tuple[object, ...] | None = None  # the revision, then its facts
         # The site revision and the robots for which a plan was last asked.
         self._asked = latest.record.site_revision if latest else 0, frozenset(planned)
         self._strays: set[tuple[str, str]] = set()
@@ -127,6 +128,8 @@ class Planner:
     def hear_facts(self, facts: RobotFacts) -> None:
         """Take in what a robot knows beyond its reports."""
         self.keeper.hear_facts(facts, self.outside.ros_time())
+        if self.robots_on_duty.may_belong(facts.robot):
+            self.charging.hear(facts, self.outside.ros_time())
         self._advance()
 
     def replan(self) -> None:
@@ -146,7 +149,8 @@ class Planner:
     def _advance(self) -> None:
         now, current = self.outside.wall_time(), self.keeper.current
         self._publish_site()
-        robots = self.robots_on_duty.on_duty(now)
+        self._follow_batteries(now)
+        robots = self.robots_on_duty.on_duty(now, self.charging.away, self.charging.turns)
         if self._asked != (current.revision, frozenset(robots)):
             self._asked = current.revision, frozenset(robots)
             self._strays.clear()
@@ -162,12 +166,20 @@ class Planner:
         if self.scheduler.job is None:
             self.scheduler.start_next(self._situation(robots), now)
 
+    def _follow_batteries(self, now: float) -> None:
+        if self.charging.batteries:
+            fleet, site = self.robots_on_duty, self.keeper.current.site
+            places = {robot: fleet.liveness.position(robot) for robot in fleet.present(now)}
+            ros_time = self.outside.ros_time()
+            self.charging.follow(site, self.agenda.updates, places, self.issued, ros_time)
+            self._publish_site()
+
     def _publish_site(self) -> None:
         """Closing an edge that is blocked anyway gives new facts, but no new revision."""
         current, layers, before = self.keeper.current, self.keeper.layers, self._published
         if not self.agenda.is_current(layers, now := self.outside.ros_time()):
             self.agenda = Agenda(layers, self.keeper.schedule, now)
-        self._published = current.revision, layers, self.agenda.updates
+        self._published = current.revision, layers, self.agenda.updates, self.charging.orders
         if self._published != before:
             facts = SiteFacts(
                 patrol_id=current.patrol_id,
@@ -176,6 +188,7 @@ class Planner:
                 closed=operator_closures(self._original, layers.declared),
                 opened=layers.opened,
                 pending=self.agenda.updates,
+                charge_orders=self.charging.orders,
                 site=current.site,
             )
             self._closing.note(current.site, facts.pending, now)

@@ -1,5 +1,7 @@
 """The robots that the planner plans for. Times are seconds on a steady wall clock."""
 
+from collections.abc import Container
+
 from patrol_adapt.model.strategy import SOLE_ROBOT
 from patrol_adapt.runtime.liveness import Liveness
 from patrol_adapt.runtime.records import RobotReport
@@ -33,16 +35,30 @@ class RobotsOnDuty:
             self.strangers[report.robot] = now
         return report.robot in self.names
 
-    def on_duty(self, now: float) -> tuple[str, ...]:
-        """When all are absent the last on duty stay so: cut off, they are still patrolling."""
-        self.strangers = {n: at for n, at in self.strangers.items() if now - at <= self._timeout}
-        present = tuple(
+    def may_belong(self, robot: str) -> bool:
+        """Latched facts can come before the first report, which tells a sole robot's name."""
+        return robot in self.names or (self._takes_any_name and not self.liveness.latest)
+
+    def present(self, now: float) -> tuple[str, ...]:
+        """Those that can work, as far as their reports tell."""
+        return tuple(
             name
             for name in self.names
             if not self.liveness.absence(name, now)
             and (name in self.liveness.latest or name in self._on_duty)
         )
-        self._on_duty = present or self._on_duty
+
+    def on_duty(
+        self, now: float, away: Container[str] = (), released: Container[str] = ()
+    ) -> tuple[str, ...]:
+        """Robots that are `released` for a charge count only if no other is left.
+
+        When all are absent or `away` the last on duty stay so: cut off, they are still patrolling.
+        """
+        self.strangers = {n: at for n, at in self.strangers.items() if now - at <= self._timeout}
+        here = tuple(name for name in self.present(now) if name not in away)
+        staying = tuple(name for name in here if name not in released)
+        self._on_duty = staying or here or self._on_duty
         return self._on_duty
 
     def _is_vacant(self, newcomer: str, now: float) -> bool:
