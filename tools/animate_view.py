@@ -1,10 +1,11 @@
 """Films the operator's page as it replays a bag, for the README.
 
-After `make demo`: python -m tools.animate_view out/demo/bag docs/images/view.gif
+After `make demo`: python -m tools.animate_view out/demo/bag docs/images/view.gif --last 450
 """
 
 import argparse
 import io
+import math
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -21,7 +22,8 @@ from patrol_adapt.view.replay import Replay
 from patrol_adapt.view.server import Server, replay_routes
 from tools.chromium import chromium, set_window
 
-_SIZE = 960, 620  # px
+_SIZE = 1120, 720  # px
+_FRAMES = 110
 _FRAME_TIME = 100  # ms
 _COLOURS = 96
 _SAMPLED = 8  # one frame in this many helps to choose them
@@ -59,15 +61,11 @@ def main() -> None:
     parser.add_argument("bag", type=Path)
     parser.add_argument("output", type=Path, help="a GIF file")
     parser.add_argument("--map", type=Path, default=EXAMPLE_MAP, help="default: the gallery's")
-    parser.add_argument("--start", type=float, default=0.0, help="seconds into the bag")
-    parser.add_argument("--step", type=float, default=2.0, help="seconds of the bag to a frame")
-    parser.add_argument("--frames", type=int, default=100, help="at most")
+    parser.add_argument("--last", type=float, default=math.inf, help="seconds at the bag's end")
     arguments = parser.parse_args()
     replay = Replay(arguments.bag)
-    times = np.arange(replay.start + arguments.start, replay.end, arguments.step).tolist()
-    if not times:
-        parser.error("the bag ends before --start")
-    save(list(film(replay, arguments.map, times[: arguments.frames])), arguments.output)
+    times = np.linspace(max(replay.start, replay.end - arguments.last), replay.end, _FRAMES, False)
+    save(list(film(replay, arguments.map, times.tolist())), arguments.output)
 
 
 if __name__ == "__main__":

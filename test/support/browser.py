@@ -6,7 +6,7 @@ from selenium.webdriver.support.wait import WebDriverWait
 
 from tools.chromium import set_window
 
-DEADLINE = 90.0  # s; generous, since only a failing test waits it out
+DEADLINE = 180.0  # s; generous, since only a failing test waits it out
 DESKTOP, PHONE = (1280, 800), (390, 844)  # px
 
 

@@ -4,6 +4,7 @@ import { $, element, setAttributes, setText, syncList } from "./dom.js";
 import { clockTime, corridorKey, corridorName, duration, exposureColour, figure, pendingText } from "./words.js";
 
 const MODES = { waiting: "waiting", joining: "joining the patrol", returning: "turning back" };
+const VISIBLE = 0.02; // of the highest cost; a smaller rise would hardly change a disc's colour
 let listedSite;
 
 export function showPanels(patrol, steering) {
@@ -116,7 +117,7 @@ function showTargets({ site, risk, targets, targetList }, steering) {
   const isHigher = risk && targets && risk.peak > settled + 0.15;
   const note = isHigher ? `Exposures are those of the settled plan. For now, any may be up to ${figure(risk.peak)}.` : "";
   for (const id of ["targets-note", "map-note"]) setText($(id), note);
-  $("map").classList.toggle("unsettled", Boolean(isHigher));
+  $("map").classList.toggle("unsettled", Boolean(isHigher) && risk.peak - settled > VISIBLE * site.highestCost);
   const worstFirst = [...targetList].sort((one, other) => (other.exposure ?? 0) - (one.exposure ?? 0));
   syncList($("targets"), worstFirst, (target) => target.name, ({ name }) => {
     const cells = [element("span", "", name), element("span", "bar"), element("span")];
