@@ -1,15 +1,18 @@
 """The nodes' diagnostics as a list that an operator can read."""
 
+import re
 from collections.abc import Iterable, Mapping
 
 from patrol_adapt.runtime.health import Health, Level
 
 _LONGEST_TEXT = 240  # letters
+_FIGURES = re.compile(r"hole .*? \((.*)\)$")  # they are on the page already; their basis is not
 _TITLES = {
     "risk": "The figures rest on a doubt",
     "targets": "Targets are waiting for a visit",
     "closures": "A closure has not reached every robot",
     "closed corridors": "A robot drove into a closed corridor",
+    "tasks": "A target was not checked",
     "planner": "The planner",
     "planning": "The plan",
     "site": "The planner's state file",
@@ -41,6 +44,6 @@ def _words(robot: str, health: Health) -> tuple[str, str]:
         title = "No figures yet"
     else:
         title = _TITLES.get(health.name, health.name[:1].upper() + health.name[1:])
-    if health.name == "risk" and text.endswith(")"):  # the figures before that are on the page
-        text = text.partition(" (")[2][:-1]
+    if health.name == "risk":
+        text = _FIGURES.sub(r"\1", text)
     return title, text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"

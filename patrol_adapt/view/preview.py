@@ -81,7 +81,7 @@ def scenario(proposal: Proposal, fleet: Fleet, kappa: float) -> Part:
     site = proposal.new_site
     lasting = evaluate(site, fleet)
     lowest = 0.0
-    if not proposal.doubt:
+    if not proposal.doubt and protection_figure(site, lasting.exposure) > 0:  # or else it is 0
         histories = {
             robot: [
                 Phase(0.0, proposal.old_site, proposal.fleet.get(robot), settled=True),
@@ -89,8 +89,8 @@ def scenario(proposal: Proposal, fleet: Fleet, kappa: float) -> Part:
             ]
             for robot in {*proposal.fleet, *fleet}
         }
-        peak = assess_history(histories, effort=LIVE_EFFORT).peak_exposure if histories else None
-        lowest = 0.0 if peak is None else protection_figure(site, max(peak, lasting.exposure))
+        peak = assess_history(histories, effort=LIVE_EFFORT).peak_exposure
+        lowest = protection_figure(site, max(peak, lasting.exposure))
     settled = protection_figure(site, lasting.exposure) if proposal.is_as_modelled else 0.0
     return _figures(site, lowest, settled, list(truly_lost(lasting.lost_targets)))
 

@@ -7,6 +7,7 @@ from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.model.changes import EdgeAction, EdgeChange, PendingUpdate, with_closed
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.records import Battery, Event, Pose, RobotFacts, SiteFacts
+from patrol_adapt.view.alarms import alarm_list
 from patrol_adapt.view.live import SILENCE, LivePatrol, Role
 from support.scene import STEP, loop, square, walk
 from support.views import SceneView
@@ -134,6 +135,12 @@ def test_alarms_come_worst_first_once_each_and_go_with_their_node():
         ("warn", "New kind"),
     ]
     assert view.run(SILENCE).part("alarms") == []
+
+
+def test_the_risk_alarm_keeps_its_words_and_drops_its_figures():
+    message = "nothing is protected: hole 0.0, peak exposure 100.0 at a (without robot: charging)"
+    [alarm] = alarm_list({"": [Health("risk", Level.WARN, message, {"hole": 0})]})
+    assert alarm["text"] == "nothing is protected: without robot: charging"
 
 
 def test_the_past_is_not_kept_for_ever(view):
