@@ -31,10 +31,14 @@ JAZZY := $(VENV)/jazzy
 # The messages, the parameter rules and a patrol. `make test-jazzy JAZZY_TESTS=test/ros` runs more.
 JAZZY_TESTS := test/formats/test_messages.py $(addprefix test/ros/,executor/test_nav2_link.py \
   launching/test_patrols.py test_lifecycle.py test_patrol.py) -k "not fleet_loses"
+# Whole patrols by real nodes, which take a minute or more each.
+LONG_TESTS := test/cli/test_demo_command.py \
+  $(addprefix test/ros/,test_soak.py test_patrol.py test_timetable.py test_cut_link.py)
 SITE_PACKAGES := python -c 'import sysconfig; print(sysconfig.get_path("purelib"))'
 
 .PHONY: setup demo demo-gazebo bench lint clean afresh
-.PHONY: gazebo test-setup jazzy-setup test test-jazzy test-install test-launch test-nav2 test-gazebo
+.PHONY: gazebo test-setup jazzy-setup test test-long test-browser test-jazzy test-install
+.PHONY: test-launch test-nav2 test-gazebo
 .DELETE_ON_ERROR:
 
 setup: $(VENV)/.package $(VENV)/.interfaces
@@ -92,7 +96,13 @@ test-setup: setup $(VENV)/.nav2_msgs
 jazzy-setup: setup $(if $(SOURCED_ROS),,$(JAZZY)/.ready)
 
 test: test-setup
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(addprefix --ignore ,$(LONG_TESTS))
+
+test-long: test-setup
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(LONG_TESTS)
+
+test-browser: setup
+	$(BIN)/python -m pytest test/browser/*_checks.py
 
 # With a sourced ROS 2, `make test` already runs on that.
 test-jazzy: jazzy-setup

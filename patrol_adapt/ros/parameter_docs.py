@@ -13,6 +13,7 @@ from patrol_adapt.ros.monitor.node import MonitorParameters
 from patrol_adapt.ros.planner.parameters import PlannerParameters
 from patrol_adapt.ros.recorder_node import RecorderParameters
 from patrol_adapt.ros.sim_robot_node import SimRobotParameters
+from patrol_adapt.ros.view_node import ViewParameters
 from patrol_adapt.runtime.parameters import Definition, definitions
 
 NODES = {
@@ -21,6 +22,7 @@ NODES = {
     "monitor": MonitorParameters,
     "recorder": RecorderParameters,
     "sim_robot": SimRobotParameters,
+    "view": ViewParameters,
 }
 _COMMAND = "python -m patrol_adapt.ros.parameter_docs"
 _INTRODUCTION = f"""\

@@ -94,7 +94,7 @@ def estimate_timing(site: Site, drives: Sequence[Drive]) -> Timing:
     tails = np.maximum.accumulate(np.max([tails, lately, declared], axis=0)[:, ::-1], axis=1)[
         :, ::-1
     ]
-    return _timing(site, levels, tails, (tails > declared).any(axis=1), turn_time)
+    return _timing(site, levels, tails, np.asarray((tails > declared).any(axis=1)), turn_time)
 
 
 def _turn_time(site: Site, seconds: Reals, times: Reals, turned: Mask) -> float:

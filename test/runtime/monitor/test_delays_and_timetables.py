@@ -64,7 +64,9 @@ def test_a_robot_that_falls_behind_is_noticed():
 @pytest.mark.parametrize("offset", [-3, 3])
 def test_a_robot_whose_clock_is_off_gets_no_credit(offset):
     scene = Scene(*spaced_square())
-    scene.tamper = lambda report: replace(report, stamp=report.stamp + offset * (report.robot == "r0"))
+    scene.tamper = lambda report: replace(
+        report, stamp=report.stamp + offset * (report.robot == "r0")
+    )
     monitor = watched(scene)
     scene.run(120)
     assert monitor.tracker.exposure() == 100
