@@ -3,6 +3,7 @@
 version: 1
 name: gallery
 tick: 1
+delays: [{factor: 1.25, chance: 0.1}]  # visitors are in the way
 waypoints:
   - {name: lobby, x: 2.5, y: 2.5}
   - {name: sculptures, x: 7.5, y: 2.5, cost: 60, attack_time: 100}

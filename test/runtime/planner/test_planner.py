@@ -112,7 +112,8 @@ def test_robot_at_an_unknown_waypoint_has_no_position():
     assert rig.optimiser.calls[-1].situation.positions == {}
 
 
-def test_nothing_piles_up():
+def test_nothing_piles_up(monkeypatch):
+    monkeypatch.setattr("patrol_adapt.runtime.planner.travel_times._MOST_DRIVES", 40)
     rig, sizes = Rig(), []
     for turn in range(600):
         rig.planner.update_costs([CostChange("a", turn)])
