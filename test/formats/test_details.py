@@ -107,5 +107,5 @@ def test_facts_survive_the_wire():
 def test_a_calibrated_site_has_the_door_and_the_quicker_corridor():
     drives = ([Drive(("a", "b"), 5)] * 9 + [Drive(("a", "b"), 35)] + [Drive(("b", "c"), 2)] * 9) * 3
     edges = calibrated_site(yard(), drives).edge_by_key
-    assert [(round(d.chance, 1), d.extra) for d in edges["a", "b"].delays] == [(0.2, 30)]
+    assert [(round(d.chance, 1), d.extra) for d in edges["a", "b"].delays] == [(0.3, 30)]
     assert (edges["b", "c"].time, edges["c", "d"]) == (2.1, yard().edge_by_key["c", "d"])

@@ -3,6 +3,7 @@
 import dataclasses
 from collections import defaultdict
 
+import pytest
 from std_srvs.srv import Trigger
 
 from patrol_adapt.formats.bags.reader import BagReader
@@ -10,11 +11,18 @@ from patrol_adapt.ros import topics
 from patrol_adapt.ros.launching import node_specs
 from patrol_adapt.runtime.records import Event, HoleRecord, RobotReport
 from patrol_adapt.sim.pace import limits_for
+from support.dds import Network
 from support.patrol import QUICK_PLANNING, start_simulator
 from support.small_sites import EXAMPLES, example
 
 FLEET = "r1", "r2", "r3"
 ATTACK_TIME = 80
+
+
+@pytest.fixture
+def network(tmp_path):
+    with Network(tmp_path) as network:
+        yield network
 
 
 def unwatched_spells(records):

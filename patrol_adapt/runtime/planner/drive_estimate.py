@@ -21,7 +21,10 @@ from patrol_adapt.runtime.lateness import STAMP_NOISE
 
 CLEARLY = 7.0  # log likelihood ratio; chance alone gives it about once in a thousand times
 FEWEST_CORRIDORS = 3  # for lateness to be the site's and not a corridor's
-_Z = 1.645  # each chance is the upper end of a one-sided 95% interval (Wilson's)
+# For taking anything to be quicker. Every edge is looked at again and again, and the optimiser
+# would seek out the one that was merely lucky.
+BEYOND_DOUBT = 2 * CLEARLY
+_Z = 2.326  # each chance is the upper end of a one-sided 99% interval (Wilson's)
 _LEVELS = 32  # of lateness, for each edge
 _LATEST = 12, 60  # drives of the site
 _SPREAD = 0.4  # share of the corridors that the site's lateness touches, once there is much of it
@@ -89,8 +92,9 @@ def estimate_timing(site: Site, drives: Sequence[Drive]) -> Timing:
     pooled, lately = pool.tails(levels)
     own = np.where((late == 1) & (pooled == 0), 1 / np.maximum(counts, _LONE_AMONG), 0)
     own = np.where(own > 0, own, _upper_bound(late, counts))
-    tails = np.where(_is_clearly_above(late, counts, pooled), own, np.minimum(own, pooled))
-    tails[(late == 0) & (counts * pooled > CLEARLY)] = 0
+    tails = np.where(_is_clearly_above(late, counts, pooled), own, pooled)
+    is_quicker = (own < pooled) & (evidence(late, counts, pooled) > BEYOND_DOUBT)
+    tails = np.where(is_quicker, own * (late > 0), tails)
     tails = np.maximum.accumulate(np.max([tails, lately, declared], axis=0)[:, ::-1], axis=1)[
         :, ::-1
     ]
@@ -120,7 +124,7 @@ class _Pool:
         extras = seconds - times[edges]
         options = []
         for units in times, np.ones(len(times)):
-            lateness = extras / units[edges]
+            lateness = np.ceil(100 * extras / units[edges]) / 100  # so that like drives are equal
             options.append((_shared_reach(lateness, corridors), units, lateness))
         reach, self._units, lateness = min(options, key=lambda each: each[0] * each[1].sum())
         self._times, self._lateness = times, lateness[lateness <= reach]
@@ -128,7 +132,7 @@ class _Pool:
 
     def tails(self, levels: Reals) -> tuple[Reals, Reals]:
         """The chance that a drive outlasts each level, by edge, and the same in a slow spell."""
-        beyond = (levels - self._times[:, None]) / self._units[:, None]
+        beyond = (levels - self._times[:, None]) / self._units[:, None] + 1e-9
 
         def outlasting(lateness: Reals) -> Indices:
             return len(lateness) - np.searchsorted(np.sort(lateness), beyond, "right")

@@ -7,7 +7,12 @@ import numpy as np
 
 from patrol_adapt.evaluation.moves import Indices, Mask
 from patrol_adapt.model.site import EdgeKey, Site
-from patrol_adapt.runtime.planner.drive_estimate import CLEARLY, FEWEST_CORRIDORS, Drive, evidence
+from patrol_adapt.runtime.planner.drive_estimate import (
+    BEYOND_DOUBT,
+    FEWEST_CORRIDORS,
+    Drive,
+    evidence,
+)
 
 _FACTORS = (
     1.02,
@@ -55,6 +60,6 @@ def _past_spell(is_late: Mask) -> Indices:
     late = np.array([is_late[start:end].sum(), is_late[end:].sum()])
     counts = np.array([end - start, count - end])
     # The stretch was picked from many, so it must stand out the more.
-    if evidence(late, counts, late.sum() / counts.sum()).sum() < CLEARLY + math.log(count):
+    if evidence(late, counts, late.sum() / counts.sum()).sum() < BEYOND_DOUBT + math.log(count):
         return none
     return start + np.flatnonzero(is_late[start:end])

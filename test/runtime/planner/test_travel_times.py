@@ -105,6 +105,17 @@ def test_independent_delays_are_learned_a_little_on_the_slow_side_in_few_revisio
     assert learner.changes <= 25
 
 
+def test_an_edge_that_was_merely_lucky_counts_with_the_others():
+    site = example("downtown")
+    lucky = site.edges[0]
+    drives = [
+        Drive(e.key, e.time * (1.5 if k == 0 else 1)) for k in range(20) for e in site.edges[1:]
+    ]
+    drives += [Drive(lucky.key, lucky.time)] * 150
+    learned = estimate_timing(site, drives).applied_to(site)
+    assert learned.outcomes(lucky.key)[-1].chance >= 0.045
+
+
 def test_ten_slow_minutes_are_followed_at_once_and_then_forgotten():
     site = example("downtown")
     learner = Learner(site).drive(100, on_time).drive(30, lambda edge, *_: 1.5 * edge.time)
