@@ -170,11 +170,10 @@ class SiteKeeper:
     def _learn(self, now: float) -> None:
         before = self.layers
         timing = self.travel_times.better_timing(before.declared, before.timing, now)
-        if self.travel_times.drives is not before.drives:
-            self.layers = replace(before, drives=self.travel_times.drives)
         if timing:
             layers = replace(
-                self.layers,
+                before,
+                drives=self.travel_times.drives,
                 learned=timing.times,
                 learned_delays=timing.delays,
                 learned_turn_time=timing.turn_time,

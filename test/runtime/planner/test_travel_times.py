@@ -87,7 +87,7 @@ def test_a_door_that_always_needs_a_second_try_becomes_the_edge_s_time():
     rig = after_drives(*[12] * 8).finish_all()
     assert rig.site.outcomes(("a", "b")) == ((12, 1.0),)
     assert rig.plans[-1].site_revision == len(rig.sites) <= 3
-    assert after_drives(*[5] * 24, rig=rig).site == yard()
+    assert after_drives(*[5] * 40, rig=rig).site == yard()
 
 
 def test_robot_that_is_slow_everywhere_slows_the_untried_edges_too():
