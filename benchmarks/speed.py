@@ -81,11 +81,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     names = _kernels.instruction_sets()
     parser.add_argument("--isa", choices=names, default=names[0])
-    isa = parser.parse_args().isa
+    by_label = {f"{name}:{memory}": (name, memory) for name, memory in CASES}
+    parser.add_argument("--cases", nargs="+", choices=by_label, default=list(by_label))
+    arguments = parser.parse_args()
+    isa, cases = arguments.isa, [by_label[label] for label in arguments.cases]
     with tempfile.TemporaryDirectory() as folder, lean_torch():
         baseline = Baseline(Path(folder))
-        times = [measure(baseline, uniform_layout(example(n), m), isa) for n, m in CASES]
-    labels = [{"site": name, "memory": memory, "isa": isa} for name, memory in CASES]
+        times = [measure(baseline, uniform_layout(example(n), m), isa) for n, m in cases]
+    labels = [{"site": name, "memory": memory, "isa": isa} for name, memory in cases]
     rows = [{**label, **ms} for label, ms in zip(labels, times, strict=True)]
     save("bench", rows)
     print_table(rows)

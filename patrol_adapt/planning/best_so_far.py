@@ -10,10 +10,10 @@ from patrol_adapt.planning.annealing_run import PERFECT, AnnealingRun, Cooling, 
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.layout import Allows, Chances, Layout
-from patrol_adapt.planning.memory import MOST_BY_DEFAULT, Memory, affordable_memory, covering
+from patrol_adapt.planning.memory import Memory, affordable_memory, covering
 from patrol_adapt.planning.pacing import Pacer
 
-MOST_KEPT_ELEMENTS = 2 * MOST_BY_DEFAULT  # at a waypoint, when detours add to the old ones
+MOST_KEPT_ELEMENTS = 24  # at a waypoint, when detours add to the old ones or two counts combine
 # Differences in exposure, as shares of the top cost.
 TIE = 2e-5  # rounding
 GAIN = 3e-4  # less is no progress

@@ -1,6 +1,8 @@
 """Layouts in which the memory counts turns, which descent from a random start seldom learns."""
 
-from collections.abc import Collection, Sequence
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -10,6 +12,7 @@ from patrol_adapt.model.strategy import State
 from patrol_adapt.planning.layout import Allows
 
 _FEWEST_EXITS = 4  # with fewer, the way that the robot came says enough
+_COMBINED = 4  # of the best periods
 
 
 def busiest_junctions(site: Site) -> set[str]:
@@ -21,6 +24,14 @@ def busiest_junctions(site: Site) -> set[str]:
     busiest = {n for n, exits in site.exits.items() if len(exits) >= max(_FEWEST_EXITS, most / 2)}
     near = busiest.union(*(site.exits[name] for name in busiest))
     return busiest if 2 * sum(t.name in near for t in site.targets) > len(site.targets) else set()
+
+
+def periods(peaks: Mapping[int, float], most: int, longest: int) -> Iterator[int]:
+    """Each up to `most`, and then those that hold two good ones. The caller fills in `peaks`."""
+    yield from range(1, most + 1)
+    good = sorted(peaks, key=peaks.__getitem__)[:_COMBINED]
+    common = dict.fromkeys(math.lcm(*pair) for pair in combinations(good, 2))
+    yield from (period for period in common if most < period <= longest)
 
 
 def counting(junctions: Collection[str], period: int) -> Allows:

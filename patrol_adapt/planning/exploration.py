@@ -10,10 +10,10 @@ from patrol_adapt.model import limits
 from patrol_adapt.model.routes import loop_ticks
 from patrol_adapt.planning import annealing_run
 from patrol_adapt.planning.annealing_run import AnnealingRun, Result, cold_logits, warm_logits
-from patrol_adapt.planning.best_so_far import GAIN, BestSoFar
+from patrol_adapt.planning.best_so_far import GAIN, MOST_KEPT_ELEMENTS, BestSoFar
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.corridors import Rows
-from patrol_adapt.planning.counting import busiest_junctions, counting
+from patrol_adapt.planning.counting import busiest_junctions, counting, periods
 from patrol_adapt.planning.layout import Layout, entering_as_in
 from patrol_adapt.planning.memory import is_affordable
 from patrol_adapt.planning.pacing import limited
@@ -144,7 +144,9 @@ class Exploration:
     def _count_turns(self, budget: Budget) -> None:
         """Tries each period in turn. The first counts nothing, and shows whether to go on."""
         best, junctions = self._best, busiest_junctions(self._site)
-        for period in range(1, self._most + 1) if junctions else ():
+        peaks: dict[int, float] = {}
+        longest = best.most or MOST_KEPT_ELEMENTS
+        for period in periods(peaks, self._most, longest) if junctions else ():
             memory = dict.fromkeys(self._site.index, period)
             # Of the moves between the elements, only one in `period` is swept.
             per_step = self._pacer.core_seconds(budget) * period / (4 * _COUNTING_STEPS)
@@ -154,6 +156,7 @@ class Exploration:
             logits = cold_logits(annealing.layout, min(2, period), budget.rng)
             share = limited(budget.take(0.5), _COUNTING_STEPS if period > 1 else _PROBING_STEPS)
             result = best.run(annealing, logits, annealing_run.FROM_SCRATCH, share)
+            peaks[period] = result.peak
             if 1 - result.peak <= _PROMISING * (1 - best.peak):
                 return
 

@@ -10,6 +10,7 @@ from patrol_adapt.planning import annealing_run
 from patrol_adapt.planning.annealing_run import AnnealingRun
 from patrol_adapt.planning.best_so_far import BestSoFar
 from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.counting import periods
 from patrol_adapt.planning.layout import Layout
 from patrol_adapt.planning.state_splitting import merged, split
 from patrol_adapt.planning.tours import loop_rows, turning_rows
@@ -89,3 +90,9 @@ def test_targets_below_a_pinned_exposure_are_guarded_as_well_as_they_can_be():
     evaluation = api.evaluate(site, api.plan(site, Settings(memory=1, steps=200, seed=0)))
     assert evaluation.exposure == pytest.approx(50)
     assert max(evaluation.targets["a"], evaluation.targets["b"]) < 18.2  # the least is 18
+
+
+def test_long_periods_are_common_multiples_of_the_best_short_ones():
+    peaks = {1: 0.9, 2: 0.6, 3: 0.7, 4: 0.5, 5: 0.9, 6: 0.4, 7: 0.9, 8: 0.3}
+    assert list(periods(peaks, 8, 24)) == [*peaks, 24, 12]
+    assert list(periods(peaks, 8, 8)) == [*peaks]
