@@ -76,7 +76,7 @@ def _known(arguments: argparse.Namespace) -> None:
 def likely_figures(
     site: api.Site, ignoring: api.Strategy, changed: Sequence[api.Site], plain: api.Settings
 ) -> Iterator[Figures]:
-    """For each chance. The plain plans serve all, and the rest is what `plan --likely` then does."""
+    """For each chance. The plain plans serve all; the rest is what `plan --likely` then does."""
     answer = replace(plain, time_budget=DEFAULT_ADAPT_BUDGET)
     cautious = api.plan(worst_of([site, *changed]), plain)
 

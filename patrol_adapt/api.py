@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from patrol_adapt.evaluation.protection_bound import protection_bound
 from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.evaluation.switch import assess_switch, with_theorem
-from patrol_adapt.formats.schedule_file import load_schedule
 from patrol_adapt.formats.site_file import load_site, save_site
 from patrol_adapt.formats.strategy_file import load_patrol, save_patrol
 from patrol_adapt.model.changes import (
@@ -48,11 +48,11 @@ __all__ = [
     "assess_switch",
     "evaluate",
     "load_patrol",
-    "load_schedule",
     "load_site",
     "plan",
     "plan_fleet",
     "plan_for_likely",
+    "protection_bound",
     "save_patrol",
     "save_site",
 ]

@@ -7,6 +7,7 @@ from patrol_adapt import api
 from patrol_adapt.cli.figures import attack_moment, evaluation_data, evaluation_lines
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.week import week_data, week_lines, week_rows
+from patrol_adapt.formats.schedule_file import load_schedule
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError, require_positive
 
@@ -30,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> Outcome:
     site = api.load_site(arguments.site)
     patrol = api.load_patrol(arguments.strategy, site)
-    schedule = arguments.schedule and api.load_schedule(arguments.schedule, site)
+    schedule = arguments.schedule and load_schedule(arguments.schedule, site)
     if arguments.adapt is not None:
         require_positive(arguments.adapt, "--adapt")
         if not schedule:
