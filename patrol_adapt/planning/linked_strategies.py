@@ -18,6 +18,7 @@ from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.drives import Arrivals
 from patrol_adapt.evaluation.moves import Mask, Moves, Reals
 from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Row, State
 from patrol_adapt.planning import annealing_run
 from patrol_adapt.planning.annealing_run import AnnealingRun, Cooling
 from patrol_adapt.planning.budget import Budget
@@ -61,7 +62,10 @@ def optimised_together(
     links: Sequence[Link], goals: Sequence[Goal], budget: Budget, good_enough: float = 0.0
 ) -> list[Rows]:
     """The rows of each link that is not fixed. Empty if cancelled, or if the time is too short."""
-    core, rows = links[0].core, links[0].rows
+    core = links[0].core
+    rows: dict[State, Row] = {}  # with every move that a link starts from
+    for link in links:
+        rows |= {state: {**rows.get(state, {}), **row} for state, row in link.rows.items()}
     seconds = _UNTIMED_SECONDS
     if budget.has_deadline:
         seconds = budget.seconds_left * budget.threads / budget.slowness

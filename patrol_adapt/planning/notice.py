@@ -129,11 +129,14 @@ class _Change:
         sites = [team.site_for(robot, team.guarded(robot)) for team in (self.before, goal)]
         core = SharedCore(sites, [old, goal.fleet[robot]], goal.positions.get(robot))
         (now, then), rows = core.cores, core.rows(old)
+        # Small steps do not find the way to places that the robot never goes to.
+        goes_further = not goal.fleet[robot].patrolled <= old.patrolled
+        later = core.rows(goal.fleet[robot]) if goes_further else rows
         links = [
             Link(now, rows, is_fixed=True),
             *(Link(now, rows, follows=number) for number in range(count - 1)),
-            Link(core.ready_for(now, then), rows, follows=count - 1),
-            Link(then, rows, follows=count, margin=_MARGIN),
+            Link(core.ready_for(now, then), later, follows=count - 1),
+            Link(then, later, follows=count, margin=_MARGIN),
         ]
         moving = range(1, len(links))
         found = optimised_together(links, [Goal(1.0, moving, moving)], budget, self.level)

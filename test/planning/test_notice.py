@@ -107,6 +107,16 @@ def test_a_fleet_prepares_for_a_robot_that_leaves():
     assert peak(stages) < peak(sudden) - 10
 
 
+def test_a_robot_takes_over_a_distant_territory_before_the_other_leaves():
+    corridors = [(*pair, 1) for pair in ("ab", "bc", "cd", "de", "ef", "fg")]
+    site = site_of(corridors, dict.fromkeys("acefg", (100, 13)))
+    old = {"one": tour("abcb"), "two": tour("efgf")}
+    sudden, stages = (
+        adapt_with_notice(site, old, site, notice, QUICK, robots=["one"]) for notice in (0, 100)
+    )
+    assert peak(stages) < 1 < peak(sudden)
+
+
 def test_a_robot_is_out_of_a_wing_before_it_closes():
     corridors = [("a", "b", 2), ("b", "door", 2), ("door", "till", 3)]
     site = site_of(corridors, {"a": (100, 20), "b": (100, 20), "till": (100, 20)})
