@@ -112,7 +112,8 @@ def likely_figures(
 def _likely(arguments: argparse.Namespace) -> None:
     site = example("downtown")
     plain = api.Settings(time_budget=DEFAULT_PLAN_BUDGET, seed=1, threads=1)
-    ignoring, runs = api.plan(site, plain), []
+    ignoring = api.plan(site, plain)
+    runs: list[Figures] = []
     for seed in range(arguments.changes):
         changed = [KINDS[kind](site, random.Random(seed)) for kind in ("costs 30%", "8 edges")]
         runs += likely_figures(site, ignoring, changed, plain)
@@ -137,7 +138,7 @@ def _plot(rows: Sequence[Figures], path: Path) -> None:
     for name, label, style in (
         ("ideal", "no hole at all", "k:"),
         ("prepared", "plan --likely", "C0o-"),
-        ("worst of all", "plan for the worst of all three", "C1s--"),
+        ("worst of all", "worst of all three", "C1s--"),
     ):
         gain.plot(chances, [row["ignoring"] - row[name] for row in rows], style, label=label)
     price.plot(chances, [row["price"] for row in rows], "C0o-")
