@@ -19,7 +19,7 @@ from patrol_adapt.runtime.records import Battery, ChargeOrder, RobotFacts
 
 _HAND_OVER_ATTACKS = 3.0  # attack times: for the switch, for settling, and for the last attack
 _DOCKING_TIME = 60.0  # s
-_GUESSED_CHARGE_SHARE = 0.5  # of the run time, until a robot has measured a charge
+_GUESSED_CHARGE_SHARE = 1 / 3  # of the run time, until a robot has measured a charge
 _ORDER_LIFE = 300.0  # s after which a robot that has not left never will for this order
 _NEWS_LIFE = 600.0  # s without a change of level, after which nobody waits for a robot's return
 _PERIOD = 1.0  # s between looks at the times, unless a robot has news
