@@ -96,8 +96,7 @@ def _lines(analysis: Analysis, comparisons: Sequence[Comparison]) -> Iterator[st
     yield from (f"  - {finding.message}" for finding in analysis.findings[:_MOST_LISTED])
     if rest := analysis.findings[_MOST_LISTED:]:
         yield f"  - and {len(rest)} more, which -o and --json list."
-    if analysis.weakest_moment:
-        yield analysis.weakest_moment
+    yield from filter(None, [analysis.weakest_moment, analysis.charging, analysis.time_at_levels])
     yield facts.overview
     yield from (f"Warning: {warning}" for warning in facts.warnings)
     if comparisons:

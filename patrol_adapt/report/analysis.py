@@ -14,6 +14,7 @@ from patrol_adapt.report.recorded.changes import ChangeLog
 from patrol_adapt.report.recorded.clock import FutureStamps, Splicer
 from patrol_adapt.report.recorded.findings import find_faults
 from patrol_adapt.report.recorded.gaps import chance_of_gap
+from patrol_adapt.report.recorded.levels import share_words
 from patrol_adapt.report.recorded.moves import MoveLog
 from patrol_adapt.report.recorded.results import Facts, Finding, TargetResult, duration
 from patrol_adapt.runtime.monitor.event_counts import Counts, EventCounter
@@ -52,6 +53,8 @@ class Analysis:
             return "The bag holds too little to tell whether the site was protected."
         if self.as_promised:
             reservation = ", as far as the bag shows" if self.facts.warnings else ""
+            if self.facts.charges and self._is_lone:
+                reservation += ", but not at all while the robot charged"
             return f"The site was protected as promised{reservation}."
         count = len(self.findings)
         return f"The site was not protected as promised: {count} finding{'s' * (count > 1)}."
@@ -69,6 +72,39 @@ class Analysis:
             f"{'at most ' * record.is_upper_bound}{record.peak_exposure:.1f}."
         )
 
+    @property
+    def charging(self) -> str:
+        """Sentences; empty when no robot charged."""
+        facts, charges = self.facts, self.facts.charges
+        if not charges:
+            return ""
+        lengths = [charge.end - charge.start for charge in charges]
+        told = (
+            f"Charges: {len(charges)}, of {duration(sum(lengths))} in all and "
+            f"{duration(max(lengths))} at the longest."
+        )
+        if self._is_lone:
+            share = share_words(min(sum(lengths) / (facts.end - facts.start or 1.0), 1.0))
+            return (
+                f"{told} A lone robot on its dock protects nothing: that was {share} of the time."
+            )
+        return f"{told} A robot that charges protects nothing, and every figure leaves it out."
+
+    @property
+    def time_at_levels(self) -> str:
+        """A sentence; empty when there is no estimate."""
+        parts = (
+            f"{level.per_cent}% {'or more ' * (level.per_cent < 100)}for {share_words(level.share)}"
+            for level in self.facts.levels
+        )
+        told = ", ".join(parts)
+        return told and f"Protection, as a part of the highest cost, was {told} of the time."
+
+    @property
+    def _is_lone(self) -> bool:
+        facts = self.facts
+        return len({*facts.fleet, *facts.fits, *(a.robot for a in facts.absences)}) == 1
+
 
 def analyze_bag(
     path: str | Path,
@@ -78,7 +114,7 @@ def analyze_bag(
 ) -> Analysis:
     """Reads the bag once, as a stream. `on_progress` gets the share that is read."""
     with errors_in(path):
-        bag, recording = BagReader(path, namespace), _Recording()
+        bag, recording = BagReader(path, namespace), Recording()
         last_log_time = 0.0
         for entry in bag.entries():
             if not recording.future_stamps.is_ahead(entry):
@@ -86,11 +122,13 @@ def analyze_bag(
             last_log_time = entry.log_time
             if on_progress:
                 on_progress(bag.share_read)
-        facts = recording.facts(str(path), bag, bag.end_time - last_log_time)
+        facts = recording.facts(
+            str(path), bag.namespace or "/", bag.warnings, bag.end_time - last_log_time
+        )
     return Analysis(facts, find_faults(facts))
 
 
-class _Recording:
+class Recording:
     """Hands each record to the parts of the analysis."""
 
     def __init__(self) -> None:
@@ -98,7 +136,7 @@ class _Recording:
         self._false_visits: list[RobotReport] = []
         self._splicer, self._counter = Splicer(), EventCounter()
         self._changes, self._moves = ChangeLog(), MoveLog()
-        self._tracker = self._changes.tracker
+        self.monitor, self._tracker = self._changes.monitor, self._changes.tracker
         self._first_report: RobotReport | None = None
         self._first_site: Site | None = None
         self._last_report_time = math.inf
@@ -140,7 +178,9 @@ class _Recording:
         if revision and stamp > self._last_report_time + revision.site.longest_attack_time:
             self._changes.advance(stamp)
 
-    def facts(self, name: str, bag: BagReader, silent_end: float) -> Facts:
+    def facts(
+        self, name: str, namespace: str = "/", warnings: Sequence[str] = (), silent_end: float = 0.0
+    ) -> Facts:
         published = self._tracker.published
         if published.revision is None:
             raise InputError(
@@ -153,7 +193,7 @@ class _Recording:
         changes = self._changes.changes
         return Facts(
             bag=name,
-            namespace=bag.namespace or "/",
+            namespace=namespace,
             site=site,
             fleet=published.plan.fleet if published.plan else {},
             start=changes[0].time if changes else end,
@@ -171,7 +211,7 @@ class _Recording:
             closed_entries=self._counter.closed_entries,
             false_visits=self._false_visits,
             calibrated=self._calibrated(self._first_site or site),
-            warnings=[*bag.warnings, *self._gaps_in_the_bag(site, silent_end)],
+            warnings=[*warnings, *self._gaps_in_the_bag(site, silent_end)],
         )
 
     def _calibrated(self, site: Site) -> Site:

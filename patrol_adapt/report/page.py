@@ -81,6 +81,7 @@ def _verdict(analysis: Analysis) -> str:
         _tag("h1", analysis.verdict),
         _list([finding.message for finding in analysis.findings]),
         _tag("p", analysis.weakest_moment),
+        _tag("p", analysis.charging) if analysis.charging else "",
         _tag("strong", "Missing from the bag") if facts.warnings else "",
         _list(facts.warnings),
         _tag("p", f"{facts.overview} Bag: {facts.bag}", "note"),

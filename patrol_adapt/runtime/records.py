@@ -13,6 +13,7 @@ from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet, Move, State
 
 DEFAULT_VISIT_DISTANCE = 0.5  # m; twice the goal tolerance that Nav2 ships with
+QUEUEING = "waiting for a free charger"  # as a report's detail, by which the others know of it
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from patrol_adapt.runtime.monitor.tracker import RiskTracker
-from patrol_adapt.runtime.records import Mode
+from patrol_adapt.runtime.monitor.tracker import CHARGING, RiskTracker
+from patrol_adapt.runtime.records import QUEUEING, Mode, RobotReport
 
 _SHUTDOWN_SPREAD = 10.0  # s; the recorder may stop while some robots of a fleet still run
+_TOPIC_SPREAD = 5.0  # s by which a robot's facts and its reports may overtake each other
 
 
 @dataclass
@@ -18,6 +19,11 @@ class Absence:
     start: float  # s; its last arrival
     end: float
 
+    @property
+    def is_charge(self) -> bool:
+        """The ways to and from the charger and any wait for it included."""
+        return self.reason == CHARGING
+
 
 class Attendance:
     """Collects the robots' absences."""
@@ -26,6 +32,7 @@ class Attendance:
         self.absences: list[Absence] = []
         self._away: dict[str, tuple[Absence, float]] = {}  # with the time it was noticed
         self._last_arrivals: dict[str, float] = {}
+        self._charged_until: dict[str, float] = {}
 
     def note(self, tracker: RiskTracker) -> None:
         """Opens, lengthens or ends each robot's absence, from what the tracker knows now."""
@@ -35,12 +42,30 @@ class Attendance:
             if track.on_patrol and track.leg_start is not None:
                 self._last_arrivals[robot] = track.leg_start
                 self._away.pop(robot, None)
-            elif robot in self._last_arrivals and robot not in self._away:
-                reason = tracker.missing()[robot]
-                self.absences.append(
-                    Absence(robot, reason, self._last_arrivals[robot], tracker.now)
-                )
-                self._away[robot] = self.absences[-1], tracker.now
+            elif robot in self._last_arrivals:
+                self._note_away(robot, _reason(tracker.missing()[robot], track.report), tracker.now)
+
+    def _note_away(self, robot: str, reason: str, now: float) -> None:
+        """A charge excuses only itself, so trouble before or during it is an absence of its own."""
+        absence, noticed = self._away.get(robot, (None, now))
+        if reason == CHARGING:
+            self._charged_until[robot] = now
+        if absence is None:
+            start = self._last_arrivals[robot]
+        elif absence.is_charge == (reason == CHARGING):
+            return
+        elif absence.is_charge:
+            start = self._charged_until[robot]
+            if now - start <= _TOPIC_SPREAD:
+                return
+            absence.end = start
+        elif now - noticed <= _TOPIC_SPREAD:
+            absence.reason = CHARGING
+            return
+        else:
+            start = now
+        self.absences.append(Absence(robot, reason, start, now))
+        self._away[robot] = self.absences[-1], now
 
     def remove_shutdown(self, tracker: RiskTracker, attack_time: float) -> float:
         """An executor that is stopped reports a pause. Returns when the first did, or infinity."""
@@ -50,6 +75,15 @@ class Attendance:
         for robot, (absence, noticed) in self._away.items():
             track = tracker.tracks.get(robot)
             if track and track.report.mode is Mode.PAUSED and noticed >= earliest:
+                if absence.is_charge:
+                    continue
                 self.absences.remove(absence)
                 shutdown = min(shutdown, noticed)
         return shutdown
+
+
+def _reason(why_missing: str, report: RobotReport) -> str:
+    """A robot that finds every charger taken claims none, so only its reports tell of it."""
+    is_on_its_way = report.mode is Mode.RETURNING and report.origin is None
+    is_heard = why_missing == report.mode.name.lower()
+    return CHARGING if is_heard and (is_on_its_way or report.detail == QUEUEING) else why_missing

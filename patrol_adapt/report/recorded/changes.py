@@ -26,6 +26,7 @@ class Change:
     time: float  # s
     causes: list[str]
     estimate: Estimate
+    highest_cost: float = 0.0  # of the site, once it has changed
     is_bridge: bool = False
     revised_at: float | None = None  # s; the earliest site revision that it covers
     planning_delay: float | None = None  # s from then to the plan
@@ -133,7 +134,8 @@ class ChangeLog:
     def _add(self, question: Question, estimate: Estimate) -> None:
         if question.is_renewal:
             return  # `calm_at` tells that the last change is over
-        change = Change(question.changed_at, [], estimate)
+        highest_cost = question.published.revisions[-1].site.highest_cost
+        change = Change(question.changed_at, [], estimate, highest_cost)
         last = self.changes[-1] if self.changes else None
         if last and last.estimate.is_provisional and estimate.since <= last.estimate.since:
             change.time, change.causes = min(change.time, last.time), list(last.causes)
@@ -198,6 +200,13 @@ def _cause(last: Change | None, question: Question, estimate: Estimate, is_new_p
     if causes:
         return ", ".join(causes)
     if is_new_plan:
+        before, plan = (
+            question.published.plans.get(k) for k in (_plan_key(last.record), question.plan)
+        )
+        if before and plan and (released := sorted(before.fleet.keys() - plan.fleet.keys())):
+            return f"a plan without {', '.join(released)}"
+        if before and plan and (added := sorted(plan.fleet.keys() - before.fleet.keys())):
+            return f"a plan with {', '.join(added)}"
         return "a late plan" if last.estimate.is_provisional else "a further plan"
     new_caveats = estimate.caveats - last.estimate.caveats or estimate.caveats
     reasons = [

@@ -32,6 +32,8 @@ def analysis_document(analysis: Analysis) -> Document:
         "edges": [{"from": key[0], "to": key[1], **_edge(d)} for key, d in facts.drives.items()],
         "robots": {robot: _fit(fit) for robot, fit in facts.fits.items()},
         "absences": [asdict(absence) for absence in facts.absences],
+        "charging": analysis.charging,
+        "protection_levels": [asdict(level) for level in facts.levels],
     }
 
 
@@ -73,6 +75,7 @@ def _hole(record: HoleRecord) -> Document:
 def _target(result: TargetResult) -> Document:
     return {
         "visits": result.visits.count,
+        "missed_visits": result.visits.missed,
         "attack_time": result.target.attack_time,
         "longest_gap": result.visits.longest_gap,
         "longest_gap_end": result.visits.longest_gap_end,

@@ -19,6 +19,7 @@ def find_faults(facts: Facts) -> list[Finding]:
     checks = (
         _closed_edges,
         _false_visits,
+        _failed_tasks,
         _predictable,
         _gaps,
         _absences,
@@ -45,6 +46,17 @@ def _false_visits(facts: Facts) -> Iterator[Finding]:
             f"visits. The first was at {facts.when(first.stamp)}: {first.detail}."
         )
         yield Finding("false_visit", robot, message)
+
+
+def _failed_tasks(facts: Facts) -> Iterator[Finding]:
+    for result in facts.targets:
+        name, visits = result.target.name, result.visits
+        if visits.missed:
+            message = (
+                f"The task at {name} failed at {visits.missed} of its arrivals, which count as no "
+                "visits."
+            )
+            yield Finding("failed_task", name, message)
 
 
 def _predictable(facts: Facts) -> Iterator[Finding]:
@@ -78,7 +90,8 @@ def _gaps(facts: Facts) -> Iterator[Finding]:
 def _absences(facts: Facts) -> Iterator[Finding]:
     by_robot: defaultdict[str, list[Absence]] = defaultdict(list)
     for absence in facts.absences:
-        by_robot[absence.robot].append(absence)
+        if not absence.is_charge:
+            by_robot[absence.robot].append(absence)
     for robot, absences in by_robot.items():
         longest = max(absences, key=lambda absence: absence.end - absence.start)
         message = (

@@ -9,6 +9,7 @@ from patrol_adapt.model.site import EdgeKey, Site, Waypoint
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.report.recorded.absences import Absence
 from patrol_adapt.report.recorded.changes import Change
+from patrol_adapt.report.recorded.levels import ProtectionLevel, protection_levels
 from patrol_adapt.report.recorded.moves import Drives, Fit
 from patrol_adapt.runtime.monitor.event_counts import Counts
 from patrol_adapt.runtime.monitor.visits import Visits
@@ -60,6 +61,14 @@ class Facts:
     def weakest(self) -> Change | None:
         """The change with the highest peak exposure."""
         return max(self.changes, key=lambda change: change.record.peak_exposure, default=None)
+
+    @cached_property
+    def levels(self) -> list[ProtectionLevel]:
+        return protection_levels(self.changes, self.end)
+
+    @property
+    def charges(self) -> list[Absence]:
+        return [absence for absence in self.absences if absence.is_charge]
 
     @property
     def is_dated(self) -> bool:

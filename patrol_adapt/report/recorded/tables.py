@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from patrol_adapt.report.analysis import Analysis
 from patrol_adapt.report.recorded.changes import Change
 from patrol_adapt.report.recorded.comparison import Comparison, Figures, compare
+from patrol_adapt.report.recorded.levels import share_words
 from patrol_adapt.report.recorded.moves import Fit
 from patrol_adapt.report.recorded.results import Facts, duration, edge_name
 from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
@@ -13,6 +14,7 @@ from patrol_adapt.runtime.monitor.track import edge_of
 from patrol_adapt.runtime.records import HoleRecord
 
 NONE = "–"
+_TARGET_FAULTS = "skipped_target", "lost_target", "failed_task"
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,13 @@ class Table:
 def tables(analysis: Analysis, comparisons: Sequence[Comparison]) -> Iterator[Table]:
     """The report's tables, in the order of the page."""
     facts, faults = analysis.facts, {(each.kind, each.subject) for each in analysis.findings}
+    yield _levels(facts)
     yield _changes(facts)
+    if facts.charges:
+        yield _charges(facts)
     if comparisons:
         yield replan_table(comparisons)
-    yield _targets(facts, {name for kind, name in faults if kind.endswith("_target")})
+    yield _targets(facts, {name for kind, name in faults if kind in _TARGET_FAULTS})
     yield _fits(facts)
     yield _closed_edges(facts)
     yield _drives(facts, {name for kind, name in faults if kind == "slow_edge"})
@@ -70,6 +75,32 @@ def replan_table(comparisons: Sequence[Comparison]) -> Table:
         ],
         text_columns=2,
     )
+
+
+def _levels(facts: Facts) -> Table:
+    return Table(
+        "Time at each level of protection",
+        "As a part of the highest cost at the time, rounded down to a tenth. A change counts with "
+        "its peak until the robots have settled and the longest attack time has passed.",
+        ["protection", "share of the time", "time", "highest exposure"],
+        [
+            Row(
+                [
+                    f"{each.per_cent}%",
+                    share_words(each.share),
+                    duration(each.seconds),
+                    f"{each.highest_exposure:.1f}",
+                ]
+            )
+            for each in facts.levels
+        ],
+    )
+
+
+def _charges(facts: Facts) -> Table:
+    rows = [Row([facts.when(c.start), c.robot, duration(c.end - c.start)]) for c in facts.charges]
+    note = "From the robot's last visit until it was on patrol again. It protected nothing then."
+    return Table("Charges", note, ["from", "robot", "away"], rows, text_columns=2)
 
 
 def _changes(facts: Facts) -> Table:
@@ -122,7 +153,8 @@ def _targets(facts: Facts, faulty: set[str]) -> Table:
     return Table(
         "Targets",
         "A random patrol leaves some gaps longer than the attack time; that is its exposure. "
-        "A marked row has a gap that the plan cannot explain, or was given up by the plan.",
+        "A marked row has a gap that the plan cannot explain or a task that failed, or was given "
+        "up by the plan.",
         [
             "target",
             "cost",

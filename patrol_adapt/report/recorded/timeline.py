@@ -15,6 +15,7 @@ from patrol_adapt.report.figures import (
     inline_svg,
     new_figure,
 )
+from patrol_adapt.report.recorded.levels import stretches
 from patrol_adapt.report.recorded.results import Facts
 
 _SIZE = 10.5, 2.8  # inches
@@ -24,13 +25,7 @@ _DAY = 86400.0  # s
 
 def exposure_steps(facts: Facts) -> Iterator[tuple[float, float]]:
     """Each time from which an exposure holds: a change's peak, then its steady exposure."""
-    latest = facts.start
-    for change, until in zip(facts.changes, facts.ends(), strict=True):
-        latest = max(latest, change.time)
-        yield latest, change.record.peak_exposure
-        if latest < change.calm_at < until:
-            latest = change.calm_at
-            yield latest, change.record.new_exposure
+    return ((each.start, each.exposure) for each in stretches(facts.changes, facts.end))
 
 
 def timeline_svg(facts: Facts) -> str:
@@ -72,9 +67,12 @@ def _draw_events(axes: Axes, facts: Facts) -> None:
         if change.time >= labelled + room:
             labelled = change.time
             axes.text(place, 1.02, str(number), ha="center", transform=axes.get_xaxis_transform())
-    for number, absence in enumerate(facts.absences):
-        ends = _place(facts, absence.start), _place(facts, absence.end)
-        axes.axvspan(*ends, color=ALARM, alpha=0.2, label=None if number else "a robot off patrol")
+    for is_charge, colour, what in (False, ALARM, "off patrol"), (True, FAINT, "charging"):
+        for number, absence in enumerate(a for a in facts.absences if a.is_charge == is_charge):
+            ends = _place(facts, absence.start), _place(facts, absence.end)
+            axes.axvspan(
+                *ends, color=colour, alpha=0.2, label=None if number else f"a robot {what}"
+            )
 
 
 def _label(axes: Axes, facts: Facts) -> None:
@@ -87,4 +85,4 @@ def _label(axes: Axes, facts: Facts) -> None:
     axes.set_xlabel("time (UTC)" if facts.is_dated else "simulated time (s)")
     axes.set_ylabel("exposure")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), ncol=4, frameon=False)
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), ncol=5, frameon=False)

@@ -140,7 +140,6 @@ class Executor:
         """Stop the robot, and report it as off duty."""
         self._paused = True
         self._interrupt("the robot was paused")
-        self._reporter.note_battery(self._charging.battery)
         self.heartbeat()
 
     def resume(self) -> None:
@@ -268,6 +267,7 @@ class Executor:
                 destination=None,
                 travel_time=0.0,
             )
+        self._reporter.note_battery(self._charging.battery)  # a claim goes before its drive
         self._reporter.send(report, self._clock.elapsed)
 
 

@@ -10,13 +10,13 @@ from patrol_adapt.runtime.executor.orders import OrderKeeper
 from patrol_adapt.runtime.executor.peers import Peers
 from patrol_adapt.runtime.records import (
     DEFAULT_VISIT_DISTANCE,
+    QUEUEING,
     Battery,
     ChargeOrder,
     Mode,
     RobotFacts,
 )
 
-QUEUEING = "waiting for a free charger"  # as a report's detail, by which the others know of it
 CHALLENGE_TIME = 5.0  # s for which a claim may still be lost to an emptier robot
 _ORDER_LIFE = 300.0  # s after its time by which an order has led to a claim, or never will
 _FAULT_LIFE = 3600.0  # s for which a charger that failed is the last choice

@@ -5,7 +5,7 @@ import random
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.executor.calls import Dock
-from patrol_adapt.runtime.executor.charging.chargers import CHALLENGE_TIME, QUEUEING, Chargers
+from patrol_adapt.runtime.executor.charging.chargers import CHALLENGE_TIME, Chargers
 from patrol_adapt.runtime.executor.charging.docking import Docking, Phase
 from patrol_adapt.runtime.executor.charging.gauge import Gauge, Supply
 from patrol_adapt.runtime.executor.charging.health import battery_health
@@ -18,7 +18,7 @@ from patrol_adapt.runtime.executor.orders import OrderKeeper
 from patrol_adapt.runtime.executor.peers import Peers
 from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.health import Health
-from patrol_adapt.runtime.records import Battery, Mode
+from patrol_adapt.runtime.records import QUEUEING, Battery, Mode
 
 _CLAIM_TIME = CHALLENGE_TIME + 2.0  # s from a claim to the last edge, for a challenge to arrive
 _QUEUE_EDGES = 2  # from a taken charger, which leaves its holder a way out

@@ -1,0 +1,70 @@
+"""How long a recorded patrol spent at each level of protection."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from patrol_adapt.report.recorded.changes import Change
+
+_STEP = 10  # per cent
+_ROUNDING = 1e-6  # per cent
+
+
+class Stretch(NamedTuple):
+    """A time in which one exposure holds."""
+
+    start: float
+    end: float
+    exposure: float
+    highest_cost: float
+
+    @property
+    def per_cent(self) -> int:
+        """The protection as a part of the highest cost, rounded down to a step."""
+        kept = 1 - self.exposure / self.highest_cost if self.highest_cost else 1.0
+        return max(math.floor((100 * kept + _ROUNDING) / _STEP), 0) * _STEP
+
+
+@dataclass(frozen=True)
+class ProtectionLevel:
+    """The time in which the protection was at least `per_cent`, and below the next step."""
+
+    per_cent: int  # of the highest cost at the time
+    seconds: float
+    share: float  # of the whole time
+    highest_exposure: float
+
+
+def stretches(changes: Sequence[Change], end: float) -> Iterator[Stretch]:
+    """A change counts with its peak until it is calm, and then with its new exposure."""
+    latest = -math.inf
+    for change, until in zip(changes, [*(c.time for c in changes[1:]), end], strict=False):
+        latest, record = max(latest, change.time), change.record
+        exposure = record.peak_exposure
+        if latest < change.calm_at < until:
+            yield Stretch(latest, change.calm_at, exposure, change.highest_cost)
+            latest, exposure = change.calm_at, record.new_exposure
+        yield Stretch(latest, max(latest, until), exposure, change.highest_cost)
+
+
+def protection_levels(changes: Sequence[Change], end: float) -> list[ProtectionLevel]:
+    """The highest first."""
+    by_level = defaultdict[int, list[Stretch]](list)
+    for stretch in stretches(changes, end):
+        if stretch.end > stretch.start:
+            by_level[stretch.per_cent].append(stretch)
+    seconds = {level: sum(s.end - s.start for s in own) for level, own in by_level.items()}
+    whole = sum(seconds.values())
+    return [
+        ProtectionLevel(level, seconds[level], seconds[level] / whole, max(s.exposure for s in own))
+        for level, own in sorted(by_level.items(), reverse=True)
+    ]
+
+
+def share_words(share: float) -> str:
+    """A short time is never rounded to none, nor nearly all of it to all."""
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    return "over 99.9%" if 0.999 < share < 1 else f"{share:.1%}"
