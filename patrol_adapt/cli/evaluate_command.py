@@ -4,12 +4,13 @@ import argparse
 from pathlib import Path
 
 from patrol_adapt import api
-from patrol_adapt.cli.figures import attack_moment, evaluation_data, evaluation_lines
+from patrol_adapt.cli.figures import attack_moment, evaluation_data, evaluation_lines, patrol_notes
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.week import week_data, week_lines, week_rows
 from patrol_adapt.formats.schedule_file import load_schedule
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError, require_positive
+from patrol_adapt.model.strategy import as_fleet
 
 _WEAKEST_SHOWN = 5
 
@@ -38,8 +39,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
             raise InputError("--adapt needs --schedule")
     with errors_in(arguments.strategy):
         evaluation = api.evaluate(site, patrol)
-    lines = evaluation_lines(site, evaluation) + _weakest(site, evaluation)
-    data = evaluation_data(evaluation)
+        notes, figures = patrol_notes(site, as_fleet(patrol))
+    lines = evaluation_lines(site, evaluation) + notes + _weakest(site, evaluation)
+    data = evaluation_data(evaluation) | figures
     if schedule:
         with errors_in(arguments.schedule):
             rows = week_rows(site, patrol, schedule, arguments.adapt)

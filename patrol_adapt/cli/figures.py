@@ -1,8 +1,11 @@
 """Evaluations and switches, in words for people and as data for --json."""
 
+import math
 from collections.abc import Iterable
 
 from patrol_adapt.evaluation.lost import left_out, truly_lost
+from patrol_adapt.evaluation.meetings import meetings_per_hour
+from patrol_adapt.evaluation.protection_bound import protection_bound
 from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
@@ -72,6 +75,20 @@ def evaluation_lines(site: Site, evaluation: Evaluation) -> list[str]:
         names = ", ".join(cheap[:_MOST_LISTED]) + " and others" * (len(cheap) > _MOST_LISTED)
         lines.append(f"Left out on purpose, as each costs less than the exposure: {names}.")
     return lines
+
+
+def patrol_notes(site: Site, fleet: Fleet) -> tuple[list[str], dict[str, object]]:
+    """How much better any patrol could be, and how often the robots meet: lines, and data."""
+    bound, meetings = protection_bound(site, len(fleet)), meetings_per_hour(site, fleet)
+    lines = []
+    if bound is not None:
+        lines.append(
+            f"No patrol can protect more than {math.ceil(bound * 100) / 100:.2f}: the targets need "
+            f"more time than the {'robots have' if len(fleet) > 1 else 'robot has'}."
+        )
+    if len(fleet) > 1:
+        lines.append(f"Robots meet {meetings:.1f} times an hour, head-on or at a waypoint.")
+    return lines, {"protection_bound": bound, "meetings_per_hour": meetings}
 
 
 def left_out_lines(robots: Iterable[str], fleet: Fleet) -> list[str]:

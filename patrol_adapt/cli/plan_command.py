@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from patrol_adapt import api
-from patrol_adapt.cli.figures import evaluation_data, evaluation_lines
+from patrol_adapt.cli import fleet_sizes
+from patrol_adapt.cli.figures import evaluation_data, evaluation_lines, patrol_notes
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.planning_options import add_planning_options, settings_from
 from patrol_adapt.cli.progress import progress_bar
@@ -21,7 +22,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("site", type=Path, metavar="SITE")
     add_planning_options(parser, DEFAULT_PLAN_BUDGET)
     parser.add_argument(
-        "--robots", default="1", metavar="N", help="a fleet's size, or its names with commas"
+        "--robots",
+        default="1",
+        metavar="N",
+        help="a fleet's size, its names with commas, or a range of sizes to compare",
     )
     parser.add_argument(
         "--likely",
@@ -32,9 +36,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="prepare for a change that may come; repeat it for several. "
         f"Planning then takes {DEFAULT_LIKELY_BUDGET:g} s by default",
     )
+    fleet_sizes.add_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
+    if sizes := fleet_sizes.sizes_from(arguments):
+        return fleet_sizes.run(arguments, sizes)
     settings, robots = settings_from(arguments), parse_robots(arguments.robots)
     site = api.load_site(arguments.site)
     files = [Path(path) for path, _ in arguments.likely]
@@ -51,8 +58,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
     patrol = fleet[robots[0]] if len(robots) == 1 else fleet
     api.save_patrol(patrol, arguments.output)
     evaluation = api.evaluate(site, patrol)
-    lines = evaluation_lines(site, evaluation)
-    data = {**evaluation_data(evaluation), "strategy": str(arguments.output)}
+    notes, figures = patrol_notes(site, fleet)
+    lines = evaluation_lines(site, evaluation) + notes
+    data = {**evaluation_data(evaluation), **figures, "strategy": str(arguments.output)}
     if outlook:
         lines += _outlook_lines(outlook, files, likely)
         data |= _outlook_data(outlook, files, likely)
