@@ -8,6 +8,7 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.runtime.monitor.estimates import Estimate, Question
 from patrol_adapt.runtime.monitor.phases import Caveat
 from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans, plan_key, revision_key
+from patrol_adapt.runtime.monitor.timekeeping import Timing
 from patrol_adapt.runtime.monitor.track import Duty, Track
 from patrol_adapt.runtime.records import HoleRecord, Mode, PlanRecord, RobotReport, SiteRevision
 
@@ -94,7 +95,9 @@ class RiskTracker:
         self._clock, self.now = clock, max(self.now, clock)
         for robot, track in self.tracks.items():
             stalled = track.is_stalled(clock if clock > 0 else self.now, self.published)
-            doubt = "silent" if robot in silent else "its move does not end" if stalled else ""
+            has_timetable = track.period.timing is not Timing.NONE
+            overdue = "off its timetable" if has_timetable else "its move does not end"
+            doubt = "silent" if robot in silent else overdue if stalled else ""
             if bool(doubt) != bool(track.doubt) and track.leg_start is not None:
                 self._mark(track.leg_start)
             track.doubt = doubt

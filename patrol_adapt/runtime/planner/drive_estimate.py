@@ -28,6 +28,7 @@ _Z = 2.326  # each chance is the upper end of a one-sided 99% interval (Wilson's
 _LEVELS = 32  # of lateness, for each edge
 _LATEST = 12, 60  # drives of the site
 _SPREAD = 0.4  # share of the corridors that the site's lateness touches, once there is much of it
+_SECONDS_HANDICAP = 1.2  # keeps the pool on factors while both fit about as well
 _LONE_AMONG = 10  # a lone late drive counts as one in at least so many
 _ALWAYS = 0.95  # a chance from which a delay becomes the edge's time
 _FEWEST_TURNS = 5
@@ -116,17 +117,20 @@ def _turn_time(site: Site, seconds: Reals, times: Reals, turned: Mask) -> float:
 
 
 class _Pool:
-    """The lateness that many corridors share, as a factor or as seconds: whichever is tighter."""
+    """The lateness that many corridors share, as a factor or as seconds: whichever fits better."""
 
     def __init__(self, site: Site, edges: Indices, seconds: Reals, times: Reals) -> None:
         ends = np.sort([[site.index[name] for name in edge.key] for edge in site.edges], axis=1)
         corridors = (ends[:, 0] * len(site.index) + ends[:, 1])[edges]
         extras = seconds - times[edges]
         options = []
-        for units in times, np.ones(len(times)):
+        for units, handicap in (times, 1.0), (np.ones(len(times)), _SECONDS_HANDICAP):
             lateness = np.ceil(100 * extras / units[edges]) / 100  # so that like drives are equal
-            options.append((_shared_reach(lateness, corridors), units, lateness))
-        reach, self._units, lateness = min(options, key=lambda each: each[0] * each[1].sum())
+            reach = _shared_reach(lateness, corridors)
+            # The wrong scale is either loose, or tight only by leaving drives unexplained.
+            misfit = handicap * reach * units.sum() * (FEWEST_CORRIDORS + (lateness > reach).sum())
+            options.append((misfit or math.inf, reach, units, lateness))
+        _, reach, self._units, lateness = min(options, key=lambda each: each[0])
         self._times, self._lateness = times, lateness[lateness <= reach]
         self.longest: Reals = times + reach * self._units  # s, by edge
 

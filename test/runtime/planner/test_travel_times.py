@@ -105,6 +105,18 @@ def test_independent_delays_are_learned_a_little_on_the_slow_side_in_few_revisio
     assert learner.changes <= 25
 
 
+@pytest.mark.parametrize("delay", [Delay(0.05, factor=1.5), Delay(0.05, extra=30)])
+def test_untried_edges_get_the_delay_in_the_scale_that_the_drives_show(delay):
+    site = example("downtown")
+    drives = [
+        Drive(edge.key, delay.seconds(edge.time) if k == 0 else edge.time)
+        for edge in site.edges[:30]
+        for k in range(20)
+    ]
+    learned = estimate_timing(site, drives).applied_to(site)
+    assert learned.longest_ticks == replace(site, delays=(delay,)).longest_ticks
+
+
 def test_an_edge_that_was_merely_lucky_counts_with_the_others():
     site = example("downtown")
     lucky = site.edges[0]
