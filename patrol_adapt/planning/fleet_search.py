@@ -19,6 +19,7 @@ from patrol_adapt.planning.team import Team, narrowed
 from patrol_adapt.planning.territories import Positions, divide
 
 _REFINEMENTS = 2  # turns that each robot gets
+_GAIN_FOR_TIMETABLES = 0.1  # of the top cost
 _MOST_MIXTURES = 2  # of robots with and without a timetable
 
 
@@ -51,16 +52,8 @@ def warm_team(
     old_exposure: float | None = None,
 ) -> Team:
     """Each robot keeps its targets, unless the robots have changed or that would lose some."""
-    is_timetabled = any(own.timetable for own in old.values())
-    if len(robots) > 1 and (is_timetabled or set(robots) != set(old)):
-        teams = _spaced(site, robots, positions, old, budget.take(0.4))
-        if set(robots) == set(old) and all(_still_fits(site, own, budget) for own in old.values()):
-            teams.insert(0, Team(site, old, positions))  # it wins a tie, as no robot then waits
-        if not (is_timetabled and any(team.is_perfect for team in teams)):
-            teams.append(_divided(site, robots, positions, old, budget))
-        return min(teams, key=lambda team: (-len(team.fleet), team.ranking))
-    if set(robots) != set(old):
-        return _divided(site, robots, positions, old, budget)
+    if set(robots) != set(old) or any(own.timetable for own in old.values()):
+        return _regrouped(site, robots, positions, old, budget)
     if len(robots) == 1:
         mend = partial(Search.warm_up, old_exposure=old_exposure)
         teams = [Team(site, _each({robots[0]: site}, positions, old, mend, budget), positions)]
@@ -95,6 +88,21 @@ def overlapping_team(old: Fleet, team: Team, budget: Budget) -> Team | None:
             sites[robot] = narrowed(site, before | after)
     fleet |= _each(dict(sorted(sites.items())), team.positions, old, Search.explore, budget)
     return None if fleet == team.fleet else Team(site, fleet, team.positions)
+
+
+def _regrouped(
+    site: Site, robots: Sequence[str], positions: Positions, old: Fleet, budget: Budget
+) -> Team:
+    """Robots stand while they take up a timetable, so a fleet without one must gain much by it."""
+    is_timetabled = any(own.timetable for own in old.values())
+    teams = _spaced(site, robots, positions, old, budget.take(0.4)) if len(robots) > 1 else []
+    if set(robots) == set(old) and all(_still_fits(site, own, budget) for own in old.values()):
+        teams.insert(0, Team(site, old, positions))  # it wins a tie, as no robot then waits
+    if not (is_timetabled and any(team.is_perfect for team in teams)):
+        divided = _divided(site, robots, positions, old, budget)
+        bar = divided.ranking.exposure - _GAIN_FOR_TIMETABLES * site.highest_cost
+        teams = [*(t for t in teams if is_timetabled or t.ranking.exposure < bar), divided]
+    return min(teams, key=lambda team: (-len(team.fleet), team.ranking))
 
 
 def _best(teams: Sequence[Team]) -> Team:
