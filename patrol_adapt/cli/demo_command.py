@@ -14,10 +14,10 @@ from pathlib import Path
 
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.stakes import stakes_lines
-from patrol_adapt.formats.atomic import write_atomically
+from patrol_adapt.formats.atomic import require_writable, write_atomically
 from patrol_adapt.formats.occupancy_map import load_occupancy_map
 from patrol_adapt.formats.script_file import save_script
-from patrol_adapt.formats.site_file import load_site
+from patrol_adapt.formats.site_file import load_site, save_site
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
@@ -25,12 +25,13 @@ from patrol_adapt.report.analysis import analyze_bag
 from patrol_adapt.report.commentary import Commentary
 from patrol_adapt.report.page import write_report
 from patrol_adapt.report.recorded.episodes import episodes
+from patrol_adapt.sim.demo_batteries import DemoBatteries, with_chargers
 from patrol_adapt.sim.demo_script import demo_script
 from patrol_adapt.sim.example import EXAMPLE_SITE, map_for
 from patrol_adapt.sim.robot_names import parse_robots
 
 _SCRIPT, _BAG, _LOGS, _GAZEBO = "demo_changes.yaml", "bag", "logs", "demo_gazebo"
-_SUMMARY, _REPORT = "summary.json", "report.html"
+_SITE, _SUMMARY, _REPORT = "demo_site.yaml", "summary.json", "report.html"
 _SPACING = 1.2  # longest attack times between changes; the holes of changes that overlap are bounds
 _SPACING_RANGE = 60.0, 200.0  # s; the upper end keeps the run to a minute on two cores
 _MOST_FINDINGS = 5  # the report has them all
@@ -68,9 +69,17 @@ def run(arguments: argparse.Namespace) -> Outcome:
     grid, map_file = demo_in_gazebo.check(arguments), map_for(arguments.site, arguments.map)
     _clear_earlier_run(folder)
     save_script(script, folder / _SCRIPT)
+    site_file, batteries = arguments.site, None
+    if len(robots) > 1 and not arguments.gazebo:
+        batteries = DemoBatteries.after(script[-1].at, spacing)
+        if (equipped := with_chargers(site)) is not site:
+            site, site_file = equipped, folder / _SITE
+            require_writable(site_file, inputs=(arguments.site,))
+            save_site(site, site_file)
     setup = demo.DemoSetup(
         site=site,
-        site_file=arguments.site,
+        site_file=site_file,
+        batteries=batteries,
         script_file=folder / _SCRIPT,
         robots=robots,
         spacing=spacing,
@@ -166,17 +175,20 @@ def _conclude(folder: Path, commentary: Commentary) -> Outcome:
     _say("\nThe nodes have stopped. Analysing the bag...")
     analysis = analyze_bag(folder / _BAG)
     write_report(analysis, folder / _REPORT)
-    answered = episodes(analysis.facts.changes)
+    scripted = [c for c in analysis.facts.changes if c.time <= commentary.script_over_at]
+    answered = episodes(scripted)
+    summary["charges"] = len(analysis.facts.charges)
     summary["avoidable_holes"] = [episode.avoidable_hole for episode in answered]
     write_atomically(folder / _SUMMARY, json.dumps(summary, indent=2) + "\n")
     lines = [
-        *stakes_lines(analysis.facts.changes, commentary.moments),
+        *stakes_lines(scripted, commentary.moments),
         f"{counts.arrivals} arrivals, {counts.updates} updates, {counts.switches} switches, "
         f"{counts.hole_estimates} hole estimates, "
         f"{counts.closed_edge_entries} closed edges entered.",
         analysis.verdict,
         *(f"  - {finding.message}" for finding in analysis.findings[:_MOST_FINDINGS]),
         analysis.weakest_moment,
+        analysis.charging,
         f"Summary: {folder / _SUMMARY}",
         f"Bag:     {folder / _BAG}",
         f"Report:  {folder / _REPORT}",

@@ -1,5 +1,6 @@
 """Tells a person what happens on the topics while a script plays, and knows when it is over."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -48,6 +49,10 @@ class Commentary:
         self.plan: PlanRecord | None = None
         self.holes: list[HoleRecord] = []
         self.time = 0.0  # s; the newest stamp
+        self.script_over_at = math.inf  # s; what comes later is no answer to its changes
+        self.has_charged = False  # a robot is back from a charger, and the plan counts on it
+        self._off_to_charge: set[str] = set()
+        self._sent: set[str] = set()  # robots that have an order to charge
         self._script = script
         self._say = say
         self._site: SiteRevision | None = None
@@ -59,7 +64,16 @@ class Commentary:
         self._told: set[str] = set()  # the names of pending updates
         self._prepared: Prepared | None = None
 
+    @property
+    def has_left(self) -> bool:
+        """Whether a robot has left to charge."""
+        return bool(self._off_to_charge)
+
     def on_site_facts(self, facts: SiteFacts) -> None:
+        for robot in sorted(facts.charge_orders.keys() - self._sent):
+            text = f"Sends {robot} to the charger at {facts.charge_orders[robot].charger}"
+            self._tell(facts.stamp, "planner", text)
+        self._sent = set(facts.charge_orders)
         self._pending = facts.pending
         for update in facts.pending:
             if update.name not in self._told:
@@ -92,6 +106,8 @@ class Commentary:
         text = f"{kind} {plan.plan_id}{origin}: protection {plan.protection:.1f}"
         if self.plan:
             text += f", κ = {plan.kappa:.2g}"
+        if self.plan and (released := sorted(self.plan.fleet.keys() - plan.fleet.keys())):
+            text += f"; takes over the targets of {_some(released)}"
         if lost := truly_lost(plan.lost_targets):
             text += f"; cannot protect {_some(list(lost))}"
         if cheap := left_out(plan.lost_targets):
@@ -109,8 +125,22 @@ class Commentary:
         place = report.origin.waypoint if report.origin else "its place"
         if report.event is Event.SWITCH:
             self._tell(report.stamp, report.robot, f"Takes up plan {report.plan_id} at {place}")
+            self.has_charged |= report.robot in self._off_to_charge and report.origin is not None
         elif report.mode is Mode.STUCK and not (before and before.mode is Mode.STUCK):
             self._tell(report.stamp, report.robot, f"Has no way on from {place}")
+        elif before:
+            self._follow_charge(before, report)
+
+    def _follow_charge(self, before: RobotReport, report: RobotReport) -> None:
+        """Only a robot that is off to charge is RETURNING with no origin."""
+        if report.mode is Mode.RETURNING and report.origin is None:
+            self._off_to_charge.add(report.robot)
+        if report.robot not in self._off_to_charge:
+            return
+        if report.event is Event.JOINED:
+            self._tell(report.stamp, report.robot, "Is back on patrol")
+        elif report.origin is None and report.detail not in ("", before.detail):
+            self._tell(report.stamp, report.robot, report.detail[0].upper() + report.detail[1:])
 
     def on_hole(self, hole: HoleRecord) -> None:
         self.counter.on_estimate()

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
@@ -22,6 +23,7 @@ from patrol_adapt.ros.launching import gazebo_specs, node_specs
 from patrol_adapt.ros.launching.isolation import isolate
 from patrol_adapt.ros.launching.node_processes import NodeProcesses
 from patrol_adapt.ros.view.link import ViewLink
+from patrol_adapt.sim.demo_batteries import DemoBatteries
 from patrol_adapt.sim.gazebo_files import GazeboFiles
 from patrol_adapt.sim.pace import limits_for
 from patrol_adapt.view.access import Access, ServerSettings
@@ -30,6 +32,7 @@ _WALL_SPACING = 8.0  # s between changes on the wall clock, so that a person can
 _ANSWER_TIME = 3.0  # s after a change in which the clock slows to real time
 _STALL = 180.0  # s on the wall clock for one stage of the run; far beyond a busy machine's needs
 _GAZEBO_STALL = 3600.0  # s; a fleet on a busy machine may run slower than real time
+_CHARGE_PATIENCE = 2.5  # times the charge's due time; a robot that often stands drains less
 _DRAIN = 0.5  # s of quiet after which nothing more is on its way
 _POLL = 0.05  # s
 
@@ -58,6 +61,7 @@ class DemoSetup:
     logs: Path
     grid: OccupancyMap | None = None  # for the page to draw
     gazebo: GazeboSetup | None = None  # in place of the built-in simulator
+    batteries: DemoBatteries | None = None  # the run then goes on until a robot has charged
 
     @property
     def speedup(self) -> float:
@@ -95,6 +99,11 @@ def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[],
         processes.start(station)
         wait_for(lambda: commentary.plan, "the first plan")
         wait_for(lambda: commentary.is_over(setup.spacing), "the script's end")
+        commentary.script_over_at = commentary.time
+        if batteries := setup.batteries:
+            limit = _CHARGE_PATIENCE * batteries.due
+            wait_for(lambda: commentary.has_left or commentary.time > limit, "a robot to leave")
+            wait_for(lambda: commentary.has_charged or commentary.time > limit, "its return")
         # Time stops with the simulator, so the bag ends in mid-patrol with all that was counted.
         processes.stop([simulator, monitor, *station])
         processes.stop([recorder])
@@ -104,8 +113,13 @@ def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[],
 
 def _simulator(setup: DemoSetup) -> node_specs.NodeSpec:
     if not (gazebo := setup.gazebo):
+        battery: dict[str, Any] = setup.batteries.parameters if setup.batteries else {}
         return node_specs.simulator(
-            setup.site_file, setup.robots, setup.speedup, real_time_after_change=_ANSWER_TIME
+            setup.site_file,
+            setup.robots,
+            setup.speedup,
+            real_time_after_change=_ANSWER_TIME,
+            **battery,
         )
     player = node_specs.script_player(setup.site_file, setup.script_file)
     return gazebo_specs.runner(
