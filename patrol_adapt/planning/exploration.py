@@ -24,6 +24,7 @@ from patrol_adapt.planning.tours import loop_rows, tour_of, turning_rows
 _MOST_ELEMENTS = 12  # at a waypoint; counting and splitting add few moves with them
 _POOR = 0.95  # a peak above which a fresh start is better
 _SMALL_SITE_STEPS = 12000  # a site that leaves fewer, on the memory of a tour, gets no cold starts
+_CRAMPED_SITE_STEPS = 2000
 _COLD_STEPS = 3000  # over all trials
 _COUNTING_STEPS = 150
 _PROBING_STEPS = 50
@@ -31,6 +32,7 @@ _PROMISING = 0.7  # share of the best protection that counting must reach to go 
 _GROWTH = 0.35  # states that a round adds, as a share of those in use
 _ALIKE = 0.12  # the summed differences between the chances of two states that merge
 _OPEN_STEPS = 3000  # that the time must leave on a layout with every move
+_CRAMPED_OPEN_STEPS = 800  # where full junctions leave little to split
 _FEWEST_ROUNDS = 3
 _UNTIMED_ROUNDS = 2
 _PATIENCE = 4  # rounds without progress, before a fresh start
@@ -55,7 +57,10 @@ class Exploration:
         targets = [target.name for target in best.site.targets]
         self._loop = tour_of(best.site, targets, budget.take(0.06))
         self._tour = loop_rows(self._loop)
-        per_step = self._pacer.core_seconds(budget) / _SMALL_SITE_STEPS
+        # With fewer elements than ways in, only a cold start finds out which ways can share one.
+        self._is_cramped = max(Counter(to for _, to in best.site.open_ticks).values()) > self._most
+        steps = _CRAMPED_SITE_STEPS if self._is_cramped else _SMALL_SITE_STEPS
+        per_step = self._pacer.core_seconds(budget) / steps
         self._is_small = not budget.has_deadline or is_affordable(
             best.site, best.holding(self._tour), per_step
         )
@@ -71,6 +76,10 @@ class Exploration:
         if self._is_small and not best.is_over(budget):
             self._start_cold(budget.take(0.15))
         self._count_turns(budget.take(0.6))
+        if self._is_small and self._is_cramped and budget.has_deadline:
+            share = budget.take(0.25)
+            while not best.is_over(share):
+                self._start_cold(share)
 
     def grow(self, budget: Budget) -> None:
         """Rounds that merge and split states. On a small site, a stall leads to a fresh start."""
@@ -101,9 +110,10 @@ class Exploration:
         start = split(lean, math.ceil(_GROWTH * len(lean)), self._most, budget.rng)
         if not is_affordable(self._site, best.holding(start), math.inf):
             start = lean
-        per_step = self._pacer.core_seconds(budget) / _OPEN_STEPS
+        steps = _CRAMPED_OPEN_STEPS if self._is_cramped else _OPEN_STEPS
+        per_step = self._pacer.core_seconds(budget) / steps
         if stalls % 2 and is_affordable(self._site, best.holding(start), per_step):
-            return best.affordable_annealing(budget, _OPEN_STEPS, start), start
+            return best.affordable_annealing(budget, steps, start), start
         return best.annealing(best.holding(start), entering_as_in(start)), start
 
     def _timely_rows(self, budget: Budget) -> Rows:
