@@ -13,11 +13,11 @@ namespace patrol {
 class SwitchObjective {
  public:
   // Both chains number their states alike. The openings are moves of the first.
-  SwitchObjective(Chain before, Chain after, Openings openings, std::vector<Target> targets,
+  SwitchObjective(Chain first, Chain second, Openings starts, std::vector<Target> targets,
                   const Kernels& kernels, int threads)
-      : before(std::move(before)),
-        after(std::move(after)),
-        openings(std::move(openings)),
+      : before(std::move(first)),
+        after(std::move(second)),
+        openings(std::move(starts)),
         targets_(std::move(targets)),
         blocks_(blocks_of<float>(targets_, kernels)),
         workers_(threads) {}

@@ -97,7 +97,8 @@ def _regrouped(
     is_timetabled = any(own.timetable for own in old.values())
     teams = _spaced(site, robots, positions, old, budget.take(0.4)) if len(robots) > 1 else []
     if set(robots) == set(old) and all(_still_fits(site, own, budget) for own in old.values()):
-        teams.insert(0, Team(site, old, positions))  # it wins a tie, as no robot then waits
+        kept = {robot: completed(site, own) for robot, own in old.items()}
+        teams.insert(0, Team(site, kept, positions))  # it wins a tie, as no robot then waits
     if not (is_timetabled and any(team.is_perfect for team in teams)):
         divided = _divided(site, robots, positions, old, budget)
         bar = divided.ranking.exposure - _GAIN_FOR_TIMETABLES * site.highest_cost

@@ -13,7 +13,7 @@ from patrol_adapt.model.changes import (
 )
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.schedule import WEEK, Schedule
-from patrol_adapt.runtime.listings import edge_listing
+from patrol_adapt.runtime.listings import edge_listing, listing  # noqa: F401 (released here)
 from patrol_adapt.runtime.planner.agenda import (
     describe,
     in_order,

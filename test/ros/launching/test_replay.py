@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from rclpy.serialization import serialize_message
 
@@ -14,7 +16,9 @@ from support.small_sites import example
 def bag(tmp_path):
     writer = BagWriter(tmp_path / AWKWARD)
     writer.add_topic("/night/patrol/site", "patrol_msgs/msg/Site", latched=True)
-    site = site_message(SiteRevision(site=example("gallery"), patrol_id="p", revision=1))
+    site = site_message(
+        SiteRevision(site=replace(example("gallery"), delays=()), patrol_id="p", revision=1)
+    )
     writer.write("/night/patrol/site", 1, serialize_message(site))
     writer.close()
     return tmp_path / AWKWARD

@@ -135,10 +135,9 @@ def test_blocked_edge_is_closed_and_tried_again(patrol):
     assert patrol.await_site(lambda site: site.is_open("d", "a")).cause == "trying d -> a again"
 
 
-def test_drift_is_warned_of_and_then_planned_for(patrol):
+def test_drift_is_learned_and_planned_for(patrol):
     late = {"event": Event.ARRIVAL, "destination": State("c", 0), "travel_time": 2 * EDGE_TIME}
     report(patrol, "b", **late)
-    patrol.await_health("/patrol_planner: travel times", "guarantee is at risk")
     report(patrol, "b", **late)
     report(patrol, "b", **late)
     current = patrol.await_site(lambda site: site.edge_by_key["b", "c"].time >= 2 * EDGE_TIME)
