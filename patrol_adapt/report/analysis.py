@@ -94,7 +94,8 @@ class Analysis:
     def time_at_levels(self) -> str:
         """A sentence; empty when there is no estimate."""
         parts = (
-            f"{level.per_cent}% {'or more ' * (level.per_cent < 100)}for {share_words(level.share)}"
+            f"{level.per_cent}{f' to {level.per_cent + 10}' * (level.per_cent < 100)}% "
+            f"for {share_words(level.share)}"
             for level in self.facts.levels
         )
         told = ", ".join(parts)

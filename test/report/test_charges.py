@@ -39,7 +39,7 @@ def test_a_lone_robots_charge_is_no_finding_and_is_not_hidden(facts_lag):
     assert (best["per_cent"], worst["per_cent"], worst["highest_exposure"]) == (100, 0, 10)
     assert best["seconds"] + worst["seconds"] == pytest.approx(facts.end - facts.start)
     assert worst["seconds"] >= charge.end - charge.start > 100
-    assert f"0% or more for {share_words(worst['share'])}" in analysis.time_at_levels
+    assert f"0 to 10% for {share_words(worst['share'])}" in analysis.time_at_levels
 
 
 def test_a_charger_that_fails_is_not_excused_as_a_charge():
