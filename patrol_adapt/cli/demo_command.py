@@ -191,8 +191,8 @@ def _conclude(folder: Path, commentary: Commentary) -> Outcome:
         analysis.charging,
         f"Summary: {folder / _SUMMARY}",
         f"Bag:     {folder / _BAG}",
-        f"Report:  {folder / _REPORT}",
         f"Replay:  patrol view {shlex.quote(str(folder / _BAG))}",
+        f"Report:  {folder / _REPORT}",
         f"Gazebo:  {folder / _GAZEBO}" if (folder / _GAZEBO).exists() else "",
     ]
     return Outcome("\n".join(filter(None, lines)), summary, 1 if counts.closed_edge_entries else 0)

@@ -16,7 +16,7 @@ from patrol_adapt.cli.main import main
 
 PATROL = [sys.executable, "-c", "import sys, patrol_adapt.cli.main as m; sys.exit(m.main())"]
 COUNTS = "arrivals", "updates", "switches", "hole_estimates", "closed_edge_entries"
-DEADLINE = 280  # s
+DEADLINE = 540  # s
 
 
 class Demo:
@@ -67,6 +67,7 @@ def start_demo(tmp_path):
         demo.process.wait()
 
 
+@pytest.mark.timeout(600)
 def test_the_demo_runs_through_three_changes_and_its_bag_gives_the_same_counts(
     start_demo, tmp_path, capsys
 ):

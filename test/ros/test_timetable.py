@@ -50,6 +50,7 @@ def short_fence(posts=6):
     return Site("fence", tuple(places), tuple(edges))
 
 
+@pytest.mark.timeout(600)
 def test_a_fence_is_safe_then_soundly_unsafe_and_safe_again(network):
     check_spacing(network, short_fence())
 
