@@ -2,9 +2,11 @@
 
 import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from selenium.common.exceptions import ElementNotInteractableException
 
 from patrol_adapt.runtime.monitor.track import edge_of
 from patrol_adapt.runtime.records import Event, Mode
@@ -40,7 +42,8 @@ class Room:
 
         def confirm():
             if outcome not in self.page.text(selector) and self.page.find("#change").is_displayed():
-                self.page.find("#confirm").click()
+                with suppress(ElementNotInteractableException):  # the last click has just worked
+                    self.page.find("#confirm").click()
             return outcome in self.page.text(selector)
 
         self.page.wait_for(confirm, outcome)
