@@ -40,7 +40,7 @@ class Pace:
 
 
 class SoftPeak(torch.autograd.Function):
-    """Each trial's softened worst steal, from its chances by move."""
+    """Each trial's softened worst steal, from its chances by move, for use with autograd."""
 
     @staticmethod
     def forward(
@@ -58,7 +58,10 @@ class SoftPeak(torch.autograd.Function):
 
 
 class Trials:
-    """Adam is written out: torch's own cannot drop trials, and takes seconds to import."""
+    """Adam is written out: torch's own cannot drop trials, and takes seconds to import.
+
+    So is the softmax's gradient, since autograd takes longer than a small site's whole sweep.
+    """
 
     def __init__(
         self,
@@ -73,17 +76,21 @@ class Trials:
         """`logits` has a row per trial and a column per move. Only `movable` states change."""
         self._movable = None if movable is None else torch.from_numpy(movable)[:, None]
         self._objective = objective
-        self._generator = torch.Generator().manual_seed(seed)
+        self._rng = np.random.default_rng(seed)
         self._slots = torch.from_numpy(layout.slots)
         shape = len(layout.states), layout.width
         self._lowest = torch.full((shape[0] * shape[1],), _NO_MOVE)
         self._lowest[self._slots] = _LOWEST_LOGIT
+        # Padding reads the first move's gradient, which its chance of 0 then cancels.
+        self._moves = torch.zeros(len(self._lowest), dtype=torch.long)
+        self._moves[self._slots] = torch.arange(len(self._slots))
         padded = self._lowest.repeat(len(logits), 1)
         padded[:, self._slots] = torch.from_numpy(logits).float()
         self._lowest = self._lowest.view(shape)
         self._logits = padded.view(-1, *shape)
         self._mean = torch.zeros_like(self._logits)
         self._scale = torch.zeros_like(self._logits)
+        self._noise: torch.Tensor | None = None
         self._steps = 0
         self._skips_unused = skips_unused
         self._unused: torch.Tensor | None = None  # added to the logits
@@ -96,18 +103,19 @@ class Trials:
 
     def step(self, pace: Pace, estimate: _kernels.Objective | None = None) -> None:
         """One step of gradient descent for every trial, on the objective or an estimate of it."""
-        logits = self._logits.detach().requires_grad_()
-        rows, swept = self._rows(logits)
-        losses = SoftPeak.apply(self._by_move(swept), estimate or self._objective, pace)  # type: ignore[no-untyped-call]
-        (gradient,) = torch.autograd.grad(losses.sum(), logits)
-        self.losses = losses.detach().numpy()
+        rows, swept = self._rows()
+        self.losses, by_move = (estimate or self._objective).soft_peaks(
+            self._by_move(swept).numpy(), pace.temperature, THRESHOLD, pace.leads
+        )
+        gradient = torch.from_numpy(by_move).gather(1, self._moves.expand(len(rows), -1))
+        gradient = gradient.view_as(rows).mul_(rows)
+        gradient.addcmul_(rows, gradient.sum(2, keepdim=True), value=-1)
         if pace.noise:
             size = gradient.abs().mean((1, 2), keepdim=True)
-            noise = torch.empty_like(gradient).uniform_(-1, 1, generator=self._generator)
-            gradient.addcmul_(noise, size, value=pace.noise)
+            gradient.addcmul_(self._drawn_noise(), size, value=pace.noise)
         if self._movable is not None:
             gradient *= self._movable
-        self._descend(gradient, rows.detach(), pace.learning_rate)
+        self._descend(gradient, rows, pace.learning_rate)
 
     def check(
         self, leads: Sequence[int] = (), threshold: float = THRESHOLD, below: float = np.inf
@@ -128,19 +136,23 @@ class Trials:
         self._unused = None if self._unused is None else self._unused[chosen]
         self.best_peaks, self.best_chances = self.best_peaks[chosen], self.best_chances[chosen]
 
-    def _rows(self, logits: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
+    def _rows(self) -> tuple[torch.Tensor, torch.Tensor]:
         """The chances, and those to sweep in their place."""
         if self._skips_unused and self._steps % REVIEW_EVERY == 0:
             self._review()
-        if self._unused is None:
-            rows = logits.softmax(2)
-            return rows, rows
-        if self._steps % REVIEW_EVERY:
-            rows = (logits + self._unused).softmax(2)
-            return rows, rows
+        used = (self._logits if self._unused is None else self._logits + self._unused).softmax(2)
+        if self._unused is None or self._steps % REVIEW_EVERY:
+            return used, used
         # A trace of a chance gets each unused move its gradient, and harms nothing.
-        rows, used = logits.softmax(2), (self._logits + self._unused).softmax(2).add_(_TRACE)
-        return rows, rows + (used - rows.detach())
+        return self._logits.softmax(2), used.add_(_TRACE)
+
+    def _drawn_noise(self) -> torch.Tensor:
+        """A random stretch of one long draw, as drawing anew would take a tenth of the step."""
+        count = self._logits.numel()
+        if self._noise is None:
+            self._noise = torch.from_numpy(self._rng.random(2 * count, np.float32) * 2 - 1)
+        first = int(self._rng.integers(count))
+        return self._noise[first : first + count].view_as(self._logits)
 
     def _review(self) -> None:
         """Chooses the moves to leave out until the next review, once most can be."""
