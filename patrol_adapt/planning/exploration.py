@@ -40,6 +40,7 @@ _LAST_START = 0.4  # share of the time that a fresh start needs to catch up
 _MOST_WARM_TRIALS = 4
 _ROUNDS_PER_BATCH = 12  # a further trial must leave time for so many rounds
 _FEWEST_ROUND_STEPS = 90
+_FEWEST_TRUE_STEPS = 70  # that would fit into a round on true ticks
 _FEWEST_SHAKEN_STEPS = 100  # on true ticks
 # Chances that moves which were cut get back, by trial.
 _NUDGED = (1e-3, 3e-3)
@@ -108,13 +109,22 @@ class Exploration:
         best = self._best
         lean = merged(rows, _ALIKE)
         start = split(lean, math.ceil(_GROWTH * len(lean)), self._most, budget.rng)
-        if not is_affordable(self._site, best.holding(start), math.inf):
+        if not (
+            is_affordable(self._site, best.holding(start), math.inf) and self._fits(start, budget)
+        ):
             start = lean
         steps = _CRAMPED_OPEN_STEPS if self._is_cramped else _OPEN_STEPS
         per_step = self._pacer.core_seconds(budget) / steps
         if stalls % 2 and is_affordable(self._site, best.holding(start), per_step):
             return best.affordable_annealing(budget, steps, start), start
         return best.annealing(best.holding(start), entering_as_in(start)), start
+
+    def _fits(self, rows: Rows, budget: Budget) -> bool:
+        """Whether a run on these rows could end on true ticks. Coarse ones alone mislead it."""
+        if self._is_small:
+            return True
+        layout = Layout(self._site, self._best.holding(rows), allows=entering_as_in(rows))
+        return self._pacer.steps(layout, 1, budget) >= _FEWEST_TRUE_STEPS
 
     def _timely_rows(self, budget: Budget) -> Rows:
         site = self._site
@@ -193,4 +203,7 @@ class Exploration:
         trials = min(self._pacer.batch(layout, budget, _ROUNDS_PER_BATCH), _MOST_WARM_TRIALS)
         if self._pacer.most_steps(layout, budget) < _FEWEST_ROUNDS * _FEWEST_ROUND_STEPS:
             return trials, budget.take(1.0)
+        steps = self._pacer.steps(layout, trials, budget)
+        if steps < _FEWEST_TRUE_STEPS * max(_FEWEST_ROUNDS, rounds):
+            return trials, budget.take(1 / max(1, steps // _FEWEST_TRUE_STEPS))
         return trials, self._pacer.round(layout, trials, budget, rounds, length)
