@@ -19,6 +19,7 @@ from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.records import Event, Mode, Pose
 
 _CLOSING = "the edge closes before the robot would be through"
+_LINGER_MARGIN = 0.25  # s; for the steps until the arrival is reported
 
 
 class Report(Protocol):
@@ -66,7 +67,8 @@ class Movement:
         self._activity = Mode.WAITING
         self._aside: State | None = None  # where a robot that gives way ends up
         self._join_at = 0.0
-        self._left_at = 0.0
+        self._left_at = self._due_at = 0.0
+        self._finished: Drive | None = None  # at its end, but not yet reported
         self._failed_joins = 0
         self._joining_on: Site | None = None  # the site that the way in suits; None with no pose
         self._trespassed: set[str] = set()  # the ends of a closed corridor that it has yet to leave
@@ -106,6 +108,7 @@ class Movement:
             self._turn_back(site, _CLOSING)
             return
         self._left_at = self._clock.elapsed
+        self._due_at = self._left_at + site.edge_by_key[edge].time
         stops |= site.waypoint(edge[1]).dwell > 0
         self._start(Mode.PATROLLING, site.path(site.edge_by_key[edge]), site, stops=stops)
         self._report(Event.DEPARTURE)
@@ -148,7 +151,13 @@ class Movement:
         drive = self.drive
         if not (site and drive):
             return None
+        if drive is self._finished:
+            return None if self._may_linger() else self._arrive(drive)
         progress = drive.advance(status, self._clock.elapsed)
+        if progress is Progress.ARRIVED and self._may_linger():
+            self._finished = drive
+            self._driver.stop()
+            return None
         self.fault = drive.fault if drive.is_held_up else self.fault or drive.fault
         if progress is Progress.BLOCKED:
             self._resolve_block(site, drive, drive.obstacle)
@@ -212,6 +221,14 @@ class Movement:
             return self._course.has_left_path(pose, self.drive, is_move=bool(self.edge))
         place = self.origin and site.waypoint(self.origin.waypoint).position
         return bool(place and self._course.has_left_place(pose, place))
+
+    def _may_linger(self) -> bool:
+        """A robot that is early spends the spare time waiting for the answer to a change.
+
+        One move by the old strategy can open a wide hole, and ending the drive on time opens none.
+        """
+        has_time = self.edge is not None and self._clock.elapsed < self._due_at - _LINGER_MARGIN
+        return has_time and self._order_keeper.expects_plan
 
     def _arrive(self, drive: Drive) -> Arrival:
         self.drive, self._failed_joins, self.detail = None, 0, ""

@@ -17,6 +17,7 @@ from patrol_adapt.runtime.records import ChargeOrder, PlanRecord, SiteFacts, Sit
 
 _MOST_EARLY_PLANS = 8
 _NO_PLAN_ID = 0
+_ANSWER_TIME = 1.0  # s; a planner that takes longer may be down
 
 
 class OrderKeeper:
@@ -34,6 +35,7 @@ class OrderKeeper:
         self._robot = robot
         self._rng = rng
         self._stamp = 0.0  # of the shared clock, at the last `advance`
+        self._revised_at = 0.0  # the same when the newest revision came
         self._drawn_on: Site | None = None  # `site` without the edges that close too soon
         self._plan: PlanRecord | None = None
         self._early_facts: tuple[SiteFacts, float] | None = None
@@ -51,7 +53,7 @@ class OrderKeeper:
                 return False
             elif known.revision > revision.revision:
                 raise InputError(f"revision {revision.revision} is older than {known.revision}")
-        self.revision = revision
+        self.revision, self._revised_at = revision, self._stamp
         if self._early_facts:
             self.take_facts(*self._early_facts)
         self.closures.hand_over(revision.site)
@@ -122,6 +124,13 @@ class OrderKeeper:
             return frozenset()
         edges = self.closures.reported(now) | self.schedule.closed | self.schedule.closing
         return frozenset(k for k in edges if revision.site.is_open(*k) and not drawn_on.is_open(*k))
+
+    @property
+    def expects_plan(self) -> bool:
+        """Whether the site has just changed, and the planner's answer is on its way."""
+        plan, revision = self._plan, self.revision
+        is_unanswered = bool(plan and revision and plan.site_revision < revision.revision)
+        return is_unanswered and 0 <= self._stamp - self._revised_at < _ANSWER_TIME
 
     @property
     def lack(self) -> str:

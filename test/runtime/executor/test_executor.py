@@ -284,3 +284,29 @@ def test_a_closure_turns_a_robot_that_joins_along_a_one_way_edge_to_the_nearer_e
     bench.executor.receive_site(revision(closed("ab", site=one_way), 2))
     bench.run(1)
     assert bench.driver.goal.position == PLACES["a"]
+
+
+def change_just_before_arriving(seconds_spent=0.0):
+    """A robot on its way from a to b, which it has 12 s for."""
+    bench = Bench().brief()
+    bench.period = 0.1
+    bench.until(Event.DEPARTURE)
+    bench.driver.held = True
+    bench.wait(seconds_spent)
+    bench.driver.held = False
+    bench.executor.receive_site(revision(closed("cd"), 2))
+    return bench
+
+
+def test_an_early_robot_ends_its_drive_once_the_answer_to_a_change_has_come():
+    bench = change_just_before_arriving()
+    assert not only(Event.ARRIVAL, bench.wait(0.4))
+    bench.executor.receive_plan(plan(tour("ab"), 2, site_revision=2))
+    reports = bench.run(1)
+    assert (moves(Event.ARRIVAL, reports), moves(Event.DEPARTURE, reports)) == (["ab"], ["ba"])
+
+
+def test_it_waits_for_an_answer_no_longer_than_a_second_and_never_past_the_edges_time():
+    assert moves(Event.ARRIVAL, change_just_before_arriving().wait(1.1))[0] == "ab"
+    arrival = only(Event.ARRIVAL, change_just_before_arriving(11.4).wait(1))[0]
+    assert 11.6 < arrival.travel_time < 12
