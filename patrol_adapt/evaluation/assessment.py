@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from patrol_adapt.evaluation.closed_classes import ranked_classes
-from patrol_adapt.evaluation.floor import unavoidable_misses
+from patrol_adapt.evaluation.floor import unavoidable_since
 from patrol_adapt.evaluation.misses import Effort, lasting_misses
 from patrol_adapt.evaluation.moves import Mask, Reals
 from patrol_adapt.evaluation.numbering import Numbering
@@ -197,14 +197,20 @@ class Assessment:
         histories = self._histories.values()
         if any(due for history in histories for due in _timetables(history)):
             return 0.0  # robots that left their timetables might save more
-        later = [phase.site for history in histories for phase in history[1:] or history]
+        later = [
+            phase.site
+            for history in histories
+            for phase in [p for p in history[1:] if p.start >= self._since]
+            or history[1:]
+            or history
+        ]
         unchanged = all(site is history[0].site for history in histories for site in later)
         if unchanged and len(self.threats) == len(histories):
             return 0.0
         steals: Reals = np.min([self.numbering.costs(site) for site in later], axis=0)
         nothing = np.zeros(len(steals))
         by_robot = [
-            ([unavoidable_misses(chains, self._floor_effort)], nothing)
+            (unavoidable_since(chains, self._floor_effort, self._since), nothing)
             if len(chains.phases) > 1
             else ([], lasting_misses(chains).chances[0])
             for chains in (self._chains[robot][0] for robot in self.threats)

@@ -151,12 +151,25 @@ def _across(chains: PhaseChains, phase: int, gaps: Reals) -> Sweep:
     """`gaps` holds the ticks from the end of this phase to each later change."""
     gaps = np.minimum(gaps, chains.numbering.horizon + 1)
 
+    soonest, latest = (
+        np.floor(gaps + _ON_A_TICK).astype(np.intp),
+        np.ceil(gaps - _ON_A_TICK).astype(np.intp),
+    )
+    # A change between two ticks counts from one or the other, for all of an attack's paths alike.
+    # With more such changes, one sweep bounds all their combinations.
+    cases = [(soonest, latest)]
+    if np.count_nonzero(latest - soonest) == 1:
+        cases = [(soonest, soonest), (latest, latest)]
+
     def sweep(
         fewest: Indices, most: Indices, lanes: Sequence[_kernels.Target]
     ) -> tuple[Reals, Indices]:
-        earliest = fewest[:, None] + np.floor(gaps + _ON_A_TICK).astype(np.intp)
-        latest = most[:, None] + np.ceil(gaps - _ON_A_TICK).astype(np.intp)
-        return _sweep(chains, phase, np.stack([earliest, latest], axis=2), lanes)
+        found = [
+            _sweep(chains, phase, np.stack([fewest[:, None] + a, most[:, None] + b], axis=2), lanes)
+            for a, b in cases
+        ]
+        (chances, openings), (others, their_openings) = found[0], found[-1]
+        return np.maximum(chances, others), np.where(others > chances, their_openings, openings)
 
     return sweep
 

@@ -193,7 +193,14 @@ class RiskTracker:
         if asked is None:
             return changed_at
         pasts = [track.past() for track in self.tracks.values() if track.on_patrol]
-        if asked.awaited or not all(past.decided(asked.since, changed_at) for past in pasts):
+        is_answered_again = (
+            asked.published.revision is self.published.revision
+            and asked.since <= asked.published.revisions[-1].stamp + CLOCK_JUMP
+            and changed_at < asked.since + self._horizon
+            and asked.plan != self._newest_plan_taken(asked.published.revisions[-1])
+        )
+        is_idle = not all(past.decided(asked.since, changed_at) for past in pasts)
+        if asked.awaited or is_answered_again or is_idle:
             return min(changed_at, max(asked.since, self.now - self._horizon))
         return changed_at
 

@@ -390,3 +390,14 @@ def test_a_revision_that_never_came_is_owned_up_to():
     scene.offer(REVERSE)
     scene.run(1)
     assert Caveat.MISSED in monitor.estimates[-1].caveats
+
+
+def test_a_second_answer_replaces_the_estimate_of_the_first_for_the_same_attacks():
+    scene, monitor = watched(square(attack_time=40))
+    scene.change(dearer(200, square(attack_time=40)))
+    scene.offer(walk())
+    scene.run_until(Event.SWITCH).run(1)
+    first = monitor.estimates[-1]
+    scene.offer(TOUR)
+    scene.run(1)
+    assert (monitor.latest.plan_id, monitor.estimates[-1].since) == (3, first.since)
