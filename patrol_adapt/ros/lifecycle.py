@@ -21,6 +21,7 @@ from patrol_adapt.ros.launcher import Launcher
 BAD_INPUT = 2  # exit status
 _STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 _SIGNAL_DELAY = 0.1  # s; Python's handlers run only between waits
+_NICENESS = 10  # at the lowest priority, a starved thread could hold Python's lock for long
 _LONGEST_TEARDOWN = 5  # s; Fast DDS can spin for ever when its peers end at the same time
 
 
@@ -69,6 +70,11 @@ def _limit_teardown() -> None:
 def now(node: Node) -> float:
     """ROS time in seconds. Simulated time starts at 0, and may pause or jump back."""
     return float(node.get_clock().now().nanoseconds / NANOSECONDS)
+
+
+def lower_priority() -> None:
+    """On Linux, of the calling thread and those that it starts."""
+    os.nice(_NICENESS)
 
 
 def wall_timer(node: Node, period: float, callback: Callable[[], object]) -> Timer:

@@ -12,7 +12,7 @@ from patrol_adapt.formats.facts import robot_facts_from_message
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.conversion import hole_message
 from patrol_adapt.ros.diagnostics import publish_diagnostics
-from patrol_adapt.ros.lifecycle import guarded, now, run_node, wall_timer
+from patrol_adapt.ros.lifecycle import guarded, lower_priority, now, run_node, wall_timer
 from patrol_adapt.ros.monitor.markers import patrol_markers
 from patrol_adapt.ros.parameters import read_parameters
 from patrol_adapt.runtime.monitor.estimates import Estimate, Question
@@ -38,7 +38,8 @@ class MonitorNode:
     def __init__(self, node: Node) -> None:
         parameters = read_parameters(node, MonitorParameters)
         self._node = node
-        self._worker = ThreadPoolExecutor(max_workers=1)
+        # A change sets the planner to work too, and the robots wait for that.
+        self._worker = ThreadPoolExecutor(max_workers=1, initializer=lower_priority)
         self._monitor = Monitor(parameters, time.monotonic(), self._publish, self._worker.submit)
         self._hole = topics.HOLE.publisher(node)
         self._markers = topics.MARKERS.publisher(node)

@@ -1,6 +1,5 @@
 """The planner node: translates between ROS and `Planner`."""
 
-import os
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -21,7 +20,7 @@ from patrol_adapt.formats.messages import Message
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.ros.diagnostics import PERIOD, publish_diagnostics
-from patrol_adapt.ros.lifecycle import guarded, now, run_node, wall_timer
+from patrol_adapt.ros.lifecycle import guarded, lower_priority, now, run_node, wall_timer
 from patrol_adapt.ros.parameters import read_parameters
 from patrol_adapt.ros.planner.parameters import PlannerParameters
 from patrol_adapt.ros.planner.start import read_start
@@ -33,7 +32,6 @@ from patrol_adapt.runtime.records import PlanRecord, SiteRevision
 
 _STEP_PERIOD = 0.1  # s
 _THREAD_SWITCH_INTERVAL = 0.001  # s; at Python's 5 ms, callbacks queue up behind the planning
-_IDLE_NICENESS = 10  # at the lowest priority, a starved thread could hold Python's lock for long
 
 
 class PlannerNode:
@@ -51,7 +49,7 @@ class PlannerNode:
         self._plan_facts = topics.PLAN_FACTS.publisher(node)
         facts = topics.SITE_FACTS.publisher(node)
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="planning")
-        self._idle_worker = ThreadPoolExecutor(1, "idle_planning", initializer=_lower_priority)
+        self._idle_worker = ThreadPoolExecutor(1, "idle_planning", initializer=lower_priority)
         self._job_done = node.create_guard_condition(self._step)
         surroundings = Surroundings(
             ros_time=partial(now, node),
@@ -207,10 +205,6 @@ class PlannerNode:
         if self._parameters.map_topic:
             level = Level.WARN if self._map_trouble else Level.OK
             yield Health("live map", level, self._map_trouble or "following the grid")
-
-
-def _lower_priority() -> None:
-    os.nice(_IDLE_NICENESS)  # on Linux, of the calling thread and those it starts
 
 
 def main() -> int:
