@@ -20,7 +20,7 @@ from patrol_adapt.report.recorded.episodes import episodes
 
 Change = EdgeChange | CostChange
 _SPEEDUP = 15.0  # between changes, where the holes need them an attack time apart
-_PAUSE = 1.0  # s
+_PAUSE = 0.5  # s
 
 
 def random_changes(site: Site, rng: random.Random) -> Iterator[tuple[Change, Change]]:
@@ -50,7 +50,9 @@ def _changed(site: Site, change: Change) -> Site:
 
 def _play(patrol: LivePatrol, arguments: argparse.Namespace) -> Iterator[tuple[Change, Answer]]:
     def rest() -> None:
-        patrol.await_calm() if arguments.holes else patrol.idle(_PAUSE)
+        if arguments.holes:
+            patrol.await_calm()
+        patrol.idle(_PAUSE * (1 + random.random()))  # or each change would come with a report
 
     for _ in range(arguments.prepared):
         patrol.await_prepared()

@@ -137,6 +137,8 @@ class LivePatrol:
     def _on_diagnostics(self, message: Message) -> None:
         for status in message.status:
             if status.name.endswith("planning"):
+                if status.level == status.ERROR:
+                    raise RuntimeError(status.message)
                 self._planning = {each.key: each.value for each in status.values}
 
     def _wait_for(self, condition: Callable[[], object]) -> None:

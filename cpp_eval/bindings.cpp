@@ -102,12 +102,26 @@ void draw_from(Objective& objective, int moves, const Array<int>& sources,
   objective.draw_from({moves, to_vector(sources), to_vector(shares)});
 }
 
+// A spell that has only just ended begins another timeline.
+void add_spell(Past& past, const Chain& chain, const Array<float>& chances,
+               const Array<int>& opening_states, const Array<int>& opening_ticks, int ended) {
+  require(chances.size() == chain.moves(), "each move needs a chance");
+  require(static_cast<int>(past.entries.size()) == chain.states, "each state needs an entry");
+  if (!past.timelines.empty()) {
+    require(chain.horizon == past.any_chain().horizon, "the spells must share their horizon");
+    require(!ended || ended > past.timelines.back().back().ended, "spells come newest first");
+  }
+  const Openings openings(chain, to_vector(opening_states), to_vector(opening_ticks));
+  if (!ended) past.timelines.emplace_back();
+  past.timelines.back().push_back({chain, to_vector(chances), openings, ended});
+  past.reach = std::max({past.reach, chain.reach, openings.reach});
+}
+
 Past make_past(const Chain& chain, const Array<float>& chances, const Array<int>& opening_states,
                const Array<int>& opening_ticks, const Array<int>& entries) {
-  require(chances.size() == chain.moves(), "each move needs a chance");
-  require(entries.size() == chain.states, "each state needs an entry");
-  const Openings openings(chain, to_vector(opening_states), to_vector(opening_ticks));
-  return {chain, to_vector(chances), openings, to_vector(entries)};
+  Past past{{}, to_vector(entries)};
+  add_spell(past, chain, chances, opening_states, opening_ticks, 0);
+  return past;
 }
 
 std::unique_ptr<Objective> make_objective(const Chain& chain, const Targets& targets,
@@ -117,7 +131,7 @@ std::unique_ptr<Objective> make_objective(const Chain& chain, const Targets& tar
   check_targets(targets, chain);
   require(!margins || margins->size() == chain.states, "each state needs a margin");
   if (past) {
-    require(past->chain.horizon == chain.horizon, "the past must share the chain's horizon");
+    require(past->any_chain().horizon == chain.horizon, "the past must share the horizon");
     check_states(past->entries, chain);
   }
   const auto by_state = margins ? to_vector(*margins) : std::vector<float>(chain.states);
@@ -230,7 +244,7 @@ PYBIND11_MODULE(_kernels, module) {
       .def("reachable", &reachable)
       .def("group_choices", &group_choices);
   py::class_<Target>(module, "Target").def(py::init<int, int, double, double>());
-  py::class_<Past>(module, "Past").def(py::init(&make_past));
+  py::class_<Past>(module, "Past").def(py::init(&make_past)).def("add_spell", &add_spell);
   py::class_<Objective>(module, "Objective")
       .def(py::init(&make_objective))
       .def("draw_from", &draw_from)

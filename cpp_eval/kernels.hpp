@@ -37,13 +37,39 @@ struct WorstMisses {
   int stride;
 };
 
-// A fixed strategy that gives way to the one being optimised, `leads` ticks into an attack.
-// It has a table of its own, since it is swept once for each lead and has far fewer states.
-struct Past {
+// A fixed strategy that was in force until `ended` ticks before the one being optimised.
+struct Spell {
   Chain chain;
   std::vector<float> chances;
   Openings openings;
+  int ended;
+};
+
+// Newest first. The first has `ended` 0, and the last has lasted for ever.
+using Spells = std::vector<Spell>;
+
+// The spell of a move that starts so many ticks before the strategy being optimised takes over.
+inline const Spell& spell_at(const Spells& timeline, int lead) {
+  return *std::find_if(timeline.rbegin(), timeline.rend(),
+                       [&](const Spell& spell) { return spell.ended < lead; });
+}
+
+// What may have gone before the strategy being optimised, which takes over `leads` ticks into an
+// attack. It has a table of its own, since it is swept once for each lead and has fewer states.
+struct Past {
+  std::vector<Spells> timelines;
   std::vector<int> entries;  // by state, its number in the chain that takes over
+  int reach = 1;             // ticks of the longest move or opening
+
+  const Chain& any_chain() const { return timelines.front().front().chain; }
+
+  int openings(const std::vector<int>& leads) const {
+    int count = 0;
+    for (const Spells& timeline : timelines) {
+      for (const int lead : leads) count += spell_at(timeline, lead).openings.size();
+    }
+    return count;
+  }
 };
 
 // One strategy under optimisation.

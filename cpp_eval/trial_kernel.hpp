@@ -47,7 +47,7 @@ class TrialKernel {
     const Vector* table = past || result.gradient ? sweep.steady_table(*trial.chain, trial.chances)
                                                   : sweep.steady_start(*trial.chain, trial.chances);
     const int own = trial.openings->size();
-    const int count = own + (past ? softening.leads->size() * past->openings.size() : 0);
+    const int count = own + (past ? past->openings(*softening.leads) : 0);
     Vector* steals = sweep.buffer(Workspace::kSteals, count);
     for (int opening = 0; opening < own; ++opening) {
       steals[opening] = Vector{};
@@ -88,23 +88,28 @@ class TrialKernel {
 
   static Lanes sweep_for(Trial trial, const Past* past, TargetBlock block, Workspace& workspace) {
     const Chain& chain = *trial.chain;
-    const int reach = past ? std::max(past->chain.reach, past->openings.reach) : 1;
+    const int reach = past ? past->reach : 1;
     return Lanes(chain, std::max({chain.reach, trial.openings->reach, reach}), block, workspace);
   }
 
   static void read_crossing(const Lanes& present, const Past& past, const std::vector<int>& leads,
                             const Vector* table, Vector* steals) {
-    const Lanes sweep = present.over(past.chain);
+    const Lanes sweep = present.over(past.any_chain());
     Vector* spliced = sweep.buffer(Workspace::kPastTable, sweep.table_cells());
-    Vector* copy = spliced + sweep.cells(1);
-    for (int tick = 1; tick <= sweep.horizon + sweep.reach(); ++tick) {
-      for (const int entry : past.entries) *copy++ = table[present.cells(tick) + entry];
-    }
-    for (const int lead : leads) {
-      for (int tick = std::min(sweep.horizon, lead - 1); tick >= 1; --tick) {
-        sweep.fill(past.chain, past.chances.data(), tick, spliced + sweep.cells(tick));
+    for (const Spells& timeline : past.timelines) {
+      Vector* copy = spliced + sweep.cells(1);
+      for (int tick = 1; tick <= sweep.horizon + sweep.reach(); ++tick) {
+        for (const int entry : past.entries) *copy++ = table[present.cells(tick) + entry];
       }
-      for (const int cell : past.openings.cells) *steals++ = sweep.costs * (1 - spliced[cell]);
+      for (const int lead : leads) {
+        for (int tick = std::min(sweep.horizon, lead - 1); tick >= 1; --tick) {
+          const Spell& spell = spell_at(timeline, lead - tick);
+          sweep.fill(spell.chain, spell.chances.data(), tick, spliced + sweep.cells(tick));
+        }
+        for (const int cell : spell_at(timeline, lead).openings.cells) {
+          *steals++ = sweep.costs * (1 - spliced[cell]);
+        }
+      }
     }
   }
 
@@ -141,21 +146,25 @@ class TrialKernel {
   // Carries each lead's weights through the past, up to where the new strategy's table takes over.
   static void seed_crossing(const Lanes& present, const Past& past, const std::vector<int>& leads,
                             const Vector* weights, float total, Vector* adjoints) {
-    const Lanes sweep = present.over(past.chain);
-    for (std::size_t index = 0; index < leads.size(); ++index, weights += past.openings.size()) {
-      Vector share = {};
-      for (int opening = 0; opening < past.openings.size(); ++opening) share += weights[opening];
-      const int lead = leads[index];
-      if (lead > sweep.horizon || Lanes::total(share) < kNegligibleShare * total) continue;
-      const int end = lead + sweep.reach();
-      Vector* carried = sweep.zeroed(Workspace::kPastTable, sweep.cells(end));
-      seed(sweep, past.openings, weights, carried);
-      for (int tick = 1; tick < lead; ++tick) {
-        sweep.spread(past.chain, past.chances.data(), tick, carried + sweep.cells(tick));
-      }
-      const Vector* handed = carried + sweep.cells(lead);
-      for (int tick = lead; tick < end; ++tick) {
-        for (const int entry : past.entries) adjoints[present.cells(tick) + entry] += *handed++;
+    const Lanes sweep = present.over(past.any_chain());
+    for (const Spells& timeline : past.timelines) {
+      for (const int lead : leads) {
+        const Openings& openings = spell_at(timeline, lead).openings;
+        const Vector* own = weights;
+        Vector share = {};
+        for (; weights != own + openings.size(); ++weights) share += *weights;
+        if (lead > sweep.horizon || Lanes::total(share) < kNegligibleShare * total) continue;
+        const int end = lead + sweep.reach();
+        Vector* carried = sweep.zeroed(Workspace::kPastTable, sweep.cells(end));
+        seed(sweep, openings, own, carried);
+        for (int tick = 1; tick < lead; ++tick) {
+          const Spell& spell = spell_at(timeline, lead - tick);
+          sweep.spread(spell.chain, spell.chances.data(), tick, carried + sweep.cells(tick));
+        }
+        const Vector* handed = carried + sweep.cells(lead);
+        for (int tick = lead; tick < end; ++tick) {
+          for (const int entry : past.entries) adjoints[present.cells(tick) + entry] += *handed++;
+        }
       }
     }
   }

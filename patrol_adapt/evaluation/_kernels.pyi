@@ -32,6 +32,15 @@ class Past:
         entries: ArrayLike,
         /,
     ) -> None: ...
+    def add_spell(
+        self,
+        chain: Chain,
+        chances: ArrayLike,
+        opening_states: ArrayLike,
+        opening_ticks: ArrayLike,
+        ended: int,
+        /,
+    ) -> None: ...
 
 class Objective:
     def __init__(

@@ -9,7 +9,7 @@ from patrol_adapt.evaluation.reports import SwitchReport
 from patrol_adapt.evaluation.steady import completed
 from patrol_adapt.evaluation.theorem import guarantee
 from patrol_adapt.model.errors import require_chance
-from patrol_adapt.model.history import Phase
+from patrol_adapt.model.history import Phase, Recent
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy, as_fleet
 
@@ -17,7 +17,10 @@ PATIENT_EFFORT = 6e10  # vector operations: up to a minute
 
 
 class Switch:
-    """Figures for any κ. Past `effort` vector operations they are bounds, marked as such."""
+    """Figures for any κ. Past `effort` vector operations they are bounds, marked as such.
+
+    Without `recent`, the robots were settled in the old strategies and are sent the new at once.
+    """
 
     def __init__(
         self,
@@ -28,7 +31,9 @@ class Switch:
         *,
         effort: float = PATIENT_EFFORT,
         threads: int = 1,
+        recent: Recent | None = None,
     ) -> None:
+        self._recent = recent or Recent()
         self._old_site, self._new_site, self._effort = old_site, new_site, effort
         self._old, self._new = paired(old_site, as_fleet(old), new_site, as_fleet(new))
         self.numbering = numbering_for(self._histories(1.0), threads)
@@ -40,7 +45,7 @@ class Switch:
         if kappa not in self._assessments:
             first = next(iter(self._assessments.values()), None)
             self._assessments[kappa] = Assessment(
-                self.numbering, self._histories(kappa), None, self._effort, same_floor=first
+                self.numbering, self._histories(kappa), 0.0, self._effort, same_floor=first
             )
         return self._assessments[kappa]
 
@@ -58,40 +63,10 @@ class Switch:
     def _histories(self, kappa: float) -> Histories:
         return {
             robot: [
-                Phase(0.0, self._old_site, self._old.get(robot), settled=True),
-                Phase(0.0, self._new_site, self._new.get(robot), kappa),
+                *self._recent.phases(robot, self._old_site, self._old.get(robot)),
+                Phase(self._recent.delay, self._new_site, self._new.get(robot), kappa),
             ]
             for robot in {**self._old, **self._new} or [""]
-        }
-
-
-class SecondSwitch(Switch):
-    """The robots were sent `first` at the change, and are sent `new` after `delay` seconds."""
-
-    def __init__(
-        self,
-        old_site: Site,
-        old: Fleet,
-        new_site: Site,
-        new: Fleet,
-        *,
-        first: Fleet,
-        first_kappa: float,
-        delay: float,
-        effort: float = PATIENT_EFFORT,
-        threads: int = 1,
-    ) -> None:
-        self._first, self._first_kappa, self._delay = first, first_kappa, delay
-        super().__init__(old_site, old, new_site, new, effort=effort, threads=threads)
-
-    def _histories(self, kappa: float) -> Histories:
-        return {
-            robot: [
-                before,
-                replace(after, strategy=self._first.get(robot), kappa=self._first_kappa),
-                replace(after, start=self._delay),
-            ]
-            for robot, (before, after) in super()._histories(kappa).items()
         }
 
 

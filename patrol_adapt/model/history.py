@@ -1,9 +1,10 @@
 """What a robot was told, and when."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Strategy
+from patrol_adapt.model.strategy import Fleet, Strategy
 
 
 @dataclass(frozen=True)
@@ -20,3 +21,46 @@ class Phase:
     # What was seen as the phase began. Leaving these out is safe, but can only raise the figures.
     running: Strategy | None = None  # the strategy in use: `strategy` or an earlier phase's
     settled: bool = False  # the robot was in that strategy's closed class
+
+
+@dataclass(frozen=True)
+class Recent:
+    """What robots were told while attacks that are still under way began. The change is at 0 s."""
+
+    histories: Mapping[str, Sequence[Phase]] = field(default_factory=dict)  # by robot
+    delay: float = 0.0  # s from the change until the next plan goes out
+
+    @property
+    def unsettled(self) -> set[str]:
+        """The robots that may have been outside one closed class before the change."""
+        return {
+            robot
+            for robot, (first, *later) in self.histories.items()
+            if not first.settled or any(phase.start < 0 for phase in later)
+        }
+
+    def since_change(self) -> "Recent":
+        """As if each robot had been settled before the change, in the last strategy sent."""
+        histories = {}
+        for robot, (first, *later) in self.histories.items():
+            before = [first, *(phase for phase in later if phase.start < 0)]
+            if after := later[len(before) - 1 :]:
+                last = before[-1]
+                strategy = last.strategy if last.kappa == 1 else last.running or last.strategy
+                histories[robot] = [Phase(0.0, last.site, strategy, settled=True), *after]
+        return Recent(histories, self.delay)
+
+    def then(self, site: Site, fleet: Fleet, kappa: float, running: tuple[Site, Fleet]) -> "Recent":
+        """With a first answer, which went out at the change to robots that ran `running`."""
+        histories = {
+            robot: [
+                *self.phases(robot, running[0], running[1].get(robot)),
+                Phase(0.0, site, fleet.get(robot), kappa),
+            ]
+            for robot in {**running[1], **fleet}
+        }
+        return Recent(histories, self.delay)
+
+    def phases(self, robot: str, site: Site, running: Strategy | None) -> Sequence[Phase]:
+        """A robot without a history has long been settled in the strategy that it runs."""
+        return self.histories.get(robot) or [Phase(0.0, site, running, settled=True)]

@@ -1,34 +1,47 @@
 """A strategy optimised for the peak exposure of the switch to it."""
 
+import enum
 import math
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, cast
 
 import numpy as np
 
-from patrol_adapt.evaluation.moves import Moves
+from patrol_adapt.evaluation import _kernels
+from patrol_adapt.evaluation.moves import Indices, Moves
+from patrol_adapt.model.history import Phase
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Strategy
+from patrol_adapt.model.strategy import Fleet, Strategy
 from patrol_adapt.planning import annealing_run
-from patrol_adapt.planning.annealing_run import AnnealingRun
+from patrol_adapt.planning.annealing_run import AnnealingRun, Cooling
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.corridors import Rows
-from patrol_adapt.planning.layers import Layers
-from patrol_adapt.planning.layout import Layout
-from patrol_adapt.planning.memory import crossing_seconds, is_affordable
+from patrol_adapt.planning.layers import Layers, leaked
+from patrol_adapt.planning.layout import Chances, Layout, Spell
+from patrol_adapt.planning.memory import LEADS_PER_STEP, is_affordable, switch_step_seconds
 from patrol_adapt.planning.reduced_site import ReducedSite
+from patrol_adapt.planning.timelines import timelines
 
+FEWEST_STEPS = 25  # are taken however late it is
 _REVIVED = 1e-3  # a large site leaves too few steps to recover from a rougher start
-# The widths of the layers, and the steps that the rich ones must leave time for.
-_RICH, _LEAN = (1, 2, 1), (1, 1)
-_RICH_STEPS = 400
-_LEADS_STEPS = 4000  # that would fit in the time, if a step had only its leads to sweep
+_COOLING = Cooling((0.25, 0.02), (0.02, 0.002), noise=0.0)
+_THREE_LAYER_STEPS = 60  # that must fit into the time; otherwise there are two
+_ATTACKS_IN_TRANSIT = 2.0  # longest attack times that a robot may take to the closed class
+_MOST_LEAK = 0.5
 # Of the top cost. The closed class stays this far below the peak, as leaving it opens a hole too.
 _MARGIN = 0.005
 _KEPT_LEAD = 0.8  # it also keeps most of its lead, since robots run it for an attack time or more
 _ABSENT = 1e-9  # the chance of a move that is not made
-_FEWEST_LEADS = 6
 _LEADS_PER_CHECK = 64
-_UNTIMED_SECONDS = 2.0  # of one core
+
+
+class Kind(enum.Enum):
+    """What a bridge may change."""
+
+    WAY_IN = enum.auto()  # the way from the old states into the new closed class
+    WAY_AND_CLASS = enum.auto()  # that class too, so a further switch may be needed
+    IN_PLACE = enum.auto()  # the chances alone, so a later answer finds the robot in known states
 
 
 def find_bridge(
@@ -38,67 +51,121 @@ def find_bridge(
     good_enough: float,
     budget: Budget,
     lead: float = 0.0,
+    *,
+    kind: Kind = Kind.WAY_AND_CLASS,
+    phases: Sequence[Phase] = (),
+    delay: float = 0.0,
 ) -> Strategy | None:
     """For a switch at once, beginning from `start`. None if cancelled or there is no past.
 
-    `lead` is how far the exposure of `start` lies below the peak that is good enough.
+    `lead` is how far the exposure of `start` lies below the peak that is good enough. `phases` and
+    `delay` are the robot's `Recent` past, if it was not simply settled in the old strategy.
     """
     core, rng = reduced.core, budget.rng
-    new_rows = reduced.corridors.contract(
-        {state: start.rows[state] for state in sorted(start.home)}
-    )
-    seconds = _UNTIMED_SECONDS
-    if budget.has_deadline:
-        seconds = budget.seconds_left * budget.threads / budget.slowness
-    layers = Layers(core, reduced.old_rows, new_rows, _RICH)
-    is_rich = is_affordable(core, layers.memory, seconds / _RICH_STEPS)
-    if not is_rich:
-        layers = Layers(core, reduced.old_rows, new_rows, _LEAN)
-        if not is_affordable(core, layers.memory, math.inf):
-            return None
-    layout = layers.layout()
-    if old_site.tick != reduced.site.tick or old_site.index.keys() != reduced.site.index.keys():
-        old_site = reduced.site  # the final figures use the true one
-    old_core = reduced.corridors.contracted(old_site)
-    old = _old_moves(old_core, layout, layers.old_rows())
-    if not len(old):
+    pasts = timelines(reduced, phases or [Phase(0.0, old_site, reduced.old, settled=True)], delay)
+    layers = _layers(reduced, pasts[0][-1].rows, start, kind, budget)
+    if not is_affordable(core, layers.memory, math.inf):
         return None
-    margin = max(_MARGIN, _KEPT_LEAD * lead / (core.highest_cost or 1))
+    layout = layers.layout(keeps_class=kind is Kind.WAY_IN)
+    spells = [
+        [
+            Spell(_old_moves(s.core, layout, layers.old_rows(s.rows)), s.core, s.ended)
+            for s in timeline
+        ]
+        for timeline in pasts
+    ]
+    if not all(len(spell.moves) for timeline in spells for spell in timeline):
+        return None
     in_transit = layers.is_in_transit(layout)
-    # A few steps would only spoil the closed class, so it then stays as it is.
-    movable = in_transit | is_rich
+    movable = in_transit | (kind is not Kind.WAY_IN)
+    margin = max(_MARGIN, _KEPT_LEAD * lead / (core.highest_cost or 1))
     margins = np.where(movable & ~in_transit, margin, 0.0)
-    objective = layout.objective(
-        budget.threads, layout.past(old, old_core), margins, is_lone_trial=budget.has_deadline
+    objective = _Leaking(
+        layout.objective(
+            budget.threads, layout.pasts(spells), margins, is_lone_trial=budget.has_deadline
+        ),
+        layers.onward_moves(layout),
+        _least_leak(layout),
     )
-
-    # A step looks at evenly spaced leads from a random first one: all of them, if it can.
     horizon = max(1, layout.horizon)
-    all_leads = crossing_seconds(core, len(old), len(reduced.old_rows))
-    affordable = int(horizon * seconds / _LEADS_STEPS / all_leads)
-    step_stride = math.ceil(horizon / max(_FEWEST_LEADS, affordable))
-    check_stride = min(step_stride, math.ceil(horizon / _LEADS_PER_CHECK))
+    stride = math.ceil(horizon / LEADS_PER_STEP)
+    turns = {spell.ended for spell in pasts[0] if 0 < spell.ended <= horizon}  # short spells count
     annealing = AnnealingRun(
         layout,
-        objective,
+        cast(Any, objective),
         good_enough / (core.highest_cost or 1),
-        range(horizon, 0, -check_stride)[::-1],
-        lambda: range(horizon - int(rng.integers(step_stride)), 0, -step_stride)[::-1],
+        sorted({*range(horizon, 0, -math.ceil(horizon / _LEADS_PER_CHECK)), *turns}),
+        lambda: sorted({*range(horizon - int(rng.integers(stride)), 0, -stride), *turns}),
         movable=movable,
     )
     guess = layers.first_guess(layout)
     logits = annealing_run.warm_logits(guess, [_REVIVED], 0.0, rng)
     logits = np.where(movable[layout.moves.origins], logits, np.log(guess + _ABSENT))
-    result = annealing.run(logits, annealing_run.MEND, budget)
+    result = annealing.run(logits, _COOLING, budget, FEWEST_STEPS)
     if budget.is_cancelled:
         return None
-    entries = np.isin(np.arange(len(layout.states)), old.destinations)
-    return reduced.strategy(layers.for_robots(layout.rows(result.chances, entries)))
+    entries = np.isin(np.arange(len(layout.states)), [layout.number[s] for s in layers.old_rows()])
+    chances = np.where(movable[layout.moves.origins], objective.real(result.chances), guess)
+    return reduced.strategy(layers.for_robots(layout.rows(chances, entries)))
+
+
+def is_time_for(kind: Kind, site: Site, old: Fleet, budget: Budget) -> bool:
+    """Judged by the old strategies' size. A bridge in place may take the whole job's time again."""
+    rows = [own.rows[state] for own in old.values() for state in own.home]
+    layers, steps, seconds = 2, FEWEST_STEPS, budget.core_seconds
+    if kind is Kind.IN_PLACE:
+        layers, seconds = 1, budget.whole_seconds * budget.threads / budget.slowness
+    elif kind is Kind.WAY_AND_CLASS:
+        layers, steps = 3, _THREE_LAYER_STEPS
+    return steps * switch_step_seconds(site, rows, layers * len(rows)) <= seconds
+
+
+@dataclass(frozen=True)
+class _Leaking:
+    """An objective for robots that go on to the next layer with at least some chance.
+
+    Left alone, the optimiser would often keep them in the old states for hours.
+    """
+
+    objective: _kernels.Objective
+    onward_moves: Indices
+    share: float
+
+    def real(self, chances: Chances) -> Chances:
+        return leaked(chances, self.onward_moves, self.share)
+
+    def peaks(self, chances: Chances, leads: Sequence[int]) -> Chances:
+        return self.objective.peaks(self.real(chances), leads)
+
+    def soft_peaks(
+        self, chances: Chances, temperature: float, threshold: float, leads: Sequence[int]
+    ) -> tuple[Chances, Chances]:
+        peaks, gradients = self.objective.soft_peaks(
+            self.real(chances), temperature, threshold, leads
+        )
+        return peaks, (1 - self.share) * gradients + self.share * gradients[:, self.onward_moves]
+
+
+def _layers(reduced: ReducedSite, old: Rows, start: Strategy, kind: Kind, budget: Budget) -> Layers:
+    core = reduced.core
+    new = reduced.corridors.contract({state: start.rows[state] for state in sorted(start.home)})
+    if kind is Kind.IN_PLACE:
+        return Layers(core, {**old, **new}, {}, [1])
+    step = switch_step_seconds(core, old.values(), len(old) + 2 * len(new))
+    layers = 3 if _THREE_LAYER_STEPS * step <= budget.core_seconds else 2
+    return Layers(core, old, new, [1] * layers)
+
+
+def _least_leak(layout: Layout) -> float:
+    """The chance at each move that takes a robot through two layers in time, on average."""
+    move = float(np.mean(list(layout.site.open_ticks.values())))
+    return min(_MOST_LEAK, 2 * move / (_ATTACKS_IN_TRANSIT * max(1, layout.horizon)))
 
 
 def _old_moves(old_core: Site, layout: Layout, rows: Rows) -> Moves:
     """The old strategy with its old times. Moves that leave the layout are left out."""
     moves = layout.numbered(rows, old_core)
-    moves = moves[np.isin(moves.destinations, moves.origins)]
+    while not (goes_on := np.isin(moves.destinations, moves.origins)).all():
+        moves = moves[goes_on]
     totals = np.bincount(moves.origins, moves.chances)
     return replace(moves, chances=moves.chances / totals[moves.origins])

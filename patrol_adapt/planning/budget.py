@@ -36,6 +36,11 @@ class Budget:
         return 0.0 if self.is_cancelled else max(0.0, self._deadline - time.monotonic())
 
     @property
+    def core_seconds(self) -> float:
+        """The work that is left, on the machine that the estimates describe."""
+        return self.seconds_left * self.threads / self.slowness
+
+    @property
     def is_cancelled(self) -> bool:
         return self._control.cancelled
 

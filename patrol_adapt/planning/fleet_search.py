@@ -29,14 +29,16 @@ def best_team(
     """Of teams that protect alike, the one whose robots meet the least wins."""
     if len(robots) == 1:
         return Team(
-            site, _each({robots[0]: site}, positions, old, Search.explore, budget), positions
+            site,
+            searched_each({robots[0]: site}, positions, old, Search.explore, budget),
+            positions,
         )
     spaced = _spaced(site, robots, positions, old, budget.take(0.25))
     rivals = [_divided(site, robots, positions, old, budget.take(0.35))]
     if budget.is_spent or any(team.is_perfect for team in (*rivals, *spaced)):
         return _best([*rivals, *spaced])
     if not positions:
-        alone = _each({"": site}, {}, {}, Search.explore, budget.take(0.55))
+        alone = searched_each({"": site}, {}, {}, Search.explore, budget.take(0.55))
         rivals += [Team(site, dict.fromkeys(robots, shared), {}) for shared in alone.values()]
     for turn, share in budget.shared_among(range(_REFINEMENTS * len(rivals))):
         rivals[turn % len(rivals)] = _refined(rivals[turn % len(rivals)], share)
@@ -56,38 +58,24 @@ def warm_team(
         return _regrouped(site, robots, positions, old, budget)
     if len(robots) == 1:
         mend = partial(Search.warm_up, old_exposure=old_exposure)
-        teams = [Team(site, _each({robots[0]: site}, positions, old, mend, budget), positions)]
+        teams = [
+            Team(site, searched_each({robots[0]: site}, positions, old, mend, budget), positions)
+        ]
     else:
         before = Team(site, old, positions)
         sites = {robot: before.site_for(robot, old[robot].patrolled) for robot in robots}
-        mended = _each(sites, positions, old, Search.warm_up, budget.take(0.6), visits_all=False)
+        mended = searched_each(
+            sites, positions, old, Search.warm_up, budget.take(0.6), visits_all=False
+        )
         kept = Team(site, mended, positions)
         teams = [kept]
         if kept.has_lost_targets or len(kept.fleet) < len(robots):
             teams.append(_divided(site, robots, positions, old, budget))
     if not (positions or budget.is_cancelled) and all(
-        _still_fits(site, own, budget) for own in old.values()
+        still_fits(site, own, budget) for own in old.values()
     ):
         teams.append(Team(site, {r: completed(site, own) for r, own in old.items()}, positions))
     return min(teams, key=lambda team: (-len(team.fleet), team.ranking))
-
-
-def overlapping_team(old: Fleet, team: Team, budget: Budget) -> Team | None:
-    """A step on the way to the team, in which each robot also keeps the targets it hands over.
-
-    None if no target passes from one robot to another.
-    """
-    site, fleet, sites = team.site, dict(team.fleet), {}
-    valued = {target.name for target in site.targets if target.cost > 0}
-    taken = valued & set().union(*(own.patrolled for own in fleet.values()))
-    for robot in old.keys() & fleet.keys():
-        before, after = old[robot].patrolled & taken, fleet[robot].patrolled & taken
-        if after < before and _still_fits(site, old[robot], budget):
-            fleet[robot] = completed(site, old[robot])
-        elif not before <= after:
-            sites[robot] = narrowed(site, before | after)
-    fleet |= _each(dict(sorted(sites.items())), team.positions, old, Search.explore, budget)
-    return None if fleet == team.fleet else Team(site, fleet, team.positions)
 
 
 def _regrouped(
@@ -96,7 +84,7 @@ def _regrouped(
     """Robots stand while they take up a timetable, so a fleet without one must gain much by it."""
     is_timetabled = any(own.timetable for own in old.values())
     teams = _spaced(site, robots, positions, old, budget.take(0.4)) if len(robots) > 1 else []
-    if set(robots) == set(old) and all(_still_fits(site, own, budget) for own in old.values()):
+    if set(robots) == set(old) and all(still_fits(site, own, budget) for own in old.values()):
         kept = {robot: completed(site, own) for robot, own in old.items()}
         teams.insert(0, Team(site, kept, positions))  # it wins a tie, as no robot then waits
     if not (is_timetabled and any(team.is_perfect for team in teams)):
@@ -136,7 +124,7 @@ def _spaced(
     return whole
 
 
-def _still_fits(site: Site, strategy: Strategy, budget: Budget) -> bool:
+def still_fits(site: Site, strategy: Strategy, budget: Budget) -> bool:
     most = budget.settings.memory or math.inf
     return all(
         state.memory < most and site.is_open(state.waypoint, to.waypoint)
@@ -150,7 +138,7 @@ def _divided(
 ) -> Team:
     territories = divide(site, robots, positions, old, budget.take(0.2))
     sites = {robot: narrowed(site, territories[robot]) for robot in robots if robot in territories}
-    return Team(site, _each(sites, positions, old, Search.explore, budget), positions)
+    return Team(site, searched_each(sites, positions, old, Search.explore, budget), positions)
 
 
 def _refined(team: Team, budget: Budget) -> Team:
@@ -159,13 +147,15 @@ def _refined(team: Team, budget: Budget) -> Team:
         if team.is_perfect or share.is_spent:
             continue
         sites = {robot: team.site_for(robot, team.within_reach(robot))}
-        found = _each(sites, team.positions, team.fleet, Search.warm_up, share, visits_all=False)
+        found = searched_each(
+            sites, team.positions, team.fleet, Search.warm_up, share, visits_all=False
+        )
         for strategy in found.values():
             team = min(team, team.with_strategy(robot, strategy), key=lambda t: t.ranking)
     return team
 
 
-def _each(
+def searched_each(
     sites: Mapping[str, Site],
     positions: Positions,
     old: Fleet,

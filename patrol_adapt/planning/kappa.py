@@ -58,6 +58,14 @@ def choose_kappa(switch: Switch, site: Site, budget: Budget, unavoidable: float)
     return chosen
 
 
+def guessed_kappa(site: Site, gain: float, budget: Budget) -> float:
+    """Without figures, for a switch that lowers the exposure by `gain` on an unchanged site."""
+    if gain > _COSTLY_WAIT * site.highest_cost:
+        return 1.0
+    limit = budget.settings.max_switch_time or site.longest_attack_time
+    return min(1.0, _rounded(1.1 * max(site.open_ticks.values()) * site.tick / limit))
+
+
 def _is_wait_costly(switch: Switch, site: Site, waiting_peak: float) -> bool:
     """A robot must not stay for hours on a strategy that the change has broken."""
     report, top = switch.assessment(1.0).report, site.highest_cost

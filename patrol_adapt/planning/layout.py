@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,14 @@ Allows = Callable[[Sequence[State], Moves], Mask]  # chooses among the moves bet
 
 _CELLS_AT_ONCE = 8_000_000  # half a gigabyte
 _FEWEST_COARSE_TICKS = 60
+
+
+class Spell(NamedTuple):
+    """What a robot did for a time before the strategy that is being optimised."""
+
+    moves: Moves
+    site: Site
+    ended: int = 0  # ticks before that strategy takes over
 
 
 class Layout:
@@ -123,15 +132,29 @@ class Layout:
 
         `old_site` gives their delays and turn time, if those differ from this layout's.
         """
-        old_site = old_site or self.site
-        if self._drives or not old_site.has_fixed_times:
-            old = self._arrivals.drives(old_site, old).moves
-            old = old[np.isin(old.origins, old.destinations)]
-        entries = np.union1d(old.origins, old.destinations)
-        old = old.renumbered(np.searchsorted(entries, np.arange(len(self._places))))
-        chain = old.chain(len(entries), self.horizon, self._places[entries])
-        openings = np.unique(np.stack([old.destinations, old.ticks]), axis=1)
-        return _kernels.Past(chain, old.chances, openings[0], openings[1], entries)
+        return self.pasts([[Spell(old, old_site or self.site)]])
+
+    def pasts(self, timelines: Sequence[Sequence[Spell]]) -> _kernels.Past:
+        """The same for each sequence that the robot may have gone through, oldest spell first."""
+        spells: list[tuple[Moves, int]] = []
+        for timeline in timelines:
+            entered, first = np.array([], dtype=np.intp), len(spells)
+            for moves, site, ended in timeline:
+                is_fixed = site.has_fixed_times and not self._drives
+                driven = moves if is_fixed else self._arrivals.drives(site, moves).moves
+                entered = np.union1d(entered, driven.destinations)
+                spells.insert(first, (driven[np.isin(driven.origins, entered)], ended))
+        entries = np.unique(np.concatenate([[m.origins, m.destinations] for m, _ in spells], 1))
+        past = None
+        for driven, ended in spells:
+            old = driven.renumbered(np.searchsorted(entries, np.arange(len(self._places))))
+            chain = old.chain(len(entries), self.horizon, self._places[entries])
+            states, ticks = np.unique(np.stack([old.destinations, old.ticks]), axis=1)
+            if past:
+                past.add_spell(chain, old.chances, states, ticks, ended)
+            past = past or _kernels.Past(chain, old.chances, states, ticks, entries)
+        assert past
+        return past
 
     def numbered(self, rows: Rows, site: Site) -> Moves:
         """The moves of `rows` between this layout's states, on the open edges of `site`."""

@@ -13,7 +13,7 @@ from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.linked_strategies import Goal, Link, optimised_together
 from patrol_adapt.planning.outlook import Likely, Outlook, check_likely, expected_worst_case
 from patrol_adapt.planning.parts import part_of
-from patrol_adapt.planning.planner import WORTHWHILE_GAIN, adapt_fleet, plan_fleet
+from patrol_adapt.planning.planner import adapt_fleet, improving_stage, plan_fleet
 from patrol_adapt.planning.settings import (
     DEFAULT_ADAPT_BUDGET,
     DEFAULT_LIKELY_BUDGET,
@@ -21,13 +21,11 @@ from patrol_adapt.planning.settings import (
     Settings,
 )
 from patrol_adapt.planning.shared_core import NoLoopError, SharedCore, worst_of
-from patrol_adapt.planning.stages import HOLE_PER_GAIN, Stage
-from patrol_adapt.planning.switching import Step, completed_after
+from patrol_adapt.planning.stages import WORTHWHILE_GAIN, Stage
 from patrol_adapt.planning.team import Team
 from patrol_adapt.planning.territories import Positions
 from patrol_adapt.planning.trials import lean_torch
 
-_FOLLOW_UP_HOLE = 0.01  # of the top cost
 _FLOOR_EFFORT = 2e8  # vector operations
 
 
@@ -116,9 +114,7 @@ def follow_up_for_likely(
     gain = estimate(current) - estimate(best)
     if gain <= WORTHWHILE_GAIN * site.highest_cost or budget.is_cancelled:
         return None
-    step = Step(site, current, completed_after(current, Team(site, best, start.positions)), budget)
-    allowed = max(_FOLLOW_UP_HOLE * site.highest_cost, HOLE_PER_GAIN * gain)
-    return step.stage() if step.peak <= step.unavoidable + allowed else None
+    return improving_stage(site, current, Team(site, best, start.positions), gain, budget)
 
 
 def _improved(team: Team, likely: Sequence[Likely], budget: Budget) -> tuple[Fleet, list[Fleet]]:

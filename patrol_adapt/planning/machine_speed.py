@@ -1,6 +1,8 @@
 """How much slower this computer is now than the one that the estimates in `memory` describe."""
 
+import statistics
 import time
+from collections import deque
 from collections.abc import Callable
 from functools import cache, partial
 
@@ -12,17 +14,22 @@ from patrol_adapt.planning.memory import step_seconds
 
 _RANGE = 0.5, 20.0
 _SAMPLES = 3
+_readings: deque[float] = deque(maxlen=5)
 
 
 def slowness() -> float:
-    """Times a small step, which takes a millisecond or two in all."""
+    """Times a small step, which takes a millisecond or two in all.
+
+    A change wakes every node at once, so one slow reading counts only if others bear it out.
+    """
     step, estimate = _sample_step()
     seconds = []
     for _ in range(_SAMPLES):
         began = time.perf_counter()
         step()
         seconds.append(time.perf_counter() - began)
-    return float(np.clip(min(seconds) / estimate, *_RANGE))
+    _readings.append(min(seconds) / estimate)
+    return float(np.clip(min(_readings[-1], statistics.median_low(_readings)), *_RANGE))
 
 
 @cache

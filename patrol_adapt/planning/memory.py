@@ -2,16 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import starmap, takewhile
 
 from patrol_adapt.evaluation.round_trips import round_trip_factor
 from patrol_adapt.model import limits, ticks
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Fleet, State
+from patrol_adapt.model.strategy import Fleet, Row, State
 
 Memory = Mapping[str, int]  # by waypoint
 
+LEADS_PER_STEP = 6  # that a step of a bridge looks at
 MOST_BY_DEFAULT = 8  # more gains little, and slows every later evaluation
 # Elements at a waypoint with d exits: ceil(factor * d + extra). Junctions need the most, but a
 # dead end must carry what the robot knew on the way in.
@@ -20,6 +21,8 @@ _LEVELS = ((0, 1), (0.5, 0.5), (1, 0), (1, 1), (1.5, 1), (2, 1), (2, 2), (3, 3),
 _SECONDS_PER_OPERATION = 0.45e-9
 _OPERATIONS_PER_STATE = 20
 _SECONDS_PER_TRIAL = 4e-5
+_SECONDS_PER_BRIDGE_STEP = 3e-4
+_BRIDGE_MOVES_PER_EXIT = 10  # they are scattered, so each counts for more than one
 _LANES = 8
 
 
@@ -59,6 +62,15 @@ def crossing_seconds(site: Site, moves: int, states: int) -> float:
     """The same for the attacks across a change, at every lead, given the old strategy's size."""
     operations = _operations(site, moves, states)
     return _SECONDS_PER_TRIAL + _sweep_seconds(site, operations * _horizon(site) ** 2 / 2)
+
+
+def switch_step_seconds(site: Site, old: Collection[Row], states: int) -> float:
+    """The same for a step of a bridge with so many states, across a change from the old rows."""
+    exits = len(site.open_ticks) / len(site.waypoints)
+    own = _operations(site, int(states * exits * _BRIDGE_MOVES_PER_EXIT), states)
+    crossing = crossing_seconds(site, sum(map(len, old)), len(old))
+    leads = min(1.0, LEADS_PER_STEP / max(1, _horizon(site)))
+    return _SECONDS_PER_BRIDGE_STEP + _sweep_seconds(site, own * _horizon(site)) + leads * crossing
 
 
 def affordable_memory(site: Site, most: int | None, seconds_per_step: float) -> Memory:

@@ -33,7 +33,7 @@ from patrol_adapt.planning.settling import (
 )
 from patrol_adapt.planning.shared_core import NoLoopError, SharedCore, are_versions
 from patrol_adapt.planning.stages import Stage
-from patrol_adapt.planning.switching import Step, completed_after
+from patrol_adapt.planning.switching import Step, completed_after, home_alone
 from patrol_adapt.planning.team import Team
 from patrol_adapt.planning.territories import Positions
 from patrol_adapt.planning.trials import lean_torch
@@ -116,7 +116,7 @@ class _Change:
         step = Step(old_site, early[-1], team, budget.take(0.4))
         stages.append(step.stage(is_bridge=not is_final))
         if not is_final:
-            homes = {robot: _home_alone(goal.site, own) for robot, own in goal.fleet.items()}
+            homes = {robot: home_alone(goal.site, own) for robot, own in goal.fleet.items()}
             final = completed_after(team.fleet, Team(goal.site, homes, goal.positions))
             # Its coin matters more than the last moments of the budget.
             patient = Budget(replace(budget.settings, time_budget=None), None, DEFAULT_ADAPT_BUDGET)
@@ -163,12 +163,6 @@ def _times_ahead(site: Site, fleets: Sequence[Fleet], new_site: Site) -> list[fl
         for before, fleet in pairwise(fleets)
     ]
     return list(accumulate(reversed(lasting)))[::-1]
-
-
-def _home_alone(site: Site, strategy: Strategy) -> Strategy:
-    """Its other rows were made for the old strategy's states."""
-    rows = {state: strategy.rows[state] for state in sorted(strategy.home)}
-    return completed(site, replace(strategy, rows=rows))
 
 
 def _peak(stages: Sequence[Stage]) -> float:

@@ -1,11 +1,12 @@
 """Mends a strategy after a closure without optimising it: the least that any answer may give."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import count, pairwise
 
 from patrol_adapt.model.routes import Routes
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import State
+from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.elements import elements_in
 
@@ -42,6 +43,32 @@ def spliced(site: Site, rows: Rows) -> Rows:
         kept[origin][states[0]] = kept[origin].get(states[0], 0.0) + chance
         kept.update({state: {after: 1.0} for state, after in pairwise(states)})
     return kept
+
+
+def spliced_strategy(site: Site, strategy: Strategy) -> Strategy:
+    """The same for a whole strategy, which stays out of corridors that no longer lead anywhere."""
+    if all(site.is_open(*edge) for edge in strategy.edges):
+        return strategy
+    if dead_ends := _cut_corridors(site):
+        waypoints = tuple(each for each in site.waypoints if each.name not in dead_ends)
+        edges = tuple(edge for edge in site.edges if dead_ends.isdisjoint(edge.key))
+        site = replace(site, waypoints=waypoints, edges=edges)
+    return Strategy(spliced(site, strategy.rows))
+
+
+def _cut_corridors(site: Site) -> set[str]:
+    """Waypoints without a cost that a closure has left with one neighbour, and so on back."""
+    around = {name: set(exits) for name, exits in site.exits.items()}
+    for origin, destination in site.open_ticks:
+        around[destination].add(origin)
+    cut: set[str] = set()
+    waiting = [name for edge in site.edges if edge.closed for name in edge.key]
+    while waiting:
+        name = waiting.pop()
+        if name not in cut and len(around[name] - cut) < 2 and not site.waypoint(name).is_target:
+            cut.add(name)
+            waiting += around[name]
+    return cut
 
 
 def _without_missing(site: Site, rows: Rows) -> dict[State, dict[State, float]]:

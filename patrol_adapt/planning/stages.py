@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from patrol_adapt.evaluation.reports import Evaluation, SwitchReport
 from patrol_adapt.model.strategy import Fleet
 
+WORTHWHILE_GAIN = 0.005  # of the top cost
 # A lasting gain in protection is worth a passing rise in the peak of up to this share of it.
 HOLE_PER_GAIN = 0.25
 
@@ -27,11 +28,3 @@ class Stage:
     @property
     def kappa(self) -> float:
         return self.switch.kappa
-
-
-@dataclass(frozen=True)
-class Sent:
-    """The first answer to a change, which a robot has taken up already."""
-
-    stage: Stage
-    age: float  # s since it was sent

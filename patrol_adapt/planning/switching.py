@@ -1,36 +1,31 @@
 """The safest way from the old strategies to the best new ones."""
 
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from patrol_adapt.evaluation.reports import Attack, SwitchReport
 from patrol_adapt.evaluation.steady import completed, evaluate
-from patrol_adapt.evaluation.switch import SecondSwitch, Switch
+from patrol_adapt.evaluation.switch import Switch
+from patrol_adapt.model.history import Recent
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Fleet
-from patrol_adapt.planning.bridge import find_bridge
+from patrol_adapt.model.strategy import Fleet, Strategy
+from patrol_adapt.planning.bridge import Kind, find_bridge, is_time_for
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.fleet_search import best_team
 from patrol_adapt.planning.kappa import choose_kappa, tolerance
-from patrol_adapt.planning.linked_strategies import Goal, Link, optimised_together
 from patrol_adapt.planning.reduced_site import ReducedSite
-from patrol_adapt.planning.shared_core import NoLoopError, SharedCore, are_versions
-from patrol_adapt.planning.stages import Sent, Stage
+from patrol_adapt.planning.stages import Stage
 from patrol_adapt.planning.team import Team
 
 # Vector operations of one evaluation of a switch, past which it settles for a bound.
 _EFFORT_PER_SECOND = 2e7  # of the budget
 _LEAST_EFFORT = 5e7
 _MOST_EFFORT = 1e9
-# Exploring pays only with time for this many choices of a coin, as it ends with several.
-_EXPLORATION_OVERHEADS = 6
-# Of the top cost: a floor this near the steady exposures, and a peak this far above the floor.
-_LOW_FLOOR, _WIDE_GAP = 0.03, 0.06
+# Exploring pays only with time to assess this many switches, as it ends with several.
+_EXPLORATION_OVERHEADS = 20
 _ALIKE = 1e-4  # of the top cost
 
 
@@ -38,29 +33,36 @@ class Step:
     """A switch to a team, with its coin chosen."""
 
     def __init__(
-        self, old_site: Site, old: Fleet, team: Team, budget: Budget, sent: Sent | None = None
+        self,
+        old_site: Site,
+        old: Fleet,
+        team: Team,
+        budget: Budget,
+        recent: Recent | None = None,
+        *,
+        flips_coin: bool = True,
     ) -> None:
-        self.team = team
+        """Unless it `flips_coin`, the switch is at once, or by the coin of the settings."""
+        self.team, began = team, time.monotonic()
         effort = min(max(budget.whole_seconds * _EFFORT_PER_SECOND, _LEAST_EFFORT), _MOST_EFFORT)
-        kind: Callable[..., Switch] = Switch
-        if sent:
-            first = sent.stage
-            kind = partial(SecondSwitch, first=first.fleet, first_kappa=first.kappa, delay=sent.age)
-        self._switch = kind(
-            old_site, old, team.site, team.fleet, effort=effort, threads=budget.threads
+        self._switch = Switch(
+            *(old_site, old, team.site, team.fleet),
+            effort=effort,
+            threads=budget.threads,
+            recent=recent,
         )
         at_once = self._switch.assessment(1.0).report
         self.floor = at_once.floor
         self.unavoidable = max(at_once.floor, at_once.new_exposure)
-        self.kappa = choose_kappa(self._switch, team.site, budget, self.unavoidable)
+        self.kappa = budget.settings.kappa or 1.0
         self.peak = max(self.unavoidable, self._switch.peak(self.kappa))
+        self.seconds = time.monotonic() - began  # that the figures of one coin took
+        if flips_coin:
+            self.choose_coin(budget)
 
-    @property
-    def wastes_a_good_start(self) -> bool:
-        """Whether the old strategies leave the robots well placed, and yet the peak is high."""
-        report, top = self._switch.assessment(1.0).report, self.team.site.highest_cost
-        is_low = self.floor <= max(report.old_exposure, report.new_exposure) + _LOW_FLOOR * top
-        return is_low and self.peak > self.unavoidable + _WIDE_GAP * top
+    def choose_coin(self, budget: Budget) -> None:
+        self.kappa = choose_kappa(self._switch, self.team.site, budget, self.unavoidable)
+        self.peak = max(self.unavoidable, self._switch.peak(self.kappa))
 
     def stage(self, *, is_bridge: bool = False) -> Stage:
         """Without Theorem 1's check, which a waiting robot has no use for."""
@@ -87,32 +89,55 @@ def unassessed_stage(old_site: Site, team: Team, kappa: float) -> Stage:
     return Stage(team.fleet, evaluation, report)
 
 
+def safest_step(
+    old_site: Site,
+    old: Fleet,
+    team: Team,
+    budget: Budget,
+    kinds: Sequence[Kind],
+    recent: Recent | None = None,
+) -> Step:
+    """To the team: at once, by the first of these kinds of bridge that is safe, or by a coin.
+
+    A coin comes last, since it can be pending for long, and another change may meet it.
+    """
+    slack = tolerance(team.site, budget)
+    best = direct = Step(old_site, old, team, budget, recent, flips_coin=False)
+    budget.reserve(direct.seconds)  # for the bridge's own figures
+    enough = direct.unavoidable + slack
+    for kind in kinds if budget.settings.bridge and not team.timetables else ():
+        if best.peak > enough and is_time_for(kind, team.site, old, budget):
+            share = budget.take(0.85 if kind is kinds[-1] else 0.6)
+            bridge = _bridge_team(old_site, old, team, enough - slack / 2, share, kind, recent)
+            if not budget.is_cancelled and bridge.fleet != team.fleet:
+                bridged = Step(old_site, old, bridge, budget, recent, flips_coin=False)
+                best = bridged if bridged.peak < best.peak - slack else best
+    if best.peak > enough and (best is direct or not budget.is_spent):
+        direct.choose_coin(budget.take(0.3))
+    return direct if direct.peak < best.peak - slack else best
+
+
 def safest_route(
-    old_site: Site, old: Fleet, warm: Team, robots: Sequence[str], budget: Budget
+    old_site: Site,
+    old: Fleet,
+    warm: Team,
+    robots: Sequence[str],
+    budget: Budget,
+    recent: Recent | None = None,
 ) -> Sequence[Step]:
     """To the warm team, or a better one if that is as safe; through a bridge if that is safer."""
-    site, slack = warm.site, tolerance(warm.site, budget)
-    began = time.monotonic()
-    first = direct = Step(old_site, old, warm, budget.take(0.2))
-    overhead = time.monotonic() - began
-    budget.reserve(overhead)
-    explores = not warm.is_perfect and budget.seconds_left > _EXPLORATION_OVERHEADS * overhead
-
-    bridges = budget.settings.bridge
-    # A bridge needs two more coins chosen, which would overrun a nearly spent budget.
-    kinds = [(_retuned_team, 0.45)] * direct.wastes_a_good_start + [(_bridge_team, 0.85)]
-    for kind, share in kinds if bridges else ():
-        if first.peak > direct.unavoidable + slack and budget.seconds_left > overhead:
-            bridge = kind(old_site, old, warm, direct.floor + slack / 2, budget.take(share))
-            if not budget.is_cancelled and bridge.fleet != warm.fleet:
-                bridged = Step(old_site, old, bridge, budget.take(0.1))
-                first = bridged if bridged.peak < first.peak - slack else first
-
-    routes, goals = [[direct]], [warm]
+    site, slack, bridges = warm.site, tolerance(warm.site, budget), budget.settings.bridge
+    # After a first answer the moves already made set the peak, and a bent class would not lower it.
+    kinds = [Kind.WAY_IN] if recent and recent.delay else [Kind.WAY_IN, Kind.WAY_AND_CLASS]
+    first = safest_step(old_site, old, warm, budget, kinds, recent)
+    explores = not warm.is_perfect and budget.seconds_left > _EXPLORATION_OVERHEADS * first.seconds
+    routes, goals = [], [warm]
     if explores and not budget.is_spent:
-        bold = best_team(site, robots, warm.positions, warm.fleet, budget.take(0.8))
+        bold = best_team(site, robots, warm.positions, warm.fleet, budget.take(0.6))
         if bold.ranking < warm.ranking and not budget.is_cancelled:
-            routes.append([Step(old_site, old, bold, budget.take(0.2))])
+            routes.append(
+                [safest_step(old_site, old, bold, budget.take(0.8), [Kind.WAY_IN], recent)]
+            )
             goals.insert(0, bold)
     for goal in goals:
         if first.team.ranking <= goal.ranking or (goal is warm and _is_alike(first.team, goal)):
@@ -120,7 +145,7 @@ def safest_route(
         elif bridges and not budget.is_cancelled:
             total = completed_after(first.team.fleet, goal)
             routes.append([first, Step(site, first.team.fleet, total, budget.take(0.5))])
-    return _safest(routes, 2 * slack)
+    return _safest(routes or [[first]], 2 * slack)
 
 
 def _is_alike(one: Team, other: Team) -> bool:
@@ -137,6 +162,12 @@ def completed_after(before: Fleet, team: Team) -> Team:
     return Team(team.site, fleet, team.positions)
 
 
+def home_alone(site: Site, strategy: Strategy) -> Strategy:
+    """Without the rows that were made for an earlier strategy's states."""
+    rows = {state: strategy.rows[state] for state in sorted(strategy.home)}
+    return completed(site, replace(strategy, rows=rows))
+
+
 def _safest(routes: Sequence[Sequence[Step]], slack: float) -> Sequence[Step]:
     """Of those about as safe as the safest, the one that ends best, and then the shortest."""
     peaks = [max(step.peak for step in route) for route in routes]
@@ -144,32 +175,24 @@ def _safest(routes: Sequence[Sequence[Step]], slack: float) -> Sequence[Step]:
     return min(safe, key=lambda route: (route[-1].team.ranking, len(route)))
 
 
-def _bridge_team(old_site: Site, old: Fleet, start: Team, enough: float, budget: Budget) -> Team:
-    fleet = dict(start.fleet)
+def _bridge_team(
+    old_site: Site,
+    old: Fleet,
+    start: Team,
+    enough: float,
+    budget: Budget,
+    kind: Kind,
+    recent: Recent | None,
+) -> Team:
+    fleet, recent = dict(start.fleet), recent or Recent()
     for robot, share in budget.shared_among([robot for robot in fleet if robot in old]):
         site = start.site_for(robot, start.guarded(robot))
         reduced = ReducedSite.of(site, start.positions.get(robot), old[robot])
-        if reduced and not share.is_spent:
-            lead = enough - start.ranking.exposure
-            bridge = find_bridge(reduced, old_site, fleet[robot], enough, share, lead)
+        phases = recent.phases(robot, old_site, old[robot])
+        if reduced and not share.is_cancelled and all(phase.strategy for phase in phases):
+            terms = fleet[robot], enough, share, enough - start.ranking.exposure
+            bridge = find_bridge(
+                reduced, old_site, *terms, kind=kind, phases=phases, delay=recent.delay
+            )
             fleet[robot] = bridge or fleet[robot]
-    return Team(start.site, fleet, start.positions)
-
-
-def _retuned_team(old_site: Site, old: Fleet, start: Team, enough: float, budget: Budget) -> Team:
-    """The old strategies, optimised for the peak alone, so each memory element keeps its meaning.
-
-    A bridge that leads into the new patrol can miss that by far, most of all after a patrol that
-    was planned with this change in mind.
-    """
-    fleet = dict(start.fleet)
-    staying = [robot for robot in fleet if robot in old and are_versions([old_site, start.site])]
-    for robot, share in budget.shared_among(staying):
-        sites = [old_site, start.site_for(robot, start.guarded(robot))]
-        with suppress(NoLoopError):
-            core = SharedCore(sites, [old[robot], fleet[robot]], start.positions.get(robot))
-            (before, after), rows = core.cores, core.rows(old[robot])
-            links = [Link(before, rows, is_fixed=True), Link(after, rows, follows=0)]
-            for found in optimised_together(links, [Goal(1.0, [1], [1])], share, enough):
-                fleet[robot] = core.strategy(start.site, found, old[robot])
     return Team(start.site, fleet, start.positions)

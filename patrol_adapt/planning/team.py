@@ -10,6 +10,7 @@ import numpy as np
 from patrol_adapt.evaluation.closed_classes import ranked_classes
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.evaluation.timetabled import kept_timetables, worst_windows
+from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.routes import Routes
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
@@ -95,3 +96,12 @@ def narrowed(site: Site, targets: Collection[str], shares: Reals | None = None) 
     }
     waypoints = (replace(w, cost=costs.get(w.name, 0.0)) for w in site.waypoints)
     return replace(site, waypoints=tuple(waypoints))
+
+
+def staffed(team: Team) -> Team:
+    """Raises InputError if no robot has a strategy."""
+    if not team.fleet:
+        raise InputError(
+            f"site {team.site.name!r}: no robot can reach a loop of open edges through a target"
+        )
+    return team

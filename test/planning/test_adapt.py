@@ -7,14 +7,11 @@ import pytest
 from benchmarks.changes import KINDS
 from patrol_adapt import api
 from patrol_adapt.api import Settings
-from patrol_adapt.evaluation.assessment import assess_history
 from patrol_adapt.evaluation.switch import Switch
-from patrol_adapt.model.history import Phase
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.elements import renamed
 from patrol_adapt.planning.kappa import choose_kappa
-from patrol_adapt.planning.planner import adapt_fleet, follow_up, second_answer
-from patrol_adapt.planning.stages import Sent
+from patrol_adapt.planning.planner import adapt_fleet, follow_up
 from patrol_adapt.sim.rivals import random_walk
 from support import enumeration
 from support.small_sites import (
@@ -59,15 +56,17 @@ def test_the_coin_keeps_to_the_time_limit_or_to_a_fixed_value():
 def test_a_bridge_closes_the_hole_and_every_stage_reports_its_exact_figures(kind):
     site = KINDS[kind](DOWNTOWN, random.Random(0))
     (direct,) = api.adapt(DOWNTOWN, OLD, site, replace(QUICK, bridge=False))
-    bridge, final = api.adapt(DOWNTOWN, OLD, site, replace(QUICK, steps=300))
-    assert (bridge.is_bridge, final.is_bridge) == (True, False)
-    peak = max(bridge.switch.peak_exposure, final.switch.peak_exposure)
-    unavoidable = max(bridge.switch.floor, final.evaluation.exposure)
+    stages = api.adapt(DOWNTOWN, OLD, site, replace(QUICK, steps=300))
+    assert [stage.is_bridge for stage in stages] in ([False], [True, False])
+    peak = max(stage.switch.peak_exposure for stage in stages)
+    unavoidable = max(stages[0].switch.floor, stages[-1].evaluation.exposure)
     assert peak - unavoidable < 1.5 < direct.switch.avoidable_hole
-    assert final.evaluation.exposure < bridge.evaluation.exposure
-    assert bridge.switch == api.assess_switch(DOWNTOWN, OLD, site, bridge.fleet, bridge.kappa)
-    assert final.switch == api.assess_switch(site, bridge.fleet, site, final.fleet, final.kappa)
-    assert set(OLD.states) <= bridge.fleet["robot"].rows.keys()
+    assert stages[-1].evaluation.exposure < direct.evaluation.exposure + 0.5
+    before = DOWNTOWN, OLD
+    for stage in stages:
+        assert stage.switch == api.assess_switch(*before, site, stage.fleet, stage.kappa)
+        assert set(before[1].states) <= stage.fleet["robot"].rows.keys()
+        before = site, stage.fleet["robot"]
 
 
 def test_a_warm_start_keeps_the_high_element_numbers_that_a_bridge_leaves():
@@ -167,21 +166,6 @@ def test_a_split_whose_largest_part_has_no_target_still_gets_a_plan():
     split = closing(line, ("b", "1"), ("3", "c"))
     stage = api.adapt(line, tour("ab123cdc321b"), split, QUICK)[-1]
     assert stage.evaluation.lost_targets.keys() == {"d"}
-
-
-def test_a_second_answer_is_judged_with_the_change_and_the_first_answer():
-    site = KINDS["8 edges"](DOWNTOWN, random.Random(0))
-    (first,) = adapt_fleet(DOWNTOWN, {"r": OLD}, site, replace(QUICK, steps=5, bridge=False))
-    better = adapt_fleet(DOWNTOWN, {"r": OLD}, site, replace(QUICK, bridge=False))
-    stage = second_answer(DOWNTOWN, {"r": OLD}, site, Sent(first, 3.0), better, QUICK)
-    history = [
-        Phase(0.0, DOWNTOWN, OLD, settled=True),
-        Phase(0.0, site, first.fleet["r"], first.kappa),
-        Phase(3.0, site, stage.fleet["r"], stage.kappa),
-    ]
-    assert stage.switch.peak_exposure == pytest.approx(assess_history({"r": history}).peak_exposure)
-    assert stage.evaluation.protection > first.evaluation.protection + 5
-    assert second_answer(DOWNTOWN, {"r": OLD}, site, Sent(better[0], 3.0), [first], QUICK) is None
 
 
 def test_a_robot_does_not_wait_long_on_a_strategy_that_the_change_has_broken():

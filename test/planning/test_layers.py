@@ -16,6 +16,10 @@ def home_rows(strategy):
     return {state: strategy.rows[state] for state in strategy.home}
 
 
+def by_waypoint(row):
+    return {to.waypoint: sum(p for s, p in row.items() if s.waypoint == to.waypoint) for to in row}
+
+
 def spread_out(rows):
     return renamed(rows, lambda state: State(state.waypoint, 3 + 5 * state.memory))
 
@@ -36,15 +40,15 @@ def test_the_first_guess_leads_from_the_old_states_into_the_new_strategy(widths)
     bridge = unoptimised_bridge(OLD, NEW, widths)
     assert not bridge.home & OLD.keys()
     for state, row in OLD.items():
-        staying = {to: p for to, p in bridge.rows[state].items() if to in OLD}
-        assert {to: p / sum(staying.values()) for to, p in staying.items()} == pytest.approx(row)
+        assert by_waypoint(bridge.rows[state]) == pytest.approx(by_waypoint(row), abs=1e-6)
+        assert all(bridge.rows[state][to] > 0.8 * chance for to, chance in row.items())
     expected = api.evaluate(SITE, Strategy(NEW)).targets
     for name, attack in api.evaluate(SITE, bridge).targets.items():
         assert attack == pytest.approx(expected[name], abs=1e-4)
 
 
 def test_gaps_between_element_numbers_take_no_memory():
-    assert max(Layers(SITE, OLD, NEW, (1, 2, 1)).memory.values()) == 4 * 4
+    assert max(Layers(SITE, OLD, NEW, (1, 2, 1)).memory.values()) == 4 + 3 * 3
 
 
 def test_element_numbers_do_not_grow_from_bridge_to_bridge():
@@ -53,3 +57,13 @@ def test_element_numbers_do_not_grow_from_bridge_to_bridge():
         bridge = unoptimised_bridge(rows, NEW, (1, 2, 1))
         assert max(state.memory for state in bridge.states) < 4 * 4
         rows = home_rows(bridge)
+
+
+def test_one_layer_keeps_the_states_and_lets_none_back_into_an_earlier_bridge():
+    earlier = unoptimised_bridge(OLD, NEW, (1, 1))
+    layers = Layers(SITE, earlier.rows, {}, [1])
+    layout = layers.layout()
+    every_move = np.full(len(layout.moves), 0.5, dtype=np.float32)
+    widest = Strategy(layers.for_robots(layout.rows(every_move, np.ones(len(layout.states), bool))))
+    assert widest.rows.keys() == earlier.rows.keys()
+    assert widest.home == earlier.home

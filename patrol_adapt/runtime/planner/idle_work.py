@@ -78,13 +78,15 @@ class IdleWork:
             self._prepare(situation, self._to_prepare)
 
     def _improve(self, situation: Situation) -> None:
+        best = self._known.best(situation)
+
         def take(stages: Stages) -> None:
-            self._to_improve = False  # a better plan that is taken up starts it again
+            # It goes on from its own gains, as the robots may take hours to switch to them.
+            self._to_improve = bool(stages) and self._known.is_gain(situation, stages[-1])
             if stages:
                 self._known.remember(situation, stages)
                 self.has_better_plan = True
 
-        best = self._known.best(situation)
         work = partial(self._optimiser.follow_up, situation, best, self._budget)
         self._start("improving the plan in idle time", work, take)
 
@@ -94,7 +96,7 @@ class IdleWork:
     def _prepare(self, situation: Situation, changes: deque[EdgeChange]) -> None:
         site = apply_edge_changes(situation.site, [changes[0]])
         changed = replace(situation, site=site, positions={})
-        changed = replace(changed, start=self._known.best(changed))
+        changed = replace(changed, start=self._known.nearest(changed))
 
         def take(stages: Stages) -> None:
             changes.popleft()

@@ -1,15 +1,18 @@
 """The plans that were issued, and how far each robot has got with them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
+from patrol_adapt.model.history import Phase
 from patrol_adapt.model.routes import catchment
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.runtime.records import Mode, PlanRecord, RobotReport
 
 _RECENT_PLANS = 16  # kept though no robot has named them, since its report may be on the way
+_MOST_PHASES = 4  # that the next answer allows for
 
 
 @dataclass(frozen=True)
@@ -26,6 +29,14 @@ class IssuedPlan:
         return {robot: catchment(self.site, own.patrolled) for robot, own in fleet.items()}
 
 
+class _Sighting(NamedTuple):
+    """From this time on, a robot ran this plan."""
+
+    stamp: float
+    plan_id: int
+    is_home: bool  # in its closed class
+
+
 class IssuedPlans:
     """Keeps the recent plans and those that a robot still names."""
 
@@ -33,6 +44,7 @@ class IssuedPlans:
         self.patrol_id = patrol_id
         self._plans = {plan.record.plan_id: plan for plan in plans}
         self._reports: dict[str, RobotReport] = {}
+        self._sightings: dict[str, list[_Sighting]] = {}  # oldest first
         self._settled_since: dict[str, float] = {}  # on the robot's own clock
 
     @property
@@ -64,9 +76,11 @@ class IssuedPlans:
         """Note which plan a robot runs, and whether it has settled."""
         if report.patrol_id != self.patrol_id:
             self._reports.pop(report.robot, None)
+            self._sightings.pop(report.robot, None)
             self._settled_since.pop(report.robot, None)
             return
         self._reports[report.robot] = report
+        self._note_sighting(report)
         on_latest = report.plan_id == max(self._plans, default=None)
         if on_latest and report.settled and report.mode is Mode.PATROLLING:
             since = self._settled_since.get(report.robot, report.stamp)
@@ -92,10 +106,13 @@ class IssuedPlans:
         plans = [self._run_by(robot) or latest for robot in latest.record.fleet] if latest else []
         return plans[0].record.exposure if plans and all(p is plans[0] for p in plans) else None
 
-    def is_taken_up(self) -> bool:
-        """Whether any robot has switched to the latest plan."""
-        latest = max(self._plans, default=None)
-        return any(report.plan_id == latest for report in self._reports.values())
+    def histories(self, now: float, seconds: float) -> dict[str, list[Phase]]:
+        """The phases of the last so many seconds, with `now` as 0 s.
+
+        A robot that was settled in one plan throughout has none.
+        """
+        histories = {robot: self._history(robot, now, seconds) for robot in self._sightings}
+        return {r: own for r, own in histories.items() if own[1:] or (own and not own[0].settled)}
 
     def are_settled(self, seconds: float) -> bool:
         """Whether each robot of the latest plan has circled in its closed class for that long."""
@@ -105,6 +122,37 @@ class IssuedPlans:
             and self._reports[robot].stamp - self._settled_since[robot] >= seconds
             for robot in latest.record.fleet
         )
+
+    def _history(self, robot: str, now: float, seconds: float) -> list[Phase]:
+        sightings = [seen for seen in self._sightings[robot] if seen.plan_id in self._plans]
+
+        def phase(plan: IssuedPlan, start: float) -> Phase:
+            seen = next((each for each in reversed(sightings) if each.stamp <= start), sightings[0])
+            running = self._plans[seen.plan_id].record.fleet[robot]
+            strategy, kappa = plan.record.fleet.get(robot), plan.record.kappa
+            return Phase(start - now, plan.site, strategy, kappa, running, seen.is_home)
+
+        if not sightings:
+            return []
+        first = next((s for s in reversed(sightings) if s.stamp <= now - seconds), sightings[0])
+        later = [self._plans[number] for number in sorted(self._plans) if number > first.plan_id]
+        replaced = sum(plan.record.stamp <= now - seconds for plan in later[1:])
+        starts = [(plan, max(plan.record.stamp, now - seconds)) for plan in later[replaced:]]
+        if len(starts) > _MOST_PHASES:  # after a burst of changes it may be anywhere
+            return [replace(phase(self._plans[sightings[-1].plan_id], now), settled=False)]
+        return [phase(*each) for each in [(self._plans[first.plan_id], now - seconds), *starts]]
+
+    def _note_sighting(self, report: RobotReport) -> None:
+        plan = self._run_by(report.robot)
+        if plan is None or report.mode is not Mode.PATROLLING:
+            self._sightings.pop(report.robot, None)
+            return
+        is_home = report.settled or report.origin in plan.record.fleet[report.robot].home
+        seen = _Sighting(report.stamp, report.plan_id, is_home)
+        sightings = self._sightings.setdefault(report.robot, [seen])
+        if sightings[-1][1:] != seen[1:] or seen.stamp < sightings[-1].stamp:
+            kept = [each for each in sightings if each.stamp <= seen.stamp]
+            sightings[:] = [*kept[-_RECENT_PLANS:], seen]
 
     def _run_by(self, robot: str) -> IssuedPlan | None:
         plan = self._plans.get(self._reports[robot].plan_id) if robot in self._reports else None

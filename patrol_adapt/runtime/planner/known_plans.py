@@ -1,6 +1,6 @@
 """The best plans found so far for each site, and the answers prepared for sites to come."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from patrol_adapt.evaluation.reports import Evaluation
 from patrol_adapt.model.routes import catchment
@@ -10,6 +10,7 @@ from patrol_adapt.planning.stages import Stage
 from patrol_adapt.runtime.planner.optimiser import Situation, Stages
 
 MOST_MOVES = 500_000  # over all that is kept; a move takes about half a kilobyte
+_CLEAR_GAIN = 0.002  # of the top cost
 _MOST_SITES = 1000
 _MOST_PAST_SITES = 16  # of those, the ones that the patrol has really had
 
@@ -54,6 +55,12 @@ class KnownPlans:
         ):
             self._moves -= self._entries.pop(next(iter(self._entries))).moves
 
+    def is_gain(self, situation: Situation, stage: Stage) -> bool:
+        """Whether the stage is clearly better than the site's best so far."""
+        entry = self._entries.get((situation.site, frozenset(situation.robots)))
+        least = _CLEAR_GAIN * situation.site.highest_cost
+        return not entry or stage.evaluation.exposure < entry.long_run.evaluation.exposure - least
+
     def has_room_beyond(self, situation: Situation) -> bool:
         """Whether one more answer would push out none of those for the strategies now running."""
         current = [e for e in self._entries.values() if e.answer_follows == situation.running]
@@ -73,11 +80,17 @@ class KnownPlans:
         return entry.long_run.fleet if entry and can_join(situation, entry.long_run.fleet) else None
 
     def nearest(self, situation: Situation) -> Fleet | None:
-        """The plan for the most similar site, if that beats the site of the running plan."""
+        """The best plan for the most similar site, unless that is the running one."""
         if (exact := self.best(situation)) or situation.running is None:
             return exact
         closed = _closed(situation.site)
-        nearest, fewest = None, len(closed ^ _closed(situation.running[0]))
+        old_site, running = situation.running
+        nearest, fewest = (
+            self.best(replace(situation, site=old_site)),
+            len(closed ^ _closed(old_site)),
+        )
+        if nearest == running:
+            nearest = None
         for (site, robots), entry in reversed(self._entries.items()):
             differences = len(closed ^ _closed(site)) if fewest else 0
             if differences < fewest and robots == set(situation.robots):

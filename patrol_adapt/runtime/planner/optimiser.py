@@ -2,7 +2,7 @@
 
 import gc
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -16,12 +16,13 @@ from patrol_adapt.model.changes import (
     apply_cost_changes,
     apply_edge_changes,
 )
+from patrol_adapt.model.history import Recent
 from patrol_adapt.model.site import Edge, Site, Waypoint
-from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, Strategy
+from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, State, Strategy
 from patrol_adapt.planning.clearing import clearing_time, with_clearing
 from patrol_adapt.planning.outlook import Likely
 from patrol_adapt.planning.settings import Control, Settings
-from patrol_adapt.planning.stages import Sent, Stage
+from patrol_adapt.planning.stages import Stage
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 
 Stages = tuple[Stage, ...]
@@ -59,13 +60,13 @@ class Situation:
     site: Site
     revision: int
     robots: tuple[str, ...]  # on duty
+    stamp: float = 0.0  # s of ROS time
     positions: Mapping[str, str] = field(default_factory=dict)
     running: tuple[Site, Fleet] | None = None  # what the robots run now, and for which site
     running_exposure: float | None = None  # on that site, where known
     start: Fleet | None = None  # a plan for this site or a similar one, to improve on
-    # A robot has taken up the first answer. The task is then to judge a switch to a better one.
-    sent: Sent | None = None
-    better: Stages = ()
+    recent: Recent = field(default_factory=Recent)  # unless the robots have long been settled
+    is_provisional: bool = False  # the answer is a first one, and more thought will follow
     coming: Coming | None = None
 
 
@@ -151,16 +152,11 @@ class TorchOptimiser:
         return (Stage(fleet, evaluation, no_switch),)
 
     def adapt(self, situation: Situation, budget: float, control: Control) -> Stages:
-        from patrol_adapt.planning.planner import adapt_fleet, second_answer
+        from patrol_adapt.planning.planner import adapt_fleet
 
         assert situation.running is not None
-        old_site, running = situation.running
-        old = {robot: _entered_part(strategy) for robot, strategy in running.items()}
+        old_site, old = situation.running[0], _in_play(situation)
         settings, control = self._for_answer(situation, budget), _Impatient(control)
-        if sent := situation.sent:
-            site, better = situation.site, situation.better
-            stage = second_answer(old_site, old, site, sent, better, settings, control)
-            return (stage,) if stage else ()
         return adapt_fleet(
             old_site,
             old,
@@ -169,8 +165,10 @@ class TorchOptimiser:
             control,
             robots=situation.robots,
             positions=situation.positions or None,
-            start=situation.start,
+            start=situation.start and _homes(situation.start),
             old_exposure=situation.running_exposure,
+            recent=situation.recent,
+            is_provisional=situation.is_provisional,
         )
 
     def follow_up(
@@ -184,10 +182,10 @@ class TorchOptimiser:
         improve = partial(follow_up_for_likely, likely=likely) if likely else follow_up
         stage = improve(
             situation.site,
-            situation.running[1],
+            _in_play(situation),
             self._within(budget),
             _Impatient(control),
-            candidate=candidate,
+            candidate=candidate and _homes(candidate),
             positions=situation.positions or None,
         )
         return (stage,) if stage else ()
@@ -200,7 +198,7 @@ class TorchOptimiser:
         assert situation.running is not None
         assert situation.coming is not None
         site, coming = situation.site, situation.coming
-        old = {robot: _entered_part(own) for robot, own in situation.running[1].items()}
+        old = _in_play(situation)
         stages = adapt_with_notice(
             site,
             old,
@@ -239,10 +237,25 @@ class TorchOptimiser:
         )
 
 
-def _entered_part(running: Strategy) -> Strategy:
-    """A robot that has drawn from a strategy has left the states that no move enters.
+def _in_play(situation: Situation) -> Fleet:
+    """The running strategies, without the states that their robots have left for good.
 
-    Were their rows handed on, every later plan would be as large as the largest bridge.
+    Were those rows handed on, every later plan would be as large as the largest bridge.
     """
-    entered = {state for row in running.rows.values() for state in row}
-    return replace(running, rows={s: row for s, row in running.rows.items() if s in entered})
+    assert situation.running is not None
+    running, unsettled = situation.running[1], situation.recent.unsettled
+    return {**_homes(running), **{r: _entered_part(running[r]) for r in unsettled & running.keys()}}
+
+
+def _homes(fleet: Fleet) -> Fleet:
+    return {robot: _part(own, own.home) for robot, own in fleet.items()}
+
+
+def _entered_part(running: Strategy) -> Strategy:
+    return _part(running, {state for row in running.rows.values() for state in row})
+
+
+def _part(strategy: Strategy, states: Collection[State]) -> Strategy:
+    if len(states) == len(strategy.rows):
+        return strategy
+    return replace(strategy, rows={s: row for s, row in strategy.rows.items() if s in states})

@@ -155,7 +155,7 @@ class Planner:
             self._asked = current.revision, frozenset(robots)
             self._strays.clear()
             self.scheduler.note_change(now)
-            if prepared := self.scheduler.prepared(self._situation(robots)):
+            if prepared := self.scheduler.prepared(self._situation(robots), now):
                 self._issue(prepared)
         elif self.scheduler.waiting_since is None and self._is_plan_of_no_use(robots):
             self.scheduler.note_change(now)
@@ -226,6 +226,7 @@ class Planner:
             site=self.keeper.current.site,
             revision=self.keeper.current.revision,
             robots=robots,
+            stamp=self.outside.ros_time(),
             positions=self._positions(robots),
             running=running,
             running_exposure=self.issued.running_exposure(),

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from patrol_adapt.evaluation.lost import truly_lost
+from patrol_adapt.model.history import Recent
 from patrol_adapt.planning.settings import Control
-from patrol_adapt.planning.stages import HOLE_PER_GAIN, Sent, Stage
+from patrol_adapt.planning.stages import HOLE_PER_GAIN, Stage
 from patrol_adapt.runtime.planner.idle_work import IdleWork, Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
 from patrol_adapt.runtime.planner.known_plans import KnownPlans, standing
@@ -17,10 +18,7 @@ from patrol_adapt.runtime.planner.preparation import Preparation, changed
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 
 RETRY_TIME = 5.0  # s until a plan that is needed, but failed, is tried again
-# Shares of `improve_budget`. An early improvement comes before most robots' next decision.
-_EARLY_SHARE = 0.2
-_SECOND_ANSWER_SHARE = 0.15
-_IDLE_SHARE = 4.0
+_IDLE_SHARE = 4.0  # of `improve_budget`
 _ROUNDING = 1e-9
 
 
@@ -29,7 +27,6 @@ class Task(enum.Enum):
     FIRST = "making the first plan"
     QUICK = "answering a change"
     REFINE = "improving the answer"
-    SECOND_ANSWER = "judging a further switch"
     PREPARE = "preparing for an announced change"
     FOLLOW_UP = "improving the settled patrol"
 
@@ -50,15 +47,13 @@ class Proposal:
     planning_time: float  # s
 
 
-@dataclass
+@dataclass(frozen=True)
 class _Answering:
     """A change whose first answer is out, and may still be bettered."""
 
     situation: Situation
     sent: Stage
-    sent_at: float
-    budgets: list[float]  # s for each improvement still to come
-    better: Stages = ()  # found when a robot had switched already
+    changed_at: float
 
 
 class PlanScheduler:
@@ -112,11 +107,15 @@ class PlanScheduler:
         if self.idle:
             self.idle.cancel()
 
-    def prepared(self, situation: Situation) -> Proposal | None:
-        """The answer to the changes that wait, if it was prepared. It needs no more thought."""
-        stages = self.preparation.answer(situation) or self._known.answer(situation)
+    def prepared(self, situation: Situation, now: float) -> Proposal | None:
+        """The answer to the changes that wait, if it was prepared."""
+        announced = self.preparation.answer(situation)
+        stages = announced or self._known.answer(situation)
         if not stages:
             return None
+        situation = self._with_recent(situation)
+        if situation.recent.unsettled and not announced:  # it was made for settled robots
+            self._answering = _Answering(situation, stages[0], now)
         self.cancel()
         self.waiting_since = self._overtaken_at = None
         self._to_follow_up = self._has_switched = True
@@ -195,9 +194,7 @@ class PlanScheduler:
             return Task.FIRST
         if self.waiting_since is not None:
             return Task.QUICK
-        if self._answering and self._answering.better:
-            return Task.SECOND_ANSWER
-        if self._answering and self._answering.budgets:
+        if self._answering and self._settings.improve_budget:
             return Task.REFINE
         if self.preparation.is_under_way:
             return Task.PREPARE if self.preparation.is_wanted(situation) else None
@@ -218,28 +215,34 @@ class PlanScheduler:
         if task is Task.FIRST:
             return situation, partial(optimiser.first, situation, settings.plan_budget)
         if task is Task.FOLLOW_UP:
-            self._to_follow_up = False
+            self._to_follow_up, self._answering = False, None
             budget = settings.improve_budget or settings.quick_budget
             candidate = self._known.best(situation)
             return situation, partial(optimiser.follow_up, situation, candidate, budget)
         if task is Task.PREPARE:
             self._answering = None
+            situation = self._with_recent(situation)
             situation = replace(situation, start=self._known.best(changed(situation)))
             return situation, partial(
                 optimiser.prepare, situation, *self.preparation.terms(situation)
             )
         if answering is None:
-            situation = replace(situation, start=self._known.nearest(situation))
-            budget = settings.quick_budget
-        elif task is Task.REFINE:
-            situation = replace(answering.situation, start=self._known.best(answering.situation))
-            budget = answering.budgets.pop(0)
-        else:
-            budget = _SECOND_ANSWER_SHARE * settings.improve_budget
-            sent = Sent(answering.sent, now + budget - answering.sent_at)
-            situation = replace(answering.situation, sent=sent, better=answering.better)
-            self._answering = None
+            situation = replace(self._with_recent(situation), start=self._known.nearest(situation))
+            first = replace(situation, is_provisional=True)
+            return situation, partial(optimiser.adapt, first, settings.quick_budget)
+        # The attacker meets the change and both answers as one, so the better one is made for that.
+        situation, sent, budget = answering.situation, answering.sent, settings.improve_budget
+        assert situation.running
+        recent = situation.recent.then(situation.site, sent.fleet, sent.kappa, situation.running)
+        recent = replace(recent, delay=now + budget - answering.changed_at)
+        best = self._known.best(situation)
+        start = situation.start if best is sent.fleet and situation.start else best
+        situation = replace(situation, start=start, recent=recent)
         return situation, partial(optimiser.adapt, situation, budget)
+
+    def _with_recent(self, situation: Situation) -> Situation:
+        histories = self._issued.histories(situation.stamp, situation.site.longest_attack_time)
+        return replace(situation, recent=Recent(histories))
 
     def _take(self, job: Job, stages: Stages, now: float) -> bool:
         """Note what the result leaves to do, and say whether to publish it."""
@@ -250,29 +253,13 @@ class PlanScheduler:
         self._known.remember(job.situation, stages)
         if job.task is Task.FOLLOW_UP:
             return self._are_settled(job.situation)
-        if job.task is Task.REFINE and self._answering:
-            return self._replaces(self._answering, stages, now)
+        if job.task is Task.REFINE and (answering := self._answering):
+            self._answering = None
+            gain = self._settings.min_gain * job.situation.site.highest_cost
+            return _beats(stages[0], answering.sent, gain)
         self.waiting_since = self._overtaken_at
         if job.task is Task.QUICK and self._overtaken_at is None:
-            self._answering = _Answering(job.situation, stages[0], now, self._budgets(stages[0]))
-        return True
-
-    def _budgets(self, quick: Stage) -> list[float]:
-        """A site too large for a quick assessment has no use for a short improvement."""
-        whole = self._settings.improve_budget
-        if not whole or (quick.switch.is_bound and not quick.switch.floor):
-            return [whole] if whole else []
-        return [_EARLY_SHARE * whole, (1 - _EARLY_SHARE) * whole]
-
-    def _replaces(self, answering: _Answering, stages: Stages, now: float) -> bool:
-        """Whether an improvement can go out as it is, since no robot has switched yet."""
-        gain = self._settings.min_gain * answering.situation.site.highest_cost
-        if not _beats(stages[0], answering.sent, gain):
-            return False
-        if self._issued.is_taken_up():
-            answering.better = () if answering.budgets else stages
-            return False
-        answering.sent, answering.sent_at = stages[0], now
+            self._answering = _Answering(job.situation, stages[0], job.started)
         return True
 
 

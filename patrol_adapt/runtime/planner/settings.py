@@ -43,7 +43,7 @@ class PlannerSettings:
     )
     min_gain: float = parameter(
         0.005,
-        "Least gain, as a share of the highest cost, for which a plan not yet in use is replaced.",
+        "Least gain, as a share of the highest cost, for which a first answer is replaced.",
         at_least=0,
         at_most=1,
     )

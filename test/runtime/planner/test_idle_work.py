@@ -89,6 +89,28 @@ def test_better_plan_from_idle_time_is_handed_to_a_follow_up(rig):
     assert (rig.optimiser.calls[-1].candidate, len(rig.plans)) == (better, 2)
 
 
+def test_improving_goes_on_while_the_robot_has_yet_to_switch_and_answers_start_from_it(rig):
+    rig.finish_idle()  # it was interrupted by the robot's start
+    rig.report(settled=False)
+    for exposure in 30, 20:
+        rig.finish_idle([Figures(exposure, 40)])
+        best = rig.optimiser.stages[0].fleet
+        rig.wait()
+    rig.use_all_idle_time()
+    kinds = [call.kind for call in rig.optimiser.calls[-8:]]
+    assert kinds == ["follow_up"] * 3 + ["adapt"] * 5
+    assert rig.optimiser.calls[-1].situation.start == best
+
+
+def test_answer_prepared_for_a_settled_robot_is_improved_for_one_that_is_not(rig):
+    rig.use_all_idle_time()
+    rig.wait(1)
+    rig.report(settled=False, origin=None)
+    rig.wait(1000)
+    rig.planner.update_map(close("b", "c"))
+    assert (rig.plans[-1].site_revision, rig.task) == (2, Task.REFINE)
+
+
 def test_failed_preparation_is_skipped_without_an_alarm(rig):
     for _ in range(3):
         rig.finish_idle()

@@ -1,7 +1,9 @@
 from concurrent.futures import CancelledError
+from dataclasses import replace
 
 import pytest
 
+from patrol_adapt.model.history import Phase, Recent
 from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.planning.settings import Control
 from patrol_adapt.runtime.planner.optimiser import Situation, TorchOptimiser
@@ -20,9 +22,11 @@ def test_a_plan_has_rows_for_where_the_robot_can_be_and_sheds_the_rest():
     left, under_way = State("a", 9), State("b", 9)
     lead_in = {left: {under_way: 1.0}, under_way: {State("c", 0): 1.0}}
     old = Strategy({**tour("abc").rows, **lead_in})
-    rows = OPTIMISER.adapt(running(old), 1.0, Control())[0].fleet["r"].rows
+    unsettled = replace(running(old), recent=Recent({"r": [Phase(0.0, SITE, old)]}))
+    rows = OPTIMISER.adapt(unsettled, 1.0, Control())[0].fleet["r"].rows
     assert under_way in rows
-    assert left not in rows
+    rows = OPTIMISER.adapt(running(old), 1.0, Control())[0].fleet["r"].rows
+    assert rows.keys().isdisjoint(lead_in)
 
 
 def test_cancelled_work_ends_without_evaluating_its_best_so_far():

@@ -42,7 +42,8 @@ def test_change_gets_a_quick_plan_and_then_more_thought(rig):
     rig.finish()
     assert (rig.plans[-1].site_revision, rig.plans[-1].kappa) == (2, 0.5)
     rig.finish_all()
-    assert [call.budget for call in rig.optimiser.calls[1:]] == pytest.approx([0.1, 0.4, 1.6])
+    assert [call.budget for call in rig.optimiser.calls[1:]] == pytest.approx([0.1, 2.0])
+    assert [call.situation.is_provisional for call in rig.optimiser.calls[1:]] == [True, False]
     assert len(rig.plans) == 2
 
 
@@ -118,36 +119,63 @@ def test_plan_in_use_is_remembered_through_many_others(rig):
         (Figures(10, 58), False),
     ],
 )
-def test_unused_plan_is_replaced_only_for_a_safe_and_worthwhile_gain(rig, better, is_published):
+def test_first_answer_is_replaced_only_for_a_safe_and_worthwhile_gain(rig, better, is_published):
     set_cost(rig, 50)
     rig.finish([Figures(40, 50)])
     rig.finish([better])
     assert len(rig.plans) == 2 + is_published
 
 
-def improve_after_the_robot_has_switched(rig):
+def told(rig):
+    """Of each phase that the last job was given: its start, its plan and the plan that ran."""
+    numbers = {id(plan.fleet["robot"]): plan.plan_id for plan in rig.plans}
+    phases = rig.optimiser.calls[-1].situation.recent.histories.get("robot", [])
+    return [(p.start, numbers[id(p.strategy)], numbers.get(id(p.running))) for p in phases]
+
+
+def test_better_answer_is_made_for_the_whole_sequence(rig):
     set_cost(rig, 50)
+    rig.wait(wall=0.2)
     rig.finish()
+    assert told(rig) == []
     rig.report()
-    rig.finish([Figures(20, 30)])
-    rig.wait(wall=2)
-    rig.finish([Figures(10, 20)])
-    assert (len(rig.plans), rig.task) == (2, Task.SECOND_ANSWER)
-    return rig.optimiser.stages
-
-
-def test_plan_in_use_is_replaced_only_once_the_whole_sequence_is_judged(rig):
-    better = improve_after_the_robot_has_switched(rig)
     rig.finish([Figures(10, 45)])
-    asked = rig.optimiser.calls[-1].situation
-    assert (asked.running[1], asked.sent.stage.fleet) == (rig.plans[0].fleet, rig.plans[1].fleet)
-    assert (asked.better, asked.sent.age) == (better, pytest.approx(2.3))
+    assert told(rig) == [(0, 1, None), (0, 2, None)]
+    assert rig.optimiser.calls[-1].situation.recent.delay == pytest.approx(2.2)
     assert (len(rig.plans), rig.plans[-1].peak_exposure) == (3, 45)
 
 
+def test_answer_allows_for_the_plans_of_the_last_attack_time(rig):
+    rig.wait(100)
+    set_cost(rig, 50)
+    rig.finish_all()
+    rig.wait(4)
+    rig.report()
+    rig.wait(6)
+    set_cost(rig, 60)
+    rig.finish()
+    assert told(rig) == [(-ATTACK_TIME, 1, 1), (-10, 2, 1)]
+    settle(rig.finish_all(), ATTACK_TIME + 1)
+    set_cost(rig, 70)
+    rig.finish_all()
+    assert not rig.optimiser.calls[-1].situation.recent.unsettled
+
+
+def test_after_a_burst_of_plans_the_robot_counts_as_anywhere(rig):
+    for cost in range(6):
+        rig.wait(1)
+        set_cost(rig, cost)
+        rig.finish_all()
+        rig.report()
+    (phase,) = rig.optimiser.calls[-2].situation.recent.histories["robot"]
+    assert (phase.strategy, phase.settled) == (rig.plans[-2].fleet["robot"], False)
+
+
 def test_improvement_that_is_unsafe_so_soon_is_followed_up_later(rig):
-    better = improve_after_the_robot_has_switched(rig)[0].fleet
-    rig.finish([])
+    set_cost(rig, 50)
+    rig.finish()
+    rig.finish([Figures(10, 90)])
+    better = rig.optimiser.stages[0].fleet
     assert len(rig.plans) == 2
     settle(rig)
     rig.finish([Figures(10, 40)])
@@ -191,7 +219,6 @@ def test_plan_for_a_site_that_was_known_starts_from_its_best(rig):
     rig.planner.update_map(reopen("a", "b"))
     rig.finish([Figures(60, 60)])
     assert rig.optimiser.calls[-1].situation.start == rig.plans[0].fleet
-    rig.finish([Figures(60, 60)])
     rig.finish([Figures(60, 60)])
     settle(rig)
     rig.finish()
