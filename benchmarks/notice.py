@@ -74,7 +74,11 @@ def _known(arguments: argparse.Namespace) -> None:
 
 
 def likely_figures(
-    site: api.Site, ignoring: api.Strategy, changed: Sequence[api.Site], plain: api.Settings
+    site: api.Site,
+    ignoring: api.Strategy,
+    changed: Sequence[api.Site],
+    plain: api.Settings,
+    chances: Sequence[float] = CHANCES,
 ) -> Iterator[Figures]:
     """For each chance. The plain plans serve all; the rest is what `plan --likely` then does."""
     answer = replace(plain, time_budget=DEFAULT_ADAPT_BUDGET)
@@ -91,7 +95,7 @@ def likely_figures(
     today = rivals["ignoring"][0]
     finals = zip(*(finals for *_, finals in rivals.values()), strict=True)
     no_hole = [max(today, min(each)) for each in finals]
-    for chance in CHANCES:
+    for chance in chances:
         likely = [api.Likely(each, chance) for each in changed]
         budget = Budget(replace(plain, time_budget=DEFAULT_LIKELY_BUDGET / 2), None, 0.0)
         outlook = best_outlook(site, likely, [as_fleet(ignoring), as_fleet(cautious)], budget, {})
@@ -114,11 +118,11 @@ def _likely(arguments: argparse.Namespace) -> None:
     plain = api.Settings(time_budget=DEFAULT_PLAN_BUDGET, seed=1, threads=1)
     ignoring = api.plan(site, plain)
     runs: list[Figures] = []
-    for seed in range(arguments.changes):
+    for seed in range(arguments.seed, arguments.seed + arguments.changes):
         changed = [KINDS[kind](site, random.Random(seed)) for kind in ("costs 30%", "8 edges")]
-        runs += likely_figures(site, ignoring, changed, plain)
+        runs += likely_figures(site, ignoring, changed, plain, arguments.chances)
         save("likely", runs)
-    rows = [_means([run for run in runs if run["chance"] == chance]) for chance in CHANCES]
+    rows = [_means([run for run in runs if run["chance"] == each]) for each in arguments.chances]
     print_table([{**row, "gap closed": _gap_closed(row)} for row in rows])
     _plot(rows, arguments.plot)
 
@@ -157,6 +161,8 @@ def main() -> None:
     parser.add_argument("part", choices=("known", "likely"))
     parser.add_argument("--changes", type=int, default=10, help="of each kind")
     parser.add_argument("--time-budget", type=float, help="with notice; default: the command's")
+    parser.add_argument("--chances", type=float, nargs="+", default=CHANCES, help="for `likely`")
+    parser.add_argument("--seed", type=int, default=0, help="of the first pair, for `likely`")
     parser.add_argument("--plot", type=Path, default=ROOT / "out/likely.png")
     arguments = parser.parse_args()
     (_known if arguments.part == "known" else _likely)(arguments)

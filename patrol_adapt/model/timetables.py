@@ -25,7 +25,7 @@ class DueTimes:
         return now + (self.times[state] - now + _ROUNDING) % self.lap - _ROUNDING
 
 
-def loop_ticks(site: Site, strategy: Strategy) -> list[int] | None:
+def move_ticks(site: Site, strategy: Strategy) -> list[int] | None:
     """The longest time of each move of `strategy.loop`. None if one of them is closed."""
     names = [state.waypoint for state in strategy.loop]
     keys = list(zip(names, names[1:] + names[:1], strict=True))
@@ -49,7 +49,7 @@ def due_times(site: Site, strategy: Strategy) -> DueTimes | None:
 
 @lru_cache(maxsize=64)
 def _due_times(site: Site, strategy: Strategy, timetable: Timetable) -> DueTimes | None:
-    if (ticks := loop_ticks(site, strategy)) is None:
+    if (ticks := move_ticks(site, strategy)) is None:
         return None
     needed = math.fsum(ticks) * site.tick
     lap = timetable.lap or needed

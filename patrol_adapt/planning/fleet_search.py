@@ -71,10 +71,8 @@ def warm_team(
         teams = [kept]
         if kept.has_lost_targets or len(kept.fleet) < len(robots):
             teams.append(_divided(site, robots, positions, old, budget))
-    if not (positions or budget.is_cancelled) and all(
-        still_fits(site, own, budget) for own in old.values()
-    ):
-        teams.append(Team(site, {r: completed(site, own) for r, own in old.items()}, positions))
+    if not (positions or budget.is_cancelled):
+        teams += _unchanged(site, positions, old, budget)
     return min(teams, key=lambda team: (-len(team.fleet), team.ranking))
 
 
@@ -84,14 +82,20 @@ def _regrouped(
     """Robots stand while they take up a timetable, so a fleet without one must gain much by it."""
     is_timetabled = any(own.timetable for own in old.values())
     teams = _spaced(site, robots, positions, old, budget.take(0.4)) if len(robots) > 1 else []
-    if set(robots) == set(old) and all(still_fits(site, own, budget) for own in old.values()):
-        kept = {robot: completed(site, own) for robot, own in old.items()}
-        teams.insert(0, Team(site, kept, positions))  # it wins a tie, as no robot then waits
+    if set(robots) == set(old):  # it wins a tie, as no robot then waits
+        teams = [*_unchanged(site, positions, old, budget), *teams]
     if not (is_timetabled and any(team.is_perfect for team in teams)):
         divided = _divided(site, robots, positions, old, budget)
         bar = divided.ranking.exposure - _GAIN_FOR_TIMETABLES * site.highest_cost
         teams = [*(t for t in teams if is_timetabled or t.ranking.exposure < bar), divided]
     return min(teams, key=lambda team: (-len(team.fleet), team.ranking))
+
+
+def _unchanged(site: Site, positions: Positions, old: Fleet, budget: Budget) -> list[Team]:
+    """The old team, if it still fits."""
+    if not all(still_fits(site, own, budget) for own in old.values()):
+        return []
+    return [Team(site, {robot: completed(site, own) for robot, own in old.items()}, positions)]
 
 
 def _best(teams: Sequence[Team]) -> Team:

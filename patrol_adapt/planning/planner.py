@@ -27,6 +27,7 @@ from patrol_adapt.planning.stages import HOLE_PER_GAIN, WORTHWHILE_GAIN, Stage
 from patrol_adapt.planning.switching import (
     completed_after,
     safest_step,
+    unassessed_stage,
 )
 from patrol_adapt.planning.team import Team, staffed
 from patrol_adapt.planning.territories import Positions
@@ -118,6 +119,23 @@ def follow_up(
         if is_worthwhile and (stage := improving_stage(site, current, team, gain, budget)):
             return stage
     return None
+
+
+def better_patrol(
+    site: Site,
+    start: Fleet,
+    settings: Settings = _DEFAULTS,
+    control: Control | None = None,
+    positions: Positions | None = None,
+) -> Stage | None:
+    """A better plan than `start`, if any. All the time goes into it, and none into the switch."""
+    budget = Budget(settings, control, DEFAULT_ADAPT_BUDGET)
+    before = Team(site, start, _whereabouts(site, start, positions))
+    if before.is_perfect:
+        return None
+    with lean_torch():
+        team = best_team(site, list(start), before.positions, start, budget)
+    return unassessed_stage(site, team, 1.0) if _gain(before, team) > 0 else None
 
 
 def improving_stage(

@@ -9,7 +9,7 @@ from patrol_adapt.evaluation.timetabled import kept_timetables, worst_windows
 from patrol_adapt.model import graphs
 from patrol_adapt.model.site import Site, Waypoint
 from patrol_adapt.model.strategy import Fleet, Strategy, Timetable
-from patrol_adapt.model.timetables import loop_ticks
+from patrol_adapt.model.timetables import move_ticks
 from patrol_adapt.model.tours import shortest_loop
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.territories import Positions
@@ -36,7 +36,7 @@ def spaced_fleets(
         if not is_whole and budget.is_spent:
             return
         loop = _loop(site, subset, old, budget.take(0.6 if is_whole else 0.4))
-        lap = sum(loop_ticks(site, loop) or ()) * site.tick
+        lap = sum(move_ticks(site, loop) or ()) * site.tick
         needed = math.ceil(lap / min(target.attack_time or 0.0 for target in subset) - 1e-9)
         if is_whole and lap <= len(robots) * site.longest_attack_time:
             yield _spaced(site, loop, robots, lap)
@@ -79,9 +79,9 @@ def _loop(site: Site, targets: Sequence[Waypoint], old: Fleet, budget: Budget) -
     loops = [
         Strategy({state: own.rows[state] for state in own.loop})
         for own in old.values()
-        if own.timetable and own.patrolled.issuperset(names) and loop_ticks(site, own)
+        if own.timetable and own.patrolled.issuperset(names) and move_ticks(site, own)
     ]
-    return min([*loops, Strategy(loop_rows(walk))], key=lambda s: sum(loop_ticks(site, s) or ()))
+    return min([*loops, Strategy(loop_rows(walk))], key=lambda s: sum(move_ticks(site, s) or ()))
 
 
 def _spaced(site: Site, loop: Strategy, robots: Sequence[str], lap: float) -> Fleet:

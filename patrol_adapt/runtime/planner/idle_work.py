@@ -39,7 +39,7 @@ class IdleWork:
         self._budget = budget
         self._job: _Job | None = None
         self._situation: Situation | None = None
-        self._to_improve = False
+        self._to_improve = self._has_gained = False
         self._to_prepare: deque[EdgeChange] | None = None
 
     @property
@@ -85,9 +85,12 @@ class IdleWork:
             self._to_improve = bool(stages) and self._known.is_gain(situation, stages[-1])
             if stages:
                 self._known.remember(situation, stages)
-                self.has_better_plan = True
+                self._has_gained = True
+            if self._has_gained and not self._to_improve:  # one switch for all the pieces
+                self.has_better_plan, self._has_gained = True, False
 
-        work = partial(self._optimiser.follow_up, situation, best, self._budget)
+        search = replace(situation, is_provisional=True)
+        work = partial(self._optimiser.follow_up, search, best, self._budget)
         self._start("improving the plan in idle time", work, take)
 
     def _take_list(self, changes: list[EdgeChange]) -> None:

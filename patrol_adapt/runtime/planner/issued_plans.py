@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 from patrol_adapt.model.history import Phase
@@ -137,10 +138,12 @@ class IssuedPlans:
         first = next((s for s in reversed(sightings) if s.stamp <= now - seconds), sightings[0])
         later = [self._plans[number] for number in sorted(self._plans) if number > first.plan_id]
         replaced = sum(plan.record.stamp <= now - seconds for plan in later[1:])
-        starts = [(plan, max(plan.record.stamp, now - seconds)) for plan in later[replaced:]]
-        if len(starts) > _MOST_PHASES:  # after a burst of changes it may be anywhere
+        later = later[replaced:]
+        if len(later) > _MOST_PHASES:  # after a burst of changes it may be anywhere
             return [replace(phase(self._plans[sightings[-1].plan_id], now), settled=False)]
-        return [phase(*each) for each in [(self._plans[first.plan_id], now - seconds), *starts]]
+        stamps = (min(plan.record.stamp, now) for plan in later)  # the clock may have jumped back
+        starts = accumulate(stamps, max, initial=now - seconds)
+        return list(map(phase, [self._plans[first.plan_id], *later], starts))
 
     def _note_sighting(self, report: RobotReport) -> None:
         plan = self._run_by(report.robot)

@@ -66,7 +66,7 @@ class Situation:
     running_exposure: float | None = None  # on that site, where known
     start: Fleet | None = None  # a plan for this site or a similar one, to improve on
     recent: Recent = field(default_factory=Recent)  # unless the robots have long been settled
-    is_provisional: bool = False  # the answer is a first one, and more thought will follow
+    is_provisional: bool = False  # more thought will follow, as after a first answer
     coming: Coming | None = None
 
 
@@ -82,7 +82,7 @@ class Optimiser(Protocol):
     def follow_up(
         self, situation: Situation, candidate: Fleet | None, budget: float, control: Control
     ) -> Stages:
-        """No stage unless it is worth a switch."""
+        """No stage unless it is worth a switch. A provisional one need only be better."""
 
     def prepare(
         self, situation: Situation, notice: float, budget: float, control: Control
@@ -175,10 +175,15 @@ class TorchOptimiser:
         self, situation: Situation, candidate: Fleet | None, budget: float, control: Control
     ) -> Stages:
         from patrol_adapt.planning.likely import follow_up_for_likely
-        from patrol_adapt.planning.planner import follow_up
+        from patrol_adapt.planning.planner import better_patrol, follow_up
 
         assert situation.running is not None
         likely = self._likely_on(situation.site)
+        if situation.is_provisional and not likely:
+            start, places = _homes(candidate or situation.running[1]), situation.positions or None
+            terms = self._within(budget), _Impatient(control), places
+            found = better_patrol(situation.site, start, *terms)
+            return (found,) if found else ()
         improve = partial(follow_up_for_likely, likely=likely) if likely else follow_up
         stage = improve(
             situation.site,

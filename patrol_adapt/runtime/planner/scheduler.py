@@ -231,7 +231,9 @@ class PlanScheduler:
             first = replace(situation, is_provisional=True)
             return situation, partial(optimiser.adapt, first, settings.quick_budget)
         # The attacker meets the change and both answers as one, so the better one is made for that.
-        situation, sent, budget = answering.situation, answering.sent, settings.improve_budget
+        situation, sent, whole = answering.situation, answering.sent, settings.improve_budget
+        overrun = now - answering.changed_at - settings.quick_budget
+        budget = whole - min(max(0.0, overrun), whole / 2)
         assert situation.running
         recent = situation.recent.then(situation.site, sent.fleet, sent.kappa, situation.running)
         recent = replace(recent, delay=now + budget - answering.changed_at)

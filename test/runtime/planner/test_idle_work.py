@@ -84,6 +84,7 @@ def test_better_plan_from_idle_time_is_handed_to_a_follow_up(rig):
     rig.finish_idle()  # it was interrupted by the robot's start
     rig.finish_idle([Figures(10, 40)])
     better = rig.optimiser.stages[0].fleet
+    rig.finish_idle()
     rig.wait()
     rig.finish([Figures(10, 40)])
     assert (rig.optimiser.calls[-1].candidate, len(rig.plans)) == (better, 2)
@@ -95,7 +96,8 @@ def test_improving_goes_on_while_the_robot_has_yet_to_switch_and_answers_start_f
     for exposure in 30, 20:
         rig.finish_idle([Figures(exposure, 40)])
         best = rig.optimiser.stages[0].fleet
-        rig.wait()
+    rig.finish_idle()
+    rig.wait()
     rig.use_all_idle_time()
     kinds = [call.kind for call in rig.optimiser.calls[-8:]]
     assert kinds == ["follow_up"] * 3 + ["adapt"] * 5

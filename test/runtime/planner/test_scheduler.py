@@ -141,7 +141,7 @@ def test_better_answer_is_made_for_the_whole_sequence(rig):
     rig.report()
     rig.finish([Figures(10, 45)])
     assert told(rig) == [(0, 1, None), (0, 2, None)]
-    assert rig.optimiser.calls[-1].situation.recent.delay == pytest.approx(2.2)
+    assert rig.optimiser.calls[-1].situation.recent.delay == pytest.approx(2.1)
     assert (len(rig.plans), rig.plans[-1].peak_exposure) == (3, 45)
 
 
@@ -159,6 +159,14 @@ def test_answer_allows_for_the_plans_of_the_last_attack_time(rig):
     set_cost(rig, 70)
     rig.finish_all()
     assert not rig.optimiser.calls[-1].situation.recent.unsettled
+
+
+def test_plans_stay_in_order_and_in_the_past_when_the_clock_jumps_back(rig):
+    for seconds in 1000, -500, -400:
+        rig.wait(seconds)
+        set_cost(rig, 2000 + seconds)
+        rig.finish_all()
+    assert [start for start, *_ in told(rig)] == [-ATTACK_TIME, 0, 0, 0]
 
 
 def test_after_a_burst_of_plans_the_robot_counts_as_anywhere(rig):
