@@ -52,7 +52,7 @@
     # Wall time after which further updates no longer interrupt the answer to a change.
     max_plan_delay: 0.5  # s; at least 0
 
-    # Least gain, as a share of the highest cost, for which a plan not yet in use is replaced.
+    # Least gain, as a share of the highest cost, for which a first answer is replaced.
     min_gain: 0.005  # at least 0 and at most 1
 
     # Optimiser steps in place of the budgets. -1: none.

@@ -31,7 +31,7 @@ from patrol_adapt.planning.territories import Positions
 
 # What each kind of work needs, in evaluations of the old strategies.
 _EXACT_FIGURES = 25
-_TO_FINISH = 4
+_TO_FINISH = 8
 _TO_ASSESS = 20
 _TO_ASSESS_SEQUENCE = 60  # a second answer, with the change and the first
 _TO_MEND = 600
@@ -93,7 +93,8 @@ class Adaptation:
 
     @property
     def _assesses(self) -> bool:
-        return self._evaluations >= self._to_assess
+        """A second answer is there to mend, so it keeps at least half of its time for that."""
+        return self._evaluations >= self._to_assess * (2 if self.recent.delay else 1)
 
     @cached_property
     def _retunes(self) -> bool:
@@ -140,7 +141,7 @@ class Adaptation:
         """The warm start gets all that the switch cannot put to use."""
         evaluations, budget, (least, most) = self._evaluations, self.budget, _MENDING_SHARES
         if not self._assesses:
-            return max(0.7, 1 - _TO_FINISH / max(evaluations, 1))
+            return max(most, 1 - _TO_FINISH / max(evaluations, 1))
         if not self._bridges:
             return max(most, 1 - 1.5 * self._to_assess / evaluations)
         seconds, steps = _MENDING_SECONDS, _TO_MEND / budget.threads

@@ -145,7 +145,7 @@ def safest_route(
         elif bridges and not budget.is_cancelled:
             total = completed_after(first.team.fleet, goal)
             routes.append([first, Step(site, first.team.fleet, total, budget.take(0.5))])
-    return _safest(routes or [[first]], 2 * slack)
+    return _safest(routes or [[first]], 2 * slack)  # none, if it was cancelled
 
 
 def _is_alike(one: Team, other: Team) -> bool:

@@ -1,6 +1,6 @@
 """The best plans found so far for each site, and the answers prepared for sites to come."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from patrol_adapt.evaluation.reports import Evaluation
 from patrol_adapt.model.routes import catchment
@@ -80,17 +80,16 @@ class KnownPlans:
         return entry.long_run.fleet if entry and can_join(situation, entry.long_run.fleet) else None
 
     def nearest(self, situation: Situation) -> Fleet | None:
-        """The best plan for the most similar site, unless that is the running one."""
+        """The best plan for the most similar site, unless the running one is as good."""
         if (exact := self.best(situation)) or situation.running is None:
             return exact
         closed = _closed(situation.site)
-        old_site, running = situation.running
-        nearest, fewest = (
-            self.best(replace(situation, site=old_site)),
-            len(closed ^ _closed(old_site)),
-        )
-        if nearest == running:
-            nearest = None
+        old_site, nearest = situation.running[0], None
+        fewest = len(closed ^ _closed(old_site))
+        before = self._entries.get((old_site, frozenset(situation.robots)))
+        bar = (situation.running_exposure or 0.0) - _CLEAR_GAIN * old_site.highest_cost
+        if before and before.long_run.evaluation.exposure < bar:  # the robots do not run it yet
+            nearest = before.long_run.fleet
         for (site, robots), entry in reversed(self._entries.items()):
             differences = len(closed ^ _closed(site)) if fewest else 0
             if differences < fewest and robots == set(situation.robots):
