@@ -103,6 +103,7 @@ def adapt(
     """
     from patrol_adapt.planning import planner
     from patrol_adapt.planning.notice import adapt_with_notice
+    from patrol_adapt.planning.switching import ending_plainly
 
     site, fleet, settings = old_site, as_fleet(old), settings or Settings()
     if notice:
@@ -110,7 +111,7 @@ def adapt(
     else:
         planned = planner.adapt_fleet(site, fleet, new_site, settings, control, leaves_time=True)
     stages = []
-    for stage in planned:
+    for stage in ending_plainly(new_site, planned, settings):
         its_site = old_site if stage.before_change else new_site
         if stage.switch.is_bound:  # on a large site the planner settles for a quick bound
             switch = assess_switch(site, fleet, its_site, stage.fleet, stage.kappa)

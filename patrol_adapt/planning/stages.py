@@ -19,6 +19,7 @@ class Stage:
     switch: SwitchReport  # from the stage before
     is_bridge: bool = False
     ahead: float = 0.0  # s before an announced change by which to switch; 0 from the change on
+    leads_in: bool = False  # it holds a bridge into its own closed class
 
     @property
     def before_change(self) -> bool:

@@ -17,6 +17,7 @@ from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.fleet_search import best_team
 from patrol_adapt.planning.kappa import choose_kappa, tolerance
 from patrol_adapt.planning.reduced_site import ReducedSite
+from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET, Settings
 from patrol_adapt.planning.stages import Stage
 from patrol_adapt.planning.team import Team
 
@@ -44,6 +45,7 @@ class Step:
     ) -> None:
         """Unless it `flips_coin`, the switch is at once, or by the coin of the settings."""
         self.team, began = team, time.monotonic()
+        self.leads_in = False  # the team's strategies are bridges
         effort = min(max(budget.whole_seconds * _EFFORT_PER_SECOND, _LEAST_EFFORT), _MOST_EFFORT)
         self._switch = Switch(
             *(old_site, old, team.site, team.fleet),
@@ -68,7 +70,7 @@ class Step:
         """Without Theorem 1's check, which a waiting robot has no use for."""
         site, fleet = self.team.site, self.team.fleet
         report = replace(self._switch.assessment(self.kappa).report, theorem_failure="not checked")
-        return Stage(fleet, evaluate(site, fleet), report, is_bridge)
+        return Stage(fleet, evaluate(site, fleet), report, is_bridge, leads_in=self.leads_in)
 
 
 def unassessed_stage(old_site: Site, team: Team, kappa: float) -> Stage:
@@ -111,6 +113,7 @@ def safest_step(
             bridge = _bridge_team(old_site, old, team, enough - slack / 2, share, kind, recent)
             if not budget.is_cancelled and bridge.fleet != team.fleet:
                 bridged = Step(old_site, old, bridge, budget, recent, flips_coin=False)
+                bridged.leads_in = True
                 best = bridged if bridged.peak < best.peak - slack else best
     if best.peak > enough and (best is direct or not budget.is_spent):
         direct.choose_coin(budget.take(0.3))
@@ -160,6 +163,17 @@ def completed_after(before: Fleet, team: Team) -> Team:
         return team
     fleet = {robot: completed(team.site, own, states) for robot, own in team.fleet.items()}
     return Team(team.site, fleet, team.positions)
+
+
+def ending_plainly(site: Site, stages: Sequence[Stage], settings: Settings) -> Sequence[Stage]:
+    """With a last stage that holds no bridge, for a user who keeps the long-run patrol."""
+    *earlier, last = stages
+    if not last.leads_in:
+        return stages
+    plain = Team(site, {robot: home_alone(site, own) for robot, own in last.fleet.items()}, {})
+    budget = Budget(settings, None, DEFAULT_ADAPT_BUDGET)
+    step = Step(site, last.fleet, completed_after(last.fleet, plain), budget, flips_coin=False)
+    return *earlier, replace(last, is_bridge=True), step.stage()
 
 
 def home_alone(site: Site, strategy: Strategy) -> Strategy:

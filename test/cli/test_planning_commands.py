@@ -46,7 +46,7 @@ def test_the_stages_of_an_adaptation_hold_under_hole_and_under_attack(patrol, tm
     adapted = patrol("adapt", *DOWNTOWN, SLOWED, "-o", final, "--bridge", bridge, *QUICK)
     first, second = adapted["stages"]
     assert (first["strategy"], second["strategy"]) == (str(bridge), str(final))
-    assert second["kappa"] < 1
+    assert second["hole"] < 1
     steady = max(first["old_exposure"], adapted["exposure"])
     assert adapted["hole"] == pytest.approx(adapted["peak_exposure"] - steady)
     for stage, before in (first, DOWNTOWN), (second, (SLOWED, bridge)):

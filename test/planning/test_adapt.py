@@ -57,7 +57,7 @@ def test_a_bridge_closes_the_hole_and_every_stage_reports_its_exact_figures(kind
     site = KINDS[kind](DOWNTOWN, random.Random(0))
     (direct,) = api.adapt(DOWNTOWN, OLD, site, replace(QUICK, bridge=False))
     stages = api.adapt(DOWNTOWN, OLD, site, replace(QUICK, steps=300))
-    assert [stage.is_bridge for stage in stages] in ([False], [True, False])
+    assert [stage.is_bridge for stage in stages] == [True, False]
     peak = max(stage.switch.peak_exposure for stage in stages)
     unavoidable = max(stages[0].switch.floor, stages[-1].evaluation.exposure)
     assert peak - unavoidable < 1.5 < direct.switch.avoidable_hole

@@ -14,6 +14,7 @@ from patrol_adapt.runtime.planner.known_plans import KnownPlans
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
 
 Submit = Callable[[Callable[[], Any]], Future[Any]]  # runs the work on another thread
+_LONGER = 3  # for pieces after one without gain; a large site needs long ones to add memory
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class IdleWork:
         self._budget = budget
         self._job: _Job | None = None
         self._situation: Situation | None = None
-        self._to_improve = self._has_gained = False
+        self._to_improve = self._has_gained = self._has_stalled = False
         self._to_prepare: deque[EdgeChange] | None = None
 
     @property
@@ -59,7 +60,7 @@ class IdleWork:
         if not (self._situation and _is_same(self._situation, situation)):
             self.cancel()
             self._situation, self._to_prepare, self.prepared = situation, None, 0
-            self._to_improve = situation.running[0] == situation.site
+            self._to_improve, self._has_stalled = situation.running[0] == situation.site, False
         if job := self._job:
             if not job.result.done():
                 return
@@ -82,15 +83,18 @@ class IdleWork:
 
         def take(stages: Stages) -> None:
             # It goes on from its own gains, as the robots may take hours to switch to them.
-            self._to_improve = bool(stages) and self._known.is_gain(situation, stages[-1])
+            is_gain = bool(stages) and self._known.is_gain(situation, stages[-1])
+            self._to_improve = is_gain or not self._has_stalled
+            self._has_stalled |= not is_gain
             if stages:
                 self._known.remember(situation, stages)
                 self._has_gained = True
             if self._has_gained and not self._to_improve:  # one switch for all the pieces
                 self.has_better_plan, self._has_gained = True, False
 
+        budget = self._budget * (_LONGER if self._has_stalled else 1)
         search = replace(situation, is_provisional=True)
-        work = partial(self._optimiser.follow_up, search, best, self._budget)
+        work = partial(self._optimiser.follow_up, search, best, budget)
         self._start("improving the plan in idle time", work, take)
 
     def _take_list(self, changes: list[EdgeChange]) -> None:
