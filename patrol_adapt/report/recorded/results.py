@@ -8,6 +8,7 @@ from functools import cached_property
 from patrol_adapt.model.site import EdgeKey, Site, Waypoint
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.report.recorded.absences import Absence
+from patrol_adapt.report.recorded.episodes import outcomes
 from patrol_adapt.report.recorded.changes import Change
 from patrol_adapt.report.recorded.levels import ProtectionLevel, protection_levels
 from patrol_adapt.report.recorded.moves import Drives, Fit
@@ -60,7 +61,8 @@ class Facts:
     @cached_property
     def weakest(self) -> Change | None:
         """The change with the highest peak exposure."""
-        return max(self.changes, key=lambda change: change.record.peak_exposure, default=None)
+        happened = outcomes(self.changes)
+        return max(happened, key=lambda change: change.record.peak_exposure, default=None)
 
     @cached_property
     def levels(self) -> list[ProtectionLevel]:

@@ -35,7 +35,7 @@ class OrderKeeper:
         self._robot = robot
         self._rng = rng
         self._stamp = 0.0  # of the shared clock, at the last `advance`
-        self._revised_at = 0.0  # the same when the newest revision came
+        self._revised_at = self._planned_at = 0.0  # the same when the newest of each came
         self._drawn_on: Site | None = None  # `site` without the edges that close too soon
         self._plan: PlanRecord | None = None
         self._early_facts: tuple[SiteFacts, float] | None = None
@@ -73,7 +73,7 @@ class OrderKeeper:
         if strategy:
             _require_usable(strategy, known.site)
             self._offer(Orders(plan.plan_id, strategy, plan.kappa), known.site)
-        self._plan, self.refusal = plan, ""
+        self._plan, self._planned_at, self.refusal = plan, self._stamp, ""
         for foreign in [early for early in self._early if early.patrol_id != plan.patrol_id]:
             self._early.remove(foreign)
         return True
@@ -127,9 +127,13 @@ class OrderKeeper:
 
     @property
     def expects_plan(self) -> bool:
-        """Whether the site has just changed, and the planner's answer is on its way."""
+        """Whether the site has just changed, and the planner's answer is on its way.
+
+        It holds until the clock has moved on, so that stamps show the plan before the next move.
+        """
         plan, revision = self._plan, self.revision
         is_unanswered = bool(plan and revision and plan.site_revision < revision.revision)
+        is_unanswered |= self._stamp == self._planned_at
         return is_unanswered and 0 <= self._stamp - self._revised_at < _ANSWER_TIME
 
     @property

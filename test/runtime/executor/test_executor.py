@@ -302,6 +302,8 @@ def test_an_early_robot_ends_its_drive_once_the_answer_to_a_change_has_come():
     bench = change_just_before_arriving()
     assert not only(Event.ARRIVAL, bench.wait(0.4))
     bench.executor.receive_plan(plan(tour("ab"), 2, site_revision=2))
+    bench.executor.step(bench.reports[-1].stamp)
+    assert bench.reports[-1].event is Event.ORDERS
     reports = bench.run(1)
     assert (moves(Event.ARRIVAL, reports), moves(Event.DEPARTURE, reports)) == (["ab"], ["ba"])
 
