@@ -8,8 +8,8 @@ from functools import cached_property
 from patrol_adapt.model.site import EdgeKey, Site, Waypoint
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.report.recorded.absences import Absence
-from patrol_adapt.report.recorded.episodes import outcomes
 from patrol_adapt.report.recorded.changes import Change
+from patrol_adapt.report.recorded.episodes import outcomes
 from patrol_adapt.report.recorded.levels import ProtectionLevel, protection_levels
 from patrol_adapt.report.recorded.moves import Drives, Fit
 from patrol_adapt.runtime.monitor.event_counts import Counts
