@@ -1,19 +1,17 @@
 """The plans that were issued, and how far each robot has got with them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
-from typing import NamedTuple
 
 from patrol_adapt.model.history import Phase
 from patrol_adapt.model.routes import catchment
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.runtime.planner.sightings import Sightings
 from patrol_adapt.runtime.records import Mode, PlanRecord, RobotReport
 
 _RECENT_PLANS = 16  # kept though no robot has named them, since its report may be on the way
-_MOST_PHASES = 4  # that the next answer allows for
 
 
 @dataclass(frozen=True)
@@ -30,14 +28,6 @@ class IssuedPlan:
         return {robot: catchment(self.site, own.patrolled) for robot, own in fleet.items()}
 
 
-class _Sighting(NamedTuple):
-    """From this time on, a robot ran this plan."""
-
-    stamp: float
-    plan_id: int
-    is_home: bool  # in its closed class
-
-
 class IssuedPlans:
     """Keeps the recent plans and those that a robot still names."""
 
@@ -45,7 +35,7 @@ class IssuedPlans:
         self.patrol_id = patrol_id
         self._plans = {plan.record.plan_id: plan for plan in plans}
         self._reports: dict[str, RobotReport] = {}
-        self._sightings: dict[str, list[_Sighting]] = {}  # oldest first
+        self._sightings: dict[str, Sightings] = {}
         self._settled_since: dict[str, float] = {}  # on the robot's own clock
 
     @property
@@ -81,7 +71,11 @@ class IssuedPlans:
             self._settled_since.pop(report.robot, None)
             return
         self._reports[report.robot] = report
-        self._note_sighting(report)
+        plan = self._run_by(report.robot)
+        if plan and report.mode is Mode.PATROLLING:
+            self._sightings.setdefault(report.robot, Sightings(report.robot)).note(report, plan)
+        else:
+            self._sightings.pop(report.robot, None)
         on_latest = report.plan_id == max(self._plans, default=None)
         if on_latest and report.settled and report.mode is Mode.PATROLLING:
             since = self._settled_since.get(report.robot, report.stamp)
@@ -112,7 +106,9 @@ class IssuedPlans:
 
         A robot that was settled in one plan throughout has none.
         """
-        histories = {robot: self._history(robot, now, seconds) for robot in self._sightings}
+        histories = {
+            r: seen.phases(self._plans, now, seconds) for r, seen in self._sightings.items()
+        }
         return {r: own for r, own in histories.items() if own[1:] or (own and not own[0].settled)}
 
     def are_settled(self, seconds: float) -> bool:
@@ -123,39 +119,6 @@ class IssuedPlans:
             and self._reports[robot].stamp - self._settled_since[robot] >= seconds
             for robot in latest.record.fleet
         )
-
-    def _history(self, robot: str, now: float, seconds: float) -> list[Phase]:
-        sightings = [seen for seen in self._sightings[robot] if seen.plan_id in self._plans]
-
-        def phase(plan: IssuedPlan, start: float) -> Phase:
-            seen = next((each for each in reversed(sightings) if each.stamp <= start), sightings[0])
-            running = self._plans[seen.plan_id].record.fleet[robot]
-            strategy, kappa = plan.record.fleet.get(robot), plan.record.kappa
-            return Phase(start - now, plan.site, strategy, kappa, running, seen.is_home)
-
-        if not sightings:
-            return []
-        first = next((s for s in reversed(sightings) if s.stamp <= now - seconds), sightings[0])
-        later = [self._plans[number] for number in sorted(self._plans) if number > first.plan_id]
-        replaced = sum(plan.record.stamp <= now - seconds for plan in later[1:])
-        later = later[replaced:]
-        if len(later) > _MOST_PHASES:  # after a burst of changes it may be anywhere
-            return [replace(phase(self._plans[sightings[-1].plan_id], now), settled=False)]
-        stamps = (min(plan.record.stamp, now) for plan in later)  # the clock may have jumped back
-        starts = accumulate(stamps, max, initial=now - seconds)
-        return list(map(phase, [self._plans[first.plan_id], *later], starts))
-
-    def _note_sighting(self, report: RobotReport) -> None:
-        plan = self._run_by(report.robot)
-        if plan is None or report.mode is not Mode.PATROLLING:
-            self._sightings.pop(report.robot, None)
-            return
-        is_home = report.settled or report.origin in plan.record.fleet[report.robot].home
-        seen = _Sighting(report.stamp, report.plan_id, is_home)
-        sightings = self._sightings.setdefault(report.robot, [seen])
-        if sightings[-1][1:] != seen[1:] or seen.stamp < sightings[-1].stamp:
-            kept = [each for each in sightings if each.stamp <= seen.stamp]
-            sightings[:] = [*kept[-_RECENT_PLANS:], seen]
 
     def _run_by(self, robot: str) -> IssuedPlan | None:
         plan = self._plans.get(self._reports[robot].plan_id) if robot in self._reports else None
