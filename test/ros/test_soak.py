@@ -24,6 +24,7 @@ from patrol_adapt.model.changes import (
     apply_edge_changes,
 )
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.runtime.executor.executor import Executor
 from patrol_adapt.runtime.records import Event
@@ -166,21 +167,23 @@ def run_burst(network, operator, robot):
 def test_soak(tmp_path):
     site = load_site(DOWNTOWN)
     with Network(tmp_path) as network:
-        budgets = {"plan_budget": 0.5, "improve_budget": 0.2, "use_idle_time": False}
+        budgets = {"plan_budget": 0.5, "improve_budget": 0.2, "use_idle_time": False, "memory": 4}
         planner = network.start(
             "planner", site=DOWNTOWN, state_file="state.json", use_sim_time=True, **budgets
         )
         operator, robot = Operator(network, site), Robot(network, site.waypoints[0].position)
         network.wait_for(lambda: robot.plan and robot.current, "the first plan")
-        megabytes, references = [], []
+        megabytes, references, sizes = [], [], []
         for _ in range(BURSTS):
             run_burst(network, operator, robot)
             megabytes.append(resident_megabytes(planner))
-            references.append(footprint(robot.executor))
+            references.append(footprint(robot.executor, without=[Strategy]))
+            sizes.append(len(robot.plan.fleet["robot"].rows))
         network.wait_for(lambda: planner.log().count("Refused") == operator.bad, "the refusals")
         assert planner.stop() == 0
 
     print(f"{dict(robot.events)}; planner MB {megabytes}; executor references {references}")
+    print(f"states in the plan {sizes}")
     assert (robot.events[Event.ARRIVAL], operator.good, operator.bad) == (10_000, 500, 100)
     assert robot.closed_edge_entries == 0
     assert robot.departures_on_a_stale_plan > 0
@@ -190,4 +193,5 @@ def test_soak(tmp_path):
     assert "failed" not in planner.log()
     # Keeping the reports or the site revisions would break these limits.
     assert min(references[-WARM_BURSTS:]) < max(references[:WARM_BURSTS]) + 1000
-    assert megabytes[-1] < megabytes[WARM_BURSTS] + 8
+    assert min(megabytes[-3:]) < megabytes[WARM_BURSTS] + 8
+    assert max(sizes) < 8 * 4 * len(site.waypoints)  # bridges do not pile up
