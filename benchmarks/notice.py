@@ -118,7 +118,7 @@ def _likely(arguments: argparse.Namespace) -> None:
     plain = api.Settings(time_budget=DEFAULT_PLAN_BUDGET, seed=1, threads=1)
     ignoring = api.plan(site, plain)
     runs: list[Figures] = []
-    for seed in range(arguments.seed, arguments.seed + arguments.changes):
+    for seed in range(arguments.changes):
         changed = [KINDS[kind](site, random.Random(seed)) for kind in ("costs 30%", "8 edges")]
         runs += likely_figures(site, ignoring, changed, plain, arguments.chances)
         save("likely", runs)
@@ -162,7 +162,6 @@ def main() -> None:
     parser.add_argument("--changes", type=int, default=10, help="of each kind")
     parser.add_argument("--time-budget", type=float, help="with notice; default: the command's")
     parser.add_argument("--chances", type=float, nargs="+", default=CHANCES, help="for `likely`")
-    parser.add_argument("--seed", type=int, default=0, help="of the first pair, for `likely`")
     parser.add_argument("--plot", type=Path, default=ROOT / "out/likely.png")
     arguments = parser.parse_args()
     (_known if arguments.part == "known" else _likely)(arguments)

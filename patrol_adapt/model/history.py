@@ -23,6 +23,11 @@ class Phase:
     settled: bool = False  # the robot was in that strategy's closed class
 
 
+def before_change(phases: Sequence[Phase]) -> list[Phase]:
+    """Those that began before 0 s, as the first always has."""
+    return [phases[0], *(phase for phase in phases[1:] if phase.start < 0)]
+
+
 @dataclass(frozen=True)
 class Recent:
     """What robots were told while attacks that are still under way began. The change is at 0 s."""
@@ -35,16 +40,16 @@ class Recent:
         """The robots that may have been outside one closed class before the change."""
         return {
             robot
-            for robot, (first, *later) in self.histories.items()
-            if not first.settled or any(phase.start < 0 for phase in later)
+            for robot, phases in self.histories.items()
+            if not phases[0].settled or len(before_change(phases)) > 1
         }
 
     def since_change(self) -> "Recent":
         """As if each robot had been settled before the change, in the last strategy sent."""
         histories = {}
-        for robot, (first, *later) in self.histories.items():
-            before = [first, *(phase for phase in later if phase.start < 0)]
-            if after := later[len(before) - 1 :]:
+        for robot, phases in self.histories.items():
+            before = before_change(phases)
+            if after := phases[len(before) :]:
                 last = before[-1]
                 strategy = last.strategy if last.kappa == 1 else last.running or last.strategy
                 histories[robot] = [Phase(0.0, last.site, strategy, settled=True), *after]

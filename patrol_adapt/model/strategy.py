@@ -99,6 +99,11 @@ class Strategy:
         """The states of the closed classes."""
         return frozenset[State]().union(*self.closed_classes)
 
+    @property
+    def home_rows(self) -> dict[State, Row]:
+        """The rows of those states, sorted."""
+        return {state: self.rows[state] for state in sorted(self.home)}
+
     @cached_property
     def loop(self) -> tuple[State, ...]:
         """The closed class in driving order, from any timetable's start; empty unless fixed."""

@@ -148,7 +148,7 @@ class _Leaking:
 
 def _layers(reduced: ReducedSite, old: Rows, start: Strategy, kind: Kind, budget: Budget) -> Layers:
     core = reduced.core
-    new = reduced.corridors.contract({state: start.rows[state] for state in sorted(start.home)})
+    new = reduced.corridors.contract(start.home_rows)
     if kind is Kind.IN_PLACE:
         return Layers(core, {**old, **new}, {}, [1])
     step = switch_step_seconds(core, old.values(), len(old) + 2 * len(new))

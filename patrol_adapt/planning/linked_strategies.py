@@ -66,9 +66,7 @@ def optimised_together(
     rows: dict[State, Row] = {}  # with every move that a link starts from
     for link in links:
         rows |= {state: {**rows.get(state, {}), **row} for state, row in link.rows.items()}
-    seconds = _UNTIMED_SECONDS
-    if budget.has_deadline:
-        seconds = budget.seconds_left * budget.threads / budget.slowness
+    seconds = budget.core_seconds if budget.has_deadline else _UNTIMED_SECONDS
     seconds /= sum(not link.is_fixed for link in links)
     richest = affordable_memory(core, budget.settings.memory, seconds / _STEPS_FOR_MORE_MEMORY)
     memory = covering(richest, {state for origin in rows for state in (origin, *rows[origin])})

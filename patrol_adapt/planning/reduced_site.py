@@ -24,7 +24,7 @@ class ReducedSite:
     def of(site: Site, position: str | None, old: Strategy | None) -> "ReducedSite | None":
         """None if no loop through a target can be reached from the position."""
         reach = site.index if position is None else graphs.reachable(site.exits, [position])
-        home = {state: old.rows[state] for state in sorted(old.home)} if old else {}
+        home = old.home_rows if old else {}
         corridors = Corridors(site)
         rows = corridors.contract(home)
         driven = {(state.waypoint, to.waypoint) for state, row in rows.items() for to in row}

@@ -28,8 +28,7 @@ def without_lingering(site: Site, strategy: Strategy, before: Strategy) -> Strat
         kept = {state: row for state, row in strategy.rows.items() if state not in lingering}
         mended = completed(site, Strategy(kept), states)
         if _on_cycles(mended) >= lingering:
-            home = {state: strategy.rows[state] for state in sorted(strategy.home)}
-            return completed(site, Strategy(home), states)
+            return completed(site, Strategy(strategy.home_rows), states)
         strategy = mended
     return strategy
 

@@ -106,7 +106,7 @@ class SharedCore:
         """For the real site. A robot that `before` has sent into a corridor goes on through it."""
         expanded = self._corridors.expand(renamed(rows, self._swap))
         junctions = {name for key in self._corridors.paths for name in key}
-        earlier = {state: before.rows[state] for state in sorted(before.home)} if before else {}
+        earlier = before.home_rows if before else {}
         onward = {
             state: row
             for state, row in earlier.items()
@@ -116,7 +116,7 @@ class SharedCore:
         return completed(site, Strategy({**onward, **expanded}), before.states if before else ())
 
     def _home_rows(self, strategy: Strategy) -> Rows:
-        return self._corridors.contract({s: strategy.rows[s] for s in sorted(strategy.home)})
+        return self._corridors.contract(strategy.home_rows)
 
 
 def _scoped(site: Site, reach: Collection[str], wanted: Collection[EdgeKey]) -> Site:

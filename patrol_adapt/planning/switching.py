@@ -178,8 +178,7 @@ def ending_plainly(site: Site, stages: Sequence[Stage], settings: Settings) -> S
 
 def home_alone(site: Site, strategy: Strategy) -> Strategy:
     """Without the rows that were made for an earlier strategy's states."""
-    rows = {state: strategy.rows[state] for state in sorted(strategy.home)}
-    return completed(site, replace(strategy, rows=rows))
+    return completed(site, replace(strategy, rows=strategy.home_rows))
 
 
 def _safest(routes: Sequence[Sequence[Step]], slack: float) -> Sequence[Step]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from patrol_adapt.model.history import Phase
+from patrol_adapt.model.history import Phase, before_change
 from patrol_adapt.model.rows import Rulebook
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Row, State, Strategy
@@ -28,7 +28,7 @@ def timelines(reduced: ReducedSite, phases: Sequence[Phase], delay: float) -> li
 
     A robot that makes no decision between those two meets the next plan as if it came at once.
     """
-    before = [phases[0], *(phase for phase in phases[1:] if phase.start < 0)]
+    before = before_change(phases)
     found = [_timeline(reduced, phases, delay)]
     return [*found, _timeline(reduced, before, 0.0)] if len(before) < len(phases) else found
 
