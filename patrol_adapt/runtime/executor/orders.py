@@ -1,5 +1,6 @@
 """Which site and plan one robot goes by."""
 
+import math
 import random
 from collections import deque
 from collections.abc import Mapping, Sequence
@@ -35,7 +36,7 @@ class OrderKeeper:
         self._robot = robot
         self._rng = rng
         self._stamp = 0.0  # of the shared clock, at the last `advance`
-        self._revised_at = self._planned_at = 0.0  # the same when the newest of each came
+        self._revised_at = self._planned_at = -math.inf  # the same at the last change and plan
         self._drawn_on: Site | None = None  # `site` without the edges that close too soon
         self._plan: PlanRecord | None = None
         self._early_facts: tuple[SiteFacts, float] | None = None
@@ -53,7 +54,8 @@ class OrderKeeper:
                 return False
             elif known.revision > revision.revision:
                 raise InputError(f"revision {revision.revision} is older than {known.revision}")
-        self.revision, self._revised_at = revision, self._stamp
+            self._revised_at = self._stamp
+        self.revision = revision
         if self._early_facts:
             self.take_facts(*self._early_facts)
         self.closures.hand_over(revision.site)

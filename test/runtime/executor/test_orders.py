@@ -99,3 +99,14 @@ def test_a_planner_that_begins_anew_takes_over_at_the_next_arrival(order_keeper)
     )
     order_keeper.take_plan(plan(tour("ad"), patrol_id="second", kappa=1e-9))
     assert order_keeper.chooser.decide(State("a", 0)).destination.waypoint == "d"
+
+
+@pytest.mark.parametrize("stamp", [0.0, 0.5, 100.0])
+def test_the_first_site_is_no_change_to_wait_out(stamp):
+    order_keeper = OrderKeeper("robot", random.Random(0))
+    order_keeper.advance(0.0, stamp)
+    order_keeper.take_site(revision())
+    order_keeper.take_plan(plan())
+    assert not order_keeper.expects_plan
+    order_keeper.take_site(revision(closed("cd"), 2))
+    assert order_keeper.expects_plan
