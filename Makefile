@@ -34,11 +34,12 @@ JAZZY_TESTS := test/formats/test_messages.py $(addprefix test/ros/,executor/test
 # Whole patrols by real nodes, which take a minute or more each.
 LONG_TESTS := test/cli/test_demo_command.py \
   $(addprefix test/ros/,test_soak.py test_patrol.py test_timetable.py test_cut_link.py)
+INSTALL_CHECKS := $(addprefix test-install-,workspace pip manual)
 SITE_PACKAGES := python -c 'import sysconfig; print(sysconfig.get_path("purelib"))'
 
 .PHONY: setup demo demo-gazebo bench lint clean afresh
 .PHONY: gazebo test-setup jazzy-setup test test-long test-browser test-jazzy test-install
-.PHONY: test-launch test-nav2 test-gazebo
+.PHONY: test-launch test-nav2 test-gazebo $(INSTALL_CHECKS)
 .DELETE_ON_ERROR:
 
 setup: $(VENV)/.package $(VENV)/.interfaces
@@ -108,8 +109,11 @@ test-browser: setup
 test-jazzy: jazzy-setup
 	$(if $(SOURCED_ROS),@echo "Skipped: a ROS 2 is sourced",$(JAZZY)/bin/python -m pytest $(JAZZY_TESTS))
 
-test-install: setup
-	$(BIN)/python -m pytest test/install/*_checks.py
+# In parts, which `make --jobs` runs side by side.
+test-install: $(INSTALL_CHECKS)
+
+$(INSTALL_CHECKS): test-install-%: setup
+	$(BIN)/python -m pytest test/install/$*_checks.py
 
 test-launch: setup
 	$(BIN)/python -m pytest test/ros/launching/real_launch_checks.py

@@ -30,9 +30,9 @@ def git_url(repository, _):
 
 
 class Install:
-    def __init__(self, folder):
+    def __init__(self, folder, venv):
         self.folder = folder
-        self.venv = folder / "venv"
+        self.venv = venv
 
     def run(self, program, *arguments):
         return run(self.venv / "bin" / program, *arguments, cwd=self.folder, env=CLEAN)
@@ -41,11 +41,19 @@ class Install:
         return json.loads(self.run("patrol", *arguments, "--json"))
 
 
+@pytest.fixture(scope="module")
+def clean_venv(tmp_path_factory):
+    """Both installs share it, since the dependencies take most of the time."""
+    venv = tmp_path_factory.mktemp("venv")
+    run(sys.executable, "-m", "venv", venv, cwd=venv)
+    yield venv
+    shutil.rmtree(venv)
+
+
 @pytest.fixture(scope="module", params=[wheel_from_sdist, git_url])
-def install(request, repository, tmp_path_factory):
+def install(request, repository, clean_venv, tmp_path_factory):
     folder = tmp_path_factory.mktemp("pip")
-    install = Install(folder)
-    run(sys.executable, "-m", "venv", install.venv, cwd=folder)
+    install = Install(folder, clean_venv)
     # The torch that `make setup` chose is at hand; the newest may be gigabytes away.
     constraints = folder / "constraints.txt"
     constraints.write_text(f"torch=={version('torch').partition('+')[0]}\n")
@@ -54,7 +62,7 @@ def install(request, repository, tmp_path_factory):
     )
     shutil.copytree(install.venv / "share/patrol_adapt/examples", folder / "examples")
     yield install
-    shutil.rmtree(install.venv)
+    install.run("pip", "uninstall", "--yes", "patrol_adapt")
 
 
 def test_the_whole_package_and_its_licence_are_installed(install, repository):
