@@ -19,6 +19,20 @@ inline void require(bool condition, const char* complaint) {
 // With an odd number of columns, the cells of one column fall into different sets of the cache.
 inline int padded(int states) { return states | 1; }
 
+struct Target {
+  int waypoint;
+  int attack_ticks;
+  double detection;
+  double cost;
+  int spare_ticks = 0;  // left over when the attack is counted in periods
+};
+
+// The targets that share one sweep, one to a SIMD lane.
+struct TargetBlock {
+  const Target* targets;
+  int count;
+};
+
 // Consecutive states that share their destinations, and so every load.
 struct Tile {
   int first_state;
@@ -71,7 +85,12 @@ struct Chain {
 
   int moves() const { return static_cast<int>(offsets.size()); }
   int ticks(int move) const { return offsets[move] / states; }
-  int places_end() const { return static_cast<int>(states_at.size()); }
+
+  const std::vector<int>& states_of(const Target& target) const {
+    static const std::vector<int> none;
+    const std::size_t waypoint = target.waypoint;
+    return waypoint < states_at.size() ? states_at[waypoint] : none;
+  }
 
   // Calls `visit(origin, move)` in the order of the moves.
   template <class Visit>
@@ -124,20 +143,6 @@ struct Chain {
     }
     tiles.push_back({state, 1, columns, first});
   }
-};
-
-struct Target {
-  int waypoint;
-  int attack_ticks;
-  double detection;
-  double cost;
-  int spare_ticks = 0;  // left over when the attack is counted in periods
-};
-
-// The targets that share one sweep, one to a SIMD lane.
-struct TargetBlock {
-  const Target* targets;
-  int count;
 };
 
 // The first arrivals of the attacks to look at. Moves that end alike share one.

@@ -4,11 +4,13 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <numeric>
 #include <string>
 #include <type_traits>
 #include <vector>
 
 #include "chain.hpp"
+#include "sparse_part.hpp"
 #include "workspace.hpp"
 
 namespace patrol {
@@ -124,6 +126,9 @@ struct Kernels {
   void (*pull_back)(Trial, TargetBlock, Workspace&, const float* cotangents, int stride,
                     float* gradient);
   void (*soft_peak)(Trial, const Softening&, TargetBlock, Workspace&, SoftPeak&);
+  // Without a past. The gradient is by move of the whole chain, and must start at zero.
+  void (*sparse_peak)(const SparsePart<float>&, const Softening&, TargetBlock, Workspace&,
+                      SoftPeak&);
   void (*switch_peak)(const SwitchTrial&, TargetBlock, Workspace&, SwitchPeak&);
 };
 

@@ -18,6 +18,7 @@ constexpr Kernels kernels_for_width(const char* name, const Kernels* half_width 
           TrialKernel<Bytes>::steals,
           TrialKernel<Bytes>::pull_back,
           TrialKernel<Bytes>::soft_peak,
+          TrialKernel<Bytes>::sparse_peak,
           SwitchKernel<Bytes>::soft_peak};
 }
 

@@ -12,7 +12,7 @@
 #include "outcomes.hpp"
 #include "period.hpp"
 #include "support.hpp"
-#include "used_part.hpp"
+#include "used_moves.hpp"
 #include "workers.hpp"
 
 namespace patrol {
@@ -105,12 +105,11 @@ class Objective {
     std::vector<Offer> offers(trials);
     for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
       Offer& offer = offers[trial];
-      std::call_once(offer.made, [&] { make_offer(row(drawn.choices, trial), query, offer); });
       const Trial whole = trial_at(chances, trial);
-      std::optional<UsedPart> used;
-      if (!offer.reached.empty()) {
-        used.emplace(whole, offer.reached, blocks_[block].lanes, past_.has_value());
-      }
+      std::call_once(offer.made, [&] {
+        make_offer(row(drawn.choices, trial), query, offer);
+        choose_sweep(whole, offer);
+      });
       SoftPeak& part = parts[task(trial, block)];
       if (results.gradients) {
         part.gradient = storage.data() + task(trial, block) * part_size;
@@ -118,8 +117,14 @@ class Objective {
       }
       const Softening softening{query.temperature, offer.chances.data(), margins_.data(),
                                 past_ ? &*past_ : nullptr, &query.leads};
-      blocks_[block].kernels.soft_peak(used ? used->trial() : whole, softening,
-                                       blocks_[block].lanes, workspace, part);
+      const auto& [kernels, lanes] = blocks_[block];
+      if (offer.is_sparse) {
+        const SparsePart<float> sparse(chain_, whole.chances, openings_, offer.states, lanes,
+                                       offer.is_settled);
+        return kernels.sparse_peak(sparse, softening, lanes, workspace, part);
+      }
+      const auto& used = offer.used;
+      kernels.soft_peak(used ? used->trial() : whole, softening, lanes, workspace, part);
       if (used && part.gradient) used->scatter(part.gradient);
     });
     for (int trial = 0; trial < trials; ++trial) {
@@ -129,8 +134,6 @@ class Objective {
   }
 
  private:
-  static constexpr int kFewestTicksToPrune = 32;  // a shorter sweep is quicker than pruning
-
   int moves() const { return chain_.moves(); }
 
   // The openings that one trial gives the attacker.
@@ -140,23 +143,33 @@ class Objective {
     // By opening, summed over its moves. They weigh the softened maximum, so that making a bad
     // opening rarer counts as progress towards cutting it.
     std::vector<float> chances;
-    // The states that the trial can reach at all, if sweeping those alone is quicker.
-    std::vector<int> reached;
+    std::vector<int> states;  // that the sweep needs
+    bool is_settled = false;  // some moves have no chance
+    bool is_sparse = false;
+    std::optional<UsedMoves> used;
   };
 
   void make_offer(const float* chances, const PeakQuery& query, Offer& offer) const {
     const Support support(chain_, chances, query.threshold);
     offer.chances.assign(openings(), 0);
-    const auto states = past_ ? support.reachable(past_->entries) : support.closed_class();
-    for (const int state : states) {
+    offer.states = past_ ? support.reachable(past_->entries) : support.closed_class();
+    for (const int state : offer.states) {
       support.for_each_move(state, [&](int move) {
         offer.moves.push_back(move);
         offer.chances[opening_of_[move]] += chances[move];
       });
     }
-    if (chain_.horizon >= kFewestTicksToPrune && std::count(chances, chances + moves(), 0.0f)) {
-      offer.reached = Support(chain_, chances, std::numeric_limits<float>::min()).reachable(states);
-    }
+  }
+
+  void choose_sweep(Trial whole, Offer& offer) const {
+    if (chain_.horizon < kFewestTicksToPrune) return;
+    const int used = moves() - std::count(whole.chances, whole.chances + moves(), 0.0f);
+    offer.is_sparse = !past_ && is_sparse(chain_, used);
+    offer.is_settled = used < moves();
+    if (!offer.is_settled && !offer.is_sparse) return;
+    const Support possible(chain_, whole.chances, std::numeric_limits<float>::min());
+    offer.states = possible.reachable(offer.states);
+    if (!offer.is_sparse) offer.used.emplace(whole, offer.states);
   }
 
   void combine(const SoftPeak* parts, const Offer& offer, const PeakQuery& query, int trial,

@@ -5,17 +5,18 @@
 // Counting ticks from the attack's start lets targets with different attack times share a row.
 #pragma once
 
-#include "kernels.hpp"
+#include "target_lanes.hpp"
 
 namespace patrol {
-// Each instruction set compiles its own copy, which the linker must not merge with another's.
 namespace {
 
 template <class Real, int Bytes>
-class Sweep {
+class Sweep : public TargetLanes<Real, Bytes> {
+  using Base = TargetLanes<Real, Bytes>;
+
  public:
-  typedef Real Vector __attribute__((vector_size(Bytes)));
-  static constexpr int kLanes = Bytes / sizeof(Real);
+  using Base::block, Base::buffer, Base::horizon, Base::total, Base::zeroed;
+  using typename Base::Vector;
 
   // Laid out like the first rows of a table. They slide along it, and so stay in the cache.
   struct Adjoints {
@@ -24,29 +25,14 @@ class Sweep {
   };
 
   // `reach` is the longest move or opening of any chain to be swept.
-  Sweep(const Chain& chain, int reach, TargetBlock block, Workspace& workspace)
-      : workspace_(workspace), block_(block), states_(chain.states), reach_(reach) {
-    for (int lane = 0; lane < block.count; ++lane) {
-      costs[lane] = block.targets[lane].cost;
-      spare_ticks[lane] = block.targets[lane].spare_ticks;
-      detections_[lane][lane] = block.targets[lane].detection;
-      horizon = std::max(horizon, block.targets[lane].attack_ticks);
-    }
-  }
+  Sweep(const Chain& chain, int reach, TargetBlock targets, Workspace& workspace)
+      : Base(targets, workspace), states_(chain.states), reach_(reach) {}
 
   // The same targets, for the table of another chain.
   Sweep over(const Chain& chain) const {
     Sweep other = *this;
     other.states_ = chain.states;
     return other;
-  }
-
-  Vector* buffer(Workspace::Buffer which, std::size_t count) const {
-    return static_cast<Vector*>(workspace_.reserve(which, count * sizeof(Vector)));
-  }
-
-  Vector* zeroed(Workspace::Buffer which, std::size_t count) const {
-    return static_cast<Vector*>(std::memset(buffer(which, count), 0, count * sizeof(Vector)));
   }
 
   std::size_t cells(int rows) const { return static_cast<std::size_t>(rows) * states_; }
@@ -140,24 +126,7 @@ class Sweep {
     for (int move = 0; move < chain.moves(); ++move) by_move[move] = total(sums[move]);
   }
 
-  static Real total(const Vector& values) {
-    if constexpr (kLanes == 2) {
-      return values[0] + values[1];
-    } else {
-      typename Sweep<Real, Bytes / 2>::Vector halves[2];
-      std::memcpy(halves, &values, Bytes);
-      return Sweep<Real, Bytes / 2>::total(halves[0] + halves[1]);
-    }
-  }
-
-  Vector costs = {};
-  Vector spare_ticks = {};
-  int horizon = 0;  // ticks of the block's longest attack
-
  private:
-  template <int Value>
-  using Constant = std::integral_constant<int, Value>;
-
   // Of each table, the stretch that stays in the second-level cache while products are summed.
   static constexpr std::size_t kCacheBytes = 192 * 1024;
   static constexpr int kSumRegisters = Bytes == 64 ? 16 : 8;
@@ -190,11 +159,11 @@ class Sweep {
   template <class Body>
   __attribute__((always_inline)) void for_each_visit(const Chain& chain, int tick,
                                                      const Body& body) const {
-    for (int lane = 0; lane < block_.count; ++lane) {
-      const Target& target = block_.targets[lane];
+    for (int lane = 0; lane < block.count; ++lane) {
+      const Target& target = block.targets[lane];
       const std::size_t waypoint = target.waypoint;
       if (tick > target.attack_ticks || waypoint >= chain.states_at.size()) continue;
-      for (const int state : chain.states_at[waypoint]) body(state, detections_[lane]);
+      for (const int state : chain.states_at[waypoint]) body(state, this->detections[lane]);
     }
   }
 
@@ -299,9 +268,6 @@ class Sweep {
     for (int k = 0; k < Rows * Width; ++k) sums[k / Width * stride + k % Width] += patch[k];
   }
 
-  Vector detections_[kLanes] = {};  // each is zero outside its own lane
-  Workspace& workspace_;
-  TargetBlock block_;
   int states_;
   int reach_;
 };

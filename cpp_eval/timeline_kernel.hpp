@@ -1,6 +1,7 @@
 // The worst miss chances of attacks that run across changes, in double precision.
 #pragma once
 
+#include "line_sweep.hpp"
 #include "sweep.hpp"
 
 namespace patrol {
@@ -15,11 +16,15 @@ class TimelineKernel {
   // Later starts overwrite more rows, so the last regime's rows are swept once and never copied.
   static void worst_misses(const Timeline& timeline, TargetBlock block, Workspace& workspace,
                            WorstMisses results) {
+    const Regime& last = timeline.regimes.back();
+    const std::size_t changes = timeline.regimes.size() - 1;
+    if (changes == 0 && timeline.starts == 1 && last.chances && last.chain->choices.empty() &&
+        is_sparse(*last.chain, last.chain->moves())) {
+      return sparse_misses(last, *timeline.openings, block, workspace, results);
+    }
     int reach = timeline.openings->reach;
     for (const Regime& regime : timeline.regimes) reach = std::max(reach, regime.chain->reach);
-    const Regime& last = timeline.regimes.back();
     const Lanes sweep(*last.chain, reach, block, workspace);
-    const std::size_t changes = timeline.regimes.size() - 1;
     Vector* table = changes > 0 ? sweep.steady_table(*last.chain, last.chances)
                                 : sweep.steady_start(*last.chain, last.chances);
     int overwritten = 0;  // the last row that no longer is the last regime's own
@@ -36,6 +41,15 @@ class TimelineKernel {
   }
 
  private:
+  static void sparse_misses(const Regime& regime, const Openings& openings, TargetBlock block,
+                            Workspace& workspace, const WorstMisses& results) {
+    std::vector<int> states(regime.chain->states);
+    std::iota(states.begin(), states.end(), 0);
+    const SparsePart<double> part(*regime.chain, regime.chances, openings, states, block, true);
+    LineSweep<double, Bytes> sweep(part, block, workspace);
+    read_worst(sweep.start(false), part.openings, block.count, results);
+  }
+
   // Once the last regime has begun it stays, so its own rows give a tighter bound than new ones.
   static void sweep_changes(const Lanes& sweep, const Timeline& timeline, const int* changes,
                             int overwritten, Vector* table) {

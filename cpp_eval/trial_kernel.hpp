@@ -1,6 +1,7 @@
 // Steals, their softened maximum and its gradient, in single precision.
 #pragma once
 
+#include "line_sweep.hpp"
 #include "sweep.hpp"
 
 namespace patrol {
@@ -8,6 +9,7 @@ namespace {
 
 template <int Bytes>
 class TrialKernel {
+  using Targets = TargetLanes<float, Bytes>;
   using Lanes = Sweep<float, Bytes>;
   using Vector = typename Lanes::Vector;
   typedef int Integers __attribute__((vector_size(Bytes)));
@@ -49,35 +51,32 @@ class TrialKernel {
     const int own = trial.openings->size();
     const int count = own + (past ? past->openings(*softening.leads) : 0);
     Vector* steals = sweep.buffer(Workspace::kSteals, count);
-    for (int opening = 0; opening < own; ++opening) {
-      steals[opening] = Vector{};
-      if (softening.opening_weights[opening] <= 0) continue;
-      steals[opening] =
-          read(sweep, *trial.openings, opening, table) + softening.opening_margins[opening];
-    }
+    read_steals(sweep, *trial.openings, softening, table, steals);
     if (past) read_crossing(sweep, *past, *softening.leads, table, steals + own);
     result.peak = highest(steals, count);
     if (!result.gradient) return;
 
-    Vector* weights = steals;
-    Vector total = {};
-    for (int index = 0; index < count; ++index) {
-      Vector weight = exponential((steals[index] - result.peak) * (1 / softening.temperature));
-      weight = sweep.costs > 0 ? weight : Vector{};
-      if (index < own) {
-        weight *= softening.opening_weights[index];
-        result.opening_shares[index] = Lanes::total(weight);
-      }
-      total += weights[index] = weight;
-    }
-    result.total = Lanes::total(total);
-
+    const Vector* weights = weigh(sweep, softening, own, count, steals, result);
     const auto adjoints = sweep.fresh_adjoints(past ? sweep.horizon : 0);
     seed(sweep, *trial.openings, weights, adjoints.cells);
     if (past) {
       seed_crossing(sweep, *past, *softening.leads, weights + own, result.total, adjoints.cells);
     }
     sweep.gradient(*trial.chain, trial.chances, table, adjoints, result.gradient);
+  }
+
+  static void sparse_peak(const SparsePart<float>& part, const Softening& softening,
+                          TargetBlock block, Workspace& workspace, SoftPeak& result) {
+    LineSweep<float, Bytes> sweep(part, block, workspace);
+    const int count = part.openings.size();
+    Vector* steals = sweep.buffer(Workspace::kSteals, count);
+    read_steals(sweep, part.openings, softening, sweep.start(result.gradient), steals);
+    result.peak = highest(steals, count);
+    if (!result.gradient) return;
+
+    Vector* seeds = sweep.fresh_seeds();
+    seed(sweep, part.openings, weigh(sweep, softening, count, count, steals, result), seeds);
+    sweep.gradient(seeds, result.gradient);
   }
 
  private:
@@ -90,6 +89,33 @@ class TrialKernel {
     const Chain& chain = *trial.chain;
     const int reach = past ? past->reach : 1;
     return Lanes(chain, std::max({chain.reach, trial.openings->reach, reach}), block, workspace);
+  }
+
+  template <class AnySweep>
+  static void read_steals(const AnySweep& sweep, const Openings& openings,
+                          const Softening& softening, const Vector* table, Vector* steals) {
+    for (int opening = 0; opening < openings.size(); ++opening) {
+      steals[opening] = Vector{};
+      if (softening.opening_weights[opening] <= 0) continue;
+      steals[opening] = read(sweep, openings, opening, table) + softening.opening_margins[opening];
+    }
+  }
+
+  // Turns each steal into its weight in the softened maximum. The trial's `own` come first.
+  static const Vector* weigh(const Targets& targets, const Softening& softening, int own, int count,
+                             Vector* steals, SoftPeak& result) {
+    Vector total = {};
+    for (int index = 0; index < count; ++index) {
+      Vector weight = exponential((steals[index] - result.peak) * (1 / softening.temperature));
+      weight = targets.costs > 0 ? weight : Vector{};
+      if (index < own) {
+        weight *= softening.opening_weights[index];
+        result.opening_shares[index] = Lanes::total(weight);
+      }
+      total += steals[index] = weight;
+    }
+    result.total = Lanes::total(total);
+    return steals;
   }
 
   static void read_crossing(const Lanes& present, const Past& past, const std::vector<int>& leads,
@@ -113,14 +139,16 @@ class TrialKernel {
     }
   }
 
-  static void seed(const Lanes& sweep, const Openings& openings, const Vector* weights,
+  template <class AnySweep>
+  static void seed(const AnySweep& sweep, const Openings& openings, const Vector* weights,
                    Vector* adjoints) {
     for (int opening = 0; opening < openings.size(); ++opening) {
       seed(sweep, openings, opening, weights[opening], adjoints);
     }
   }
 
-  static Vector read(const Lanes& sweep, const Openings& openings, int opening,
+  template <class AnySweep>
+  static Vector read(const AnySweep& sweep, const Openings& openings, int opening,
                      const Vector* table) {
     const Vector* cell = table + openings.cells[opening];
     if (openings.earliness.empty()) return sweep.costs * (1 - *cell);
@@ -128,7 +156,8 @@ class TrialKernel {
   }
 
   // The reverse of `read`.
-  static void seed(const Lanes& sweep, const Openings& openings, int opening, Vector weight,
+  template <class AnySweep>
+  static void seed(const AnySweep& sweep, const Openings& openings, int opening, Vector weight,
                    Vector* adjoints) {
     Vector* cell = adjoints + openings.cells[opening];
     if (!openings.earliness.empty()) {
@@ -139,8 +168,8 @@ class TrialKernel {
     *cell -= sweep.costs * weight;
   }
 
-  static Integers is_late(const Lanes& sweep, const Openings& openings, int opening) {
-    return sweep.spare_ticks < static_cast<float>(openings.earliness[opening]);
+  static Integers is_late(const Targets& targets, const Openings& openings, int opening) {
+    return targets.spare_ticks < static_cast<float>(openings.earliness[opening]);
   }
 
   // Carries each lead's weights through the past, up to where the new strategy's table takes over.

@@ -24,6 +24,9 @@ _SECONDS_PER_TRIAL = 4e-5
 _SECONDS_PER_BRIDGE_STEP = 3e-4
 _BRIDGE_MOVES_PER_EXIT = 10  # they are scattered, so each counts for more than one
 _LANES = 8
+# As in cpp_eval/sparse_part.hpp.
+_CACHED_CELLS = 20000
+_MOST_SPARSE_MOVES = 8  # for each state
 
 
 def move_count(site: Site, memory: Memory) -> int:
@@ -40,6 +43,8 @@ def step_seconds(site: Site, memory: Memory) -> float:
 def steady_seconds(site: Site, moves: int, states: int) -> float:
     """The same for so many moves and states. Away from a change, a sweep skips repeated rows."""
     rows = _horizon(site) / _shared_ticks(site) / ticks_per_row(site)
+    if rows * states > _CACHED_CELLS and moves < _MOST_SPARSE_MOVES * states:
+        moves, states = 3 * moves // 2, states // 2  # in delay lines
     return _SECONDS_PER_TRIAL + _sweep_seconds(site, _operations(site, moves, states) * rows)
 
 

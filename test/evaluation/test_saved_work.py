@@ -8,6 +8,8 @@ import pytest
 
 from benchmarks.common import random_chances, uniform_layout
 from patrol_adapt import api
+from patrol_adapt.evaluation import _kernels
+from patrol_adapt.evaluation.closed_classes import ranked_classes
 from patrol_adapt.evaluation.covered_targets import covered_targets, without_covered_targets
 from patrol_adapt.evaluation.round_trips import round_trip_factor
 from support.small_sites import random_site, random_strategy, site_of
@@ -68,6 +70,40 @@ def test_skipping_unused_moves_leaves_the_peak_and_the_gradient_as_they_are(seed
     assert peak == pytest.approx(whole_peak, abs=1e-5)
     np.testing.assert_allclose(gradient[chosen], whole_gradient[chosen], rtol=1e-3, atol=1e-6)
     assert not gradient[chances == 0].any()
+
+
+@pytest.mark.parametrize("isa", _kernels.instruction_sets())
+@pytest.mark.parametrize("shortest", [1, 2, 3, 4, 9])
+@pytest.mark.parametrize("seed", range(4))
+def test_delay_lines_give_what_the_whole_table_gives(seed, shortest, isa):
+    rng = random.Random(seed)
+    site = random_site(rng, size=24, longest_attack=90)
+    waypoints = (replace(w, attack_time=w.attack_time and w.attack_time + 40) for w in site.waypoints)
+    edges = (replace(e, time=e.time + shortest - 1) for e in site.edges[1:])
+    too_long = replace(site.edges[0], time=500)
+    site = replace(site, waypoints=tuple(waypoints), edges=(too_long, *edges))
+    layout = uniform_layout(site, 3)
+    chances = settled_chances(layout, np.random.default_rng(seed))[None]
+    new = api.Strategy(layout.rows(chances[0]))
+    past = layout.past(layout.numbered(new.home_rows, site))  # which needs the whole table
+    lines, table = (
+        _kernels.Objective(layout.chain, layout.targets, each, None, isa, 1, 1)
+        for each in (None, past)
+    )
+    (peak, gradient), (whole_peak, whole_gradient) = (
+        each.soft_peaks(chances, 0.05, 1e-3, ()) for each in (lines, table)
+    )
+    chosen = (chances > 0) & (chances < 1)
+    if len(new.closed_classes) == 1:
+        assert peak == pytest.approx(whole_peak, abs=1e-5)
+        np.testing.assert_allclose(gradient[chosen], whole_gradient[chosen], rtol=1e-3, atol=1e-6)
+
+    best = ranked_classes(site, new)[0]
+    is_member = np.array([state in best.members for state in layout.states])
+    is_made = is_member[layout.moves.origins] & (chances[0] > 0)
+    steals = table.steals(chances)[0, table.opening_of_move()][is_made].max(axis=0)
+    exact = np.array([t.cost for t in site.targets]) * best.chances / site.highest_cost
+    np.testing.assert_allclose(np.sort(exact), np.sort(steals), atol=1e-5)
 
 
 def test_a_junction_between_two_targets_as_demanding_is_covered():
