@@ -3,10 +3,9 @@
 import fcntl
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from patrol_adapt.formats.announced import announced_to_document, with_announced
 from patrol_adapt.formats.atomic import write_atomically
@@ -26,12 +25,17 @@ from patrol_adapt.formats.learned import (
     learned_to_document,
     with_learned,
 )
+from patrol_adapt.formats.remembering import remembering
 from patrol_adapt.formats.site_file import site_from_document, site_to_document
-from patrol_adapt.formats.strategy_file import patrol_from_document, patrol_to_document
+from patrol_adapt.formats.strategy_file import (
+    STRATEGY_VERSION,
+    patrol_from_document,
+    strategy_members,
+)
 from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.model.errors import InputError, require_non_negative, require_positive
 from patrol_adapt.model.site import EdgeKey, Site
-from patrol_adapt.model.strategy import as_fleet
+from patrol_adapt.model.strategy import Fleet, Strategy, as_fleet
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan
 from patrol_adapt.runtime.planner.state import PlannerState, SiteLayers
 from patrol_adapt.runtime.records import PlanRecord, SiteRevision
@@ -51,7 +55,9 @@ class StateFile:
 
     def __init__(self, path: str | Path) -> None:
         self.path = Path(path)
-        self._texts: dict[int, tuple[object, str]] = {}
+        self._site_text = remembering(_site_text)
+        self._strategy_text = remembering(_strategy_text)
+        self._drives: tuple[object, str] = None, ""  # the last that were saved, and their text
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self._lock = Path(f"{os.path.realpath(path)}.lock").open("w")  # noqa: SIM115
@@ -82,19 +88,37 @@ class StateFile:
 
     def save(self, state: PlannerState) -> None:
         """Most of the file is the same from one save to the next, so its text is reused."""
-        known, self._texts = self._texts, {}
+        if self._drives[0] is not state.layers.drives:
+            self._drives = state.layers.drives, json.dumps(drives_to_document(state.layers.drives))
+        texts = {
+            "original_site": self._site_text(state.original),
+            "declared_site": self._site_text(state.layers.declared),
+            "drives": self._drives[1],
+            "plans": "[" + ",\n".join(map(self._plan_text, state.plans)) + "]",
+        }
+        write_atomically(self.path, _object_text(_summary(state), texts) + "\n")
 
-        def text(part: Any, to_document: Callable[[Any], object]) -> str:
-            self._texts[id(part)] = known.get(id(part)) or (part, json.dumps(to_document(part)))
-            return self._texts[id(part)][1]
+    def convert_ahead(self, site: Site, fleet: Fleet) -> None:
+        """Saves time when they are saved. Any thread may call this."""
+        self._site_text(site)
+        self._fleet_text(fleet)
 
-        members = {key: json.dumps(value) for key, value in _summary(state).items()}
-        members["original_site"] = text(state.original, site_to_document)
-        members["declared_site"] = text(state.layers.declared, site_to_document)
-        members["drives"] = text(state.layers.drives, drives_to_document)
-        members["plans"] = "[" + ",\n".join(text(plan, _plan_entry) for plan in state.plans) + "]"
-        lines = ",\n".join(f'"{key}": {value}' for key, value in members.items())
-        write_atomically(self.path, "{\n" + lines + "\n}\n")
+    def _plan_text(self, plan: IssuedPlan) -> str:
+        texts = {
+            "site": self._site_text(plan.site),
+            "strategies": self._fleet_text(plan.record.fleet),
+        }
+        return _object_text(_plan_summary(plan.record), texts)
+
+    def _fleet_text(self, fleet: Fleet) -> str:
+        robots = {robot: self._strategy_text(own) for robot, own in fleet.items()}
+        return _object_text({"version": STRATEGY_VERSION}, {"robots": _object_text({}, robots)})
+
+
+def _object_text(values: Mapping[str, object], texts: Mapping[str, str]) -> str:
+    """A JSON object, of which some members are JSON already."""
+    members = {**{key: json.dumps(value) for key, value in values.items()}, **texts}
+    return "{\n" + ",\n".join(f"{json.dumps(key)}: {text}" for key, text in members.items()) + "\n}"
 
 
 def is_saved_for(state: PlannerState, site: Site) -> bool:
@@ -153,16 +177,21 @@ def _summary(state: PlannerState) -> dict[str, object]:
     }
 
 
-def _plan_entry(plan: IssuedPlan) -> dict[str, object]:
-    record = plan.record
+def _site_text(site: Site) -> str:
+    return json.dumps(site_to_document(site))
+
+
+def _strategy_text(strategy: Strategy) -> str:
+    return json.dumps(strategy_members(strategy))
+
+
+def _plan_summary(record: PlanRecord) -> dict[str, object]:
     return {
         "id": record.plan_id,
         "site_revision": record.site_revision,
         "is_bridge": record.is_bridge,
         **{key: float(getattr(record, key)) for key in _PLAN_NUMBERS},
         "lost_targets": dict(record.lost_targets),
-        "site": site_to_document(plan.site),
-        "strategies": patrol_to_document(record.fleet),
     }
 
 

@@ -69,8 +69,8 @@ def patrol_from_document(document: object, site: Site | None = None) -> Strategy
 def patrol_to_document(patrol: Strategy | Fleet) -> dict[str, object]:
     """Plain data that JSON and YAML can both hold."""
     if isinstance(patrol, Strategy):
-        return {"version": STRATEGY_VERSION, **_members(patrol)}
-    robots = {name: _members(strategy) for name, strategy in patrol.items()}
+        return {"version": STRATEGY_VERSION, **strategy_members(patrol)}
+    robots = {name: strategy_members(strategy) for name, strategy in patrol.items()}
     return {"version": STRATEGY_VERSION, "robots": robots}
 
 
@@ -118,7 +118,7 @@ def _as_state(value: object, what: str) -> State:
     return State(as_name(name, f"{what}: the waypoint"), memory)
 
 
-def _members(strategy: Strategy) -> dict[str, object]:
+def strategy_members(strategy: Strategy) -> dict[str, object]:
     members: dict[str, object] = {"moves": _move_entries(strategy)}
     if table := strategy.timetable:
         extras = {
@@ -141,7 +141,9 @@ def _move_entries(strategy: Strategy) -> list[dict[str, object]]:
 
 def _moves_text(strategy: Strategy, indent: str) -> str:
     lines = ",\n".join(f"{indent}  {_json(entry)}" for entry in _move_entries(strategy))
-    timetable = strategy.timetable and f', "timetable": {_json(_members(strategy)["timetable"])}'
+    timetable = (
+        strategy.timetable and f', "timetable": {_json(strategy_members(strategy)["timetable"])}'
+    )
     return f'"moves": [\n{lines}\n{indent}]{timetable or ""}'
 
 

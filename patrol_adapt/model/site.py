@@ -136,6 +136,15 @@ class Site:
         self._check_size()
         self._check_names()
 
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Of numbers alone, whose hashes are the same in every process."""
+        edges = tuple((edge.time, edge.closed) for edge in self.edges)
+        return hash((edges, tuple(waypoint.cost for waypoint in self.waypoints)))
+
     def _check_size(self) -> None:
         for count, limit, what in (
             (len(self.waypoints), limits.MAX_WAYPOINTS, "waypoints"),

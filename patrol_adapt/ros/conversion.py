@@ -2,7 +2,7 @@
 
 import array
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -22,7 +22,7 @@ from patrol_adapt.formats.messages import (
 )
 from patrol_adapt.model.changes import CostChange, EdgeChange
 from patrol_adapt.model.occupancy import OccupancyMap
-from patrol_adapt.model.site import Edge, Waypoint
+from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import Move, State, Strategy
 from patrol_adapt.runtime.records import (
     HoleRecord,
@@ -33,6 +33,8 @@ from patrol_adapt.runtime.records import (
     SiteFacts,
     SiteRevision,
 )
+
+Graph = dict[str, list[msg.Waypoint] | list[msg.Edge]]  # the fields of a site's message, by name
 
 _ACTION_CODES = {action: code for code, action in EDGE_ACTIONS.items()}
 _NOWHERE = State("", 0)
@@ -78,7 +80,16 @@ def _move_fields(origin: State, destination: State) -> dict[str, str | int]:
     }
 
 
-def site_message(revision: SiteRevision) -> msg.Site:
+def graph_fields(site: Site) -> Graph:
+    return {
+        "waypoints": list(map(_waypoint_message, site.waypoints)),
+        "edges": list(map(_edge_message, site.edges)),
+    }
+
+
+def site_message(
+    revision: SiteRevision, graph_of: Callable[[Site], Graph] = graph_fields
+) -> msg.Site:
     site, cause = revision.site, revision.cause
     while cause.endswith(SITE_HAS_FACTS):  # users' words end up in the cause
         cause = cause.removesuffix(SITE_HAS_FACTS)
@@ -90,8 +101,7 @@ def site_message(revision: SiteRevision) -> msg.Site:
         name=site.name,
         tick=float(site.tick),
         speed=float(site.speed),
-        waypoints=list(map(_waypoint_message, site.waypoints)),
-        edges=list(map(_edge_message, site.edges)),
+        **graph_of(site),
     )
 
 
@@ -119,7 +129,13 @@ def _edge_message(edge: Edge) -> msg.Edge:
     )
 
 
-def plan_message(plan: PlanRecord) -> msg.Plan:
+def move_messages(strategy: Strategy) -> list[msg.Move]:
+    return [move_message(Move(origin, to), chance) for origin, to, chance in strategy.moves()]
+
+
+def plan_message(
+    plan: PlanRecord, moves_of: Callable[[Strategy], list[msg.Move]] = move_messages
+) -> msg.Plan:
     return msg.Plan(
         header=header_message(plan.stamp, PLAN_HAS_FACTS * any(timetable_facts(plan.fleet))),
         patrol_id=plan.patrol_id,
@@ -127,7 +143,9 @@ def plan_message(plan: PlanRecord) -> msg.Plan:
         site_revision=plan.site_revision,
         role=BRIDGE_ROLE if plan.is_bridge else msg.Plan.LONG_RUN,
         kappa=float(plan.kappa),
-        strategies=[_strategy_message(*part) for part in plan.fleet.items()],
+        strategies=[
+            msg.RobotStrategy(robot=robot, moves=moves_of(own)) for robot, own in plan.fleet.items()
+        ],
         protection=float(plan.protection),
         exposure=float(plan.exposure),
         lost_targets=[
@@ -137,11 +155,6 @@ def plan_message(plan: PlanRecord) -> msg.Plan:
         expected_switch_time=float(plan.expected_switch_time),
         planning_time=float(plan.planning_time),
     )
-
-
-def _strategy_message(robot: str, strategy: Strategy) -> msg.RobotStrategy:
-    moves = [move_message(Move(origin, to), chance) for origin, to, chance in strategy.moves()]
-    return msg.RobotStrategy(robot=robot, moves=moves)
 
 
 def report_message(report: RobotReport, frame: str = "") -> msg.RobotState:

@@ -78,7 +78,9 @@ def test_skipping_unused_moves_leaves_the_peak_and_the_gradient_as_they_are(seed
 def test_delay_lines_give_what_the_whole_table_gives(seed, shortest, isa):
     rng = random.Random(seed)
     site = random_site(rng, size=24, longest_attack=90)
-    waypoints = (replace(w, attack_time=w.attack_time and w.attack_time + 40) for w in site.waypoints)
+    waypoints = (
+        replace(w, attack_time=w.attack_time and w.attack_time + 40) for w in site.waypoints
+    )
     edges = (replace(e, time=e.time + shortest - 1) for e in site.edges[1:])
     too_long = replace(site.edges[0], time=500)
     site = replace(site, waypoints=tuple(waypoints), edges=(too_long, *edges))

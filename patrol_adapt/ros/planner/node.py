@@ -18,17 +18,19 @@ from patrol_adapt.formats.announced import pending_from_request
 from patrol_adapt.formats.facts import robot_facts_from_message
 from patrol_adapt.formats.messages import Message
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.ros.diagnostics import PERIOD, publish_diagnostics
 from patrol_adapt.ros.lifecycle import guarded, lower_priority, now, run_node, wall_timer
 from patrol_adapt.ros.parameters import read_parameters
+from patrol_adapt.ros.planner.outbox import Outbox
 from patrol_adapt.ros.planner.parameters import PlannerParameters
 from patrol_adapt.ros.planner.start import read_start
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.planner.diagnostics import planner_health
 from patrol_adapt.runtime.planner.optimiser import TorchOptimiser
 from patrol_adapt.runtime.planner.planner import Planner, Surroundings
-from patrol_adapt.runtime.records import PlanRecord, SiteRevision
 
 _STEP_PERIOD = 0.1  # s
 _THREAD_SWITCH_INTERVAL = 0.001  # s; at Python's 5 ms, callbacks queue up behind the planning
@@ -44,10 +46,7 @@ class PlannerNode:
         self._last_refusal = ""
         self._map_trouble = "no grid yet; check map_topic and map_latched"
         self._warnings: dict[str, str] = {}
-        self._site_publisher = topics.SITE.publisher(node)
-        self._plan_publisher = topics.PLAN.publisher(node)
-        self._plan_facts = topics.PLAN_FACTS.publisher(node)
-        facts = topics.SITE_FACTS.publisher(node)
+        self._outbox = Outbox(node)
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="planning")
         self._idle_worker = ThreadPoolExecutor(1, "idle_planning", initializer=lower_priority)
         self._job_done = node.create_guard_condition(self._step)
@@ -57,9 +56,10 @@ class PlannerNode:
             submit=partial(self._submit, self._worker),
             submit_idle=partial(self._submit, self._idle_worker),
             save=start.state_file.save if start.state_file else lambda state: None,
-            publish_site=self._publish_site,
-            publish_plan=self._publish_plan,
-            publish_facts=lambda record: facts.publish(conversion.facts_message(record)),
+            publish_site=self._outbox.publish_site,
+            publish_plan=self._outbox.publish_plan,
+            publish_facts=self._outbox.publish_facts,
+            convert_ahead=self._convert_ahead,
         )
         optimiser = TorchOptimiser(start.parameters, start.patrol, start.likely)
         self._planner = Planner(
@@ -177,18 +177,10 @@ class PlannerNode:
         else:
             self._map_trouble = ""
 
-    def _publish_site(self, current: SiteRevision) -> None:
-        self._site_publisher.publish(conversion.site_message(current))
-        self._log.info(f"Site {current.site.name!r}, revision {current.revision}: {current.cause}")
-
-    def _publish_plan(self, plan: PlanRecord) -> None:
-        self._plan_facts.publish(conversion.facts_message(plan))
-        self._plan_publisher.publish(conversion.plan_message(plan))
-        self._log.info(
-            f"{'Bridge plan' if plan.is_bridge else 'Plan'} {plan.plan_id} for revision "
-            f"{plan.site_revision} ({', '.join(plan.fleet)}): protection {plan.protection:.1f}, "
-            f"peak exposure {plan.peak_exposure:.1f}, kappa {plan.kappa:.2g}"
-        )
+    def _convert_ahead(self, site: Site, fleet: Fleet) -> None:
+        self._outbox.convert_ahead(site, fleet)
+        if self._state_file:
+            self._state_file.convert_ahead(site, fleet)
 
     def _check_health(self) -> list[Health]:
         """Also logs each new warning, for those who do not watch the diagnostics."""

@@ -8,13 +8,21 @@ from functools import partial
 from typing import Any
 
 from patrol_adapt.model.changes import EdgeChange, apply_edge_changes
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.next_changes import corridor_changes
 from patrol_adapt.planning.settings import Control
 from patrol_adapt.runtime.planner.known_plans import KnownPlans
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
 
 Submit = Callable[[Callable[[], Any]], Future[Any]]  # runs the work on another thread
+# Turns an answer into what is saved and sent, so that it can go out at once. On the idle thread.
+ConvertAhead = Callable[[Site, Fleet], object]
 _LONGER = 3  # for pieces after one without gain; a large site needs long ones to add memory
+
+
+def convert_nothing(site: Site, fleet: Fleet) -> None:
+    """For surroundings that have nothing to gain."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,12 @@ class IdleWork:
     """Publishes nothing: what it finds goes into `known`. It ends when nothing is left to gain."""
 
     def __init__(
-        self, known: KnownPlans, optimiser: Optimiser, submit: Submit, budget: float
+        self,
+        known: KnownPlans,
+        optimiser: Optimiser,
+        submit: Submit,
+        budget: float,
+        convert_ahead: ConvertAhead = convert_nothing,
     ) -> None:
         """`budget` is the wall time, in s, for each improvement and each answer."""
         self.prepared = 0  # answers that follow on from the running plan
@@ -38,6 +51,7 @@ class IdleWork:
         self._optimiser = optimiser
         self._submit = submit
         self._budget = budget
+        self._convert_ahead = convert_ahead
         self._job: _Job | None = None
         self._situation: Situation | None = None
         self._to_improve = self._has_gained = self._has_stalled = False
@@ -113,7 +127,11 @@ class IdleWork:
             if not self._known.has_room_beyond(situation):
                 changes.clear()
 
-        work = partial(self._optimiser.adapt, changed, self._budget)
+        def work(control: Control) -> Stages:
+            stages = self._optimiser.adapt(changed, self._budget, control)
+            self._convert_ahead(site, stages[0].fleet)
+            return stages
+
         self._start("preparing answers", work, take)
 
     def _start(

@@ -12,7 +12,7 @@ from patrol_adapt.runtime.confirmations import Confirmations
 from patrol_adapt.runtime.planner.agenda import Agenda
 from patrol_adapt.runtime.planner.charging import ChargePlanner
 from patrol_adapt.runtime.planner.closing_edges import ClosingEdges
-from patrol_adapt.runtime.planner.idle_work import Submit
+from patrol_adapt.runtime.planner.idle_work import ConvertAhead, Submit, convert_nothing
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan, IssuedPlans
 from patrol_adapt.runtime.planner.optimiser import Coming, Optimiser, Situation
 from patrol_adapt.runtime.planner.robots_on_duty import RobotsOnDuty
@@ -45,6 +45,7 @@ class Surroundings:
     publish_plan: Callable[[PlanRecord], object]
     submit_idle: Submit | None = None  # at low priority
     publish_facts: Callable[[SiteFacts], object] = lambda facts: None
+    convert_ahead: ConvertAhead = convert_nothing
 
 
 class Planner:
@@ -67,7 +68,12 @@ class Planner:
         self.agenda = Agenda(state.layers, self.keeper.schedule, surroundings.ros_time())
         self.confirmations = Confirmations()
         self.scheduler = PlanScheduler(
-            settings, self.issued, optimiser, surroundings.submit, surroundings.submit_idle
+            settings,
+            self.issued,
+            optimiser,
+            surroundings.submit,
+            surroundings.submit_idle,
+            surroundings.convert_ahead,
         )
         latest = self.issued.latest
         planned = tuple(latest.record.fleet) if latest else ()
@@ -85,6 +91,7 @@ class Planner:
 
         self._save()
         self.keeper.follow_clock(surroundings.ros_time())
+        self._renew_agenda()
         self._publish_site()
         if latest:
             surroundings.publish_plan(latest.record)
@@ -148,7 +155,7 @@ class Planner:
 
     def _advance(self) -> None:
         now, current = self.outside.wall_time(), self.keeper.current
-        self._publish_site()
+        self._renew_agenda()
         self._follow_batteries(now)
         robots = self.robots_on_duty.on_duty(now, self.charging.away, self.charging.turns)
         if self._asked != (current.revision, frozenset(robots)):
@@ -159,6 +166,7 @@ class Planner:
                 self._issue(prepared)
         elif self.scheduler.waiting_since is None and self._is_plan_of_no_use(robots):
             self.scheduler.note_change(now)
+        self._publish_site()
         if proposal := self.scheduler.collect(now):
             self._issue(proposal)
         if early := self.scheduler.ahead(self._situation(robots), self.outside.ros_time(), now):
@@ -172,19 +180,21 @@ class Planner:
             places = {robot: fleet.liveness.position(robot) for robot in fleet.present(now)}
             ros_time = self.outside.ros_time()
             self.charging.follow(site, self.agenda.updates, places, self.issued, ros_time)
-            self._publish_site()
+
+    def _renew_agenda(self) -> None:
+        if not self.agenda.is_current(self.keeper.layers, now := self.outside.ros_time()):
+            self.agenda = Agenda(self.keeper.layers, self.keeper.schedule, now)
 
     def _publish_site(self) -> None:
         """Closing an edge that is blocked anyway gives new facts, but no new revision."""
         current, layers, before = self.keeper.current, self.keeper.layers, self._published
-        if not self.agenda.is_current(layers, now := self.outside.ros_time()):
-            self.agenda = Agenda(layers, self.keeper.schedule, now)
         self._published = current.revision, layers, self.agenda.updates, self.charging.orders
         if self._published != before:
+            now = self.outside.ros_time()
             facts = SiteFacts(
                 patrol_id=current.patrol_id,
                 site_revision=current.revision,
-                stamp=self.outside.ros_time(),
+                stamp=now,
                 closed=operator_closures(self._original, layers.declared),
                 opened=layers.opened,
                 pending=self.agenda.updates,
@@ -258,6 +268,7 @@ class Planner:
         self.issued.add(IssuedPlan(record, proposal.situation.site))
         with suppress(SaveError):  # the robots need their plan even so
             self._save()
+        self._publish_site()  # after the save, as every node then wakes and competes for the cores
         self.outside.publish_plan(record)
 
     def _save(self) -> None:

@@ -10,7 +10,7 @@ from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.model.history import Recent
 from patrol_adapt.planning.settings import Control
 from patrol_adapt.planning.stages import HOLE_PER_GAIN, Stage
-from patrol_adapt.runtime.planner.idle_work import IdleWork, Submit
+from patrol_adapt.runtime.planner.idle_work import ConvertAhead, IdleWork, Submit, convert_nothing
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
 from patrol_adapt.runtime.planner.known_plans import KnownPlans, standing
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
@@ -66,6 +66,7 @@ class PlanScheduler:
         optimiser: Optimiser,
         submit: Submit,
         submit_idle: Submit | None = None,
+        convert_ahead: ConvertAhead = convert_nothing,
     ) -> None:
         """Without `submit_idle`, which runs work at low priority, idle time goes unused."""
         self.job: Job | None = None
@@ -76,7 +77,7 @@ class PlanScheduler:
         self.idle: IdleWork | None = None
         if submit_idle and settings.use_idle_time and settings.improve_budget:
             budget = _IDLE_SHARE * settings.improve_budget
-            self.idle = IdleWork(self._known, optimiser, submit_idle, budget)
+            self.idle = IdleWork(self._known, optimiser, submit_idle, budget, convert_ahead)
         self._settings = settings
         self._issued = issued
         self._optimiser = optimiser

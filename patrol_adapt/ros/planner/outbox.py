@@ -1,0 +1,42 @@
+"""Publishes the planner's sites and plans."""
+
+from rclpy.node import Node
+
+from patrol_adapt.formats.remembering import remembering
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.ros import conversion, topics
+from patrol_adapt.runtime.records import PlanRecord, SiteFacts, SiteRevision
+
+
+class Outbox:
+    def __init__(self, node: Node) -> None:
+        self._log = node.get_logger()
+        self._sites = topics.SITE.publisher(node)
+        self._plans = topics.PLAN.publisher(node)
+        self._plan_facts = topics.PLAN_FACTS.publisher(node)
+        self._site_facts = topics.SITE_FACTS.publisher(node)
+        self._graph_of = remembering(conversion.graph_fields)
+        self._moves_of = remembering(conversion.move_messages)
+
+    def convert_ahead(self, site: Site, fleet: Fleet) -> None:
+        """Saves time when they are published. Any thread may call this."""
+        self._graph_of(site)
+        for strategy in fleet.values():
+            self._moves_of(strategy)
+
+    def publish_facts(self, facts: SiteFacts) -> None:
+        self._site_facts.publish(conversion.facts_message(facts))
+
+    def publish_site(self, current: SiteRevision) -> None:
+        self._sites.publish(conversion.site_message(current, self._graph_of))
+        self._log.info(f"Site {current.site.name!r}, revision {current.revision}: {current.cause}")
+
+    def publish_plan(self, plan: PlanRecord) -> None:
+        self._plan_facts.publish(conversion.facts_message(plan))
+        self._plans.publish(conversion.plan_message(plan, self._moves_of))
+        self._log.info(
+            f"{'Bridge plan' if plan.is_bridge else 'Plan'} {plan.plan_id} for revision "
+            f"{plan.site_revision} ({', '.join(plan.fleet)}): protection {plan.protection:.1f}, "
+            f"peak exposure {plan.peak_exposure:.1f}, kappa {plan.kappa:.2g}"
+        )
