@@ -3,7 +3,7 @@
 import difflib
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -80,7 +80,12 @@ class Strategy:
     @cached_property
     def states(self) -> tuple[State, ...]:
         """Every state that a move leaves or enters, sorted."""
-        return tuple(sorted({*self.rows, *(state for row in self.rows.values() for state in row)}))
+        return tuple(sorted({*self.rows, *self.entered}))
+
+    @property
+    def entered(self) -> set[State]:
+        """The states that any move leads to."""
+        return {state for row in self.rows.values() for state in row}
 
     @cached_property
     def edges(self) -> frozenset[EdgeKey]:
@@ -103,6 +108,11 @@ class Strategy:
     def home_rows(self) -> dict[State, Row]:
         """The rows of those states, sorted."""
         return {state: self.rows[state] for state in sorted(self.home)}
+
+    @cached_property
+    def settled(self) -> "Strategy":
+        """With those rows alone."""
+        return self if len(self.home) == len(self.rows) else replace(self, rows=self.home_rows)
 
     @cached_property
     def loop(self) -> tuple[State, ...]:

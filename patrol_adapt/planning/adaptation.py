@@ -8,7 +8,6 @@ from functools import cached_property
 import numpy as np
 
 from patrol_adapt.evaluation.steady import evaluate
-from patrol_adapt.model import graphs
 from patrol_adapt.model.history import Recent
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
@@ -16,9 +15,9 @@ from patrol_adapt.planning.bridge import Kind, is_time_for
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.fleet_search import warm_team
 from patrol_adapt.planning.hand_over import hand_over
+from patrol_adapt.planning.hurried import hurried_team
 from patrol_adapt.planning.kappa import guessed_kappa
 from patrol_adapt.planning.memory import evaluation_seconds
-from patrol_adapt.planning.splice import spliced_strategy
 from patrol_adapt.planning.stages import Stage
 from patrol_adapt.planning.switching import (
     completed_after,
@@ -31,14 +30,13 @@ from patrol_adapt.planning.territories import Positions
 
 # What each kind of work needs, in evaluations of the old strategies.
 _EXACT_FIGURES = 25
-_TO_FINISH = 8
+_TO_FINISH = 3
 _TO_ASSESS = 20
 _TO_ASSESS_SEQUENCE = 60  # a second answer, with the change and the first
 _TO_MEND = 600
 # The warm start gets this long, within these shares of the budget.
 _MENDING_SECONDS = 0.05
 _MENDING_SHARES = 0.15, 0.5
-_SPLICE_DAMAGE = 0.1  # share of the protection, up to which a hurried answer optimises nothing
 _MOST_LAYERS = 3.8  # states per state of the closed class; a lone bridge has about 3
 
 
@@ -63,8 +61,8 @@ class Adaptation:
         """`start` is a plan for a similar site, and `old_exposure` saves working that out."""
         old_site, old, budget = self.old_site, self.old, self.budget
         assesses, retunes, bridges = self._assesses, self._retunes, self._bridges
-        if self.is_provisional and not assesses and (spliced := self._spliced(old_exposure)):
-            return (unassessed_stage(old_site, spliced, self._unassessed_kappa(spliced)),)
+        if self.is_provisional and not assesses and (team := self._hurried(old_exposure)):
+            return (unassessed_stage(old_site, team, self._unassessed_kappa(team)),)
         warm = self._warm(start, old_exposure)
         if not assesses:
             return (unassessed_stage(old_site, warm, self._unassessed_kappa(warm)),)
@@ -100,7 +98,7 @@ class Adaptation:
     def _retunes(self) -> bool:
         """Whether to add no layers: for lack of time, or since quick changes have piled them up."""
         strategies = self.old.values()
-        entered = sum(len({to for row in own.rows.values() for to in row}) for own in strategies)
+        entered = sum(len(own.entered) for own in strategies)
         is_crowded = entered > _MOST_LAYERS * sum(len(own.home) for own in strategies)
         wanted = self.is_provisional or (is_crowded and bool(self.recent.unsettled))
         return wanted and self._assesses and self._is_time_for(Kind.IN_PLACE)
@@ -112,16 +110,13 @@ class Adaptation:
     def _is_time_for(self, kind: Kind) -> bool:
         return is_time_for(kind, self.site, self.old, copy(self.budget).take(0.4))
 
-    def _spliced(self, old_exposure: float | None) -> Team | None:
-        """The old strategies with detours, unless that loses a target or much of the protection."""
-        old, site = self.old, self.site
-        is_split = len(graphs.strong_components(site.exits)) > 1
-        if is_split or set(self.robots) != set(old) or any(own.timetable for own in old.values()):
+    def _hurried(self, old_exposure: float | None) -> Team | None:
+        if set(self.robots) != set(self.old):
             return None
-        before = evaluate(self.old_site, old).exposure if old_exposure is None else old_exposure
-        team = Team(site, {robot: spliced_strategy(site, own) for robot, own in old.items()}, {})
-        is_sound = team.ranking.exposure - before < _SPLICE_DAMAGE * (site.highest_cost - before)
-        return team if is_sound and not team.has_lost_targets else None
+        before = (
+            evaluate(self.old_site, self.old).exposure if old_exposure is None else old_exposure
+        )
+        return hurried_team(self.site, self.old, before, self.budget.take(0.5))
 
     def _warm(self, start: Fleet | None, old_exposure: float | None) -> Team:
         old, site = self.old, self.site

@@ -201,7 +201,8 @@ class Layout:
         return np.where(totals > 0, chances / np.maximum(totals, 1e-300), evenly).astype(np.float32)
 
     def _folded(self, state: State) -> State:
-        return State(state.waypoint, state.memory % self.memory[state.waypoint])
+        elements = self.memory[state.waypoint]
+        return state if state.memory < elements else State(state.waypoint, state.memory % elements)
 
     def rows(self, chances: Chances, starts: Mask | None = None) -> Rows:
         """The rows in use after `starts`, or else those of the closed classes."""
@@ -224,18 +225,16 @@ class Layout:
 def _every_move(site: Site, memory: Mapping[str, int], unit: int) -> Moves:
     """Sorted by origin, with times in multiples of `unit` ticks."""
     sizes = np.array([memory[name] for name in site.index])
-    firsts = dict(zip(site.index, np.cumsum(sizes) - sizes, strict=True))
-    parts = []
-    for name in site.index:
-        row = [
-            (firsts[to] + element, site.open_ticks[name, to] // unit)
-            for to in site.exits[name]
-            for element in range(memory[to])
-        ]
-        ends, ticks = np.tile(np.array(row, dtype=np.intp).reshape(-1, 2).T, memory[name])
-        origins = firsts[name] + np.repeat(np.arange(memory[name]), len(row))
-        parts.append(Moves(origins, ends, ticks, np.zeros(len(ends))))
-    return Moves.merged(parts)
+    firsts = np.cumsum(sizes) - sizes
+    edges = [(site.index[a], site.index[b], ticks) for (a, b), ticks in site.open_ticks.items()]
+    origins, ends, ticks = np.array(edges, dtype=np.intp).reshape(-1, 3).T
+    counts = sizes[origins] * sizes[ends]
+    edge = np.repeat(np.arange(len(edges)), counts)
+    left, entered = np.divmod(
+        np.arange(len(edge)) - (counts.cumsum() - counts)[edge], sizes[ends][edge]
+    )
+    pairs = firsts[origins][edge] + left, firsts[ends][edge] + entered
+    return Moves.merged([Moves(*pairs, ticks[edge] // unit, np.zeros(len(edge)))])
 
 
 def entering_as_in(rows: Rows) -> Allows:

@@ -178,7 +178,7 @@ def ending_plainly(site: Site, stages: Sequence[Stage], settings: Settings) -> S
 
 def home_alone(site: Site, strategy: Strategy) -> Strategy:
     """Without the rows that were made for an earlier strategy's states."""
-    return completed(site, replace(strategy, rows=strategy.home_rows))
+    return completed(site, strategy.settled)
 
 
 def _safest(routes: Sequence[Sequence[Step]], slack: float) -> Sequence[Step]:

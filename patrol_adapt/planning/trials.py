@@ -21,12 +21,12 @@ _USUAL_CHANCE = 0.3  # of a move that gets the plain learning rate; rarer ones g
 _RARE_CHANCE = 0.01  # below which the rate stops rising
 _HIGHEST_RATE = 0.5
 _LOWEST_LOGIT = -20.0  # below a row's highest; lower ones would take too long to come back
-_NO_MOVE = -1e9  # the logit of a row's padding
+NO_MOVE = -1e9  # the logit of a row's padding
 # Where moves below the threshold are skipped:
 REVIEW_EVERY = 6  # steps; one sweeps them all, so that those that would help can come back
 _MOST_USED_PER_STATE = 4  # with more, sweeping whole tiles of moves is as quick
 _UNUSED_DEPTH = 0.5  # share of the lowest logit, as they climb only with the reviews
-_TRACE = 1e-6
+TRACE = 1e-6  # a chance that gets a move its gradient, and harms nothing
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ class Trials:
         self._rng = np.random.default_rng(seed)
         self._slots = torch.from_numpy(layout.slots)
         shape = len(layout.states), layout.width
-        self._lowest = torch.full((shape[0] * shape[1],), _NO_MOVE)
+        self._lowest = torch.full((shape[0] * shape[1],), NO_MOVE)
         self._lowest[self._slots] = _LOWEST_LOGIT
         # Padding reads the first move's gradient, which its chance of 0 then cancels.
         self._moves = torch.zeros(len(self._lowest), dtype=torch.long)
@@ -143,8 +143,7 @@ class Trials:
         used = (self._logits if self._unused is None else self._logits + self._unused).softmax(2)
         if self._unused is None or self._steps % REVIEW_EVERY:
             return used, used
-        # A trace of a chance gets each unused move its gradient, and harms nothing.
-        return self._logits.softmax(2), used.add_(_TRACE)
+        return self._logits.softmax(2), used.add_(TRACE)
 
     def _drawn_noise(self) -> torch.Tensor:
         """A random stretch of one long draw, as drawing anew would take a tenth of the step."""
@@ -161,7 +160,7 @@ class Trials:
         self._unused = None
         if (~is_unused).sum() < _MOST_USED_PER_STATE * is_unused[:, :, 0].numel():
             self._logits.clamp_(min=self._lowest * _UNUSED_DEPTH)
-            self._unused = is_unused * _NO_MOVE
+            self._unused = is_unused * NO_MOVE
 
     def _descend(self, gradient: torch.Tensor, rows: torch.Tensor, rate: float) -> None:
         """Adam with Nesterov's momentum, scaled so that each chance moves by about as much.

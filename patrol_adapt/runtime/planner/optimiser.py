@@ -2,7 +2,7 @@
 
 import gc
 import itertools
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -18,7 +18,7 @@ from patrol_adapt.model.changes import (
 )
 from patrol_adapt.model.history import Recent
 from patrol_adapt.model.site import Edge, Site, Waypoint
-from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, State, Strategy
+from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, Strategy
 from patrol_adapt.planning.clearing import clearing_time, with_clearing
 from patrol_adapt.planning.outlook import Likely
 from patrol_adapt.planning.settings import Control, Settings
@@ -253,14 +253,10 @@ def _in_play(situation: Situation) -> Fleet:
 
 
 def _homes(fleet: Fleet) -> Fleet:
-    return {robot: _part(own, own.home) for robot, own in fleet.items()}
+    return {robot: own.settled for robot, own in fleet.items()}
 
 
 def _entered_part(running: Strategy) -> Strategy:
-    return _part(running, {state for row in running.rows.values() for state in row})
-
-
-def _part(strategy: Strategy, states: Collection[State]) -> Strategy:
-    if len(states) == len(strategy.rows):
-        return strategy
-    return replace(strategy, rows={s: row for s, row in strategy.rows.items() if s in states})
+    entered = running.entered
+    rows = {state: row for state, row in running.rows.items() if state in entered}
+    return running if len(rows) == len(running.rows) else replace(running, rows=rows)
