@@ -124,9 +124,7 @@ class Adaptation:
         # Strategies that still work are left for unrelated ones only with figures or a slow coin.
         if start is None or self._retunes or not (self._assesses or is_cut or self.recent.delay):
             start = old
-        if start is not old:
-            old_exposure = None  # it says nothing of the damage to another plan
-        elif old_exposure is None:
+        if start is old and old_exposure is None:
             old_exposure = evaluate(self.old_site, old).exposure
         share = self.budget.take(self._mending_share())
         warm = staffed(warm_team(site, self.robots, self.positions, start, share, old_exposure))

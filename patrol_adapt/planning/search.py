@@ -14,10 +14,11 @@ from patrol_adapt.planning.best_so_far import GAIN, MOST_KEPT_ELEMENTS, TIE, Bes
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.elements import renamed, swapping_below
 from patrol_adapt.planning.exploration import Exploration
-from patrol_adapt.planning.layout import Layout, entering_as_in
+from patrol_adapt.planning.layout import Chances, Layout, entering_as_in
 from patrol_adapt.planning.memory import is_affordable
 from patrol_adapt.planning.pacing import WANTED_STEPS, limited
 from patrol_adapt.planning.reduced_site import ReducedSite
+from patrol_adapt.planning.retuning import GENTLE
 from patrol_adapt.planning.splice import spliced
 
 _HOPELESS = 1 - 1e-5  # a miss chance that single precision cannot tell from 1
@@ -37,6 +38,8 @@ _REBUILT = (3e-3, 1e-2, 2e-4, 1e-3)
 # Exposure that a change adds to the spliced strategy, as shares of the top cost.
 _SLIGHT_DAMAGE = 0.03  # not worth being late for
 _HEAVY_DAMAGE = 0.12
+# With so many steps on true ticks, a run would be on coarse ones, which undo a fine strategy.
+_RETUNING_STEPS = 12, 100
 
 
 class Search:
@@ -69,15 +72,12 @@ class Search:
         damage = _HEAVY_DAMAGE
         if old_exposure is not None:
             damage = best.peak - old_exposure / (best.site.highest_cost or 1)
-        revived, cooling = _NUDGED, annealing_run.MEND
-        if damage > _HEAVY_DAMAGE:
-            revived, cooling = _REBUILT, annealing_run.FROM_TOUR
-        trials = best.pacer.batch(annealing.layout, share, rounds=1)
-        logits = warm_logits(chances, revived[:trials], 0.0, budget.rng)
-        if damage >= _SLIGHT_DAMAGE and not best.is_unbeatable:
-            best.insist(annealing, logits, cooling, share)
-        elif not best.is_over(share):
-            best.run(annealing, logits, cooling, share)
+        fewest, most = _RETUNING_STEPS
+        if damage <= _HEAVY_DAMAGE and fewest < best.pacer.steps(annealing.layout, 1, share) < most:
+            result = GENTLE.run(annealing, chances, share)
+            best.keep(annealing.layout, result.peak, result.chances)
+        else:
+            self._mend(annealing, chances, damage, share)
         self._rescue(budget)
 
     def explore(self, budget: Budget) -> None:
@@ -91,6 +91,19 @@ class Search:
         self._rescue(budget.take(0.5))
         self._guard_others(budget.take(0.5))
         self._polish(budget)
+
+    def _mend(
+        self, annealing: AnnealingRun, chances: Chances, damage: float, budget: Budget
+    ) -> None:
+        best, revived, cooling = self._best, _NUDGED, annealing_run.MEND
+        if damage > _HEAVY_DAMAGE:
+            revived, cooling = _REBUILT, annealing_run.FROM_TOUR
+        trials = best.pacer.batch(annealing.layout, budget, rounds=1)
+        logits = warm_logits(chances, revived[:trials], 0.0, budget.rng)
+        if damage >= _SLIGHT_DAMAGE and not best.is_unbeatable:
+            best.insist(annealing, logits, cooling, budget)
+        elif not best.is_over(budget):
+            best.run(annealing, logits, cooling, budget)
 
     def _finishing_share(self, budget: Budget) -> float:
         """For cheap targets, and for polishing if that would get enough steps."""
