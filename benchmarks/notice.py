@@ -80,7 +80,10 @@ def likely_figures(
     plain: api.Settings,
     chances: Sequence[float] = CHANCES,
 ) -> Iterator[Figures]:
-    """For each chance. The plain plans serve all; the rest is what `plan --likely` then does."""
+    """For each chance. The plain plans serve all; the rest is what `plan --likely` then does.
+
+    "First alone" prepares for the first change, and is let off any hole from the others.
+    """
     answer = replace(plain, time_budget=DEFAULT_ADAPT_BUDGET)
     cautious = api.plan(worst_of([site, *changed]), plain)
 
@@ -91,22 +94,27 @@ def likely_figures(
         finals = [stages[-1].evaluation.exposure for stages in routes]
         return api.evaluate(site, patrol).exposure, list(map(_peak, routes)), finals
 
+    def prepared(likely: Sequence[api.Likely]) -> api.Strategy:
+        budget = Budget(replace(plain, time_budget=DEFAULT_LIKELY_BUDGET / 2), None, 0.0)
+        starts = [as_fleet(ignoring), as_fleet(cautious)]
+        return best_outlook(site, likely, starts, budget, {}).fleet[SOLE_ROBOT]
+
     rivals = {"ignoring": judged(ignoring), "worst of all": judged(cautious)}
     today = rivals["ignoring"][0]
     finals = zip(*(finals for *_, finals in rivals.values()), strict=True)
     no_hole = [max(today, min(each)) for each in finals]
     for chance in chances:
         likely = [api.Likely(each, chance) for each in changed]
-        budget = Budget(replace(plain, time_budget=DEFAULT_LIKELY_BUDGET / 2), None, 0.0)
-        outlook = best_outlook(site, likely, [as_fleet(ignoring), as_fleet(cautious)], budget, {})
-        chosen = outlook.fleet[SOLE_ROBOT]
-        plans = {**rivals, "prepared": judged(chosen)}
+        plans = {**rivals, "prepared": judged(prepared(likely))}
+        now, (peak, *_), _ = judged(prepared(likely[:1]))
+        unharmed = [peak, *(max(now, each) for each in no_hole[1:])]
         yield {
             "chance": chance,
             **{
                 name: expected_worst_case(now, likely, peaks)
                 for name, (now, peaks, _) in plans.items()
             },
+            "first alone": expected_worst_case(now, likely, unharmed),
             "ideal": expected_worst_case(today, likely, no_hole),
             "price": plans["prepared"][0] - today,
             "price of worst of all": rivals["worst of all"][0] - today,
@@ -123,12 +131,16 @@ def _likely(arguments: argparse.Namespace) -> None:
         runs += likely_figures(site, ignoring, changed, plain, arguments.chances)
         save("likely", runs)
     rows = [_means([run for run in runs if run["chance"] == each]) for each in arguments.chances]
-    print_table([{**row, "gap closed": _gap_closed(row)} for row in rows])
+    print_table(
+        [{**row, **_gaps_closed(row)} for row in (runs if arguments.changes > 1 else []) + rows]
+    )
     _plot(rows, arguments.plot)
 
 
-def _gap_closed(row: Figures) -> str:
-    return f"{(row['ignoring'] - row['prepared']) / (row['ignoring'] - row['ideal']):.0%}"
+def _gaps_closed(row: Figures) -> dict[str, str]:
+    gap = row["ignoring"] - row["ideal"]
+    names = {"prepared": "gap closed", "first alone": "by the first alone"}
+    return {label: f"{(row['ignoring'] - row[name]) / gap:.0%}" for name, label in names.items()}
 
 
 def _means(runs: Sequence[Figures]) -> Figures:
