@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 from patrol_adapt.model.changes import CostChange, apply_edge_changes
@@ -38,6 +40,21 @@ def test_prepared_answer_goes_out_with_the_site_and_needs_no_job(rig):
     assert (rig.plans[-1].site_revision, rig.task, len(rig.optimiser.calls)) == (2, None, calls)
     rig.plans[-1].fleet["robot"].check_fits(rig.site)
     assert ("b", "c") not in rig.plans[-1].fleet["robot"].edges
+
+
+def test_prepared_answer_is_converted_ahead_and_saved_before_its_site_goes_out(rig):
+    converted, events, planner = [], [], rig.planner
+    planner.scheduler.idle._convert_ahead = lambda *answer: converted.append(answer)
+    rig.use_all_idle_time()
+    planner.outside = replace(
+        planner.outside,
+        save=lambda state: events.append(f"save {state.plans[-1].record.plan_id}"),
+        publish_site=lambda _: events.append("site"),
+        publish_plan=lambda _: events.append("plan"),
+    )
+    planner.update_map(close("b", "c"))
+    assert events == ["save 1", "save 2", "site", "plan"]
+    assert (planner.keeper.current.site, planner.issued.latest.record.fleet) in converted
 
 
 def test_reopening_is_prepared_first(rig):
