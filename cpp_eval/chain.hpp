@@ -155,9 +155,11 @@ struct Openings {
     }
   }
 
-  int size() const { return static_cast<int>(cells.size()); }
+  int size() const { return static_cast<int>(firsts.empty() ? cells.size() : firsts.size() - 1); }
 
   std::vector<int> cells;
+  // Empty if each opening has one cell. Otherwise where its cells begin, among which it draws.
+  std::vector<int> firsts;
   // Empty, or by opening. For a target with fewer spare ticks, the arrival counts a row later.
   std::vector<int> earliness;
   int reach = 1;  // ticks

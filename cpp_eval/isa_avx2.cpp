@@ -10,7 +10,11 @@
 
 #include "kernels_for_width.hpp"
 
-constexpr patrol::Kernels patrol::kAvx2Kernels = patrol::kernels_for_width<32>("avx2");
+namespace {
+constexpr patrol::Kernels kHalfWidth = patrol::kernels_for_width<16>("avx2");
+}
+
+constexpr patrol::Kernels patrol::kAvx2Kernels = patrol::kernels_for_width<32>("avx2", &kHalfWidth);
 
 #if defined(__clang__)
 #pragma clang attribute pop

@@ -79,6 +79,7 @@ struct Trial {
   const Chain* chain;
   const Openings* openings;
   const float* chances;
+  const float* onward = nullptr;  // by cell of the openings, if those draw among several
 };
 
 struct Softening {
@@ -93,8 +94,9 @@ struct Softening {
 struct SoftPeak {
   float peak = 0;
   float total = 0;
-  float* gradient = nullptr;        // by move; null to skip the backward sweep
-  float* opening_shares = nullptr;  // by opening
+  float* gradient = nullptr;         // by move; null to skip the backward sweep
+  float* opening_shares = nullptr;   // by opening
+  float* onward_gradient = nullptr;  // as `Trial::onward`
 };
 
 // Two strategies under optimisation. The second takes over `leads` ticks into an attack.
@@ -127,8 +129,8 @@ struct Kernels {
                     float* gradient);
   void (*soft_peak)(Trial, const Softening&, TargetBlock, Workspace&, SoftPeak&);
   // Without a past. The gradient is by move of the whole chain, and must start at zero.
-  void (*sparse_peak)(const SparsePart<float>&, const Softening&, TargetBlock, Workspace&,
-                      SoftPeak&);
+  void (*sparse_peak)(const SparsePart<float>&, const float* onward, const Softening&, TargetBlock,
+                      Workspace&, SoftPeak&);
   void (*switch_peak)(const SwitchTrial&, TargetBlock, Workspace&, SwitchPeak&);
 };
 

@@ -8,11 +8,11 @@
 #include <utility>
 #include <vector>
 
+#include "block_peak.hpp"
 #include "kernels.hpp"
 #include "outcomes.hpp"
 #include "period.hpp"
 #include "support.hpp"
-#include "used_moves.hpp"
 #include "workers.hpp"
 
 namespace patrol {
@@ -54,6 +54,7 @@ class Objective {
       }
     });
     openings_.reach = chain_.reach + 1;
+    plan_bypasses();
   }
 
   // Makes the chain's moves the outcomes of others, which then are what callers give chances for.
@@ -106,10 +107,8 @@ class Objective {
     for_each_block(trials, [&](int trial, int block, Workspace& workspace) {
       Offer& offer = offers[trial];
       const Trial whole = trial_at(chances, trial);
-      std::call_once(offer.made, [&] {
-        make_offer(row(drawn.choices, trial), query, offer);
-        choose_sweep(whole, offer);
-      });
+      std::call_once(offer.made,
+                     [&] { make_offer(row(drawn.choices, trial), whole, query, offer); });
       SoftPeak& part = parts[task(trial, block)];
       if (results.gradients) {
         part.gradient = storage.data() + task(trial, block) * part_size;
@@ -117,15 +116,12 @@ class Objective {
       }
       const Softening softening{query.temperature, offer.chances.data(), margins_.data(),
                                 past_ ? &*past_ : nullptr, &query.leads};
-      const auto& [kernels, lanes] = blocks_[block];
-      if (offer.is_sparse) {
-        const SparsePart<float> sparse(chain_, whole.chances, openings_, offer.states, lanes,
-                                       offer.is_settled);
-        return kernels.sparse_peak(sparse, softening, lanes, workspace, part);
+      if (const auto& bypass = bypasses_[block]) {
+        block_peak(blocks_[block], *bypass, whole.chances, offer.reached, softening, workspace,
+                   part);
+      } else {
+        block_peak(blocks_[block], whole, offer.reached, softening, workspace, part);
       }
-      const auto& used = offer.used;
-      kernels.soft_peak(used ? used->trial() : whole, softening, lanes, workspace, part);
-      if (used && part.gradient) used->scatter(part.gradient);
     });
     for (int trial = 0; trial < trials; ++trial) {
       combine(parts.data() + task(trial, 0), offers[trial], query, trial, results);
@@ -143,33 +139,37 @@ class Objective {
     // By opening, summed over its moves. They weigh the softened maximum, so that making a bad
     // opening rarer counts as progress towards cutting it.
     std::vector<float> chances;
-    std::vector<int> states;  // that the sweep needs
-    bool is_settled = false;  // some moves have no chance
-    bool is_sparse = false;
-    std::optional<UsedMoves> used;
+    Reached reached;
   };
 
-  void make_offer(const float* chances, const PeakQuery& query, Offer& offer) const {
-    const Support support(chain_, chances, query.threshold);
-    offer.chances.assign(openings(), 0);
-    offer.states = past_ ? support.reachable(past_->entries) : support.closed_class();
-    for (const int state : offer.states) {
-      support.for_each_move(state, [&](int move) {
-        offer.moves.push_back(move);
-        offer.chances[opening_of_[move]] += chances[move];
-      });
+  void plan_bypasses() {
+    entered_ = chain_.destinations;
+    std::sort(entered_.begin(), entered_.end());
+    entered_.erase(std::unique(entered_.begin(), entered_.end()), entered_.end());
+    const bool is_worthwhile = !past_ && chain_.horizon >= kFewestTicksToPrune;
+    const auto candidates = is_worthwhile ? Bypass::candidates(chain_) : std::vector<int>();
+    for (const Block& block : blocks_) {
+      bypasses_.push_back(Bypass::of(chain_, openings_, candidates, block.lanes));
     }
   }
 
-  void choose_sweep(Trial whole, Offer& offer) const {
-    if (chain_.horizon < kFewestTicksToPrune) return;
-    const int used = moves() - std::count(whole.chances, whole.chances + moves(), 0.0f);
-    offer.is_sparse = !past_ && is_sparse(chain_, used);
-    offer.is_settled = used < moves();
-    if (!offer.is_settled && !offer.is_sparse) return;
-    const Support possible(chain_, whole.chances, std::numeric_limits<float>::min());
-    offer.states = possible.reachable(offer.states);
-    if (!offer.is_sparse) offer.used.emplace(whole, offer.states);
+  void make_offer(const float* choices, Trial whole, const PeakQuery& query, Offer& offer) const {
+    const Support support(chain_, choices, query.threshold);
+    offer.chances.assign(openings(), 0);
+    const auto states = past_ ? support.reachable(past_->entries) : support.closed_class();
+    for (const int state : states) {
+      support.for_each_move(state, [&](int move) {
+        offer.moves.push_back(move);
+        offer.chances[opening_of_[move]] += choices[move];
+      });
+    }
+    if (chain_.horizon >= kFewestTicksToPrune &&
+        std::count(whole.chances, whole.chances + moves(), 0.0f)) {
+      const Support possible(chain_, whole.chances, std::numeric_limits<float>::min());
+      offer.reached = {possible.reachable(states), true};
+    } else {
+      offer.reached = {entered_, false};
+    }
   }
 
   void combine(const SoftPeak* parts, const Offer& offer, const PeakQuery& query, int trial,
@@ -232,6 +232,8 @@ class Objective {
   std::optional<Past> past_;
   std::optional<Outcomes> outcomes_;
   std::vector<Block> blocks_;
+  std::vector<std::unique_ptr<Bypass>> bypasses_;  // by block; may be null
+  std::vector<int> entered_;                       // the states that any move leads to
   Workers workers_;
 };
 

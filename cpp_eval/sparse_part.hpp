@@ -13,11 +13,11 @@ namespace patrol {
 constexpr int kFewestTicksToPrune = 32;  // a shorter sweep is quicker than choosing its moves
 
 // Whether delay lines beat a table if so many of the chain's moves are made. They share no loads
-// among states, so with many moves they pay only where the table would leave the cache.
+// among states, so with many moves they pay only where the table would be far past the cache.
 inline bool is_sparse(const Chain& chain, long long moves) {
-  constexpr long long kCachedCells = 20000;
+  constexpr long long kCellsPerMove = 5000;
   const long long states = chain.states;
-  const int most_per_state = states * chain.horizon > kCachedCells ? 8 : 3;
+  const long long most_per_state = std::clamp(states * chain.horizon / kCellsPerMove, 3LL, 24LL);
   return chain.horizon >= kFewestTicksToPrune && moves < most_per_state * states;
 }
 

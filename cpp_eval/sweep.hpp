@@ -129,7 +129,9 @@ class Sweep : public TargetLanes<Real, Bytes> {
  private:
   // Of each table, the stretch that stays in the second-level cache while products are summed.
   static constexpr std::size_t kCacheBytes = 192 * 1024;
-  static constexpr int kSumRegisters = Bytes == 64 ? 16 : 8;
+  // The moves whose products are summed in registers at one time.
+  static constexpr int kPatchRows = Bytes == 64 ? 8 : 4;
+  static constexpr int kPatchColumns = 3;
 
   int span() const { return std::clamp<int>(kCacheBytes / (cells(1) * sizeof(Vector)), 8, 64); }
 
@@ -167,13 +169,13 @@ class Sweep : public TargetLanes<Real, Bytes> {
     }
   }
 
-  // Makes the row count a constant, so that each row's sum lives in a register.
-  template <int Rows = 1, class Body>
-  __attribute__((always_inline)) static void with_rows(int rows, const Body& body) {
-    if constexpr (Rows < kMaxTileRows) {
-      if (rows > Rows) return with_rows<Rows + 1>(rows, body);
+  // Makes a count, or `Most` if it is higher, a constant, so that each sum lives in a register.
+  template <int Most, int Value = 1, class Body>
+  __attribute__((always_inline)) static void with_constant(int count, const Body& body) {
+    if constexpr (Value < Most) {
+      if (count > Value) return with_constant<Most, Value + 1>(count, body);
     }
-    body(Constant<Rows>{});
+    body(Constant<Value>{});
   }
 
   // A settled strategy is mostly lone states with a move or two, so those get loops of their own.
@@ -191,8 +193,8 @@ class Sweep : public TargetLanes<Real, Bytes> {
       } else if (first->rows == 1 && columns == 2) {
         loop(Constant<1>{}, Constant<2>{});
       } else {
-        with_rows(first->rows,
-                  [&](auto rows) __attribute__((always_inline)) { loop(rows, columns); });
+        with_constant<kMaxTileRows>(
+            first->rows, [&](auto rows) __attribute__((always_inline)) { loop(rows, columns); });
       }
     }
   }
@@ -236,21 +238,23 @@ class Sweep : public TargetLanes<Real, Bytes> {
   void add_products(const Chain& chain, const Vector* table, const Vector* adjoints, int ticks,
                     Vector* sums) const {
     for (const Tile& tile : chain.tiles) {
-      with_rows(tile.rows, [&](auto rows) __attribute__((always_inline)) {
-        constexpr int kWidth = std::min(4, kSumRegisters / rows);
+      for (int first = 0; first < tile.rows; first += kPatchRows) {
         const int* offsets = chain.offsets.data() + tile.first_move;
-        const Vector* passed = adjoints + tile.first_state;
-        Vector* tile_sums = sums + tile.first_move;
-        int column = 0;
-        for (; column + kWidth <= tile.columns; column += kWidth) {
-          add_patch<rows, kWidth>(passed, table, offsets + column, ticks, tile_sums + column,
-                                  tile.columns);
-        }
-        for (; column < tile.columns; ++column) {
-          add_patch<rows, 1>(passed, table, offsets + column, ticks, tile_sums + column,
-                             tile.columns);
-        }
-      });
+        const Vector* passed = adjoints + tile.first_state + first;
+        Vector* own_sums = sums + tile.first_move + first * tile.columns;
+        with_constant<kPatchRows>(tile.rows - first, [&](auto rows) __attribute__((always_inline)) {
+          for (int column = 0; column < tile.columns;) {
+            const int left = tile.columns - column;
+            // Two patches of two columns beat one of three and one of one.
+            with_constant<kPatchColumns>(
+                left == 4 ? 2 : left, [&](auto width) __attribute__((always_inline)) {
+                  add_patch<rows, width>(passed, table, offsets + column, ticks, own_sums + column,
+                                         tile.columns);
+                  column += width;
+                });
+          }
+        });
+      }
     }
   }
 
@@ -259,12 +263,12 @@ class Sweep : public TargetLanes<Real, Bytes> {
                  Vector* sums, int stride) const {
     Vector patch[Rows * Width] = {};
     for (int tick = 0; tick < ticks; ++tick, passed += states_, table += states_) {
-#pragma GCC unroll 16
+#pragma GCC unroll 24
       for (int k = 0; k < Rows * Width; ++k) {
         patch[k] += passed[k / Width] * table[offsets[k % Width]];
       }
     }
-#pragma GCC unroll 16
+#pragma GCC unroll 24
     for (int k = 0; k < Rows * Width; ++k) sums[k / Width * stride + k % Width] += patch[k];
   }
 

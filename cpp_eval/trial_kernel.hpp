@@ -20,7 +20,8 @@ class TrialKernel {
     const Lanes sweep = sweep_for(trial, nullptr, block, workspace);
     const Vector* table = sweep.steady_start(*trial.chain, trial.chances);
     for (int opening = 0; opening < trial.openings->size(); ++opening) {
-      const Vector steal = read(sweep, *trial.openings, opening, table);
+      const Vector* cell = table + trial.openings->cells[opening];
+      const Vector steal = sweep.costs * (1 - read(sweep, *trial.openings, opening, cell));
       std::memcpy(steals, &steal, block.count * sizeof(float));
       steals += stride;
     }
@@ -34,7 +35,8 @@ class TrialKernel {
     for (int opening = 0; opening < trial.openings->size(); ++opening) {
       Vector cotangent = {};
       std::memcpy(&cotangent, cotangents, block.count * sizeof(float));
-      seed(sweep, *trial.openings, opening, cotangent, adjoints.cells);
+      Vector* cell = adjoints.cells + trial.openings->cells[opening];
+      seed(sweep, *trial.openings, opening, -sweep.costs * cotangent, cell);
       cotangents += stride;
     }
     sweep.gradient(*trial.chain, trial.chances, table, adjoints, gradient);
@@ -51,31 +53,34 @@ class TrialKernel {
     const int own = trial.openings->size();
     const int count = own + (past ? past->openings(*softening.leads) : 0);
     Vector* steals = sweep.buffer(Workspace::kSteals, count);
-    read_steals(sweep, *trial.openings, softening, table, steals);
+    read_steals(sweep, *trial.openings, trial.onward, softening, table, steals);
     if (past) read_crossing(sweep, *past, *softening.leads, table, steals + own);
     result.peak = highest(steals, count);
     if (!result.gradient) return;
 
     const Vector* weights = weigh(sweep, softening, own, count, steals, result);
     const auto adjoints = sweep.fresh_adjoints(past ? sweep.horizon : 0);
-    seed(sweep, *trial.openings, weights, adjoints.cells);
+    seed_steals(sweep, *trial.openings, trial.onward, weights, table, adjoints.cells, result);
     if (past) {
       seed_crossing(sweep, *past, *softening.leads, weights + own, result.total, adjoints.cells);
     }
     sweep.gradient(*trial.chain, trial.chances, table, adjoints, result.gradient);
   }
 
-  static void sparse_peak(const SparsePart<float>& part, const Softening& softening,
-                          TargetBlock block, Workspace& workspace, SoftPeak& result) {
+  static void sparse_peak(const SparsePart<float>& part, const float* onward,
+                          const Softening& softening, TargetBlock block, Workspace& workspace,
+                          SoftPeak& result) {
     LineSweep<float, Bytes> sweep(part, block, workspace);
     const int count = part.openings.size();
     Vector* steals = sweep.buffer(Workspace::kSteals, count);
-    read_steals(sweep, part.openings, softening, sweep.start(result.gradient), steals);
+    const Vector* start = sweep.start(result.gradient);
+    read_steals(sweep, part.openings, onward, softening, start, steals);
     result.peak = highest(steals, count);
     if (!result.gradient) return;
 
     Vector* seeds = sweep.fresh_seeds();
-    seed(sweep, part.openings, weigh(sweep, softening, count, count, steals, result), seeds);
+    const Vector* weights = weigh(sweep, softening, count, count, steals, result);
+    seed_steals(sweep, part.openings, onward, weights, start, seeds, result);
     sweep.gradient(seeds, result.gradient);
   }
 
@@ -92,12 +97,41 @@ class TrialKernel {
   }
 
   template <class AnySweep>
-  static void read_steals(const AnySweep& sweep, const Openings& openings,
+  static void read_steals(const AnySweep& sweep, const Openings& openings, const float* onward,
                           const Softening& softening, const Vector* table, Vector* steals) {
     for (int opening = 0; opening < openings.size(); ++opening) {
       steals[opening] = Vector{};
       if (softening.opening_weights[opening] <= 0) continue;
-      steals[opening] = read(sweep, openings, opening, table) + softening.opening_margins[opening];
+      Vector caught = {};
+      for_each_cell(openings, onward, opening, [&](int cell, float chance) {
+        caught += chance * read(sweep, openings, opening, table + openings.cells[cell]);
+      });
+      steals[opening] = sweep.costs * (1 - caught) + softening.opening_margins[opening];
+    }
+  }
+
+  // The reverse of `read_steals`.
+  template <class AnySweep>
+  static void seed_steals(const AnySweep& sweep, const Openings& openings, const float* onward,
+                          const Vector* weights, const Vector* table, Vector* adjoints,
+                          SoftPeak& result) {
+    for (int opening = 0; opening < openings.size(); ++opening) {
+      const Vector weight = -sweep.costs * weights[opening];
+      for_each_cell(openings, onward, opening, [&](int cell, float chance) {
+        seed(sweep, openings, opening, weight * chance, adjoints + openings.cells[cell]);
+        if (!onward) return;
+        const Vector caught = read(sweep, openings, opening, table + openings.cells[cell]);
+        result.onward_gradient[cell] = Lanes::total(weight * caught);
+      });
+    }
+  }
+
+  template <class Body>
+  static void for_each_cell(const Openings& openings, const float* onward, int opening,
+                            const Body& body) {
+    if (!onward) return body(opening, 1.0f);
+    for (int cell = openings.firsts[opening]; cell < openings.firsts[opening + 1]; ++cell) {
+      if (onward[cell] > 0) body(cell, onward[cell]);
     }
   }
 
@@ -139,33 +173,24 @@ class TrialKernel {
     }
   }
 
-  template <class AnySweep>
-  static void seed(const AnySweep& sweep, const Openings& openings, const Vector* weights,
-                   Vector* adjoints) {
-    for (int opening = 0; opening < openings.size(); ++opening) {
-      seed(sweep, openings, opening, weights[opening], adjoints);
-    }
-  }
-
+  // The chance of a catch after an opening, from a cell that it leads to.
   template <class AnySweep>
   static Vector read(const AnySweep& sweep, const Openings& openings, int opening,
-                     const Vector* table) {
-    const Vector* cell = table + openings.cells[opening];
-    if (openings.earliness.empty()) return sweep.costs * (1 - *cell);
-    return sweep.costs * (1 - (is_late(sweep, openings, opening) ? cell[sweep.cells(1)] : *cell));
+                     const Vector* cell) {
+    if (openings.earliness.empty()) return *cell;
+    return is_late(sweep, openings, opening) ? cell[sweep.cells(1)] : *cell;
   }
 
   // The reverse of `read`.
   template <class AnySweep>
   static void seed(const AnySweep& sweep, const Openings& openings, int opening, Vector weight,
-                   Vector* adjoints) {
-    Vector* cell = adjoints + openings.cells[opening];
+                   Vector* cell) {
     if (!openings.earliness.empty()) {
       const Vector late = is_late(sweep, openings, opening) ? weight : Vector{};
-      cell[sweep.cells(1)] -= sweep.costs * late;
+      cell[sweep.cells(1)] += late;
       weight -= late;
     }
-    *cell -= sweep.costs * weight;
+    *cell += weight;
   }
 
   static Integers is_late(const Targets& targets, const Openings& openings, int opening) {
@@ -185,7 +210,9 @@ class TrialKernel {
         if (lead > sweep.horizon || Lanes::total(share) < kNegligibleShare * total) continue;
         const int end = lead + sweep.reach();
         Vector* carried = sweep.zeroed(Workspace::kPastTable, sweep.cells(end));
-        seed(sweep, openings, own, carried);
+        for (int opening = 0; opening < openings.size(); ++opening) {
+          carried[openings.cells[opening]] -= sweep.costs * own[opening];
+        }
         for (int tick = 1; tick < lead; ++tick) {
           const Spell& spell = spell_at(timeline, lead - tick);
           sweep.spread(spell.chain, spell.chances.data(), tick, carried + sweep.cells(tick));

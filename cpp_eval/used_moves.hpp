@@ -12,7 +12,7 @@ namespace patrol {
 
 class UsedMoves {
  public:
-  UsedMoves(Trial whole, const std::vector<int>& reached) : openings_(whole.openings) {
+  UsedMoves(Trial whole, const std::vector<int>& reached) : whole_(whole) {
     const Chain& all = *whole.chain;
     std::vector<char> is_reached(all.states);
     for (const int state : reached) is_reached[state] = true;
@@ -28,7 +28,7 @@ class UsedMoves {
     chain_.emplace(all.states, all.horizon, all.places, origins, std::move(destinations), ticks);
   }
 
-  Trial trial() const { return {&*chain_, openings_, chances_.data()}; }
+  Trial trial() const { return {&*chain_, whole_.openings, chances_.data(), whole_.onward}; }
 
   // Sends a gradient by these moves to the moves of the whole chain, in place.
   void scatter(float* gradient) const {
@@ -38,7 +38,7 @@ class UsedMoves {
   }
 
  private:
-  const Openings* openings_;
+  Trial whole_;
   std::optional<Chain> chain_;
   std::vector<float> chances_;
   std::vector<int> sources_;  // by move, its number in the whole chain

@@ -24,9 +24,9 @@ _SECONDS_PER_TRIAL = 4e-5
 _SECONDS_PER_BRIDGE_STEP = 3e-4
 _BRIDGE_MOVES_PER_EXIT = 10  # they are scattered, so each counts for more than one
 _LANES = 8
-# As in cpp_eval/sparse_part.hpp.
-_CACHED_CELLS = 20000
-_MOST_SPARSE_MOVES = 8  # for each state
+# Roughly where cpp_eval/sparse_part.hpp prefers delay lines.
+_CACHED_CELLS = 30000
+_MOST_SPARSE_MOVES = 16  # for each state
 
 
 def move_count(site: Site, memory: Memory) -> int:

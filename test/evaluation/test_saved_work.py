@@ -108,6 +108,44 @@ def test_delay_lines_give_what_the_whole_table_gives(seed, shortest, isa):
     np.testing.assert_allclose(np.sort(exact), np.sort(steals), atol=1e-5)
 
 
+@pytest.mark.parametrize("isa", _kernels.instruction_sets())
+@pytest.mark.parametrize("is_settled", [False, True])
+@pytest.mark.parametrize("times", [(2, 2), (1, 4), (3, 7)])
+@pytest.mark.parametrize("memory", [1, 3, 9])
+def test_bypassing_rooms_leaves_the_peak_and_the_gradient_as_they_are(
+    memory, times, is_settled, isa
+):
+    rng = random.Random(memory)
+    corridors = [(f"hall{k}", f"hall{(k + 1) % 6}", rng.randint(*times)) for k in range(6)]
+    corridors += [(f"hall{k % 6}", f"room{k}", rng.randint(*times)) for k in range(21)]
+    targets = {f"room{k}": (rng.randint(7, 10), rng.randint(150, 200), 0.9) for k in range(21)}
+    site = site_of(corridors, targets)
+    layout, draws = uniform_layout(site, memory), np.random.default_rng(memory)
+    chances = random_chances(layout, draws)
+    if is_settled:
+        kept = np.where(draws.random(len(chances)) < 0.6, chances, 0) + settled_chances(
+            layout, draws
+        )
+        chances = (kept / np.bincount(layout.moves.origins, kept)[layout.moves.origins]).astype("f")
+    past = layout.past(
+        layout.numbered(layout.rows(chances), site)
+    )  # with which nothing is bypassed
+    (peak, gradient), (whole_peak, whole_gradient) = (
+        _kernels.Objective(layout.chain, layout.targets, each, None, isa, 1, 1).soft_peaks(
+            chances[None], 0.05, 1e-9, ()
+        )
+        for each in (None, past)
+    )
+    assert peak == pytest.approx(whole_peak, abs=1e-5)
+
+    def by_logit(by_move):
+        origins = layout.moves.origins
+        return chances * (by_move - np.bincount(origins, chances * by_move)[origins])
+
+    expected = by_logit(whole_gradient[0])
+    np.testing.assert_allclose(by_logit(gradient[0]), expected, atol=1e-3 * np.abs(expected).max())
+
+
 def test_a_junction_between_two_targets_as_demanding_is_covered():
     corridors = [("a", "b", 1), ("b", "c", 1)]
 
