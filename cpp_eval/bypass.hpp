@@ -84,27 +84,31 @@ class Bypass {
   Values chances(const float* whole) const {
     Values found = zeros();
     for (const Single& single : singles_) found.moves[single.joined] += whole[single.move];
-    for_each_pair(
-        whole, [&](int in, int out, int joined) { found.moves[joined] += whole[in] * whole[out]; });
+    for (const Pairs& pairs : pairs_) {
+      if (whole[pairs.move] == 0) continue;
+      add_scaled(whole + pairs.first_out, whole[pairs.move], pairs.count,
+                 &found.moves[pairs.first_joined]);
+    }
     for (std::size_t cell = 0; cell < onward_moves_.size(); ++cell) {
       found.onward[cell] = onward_moves_[cell] < 0 ? 1 : whole[onward_moves_[cell]];
     }
     return found;
   }
 
-  // Adds to the gradient by the whole chain's moves, for those that have a chance.
+  // The gradient by the whole chain's moves, for those that have a chance. It must start at zero.
   void pull_back(const float* whole, const Values& gradient, float* by_move) const {
-    for (const Single& single : singles_) {
-      if (whole[single.move] > 0) by_move[single.move] += gradient.moves[single.joined];
+    for (const Single& single : singles_) by_move[single.move] = gradient.moves[single.joined];
+    for (const Pairs& pairs : pairs_) {
+      if (whole[pairs.move] == 0) continue;
+      const float* joined = &gradient.moves[pairs.first_joined];
+      by_move[pairs.move] +=
+          std::inner_product(joined, joined + pairs.count, whole + pairs.first_out, 0.0f);
+      add_scaled(joined, whole[pairs.move], pairs.count, by_move + pairs.first_out);
     }
-    for_each_pair(whole, [&](int in, int out, int joined) {
-      by_move[in] += gradient.moves[joined] * whole[out];
-      by_move[out] += whole[out] > 0 ? gradient.moves[joined] * whole[in] : 0;
-    });
     for (std::size_t cell = 0; cell < onward_moves_.size(); ++cell) {
-      const int move = onward_moves_[cell];
-      if (move >= 0 && whole[move] > 0) by_move[move] += gradient.onward[cell];
+      if (onward_moves_[cell] >= 0) by_move[onward_moves_[cell]] += gradient.onward[cell];
     }
+    for (int move = 0; move < whole_moves_; ++move) by_move[move] *= whole[move] > 0;
   }
 
   // Those of the whole chain's states that stay, by their new numbers.
@@ -126,16 +130,16 @@ class Bypass {
     int joined;
   };
 
-  // A move into a state that is left out, and that state's moves.
+  // A move into a state that is left out, and a run of that state's moves that join in a run.
   struct Pairs {
     int move;
     int first_out;
     int count;
-    int first_joined;  // in `joined_`
+    int first_joined;
   };
 
   Bypass(const Chain& whole, const Openings& openings, const std::vector<char>& is_left_out)
-      : numbers_(whole.states, kLeftOut), openings_(whole, {}, {}) {
+      : whole_moves_(whole.moves()), numbers_(whole.states, kLeftOut), openings_(whole, {}, {}) {
     std::vector<int> places;
     for (std::size_t state = 0; state < whole.places.size(); ++state) {
       if (is_left_out[state]) continue;
@@ -172,9 +176,13 @@ class Bypass {
       if (origin == kLeftOut) return;
       if (numbers_[to] != kLeftOut) return singles_.push_back({move, joined(origin, move, 0)});
       const int first = whole.row_starts[to], end = whole.row_starts[to + 1];
-      const int time = whole.ticks(move);
-      pairs_.push_back({move, first, end - first, static_cast<int>(joined_.size())});
-      for (int out = first; out < end; ++out) joined_.push_back(joined(origin, out, time));
+      for (int out = first; out < end; ++out) {
+        const int both = joined(origin, out, whole.ticks(move));
+        if (out == first || both != pairs_.back().first_joined + pairs_.back().count) {
+          pairs_.push_back({move, out, 0, both});
+        }
+        ++pairs_.back().count;
+      }
     });
     chain_.emplace(padded(static_cast<int>(places.size())), whole.horizon, places, origins,
                    std::move(destinations), ticks);
@@ -203,22 +211,12 @@ class Bypass {
     openings_.earliness = openings.earliness;
   }
 
-  template <class Body>
-  void for_each_pair(const float* whole, const Body& body) const {
-    for (const Pairs& pairs : pairs_) {
-      if (whole[pairs.move] == 0) continue;
-      for (int rank = 0; rank < pairs.count; ++rank) {
-        body(pairs.move, pairs.first_out + rank, joined_[pairs.first_joined + rank]);
-      }
-    }
-  }
-
+  int whole_moves_;
   std::vector<int> numbers_;  // by state of the whole chain
   std::optional<Chain> chain_;
   Openings openings_;
   std::vector<Single> singles_;
   std::vector<Pairs> pairs_;
-  std::vector<int> joined_;
   std::vector<int> onward_moves_;  // by cell of the openings; -1 where it needs none
 };
 

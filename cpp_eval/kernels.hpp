@@ -118,6 +118,10 @@ struct SwitchPeak {
   std::vector<float> before, after, opening_shares;
 };
 
+inline void add_scaled(const float* values, float scale, int count, float* sums) {
+  for (int index = 0; index < count; ++index) sums[index] += scale * values[index];
+}
+
 struct Kernels {
   const char* name;
   int vector_bytes;

@@ -207,10 +207,6 @@ class Objective {
     });
   }
 
-  static void add_scaled(const float* values, float scale, int count, float* sums) {
-    for (int index = 0; index < count; ++index) sums[index] += scale * values[index];
-  }
-
   template <class Number>
   Number* row(Number* by_trial_and_move, std::size_t trial) const {
     return by_trial_and_move + trial * moves();

@@ -243,7 +243,7 @@ class TrialKernel {
     const Integers twos = __builtin_convertvector(bounded * (1 / kLn2) - 0.5f, Integers);
     const Vector rest = bounded - __builtin_convertvector(twos, Vector) * kLn2;
     Vector series = Vector{} + 1;
-    for (int order = 5; order >= 1; --order) series = 1 + series * rest * (1.0f / order);
+    for (int order = 5; order >= 1; --order) series = 1 + series * (rest * (1.0f / order));
     return series * reinterpret_cast<Vector>((twos + 127) << 23);
   }
 };
