@@ -16,6 +16,7 @@ _LEAST_COARSENING = 1.5
 _EXACT_SHARE = 0.3  # of such a run, at its end, if that holds `_FEWEST_EXACT_STEPS`
 _FEWEST_EXACT_STEPS = 15
 _INSISTED_STEPS = 6, 25  # the range of those that are taken however late it is
+_SCARCE_STEPS = 12, 100
 _ROUND_STEPS = 450
 _ROUND_SAVING = 2.0  # what coarse ticks save in such a round
 _USED_SHARE = 0.7  # the cost of a state and its used moves, over that of a state in a whole sweep
@@ -53,6 +54,12 @@ class Pacer:
     def most_steps(self, layout: Layout, budget: Budget) -> float:
         """The same for a lone trial on the coarsest ticks."""
         return budget.seconds_left / self._step_seconds(layout, 1, _most_saving(layout))
+
+    def lacks_true_steps(self, layout: Layout, budget: Budget) -> bool:
+        """Whether a lone trial's run would be on coarse ticks, though some true steps would fit."""
+        fewest, most = _SCARCE_STEPS
+        is_coarse = self._coarsening(layout, 1, budget)[1] > 0
+        return is_coarse and fewest < self.steps(layout, 1, budget) < most
 
     def round(
         self, layout: Layout, trials: int, budget: Budget, fewest: int = 1, length: float = 1.0

@@ -38,8 +38,6 @@ _REBUILT = (3e-3, 1e-2, 2e-4, 1e-3)
 # Exposure that a change adds to the spliced strategy, as shares of the top cost.
 _SLIGHT_DAMAGE = 0.03  # not worth being late for
 _HEAVY_DAMAGE = 0.12
-# With so many steps on true ticks, a run would be on coarse ones, which undo a fine strategy.
-_RETUNING_STEPS = 12, 100
 
 
 class Search:
@@ -72,8 +70,8 @@ class Search:
         damage = _HEAVY_DAMAGE
         if old_exposure is not None:
             damage = best.peak - old_exposure / (best.site.highest_cost or 1)
-        fewest, most = _RETUNING_STEPS
-        if damage <= _HEAVY_DAMAGE and fewest < best.pacer.steps(annealing.layout, 1, share) < most:
+        if damage <= _HEAVY_DAMAGE and best.pacer.lacks_true_steps(annealing.layout, share):
+            # Coarse ticks would undo a strategy that is nearly right.
             result = GENTLE.run(annealing, chances, share)
             best.keep(annealing.layout, result.peak, result.chances)
         else:
