@@ -37,6 +37,7 @@ _FEWEST_ROUNDS = 3
 _UNTIMED_ROUNDS = 2
 _PATIENCE = 4  # rounds without progress, before a fresh start
 _LAST_START = 0.4  # share of the time that a fresh start needs to catch up
+_STALLED_REST = 0.2  # share of the time that goes to polishing, if the rounds find nothing new
 _MOST_WARM_TRIALS = 4
 _ROUNDS_PER_BATCH = 12  # a further trial must leave time for so many rounds
 _FEWEST_ROUND_STEPS = 90
@@ -86,10 +87,14 @@ class Exploration:
         """Rounds that merge and split states. On a small site, a stall leads to a fresh start."""
         best = self._best
         rows, peak, stalls = best.rows, best.peak, 0
-        too_late = _LAST_START * budget.seconds_left
+        too_late, rest = (share * budget.seconds_left for share in (_LAST_START, _STALLED_REST))
+        gained_at = 0
         for number in count():
             if best.is_over(budget) or (number == _UNTIMED_ROUNDS and not budget.has_deadline):
                 return
+            if self._is_small and number - gained_at >= _PATIENCE and budget.seconds_left < rest:
+                return
+            record = best.peak
             if self._is_small and stalls >= _PATIENCE and budget.seconds_left > too_late:
                 peak = math.inf
                 if budget.rng.random() < 0.5:
@@ -100,6 +105,7 @@ class Exploration:
                 annealing, start = self._regrouped(rows, stalls, budget)
                 layout = annealing.layout
                 result = self._improve(annealing, start, budget, _FEWEST_ROUNDS - number, stalls)
+            gained_at = number if best.peak < record - GAIN else gained_at
             stalls = 0 if result.peak < peak - GAIN else stalls + 1
             if not stalls:  # else the new states would slow the next rounds for nothing
                 rows, peak = layout.rows(result.chances), result.peak

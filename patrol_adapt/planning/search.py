@@ -25,6 +25,7 @@ _HOPELESS = 1 - 1e-5  # a miss chance that single precision cannot tell from 1
 _MENDING_STEPS = 1800  # the memory is the richest that leaves this many, over all trials
 _POLISHING_SHARE = 0.06  # of the time, if that holds `_FEWEST_POLISHING_STEPS`
 _FEWEST_POLISHING_STEPS = 100
+_OPEN_POLISHING_STEPS = 3000  # that the time must leave, for polishing to try every move
 _VISIT_PRICE = 0.01  # of the top cost; the most exposure to pay for visiting a cheap target
 # A cheap target then counts as so many times the peak, and cannot be left out. After a small lift
 # its visits may be so rare that they are cut.
@@ -175,11 +176,17 @@ class Search:
             return
         if best.is_unbeatable:
             budget = limited(budget, WANTED_STEPS)
-        annealing = best.annealing(best.holding(best.rows), entering_as_in(best.rows))
-        annealing = replace(annealing, good_enough=enough, skips_unused=True)
-        logits = warm_logits(annealing.layout.chances(best.rows), [1e-6], 0.0, budget.rng)
-        result = annealing.run(logits, annealing_run.POLISH, budget)
-        best.keep(annealing.layout, result.peak, result.chances)
+        while True:
+            memory, before = best.holding(best.rows), best.peak
+            per_step = best.pacer.core_seconds(budget) / _OPEN_POLISHING_STEPS
+            is_open = budget.has_deadline and is_affordable(best.site, memory, per_step)
+            annealing = best.annealing(memory, None if is_open else entering_as_in(best.rows))
+            annealing = replace(annealing, good_enough=enough, skips_unused=not is_open)
+            logits = warm_logits(annealing.layout.chances(best.rows), [1e-6], 0.0, budget.rng)
+            result = annealing.run(logits, annealing_run.POLISH, budget)
+            best.keep(annealing.layout, result.peak, result.chances)
+            if not is_open or best.is_over(budget) or best.peak > before - TIE:
+                return
 
 
 def _with_least_cost(site: Site, share: float) -> Site:
