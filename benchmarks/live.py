@@ -60,7 +60,11 @@ def _play(patrol: LivePatrol, arguments: argparse.Namespace) -> Iterator[tuple[C
         yield closure, patrol.change(closure)
         patrol.change(EdgeChange(EdgeAction.OPEN, closure.origin, closure.destination))
     rng = random.Random(arguments.seed)
-    for change, undoing in islice(random_changes(patrol.site, rng), arguments.changes):
+    named = [
+        (EdgeChange(EdgeAction.CLOSE, *ends), EdgeChange(EdgeAction.OPEN, *ends))
+        for ends in arguments.close
+    ]
+    for change, undoing in [*named, *islice(random_changes(patrol.site, rng), arguments.changes)]:
         rest()
         yield change, patrol.change(change)
         rest()
@@ -97,6 +101,14 @@ def main() -> None:
     downtown = ROOT / "patrol_adapt/examples/downtown.yaml"
     parser.add_argument("site", type=Path, nargs="?", default=downtown)
     parser.add_argument("--changes", type=int, default=6, help="random ones")
+    parser.add_argument(
+        "--close",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar="WAYPOINT",
+        help="a chosen corridor",
+    )
     parser.add_argument("--prepared", type=int, default=1, help="closures of the worst corridor")
     parser.add_argument("--holes", action="store_true", help="let each change play out first")
     parser.add_argument("--fresh", type=float, default=20.0, help="s for each fresh plan; 0: none")
