@@ -80,7 +80,8 @@ class MonitorNode:
         )
 
     def _publish_markers(self) -> None:
-        if revision := self._monitor.tracker.published.revision:
+        revision = self._monitor.tracker.published.revision
+        if revision and self._markers.get_subscription_count():  # a large site's take long to draw
             self._markers.publish(patrol_markers(self._monitor, revision.site))
 
 
