@@ -1,5 +1,6 @@
 """Plans a patrol, and adapts it to a change. Cancelled work returns its best so far."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from copy import copy
@@ -36,6 +37,8 @@ from patrol_adapt.planning.trials import lean_torch
 # A switch of our own choosing may open a hole of this share of the top cost, if not more.
 _FOLLOW_UP_HOLE = 0.01
 _ATTACKS_PER_FOLLOW_UP = 2.0  # the wait for its coin, unless only a slower one is safe
+# What twice the states must gain, as a share of the top cost. They slow the answer to every change.
+_DOUBLING_PRICE = 0.01
 _DEFAULTS = Settings()
 
 
@@ -135,7 +138,9 @@ def better_patrol(
         return None
     with lean_torch():
         team = best_team(site, list(start), before.positions, start, budget)
-    return unassessed_stage(site, team, 1.0) if _gain(before, team) > 0 else None
+    new, old = (sum(len(own.home) for own in each.values()) for each in (team.fleet, start))
+    price = _DOUBLING_PRICE * site.highest_cost * math.log2(max(1, new / old))
+    return unassessed_stage(site, team, 1.0) if _gain(before, team) > price else None
 
 
 def improving_stage(
