@@ -20,7 +20,7 @@ from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, State, Strategy, as_fleet
 from patrol_adapt.planning.outlook import Likely, Outlook
-from patrol_adapt.planning.settings import Control, Settings, usable_cores
+from patrol_adapt.planning.settings import Control, Settings
 from patrol_adapt.planning.stages import Stage
 
 __all__ = [
@@ -110,11 +110,11 @@ def adapt(
         planned = adapt_with_notice(site, fleet, new_site, notice, settings, control)
     else:
         planned = planner.adapt_fleet(site, fleet, new_site, settings, control, leaves_time=True)
-    stages, threads = [], settings.threads or usable_cores()
+    stages = []
     for stage in ending_plainly(new_site, planned, settings):
         its_site = old_site if stage.before_change else new_site
         if stage.switch.is_bound:  # on a large site the planner settles for a quick bound
-            switch = assess_switch(site, fleet, its_site, stage.fleet, stage.kappa, threads=threads)
+            switch = assess_switch(site, fleet, its_site, stage.fleet, stage.kappa)
         else:
             switch = with_theorem(stage.switch, site, fleet, its_site, stage.fleet)
         stages.append(replace(stage, switch=switch))

@@ -7,7 +7,6 @@ from patrol_adapt import api
 from patrol_adapt.cli.figures import switch_data, switch_lines
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.model.errors import require_chance
-from patrol_adapt.planning.settings import usable_cores
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,8 +27,6 @@ def run(arguments: argparse.Namespace) -> Outcome:
     old = api.load_patrol(arguments.old_strategy, old_site)
     new_site = api.load_site(arguments.new_site, allow_dead_ends=True)
     new = api.load_patrol(arguments.new_strategy, new_site)
-    report = api.assess_switch(
-        old_site, old, new_site, new, arguments.kappa, threads=usable_cores()
-    )
+    report = api.assess_switch(old_site, old, new_site, new, arguments.kappa)
     sites = [(old_site, old), (new_site, new)]
     return Outcome("\n".join(switch_lines(report)), switch_data(report), sites=sites)

@@ -71,16 +71,10 @@ class Switch:
 
 
 def assess_switch(
-    old_site: Site,
-    old: Strategy | Fleet,
-    new_site: Site,
-    new: Strategy | Fleet,
-    kappa: float = 1.0,
-    *,
-    threads: int = 1,
+    old_site: Site, old: Strategy | Fleet, new_site: Site, new: Strategy | Fleet, kappa: float = 1.0
 ) -> SwitchReport:
     """The peak exposure, hole and floor: exact for one robot, and sound bounds for a fleet."""
-    return Switch(old_site, old, new_site, new, threads=threads).report(kappa)
+    return Switch(old_site, old, new_site, new).report(kappa)
 
 
 def with_theorem(

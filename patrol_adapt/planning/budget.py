@@ -1,6 +1,7 @@
 """How much work is left, and how it is shared out."""
 
 import math
+import os
 import time
 from collections.abc import Iterator, Sequence
 from copy import copy
@@ -9,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from patrol_adapt.planning import machine_speed
-from patrol_adapt.planning.settings import Control, Settings, usable_cores
+from patrol_adapt.planning.settings import Control, Settings
 
 Item = TypeVar("Item")
 
@@ -76,3 +77,9 @@ class Budget:
         """Tell the caller how much of this budget's work is done."""
         first, last = self._progress
         self._control.report(first + share_done * (last - first))
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,6 +1,5 @@
 """What a user can ask of the planner, and the handle that watches and stops it."""
 
-import os
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -67,9 +66,3 @@ class Control:
     def report(self, share_done: float) -> None:
         if self._on_progress:
             self._on_progress(share_done)
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
