@@ -52,6 +52,8 @@ def _play(patrol: LivePatrol, arguments: argparse.Namespace) -> Iterator[tuple[C
     def rest() -> None:
         if arguments.holes:
             patrol.await_calm()
+        elif not arguments.burst:
+            patrol.take_up_newest_plan()
         patrol.idle(_PAUSE * (1 + random.random()))  # or each change would come with a report
 
     for _ in range(arguments.prepared):
@@ -111,6 +113,7 @@ def main() -> None:
     )
     parser.add_argument("--prepared", type=int, default=1, help="closures of the worst corridor")
     parser.add_argument("--holes", action="store_true", help="let each change play out first")
+    parser.add_argument("--burst", action="store_true", help="wait for no coin between changes")
     parser.add_argument("--fresh", type=float, default=20.0, help="s for each fresh plan; 0: none")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()

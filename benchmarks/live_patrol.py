@@ -67,8 +67,8 @@ class LivePatrol:
         self._simulator = node_specs.simulator(
             site_file, robots, speedup, real_time_after_change=ANSWER_TIME
         )
-        executors = node_specs.executors(robots, node_specs.SIMULATED_BASE, limits)
-        self._nodes.start([self._recorder, node_specs.monitor(), self._simulator, *executors])
+        self._robot = node_specs.executors(robots, node_specs.SIMULATED_BASE, limits)
+        self._nodes.start([self._recorder, node_specs.monitor(), self._simulator, *self._robot])
         self._wait_for(lambda: self._reports and node.count_subscribers(topics.STATE.name) >= 3)
         self._nodes.start([node_specs.planner(site_file, robots, state_file=folder / "state.json")])
         self._wait_for(lambda: self._reports[-1].plan_id)
@@ -115,6 +115,13 @@ class LivePatrol:
             return quiet and (not has_bridge or now - last > 2 * self.site.longest_attack_time)
 
         self._wait_for(is_calm)
+
+    def take_up_newest_plan(self) -> None:
+        """A restarted robot needs no coin, which stands in for the wait until that has fallen."""
+        if self._reports[-1].plan_id != self._plans[-1][1].id:
+            self._nodes.stop(self._robot)
+            self._nodes.start(self._robot)
+        self._wait_for(lambda: self._reports[-1].plan_id == self._plans[-1][1].id)
 
     def await_prepared(self) -> None:
         """Until the first answer is prepared for the running plan."""
