@@ -19,6 +19,7 @@ class LineSweep : public TargetLanes<Real, Bytes> {
   LineSweep(const SparsePart<Real>& part, TargetBlock targets, Workspace& workspace)
       : Base(targets, workspace),
         part_(part),
+        chances_(part.chances(part.forward)),
         passes_((this->horizon + part.stride - 1) / part.stride),
         pass_cells_(part.forward.states.size() * part.stride) {}
 
@@ -29,10 +30,39 @@ class LineSweep : public TargetLanes<Real, Bytes> {
   const Vector* start(bool keeps_table) {
     table_ = keeps_table ? this->buffer(Workspace::kPastTable, passes_ * pass_cells_) : nullptr;
     Vector* lines = empty_lines(Workspace::kTable, part_.forward);
-    const std::vector<Real> chances = part_.chances(part_.forward);
     with_stride([&](auto stride) {
       for (int pass = passes_ - 1; pass >= 0; --pass) {
-        fill<stride>(chances.data(), pass, lines + pass * stride);
+        fill<stride>(pass, lines + pass * stride);
+      }
+    });
+    return lines;
+  }
+
+  // As `start`, if another strategy takes over at the worst tick from `earliest` to `latest`.
+  // `later(state, tick)` reads that one's table. The part must keep all its states.
+  template <class Later>
+  const Vector* start_before(int earliest, int latest, const Later& later) const {
+    const DelayLines& forward = part_.forward;
+    const int own_ticks = std::clamp(latest - 1, 0, this->horizon);
+    const int passes = (own_ticks + part_.stride - 1) / part_.stride;
+    Vector* lines = this->buffer(Workspace::kPastTable, passes * part_.stride + forward.size());
+    const auto take_over = [&](int first, int rank, int ticks) {
+      for (int tick = std::max(first, std::min(earliest, own_ticks + 1)); tick < first + ticks;
+           ++tick) {
+        const Vector theirs = tick > this->horizon ? Vector{} : later(forward.states[rank], tick);
+        Vector& cell = lines[forward.heads[rank] + tick - 1];
+        cell = tick > own_ticks ? theirs : cell < theirs ? cell : theirs;
+      }
+    };
+    const int states = static_cast<int>(forward.states.size());
+    for (int rank = 0; rank < states; ++rank) {
+      take_over(passes * part_.stride + 1, rank, forward.heads[rank + 1] - forward.heads[rank]);
+    }
+    with_stride([&](auto stride) {
+      for (int pass = passes - 1; pass >= 0; --pass) {
+        fill<stride>(pass, lines + pass * stride);
+        if ((pass + 1) * stride < std::min(earliest, own_ticks + 1)) continue;
+        for (int rank = 0; rank < states; ++rank) take_over(pass * stride + 1, rank, stride);
       }
     });
     return lines;
@@ -80,7 +110,8 @@ class LineSweep : public TargetLanes<Real, Bytes> {
   Vector* table_at(int pass) const { return table_ + (passes_ - 1 - pass) * pass_cells_; }
 
   template <int Stride>
-  void fill(const Real* chances, int pass, Vector* now) const {
+  void fill(int pass, Vector* now) const {
+    const Real* chances = chances_.data();
     const DelayLines& lines = part_.forward;
     const int* cells = lines.cells.data();
     const int* heads = lines.heads.data();
@@ -188,6 +219,7 @@ class LineSweep : public TargetLanes<Real, Bytes> {
   }
 
   const SparsePart<Real>& part_;
+  std::vector<Real> chances_;  // in the order of the forward sweep
   int passes_;
   std::size_t pass_cells_;
   Vector* table_ = nullptr;

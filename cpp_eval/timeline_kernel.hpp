@@ -18,15 +18,19 @@ class TimelineKernel {
                            WorstMisses results) {
     const Regime& last = timeline.regimes.back();
     const std::size_t changes = timeline.regimes.size() - 1;
-    if (changes == 0 && timeline.starts == 1 && last.chances && last.chain->choices.empty() &&
-        is_sparse(*last.chain, last.chain->moves())) {
-      return sparse_misses(last, *timeline.openings, block, workspace, results);
+    const bool has_lines = changes <= 1 && suits_lines(timeline.regimes[0], *timeline.openings);
+    if (has_lines && changes == 0 && timeline.starts == 1) {
+      const SparsePart<double> part = first_part(timeline, block, true);
+      LineSweep<double, Bytes> lines(part, block, workspace);
+      return read_worst(lines.start(false), part.openings, block.count, results);
     }
     int reach = timeline.openings->reach;
     for (const Regime& regime : timeline.regimes) reach = std::max(reach, regime.chain->reach);
     const Lanes sweep(*last.chain, reach, block, workspace);
     Vector* table = changes > 0 ? sweep.steady_table(*last.chain, last.chances)
                                 : sweep.steady_start(*last.chain, last.chances);
+    if (has_lines && changes == 1)
+      return across_one_change(timeline, sweep, table, workspace, results);
     int overwritten = 0;  // the last row that no longer is the last regime's own
     for (int start = 0; start < timeline.starts; ++start) {
       if (changes > 0) {
@@ -41,13 +45,37 @@ class TimelineKernel {
   }
 
  private:
-  static void sparse_misses(const Regime& regime, const Openings& openings, TargetBlock block,
-                            Workspace& workspace, const WorstMisses& results) {
-    std::vector<int> states(regime.chain->states);
+  // Whether the regime is sparse, and neither it nor an opening leads to a state without moves.
+  static bool suits_lines(const Regime& regime, const Openings& openings) {
+    const Chain& chain = *regime.chain;
+    const int own = static_cast<int>(chain.places.size());
+    const auto is_own = [&](int cell) { return cell % chain.states < own; };
+    return regime.chances && chain.choices.empty() && is_sparse(chain, chain.moves()) &&
+           std::all_of(chain.offsets.begin(), chain.offsets.end(), is_own) &&
+           std::all_of(openings.cells.begin(), openings.cells.end(), is_own) && own > 0;
+  }
+
+  static SparsePart<double> first_part(const Timeline& timeline, TargetBlock block,
+                                       bool skips_passages) {
+    const Regime& first = timeline.regimes[0];
+    std::vector<int> states(first.chain->places.size());
     std::iota(states.begin(), states.end(), 0);
-    const SparsePart<double> part(*regime.chain, regime.chances, openings, states, block, true);
-    LineSweep<double, Bytes> sweep(part, block, workspace);
-    read_worst(sweep.start(false), part.openings, block.count, results);
+    return {*first.chain, first.chances, *timeline.openings, states, block, skips_passages};
+  }
+
+  // The change can come in the middle of a passage, so none is skipped.
+  static void across_one_change(const Timeline& timeline, const Lanes& sweep, const Vector* table,
+                                Workspace& workspace, WorstMisses results) {
+    const SparsePart<double> part = first_part(timeline, sweep.block, false);
+    const LineSweep<double, Bytes> lines(part, sweep.block, workspace);
+    const auto later = [&](int state, int tick) { return table[sweep.cells(tick) + state]; };
+    for (int start = 0; start < timeline.starts; ++start) {
+      const int* ticks = timeline.changes + 2 * start;
+      read_worst(lines.start_before(ticks[0], ticks[1], later), part.openings, sweep.block.count,
+                 results);
+      results.misses += results.stride;
+      results.openings += results.stride;
+    }
   }
 
   // Once the last regime has begun it stays, so its own rows give a tighter bound than new ones.

@@ -12,6 +12,7 @@ from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.closed_classes import ranked_classes
 from patrol_adapt.evaluation.covered_targets import covered_targets, without_covered_targets
 from patrol_adapt.evaluation.round_trips import round_trip_factor
+from patrol_adapt.evaluation.switch import Switch
 from support.small_sites import random_site, random_strategy, site_of
 
 
@@ -144,6 +145,38 @@ def test_bypassing_rooms_leaves_the_peak_and_the_gradient_as_they_are(
 
     expected = by_logit(whole_gradient[0])
     np.testing.assert_allclose(by_logit(gradient[0]), expected, atol=1e-3 * np.abs(expected).max())
+
+
+@pytest.mark.parametrize("isa", _kernels.instruction_sets())
+@pytest.mark.parametrize("shortest", [1, 2, 5])
+@pytest.mark.parametrize("seed", range(3))
+def test_delay_lines_give_the_tables_misses_across_a_change(seed, shortest, isa):
+    site = random_site(random.Random(seed), size=12, longest_attack=50)
+    waypoints = (
+        replace(w, attack_time=w.attack_time and w.attack_time + 40) for w in site.waypoints
+    )
+    edges = (replace(e, time=e.time + shortest - 1) for e in site.edges)
+    site = replace(site, waypoints=tuple(waypoints), edges=tuple(edges))
+    layout, draws = uniform_layout(site, 2), np.random.default_rng(seed)
+    old, new = (api.Strategy(layout.rows(settled_chances(layout, draws))) for _ in range(2))
+    ((crossing, _),) = Switch(site, old, site, new).assessment(0.3).threats.values()
+    before, after = crossing.chains.regimes
+
+    def misses(regimes, fewest, most):
+        changes = np.stack([fewest, most], axis=1)[:, None].repeat(len(regimes) - 1, axis=1)
+        return _kernels.worst_misses(
+            [regime.chain for regime in regimes],
+            [regime.moves.chances for regime in regimes],
+            *(before.openings.destinations, before.openings.ticks, changes),
+            *(crossing.chains.numbering.lanes, isa, 1),
+        )[0]
+
+    leads = np.arange(1, layout.horizon + 2)
+    exact = misses([before, after, after], leads, leads)  # two changes need the whole table
+    np.testing.assert_allclose(misses([before, after], leads, leads), exact, atol=1e-12)
+    firsts = leads[:-7:7]
+    worst = exact[: 7 * len(firsts)].reshape(len(firsts), 7, -1).max(axis=1)
+    assert (misses([before, after], firsts, firsts + 6) >= worst - 1e-12).all()
 
 
 def test_a_junction_between_two_targets_as_demanding_is_covered():
