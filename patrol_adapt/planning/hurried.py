@@ -1,13 +1,16 @@
 """A first answer on a site so large that there is time for little more than its exposure."""
 
+import math
+
 from patrol_adapt.evaluation.covered_targets import without_covered_targets
+from patrol_adapt.evaluation.steady import completed
 from patrol_adapt.model import graphs
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
 from patrol_adapt.planning.annealing_run import AnnealingRun
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.layout import Layout, entering_as_in
-from patrol_adapt.planning.memory import covering
+from patrol_adapt.planning.memory import covering, is_affordable
 from patrol_adapt.planning.retuning import BOLD, BRISK
 from patrol_adapt.planning.splice import spliced_strategy
 from patrol_adapt.planning.team import Team
@@ -43,6 +46,8 @@ def _retuned(site: Site, strategy: Strategy, old_exposure: float, budget: Budget
     """On the whole site and the strategy's own states, which saves reducing and completing."""
     rows = strategy.home_rows
     memory = covering(dict.fromkeys(site.index, 1), rows)
+    if not is_affordable(site, memory, math.inf):
+        return strategy
     layout = Layout(without_covered_targets(site), memory, allows=entering_as_in(rows))
     objective, chances = layout.objective(budget.threads), layout.chances(rows)
     peak = float(objective.peaks(chances[None], ())[0])
@@ -54,4 +59,5 @@ def _retuned(site: Site, strategy: Strategy, old_exposure: float, budget: Budget
     if result.peak >= peak:
         return strategy
     # The other rows led round the old closed class, and so lead into the new one.
-    return Strategy({**strategy.rows, **layout.rows(result.chances)})
+    retuned = Strategy({**strategy.rows, **layout.rows(result.chances)})
+    return retuned if len(retuned.closed_classes) == 1 else completed(site, retuned)

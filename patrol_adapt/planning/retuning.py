@@ -26,10 +26,8 @@ class Retuning:
 
     def _most_helpful(self, annealing: AnnealingRun, chances: Chances) -> Mask:
         """Of the moves without a chance, at most one from each state."""
-        origins, objective = (
-            annealing.layout.moves.origins,
-            annealing.estimate or annealing.objective,
-        )
+        origins = annealing.layout.moves.origins
+        objective = annealing.estimate or annealing.objective
         temperature = self.cooling.temperatures[0]
         _, (gradient,) = objective.soft_peaks(chances[None] + TRACE, temperature, THRESHOLD, ())
         usual = np.bincount(origins, gradient * chances)[origins]
