@@ -1,6 +1,7 @@
 """A colcon workspace, on top of the ROS 2 that `make setup` found or installed."""
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
@@ -34,17 +35,26 @@ class Workspace:
         return self.run(sys.executable, "-c", f"import {module}; print({module}.{expression})")
 
 
-@pytest.fixture(scope="module", params=["", "--symlink-install"], ids=["copied", "linked"])
-def workspace(request, repository, tmp_path_factory):
+@pytest.fixture(scope="module")
+def cloned(repository, tmp_path_factory):
     workspace = Workspace(tmp_path_factory.mktemp("workspace"))
     run("git", "clone", repository, workspace.clone, cwd=workspace.folder)
+    return workspace
+
+
+@pytest.fixture(scope="module", params=["", "--symlink-install"], ids=["copied", "linked"])
+def workspace(request, cloned):
+    """The messages take minutes and are plain ament_cmake, so only the first build makes them."""
+    skips = "--packages-skip patrol_msgs" * (cloned.folder / "install/patrol_msgs").exists()
     underlay = {
         "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
         "CMAKE_PREFIX_PATH": os.environ["AMENT_PREFIX_PATH"],
     }
-    command = sys.executable, "-m", *f"{BUILD} {request.param}".split()
-    run(*command, cwd=workspace.folder, env=os.environ | underlay)
-    return workspace
+    command = sys.executable, "-m", *f"{BUILD} {request.param} {skips}".split()
+    run(*command, cwd=cloned.folder, env=os.environ | underlay)
+    yield cloned
+    shutil.rmtree(cloned.prefix)
+    shutil.rmtree(cloned.folder / "build/patrol_adapt")
 
 
 def test_the_command_is_the_documented_one(repository):
