@@ -58,7 +58,7 @@ class PendingUpdate:
 
 
 def apply_edge_changes(site: Site, changes: Iterable[EdgeChange]) -> Site:
-    """A copy of the site with all the changes, or InputError if one does not fit."""
+    """The site with all the changes, or InputError if one does not fit."""
     edges = dict(site.edge_by_key)
     for change in changes:
         keys = change.keys
@@ -70,7 +70,8 @@ def apply_edge_changes(site: Site, changes: Iterable[EdgeChange]) -> Site:
             raise InputError(f"there is no edge {change.origin!r} -> {change.destination!r}")
         for key in keys:
             edges[key] = _changed_edge(site, key, edges.get(key), change)
-    return replace(site, edges=tuple(edges.values()))
+    changed = tuple(edges.values())
+    return site if changed == site.edges else replace(site, edges=changed)
 
 
 def with_closed(site: Site, keys: Collection[EdgeKey]) -> Site:
@@ -95,11 +96,12 @@ def _changed_edge(site: Site, key: EdgeKey, edge: Edge | None, change: EdgeChang
 
 
 def apply_cost_changes(site: Site, changes: Iterable[CostChange]) -> Site:
-    """A copy of the site with all the new costs, or InputError if one does not fit."""
+    """The site with all the new costs, or InputError if one does not fit."""
     waypoints = list(site.waypoints)
     for change in changes:
         target = site.waypoint(change.target)
         if not target.is_target:
             raise InputError(f"waypoint {target.name!r} is not a target: it has no attack_time")
         waypoints[site.index[target.name]] = replace(target, cost=change.cost)
-    return replace(site, waypoints=tuple(waypoints))
+    changed = tuple(waypoints)
+    return site if changed == site.waypoints else replace(site, waypoints=changed)

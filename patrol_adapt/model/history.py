@@ -56,11 +56,11 @@ class Recent:
         return Recent(histories, self.delay)
 
     def then(self, site: Site, fleet: Fleet, kappa: float, running: tuple[Site, Fleet]) -> "Recent":
-        """With a first answer, which went out at the change to robots that ran `running`."""
+        """With the next plan, sent after `delay`. The robots ran `running` at the change."""
         histories = {
             robot: [
                 *self.phases(robot, running[0], running[1].get(robot)),
-                Phase(0.0, site, fleet.get(robot), kappa),
+                Phase(self.delay, site, fleet.get(robot), kappa),
             ]
             for robot in {**running[1], **fleet}
         }

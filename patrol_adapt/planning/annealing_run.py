@@ -94,7 +94,7 @@ class AnnealingRun:
                 if done > _CULLS[-1] and not estimate:
                     trials.check(self.leads)
         trials.check(self.leads)
-        is_slow = self.leads or self.estimated_share == 1
+        is_slow = self.leads or self.estimated_share == 1 or self.layout.is_coarse
         for threshold, below in _COARSER_CUTS:
             if not (budget.is_cancelled or (is_slow and budget.is_spent)):
                 trials.check(self.leads, threshold, below)

@@ -2,13 +2,14 @@
 
 import enum
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
 
 import numpy as np
 
 from patrol_adapt.evaluation import _kernels
+from patrol_adapt.evaluation.covered_targets import without_covered_targets
 from patrol_adapt.evaluation.moves import Indices, Moves
 from patrol_adapt.model.history import Phase
 from patrol_adapt.model.site import Site
@@ -19,13 +20,21 @@ from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.layers import Layers, leaked
 from patrol_adapt.planning.layout import Chances, Layout, Spell
-from patrol_adapt.planning.memory import LEADS_PER_STEP, is_affordable, switch_step_seconds
+from patrol_adapt.planning.memory import (
+    LEADS_PER_STEP,
+    is_affordable,
+    rough_step_seconds,
+    switch_step_seconds,
+)
 from patrol_adapt.planning.reduced_site import ReducedSite
+from patrol_adapt.planning.retuning import BOLD
 from patrol_adapt.planning.timelines import timelines
 
-FEWEST_STEPS = 25  # are taken however late it is
+FEWEST_STEPS = 25  # are taken however late it is, unless the bridge is rough
 _REVIVED = 1e-3  # a large site leaves too few steps to recover from a rougher start
 _COOLING = Cooling((0.25, 0.02), (0.02, 0.002), noise=0.0)
+# A way in that would get fewer is rough: on few moves, and on ticks long enough to get these.
+_ROUGH_STEPS = 50
 _THREE_LAYER_STEPS = 60  # that must fit into the time; otherwise there are two
 _ATTACKS_IN_TRANSIT = 2.0  # longest attack times that a robot may take to the closed class
 _MOST_LEAK = 0.5
@@ -61,12 +70,19 @@ def find_bridge(
     `lead` is how far the exposure of `start` lies below the peak that is good enough. `phases` and
     `delay` are the robot's `Recent` past, if it was not simply settled in the old strategy.
     """
-    core, rng = reduced.core, budget.rng
     pasts = timelines(reduced, phases or [Phase(0.0, old_site, reduced.old, settled=True)], delay)
-    layers = _layers(reduced, pasts[0][-1].rows, start, kind, budget)
+    old, new = pasts[0][-1].rows, reduced.corridors.contract(start.home_rows)
+    wanted = _ROUGH_STEPS * len(pasts)  # each timeline is swept
+    is_rough = kind is Kind.WAY_IN and _steps(reduced.core, old, [new], budget) < wanted
+    core = without_covered_targets(reduced.core) if is_rough else reduced.core
+    layers = _layers(core, old, new, kind, budget)
     if not is_affordable(core, layers.memory, math.inf):
         return None
     layout = layers.layout(keeps_class=kind is Kind.WAY_IN)
+    leak = _least_leak(layout)
+    if is_rough:
+        factor = wanted / max(_steps(core, old, [new], budget), 1.0)
+        layout = layout.coarsened(min(max(factor, 1.0), layout.coarsest_factor))
     spells = [
         [
             Spell(_old_moves(s.core, layout, layers.old_rows(s.rows)), s.core, s.ended)
@@ -85,23 +101,22 @@ def find_bridge(
             budget.threads, layout.pasts(spells), margins, is_lone_trial=budget.has_deadline
         ),
         layers.onward_moves(layout),
-        _least_leak(layout),
+        leak,
     )
-    horizon = max(1, layout.horizon)
-    stride = math.ceil(horizon / LEADS_PER_STEP)
-    turns = {spell.ended for spell in pasts[0] if 0 < spell.ended <= horizon}  # short spells count
     annealing = AnnealingRun(
         layout,
         cast(Any, objective),
         good_enough / (core.highest_cost or 1),
-        sorted({*range(horizon, 0, -math.ceil(horizon / _LEADS_PER_CHECK)), *turns}),
-        lambda: sorted({*range(horizon - int(rng.integers(stride)), 0, -stride), *turns}),
+        *_leads(layout, spells[0], budget.rng),
         movable=movable,
     )
     guess = layers.first_guess(layout)
-    logits = annealing_run.warm_logits(guess, [_REVIVED], 0.0, rng)
-    logits = np.where(movable[layout.moves.origins], logits, np.log(guess + _ABSENT))
-    result = annealing.run(logits, _COOLING, budget, FEWEST_STEPS)
+    if is_rough:
+        result = BOLD.run(annealing, guess, budget)
+    else:
+        logits = annealing_run.warm_logits(guess, [_REVIVED], 0.0, budget.rng)
+        logits = np.where(movable[layout.moves.origins], logits, np.log(guess + _ABSENT))
+        result = annealing.run(logits, _COOLING, budget, FEWEST_STEPS)
     if budget.is_cancelled:
         return None
     entries = np.isin(np.arange(len(layout.states)), [layout.number[s] for s in layers.old_rows()])
@@ -112,11 +127,12 @@ def find_bridge(
 def is_time_for(kind: Kind, site: Site, old: Fleet, budget: Budget) -> bool:
     """Judged by the old strategies' size. A bridge in place may take the whole job's time again."""
     rows = [own.rows[state] for own in old.values() for state in own.home]
-    layers, steps, seconds = 2, FEWEST_STEPS, budget.core_seconds
+    if kind is Kind.WAY_IN:
+        return FEWEST_STEPS * rough_step_seconds(site, rows, 2 * len(rows)) <= budget.core_seconds
+    layers, steps, seconds = 3, _THREE_LAYER_STEPS, budget.core_seconds
     if kind is Kind.IN_PLACE:
-        layers, seconds = 1, budget.whole_seconds * budget.threads / budget.slowness
-    elif kind is Kind.WAY_AND_CLASS:
-        layers, steps = 3, _THREE_LAYER_STEPS
+        layers, steps = 1, FEWEST_STEPS
+        seconds = budget.whole_seconds * budget.threads / budget.slowness
     return steps * switch_step_seconds(site, rows, layers * len(rows)) <= seconds
 
 
@@ -146,14 +162,30 @@ class _Leaking:
         return peaks, (1 - self.share) * gradients + self.share * gradients[:, self.onward_moves]
 
 
-def _layers(reduced: ReducedSite, old: Rows, start: Strategy, kind: Kind, budget: Budget) -> Layers:
-    core = reduced.core
-    new = reduced.corridors.contract(start.home_rows)
+def _layers(core: Site, old: Rows, new: Rows, kind: Kind, budget: Budget) -> Layers:
     if kind is Kind.IN_PLACE:
         return Layers(core, {**old, **new}, {}, [1])
-    step = switch_step_seconds(core, old.values(), len(old) + 2 * len(new))
-    layers = 3 if _THREE_LAYER_STEPS * step <= budget.core_seconds else 2
+    layers = 3 if _steps(core, old, [new, new], budget) >= _THREE_LAYER_STEPS else 2
     return Layers(core, old, new, [1] * layers)
+
+
+def _steps(core: Site, old: Rows, later_layers: Sequence[Rows], budget: Budget) -> float:
+    """That fit into the time, on true ticks."""
+    states = len(old) + sum(map(len, later_layers))
+    return budget.core_seconds / switch_step_seconds(core, old.values(), states)
+
+
+def _leads(
+    layout: Layout, timeline: Sequence[Spell], rng: np.random.Generator
+) -> tuple[Sequence[int], Callable[[], Sequence[int]]]:
+    """Those to check, and a draw of those to step on. Short spells count in both."""
+    horizon = max(1, layout.horizon)
+    stride = math.ceil(horizon / LEADS_PER_STEP)
+    turns = {ended for ended in layout.ends(timeline) if 0 < ended <= horizon}
+    return (
+        sorted({*range(horizon, 0, -math.ceil(horizon / _LEADS_PER_CHECK)), *turns}),
+        lambda: sorted({*range(horizon - int(rng.integers(stride)), 0, -stride), *turns}),
+    )
 
 
 def _least_leak(layout: Layout) -> float:

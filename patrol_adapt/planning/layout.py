@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,13 +17,12 @@ from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import State
 from patrol_adapt.planning.corridors import Rows
-from patrol_adapt.planning.memory import move_count
+from patrol_adapt.planning.memory import coarsest_factor, move_count
 
 Chances = NDArray[np.float32]  # by move
 Allows = Callable[[Sequence[State], Moves], Mask]  # chooses among the moves between these states
 
 _CELLS_AT_ONCE = 8_000_000  # half a gigabyte
-_FEWEST_COARSE_TICKS = 60
 
 
 class Spell(NamedTuple):
@@ -60,7 +60,8 @@ class Layout:
         deadlines = {target: site.attack_ticks(target) // unit for target in site.targets}
         self._deadlines = sorted(deadlines.items(), key=lambda item: item[1])
         self.horizon = max(deadlines.values())
-        self.targets = self._targets(1.0)
+        self._factor = self._scale = 1.0  # as asked of `coarsened`, and what that did to all times
+        self.targets = self._targets()
 
         # What the kernels sweep. With fixed times, that is the moves between the states.
         self._arrivals = Arrivals([site], self.states)
@@ -99,29 +100,38 @@ class Layout:
 
     @property
     def coarsest_factor(self) -> float:
-        """Ticks longer than the usual edge, or too few to an attack, no longer tell plans apart."""
-        return max(1.0, min(float(self.moves.ticks.mean()), self.horizon / _FEWEST_COARSE_TICKS))
+        return coarsest_factor(float(self.moves.ticks.mean()), self.horizon)
 
-    def coarse_objective(self, threads: int, factor: float) -> _kernels.Objective:
-        """An estimate on ticks `factor` times as long, which is that much quicker.
+    @property
+    def is_coarse(self) -> bool:
+        return self._factor > 1
 
-        The two ways along a corridor round in opposite directions, so a trip there and back errs
-        little, and the attacks stretch with the bias that is left.
+    def coarsened(self, factor: float) -> "Layout":
+        """The same moves on ticks `factor` times as long, for estimates that are that much quicker.
+
+        The attacks stretch with the bias that rounding leaves.
         """
-        places, moves = self._places, self._swept
-        offsets = np.where(places[moves.origins] < places[moves.destinations], 0.25, 0.75)
-        ticks = np.maximum(1, moves.ticks / factor + offsets).astype(np.intp)
+        coarse, places, moves = copy(self), self._places, self._swept
+        coarse._factor = factor
+        rounded = coarse._rounded(moves)
         # Each edge counts once for each of its times, however many moves it has.
         edges = places[moves.origins] * len(places) + places[moves.destinations]
         _, firsts = np.unique(edges * (moves.ticks.max() + 1) + moves.ticks, return_index=True)
         shares = self._drives.shares[firsts] if self._drives else np.ones(len(firsts))
-        scale = float(ticks[firsts] @ shares / (moves.ticks[firsts] @ shares))
-        chain = replace(moves, ticks=ticks).chain(len(places), int(self.horizon * scale), places)
-        targets = self._targets(scale)
-        return self._by_move(_kernels.Objective(chain, targets, None, None, "", threads, 1))
+        coarse._scale = float(rounded.ticks[firsts] @ shares / (moves.ticks[firsts] @ shares))
+        coarse.horizon = int(self.horizon * coarse._scale)
+        coarse.chain = rounded.chain(len(places), coarse.horizon, places)
+        coarse.targets = coarse._targets()
+        return coarse
 
-    def _targets(self, scale: float) -> list[_kernels.Target]:
-        index, highest = self.site.index, self.site.highest_cost or 1
+    def _rounded(self, moves: Moves) -> Moves:
+        """The two ways along a corridor round in opposite directions, so a return errs little."""
+        is_up = self._places[moves.origins] < self._places[moves.destinations]
+        ticks = np.maximum(1, moves.ticks / self._factor + np.where(is_up, 0.25, 0.75))
+        return replace(moves, ticks=ticks.astype(np.intp))
+
+    def _targets(self) -> list[_kernels.Target]:
+        index, highest, scale = self.site.index, self.site.highest_cost or 1, self._scale
         return [
             _kernels.Target(index[t.name], int(ticks * scale), t.detection, t.cost / highest)
             for t, ticks in self._deadlines
@@ -139,11 +149,12 @@ class Layout:
         spells: list[tuple[Moves, int]] = []
         for timeline in timelines:
             entered, first = np.array([], dtype=np.intp), len(spells)
-            for moves, site, ended in timeline:
+            for (moves, site, _), ended in zip(timeline, self.ends(timeline), strict=True):
                 is_fixed = site.has_fixed_times and not self._drives
                 driven = moves if is_fixed else self._arrivals.drives(site, moves).moves
                 entered = np.union1d(entered, driven.destinations)
-                spells.insert(first, (driven[np.isin(driven.origins, entered)], ended))
+                rounded = self._rounded(driven[np.isin(driven.origins, entered)])
+                spells.insert(first, (rounded, ended))
         entries = np.unique(np.concatenate([[m.origins, m.destinations] for m, _ in spells], 1))
         past = None
         for driven, ended in spells:
@@ -155,6 +166,13 @@ class Layout:
             past = past or _kernels.Past(chain, old.chances, states, ticks, entries)
         assert past
         return past
+
+    def ends(self, timeline: Sequence[Spell]) -> list[int]:
+        """Each spell's `ended` in this layout's ticks. A spell lasts at least one."""
+        ends = [0]
+        for spell in timeline[-2::-1]:
+            ends.insert(0, max(round(spell.ended * self._scale), ends[0] + 1))
+        return ends
 
     def numbered(self, rows: Rows, site: Site) -> Moves:
         """The moves of `rows` between this layout's states, on the open edges of `site`."""

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from itertools import starmap, takewhile
 
+from patrol_adapt.evaluation.covered_targets import without_covered_targets
 from patrol_adapt.evaluation.round_trips import round_trip_factor
 from patrol_adapt.model import limits, ticks
 from patrol_adapt.model.site import Site
@@ -24,6 +25,7 @@ _SECONDS_PER_TRIAL = 4e-5
 _SECONDS_PER_BRIDGE_STEP = 3e-4
 _BRIDGE_MOVES_PER_EXIT = 10  # they are scattered, so each counts for more than one
 _LANES = 8
+_FEWEST_COARSE_TICKS = 60
 # Roughly where cpp_eval/sparse_part.hpp prefers delay lines.
 _CACHED_CELLS = 30000
 _MOST_SPARSE_MOVES = 16  # for each state
@@ -56,6 +58,11 @@ def ticks_per_row(site: Site) -> int:
     return period // _shared_ticks(site)
 
 
+def coarsest_factor(usual_ticks: float, horizon: int) -> float:
+    """Ticks longer than the usual move, or too few to an attack, no longer tell plans apart."""
+    return max(1.0, min(usual_ticks, horizon / _FEWEST_COARSE_TICKS))
+
+
 def evaluation_seconds(site: Site, fleet: Fleet) -> float:
     """An estimate for the exact exposure of these strategies, on one core."""
     rows = [strategy.rows[state] for strategy in fleet.values() for state in strategy.home]
@@ -76,6 +83,13 @@ def switch_step_seconds(site: Site, old: Collection[Row], states: int) -> float:
     crossing = crossing_seconds(site, sum(map(len, old)), len(old))
     leads = min(1.0, LEADS_PER_STEP / max(1, _horizon(site)))
     return _SECONDS_PER_BRIDGE_STEP + _sweep_seconds(site, own * _horizon(site)) + leads * crossing
+
+
+def rough_step_seconds(site: Site, old: Collection[Row], states: int) -> float:
+    """The same on the coarsest ticks, and without the targets that others cover."""
+    usual_ticks = sum(site.open_ticks.values()) / max(1, len(site.open_ticks))
+    factor = coarsest_factor(usual_ticks, _horizon(site))
+    return switch_step_seconds(without_covered_targets(site), old, states) / factor
 
 
 def affordable_memory(site: Site, most: int | None, seconds_per_step: float) -> Memory:

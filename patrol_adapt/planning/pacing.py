@@ -84,7 +84,9 @@ class Pacer:
         annealing = replace(annealing, skips_unused=_skipping_seconds(layout) is not None)
         saving, share = self._coarsening(layout, trials, budget)
         if share:
-            estimate = layout.coarse_objective(self._threads, saving * ticks_per_row(layout.site))
+            estimate = layout.coarsened(saving * ticks_per_row(layout.site)).objective(
+                self._threads
+            )
             annealing = replace(annealing, estimate=estimate, estimated_share=share)
         began = time.monotonic()
         result = annealing.run(logits, cooling, budget, fewest_steps)

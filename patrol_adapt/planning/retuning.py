@@ -29,9 +29,12 @@ class Retuning:
         origins = annealing.layout.moves.origins
         objective = annealing.estimate or annealing.objective
         temperature = self.cooling.temperatures[0]
-        _, (gradient,) = objective.soft_peaks(chances[None] + TRACE, temperature, THRESHOLD, ())
+        leads = annealing.draw_leads()
+        _, (gradient,) = objective.soft_peaks(chances[None] + TRACE, temperature, THRESHOLD, leads)
         usual = np.bincount(origins, gradient * chances)[origins]
         harms = np.where(chances > 0, 0, gradient - usual)
+        if annealing.movable is not None:
+            harms *= annealing.movable[origins]
         by_state = np.lexsort((harms, origins))
         best = by_state[np.diff(origins[by_state], prepend=-1) > 0]
         chosen = np.zeros(len(chances), dtype=bool)

@@ -22,11 +22,12 @@ from patrol_adapt.planning.stages import Stage
 from patrol_adapt.planning.team import Team
 
 # Vector operations of one evaluation of a switch, past which it settles for a bound.
-_EFFORT_PER_SECOND = 2e7  # of the budget
+_EFFORT_PER_SECOND = 2.5e8  # of the budget; about a tenth of it
 _LEAST_EFFORT = 5e7
-_MOST_EFFORT = 1e9
+_MOST_EFFORT = 4e9
 # Exploring pays only with time to assess this many switches, as it ends with several.
 _EXPLORATION_OVERHEADS = 20
+_FIGURES_AFTER_BRIDGE = 2.5  # its own and a coin's, in the time for those of a switch at once
 _ALIKE = 1e-4  # of the top cost
 
 
@@ -103,11 +104,13 @@ def safest_step(
 
     A coin comes last, since it can be pending for long, and another change may meet it.
     """
-    slack = tolerance(team.site, budget)
+    slack, is_quick = tolerance(team.site, budget), Kind.IN_PLACE in kinds
     best = direct = Step(old_site, old, team, budget, recent, flips_coin=False)
-    budget.reserve(direct.seconds)  # for the bridge's own figures
+    budget.reserve(direct.seconds * (_FIGURES_AFTER_BRIDGE if kinds and not is_quick else 1))
     enough = direct.unavoidable + slack
-    for kind in kinds if budget.settings.bridge and not team.timetables else ():
+    is_allowed = budget.settings.bridge and not team.timetables
+    kinds = [kind for kind in kinds if is_allowed and is_time_for(kind, team.site, old, budget)]
+    for kind in kinds:
         if best.peak > enough and is_time_for(kind, team.site, old, budget):
             share = budget.take(0.85 if kind is kinds[-1] else 0.6)
             bridge = _bridge_team(old_site, old, team, enough - slack / 2, share, kind, recent)
@@ -115,7 +118,7 @@ def safest_step(
                 bridged = Step(old_site, old, bridge, budget, recent, flips_coin=False)
                 bridged.leads_in = True
                 best = bridged if bridged.peak < best.peak - slack else best
-    if best.peak > enough and (best is direct or not budget.is_spent):
+    if best.peak > enough and (best is direct or not (is_quick and budget.is_spent)):
         direct.choose_coin(budget.take(0.3))
     return direct if direct.peak < best.peak - slack else best
 

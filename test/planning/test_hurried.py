@@ -4,9 +4,12 @@ import pytest
 
 from benchmarks.building import building
 from patrol_adapt import api
+from patrol_adapt.planning.bridge import Kind, find_bridge
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.hurried import hurried_team
+from patrol_adapt.planning.layout import Layout, Spell
 from patrol_adapt.planning.next_changes import corridor_changes
+from patrol_adapt.planning.reduced_site import ReducedSite
 from patrol_adapt.planning.splice import spliced_strategy
 
 SITE = building(halls=6)
@@ -17,10 +20,13 @@ def old():
     return api.plan(SITE, api.Settings(steps=60, memory=3, seed=0))
 
 
+def no_time():
+    """So that a run takes its fewest steps on any computer."""
+    return Budget(api.Settings(time_budget=1e-9, seed=0), None, 0.0)
+
+
 def hurried(old, changed):
-    """With no time at all, so that it takes its fewest steps on any computer."""
-    budget = Budget(api.Settings(time_budget=1e-9, seed=0), None, 0.0)
-    return hurried_team(changed, {"r": old}, api.evaluate(SITE, old).exposure, budget).fleet["r"]
+    return hurried_team(changed, {"r": old}, api.evaluate(SITE, old).exposure, no_time()).fleet["r"]
 
 
 def test_a_slight_change_leaves_the_strategy_as_it_is(old):
@@ -44,3 +50,34 @@ def test_a_long_detour_is_bettered_and_every_old_state_leads_into_the_result(old
         gains.append(api.evaluate(changed, spliced).exposure - api.evaluate(changed, new).exposure)
     assert min(gains) >= 0
     assert max(gains) > 3
+
+
+def test_heavy_damage_that_retuning_cannot_lessen_calls_for_a_real_search(old, monkeypatch):
+    monkeypatch.setattr("patrol_adapt.planning.hurried._retuned", lambda site, own, *_: own)
+    exposure = api.evaluate(SITE, old).exposure
+    slower = [api.EdgeChange(api.EdgeAction.RETIME, *e.key, 1.6 * e.time) for e in SITE.edges]
+    changed = api.apply_edge_changes(SITE, slower)
+    after = api.evaluate(changed, old)
+    assert not after.lost_targets
+    assert after.protection < 0.6 * (100 - exposure)
+    assert hurried_team(changed, {"r": old}, exposure, no_time()) is None
+
+
+def test_a_bridge_without_the_time_for_true_ticks_still_lowers_the_peak(old):
+    gains = []
+    for closure in islice(corridor_changes(SITE, {"r": old}), 3):
+        changed = api.apply_edge_changes(SITE, [closure])
+        new, reduced = hurried(old, changed), ReducedSite.of(changed, None, old)
+        bridge = find_bridge(reduced, SITE, new, 0.0, no_time(), kind=Kind.WAY_IN)
+        direct, bridged = (api.assess_switch(SITE, old, changed, each) for each in (new, bridge))
+        assert bridged.new_exposure == pytest.approx(direct.new_exposure, abs=1e-3)
+        assert not bridged.stranded
+        gains.append(direct.peak_exposure - bridged.peak_exposure)
+    assert max(gains) > 3
+
+
+def test_spells_shorter_than_a_coarse_tick_keep_their_order():
+    layout = Layout(SITE, dict.fromkeys(SITE.index, 1))
+    timeline = [Spell(layout.moves, SITE, ended) for ended in (100, 2, 1, 0)]
+    assert layout.ends(timeline) == [100, 2, 1, 0]
+    assert layout.coarsened(4).ends(timeline) == [pytest.approx(25, abs=3), 2, 1, 0]
