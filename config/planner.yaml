@@ -46,7 +46,7 @@
     notice_budget: 10.0  # s; at least 0
 
     # Improve the plan and prepare answers while no change waits. This takes a core at low priority
-    # for minutes after each change, which a robot on battery may not want to spare.
+    # for up to an hour after each change, which a robot on battery may not want to spare.
     use_idle_time: true
 
     # Wall time after which further updates no longer interrupt the answer to a change.

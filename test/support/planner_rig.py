@@ -20,10 +20,10 @@ ATTACK_TIME = 30
 EDGE_TIME = 5
 
 
-def yard():
+def yard(attack_time=ATTACK_TIME):
     """A square a-b-c-d with 4 m sides, and a spur from c to e."""
     places = {"a": (0, 0), "b": (4, 0), "c": (4, 4), "d": (0, 4), "e": (8, 4)}
-    waypoints = tuple(Waypoint(name, x, y, 100, ATTACK_TIME) for name, (x, y) in places.items())
+    waypoints = tuple(Waypoint(name, x, y, 100, attack_time) for name, (x, y) in places.items())
     pairs = [*pairwise("abcda"), ("c", "e")]
     edges = tuple(Edge(*key, EDGE_TIME) for pair in pairs for key in (pair, pair[::-1]))
     return Site("yard", waypoints, edges)
@@ -56,6 +56,7 @@ class Figures:
     peak: float = 50
     is_bridge: bool = False
     ahead: float = 0.0
+    leads_in: bool = False
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def _stage(situation, memory, figures):
     attack = Attack("a", figures.exposure)
     evaluation = Evaluation(100 - figures.exposure, figures.exposure, {"a": attack}, {})
     switch = SwitchReport(figures.peak, 0, 0, figures.exposure, attack, kappa=0.5)
-    return Stage(fleet, evaluation, switch, figures.is_bridge, figures.ahead)
+    return Stage(fleet, evaluation, switch, figures.is_bridge, figures.ahead, figures.leads_in)
 
 
 class Rig:

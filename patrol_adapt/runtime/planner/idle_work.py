@@ -12,17 +12,16 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.next_changes import corridor_changes
 from patrol_adapt.planning.settings import Control
+from patrol_adapt.runtime.planner.answers import beats, late_bridge_budget
 from patrol_adapt.runtime.planner.known_plans import KnownPlans
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
+from patrol_adapt.runtime.planner.settings import PlannerSettings
 
 Submit = Callable[[Callable[[], Any]], Future[Any]]  # runs the work on another thread
 # Turns an answer into what is saved and sent, so that it can go out at once. On the idle thread.
 ConvertAhead = Callable[[Site, Fleet], object]
+_PIECE = 4.0  # times `improve_budget`, for each improvement and each answer
 _LONGER = 3  # for pieces after one without gain; a large site needs long ones to add memory
-
-
-def convert_nothing(site: Site, fleet: Fleet) -> None:
-    """For surroundings that have nothing to gain."""
 
 
 @dataclass(frozen=True)
@@ -41,21 +40,21 @@ class IdleWork:
         known: KnownPlans,
         optimiser: Optimiser,
         submit: Submit,
-        budget: float,
-        convert_ahead: ConvertAhead = convert_nothing,
+        settings: PlannerSettings,
+        convert_ahead: ConvertAhead | None,
     ) -> None:
-        """`budget` is the wall time, in s, for each improvement and each answer."""
         self.prepared = 0  # answers that follow on from the running plan
         self.has_better_plan = False  # the scheduler clears this once it has looked
         self._known = known
         self._optimiser = optimiser
         self._submit = submit
-        self._budget = budget
+        self._settings = settings
+        self._budget = _PIECE * settings.improve_budget
         self._convert_ahead = convert_ahead
         self._job: _Job | None = None
         self._situation: Situation | None = None
         self._to_improve = self._has_gained = self._has_stalled = False
-        self._to_prepare: deque[EdgeChange] | None = None
+        self._to_prepare: deque[tuple[EdgeChange, float]] | None = None  # with budgets
 
     @property
     def activity(self) -> str:
@@ -112,24 +111,30 @@ class IdleWork:
         self._start("improving the plan in idle time", work, take)
 
     def _take_list(self, changes: list[EdgeChange]) -> None:
-        self._to_prepare = deque(changes)
+        self._to_prepare = deque((change, self._budget) for change in changes)
 
-    def _prepare(self, situation: Situation, changes: deque[EdgeChange]) -> None:
-        site = apply_edge_changes(situation.site, [changes[0]])
+    def _prepare(self, situation: Situation, changes: deque[tuple[EdgeChange, float]]) -> None:
+        """An answer that needs a bridge gets a longer piece once all have had their first."""
+        (change, budget), settings = changes[0], self._settings
+        site = apply_edge_changes(situation.site, [change])
         changed = replace(situation, site=site, positions={})
         changed = replace(changed, start=self._known.nearest(changed))
 
         def take(stages: Stages) -> None:
             changes.popleft()
-            if stages:
+            before = self._known.answer(changed) if budget > self._budget else ()
+            if stages and (not before or beats(stages[0], before[0], site, settings)):
                 self._known.remember(changed, stages, is_prepared=True)
-                self.prepared += 1
+                self.prepared += not before
+                if (longer := late_bridge_budget(site, stages[0], settings)) > budget:
+                    changes.append((change, longer))
             if not self._known.has_room_beyond(situation):
                 changes.clear()
 
         def work(control: Control) -> Stages:
-            stages = self._optimiser.adapt(changed, self._budget, control)
-            self._convert_ahead(site, stages[0].fleet)
+            stages = self._optimiser.adapt(changed, budget, control)
+            if self._convert_ahead:
+                self._convert_ahead(site, stages[0].fleet)
             return stages
 
         self._start("preparing answers", work, take)

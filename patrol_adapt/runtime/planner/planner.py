@@ -12,7 +12,7 @@ from patrol_adapt.runtime.confirmations import Confirmations
 from patrol_adapt.runtime.planner.agenda import Agenda
 from patrol_adapt.runtime.planner.charging import ChargePlanner
 from patrol_adapt.runtime.planner.closing_edges import ClosingEdges
-from patrol_adapt.runtime.planner.idle_work import ConvertAhead, Submit, convert_nothing
+from patrol_adapt.runtime.planner.idle_work import ConvertAhead, Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan, IssuedPlans
 from patrol_adapt.runtime.planner.optimiser import Coming, Optimiser, Situation
 from patrol_adapt.runtime.planner.robots_on_duty import RobotsOnDuty
@@ -45,7 +45,7 @@ class Surroundings:
     publish_plan: Callable[[PlanRecord], object]
     submit_idle: Submit | None = None  # at low priority
     publish_facts: Callable[[SiteFacts], object] = lambda facts: None
-    convert_ahead: ConvertAhead = convert_nothing
+    convert_ahead: ConvertAhead | None = None
 
 
 class Planner:

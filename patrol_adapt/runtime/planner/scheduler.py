@@ -6,20 +6,19 @@ from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from functools import partial
 
-from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.model.history import Recent
 from patrol_adapt.planning.settings import Control
-from patrol_adapt.planning.stages import HOLE_PER_GAIN, Stage
-from patrol_adapt.runtime.planner.idle_work import ConvertAhead, IdleWork, Submit, convert_nothing
+from patrol_adapt.planning.stages import Stage
+from patrol_adapt.runtime.planner.answers import Answering, beats
+from patrol_adapt.runtime.planner.idle_work import ConvertAhead, IdleWork, Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
-from patrol_adapt.runtime.planner.known_plans import KnownPlans, standing
+from patrol_adapt.runtime.planner.known_plans import KnownPlans
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
 from patrol_adapt.runtime.planner.preparation import Preparation, changed
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 
 RETRY_TIME = 5.0  # s until a plan that is needed, but failed, is tried again
-_IDLE_SHARE = 4.0  # of `improve_budget`
-_ROUNDING = 1e-9
+_LATEST = 2.0  # times its planned delay, by when a late bridge has lost its use
 
 
 class Task(enum.Enum):
@@ -47,15 +46,6 @@ class Proposal:
     planning_time: float  # s
 
 
-@dataclass(frozen=True)
-class _Answering:
-    """A change whose first answer is out, and may still be bettered."""
-
-    situation: Situation
-    sent: Stage
-    changed_at: float
-
-
 class PlanScheduler:
     """Times are seconds on a steady wall clock."""
 
@@ -66,7 +56,7 @@ class PlanScheduler:
         optimiser: Optimiser,
         submit: Submit,
         submit_idle: Submit | None = None,
-        convert_ahead: ConvertAhead = convert_nothing,
+        convert_ahead: ConvertAhead | None = None,
     ) -> None:
         """Without `submit_idle`, which runs work at low priority, idle time goes unused."""
         self.job: Job | None = None
@@ -76,8 +66,7 @@ class PlanScheduler:
         self.preparation = Preparation(self._known, settings.notice_budget)
         self.idle: IdleWork | None = None
         if submit_idle and settings.use_idle_time and settings.improve_budget:
-            budget = _IDLE_SHARE * settings.improve_budget
-            self.idle = IdleWork(self._known, optimiser, submit_idle, budget, convert_ahead)
+            self.idle = IdleWork(self._known, optimiser, submit_idle, settings, convert_ahead)
         self._settings = settings
         self._issued = issued
         self._optimiser = optimiser
@@ -85,7 +74,7 @@ class PlanScheduler:
         self._is_warm = False
         self._overtaken_at: float | None = None  # the first change that the job does not know
         self._retry_at: float | None = None
-        self._answering: _Answering | None = None
+        self._answering: Answering | None = None
         self._to_follow_up = True
         self._has_switched = issued.latest is not None  # as far as can be known
 
@@ -115,8 +104,10 @@ class PlanScheduler:
         if not stages:
             return None
         situation = self._with_recent(situation)
-        if situation.recent.unsettled and not announced:  # it was made for settled robots
-            self._answering = _Answering(situation, stages[0], now)
+        if not announced:
+            sent = Answering(situation, stages[0], now)
+            is_as_prepared = not situation.recent.unsettled  # it was made for settled robots
+            self._answering = sent.with_late_bridge(self._settings) if is_as_prepared else sent
         self.cancel()
         self.waiting_since = self._overtaken_at = None
         self._to_follow_up = self._has_switched = True
@@ -125,6 +116,7 @@ class PlanScheduler:
     def ahead(self, situation: Situation, ros_time: float, now: float) -> Proposal | None:
         """The stage that is due before an announced change, if any. Call at every step."""
         self.preparation.follow(situation, ros_time, now)
+        self._drop_late_bridge(ros_time)
         if job := self.job:
             is_stale = job.task is Task.PREPARE and job.situation.coming != situation.coming
             if is_stale or (job.task is Task.FOLLOW_UP and self.preparation.is_under_way):
@@ -179,6 +171,17 @@ class PlanScheduler:
         control = Control()
         self.job = Job(task, situation, now, control, self._submit(partial(work, control)))
 
+    def _drop_late_bridge(self, ros_time: float) -> None:
+        """If an announced change needs the thread, or a simulator has run far ahead."""
+        if not (self._answering and self._answering.late_budget):
+            return
+        situation, budget = self._answering.situation, self._answering.late_budget
+        is_overdue = ros_time - situation.stamp > _LATEST * (situation.recent.delay + budget)
+        if is_overdue or self.preparation.is_under_way:
+            self._answering = None
+            if self.job:
+                self.job.control.cancel()
+
     def _must_finish(self, job: Job) -> bool:
         """Or else a steady stream of updates would leave the robots without a plan for ever."""
         if job.task is Task.QUICK and self.waiting_since is not None:
@@ -231,16 +234,10 @@ class PlanScheduler:
             situation = replace(self._with_recent(situation), start=self._known.nearest(situation))
             first = replace(situation, is_provisional=True)
             return situation, partial(optimiser.adapt, first, settings.quick_budget)
-        # The attacker meets the change and both answers as one, so the better one is made for that.
-        situation, sent, whole = answering.situation, answering.sent, settings.improve_budget
-        overrun = now - answering.changed_at - settings.quick_budget
-        budget = whole - min(max(0.0, overrun), whole / 2)
-        assert situation.running
-        recent = situation.recent.then(situation.site, sent.fleet, sent.kappa, situation.running)
-        recent = replace(recent, delay=now + budget - answering.changed_at)
+        situation, budget = answering.next_terms(settings, now)
         best = self._known.best(situation)
-        start = situation.start if best is sent.fleet and situation.start else best
-        situation = replace(situation, start=start, recent=recent)
+        keeps_start = best is answering.sent.fleet and situation.start and not answering.late_budget
+        situation = replace(situation, start=situation.start if keeps_start else best)
         return situation, partial(optimiser.adapt, situation, budget)
 
     def _with_recent(self, situation: Situation) -> Situation:
@@ -257,28 +254,18 @@ class PlanScheduler:
         if job.task is Task.FOLLOW_UP:
             return self._are_settled(job.situation)
         if job.task is Task.REFINE and (answering := self._answering):
-            self._answering = None
-            gain = self._settings.min_gain * job.situation.site.highest_cost
-            return _beats(stages[0], answering.sent, gain)
+            is_better = beats(stages[0], answering.sent, job.situation.site, self._settings)
+            if is_better:
+                answering = replace(answering, situation=job.situation, sent=stages[0])
+            was_late = answering.late_budget
+            self._answering = None if was_late else answering.with_late_bridge(self._settings)
+            return is_better
         self.waiting_since = self._overtaken_at
         if job.task is Task.QUICK and self._overtaken_at is None:
-            self._answering = _Answering(job.situation, stages[0], job.started)
+            self._answering = Answering(job.situation, stages[0], job.started)
         return True
 
 
 def _warm_up(optimiser: Optimiser, _: Control) -> Stages:
     optimiser.warm_up()
     return ()
-
-
-def _beats(stage: Stage, rival: Stage, gain: float) -> bool:
-    """Whether the switch is clearly safer than its rival, or ends better by enough."""
-    saved = rival.switch.peak_exposure - stage.switch.peak_exposure
-    if saved > gain:
-        return True
-    lost, lost_before = (truly_lost(each.evaluation.lost_targets) for each in (stage, rival))
-    if not lost.keys() <= lost_before.keys():
-        return False
-    pairs = zip(standing(rival.evaluation), standing(stage.evaluation), strict=True)
-    gains = [before - after for before, after in pairs]
-    return gains[0] >= -_ROUNDING and max(gains) > max(gain, -saved / HOLE_PER_GAIN)

@@ -33,7 +33,8 @@ class PlannerSettings:
     use_idle_time: bool = parameter(
         True,
         "Improve the plan and prepare answers while no change waits. This takes a core at low "
-        "priority for minutes after each change, which a robot on battery may not want to spare.",
+        "priority for up to an hour after each change, which a robot on battery may not want to "
+        "spare.",
     )
     max_plan_delay: float = parameter(
         0.5,
