@@ -56,6 +56,9 @@ def _play(patrol: LivePatrol, arguments: argparse.Namespace) -> Iterator[tuple[C
             patrol.take_up_newest_plan()
         patrol.idle(_PAUSE * (1 + random.random()))  # or each change would come with a report
 
+    if arguments.idle:
+        patrol.idle(arguments.idle)
+        print_table([patrol.idle_figures()])
     for _ in range(arguments.prepared):
         patrol.await_prepared()
         closure = corridor_changes(patrol.site, patrol.running)[0]
@@ -84,6 +87,7 @@ def _row(change: Change, answer: Answer) -> dict[str, object]:
         "ms": 1000 * answer.seconds,
         "first": answer.first,
         "after 3 s": answer.later,
+        "last forecast": answer.forecast,
         "switch, s": answer.switch_time,
     }
 
@@ -112,6 +116,7 @@ def main() -> None:
         help="a chosen corridor",
     )
     parser.add_argument("--prepared", type=int, default=1, help="closures of the worst corridor")
+    parser.add_argument("--idle", type=float, default=0.0, help="s without a change at the start")
     parser.add_argument("--holes", action="store_true", help="let each change play out first")
     parser.add_argument("--burst", action="store_true", help="wait for no coin between changes")
     parser.add_argument("--fresh", type=float, default=20.0, help="s for each fresh plan; 0: none")

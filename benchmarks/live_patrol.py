@@ -20,7 +20,8 @@ from patrol_adapt.ros.launching.isolation import isolate
 from patrol_adapt.ros.launching.node_processes import NodeProcesses
 from patrol_adapt.sim.pace import limits_for
 
-ANSWER_TIME = 3.0  # s on the wall clock after an update, in which the simulator runs in real time
+ANSWER_TIME = 3.0  # s on the wall clock after an update
+_REAL_TIME = 0.08  # of the longest attack; how much longer the simulator waits for a late bridge
 _CALM = 1.05  # longest attack times
 _DEADLINE = 600.0  # s
 
@@ -34,6 +35,7 @@ class Answer:
     was_prepared: bool
     first: float  # that plan's protection
     later: float  # the newest plan's, after `ANSWER_TIME`
+    forecast: float  # the first plan's peak exposure
     switch_time: float  # s that a robot is expected to take to switch to the newest
 
 
@@ -64,13 +66,15 @@ class LivePatrol:
 
         robots, limits = [SOLE_ROBOT], asdict(limits_for(self.site))
         self._recorder = node_specs.recorder(self.bag)
+        real_time = ANSWER_TIME + _REAL_TIME * self.site.longest_attack_time
         self._simulator = node_specs.simulator(
-            site_file, robots, speedup, real_time_after_change=ANSWER_TIME
+            site_file, robots, speedup, real_time_after_change=real_time
         )
         self._robot = node_specs.executors(robots, node_specs.SIMULATED_BASE, limits)
         self._nodes.start([self._recorder, node_specs.monitor(), self._simulator, *self._robot])
         self._wait_for(lambda: self._reports and node.count_subscribers(topics.STATE.name) >= 3)
-        self._nodes.start([node_specs.planner(site_file, robots, state_file=folder / "state.json")])
+        self._planner = node_specs.planner(site_file, robots, state_file=folder / "state.json")
+        self._nodes.start([self._planner])
         self._wait_for(lambda: self._reports[-1].plan_id)
 
     @property
@@ -96,12 +100,20 @@ class LivePatrol:
             first.planning_time == 0,
             first.protection,
             newest.protection,
+            first.peak_exposure,
             newest.expected_switch_time,
         )
 
     def idle(self, seconds: float) -> None:
         until = time.monotonic() + seconds
-        self._wait_for(lambda: time.monotonic() >= until)
+        self._wait_for(lambda: time.monotonic() >= until, seconds + _DEADLINE)
+
+    def idle_figures(self) -> dict[str, object]:
+        """What the planner has done with its time, and the most memory that it has held."""
+        status = Path(f"/proc/{self._nodes.process_id(self._planner)}/status").read_text()
+        kilobytes = int(status.partition("VmHWM:")[2].split()[0])
+        figures = {name: self._planning[name] for name in ("activity", "prepared", "protection")}
+        return {**figures, "planner's memory, MB": kilobytes / 1000}
 
     def await_calm(self) -> None:
         """Until no bridge is in use, and the robot has kept to one plan for the longest attack."""
@@ -148,8 +160,8 @@ class LivePatrol:
                     raise RuntimeError(status.message)
                 self._planning = {each.key: each.value for each in status.values}
 
-    def _wait_for(self, condition: Callable[[], object]) -> None:
-        deadline = time.monotonic() + _DEADLINE
+    def _wait_for(self, condition: Callable[[], object], seconds: float = _DEADLINE) -> None:
+        deadline = time.monotonic() + seconds
         while not condition():
             if self._nodes.failure() or time.monotonic() > deadline:
                 raise RuntimeError(self._nodes.failure() or "the patrol did not get on")

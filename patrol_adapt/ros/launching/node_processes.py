@@ -42,6 +42,9 @@ class NodeProcesses:
                     start_new_session=True,
                 )
 
+    def process_id(self, spec: NodeSpec) -> int:
+        return self._running[spec.label].pid
+
     def _log(self, label: str) -> Path:
         return self._logs / f"{label}.log"
 
