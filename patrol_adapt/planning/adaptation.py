@@ -52,6 +52,7 @@ class Adaptation:
     budget: Budget
     recent: Recent
     is_provisional: bool
+    is_mended: bool  # the start is an earlier answer to this change
 
     def leave_time_for_figures(self) -> None:
         seconds = _EXACT_FIGURES * self._evaluation_seconds / self.budget.threads
@@ -137,6 +138,8 @@ class Adaptation:
             return max(most, 1 - _TO_FINISH / max(evaluations, 1))
         if not self._bridges:
             return max(most, 1 - 1.5 * self._to_assess / evaluations)
+        if self.is_mended:
+            return least
         seconds, steps = _MENDING_SECONDS, _TO_MEND / budget.threads
         return min(max(least, seconds / budget.whole_seconds, steps / evaluations), most)
 

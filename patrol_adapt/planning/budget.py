@@ -2,7 +2,6 @@
 
 import math
 import os
-import time
 from collections.abc import Iterator, Sequence
 from copy import copy
 from typing import TypeVar
@@ -26,14 +25,15 @@ class Budget:
         self.whole_seconds = seconds  # of the whole job
         self.has_deadline = math.isfinite(seconds)
         self.slowness = machine_speed.slowness() if self.has_deadline else 1.0
-        self._deadline = time.monotonic() + seconds
         self._control = control or Control()
+        self.clock = self._control.clock
+        self._deadline = self.clock() + seconds
         self._progress = 0.0, 1.0  # this budget's stretch of the whole job
 
     @property
     def seconds_left(self) -> float:
         """Infinite without a deadline, so that nothing then depends on the clock."""
-        return 0.0 if self.is_cancelled else max(0.0, self._deadline - time.monotonic())
+        return 0.0 if self.is_cancelled else max(0.0, self._deadline - self.clock())
 
     @property
     def core_seconds(self) -> float:
@@ -58,7 +58,7 @@ class Budget:
         """A budget for a share of what is left. Time that it does not use stays here."""
         part = copy(self)
         if self.has_deadline:
-            part._deadline = time.monotonic() + share * self.seconds_left
+            part._deadline = self.clock() + share * self.seconds_left
         first, last = self._progress
         middle = first + share * (last - first)
         part._progress, self._progress = (first, middle), (middle, last)

@@ -1,6 +1,5 @@
 """Fits the optimiser's runs into their time: how many trials they get, and on which ticks."""
 
-import time
 from copy import copy
 from dataclasses import replace
 
@@ -88,11 +87,11 @@ class Pacer:
                 self._threads
             )
             annealing = replace(annealing, estimate=estimate, estimated_share=share)
-        began = time.monotonic()
+        began = budget.clock()
         result = annealing.run(logits, cooling, budget, fewest_steps)
         if budget.has_deadline and result.steps >= _FEWEST_EXACT_STEPS:
             exact, coarse = (self._step_seconds(layout, trials, each) for each in (1, saving))
-            expected = (time.monotonic() - began) * ((1 - share) / exact + share / coarse)
+            expected = (budget.clock() - began) * ((1 - share) / exact + share / coarse)
             self._slowness *= expected / result.steps
         return result
 
@@ -115,7 +114,7 @@ class Pacer:
         return saving, 1 - _EXACT_SHARE * (steps * _EXACT_SHARE >= _FEWEST_EXACT_STEPS)
 
     def _step_seconds(self, layout: Layout, trials: int, saving: float = 1.0) -> float:
-        """On the wall clock."""
+        """On the budget's clock."""
         return (_STEP_OVERHEAD + _work(layout, trials) / saving / self._threads) * self._slowness
 
 

@@ -11,7 +11,7 @@ _LEAST_SECONDS = 0.01  # a budget must be above 0
 class _PartControl(Control):
     def __init__(self, budget: Budget) -> None:
         super().__init__(budget.report)
-        self._budget = budget
+        self._budget, self.clock = budget, budget.clock
 
     @property
     def cancelled(self) -> bool:

@@ -71,12 +71,14 @@ def adapt_fleet(
     leaves_time: bool = False,
     recent: Recent | None = None,
     is_provisional: bool = False,
+    is_mended: bool = False,
 ) -> tuple[Stage, ...]:
     """One stage, or a bridge and then the long-run stage. `robots` are those on duty now.
 
     `start` is a plan for a site like the new one, and `old_exposure` saves working that out. With
     `leaves_time`, the caller can still work out exact figures within the budget. A provisional
     answer is one stage, which may be a bridge, for a caller that will ask again with more time.
+    If the start `is_mended` for the new site already, the time goes into the switch.
     """
     robots = list(old if robots is None else robots)
     _check_request(new_site, robots)
@@ -90,6 +92,7 @@ def adapt_fleet(
         budget=budget,
         recent=recent or Recent(),
         is_provisional=is_provisional,
+        is_mended=is_mended,
     )
     if leaves_time:
         adaptation.leave_time_for_figures()

@@ -1,6 +1,7 @@
 """What a user can ask of the planner, and the handle that watches and stops it."""
 
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -50,6 +51,8 @@ class Settings:
 
 class Control:
     """Lets another thread cancel planning, which then returns the best it has so far."""
+
+    clock: Callable[[], float] = time.monotonic  # s, that budgets count
 
     def __init__(self, on_progress: Callable[[float], None] | None = None) -> None:
         """`on_progress` gets the share of the work that is done, from the planning thread."""

@@ -1,6 +1,5 @@
 """The safest way from the old strategies to the best new ones."""
 
-import time
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -45,7 +44,7 @@ class Step:
         flips_coin: bool = True,
     ) -> None:
         """Unless it `flips_coin`, the switch is at once, or by the coin of the settings."""
-        self.team, began = team, time.monotonic()
+        self.team, began = team, budget.clock()
         self.leads_in = False  # the team's strategies are bridges
         effort = min(max(budget.whole_seconds * _EFFORT_PER_SECOND, _LEAST_EFFORT), _MOST_EFFORT)
         self._switch = Switch(
@@ -59,7 +58,7 @@ class Step:
         self.unavoidable = max(at_once.floor, at_once.new_exposure)
         self.kappa = budget.settings.kappa or 1.0
         self.peak = max(self.unavoidable, self._switch.peak(self.kappa))
-        self.seconds = time.monotonic() - began  # that the figures of one coin took
+        self.seconds = budget.clock() - began  # that the figures of one coin took
         if flips_coin:
             self.choose_coin(budget)
 
@@ -106,7 +105,8 @@ def safest_step(
     """
     slack, is_quick = tolerance(team.site, budget), Kind.IN_PLACE in kinds
     best = direct = Step(old_site, old, team, budget, recent, flips_coin=False)
-    budget.reserve(direct.seconds * (_FIGURES_AFTER_BRIDGE if kinds and not is_quick else 1))
+    figures = min(_FIGURES_AFTER_BRIDGE * direct.seconds, budget.seconds_left / 2)
+    budget.reserve(direct.seconds if is_quick or not kinds else figures)
     enough = direct.unavoidable + slack
     is_allowed = budget.settings.bridge and not team.timetables
     kinds = [kind for kind in kinds if is_allowed and is_time_for(kind, team.site, old, budget)]

@@ -33,7 +33,7 @@ class Answering:
         assert situation.running
         terms = situation.site, self.sent.fleet, self.sent.kappa, situation.running
         recent = replace(situation.recent.then(*terms), delay=waited + budget)
-        return replace(situation, recent=recent), budget
+        return replace(situation, recent=recent, is_mended=self.late_budget > 0), budget
 
     def with_late_bridge(self, settings: PlannerSettings) -> "Answering | None":
         """None unless one is worth a try."""

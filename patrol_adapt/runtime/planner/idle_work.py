@@ -1,5 +1,6 @@
 """What the planner does while no change waits: it improves the plan, then prepares answers."""
 
+import time
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -143,6 +144,8 @@ class IdleWork:
         self, activity: str, work: Callable[[Control], object], take: Callable[[Any], None]
     ) -> None:
         control = Control()
+        # At low priority a busy computer would leave it few steps, and so nothing to gain.
+        control.clock = time.thread_time
         self._job = _Job(activity, control, self._submit(partial(work, control)), take)
 
 

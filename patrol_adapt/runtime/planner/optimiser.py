@@ -67,11 +67,12 @@ class Situation:
     start: Fleet | None = None  # a plan for this site or a similar one, to improve on
     recent: Recent = field(default_factory=Recent)  # unless the robots have long been settled
     is_provisional: bool = False  # more thought will follow, as after a first answer
+    is_mended: bool = False  # `start` has had its time, and only the way to it is wanting
     coming: Coming | None = None
 
 
 class Optimiser(Protocol):
-    """Budgets are seconds on the wall clock. A cancelled call may raise CancelledError."""
+    """Budgets are seconds on the control's clock. A cancelled call may raise CancelledError."""
 
     def warm_up(self) -> None: ...
 
@@ -95,7 +96,7 @@ class _Impatient(Control):
 
     def __init__(self, control: Control) -> None:
         super().__init__(control.report)
-        self._control = control
+        self._control, self.clock = control, control.clock
 
     @property
     def cancelled(self) -> bool:
@@ -169,6 +170,7 @@ class TorchOptimiser:
             old_exposure=situation.running_exposure,
             recent=situation.recent,
             is_provisional=situation.is_provisional,
+            is_mended=situation.is_mended,
         )
 
     def follow_up(

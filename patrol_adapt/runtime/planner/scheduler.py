@@ -236,7 +236,7 @@ class PlanScheduler:
             return situation, partial(optimiser.adapt, first, settings.quick_budget)
         situation, budget = answering.next_terms(settings, now)
         best = self._known.best(situation)
-        keeps_start = best is answering.sent.fleet and situation.start and not answering.late_budget
+        keeps_start = best is answering.sent.fleet and situation.start and not situation.is_mended
         situation = replace(situation, start=situation.start if keeps_start else best)
         return situation, partial(optimiser.adapt, situation, budget)
 

@@ -3,6 +3,9 @@ from dataclasses import replace
 import pytest
 
 from patrol_adapt.model.changes import CostChange, apply_edge_changes
+from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.parts import part_of
+from patrol_adapt.planning.settings import Settings
 from patrol_adapt.runtime.planner.known_plans import KnownPlans
 from patrol_adapt.runtime.planner.optimiser import Situation
 from patrol_adapt.runtime.planner.scheduler import Task
@@ -55,6 +58,18 @@ def test_prepared_answer_is_converted_ahead_and_saved_before_its_site_goes_out(r
     planner.update_map(close("b", "c"))
     assert events == ["save 1", "save 2", "site", "plan"]
     assert (planner.keeper.current.site, planner.issued.latest.record.fleet) in converted
+
+
+def test_time_in_which_the_idle_thread_cannot_run_is_not_taken_from_its_budget(monkeypatch):
+    used = [0.0]
+    monkeypatch.setattr("time.thread_time", lambda: used[0])
+    rig = Rig(idles=True).finish_all()
+    control = rig.planner.scheduler.idle._job.control
+    part = part_of(Budget(Settings(time_budget=8), control, 0).take(0.5))
+    budget = Budget(*part, 0)
+    assert budget.seconds_left == 4
+    used[0] += 3
+    assert budget.seconds_left == 1
 
 
 def test_reopening_is_prepared_first(rig):

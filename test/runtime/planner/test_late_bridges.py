@@ -27,7 +27,7 @@ def test_a_wide_hole_gets_one_late_bridge_that_allows_for_both_answers():
     rig.finish([Figures(40, 60)])
     call, (first, second, third) = rig.optimiser.calls[-1], rig.plans[1:]
     assert (call.budget, call.situation.recent.delay) == (20, 22)
-    assert call.situation.start == second.fleet
+    assert (call.situation.start, call.situation.is_mended) == (second.fleet, True)
     sent = [(p.start, p.strategy) for p in call.situation.recent.histories["robot"][1:]]
     assert sent == [(0, first.fleet["robot"]), (2, second.fleet["robot"])]
     assert (third.peak_exposure, rig.task) == (60, None)
