@@ -121,6 +121,8 @@ class Adaptation:
 
     def _warm(self, start: Fleet | None, old_exposure: float | None) -> Team:
         old, site = self.old, self.site
+        if start and self.is_mended:  # mending it further would open a hole of its own
+            return completed_after(old, Team(site, start, self.positions))
         is_cut = not all(site.is_open(*edge) for own in old.values() for edge in own.edges)
         # Strategies that still work are left for unrelated ones only with figures or a slow coin.
         if start is None or self._retunes or not (self._assesses or is_cut or self.recent.delay):
@@ -138,8 +140,6 @@ class Adaptation:
             return max(most, 1 - _TO_FINISH / max(evaluations, 1))
         if not self._bridges:
             return max(most, 1 - 1.5 * self._to_assess / evaluations)
-        if self.is_mended:
-            return least
         seconds, steps = _MENDING_SECONDS, _TO_MEND / budget.threads
         return min(max(least, seconds / budget.whole_seconds, steps / evaluations), most)
 
@@ -149,5 +149,6 @@ class Adaptation:
         first = {robot: strategy for robot, strategy in sent.items() if strategy}
         if self.budget.settings.kappa or not (first and self.recent.delay) or team.timetables:
             return self.budget.settings.kappa or 1.0
-        gain = Team(self.site, first, {}).ranking.exposure - team.ranking.exposure
-        return guessed_kappa(self.site, gain, self.budget)
+        # A robot in mid-move has not taken the first answer up, and now never will.
+        waiting = max(Team(self.site, fleet, {}).ranking.exposure for fleet in (first, self.old))
+        return guessed_kappa(self.site, waiting - team.ranking.exposure, self.budget)

@@ -78,7 +78,7 @@ def adapt_fleet(
     `start` is a plan for a site like the new one, and `old_exposure` saves working that out. With
     `leaves_time`, the caller can still work out exact figures within the budget. A provisional
     answer is one stage, which may be a bridge, for a caller that will ask again with more time.
-    If the start `is_mended` for the new site already, the time goes into the switch.
+    If the start `is_mended` for the new site already, all the time goes into the switch to it.
     """
     robots = list(old if robots is None else robots)
     _check_request(new_site, robots)
@@ -133,6 +133,8 @@ def better_patrol(
     settings: Settings = _DEFAULTS,
     control: Control | None = None,
     positions: Positions | None = None,
+    *,
+    is_afresh: bool = False,
 ) -> Stage | None:
     """A better plan than `start`, if any. All the time goes into it, and none into the switch."""
     budget = Budget(settings, control, DEFAULT_ADAPT_BUDGET)
@@ -140,7 +142,7 @@ def better_patrol(
     if before.is_perfect:
         return None
     with lean_torch():
-        team = best_team(site, list(start), before.positions, start, budget)
+        team = best_team(site, list(start), before.positions, {} if is_afresh else start, budget)
     new, old = (sum(len(own.home) for own in each.values()) for each in (team.fleet, start))
     price = _DOUBLING_PRICE * site.highest_cost * math.log2(max(1, new / old))
     return unassessed_stage(site, team, 1.0) if _gain(before, team) > price else None

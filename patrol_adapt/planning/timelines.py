@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from patrol_adapt.model.history import Phase, before_change
 from patrol_adapt.model.rows import Rulebook
@@ -26,11 +26,15 @@ class CoreSpell:
 def timelines(reduced: ReducedSite, phases: Sequence[Phase], delay: float) -> list[list[CoreSpell]]:
     """The change is at 0 s and the next plan at `delay`. Each timeline is oldest first.
 
-    A robot that makes no decision between those two meets the next plan as if it came at once.
+    A robot that makes no decision under the first answer meets the next as if it came at once.
     """
     before = before_change(phases)
     found = [_timeline(reduced, phases, delay)]
-    return [*found, _timeline(reduced, before, 0.0)] if len(before) < len(phases) else found
+    if len(before) < len(phases):
+        later = phases[len(before) + 1 :]
+        skipping = [*before, *(replace(phase, start=0.0) for phase in later[:1]), *later[1:]]
+        found.append(_timeline(reduced, skipping, delay if later else 0.0))
+    return found
 
 
 def _timeline(reduced: ReducedSite, phases: Sequence[Phase], end: float) -> list[CoreSpell]:

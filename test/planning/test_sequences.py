@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -18,7 +19,9 @@ from patrol_adapt.model.history import Phase, Recent
 from patrol_adapt.model.routes import quickest_laps
 from patrol_adapt.planning.layout import Spell
 from patrol_adapt.planning.planner import adapt_fleet, follow_up
-from support.small_sites import CASES, example, random_site, random_strategy
+from patrol_adapt.planning.reduced_site import ReducedSite
+from patrol_adapt.planning.timelines import timelines
+from support.small_sites import CASES, closing, example, random_site, random_strategy, site_of, tour
 
 SETTINGS = Settings(memory=4, steps=100, seed=0)
 DOWNTOWN, OLD = example("downtown"), {"r": api.load_patrol(CASES / "downtown.json")}
@@ -152,3 +155,35 @@ def test_any_quick_run_of_changes_gives_plans_that_fit_and_true_figures(seed):
             ]
             for robot, phases in recent.histories.items()
         }
+
+
+def test_a_late_bridge_allows_for_a_robot_that_never_took_the_first_answer_up():
+    first, second = (random_strategy(CHANGED, random.Random(seed), 1) for seed in (1, 2))
+    phases = [
+        Phase(0.0, DOWNTOWN, OLD["r"], settled=True),
+        Phase(0.0, CHANGED, first, 1.0),
+        Phase(2.0, CHANGED, second, 0.01),
+    ]
+    reduced = ReducedSite.of(CHANGED, None, OLD["r"])
+    taking, skipping = timelines(reduced, phases, 10.0)
+    assert [spell.ended for spell in taking] == [10, 8, 0]
+    assert [spell.ended for spell in skipping] == [10, 0]
+    assert skipping[1].rows == skipping[0].rows != taking[2].rows
+
+
+def test_a_late_bridge_leads_into_the_answer_that_was_sent_and_is_no_less_safe():
+    (sent,) = adapt_fleet(DOWNTOWN, OLD, CHANGED, replace(SETTINGS, bridge=False, kappa=1.0))
+    recent = replace(Recent().then(CHANGED, sent.fleet, 1.0, (DOWNTOWN, OLD)), delay=2.0)
+    terms = DOWNTOWN, OLD, CHANGED, replace(SETTINGS, steps=40)
+    late = adapt_fleet(*terms, start=sent.fleet, recent=recent, is_mended=True)[0]
+    assert late.evaluation.exposure <= sent.evaluation.exposure + 1e-3
+    assert late.switch.peak_exposure < sent.switch.peak_exposure - 1
+
+
+def test_a_second_answer_without_figures_leaves_no_robot_on_a_broken_strategy():
+    site = site_of([(*pair, 1) for pair in pairwise("abcdefa")], dict.fromkeys("abcdef", (100, 9)))
+    old, cut = {"r": tour("abcdef")}, closing(site, ("a", "b"))
+    first = {"r": api.plan(cut, Settings(steps=50, seed=0))}
+    recent = replace(Recent().then(cut, first, 1.0, (site, old)), delay=2.0)
+    (second,) = adapt_fleet(site, old, cut, Settings(time_budget=1e-9), start=first, recent=recent)
+    assert (second.switch.is_bound, second.kappa) == (True, 1)

@@ -1,5 +1,6 @@
 """What the planner does while no change waits: it improves the plan, then prepares answers."""
 
+import enum
 import time
 from collections import deque
 from collections.abc import Callable
@@ -22,7 +23,7 @@ Submit = Callable[[Callable[[], Any]], Future[Any]]  # runs the work on another 
 # Turns an answer into what is saved and sent, so that it can go out at once. On the idle thread.
 ConvertAhead = Callable[[Site, Fleet], object]
 _PIECE = 4.0  # times `improve_budget`, for each improvement and each answer
-_LONGER = 3  # for pieces after one without gain; a large site needs long ones to add memory
+_LONGER = 3  # a large site needs long pieces to add memory
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,14 @@ class _Job:
     control: Control
     result: Future[Any]
     take: Callable[[Any], None]
+
+
+class _Search(enum.Enum):
+    """The ways of improving a plan, in order. Each but the fresh start runs until it stalls."""
+
+    SHORT = enum.auto()
+    AFRESH = enum.auto()  # a first plan that was made in haste can be hard to grow from
+    LONG = enum.auto()
 
 
 class IdleWork:
@@ -54,7 +63,8 @@ class IdleWork:
         self._convert_ahead = convert_ahead
         self._job: _Job | None = None
         self._situation: Situation | None = None
-        self._to_improve = self._has_gained = self._has_stalled = False
+        self._searches: deque[_Search] = deque()
+        self._has_gained = False
         self._to_prepare: deque[tuple[EdgeChange, float]] | None = None  # with budgets
 
     @property
@@ -74,7 +84,7 @@ class IdleWork:
         if not (self._situation and _is_same(self._situation, situation)):
             self.cancel()
             self._situation, self._to_prepare, self.prepared = situation, None, 0
-            self._to_improve, self._has_stalled = situation.running[0] == situation.site, False
+            self._searches = deque(_Search if situation.running[0] == situation.site else ())
         if job := self._job:
             if not job.result.done():
                 return
@@ -84,30 +94,29 @@ class IdleWork:
                 job.take(() if job.result.exception() else job.result.result())
         if self.has_better_plan:
             return
-        if self._to_improve:
-            self._improve(situation)
+        if self._searches:
+            self._improve(situation, self._searches)
         elif self._to_prepare is None:
             work = partial(corridor_changes, situation.site, situation.running[1])
             self._start("listing what may change", work, self._take_list)
         elif self._to_prepare:
             self._prepare(situation, self._to_prepare)
 
-    def _improve(self, situation: Situation) -> None:
-        best = self._known.best(situation)
+    def _improve(self, situation: Situation, searches: deque[_Search]) -> None:
+        best, is_afresh = self._known.best(situation), searches[0] is _Search.AFRESH
 
         def take(stages: Stages) -> None:
             # It goes on from its own gains, as the robots may take hours to switch to them.
-            is_gain = bool(stages) and self._known.is_gain(situation, stages[-1])
-            self._to_improve = is_gain or not self._has_stalled
-            self._has_stalled |= not is_gain
+            if is_afresh or not (stages and self._known.is_gain(situation, stages[-1])):
+                searches.popleft()
             if stages:
                 self._known.remember(situation, stages)
                 self._has_gained = True
-            if self._has_gained and not self._to_improve:  # one switch for all the pieces
+            if self._has_gained and not searches:  # one switch for all the pieces
                 self.has_better_plan, self._has_gained = True, False
 
-        budget = self._budget * (_LONGER if self._has_stalled else 1)
-        search = replace(situation, is_provisional=True)
+        budget = self._budget * (1 if searches[0] is _Search.SHORT else _LONGER)
+        search = replace(situation, is_provisional=True, is_mended=is_afresh)
         work = partial(self._optimiser.follow_up, search, best, budget)
         self._start("improving the plan in idle time", work, take)
 

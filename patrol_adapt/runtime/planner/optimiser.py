@@ -67,7 +67,7 @@ class Situation:
     start: Fleet | None = None  # a plan for this site or a similar one, to improve on
     recent: Recent = field(default_factory=Recent)  # unless the robots have long been settled
     is_provisional: bool = False  # more thought will follow, as after a first answer
-    is_mended: bool = False  # `start` has had its time, and only the way to it is wanting
+    is_mended: bool = False  # the best plan known has had its time, and more would gain little
     coming: Coming | None = None
 
 
@@ -156,7 +156,7 @@ class TorchOptimiser:
         from patrol_adapt.planning.planner import adapt_fleet
 
         assert situation.running is not None
-        old_site, old = situation.running[0], _in_play(situation)
+        old_site, old, start = situation.running[0], _in_play(situation), situation.start
         settings, control = self._for_answer(situation, budget), _Impatient(control)
         return adapt_fleet(
             old_site,
@@ -166,7 +166,7 @@ class TorchOptimiser:
             control,
             robots=situation.robots,
             positions=situation.positions or None,
-            start=situation.start and _homes(situation.start),
+            start=_homes(start) if start and not situation.is_mended else start,
             old_exposure=situation.running_exposure,
             recent=situation.recent,
             is_provisional=situation.is_provisional,
@@ -184,7 +184,7 @@ class TorchOptimiser:
         if situation.is_provisional and not likely:
             start, places = _homes(candidate or situation.running[1]), situation.positions or None
             terms = self._within(budget), _Impatient(control), places
-            found = better_patrol(situation.site, start, *terms)
+            found = better_patrol(situation.site, start, *terms, is_afresh=situation.is_mended)
             return (found,) if found else ()
         improve = partial(follow_up_for_likely, likely=likely) if likely else follow_up
         stage = improve(

@@ -235,9 +235,9 @@ class PlanScheduler:
             first = replace(situation, is_provisional=True)
             return situation, partial(optimiser.adapt, first, settings.quick_budget)
         situation, budget = answering.next_terms(settings, now)
-        best = self._known.best(situation)
-        keeps_start = best is answering.sent.fleet and situation.start and not situation.is_mended
-        situation = replace(situation, start=situation.start if keeps_start else best)
+        best, sent = self._known.best(situation), answering.sent.fleet
+        start = situation.start if best is sent and situation.start else best
+        situation = replace(situation, start=sent if situation.is_mended else start)
         return situation, partial(optimiser.adapt, situation, budget)
 
     def _with_recent(self, situation: Situation) -> Situation:

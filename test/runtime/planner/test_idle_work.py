@@ -116,8 +116,8 @@ def test_better_plan_from_idle_time_is_handed_to_a_follow_up(rig):
     rig.finish_idle()  # it was interrupted by the robot's start
     rig.finish_idle([Figures(10, 40)])
     better = rig.optimiser.stages[0].fleet
-    rig.finish_idle()
-    rig.finish_idle()
+    for _ in range(3):
+        rig.finish_idle()
     rig.wait()
     rig.finish([Figures(10, 40)])
     assert (rig.optimiser.calls[-1].candidate, len(rig.plans)) == (better, 2)
@@ -129,12 +129,13 @@ def test_improving_goes_on_while_the_robot_has_yet_to_switch_and_answers_start_f
     for exposure in 30, 20:
         rig.finish_idle([Figures(exposure, 40)])
         best = rig.optimiser.stages[0].fleet
-    rig.finish_idle()
-    rig.finish_idle()
+    for _ in range(3):
+        rig.finish_idle()
     rig.wait()
     rig.use_all_idle_time()
-    pieces = [(call.kind, call.budget) for call in rig.optimiser.calls[-9:]]
-    assert pieces == [*[("follow_up", 8)] * 3, ("follow_up", 24), *[("adapt", 8)] * 5]
+    pieces = [(call.kind, call.budget) for call in rig.optimiser.calls[-10:]]
+    assert pieces == [*[("follow_up", 8)] * 3, *[("follow_up", 24)] * 2, *[("adapt", 8)] * 5]
+    assert [call.situation.is_mended for call in rig.optimiser.calls[-8:-5]] == [False, True, False]
     assert rig.optimiser.calls[-1].situation.start == best
 
 
@@ -148,7 +149,7 @@ def test_answer_prepared_for_a_settled_robot_is_improved_for_one_that_is_not(rig
 
 
 def test_failed_preparation_is_skipped_without_an_alarm(rig):
-    for _ in range(4):
+    for _ in range(5):
         rig.finish_idle()
     rig.finish_idle(RuntimeError("no loop"))
     health = rig.use_all_idle_time().health("planning")
