@@ -61,6 +61,9 @@ def _play(patrol: LivePatrol, arguments: argparse.Namespace) -> Iterator[tuple[C
         print_table([patrol.idle_figures()])
     for _ in range(arguments.prepared):
         patrol.await_prepared()
+        if not (arguments.idle or arguments.burst):
+            patrol.take_up_newest_plan()
+            patrol.await_prepared()
         closure = corridor_changes(patrol.site, patrol.running)[0]
         yield closure, patrol.change(closure)
         patrol.change(EdgeChange(EdgeAction.OPEN, closure.origin, closure.destination))
@@ -87,7 +90,7 @@ def _row(change: Change, answer: Answer) -> dict[str, object]:
         "ms": 1000 * answer.seconds,
         "first": answer.first,
         "after 3 s": answer.later,
-        "last forecast": answer.forecast,
+        "first peak": answer.forecast,
         "switch, s": answer.switch_time,
     }
 

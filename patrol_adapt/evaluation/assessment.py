@@ -1,6 +1,6 @@
 """The risk over a real sequence of changes, late plans and pending coins."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
@@ -62,12 +62,13 @@ class Assessment:
         effort: float,
         *,
         same_floor: "Assessment | None" = None,
+        is_cancelled: Callable[[], bool] = bool,
     ) -> None:
         """`same_floor` is of a history that differs in its last coin alone."""
         self.numbering = numbering
         self._same_floor = same_floor
         self._histories = histories
-        self._effort, self._floor_effort = Effort(effort), Effort(effort)
+        self._effort, self._floor_effort = (Effort(effort, is_cancelled) for _ in range(2))
         changes = [history[1].start for history in histories.values() if len(history) > 1]
         self._since = min(changes, default=0.0) if since is None else since
         self._chains = {robot: list(self._spells(phases)) for robot, phases in histories.items()}

@@ -30,6 +30,10 @@ class Effort:
     """The vector operations that may still be spent."""
 
     left: float
+    is_cancelled: Callable[[], bool] = bool  # asked after each sweep
+
+    def spend(self, operations: float) -> None:
+        self.left = 0.0 if self.is_cancelled() else self.left - operations
 
 
 @dataclass(frozen=True)
@@ -87,7 +91,7 @@ class CrossingMisses:
         fewest = rows[starts] + 1
         lanes = [self._numbering.lanes[target] for target in targets]
         chances, openings = self._sweep(fewest, fewest + counts - 1, lanes)
-        self._effort.left -= self._operations(fewest + counts, len(targets))
+        self._effort.spend(self._operations(fewest + counts, len(targets)))
 
         misses, cells = self.misses, np.ix_(rows, targets)
         swept = np.repeat(counts, counts)[:, None]

@@ -1,5 +1,6 @@
 """The risk of one switch: the site changes, and the robots flip the κ-coin from then on."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +18,7 @@ PATIENT_EFFORT = 6e10  # vector operations: up to a minute
 
 
 class Switch:
-    """Figures for any κ. Past `effort` vector operations they are bounds, marked as such.
+    """Figures for any κ. Past `effort` vector operations, or once cancelled, they are bounds.
 
     Without `recent`, the robots were settled in the old strategies and are sent the new at once.
     """
@@ -32,7 +33,9 @@ class Switch:
         effort: float = PATIENT_EFFORT,
         threads: int = 1,
         recent: Recent | None = None,
+        is_cancelled: Callable[[], bool] = bool,
     ) -> None:
+        self._is_cancelled = is_cancelled
         self._recent = recent or Recent()
         self._old_site, self._new_site, self._effort = old_site, new_site, effort
         self._old, self._new = paired(old_site, as_fleet(old), new_site, as_fleet(new))
@@ -45,7 +48,9 @@ class Switch:
         if kappa not in self._assessments:
             first = next(iter(self._assessments.values()), None)
             self._assessments[kappa] = Assessment(
-                self.numbering, self._histories(kappa), 0.0, self._effort, same_floor=first
+                *(self.numbering, self._histories(kappa), 0.0, self._effort),
+                same_floor=first,
+                is_cancelled=self._is_cancelled,
             )
         return self._assessments[kappa]
 

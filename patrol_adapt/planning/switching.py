@@ -52,6 +52,7 @@ class Step:
             effort=effort,
             threads=budget.threads,
             recent=recent,
+            is_cancelled=lambda: budget.is_cancelled,
         )
         at_once = self._switch.assessment(1.0).report
         self.floor = at_once.floor
@@ -108,11 +109,10 @@ def safest_step(
     figures = min(_FIGURES_AFTER_BRIDGE * direct.seconds, budget.seconds_left / 2)
     budget.reserve(direct.seconds if is_quick or not kinds else figures)
     enough = direct.unavoidable + slack
-    is_allowed = budget.settings.bridge and not team.timetables
-    kinds = [kind for kind in kinds if is_allowed and is_time_for(kind, team.site, old, budget)]
-    for kind in kinds:
+    for kind in kinds if budget.settings.bridge and not team.timetables else ():
         if best.peak > enough and is_time_for(kind, team.site, old, budget):
-            share = budget.take(0.85 if kind is kinds[-1] else 0.6)
+            is_last = kind is kinds[-1] or not is_time_for(kinds[-1], team.site, old, budget)
+            share = budget.take(0.85 if is_last else 0.6)
             bridge = _bridge_team(old_site, old, team, enough - slack / 2, share, kind, recent)
             if not budget.is_cancelled and bridge.fleet != team.fleet:
                 bridged = Step(old_site, old, bridge, budget, recent, flips_coin=False)

@@ -1,5 +1,6 @@
 """A node's process from start to exit, and its two clocks."""
 
+import ctypes
 import os
 import signal
 import sys
@@ -75,6 +76,12 @@ def now(node: Node) -> float:
 def lower_priority() -> None:
     """On Linux, of the calling thread and those that it starts."""
     os.nice(_NICENESS)
+
+
+def release_free_memory() -> None:
+    """Glibc keeps what large tables have used once small lasting objects lie between them."""
+    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
+        trim(0)
 
 
 def wall_timer(node: Node, period: float, callback: Callable[[], object]) -> Timer:

@@ -81,3 +81,12 @@ def test_most_leads_are_never_opened():
         assert assessment.attack.steal > 0
         opened.append(assessment.threats["r0"][0].misses.exact.mean())
     assert sum(opened) / len(opened) < 0.2
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_cancelled_figures_stop_after_the_first_sweep_and_never_understate(seed):
+    switch = random_switch(seed)
+    cancelled = Switch(*switch, is_cancelled=lambda: True).assessment(1.0)
+    assert cancelled.report.is_bound
+    assert cancelled.report.peak_exposure >= Switch(*switch).peak(1.0) - 1e-9
+    assert not cancelled.threats["r0"][0].misses.exact[:-1].any()

@@ -22,7 +22,14 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.ros.diagnostics import PERIOD, publish_diagnostics
-from patrol_adapt.ros.lifecycle import guarded, lower_priority, now, run_node, wall_timer
+from patrol_adapt.ros.lifecycle import (
+    guarded,
+    lower_priority,
+    now,
+    release_free_memory,
+    run_node,
+    wall_timer,
+)
 from patrol_adapt.ros.parameters import read_parameters
 from patrol_adapt.ros.planner.outbox import Outbox
 from patrol_adapt.ros.planner.parameters import PlannerParameters
@@ -54,7 +61,7 @@ class PlannerNode:
             ros_time=partial(now, node),
             wall_time=time.monotonic,
             submit=partial(self._submit, self._worker),
-            submit_idle=partial(self._submit, self._idle_worker),
+            submit_idle=self._submit_idle,
             save=start.state_file.save if start.state_file else lambda state: None,
             publish_site=self._outbox.publish_site,
             publish_plan=self._outbox.publish_plan,
@@ -111,6 +118,10 @@ class PlannerNode:
         future = worker.submit(work)
         future.add_done_callback(lambda _: self._job_done.trigger())
         return future
+
+    def _submit_idle(self, work: Callable[[], Any]) -> Future[Any]:
+        self._idle_worker.submit(release_free_memory)
+        return self._submit(self._idle_worker, work)
 
     def _update_map(self, update: msg.MapUpdate) -> None:
         self._planner.update_map(messages.edge_changes_from_message(update), update.source)

@@ -46,8 +46,8 @@ def late_bridge_budget(site: Site, answer: Stage, settings: PlannerSettings) -> 
     least, most = (settings.improve_budget * share for share in _LATE_BRIDGE_BUDGETS)
     budget = min(most, _LATE_BRIDGE_SHARE * site.longest_attack_time)
     is_wide = answer.switch.avoidable_hole > _WIDE_HOLE * site.highest_cost
-    may_gain = settings.bridge and settings.steps < 0 and not answer.leads_in
-    return budget if is_wide and may_gain and budget >= least else 0.0
+    is_allowed = settings.bridge and settings.use_idle_time and settings.steps < 0
+    return budget if is_allowed and is_wide and not answer.leads_in and budget >= least else 0.0
 
 
 def beats(stage: Stage, rival: Stage, site: Site, settings: PlannerSettings) -> bool:

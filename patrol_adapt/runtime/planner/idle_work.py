@@ -35,11 +35,11 @@ class _Job:
 
 
 class _Search(enum.Enum):
-    """The ways of improving a plan, in order. Each but the fresh start runs until it stalls."""
+    """The ways of improving a plan, in order. Each goes on until it stalls."""
 
     SHORT = enum.auto()
-    AFRESH = enum.auto()  # a first plan that was made in haste can be hard to grow from
     LONG = enum.auto()
+    AFRESH = enum.auto()  # a first plan that was made in haste can be hard to grow from
 
 
 class IdleWork:
@@ -107,8 +107,10 @@ class IdleWork:
 
         def take(stages: Stages) -> None:
             # It goes on from its own gains, as the robots may take hours to switch to them.
-            if is_afresh or not (stages and self._known.is_gain(situation, stages[-1])):
+            if not (stages and self._known.is_gain(situation, stages[-1])):
                 searches.popleft()
+            elif is_afresh:
+                searches[0] = _Search.LONG
             if stages:
                 self._known.remember(situation, stages)
                 self._has_gained = True

@@ -26,6 +26,7 @@ class Task(enum.Enum):
     FIRST = "making the first plan"
     QUICK = "answering a change"
     REFINE = "improving the answer"
+    LATE_BRIDGE = "bridging the answer"
     PREPARE = "preparing for an announced change"
     FOLLOW_UP = "improving the settled patrol"
 
@@ -71,6 +72,7 @@ class PlanScheduler:
         self._issued = issued
         self._optimiser = optimiser
         self._submit = submit
+        self._submit_idle = submit_idle or submit
         self._is_warm = False
         self._overtaken_at: float | None = None  # the first change that the job does not know
         self._retry_at: float | None = None
@@ -131,6 +133,8 @@ class PlanScheduler:
     def collect(self, now: float) -> Proposal | None:
         """The finished job's plan, if it is one to publish."""
         job = self.job
+        if job and job.task is Task.LATE_BRIDGE and job.control.cancelled:
+            job = self.job = None
         if job is None or not job.result.done():
             return None
         self.job, self._is_warm = None, True
@@ -169,7 +173,9 @@ class PlanScheduler:
         self._overtaken_at = self._retry_at = None
         situation, work = self._work(task, situation, now)
         control = Control()
-        self.job = Job(task, situation, now, control, self._submit(partial(work, control)))
+        # One sweep of a late bridge can take seconds, which no change may wait for.
+        submit = self._submit_idle if task is Task.LATE_BRIDGE else self._submit
+        self.job = Job(task, situation, now, control, submit(partial(work, control)))
 
     def _drop_late_bridge(self, ros_time: float) -> None:
         """If an announced change needs the thread, or a simulator has run far ahead."""
@@ -179,8 +185,7 @@ class PlanScheduler:
         is_overdue = ros_time - situation.stamp > _LATEST * (situation.recent.delay + budget)
         if is_overdue or self.preparation.is_under_way:
             self._answering = None
-            if self.job:
-                self.job.control.cancel()
+            self.cancel()
 
     def _must_finish(self, job: Job) -> bool:
         """Or else a steady stream of updates would leave the robots without a plan for ever."""
@@ -199,7 +204,7 @@ class PlanScheduler:
         if self.waiting_since is not None:
             return Task.QUICK
         if self._answering and self._settings.improve_budget:
-            return Task.REFINE
+            return Task.LATE_BRIDGE if self._answering.late_budget else Task.REFINE
         if self.preparation.is_under_way:
             return Task.PREPARE if self.preparation.is_wanted(situation) else None
         wanted = self._to_follow_up and (self._settings.improve_budget or latest.record.is_bridge)
@@ -253,12 +258,12 @@ class PlanScheduler:
         self._known.remember(job.situation, stages)
         if job.task is Task.FOLLOW_UP:
             return self._are_settled(job.situation)
-        if job.task is Task.REFINE and (answering := self._answering):
+        if job.task in (Task.REFINE, Task.LATE_BRIDGE) and (answering := self._answering):
             is_better = beats(stages[0], answering.sent, job.situation.site, self._settings)
             if is_better:
                 answering = replace(answering, situation=job.situation, sent=stages[0])
-            was_late = answering.late_budget
-            self._answering = None if was_late else answering.with_late_bridge(self._settings)
+            is_last = job.task is Task.LATE_BRIDGE
+            self._answering = None if is_last else answering.with_late_bridge(self._settings)
             return is_better
         self.waiting_since = self._overtaken_at
         if job.task is Task.QUICK and self._overtaken_at is None:

@@ -135,7 +135,7 @@ def test_improving_goes_on_while_the_robot_has_yet_to_switch_and_answers_start_f
     rig.use_all_idle_time()
     pieces = [(call.kind, call.budget) for call in rig.optimiser.calls[-10:]]
     assert pieces == [*[("follow_up", 8)] * 3, *[("follow_up", 24)] * 2, *[("adapt", 8)] * 5]
-    assert [call.situation.is_mended for call in rig.optimiser.calls[-8:-5]] == [False, True, False]
+    assert [call.situation.is_mended for call in rig.optimiser.calls[-8:-5]] == [False, False, True]
     assert rig.optimiser.calls[-1].situation.start == best
 
 
@@ -146,6 +146,26 @@ def test_answer_prepared_for_a_settled_robot_is_improved_for_one_that_is_not(rig
     rig.wait(1000)
     rig.planner.update_map(close("b", "c"))
     assert (rig.plans[-1].site_revision, rig.task) == (2, Task.REFINE)
+
+
+def test_a_fresh_start_that_gains_is_improved_further(rig):
+    for _ in range(3):
+        rig.finish_idle()
+    rig.finish_idle([Figures(20, 40)])
+    fresh = rig.optimiser.stages[0].fleet
+    rig.finish_idle()
+    afresh, after = rig.optimiser.calls[-2:]
+    assert (afresh.situation.is_mended, after.situation.is_mended) == (True, False)
+    assert (after.candidate, after.budget) == (fresh, 24)
+
+
+def test_on_a_large_site_answers_start_from_the_plan_that_the_robot_runs(rig, monkeypatch):
+    monkeypatch.setattr("patrol_adapt.runtime.planner.known_plans._SMALL_SITE", 0)
+    rig.finish_idle()
+    rig.finish_idle([Figures(20, 40)])
+    rig.planner.update_map(close("a", "b"))
+    rig.finish()
+    assert rig.optimiser.calls[-1].situation.start is None
 
 
 def test_failed_preparation_is_skipped_without_an_alarm(rig):

@@ -17,6 +17,8 @@ def after_two_answers(second, **settings):
     rig = settled_rig(**settings)
     rig.planner.update_map(close("a", "b"))
     rig.finish([Figures(50, 100)])
+    if settings.get("idles"):
+        rig.finish_idle()  # the change interrupted it
     rig.wait(2.0, wall=2.0)
     rig.finish(second)
     return rig
@@ -47,6 +49,7 @@ def test_a_late_bridge_that_is_no_safer_is_not_sent():
         (WIDE, {"attack_time": 100}),
         (WIDE, {"bridge": False}),
         (WIDE, {"steps": 10}),
+        (WIDE, {"use_idle_time": False}),
     ],
 )
 def test_there_is_no_late_bridge_where_more_time_cannot_help(second, settings):
@@ -60,14 +63,21 @@ def test_a_late_bridge_is_given_up_when_the_simulator_runs_ahead():
     assert (len(rig.plans), rig.task) == (3, None)
 
 
-def test_a_further_change_interrupts_a_late_bridge():
-    rig = after_two_answers(WIDE)
+def test_a_further_change_does_not_wait_for_a_late_bridge_to_stop():
+    rig = after_two_answers(WIDE, idles=True)
+    late = rig.planner.scheduler.job
     rig.planner.update_map(close("c", "e"))
-    rig.finish(BRIDGED)
-    assert (len(rig.plans), rig.task) == (3, Task.QUICK)
+    assert (late.task, late.control.cancelled, late.result.done()) == (
+        Task.LATE_BRIDGE,
+        True,
+        False,
+    )
+    assert rig.task is Task.QUICK
 
 
-@pytest.mark.parametrize(("again", "peak", "task"), [(BRIDGED, 50, None), (WIDE, 70, Task.REFINE)])
+@pytest.mark.parametrize(
+    ("again", "peak", "task"), [(BRIDGED, 50, None), (WIDE, 70, Task.LATE_BRIDGE)]
+)
 def test_prepared_answers_with_wide_holes_get_a_longer_piece_after_all_others(again, peak, task):
     rig = settled_rig(idles=True)
     while rig.planner.scheduler.idle.activity != "preparing answers":
