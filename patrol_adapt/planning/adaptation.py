@@ -33,6 +33,7 @@ _EXACT_FIGURES = 25
 _TO_FINISH = 3
 _TO_ASSESS = 20
 _TO_ASSESS_SEQUENCE = 60  # a second answer, with the change and the first
+_TO_BRIDGE_SEQUENCE = 600  # with fewer, a second answer would be late, and leaves it to a third
 _TO_MEND = 600
 # The warm start gets this long, within these shares of the budget.
 _MENDING_SECONDS = 0.05
@@ -106,7 +107,9 @@ class Adaptation:
 
     @cached_property
     def _bridges(self) -> bool:
-        return self._retunes or (not self.is_provisional and self._is_time_for(Kind.WAY_IN))
+        is_second = self.recent.delay and not self.is_mended
+        must_hurry = self.is_provisional or (is_second and self._evaluations < _TO_BRIDGE_SEQUENCE)
+        return self._retunes or (not must_hurry and self._is_time_for(Kind.WAY_IN))
 
     def _is_time_for(self, kind: Kind) -> bool:
         return is_time_for(kind, self.site, self.old, copy(self.budget).take(0.4))
