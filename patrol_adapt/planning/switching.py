@@ -21,8 +21,7 @@ from patrol_adapt.planning.stages import Stage
 from patrol_adapt.planning.team import Team
 
 # Vector operations of one evaluation of a switch, past which it settles for a bound.
-_EFFORT_PER_SECOND = 3e8  # of the budget; about a tenth of it
-_PROMPT_SECONDS = 1.5  # of the budget that earn no effort, as a prompt answer cannot spare it
+_EFFORT_PER_SECOND = 3e8  # of the budget beyond a prompt answer's; about a tenth of that time
 _LEAST_EFFORT = 5e7
 _MOST_EFFORT = 4e9
 # Exploring pays only with time to assess this many switches, as it ends with several.
@@ -47,7 +46,7 @@ class Step:
         """Unless it `flips_coin`, the switch is at once, or by the coin of the settings."""
         self.team, began = team, budget.clock()
         self.leads_in = False  # the team's strategies are bridges
-        earned = (budget.whole_seconds - _PROMPT_SECONDS) * _EFFORT_PER_SECOND
+        earned = (budget.whole_seconds - DEFAULT_ADAPT_BUDGET) * _EFFORT_PER_SECOND
         effort = min(max(earned, _LEAST_EFFORT), _MOST_EFFORT)
         self._switch = Switch(
             *(old_site, old, team.site, team.fleet),
