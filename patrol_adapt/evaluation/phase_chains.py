@@ -5,7 +5,7 @@ own copy of the states, a layer, and the coin is a move from one layer to anothe
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.sparse import identity, linalg
@@ -40,14 +40,15 @@ class PhaseChains:
         # Earlier attacks need rows for all that was possible then, even if it did not happen.
         possible = seen = self._in_layer(0, start)
         order = np.array([], dtype=np.intp)
-        steps = []
+        steps, openings = [], []
         for index, phase in enumerate(phases):
             if index > 0:
                 seen = self._narrowed(seen, phase)
             moves = self._moves(phase, possible)
             possible, seen = moves.reachable(possible), moves.reachable(seen)
             order = np.concatenate([order, np.setdiff1d(np.flatnonzero(possible), order)])
-            steps.append((moves.leaving(possible), moves.leaving(seen), len(order)))
+            steps.append((moves.leaving(possible), len(order)))
+            openings.append(moves.leaving(seen))
 
         layers, self.states = np.divmod(order, len(numbering.states))
         self._newest = self._layer(phases[-1])
@@ -55,8 +56,8 @@ class PhaseChains:
         numbers = np.zeros(len(possible), dtype=np.intp)
         numbers[order] = np.arange(len(order))
         self.regimes = [
-            self._regime(moves.renumbered(numbers), openings.renumbered(numbers), count)
-            for moves, openings, count in steps
+            self._regime(moves.renumbered(numbers), made.renumbered(numbers), count)
+            for (moves, count), made in zip(steps, self._in_hindsight(openings), strict=True)
         ]
 
     def move(self, regime: int, opening: int) -> Move:
@@ -115,6 +116,18 @@ class PhaseChains:
             states = self.numbering.mask(phase.running.home)
         narrowed = seen & self._in_layer(self._layers.index(phase.running), states)
         return narrowed if narrowed.any() else seen
+
+    def _in_hindsight(self, openings: Sequence[Moves]) -> list[Moves]:
+        """By phase. A robot that still runs an earlier strategy has made no move of a later one."""
+        made = [openings[-1]]
+        fits = np.ones(len(self._layers) * len(self.numbering.states), dtype=bool)
+        for moves, following in zip(openings[-2::-1], self.phases[:0:-1], strict=True):
+            fits = moves.reversed().reachable(
+                self._narrowed(fits, replace(following, settled=False))
+            )
+            is_possible = fits[moves.destinations]
+            made.insert(0, moves[is_possible] if is_possible.any() else moves)
+        return made
 
     def _moves(self, phase: Phase, possible: Mask) -> Moves:
         newest = self._layer(phase)

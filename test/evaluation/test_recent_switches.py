@@ -66,3 +66,23 @@ def test_a_plan_between_two_ticks_gives_no_less_than_at_either(seed):
     between, *whole = (report_of(three_phases(seed, each)) for each in (gap + 0.4, gap, gap + 1))
     assert between.peak_exposure >= max(each.peak_exposure for each in whole) - 1e-9
     assert between.floor <= max(each.floor for each in whole) + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_no_attack_began_on_the_moves_of_a_plan_whose_coin_never_fell(seed):
+    settled, (start, site, offered, _), changed = three_phases(seed, gap=30)
+    phases = [settled, (start, site, offered, 0.2), changed]
+    old = settled[2]
+    history = [Phase(*settled, settled=True), Phase(*phases[1]), Phase(*changed, running=old)]
+    # The intruder could not know that, so the coin still counts for the rest of each attack.
+    across = max(
+        target.cost * enumeration.miss(phases, target, (old, to), began + ticks, began)
+        for target in changed[1].targets
+        for began in range(-target.attack_time, 0)
+        for state in old.home
+        for to in old.rows[state]
+        for ticks in [enumeration.ticks(site, state, to)]
+    )
+    after = max(enumeration.steals([settled, changed], [0]).values())
+    expected = max(across, after, enumeration.exposure(site, old))
+    assert assess_history({"r": history}, since=0.0).peak_exposure == pytest.approx(expected)
