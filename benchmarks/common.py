@@ -10,9 +10,11 @@ import numpy as np
 
 from patrol_adapt import api
 from patrol_adapt.formats.atomic import write_atomically
+from patrol_adapt.model.delays import Delay
 from patrol_adapt.planning.layout import Chances, Layout
 
 ROOT = Path(__file__).parents[1]
+DELAYS = Delay(0.3, factor=1.1), Delay(0.05, factor=1.5)  # of every site that has late drives
 Row = Mapping[str, object]
 
 

@@ -7,8 +7,9 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any
 
+from benchmarks.common import DELAYS
 from patrol_adapt import api
-from patrol_adapt.model.delays import Delay, drive_times
+from patrol_adapt.model.delays import drive_times
 from patrol_adapt.model.site import Site
 from patrol_adapt.runtime.executor.drivers.driver import DriveStatus, Goal, Progress
 from patrol_adapt.runtime.executor.executor import Executor
@@ -24,7 +25,6 @@ from patrol_adapt.runtime.planner.state import fresh_state
 from patrol_adapt.runtime.records import PlanRecord, Pose, RobotReport, SiteRevision
 from patrol_adapt.sim.attacker import Scenario, play
 
-DELAYS = Delay(0.3, factor=1.1), Delay(0.05, factor=1.5)
 _HOUR = 3600.0  # s
 _ATTACKS = 4000
 

@@ -6,6 +6,7 @@ import shutil
 import statistics
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -76,7 +77,8 @@ def _play(patrol: LivePatrol, arguments: argparse.Namespace) -> Iterator[tuple[C
         rest()
         yield change, patrol.change(change)
         rest()
-        patrol.change(undoing)
+        yield undoing, replace(patrol.change(undoing), kind="undoing")
+    rest()
 
 
 def _row(change: Change, answer: Answer) -> dict[str, object]:
@@ -86,7 +88,7 @@ def _row(change: Change, answer: Answer) -> dict[str, object]:
         words = f"{change.action.value} {change.origin} {change.destination}"
     return {
         "change": words,
-        "prepared": answer.was_prepared,
+        "kind": answer.kind,
         "ms": 1000 * answer.seconds,
         "first": answer.first,
         "after 3 s": answer.later,
@@ -96,13 +98,13 @@ def _row(change: Change, answer: Answer) -> dict[str, object]:
 
 
 def _means(rows: Sequence[Row]) -> Iterator[Row]:
-    for prepared in (False, True):
-        if group := [row for row in rows if row["prepared"] is prepared]:
-            figures = {
-                name: statistics.mean(float(str(row[name])) for row in group)
-                for name in list(group[0])[2:]
-            }
-            yield {"change": "mean", "prepared": prepared, **figures}
+    for kind in dict.fromkeys(row["kind"] for row in rows):
+        group = [row for row in rows if row["kind"] == kind]
+        figures = {
+            name: statistics.mean(float(str(row[name])) for row in group)
+            for name in list(group[0])[2:]
+        }
+        yield {"change": "mean", "kind": kind, **figures}
 
 
 def main() -> None:

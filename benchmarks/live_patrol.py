@@ -1,6 +1,7 @@
 """Real nodes with default parameters over DDS, and an operator who changes their site."""
 
 import time
+from collections import deque
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import asdict, dataclass
@@ -21,7 +22,6 @@ from patrol_adapt.ros.launching.node_processes import NodeProcesses
 from patrol_adapt.sim.pace import limits_for
 
 ANSWER_TIME = 3.0  # s on the wall clock after an update
-_REAL_TIME = 0.08  # of the longest attack; how much longer the simulator waits for a late bridge
 _CALM = 1.05  # longest attack times
 _DEADLINE = 600.0  # s
 
@@ -32,7 +32,7 @@ class Answer:
 
     revision: int
     seconds: float  # from publishing the update to receiving the first plan
-    was_prepared: bool
+    kind: str  # "prepared" or "unprepared"; a caller may tell more
     first: float  # that plan's protection
     later: float  # the newest plan's, after `ANSWER_TIME`
     forecast: float  # the first plan's peak exposure
@@ -57,7 +57,7 @@ class LivePatrol:
         self._map_updates = topics.MAP_UPDATES.publisher(node)
         self._cost_updates = topics.COST_UPDATES.publisher(node)
         self._plans: list[tuple[float, Message]] = []
-        self._reports: list[Message] = []
+        self._reports: deque[Message] = deque(maxlen=1)
         self._unsettled_at = 0.0  # s
         self._planning: dict[str, str] = {}
         topics.PLAN.subscribe(node, lambda plan: self._plans.append((time.monotonic(), plan)))
@@ -66,9 +66,8 @@ class LivePatrol:
 
         robots, limits = [SOLE_ROBOT], asdict(limits_for(self.site))
         self._recorder = node_specs.recorder(self.bag)
-        real_time = ANSWER_TIME + _REAL_TIME * self.site.longest_attack_time
         self._simulator = node_specs.simulator(
-            site_file, robots, speedup, real_time_after_change=real_time
+            site_file, robots, speedup, real_time_after_change=ANSWER_TIME
         )
         self._robot = node_specs.executors(robots, node_specs.SIMULATED_BASE, limits)
         self._nodes.start([self._recorder, node_specs.monitor(), self._simulator, *self._robot])
@@ -97,7 +96,7 @@ class LivePatrol:
         return Answer(
             first.site_revision,
             came - began,
-            first.planning_time == 0,
+            "prepared" if first.planning_time == 0 else "unprepared",
             first.protection,
             newest.protection,
             first.peak_exposure,
@@ -129,8 +128,8 @@ class LivePatrol:
         self._wait_for(is_calm)
 
     def take_up_newest_plan(self) -> None:
-        """A restarted robot needs no coin, which stands in for the wait until that has fallen."""
-        if self._reports[-1].plan_id != self._plans[-1][1].id:
+        """A restarted robot needs no coin and no bridge, which stands in for waiting them out."""
+        if self._reports[-1].plan_id != self._plans[-1][1].id or not self._reports[-1].settled:
             self._nodes.stop(self._robot)
             self._nodes.start(self._robot)
         self._wait_for(lambda: self._reports[-1].plan_id == self._plans[-1][1].id)

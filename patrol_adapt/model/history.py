@@ -1,7 +1,7 @@
 """What a robot was told, and when."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
@@ -34,6 +34,7 @@ class Recent:
 
     histories: Mapping[str, Sequence[Phase]] = field(default_factory=dict)  # by robot
     delay: float = 0.0  # s from the change until the next plan goes out
+    doubt: float = 0.0  # the chance that an attack meets something that the histories leave out
 
     @property
     def unsettled(self) -> set[str]:
@@ -53,7 +54,7 @@ class Recent:
                 last = before[-1]
                 strategy = last.strategy if last.kappa == 1 else last.running or last.strategy
                 histories[robot] = [Phase(0.0, last.site, strategy, settled=True), *after]
-        return Recent(histories, self.delay)
+        return Recent(histories, self.delay, 1.0 if self.unsettled else self.doubt)
 
     def then(self, site: Site, fleet: Fleet, kappa: float, running: tuple[Site, Fleet]) -> "Recent":
         """With the next plan, sent after `delay`. The robots ran `running` at the change."""
@@ -64,7 +65,7 @@ class Recent:
             ]
             for robot in {**running[1], **fleet}
         }
-        return Recent(histories, self.delay)
+        return replace(self, histories=histories)
 
     def phases(self, robot: str, site: Site, running: Strategy | None) -> Sequence[Phase]:
         """A robot without a history has long been settled in the strategy that it runs."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,8 @@ from patrol_adapt.planning.kappa import guessed_kappa
 from patrol_adapt.planning.memory import evaluation_seconds
 from patrol_adapt.planning.stages import Stage
 from patrol_adapt.planning.switching import (
+    bridge_team,
+    can_bridge,
     completed_after,
     safest_route,
     safest_step,
@@ -31,10 +33,14 @@ from patrol_adapt.planning.territories import Positions
 # What each kind of work needs, in evaluations of the old strategies.
 _EXACT_FIGURES = 25
 _TO_FINISH = 3
-_TO_ASSESS = 20
-_TO_ASSESS_SEQUENCE = 60  # a second answer, with the change and the first
-_TO_BRIDGE_SEQUENCE = 600  # with fewer, a second answer would be late, and leaves it to a third
+_TO_FINISH_GRADUALLY = 8
+_TO_ASSESS = 150  # with fewer, the figures would be bounds too loose to choose a bridge by
+_TO_ASSESS_FLEET = 20  # its figures are bounds anyway, and only they show a need to hand over
+_SEQUENCE_FACTOR = 4  # on those, for a second answer
 _TO_MEND = 600
+# Of the top cost. A quick answer that exposes this much more than before leaves a hole that is
+# worth half the time. On less, a rough search does more harm than good.
+_HEAVY_DAMAGE = 0.08
 # The warm start gets this long, within these shares of the budget.
 _MENDING_SECONDS = 0.05
 _MENDING_SHARES = 0.15, 0.5
@@ -53,29 +59,71 @@ class Adaptation:
     budget: Budget
     recent: Recent
     is_provisional: bool
-    is_mended: bool  # the start is an earlier answer to this change
+    keeps_class: bool
+    old_exposure: float | None  # saves working that out
 
     def leave_time_for_figures(self) -> None:
         seconds = _EXACT_FIGURES * self._evaluation_seconds / self.budget.threads
         self.budget.reserve(min(seconds, self.budget.seconds_left / 2))
 
-    def stages(self, start: Fleet | None, old_exposure: float | None) -> tuple[Stage, ...]:
-        """`start` is a plan for a similar site, and `old_exposure` saves working that out."""
+    def stages(self, start: Fleet | None) -> tuple[Stage, ...]:
+        """`start` is a plan for a similar site."""
         old_site, old, budget = self.old_site, self.old, self.budget
         assesses, retunes, bridges = self._assesses, self._retunes, self._bridges
-        if self.is_provisional and not assesses and (team := self._hurried(old_exposure)):
-            return (unassessed_stage(old_site, team, self._unassessed_kappa(team)),)
-        warm = self._warm(start, old_exposure)
         if not assesses:
-            return (unassessed_stage(old_site, warm, self._unassessed_kappa(warm)),)
+            return (self._unassessed(start),)
+        interim, warm = self._interim, self._warm(start, self._mending_share())
+        if route := hand_over(old_site, old, warm, budget):
+            doubt = 1.0 if self.recent.histories else self.recent.doubt  # it knows of no past
+            return replace(route[0].stage(is_bridge=True), doubt=doubt), route[1].stage()
         # Only a bridge can allow for the plans before the change, and assessing them takes time.
         recent = self.recent if bridges else self.recent.since_change()
-        route = hand_over(old_site, old, warm, budget)
-        if not route and (self.is_provisional or retunes or warm.timetables or not bridges):
-            step = safest_step(old_site, old, warm, budget, [Kind.IN_PLACE] * retunes, recent)
+        if self.is_provisional or retunes or warm.timetables or not bridges:
+            kinds = [Kind.IN_PLACE] * retunes
+            step = safest_step(old_site, old, warm, budget, kinds, recent, interim)
             return (step.stage(is_bridge=step.team.ranking > warm.ranking),)
-        route = route or safest_route(old_site, old, warm, self.robots, budget, recent)
+        # After a first answer the moves already made set the peak, and a bent class would not help.
+        keeps_class = self.keeps_class or recent.delay > 0
+        route = safest_route(old_site, old, warm, self.robots, budget, recent, interim, keeps_class)
         return tuple(step.stage(is_bridge=step is not route[-1]) for step in route)
+
+    def _unassessed(self, start: Fleet | None) -> Stage:
+        """A first answer is taken at once, and a later one by a bridge that no figures check."""
+        budget, kappa = self.budget, self.budget.settings.kappa or 1.0
+        if self.is_provisional:
+            team = self._hurried(0.5) or self._warm(start, self._share_without(_TO_FINISH))
+            return unassessed_stage(self.old_site, team, kappa)
+        interim, kind = self._interim, Kind.GRADUAL
+        share = self._share_without(_TO_FINISH_GRADUALLY)
+        damage = interim.ranking.exposure - self._old_exposure if interim else 0.0
+        if damage > _HEAVY_DAMAGE * self.site.highest_cost and self._is_time_for(Kind.WAY_IN):
+            kind, share = Kind.WAY_IN, 0.5
+        team = warm = self._warm(start, share)
+        if interim and can_bridge(warm, budget):
+            terms = 0.0, budget.take(0.6), kind, self.recent, interim
+            team = bridge_team(self.old_site, self.old, warm, *terms)
+        elif interim and not (warm.timetables or budget.settings.kappa):
+            # A robot in mid-move has not taken the first answer up, and now never will.
+            waiting = max(interim.ranking, Team(self.site, self.old, {}).ranking).exposure
+            kappa = guessed_kappa(self.site, waiting - warm.ranking.exposure, budget)
+        stage = unassessed_stage(self.old_site, team, kappa)
+        return replace(stage, leads_in=team.fleet != warm.fleet)
+
+    @cached_property
+    def _interim(self) -> Team | None:
+        """The first answer. Where a bridge will get few steps, one is made if none was sent."""
+        if self._is_crowded:
+            return None
+        if not self.recent.delay:
+            is_needed = not (self.is_provisional or self._is_time_for(Kind.WAY_AND_CLASS))
+            return self._hurried(0.05) if is_needed and self.budget.settings.bridge else None
+        sent = {robot: own[-1].strategy for robot, own in self.recent.histories.items()}
+        return Team(self.site, {robot: own for robot, own in sent.items() if own}, self.positions)
+
+    @cached_property
+    def _old_exposure(self) -> float:
+        known = self.old_exposure
+        return evaluate(self.old_site, self.old).exposure if known is None else known
 
     @cached_property
     def _evaluation_seconds(self) -> float:
@@ -89,69 +137,57 @@ class Adaptation:
 
     @property
     def _to_assess(self) -> int:
-        return _TO_ASSESS_SEQUENCE if self.recent.delay else _TO_ASSESS
+        needed = _TO_ASSESS if len({*self.robots, *self.old}) == 1 else _TO_ASSESS_FLEET
+        return needed * (_SEQUENCE_FACTOR if self.recent.delay else 1)
 
-    @property
+    @cached_property
     def _assesses(self) -> bool:
-        """A second answer is there to mend, so it keeps at least half of its time for that."""
-        return self._evaluations >= self._to_assess * (2 if self.recent.delay else 1)
+        return self._retunes or self._evaluations >= self._to_assess
+
+    @cached_property
+    def _is_crowded(self) -> bool:
+        """Whether quick changes have piled up layers that a robot may still be in."""
+        entered = sum(len(own.entered) for own in self.old.values())
+        lasting = sum(len(own.home) for own in self.old.values())
+        return entered > _MOST_LAYERS * lasting and bool(self.recent.unsettled)
 
     @cached_property
     def _retunes(self) -> bool:
-        """Whether to add no layers: for lack of time, or since quick changes have piled them up."""
-        strategies = self.old.values()
-        entered = sum(len(own.entered) for own in strategies)
-        is_crowded = entered > _MOST_LAYERS * sum(len(own.home) for own in strategies)
-        wanted = self.is_provisional or (is_crowded and bool(self.recent.unsettled))
-        return wanted and self._assesses and self._is_time_for(Kind.IN_PLACE)
+        """Whether to change the chances alone, and add no layers."""
+        wanted = self.is_provisional or self._is_crowded
+        return wanted and self._is_time_for(Kind.IN_PLACE)
 
     @cached_property
     def _bridges(self) -> bool:
-        is_second = self.recent.delay and not self.is_mended
-        must_hurry = self.is_provisional or (is_second and self._evaluations < _TO_BRIDGE_SEQUENCE)
-        return self._retunes or (not must_hurry and self._is_time_for(Kind.WAY_IN))
+        return self._retunes or (not self.is_provisional and self._is_time_for(Kind.WAY_IN))
 
     def _is_time_for(self, kind: Kind) -> bool:
         return is_time_for(kind, self.site, self.old, copy(self.budget).take(0.4))
 
-    def _hurried(self, old_exposure: float | None) -> Team | None:
+    def _hurried(self, share: float) -> Team | None:
         if set(self.robots) != set(self.old):
             return None
-        before = (
-            evaluate(self.old_site, self.old).exposure if old_exposure is None else old_exposure
-        )
-        return hurried_team(self.site, self.old, before, self.budget.take(0.5))
+        return hurried_team(self.site, self.old, self._old_exposure, self.budget.take(share))
 
-    def _warm(self, start: Fleet | None, old_exposure: float | None) -> Team:
+    def _warm(self, start: Fleet | None, share: float) -> Team:
         old, site = self.old, self.site
-        if start and self.is_mended:  # mending it further would open a hole of its own
-            return completed_after(old, Team(site, start, self.positions))
         is_cut = not all(site.is_open(*edge) for own in old.values() for edge in own.edges)
-        # Strategies that still work are left for unrelated ones only with figures or a slow coin.
-        if start is None or self._retunes or not (self._assesses or is_cut or self.recent.delay):
+        # Strategies that still work are left for unrelated ones only with figures or by a bridge.
+        if start is None or self._retunes or not (self._assesses or is_cut or self._interim):
             start = old
-        if start is old and old_exposure is None:
-            old_exposure = evaluate(self.old_site, old).exposure
-        share = self.budget.take(self._mending_share())
-        warm = staffed(warm_team(site, self.robots, self.positions, start, share, old_exposure))
+        before = self._old_exposure if start is old else self.old_exposure
+        terms = start, self.budget.take(share), before
+        warm = staffed(warm_team(site, self.robots, self.positions, *terms))
         return warm if start is old else completed_after(old, warm)
 
     def _mending_share(self) -> float:
         """The warm start gets all that the switch cannot put to use."""
-        evaluations, budget, (least, most) = self._evaluations, self.budget, _MENDING_SHARES
-        if not self._assesses:
-            return max(most, 1 - _TO_FINISH / max(evaluations, 1))
+        budget, (least, most) = self.budget, _MENDING_SHARES
         if not self._bridges:
-            return max(most, 1 - 1.5 * self._to_assess / evaluations)
+            return self._share_without(self._to_assess)
         seconds, steps = _MENDING_SECONDS, _TO_MEND / budget.threads
-        return min(max(least, seconds / budget.whole_seconds, steps / evaluations), most)
+        return min(max(least, seconds / budget.whole_seconds, steps / self._evaluations), most)
 
-    def _unassessed_kappa(self, team: Team) -> float:
-        """A first answer is taken at once. A slow coin hides a second, unless waiting is costly."""
-        sent = {robot: own[-1].strategy for robot, own in self.recent.histories.items()}
-        first = {robot: strategy for robot, strategy in sent.items() if strategy}
-        if self.budget.settings.kappa or not (first and self.recent.delay) or team.timetables:
-            return self.budget.settings.kappa or 1.0
-        # A robot in mid-move has not taken the first answer up, and now never will.
-        waiting = max(Team(self.site, fleet, {}).ranking.exposure for fleet in (first, self.old))
-        return guessed_kappa(self.site, waiting - team.ranking.exposure, self.budget)
+    def _share_without(self, evaluations: float) -> float:
+        """Of the time, that leaves enough for so many, but half or more."""
+        return max(_MENDING_SHARES[1], 1 - evaluations / max(self._evaluations, 1))

@@ -58,12 +58,22 @@ def choose_kappa(switch: Switch, site: Site, budget: Budget, unavoidable: float)
     return chosen
 
 
+def waiting_time(site: Site, gain: float, budget: Budget) -> float:
+    """Seconds over which to spread a switch that lowers the exposure by `gain`, without figures.
+
+    The slower it is, the smaller its own hole, but the longer the attacker has the higher exposure.
+    """
+    limit = min(budget.settings.max_switch_time or math.inf, site.longest_attack_time)
+    bearable = _AVOIDABLE_WAIT * site.highest_cost
+    return limit * bearable / gain if gain > bearable else limit
+
+
 def guessed_kappa(site: Site, gain: float, budget: Budget) -> float:
-    """Without figures, for a switch that lowers the exposure by `gain` on an unchanged site."""
+    """The coin for that, unless waiting is costly."""
     if gain > _COSTLY_WAIT * site.highest_cost:
         return 1.0
-    limit = budget.settings.max_switch_time or site.longest_attack_time
-    return min(1.0, _rounded(1.1 * max(site.open_ticks.values()) * site.tick / limit))
+    longest_move = max(site.open_ticks.values()) * site.tick
+    return min(1.0, _rounded(1.1 * longest_move / waiting_time(site, gain, budget)))
 
 
 def _is_wait_costly(switch: Switch, site: Site, waiting_peak: float) -> bool:

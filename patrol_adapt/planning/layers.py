@@ -19,7 +19,7 @@ from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.elements import elements_in, renamed
 from patrol_adapt.planning.layout import Chances, Layout
 
-_STAYING = 0.85  # the first guess at the chance of staying in a layer, at each move
+ONWARD = 0.15  # the usual first guess at the chance of going on to the next layer, at each move
 
 
 class _Layer:
@@ -132,13 +132,13 @@ class Layers:
             if state in first.names
         }
 
-    def first_guess(self, layout: Layout) -> Chances:
-        """A robot goes by its layer's rows, and now and then arrives in the next layer."""
+    def first_guess(self, layout: Layout, onward: float = ONWARD) -> Chances:
+        """A robot goes by its layer's rows, and arrives in the next layer with this chance."""
         rows: dict[State, Row] = {}
         for layer in self._layers:
             rows |= renamed(layer.rows, layer.names.__getitem__)
         chances = layout.chances({state: rows.get(state, {}) for state in layout.states})
-        return leaked(chances, self.onward_moves(layout), 1 - _STAYING)
+        return leaked(chances, self.onward_moves(layout), onward)
 
     def onward_moves(self, layout: Layout) -> Indices:
         """By move: the same drive into the next layer, or else the move itself."""

@@ -71,14 +71,14 @@ def adapt_fleet(
     leaves_time: bool = False,
     recent: Recent | None = None,
     is_provisional: bool = False,
-    is_mended: bool = False,
+    keeps_class: bool = False,
 ) -> tuple[Stage, ...]:
     """One stage, or a bridge and then the long-run stage. `robots` are those on duty now.
 
     `start` is a plan for a site like the new one, and `old_exposure` saves working that out. With
     `leaves_time`, the caller can still work out exact figures within the budget. A provisional
     answer is one stage, which may be a bridge, for a caller that will ask again with more time.
-    If the start `is_mended` for the new site already, all the time goes into the switch to it.
+    A bridge that `keeps_class` leads into the mended patrol itself, at its full protection.
     """
     robots = list(old if robots is None else robots)
     _check_request(new_site, robots)
@@ -92,12 +92,13 @@ def adapt_fleet(
         budget=budget,
         recent=recent or Recent(),
         is_provisional=is_provisional,
-        is_mended=is_mended,
+        keeps_class=keeps_class,
+        old_exposure=old_exposure,
     )
     if leaves_time:
         adaptation.leave_time_for_figures()
     with lean_torch():
-        return adaptation.stages(start, old_exposure)
+        return adaptation.stages(start)
 
 
 def follow_up(

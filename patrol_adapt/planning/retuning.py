@@ -27,9 +27,8 @@ class Retuning:
     def _most_helpful(self, annealing: AnnealingRun, chances: Chances) -> Mask:
         """Of the moves without a chance, at most one from each state."""
         origins = annealing.layout.moves.origins
-        objective = annealing.estimate or annealing.objective
+        objective, leads = annealing.objective, annealing.draw_leads()
         temperature = self.cooling.temperatures[0]
-        leads = annealing.draw_leads()
         _, (gradient,) = objective.soft_peaks(chances[None] + TRACE, temperature, THRESHOLD, leads)
         usual = np.bincount(origins, gradient * chances)[origins]
         harms = np.where(chances > 0, 0, gradient - usual)

@@ -20,11 +20,18 @@ class Stage:
     is_bridge: bool = False
     ahead: float = 0.0  # s before an announced change by which to switch; 0 from the change on
     leads_in: bool = False  # it holds a bridge into its own closed class
+    doubt: float = 0.0  # the chance that the robots' past was other than `switch` assumes
 
     @property
     def before_change(self) -> bool:
         """Whether it runs on the old site."""
         return self.ahead > 0
+
+    @property
+    def forecast(self) -> float:
+        """The peak exposure, with every attack that is in doubt counted as a success."""
+        top, peak = self.evaluation.protection + self.evaluation.exposure, self.switch.peak_exposure
+        return peak + self.doubt * max(0.0, top - peak)
 
     @property
     def kappa(self) -> float:

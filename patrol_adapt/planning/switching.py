@@ -11,22 +11,22 @@ from patrol_adapt.evaluation.switch import Switch
 from patrol_adapt.model.history import Recent
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
-from patrol_adapt.planning.bridge import Kind, find_bridge, is_time_for
+from patrol_adapt.planning.bridge import Interim, Kind, find_bridge, is_time_for
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.fleet_search import best_team
-from patrol_adapt.planning.kappa import choose_kappa, tolerance
+from patrol_adapt.planning.kappa import choose_kappa, tolerance, waiting_time
 from patrol_adapt.planning.reduced_site import ReducedSite
 from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET, Settings
 from patrol_adapt.planning.stages import Stage
 from patrol_adapt.planning.team import Team
 
 # Vector operations of one evaluation of a switch, past which it settles for a bound.
-_EFFORT_PER_SECOND = 3e8  # of the budget beyond a prompt answer's; about a tenth of that time
+_EFFORT_PER_SECOND = 1.2e8  # of the budget; about a tenth of that time
 _LEAST_EFFORT = 5e7
 _MOST_EFFORT = 4e9
 # Exploring pays only with time to assess this many switches, as it ends with several.
 _EXPLORATION_OVERHEADS = 20
-_FIGURES_AFTER_BRIDGE = 2.5  # its own and a coin's, in the time for those of a switch at once
+_FIGURES = 2.0  # the time for those that follow a bridge, over that for those of a switch at once
 _ALIKE = 1e-4  # of the top cost
 
 
@@ -46,7 +46,8 @@ class Step:
         """Unless it `flips_coin`, the switch is at once, or by the coin of the settings."""
         self.team, began = team, budget.clock()
         self.leads_in = False  # the team's strategies are bridges
-        earned = (budget.whole_seconds - DEFAULT_ADAPT_BUDGET) * _EFFORT_PER_SECOND
+        self._doubt = recent.doubt if recent else 0.0
+        earned = budget.whole_seconds * budget.threads / budget.slowness * _EFFORT_PER_SECOND
         effort = min(max(earned, _LEAST_EFFORT), _MOST_EFFORT)
         self._switch = Switch(
             *(old_site, old, team.site, team.fleet),
@@ -72,7 +73,8 @@ class Step:
         """Without Theorem 1's check, which a waiting robot has no use for."""
         site, fleet = self.team.site, self.team.fleet
         report = replace(self._switch.assessment(self.kappa).report, theorem_failure="not checked")
-        return Stage(fleet, evaluate(site, fleet), report, is_bridge, leads_in=self.leads_in)
+        stage = Stage(fleet, evaluate(site, fleet), report, is_bridge)
+        return replace(stage, leads_in=self.leads_in, doubt=self._doubt)
 
 
 def unassessed_stage(old_site: Site, team: Team, kappa: float) -> Stage:
@@ -100,28 +102,39 @@ def safest_step(
     budget: Budget,
     kinds: Sequence[Kind],
     recent: Recent | None = None,
+    interim: Team | None = None,
 ) -> Step:
     """To the team: at once, by the first of these kinds of bridge that is safe, or by a coin.
 
-    A coin comes last, since it can be pending for long, and another change may meet it.
+    A coin comes last, since it can be pending for long, and another change may meet it. With an
+    `interim` answer, a gradual bridge does better what a coin would do.
     """
     slack, is_quick = tolerance(team.site, budget), Kind.IN_PLACE in kinds
     best = direct = Step(old_site, old, team, budget, recent, flips_coin=False)
-    figures = min(_FIGURES_AFTER_BRIDGE * direct.seconds, budget.seconds_left / 2)
-    budget.reserve(direct.seconds if is_quick or not kinds else figures)
-    enough = direct.unavoidable + slack
-    for kind in kinds if budget.settings.bridge and not team.timetables else ():
+    enough, is_bridged = direct.unavoidable + slack, can_bridge(team, budget)
+    is_gradual = is_bridged and interim is not None and not is_quick
+    budget.reserve(min(direct.seconds * (1 if is_quick else _FIGURES), budget.seconds_left / 2))
+    planned = [*[Kind.GRADUAL] * is_gradual, *kinds] if is_bridged else []
+    for number, kind in enumerate(planned):
         if best.peak > enough and is_time_for(kind, team.site, old, budget):
-            is_last = kind is kinds[-1] or not is_time_for(kinds[-1], team.site, old, budget)
-            share = budget.take(0.85 if is_last else 0.6)
-            bridge = _bridge_team(old_site, old, team, enough - slack / 2, share, kind, recent)
+            later = planned[number + 1 :]
+            has_next = any(is_time_for(each, team.site, old, budget) for each in later)
+            share = budget.take(0.6 if has_next else 0.85)
+            terms = enough - slack / 2, share, kind, recent, interim
+            bridge = bridge_team(old_site, old, team, *terms)
             if not budget.is_cancelled and bridge.fleet != team.fleet:
                 bridged = Step(old_site, old, bridge, budget, recent, flips_coin=False)
                 bridged.leads_in = True
                 best = bridged if bridged.peak < best.peak - slack else best
-    if best.peak > enough and (best is direct or not (is_quick and budget.is_spent)):
+    is_late = best is not direct and is_quick and budget.is_spent
+    if best.peak > enough and not (is_gradual or is_late):
         direct.choose_coin(budget.take(0.3))
     return direct if direct.peak < best.peak - slack else best
+
+
+def can_bridge(team: Team, budget: Budget) -> bool:
+    """Robots stand while they take up a timetable, which no bridge changes."""
+    return budget.settings.bridge and not team.timetables
 
 
 def safest_route(
@@ -131,12 +144,13 @@ def safest_route(
     robots: Sequence[str],
     budget: Budget,
     recent: Recent | None = None,
+    interim: Team | None = None,
+    keeps_class: bool = False,
 ) -> Sequence[Step]:
     """To the warm team, or a better one if that is as safe; through a bridge if that is safer."""
     site, slack, bridges = warm.site, tolerance(warm.site, budget), budget.settings.bridge
-    # After a first answer the moves already made set the peak, and a bent class would not lower it.
-    kinds = [Kind.WAY_IN] if recent and recent.delay else [Kind.WAY_IN, Kind.WAY_AND_CLASS]
-    first = safest_step(old_site, old, warm, budget, kinds, recent)
+    kinds = [Kind.WAY_IN] if keeps_class else [Kind.WAY_IN, Kind.WAY_AND_CLASS]
+    first = safest_step(old_site, old, warm, budget, kinds, recent, interim)
     explores = not warm.is_perfect and budget.seconds_left > _EXPLORATION_OVERHEADS * first.seconds
     routes, goals = [], [warm]
     if explores and not budget.is_spent:
@@ -192,7 +206,7 @@ def _safest(routes: Sequence[Sequence[Step]], slack: float) -> Sequence[Step]:
     return min(safe, key=lambda route: (route[-1].team.ranking, len(route)))
 
 
-def _bridge_team(
+def bridge_team(
     old_site: Site,
     old: Fleet,
     start: Team,
@@ -200,16 +214,26 @@ def _bridge_team(
     budget: Budget,
     kind: Kind,
     recent: Recent | None,
+    interim: Team | None = None,
 ) -> Team:
+    """With a bridge for each robot that has a past to lead on from."""
     fleet, recent = dict(start.fleet), recent or Recent()
+    interims = {}
+    if interim:
+        gain = interim.ranking.exposure - start.ranking.exposure
+        seconds = waiting_time(start.site, gain, budget)
+        interims = {robot: Interim(own, seconds) for robot, own in interim.fleet.items()}
     for robot, share in budget.shared_among([robot for robot in fleet if robot in old]):
         site = start.site_for(robot, start.guarded(robot))
         reduced = ReducedSite.of(site, start.positions.get(robot), old[robot])
         phases = recent.phases(robot, old_site, old[robot])
         if reduced and not share.is_cancelled and all(phase.strategy for phase in phases):
-            terms = fleet[robot], enough, share, enough - start.ranking.exposure
             bridge = find_bridge(
-                reduced, old_site, *terms, kind=kind, phases=phases, delay=recent.delay
+                *(reduced, old_site, fleet[robot], enough, share, enough - start.ranking.exposure),
+                kind=kind,
+                phases=phases,
+                delay=recent.delay,
+                interim=interims.get(robot),
             )
             fleet[robot] = bridge or fleet[robot]
     return Team(start.site, fleet, start.positions)

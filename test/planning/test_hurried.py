@@ -1,14 +1,17 @@
+from dataclasses import replace
 from itertools import islice
 
 import pytest
 
 from benchmarks.building import building
 from patrol_adapt import api
+from patrol_adapt.model.history import Phase, Recent
 from patrol_adapt.planning.bridge import Kind, find_bridge
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.hurried import hurried_team
 from patrol_adapt.planning.layout import Layout, Spell
 from patrol_adapt.planning.next_changes import corridor_changes
+from patrol_adapt.planning.planner import adapt_fleet
 from patrol_adapt.planning.reduced_site import ReducedSite
 from patrol_adapt.planning.splice import spliced_strategy
 
@@ -74,6 +77,33 @@ def test_a_bridge_without_the_time_for_true_ticks_still_lowers_the_peak(old):
         assert not bridged.stranded
         gains.append(direct.peak_exposure - bridged.peak_exposure)
     assert max(gains) > 3
+
+
+def answers(site, old, changed, recent):
+    """The running planner's two, with no time for figures."""
+    terms = site, old, changed, api.Settings(time_budget=1e-9, seed=0)
+    (first,) = adapt_fleet(*terms, recent=recent, is_provisional=True)
+    recent = replace(recent.then(changed, first.fleet, 1.0, (site, old)), delay=2.0)
+    return first, *adapt_fleet(*terms, start={"r": first.fleet["r"].settled}, recent=recent)
+
+
+def test_a_robot_in_a_bridge_goes_over_to_a_retuned_answer_at_once(old):
+    bridge = answers(SITE, {"r": old}, SITE, Recent())[1].fleet["r"]
+    changed = api.apply_cost_changes(SITE, [api.CostChange("room1_2", 150)])
+    new = hurried(bridge, changed)
+    assert bridge.entered & old.home
+    assert not new.entered & old.home
+    assert api.evaluate(changed, new).exposure < api.evaluate(changed, bridge).exposure - 5
+
+
+def test_a_long_run_of_slight_changes_piles_up_no_layers_without_end(old):
+    site, fleet, layers = SITE, {"r": old}, []
+    for number in range(7):
+        changed = api.apply_cost_changes(SITE, [api.CostChange("room0_0", 99 - number)])
+        anywhere = Recent({"r": [Phase(0.0, site, fleet["r"])]})
+        site, fleet = changed, answers(site, fleet, changed, anywhere)[1].fleet
+        layers.append(len(fleet["r"].entered) / len(fleet["r"].home))
+    assert 2 < max(layers) < 5
 
 
 def test_spells_shorter_than_a_coarse_tick_keep_their_order():

@@ -157,7 +157,7 @@ def test_any_quick_run_of_changes_gives_plans_that_fit_and_true_figures(seed):
         }
 
 
-def test_a_late_bridge_allows_for_a_robot_that_never_took_the_first_answer_up():
+def test_a_bridge_allows_for_a_robot_that_never_took_the_first_answer_up():
     first, second = (random_strategy(CHANGED, random.Random(seed), 1) for seed in (1, 2))
     phases = [
         Phase(0.0, DOWNTOWN, OLD["r"], settled=True),
@@ -171,19 +171,34 @@ def test_a_late_bridge_allows_for_a_robot_that_never_took_the_first_answer_up():
     assert skipping[1].rows == skipping[0].rows != taking[2].rows
 
 
-def test_a_late_bridge_leads_into_the_answer_that_was_sent_and_is_no_less_safe():
-    (sent,) = adapt_fleet(DOWNTOWN, OLD, CHANGED, replace(SETTINGS, bridge=False, kappa=1.0))
-    recent = replace(Recent().then(CHANGED, sent.fleet, 1.0, (DOWNTOWN, OLD)), delay=2.0)
-    terms = DOWNTOWN, OLD, CHANGED, replace(SETTINGS, steps=40)
-    late = adapt_fleet(*terms, start=sent.fleet, recent=recent, is_mended=True)[0]
-    assert late.evaluation.exposure <= sent.evaluation.exposure + 1e-3
-    assert late.switch.peak_exposure < sent.switch.peak_exposure - 1
-
-
-def test_a_second_answer_without_figures_leaves_no_robot_on_a_broken_strategy():
+@pytest.mark.parametrize("bridge", [True, False])
+def test_a_second_answer_without_figures_leaves_no_robot_on_a_broken_strategy(bridge):
     site = site_of([(*pair, 1) for pair in pairwise("abcdefa")], dict.fromkeys("abcdef", (100, 9)))
     old, cut = {"r": tour("abcdef")}, closing(site, ("a", "b"))
     first = {"r": api.plan(cut, Settings(steps=50, seed=0))}
     recent = replace(Recent().then(cut, first, 1.0, (site, old)), delay=2.0)
-    (second,) = adapt_fleet(site, old, cut, Settings(time_budget=1e-9), start=first, recent=recent)
-    assert (second.switch.is_bound, second.kappa) == (True, 1)
+    no_time = Settings(time_budget=1e-9, bridge=bridge)
+    (second,) = adapt_fleet(site, old, cut, no_time, start=first, recent=recent)
+    assert (second.switch.is_bound, second.kappa, second.leads_in) == (True, 1, bridge)
+
+
+def test_without_figures_a_gradual_bridge_hides_the_way_to_an_unrelated_plan():
+    site = api.load_site(CASES / "downtown_times.yaml")
+    unrelated = {"r": api.load_patrol(CASES / "downtown_times_unrelated.json")}
+    old = {"r": api.load_patrol(CASES / "downtown_times.json")}
+    recent = replace(Recent().then(site, old, 1.0, (site, old)), delay=2.0)
+    no_time = Settings(time_budget=1e-9, seed=0)
+    terms = {"start": unrelated, "recent": recent, "old_exposure": 100}
+    (gradual,) = adapt_fleet(site, old, site, no_time, **terms)
+    direct, bridged = (api.assess_switch(site, old, site, f) for f in (unrelated, gradual.fleet))
+    assert (gradual.kappa, bridged.stranded) == (1, ())
+    assert bridged.new_exposure == pytest.approx(direct.new_exposure, abs=0.01)
+    assert bridged.hole < direct.hole / 2
+    assert seconds_in_transit(site, gradual.fleet["r"]) < 1.5 * site.longest_attack_time
+
+
+def test_figures_that_leave_earlier_plans_out_promise_nothing(first):
+    earlier = [Phase(0.0, DOWNTOWN, OLD["r"], settled=True), Phase(-10, CHANGED, first.fleet["r"])]
+    doubt = Recent({"r": earlier}).since_change().doubt
+    assert replace(first, doubt=doubt).forecast == pytest.approx(CHANGED.highest_cost)
+    assert first.forecast == first.switch.peak_exposure

@@ -56,7 +56,6 @@ class Figures:
     peak: float = 50
     is_bridge: bool = False
     ahead: float = 0.0
-    leads_in: bool = False
 
 
 @dataclass(frozen=True)
@@ -87,6 +86,9 @@ class ScriptedOptimiser:
     def follow_up(self, situation, candidate, budget, control):
         return self._stages(Call("follow_up", situation, budget, candidate), [])
 
+    def improve(self, situation, best, afresh, budget, control):
+        return self._stages(Call("afresh" if afresh else "improve", situation, budget, best), [])
+
     def prepare(self, situation, notice, budget, control):
         return self._stages(Call("prepare", situation, budget, notice), [Figures()])
 
@@ -109,7 +111,7 @@ def _stage(situation, memory, figures):
     attack = Attack("a", figures.exposure)
     evaluation = Evaluation(100 - figures.exposure, figures.exposure, {"a": attack}, {})
     switch = SwitchReport(figures.peak, 0, 0, figures.exposure, attack, kappa=0.5)
-    return Stage(fleet, evaluation, switch, figures.is_bridge, figures.ahead, figures.leads_in)
+    return Stage(fleet, evaluation, switch, figures.is_bridge, figures.ahead)
 
 
 class Rig:

@@ -22,7 +22,7 @@ def without(file: Path, names: Collection[str], scratch: Path) -> Path:
         parse_yaml(text)  # for its limits and its error messages
     # As nodes, since ROS tells types apart by quotes, and by other rules than PyYAML.
     root = yaml.compose(text, yaml.BaseLoader)
-    if not _drop(root, names):
+    if root is None or not _drop(root, names):
         return file
     copy = Path(tempfile.mkdtemp(dir=scratch), file.name)
     text = yaml.serialize(root, Dumper=yaml.BaseDumper, allow_unicode=True)
@@ -30,7 +30,7 @@ def without(file: Path, names: Collection[str], scratch: Path) -> Path:
     return copy
 
 
-def _drop(section: yaml.Node | None, names: Collection[str]) -> bool:
+def _drop(section: yaml.Node, names: Collection[str]) -> bool:
     """Whether any of the names was found under a node."""
     if not isinstance(section, yaml.MappingNode):
         return False

@@ -12,9 +12,9 @@ from typing import Any
 from patrol_adapt.model.changes import EdgeChange, apply_edge_changes
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.planning.memory import evaluation_seconds
 from patrol_adapt.planning.next_changes import corridor_changes
 from patrol_adapt.planning.settings import Control
-from patrol_adapt.runtime.planner.answers import beats, late_bridge_budget
 from patrol_adapt.runtime.planner.known_plans import KnownPlans
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
 from patrol_adapt.runtime.planner.settings import PlannerSettings
@@ -24,6 +24,7 @@ Submit = Callable[[Callable[[], Any]], Future[Any]]  # runs the work on another 
 ConvertAhead = Callable[[Site, Fleet], object]
 _PIECE = 4.0  # times `improve_budget`, for each improvement and each answer
 _LONGER = 3  # a large site needs long pieces to add memory
+_EVALUATIONS_PER_ANSWER = 250  # of the running plan; with fewer, an answer gets no figures
 
 
 @dataclass(frozen=True)
@@ -58,14 +59,13 @@ class IdleWork:
         self._known = known
         self._optimiser = optimiser
         self._submit = submit
-        self._settings = settings
         self._budget = _PIECE * settings.improve_budget
         self._convert_ahead = convert_ahead
         self._job: _Job | None = None
         self._situation: Situation | None = None
         self._searches: deque[_Search] = deque()
         self._has_gained = False
-        self._to_prepare: deque[tuple[EdgeChange, float]] | None = None  # with budgets
+        self._to_prepare: deque[EdgeChange] | None = None
 
     @property
     def activity(self) -> str:
@@ -118,28 +118,25 @@ class IdleWork:
                 self.has_better_plan, self._has_gained = True, False
 
         budget = self._budget * (1 if searches[0] is _Search.SHORT else _LONGER)
-        search = replace(situation, is_provisional=True, is_mended=is_afresh)
-        work = partial(self._optimiser.follow_up, search, best, budget)
+        work = partial(self._optimiser.improve, situation, best, is_afresh, budget)
         self._start("improving the plan in idle time", work, take)
 
     def _take_list(self, changes: list[EdgeChange]) -> None:
-        self._to_prepare = deque((change, self._budget) for change in changes)
+        self._to_prepare = deque(changes)
 
-    def _prepare(self, situation: Situation, changes: deque[tuple[EdgeChange, float]]) -> None:
-        """An answer that needs a bridge gets a longer piece once all have had their first."""
-        (change, budget), settings = changes[0], self._settings
-        site = apply_edge_changes(situation.site, [change])
+    def _prepare(self, situation: Situation, changes: deque[EdgeChange]) -> None:
+        site = apply_edge_changes(situation.site, [changes[0]])
         changed = replace(situation, site=site, positions={})
         changed = replace(changed, start=self._known.nearest(changed))
+        assert situation.running
+        needed = _EVALUATIONS_PER_ANSWER * evaluation_seconds(*situation.running)
+        budget = min(max(self._budget, needed), _LONGER * self._budget)
 
         def take(stages: Stages) -> None:
             changes.popleft()
-            before = self._known.answer(changed) if budget > self._budget else ()
-            if stages and (not before or beats(stages[0], before[0], site, settings)):
+            if stages:
                 self._known.remember(changed, stages, is_prepared=True)
-                self.prepared += not before
-                if (longer := late_bridge_budget(site, stages[0], settings)) > budget:
-                    changes.append((change, longer))
+                self.prepared += 1
             if not self._known.has_room_beyond(situation):
                 changes.clear()
 

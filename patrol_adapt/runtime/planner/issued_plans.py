@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from patrol_adapt.model.history import Phase
+from patrol_adapt.model.history import Recent
 from patrol_adapt.model.routes import catchment
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
@@ -26,6 +26,11 @@ class IssuedPlan:
         """For each robot, the waypoints from which it can get to its patrol."""
         fleet = self.record.fleet
         return {robot: catchment(self.site, own.patrolled) for robot, own in fleet.items()}
+
+    def chance_of_no_switch(self, seconds: float) -> float:
+        """At least, in so long a time: as if a robot made the shortest moves alone."""
+        arrivals = 1 + max(0.0, seconds) // (min(self.site.open_ticks.values()) * self.site.tick)
+        return float((1 - self.record.kappa) ** arrivals)
 
 
 class IssuedPlans:
@@ -101,15 +106,22 @@ class IssuedPlans:
         plans = [self._run_by(robot) or latest for robot in latest.record.fleet] if latest else []
         return plans[0].record.exposure if plans and all(p is plans[0] for p in plans) else None
 
-    def histories(self, now: float, seconds: float) -> dict[str, list[Phase]]:
-        """The phases of the last so many seconds, with `now` as 0 s.
+    def recent(self, now: float, seconds: float) -> Recent:
+        """The last so many seconds, with `now` as 0 s.
 
-        A robot that was settled in one plan throughout has none.
+        A robot that was settled in one plan throughout has no history. A coin that has yet to fall
+        can be pending for hours, so it is left out, and only adds its chance to the doubt.
         """
-        histories = {
-            r: seen.phases(self._plans, now, seconds) for r, seen in self._sightings.items()
-        }
-        return {r: own for r, own in histories.items() if own[1:] or (own and not own[0].settled)}
+        histories, certainty = {}, 1.0
+        for robot, seen in self._sightings.items():
+            offered = seen.offered(self._plans)
+            plans = {number: plan for number, plan in self._plans.items() if number not in offered}
+            own = seen.phases(plans, now, seconds)
+            if own[1:] or (own and not own[0].settled):
+                histories[robot] = own
+            for plan in offered.values():
+                certainty *= plan.chance_of_no_switch(min(seconds, now - plan.record.stamp))
+        return Recent(histories, doubt=1 - certainty)
 
     def are_settled(self, seconds: float) -> bool:
         """Whether each robot of the latest plan has circled in its closed class for that long."""

@@ -67,7 +67,6 @@ class Situation:
     start: Fleet | None = None  # a plan for this site or a similar one, to improve on
     recent: Recent = field(default_factory=Recent)  # unless the robots have long been settled
     is_provisional: bool = False  # more thought will follow, as after a first answer
-    is_mended: bool = False  # the best plan known has had its time, and more would gain little
     coming: Coming | None = None
 
 
@@ -83,7 +82,17 @@ class Optimiser(Protocol):
     def follow_up(
         self, situation: Situation, candidate: Fleet | None, budget: float, control: Control
     ) -> Stages:
-        """No stage unless it is worth a switch. A provisional one need only be better."""
+        """No stage unless it is worth a switch."""
+
+    def improve(
+        self,
+        situation: Situation,
+        best: Fleet | None,
+        afresh: bool,
+        budget: float,
+        control: Control,
+    ) -> Stages:
+        """A plan that beats the best one known, if any, with no thought for the switch to it."""
 
     def prepare(
         self, situation: Situation, notice: float, budget: float, control: Control
@@ -166,26 +175,21 @@ class TorchOptimiser:
             control,
             robots=situation.robots,
             positions=situation.positions or None,
-            start=_homes(start) if start and not situation.is_mended else start,
+            start=start and _homes(start),
             old_exposure=situation.running_exposure,
             recent=situation.recent,
             is_provisional=situation.is_provisional,
-            is_mended=situation.is_mended,
+            keeps_class=True,
         )
 
     def follow_up(
         self, situation: Situation, candidate: Fleet | None, budget: float, control: Control
     ) -> Stages:
         from patrol_adapt.planning.likely import follow_up_for_likely
-        from patrol_adapt.planning.planner import better_patrol, follow_up
+        from patrol_adapt.planning.planner import follow_up
 
         assert situation.running is not None
         likely = self._likely_on(situation.site)
-        if situation.is_provisional and not likely:
-            start, places = _homes(candidate or situation.running[1]), situation.positions or None
-            terms = self._within(budget), _Impatient(control), places
-            found = better_patrol(situation.site, start, *terms, is_afresh=situation.is_mended)
-            return (found,) if found else ()
         improve = partial(follow_up_for_likely, likely=likely) if likely else follow_up
         stage = improve(
             situation.site,
@@ -196,6 +200,24 @@ class TorchOptimiser:
             positions=situation.positions or None,
         )
         return (stage,) if stage else ()
+
+    def improve(
+        self,
+        situation: Situation,
+        best: Fleet | None,
+        afresh: bool,
+        budget: float,
+        control: Control,
+    ) -> Stages:
+        from patrol_adapt.planning.planner import better_patrol
+
+        assert situation.running is not None
+        if self._likely_on(situation.site):  # a lower exposure alone is then no gain
+            return self.follow_up(situation, best, budget, control)
+        start, places = _homes(best or situation.running[1]), situation.positions or None
+        terms = self._within(budget), _Impatient(control), places
+        found = better_patrol(situation.site, start, *terms, is_afresh=afresh)
+        return (found,) if found else ()
 
     def prepare(
         self, situation: Situation, notice: float, budget: float, control: Control

@@ -261,7 +261,7 @@ class Planner:
             protection=stage.evaluation.protection,
             exposure=stage.evaluation.exposure,
             lost_targets=stage.evaluation.lost_targets,
-            peak_exposure=stage.switch.peak_exposure,
+            peak_exposure=stage.forecast,
             expected_switch_time=stage.switch.expected_switch_time,
             planning_time=proposal.planning_time,
         )

@@ -6,7 +6,6 @@ from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from functools import partial
 
-from patrol_adapt.model.history import Recent
 from patrol_adapt.planning.settings import Control
 from patrol_adapt.planning.stages import Stage
 from patrol_adapt.runtime.planner.answers import Answering, beats
@@ -18,7 +17,6 @@ from patrol_adapt.runtime.planner.preparation import Preparation, changed
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 
 RETRY_TIME = 5.0  # s until a plan that is needed, but failed, is tried again
-_LATEST = 2.0  # times its planned delay, by when a late bridge has lost its use
 
 
 class Task(enum.Enum):
@@ -26,7 +24,6 @@ class Task(enum.Enum):
     FIRST = "making the first plan"
     QUICK = "answering a change"
     REFINE = "improving the answer"
-    LATE_BRIDGE = "bridging the answer"
     PREPARE = "preparing for an announced change"
     FOLLOW_UP = "improving the settled patrol"
 
@@ -72,7 +69,6 @@ class PlanScheduler:
         self._issued = issued
         self._optimiser = optimiser
         self._submit = submit
-        self._submit_idle = submit_idle or submit
         self._is_warm = False
         self._overtaken_at: float | None = None  # the first change that the job does not know
         self._retry_at: float | None = None
@@ -106,19 +102,18 @@ class PlanScheduler:
         if not stages:
             return None
         situation = self._with_recent(situation)
-        if not announced:
-            sent = Answering(situation, stages[0], now)
-            is_as_prepared = not situation.recent.unsettled  # it was made for settled robots
-            self._answering = sent.with_late_bridge(self._settings) if is_as_prepared else sent
+        recent, stage = situation.recent, stages[0]
+        if not announced:  # it was made for settled robots
+            stage = replace(stage, doubt=1.0 if recent.unsettled else recent.doubt)
+            self._answering = Answering(situation, stage, now) if recent.unsettled else None
         self.cancel()
         self.waiting_since = self._overtaken_at = None
         self._to_follow_up = self._has_switched = True
-        return Proposal(stages[0], situation, 0.0)
+        return Proposal(stage, situation, 0.0)
 
     def ahead(self, situation: Situation, ros_time: float, now: float) -> Proposal | None:
         """The stage that is due before an announced change, if any. Call at every step."""
         self.preparation.follow(situation, ros_time, now)
-        self._drop_late_bridge(ros_time)
         if job := self.job:
             is_stale = job.task is Task.PREPARE and job.situation.coming != situation.coming
             if is_stale or (job.task is Task.FOLLOW_UP and self.preparation.is_under_way):
@@ -133,8 +128,6 @@ class PlanScheduler:
     def collect(self, now: float) -> Proposal | None:
         """The finished job's plan, if it is one to publish."""
         job = self.job
-        if job and job.task is Task.LATE_BRIDGE and job.control.cancelled:
-            job = self.job = None
         if job is None or not job.result.done():
             return None
         self.job, self._is_warm = None, True
@@ -173,19 +166,7 @@ class PlanScheduler:
         self._overtaken_at = self._retry_at = None
         situation, work = self._work(task, situation, now)
         control = Control()
-        # One sweep of a late bridge can take seconds, which no change may wait for.
-        submit = self._submit_idle if task is Task.LATE_BRIDGE else self._submit
-        self.job = Job(task, situation, now, control, submit(partial(work, control)))
-
-    def _drop_late_bridge(self, ros_time: float) -> None:
-        """If an announced change needs the thread, or a simulator has run far ahead."""
-        if not (self._answering and self._answering.late_budget):
-            return
-        situation, budget = self._answering.situation, self._answering.late_budget
-        is_overdue = ros_time - situation.stamp > _LATEST * (situation.recent.delay + budget)
-        if is_overdue or self.preparation.is_under_way:
-            self._answering = None
-            self.cancel()
+        self.job = Job(task, situation, now, control, self._submit(partial(work, control)))
 
     def _must_finish(self, job: Job) -> bool:
         """Or else a steady stream of updates would leave the robots without a plan for ever."""
@@ -204,7 +185,7 @@ class PlanScheduler:
         if self.waiting_since is not None:
             return Task.QUICK
         if self._answering and self._settings.improve_budget:
-            return Task.LATE_BRIDGE if self._answering.late_budget else Task.REFINE
+            return Task.REFINE
         if self.preparation.is_under_way:
             return Task.PREPARE if self.preparation.is_wanted(situation) else None
         wanted = self._to_follow_up and (self._settings.improve_budget or latest.record.is_bridge)
@@ -242,12 +223,12 @@ class PlanScheduler:
         situation, budget = answering.next_terms(settings, now)
         best, sent = self._known.best(situation), answering.sent.fleet
         start = situation.start if best is sent and situation.start else best
-        situation = replace(situation, start=sent if situation.is_mended else start)
+        situation = replace(situation, start=start)
         return situation, partial(optimiser.adapt, situation, budget)
 
     def _with_recent(self, situation: Situation) -> Situation:
-        histories = self._issued.histories(situation.stamp, situation.site.longest_attack_time)
-        return replace(situation, recent=Recent(histories))
+        recent = self._issued.recent(situation.stamp, situation.site.longest_attack_time)
+        return replace(situation, recent=recent)
 
     def _take(self, job: Job, stages: Stages, now: float) -> bool:
         """Note what the result leaves to do, and say whether to publish it."""
@@ -258,13 +239,9 @@ class PlanScheduler:
         self._known.remember(job.situation, stages)
         if job.task is Task.FOLLOW_UP:
             return self._are_settled(job.situation)
-        if job.task in (Task.REFINE, Task.LATE_BRIDGE) and (answering := self._answering):
-            is_better = beats(stages[0], answering.sent, job.situation.site, self._settings)
-            if is_better:
-                answering = replace(answering, situation=job.situation, sent=stages[0])
-            is_last = job.task is Task.LATE_BRIDGE
-            self._answering = None if is_last else answering.with_late_bridge(self._settings)
-            return is_better
+        if job.task is Task.REFINE and (answering := self._answering):
+            self._answering = None
+            return beats(stages[0], answering.sent, job.situation.site, self._settings)
         self.waiting_since = self._overtaken_at
         if job.task is Task.QUICK and self._overtaken_at is None:
             self._answering = Answering(job.situation, stages[0], job.started)

@@ -37,6 +37,15 @@ class Sightings:
         is_news = not kept or replace(kept[-1], stamp=seen.stamp) != seen
         self._seen = [*kept, seen] if is_news else kept
 
+    def offered(self, plans: Mapping[int, "IssuedPlan"]) -> dict[int, "IssuedPlan"]:
+        """The plans after the running one, if each is for the same site and has a coin."""
+        running = plans.get(self._seen[-1].plan_id)
+        later = {n: plan for n, plan in plans.items() if n > self._seen[-1].plan_id}
+        are_coins = running and all(
+            plan.record.kappa < 1 and plan.site == running.site for plan in later.values()
+        )
+        return later if are_coins else {}
+
     def phases(self, plans: Mapping[int, "IssuedPlan"], now: float, seconds: float) -> list[Phase]:
         """Of the last so many seconds, with `now` as 0 s. `plans` are by id."""
         sightings, robot = [seen for seen in self._seen if seen.plan_id in plans], self._robot

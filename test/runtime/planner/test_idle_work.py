@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from patrol_adapt.model.changes import CostChange, apply_edge_changes
+from patrol_adapt.model.strategy import State
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.parts import part_of
 from patrol_adapt.planning.settings import Settings
@@ -134,8 +135,7 @@ def test_improving_goes_on_while_the_robot_has_yet_to_switch_and_answers_start_f
     rig.wait()
     rig.use_all_idle_time()
     pieces = [(call.kind, call.budget) for call in rig.optimiser.calls[-10:]]
-    assert pieces == [*[("follow_up", 8)] * 3, *[("follow_up", 24)] * 2, *[("adapt", 8)] * 5]
-    assert [call.situation.is_mended for call in rig.optimiser.calls[-8:-5]] == [False, False, True]
+    assert pieces == [*[("improve", 8)] * 3, ("improve", 24), ("afresh", 24), *[("adapt", 8)] * 5]
     assert rig.optimiser.calls[-1].situation.start == best
 
 
@@ -146,6 +146,27 @@ def test_answer_prepared_for_a_settled_robot_is_improved_for_one_that_is_not(rig
     rig.wait(1000)
     rig.planner.update_map(close("b", "c"))
     assert (rig.plans[-1].site_revision, rig.task) == (2, Task.REFINE)
+    assert rig.plans[-1].peak_exposure == 100  # its own 50 is for a settled robot
+    rig.finish([Figures(40, 70)])
+    assert rig.plans[-1].peak_exposure == 70
+
+
+@pytest.mark.parametrize(("seconds", "arrivals"), [(7, 2), (1000, 7)])
+def test_a_pending_coin_keeps_the_prepared_answer_and_adds_its_chance_to_the_forecast(
+    rig, seconds, arrivals
+):
+    rig.finish_idle()  # it was interrupted by the robot's start
+    rig.finish_idle([Figures(10, 40)])
+    for _ in range(3):
+        rig.finish_idle()
+    rig.wait()
+    rig.finish([Figures(10, 40)])
+    rig.report(plan_id=1, pending_plan_id=2, settled=False, origin=State("a", 2))
+    rig.use_all_idle_time()
+    rig.wait(seconds)
+    rig.planner.update_map(close("b", "c"))
+    assert (rig.plans[-1].plan_id, rig.plans[-1].planning_time, rig.task) == (3, 0, None)
+    assert rig.plans[-1].peak_exposure == pytest.approx(100 - 50 * 0.5**arrivals)
 
 
 def test_a_fresh_start_that_gains_is_improved_further(rig):
@@ -155,7 +176,7 @@ def test_a_fresh_start_that_gains_is_improved_further(rig):
     fresh = rig.optimiser.stages[0].fleet
     rig.finish_idle()
     afresh, after = rig.optimiser.calls[-2:]
-    assert (afresh.situation.is_mended, after.situation.is_mended) == (True, False)
+    assert (afresh.kind, after.kind) == ("afresh", "improve")
     assert (after.candidate, after.budget) == (fresh, 24)
 
 
