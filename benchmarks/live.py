@@ -120,7 +120,7 @@ def main() -> None:
         metavar="WAYPOINT",
         help="a chosen corridor",
     )
-    parser.add_argument("--prepared", type=int, default=1, help="closures of the worst corridor")
+    parser.add_argument("--prepared", type=int, default=3, help="closures of the worst corridor")
     parser.add_argument("--idle", type=float, default=0.0, help="s without a change at the start")
     parser.add_argument("--holes", action="store_true", help="let each change play out first")
     parser.add_argument("--burst", action="store_true", help="wait for no coin between changes")

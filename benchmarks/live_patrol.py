@@ -1,5 +1,6 @@
 """Real nodes with default parameters over DDS, and an operator who changes their site."""
 
+import gc
 import time
 from collections import deque
 from collections.abc import Callable
@@ -84,6 +85,7 @@ class LivePatrol:
 
     def change(self, change: EdgeChange | CostChange) -> Answer:
         """Sends the update, and watches for `ANSWER_TIME`."""
+        gc.freeze()  # as the nodes do, or a collection of all earlier plans could be timed too
         before, began = self._plans[-1][1].site_revision, time.monotonic()
         if isinstance(change, CostChange):
             self._cost_updates.publish(conversion.cost_update_message([change]))
@@ -129,10 +131,17 @@ class LivePatrol:
 
     def take_up_newest_plan(self) -> None:
         """A restarted robot needs no coin and no bridge, which stands in for waiting them out."""
-        if self._reports[-1].plan_id != self._plans[-1][1].id or not self._reports[-1].settled:
+        stopped = None
+
+        def runs_newest() -> bool:
+            report = self._reports[-1]
+            return bool(report.plan_id == self._plans[-1][1].id and report.run_id != stopped)
+
+        if not (runs_newest() and self._reports[-1].settled):
+            stopped = self._reports[-1].run_id
             self._nodes.stop(self._robot)
             self._nodes.start(self._robot)
-        self._wait_for(lambda: self._reports[-1].plan_id == self._plans[-1][1].id)
+        self._wait_for(runs_newest)
 
     def await_prepared(self) -> None:
         """Until the first answer is prepared for the running plan."""

@@ -3,6 +3,7 @@
 import enum
 import math
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -133,8 +134,10 @@ def plan_from_message(message: Message) -> PlanRecord:
 
 def _strategy(moves: Iterable[Message]) -> Strategy:
     rows: dict[State, dict[State, float]] = {}
+    state = cache(State)  # a plan names each state many times, and a robot waits while it is read
     for message in moves:
-        origin, destination = move_from_message(message)
+        origin = state(message.origin, message.origin_memory)
+        destination = state(message.destination, message.destination_memory)
         row = rows.setdefault(origin, {})
         if destination in row:
             raise InputError(f"move {origin} -> {destination} is listed twice")

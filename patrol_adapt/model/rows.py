@@ -45,14 +45,15 @@ class Rulebook:
         if row:
             return row
         exits = self.site.exits.get(state.waypoint, ())
-        return {self._arrival(waypoint): 1 / len(exits) for waypoint in exits}
+        return {self.entry(waypoint): 1 / len(exits) for waypoint in exits}
+
+    def entry(self, waypoint: str) -> State:
+        """The closed class's first state at the waypoint, if it has one."""
+        return self._entry.get(waypoint, State(waypoint, 0))
 
     def _lead_in(self, waypoint: str) -> Row:
         if waypoint in self._entry:
             return self.strategy.rows[self._entry[waypoint]]
         if self._hops is None:
             self._hops = next_hops(self.site, self._entry)
-        return {self._arrival(self._hops[waypoint]): 1.0} if waypoint in self._hops else {}
-
-    def _arrival(self, waypoint: str) -> State:
-        return self._entry.get(waypoint, State(waypoint, 0))
+        return {self.entry(self._hops[waypoint]): 1.0} if waypoint in self._hops else {}

@@ -44,6 +44,7 @@ _HEAVY_DAMAGE = 0.08
 # The warm start gets this long, within these shares of the budget.
 _MENDING_SECONDS = 0.05
 _MENDING_SHARES = 0.15, 0.5
+_INTERIM_SHARE = 0.05
 _MOST_LAYERS = 3.8  # states per state of the closed class; a lone bridge has about 3
 
 
@@ -70,9 +71,13 @@ class Adaptation:
         """`start` is a plan for a similar site."""
         old_site, old, budget = self.old_site, self.old, self.budget
         assesses, retunes, bridges = self._assesses, self._retunes, self._bridges
+        if interim := self._interim:
+            start = start or {robot: own.settled for robot, own in interim.fleet.items()}
+        elif not (assesses or self._is_cut):
+            start = None  # strategies that still work are not left blindly for unrelated ones
         if not assesses:
             return (self._unassessed(start),)
-        interim, warm = self._interim, self._warm(start, self._mending_share())
+        warm = self._warm(start, self._mending_share())
         if route := hand_over(old_site, old, warm, budget):
             doubt = 1.0 if self.recent.histories else self.recent.doubt  # it knows of no past
             return replace(route[0].stage(is_bridge=True), doubt=doubt), route[1].stage()
@@ -88,7 +93,7 @@ class Adaptation:
         return tuple(step.stage(is_bridge=step is not route[-1]) for step in route)
 
     def _unassessed(self, start: Fleet | None) -> Stage:
-        """A first answer is taken at once, and a later one by a bridge that no figures check."""
+        """A first answer is taken at once, and a later one by a bridge or a coin, unchecked."""
         budget, kappa = self.budget, self.budget.settings.kappa or 1.0
         if self.is_provisional:
             team = self._hurried(0.5) or self._warm(start, self._share_without(_TO_FINISH))
@@ -102,9 +107,11 @@ class Adaptation:
         if interim and can_bridge(warm, budget):
             terms = 0.0, budget.take(0.6), kind, self.recent, interim
             team = bridge_team(self.old_site, self.old, warm, *terms)
-        elif interim and not (warm.timetables or budget.settings.kappa):
+        elif not (warm.timetables or budget.settings.kappa):
             # A robot in mid-move has not taken the first answer up, and now never will.
-            waiting = max(interim.ranking, Team(self.site, self.old, {}).ranking).exposure
+            on_duty = {robot: own for robot, own in self.old.items() if robot in warm.fleet}
+            staying = Team(self.site, on_duty, {})
+            waiting = max(staying.ranking, (interim or staying).ranking).exposure
             kappa = guessed_kappa(self.site, waiting - warm.ranking.exposure, budget)
         stage = unassessed_stage(self.old_site, team, kappa)
         return replace(stage, leads_in=team.fleet != warm.fleet)
@@ -115,8 +122,10 @@ class Adaptation:
         if self._is_crowded:
             return None
         if not self.recent.delay:
-            is_needed = not (self.is_provisional or self._is_time_for(Kind.WAY_AND_CLASS))
-            return self._hurried(0.05) if is_needed and self.budget.settings.bridge else None
+            is_possible = self.budget.settings.bridge and set(self.robots) == set(self.old)
+            if self.is_provisional or not is_possible or self._is_time_for(Kind.WAY_AND_CLASS):
+                return None
+            return self._hurried(_INTERIM_SHARE) or self._warm(None, _INTERIM_SHARE)
         sent = {robot: own[-1].strategy for robot, own in self.recent.histories.items()}
         return Team(self.site, {robot: own for robot, own in sent.items() if own}, self.positions)
 
@@ -143,6 +152,10 @@ class Adaptation:
     @cached_property
     def _assesses(self) -> bool:
         return self._retunes or self._evaluations >= self._to_assess
+
+    @property
+    def _is_cut(self) -> bool:
+        return not all(self.site.is_open(*edge) for own in self.old.values() for edge in own.edges)
 
     @cached_property
     def _is_crowded(self) -> bool:
@@ -171,9 +184,7 @@ class Adaptation:
 
     def _warm(self, start: Fleet | None, share: float) -> Team:
         old, site = self.old, self.site
-        is_cut = not all(site.is_open(*edge) for own in old.values() for edge in own.edges)
-        # Strategies that still work are left for unrelated ones only with figures or by a bridge.
-        if start is None or self._retunes or not (self._assesses or is_cut or self._interim):
+        if start is None or self._retunes:
             start = old
         before = self._old_exposure if start is old else self.old_exposure
         terms = start, self.budget.take(share), before

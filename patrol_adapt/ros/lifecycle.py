@@ -1,6 +1,7 @@
 """A node's process from start to exit, and its two clocks."""
 
 import ctypes
+import gc
 import os
 import signal
 import sys
@@ -54,6 +55,7 @@ def run_node(name: str, build: Callable[[Node], Role]) -> int:
         clean_up.callback(_limit_teardown)
         try:
             clean_up.callback(build(node).close)
+            gc.freeze()  # a large message can set off a collection, which would walk every import
             while not received and launcher.is_alive():
                 executor.spin_once(timeout_sec=_SIGNAL_DELAY)
         except InputError as error:

@@ -101,7 +101,7 @@ class SimRobotNode:
             self._draw_delays(node, site, parameters.delay_seed)
         if span := parameters.real_time_after_change:
             topics.SITE.subscribe(
-                node, lambda _: self._lockstep.keep_real_time(time.monotonic() + span)
+                node, lambda _: self._lockstep.keep_real_time(time.monotonic() + span), raw=True
             )
 
     def close(self) -> None:

@@ -46,15 +46,24 @@ class Topic:
         return node.create_publisher(self.message_type, self.name_in(node), self.qos)
 
     def subscribe(
-        self, node: Node, callback: Callable[[Any], object], *, newest_only: bool = False
+        self,
+        node: Node,
+        callback: Callable[[Any], object],
+        *,
+        newest_only: bool = False,
+        raw: bool = False,
     ) -> Subscription:
-        """Messages queue up while the node is busy, unless only the newest is wanted."""
+        """Messages queue up while the node is busy, unless only the newest is wanted.
+
+        `raw` ones stay bytes, which saves reading them.
+        """
         qos = QoSProfile(
             history=HistoryPolicy.KEEP_LAST if newest_only else self.qos.history,
             depth=1 if newest_only else max(self.qos.depth, _SHORTEST_QUEUE),
             durability=self.qos.durability,
         )
-        return node.create_subscription(self.message_type, self.name_in(node), callback, qos)
+        name = self.name_in(node)
+        return node.create_subscription(self.message_type, name, callback, qos, raw=raw)
 
 
 MAP_UPDATES = Topic("patrol/map_updates", msg.MapUpdate, LOSSLESS)

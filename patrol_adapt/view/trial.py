@@ -36,8 +36,9 @@ async def run_trial(proposal: Proposal) -> Part:
     pipe = asyncio.subprocess.PIPE
     # With our own path, it runs the same code as the server.
     program = f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import main; main()"
+    # Its own group keeps Ctrl-C away. In a session of its own, Linux would ignore its niceness.
     process = await asyncio.create_subprocess_exec(
-        sys.executable, "-c", program, stdin=pipe, stdout=pipe, start_new_session=True
+        sys.executable, "-c", program, stdin=pipe, stdout=pipe, preexec_fn=os.setpgrp
     )
     try:
         output, _ = await asyncio.wait_for(process.communicate(pickle.dumps(proposal)), _PATIENCE)

@@ -106,6 +106,15 @@ def test_a_long_run_of_slight_changes_piles_up_no_layers_without_end(old):
     assert 2 < max(layers) < 5
 
 
+def test_without_figures_or_a_bridge_a_coin_hides_a_switch_that_can_wait(old):
+    changed = api.apply_cost_changes(SITE, [api.CostChange("room0_0", 101)])
+    hurry = api.Settings(time_budget=1e-9, seed=0, bridge=False)
+    (stage,) = adapt_fleet(SITE, {"r": old}, changed, hurry)
+    seconds = api.assess_switch(SITE, old, changed, stage.fleet, stage.kappa).expected_switch_time
+    assert stage.kappa < 0.1
+    assert seconds <= SITE.longest_attack_time
+
+
 def test_spells_shorter_than_a_coarse_tick_keep_their_order():
     layout = Layout(SITE, dict.fromkeys(SITE.index, 1))
     timeline = [Spell(layout.moves, SITE, ended) for ended in (100, 2, 1, 0)]

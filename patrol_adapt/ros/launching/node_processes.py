@@ -32,14 +32,15 @@ class NodeProcesses:
                 *spec.parameter_arguments(use_sim_time=True),
             ]
             with self._log(spec.label).open("w") as log:
-                # In a session of its own, a node misses Ctrl-C and stops when its turn comes.
+                # In a group of its own, a node misses Ctrl-C and stops when its turn comes. Linux
+                # would give a session an even share of the cores, whatever its threads' priority.
                 self._running[spec.label] = subprocess.Popen(
                     command,
                     env=self._environment,
                     stdin=subprocess.DEVNULL,
                     stdout=log,
                     stderr=log,
-                    start_new_session=True,
+                    preexec_fn=os.setpgrp,
                 )
 
     def process_id(self, spec: NodeSpec) -> int:

@@ -40,7 +40,8 @@ from patrol_adapt.runtime.planner.optimiser import TorchOptimiser
 from patrol_adapt.runtime.planner.planner import Planner, Surroundings
 
 _STEP_PERIOD = 0.1  # s
-_THREAD_SWITCH_INTERVAL = 0.001  # s; at Python's 5 ms, callbacks queue up behind the planning
+_THREAD_SWITCH_INTERVAL = 2e-4  # s that a callback waits for the planning after each system call
+_IDLE_PAUSE = 0.1  # s before idle work, in which the other nodes have the cores to read a plan
 
 
 class PlannerNode:
@@ -67,6 +68,7 @@ class PlannerNode:
             publish_plan=self._outbox.publish_plan,
             publish_facts=self._outbox.publish_facts,
             convert_ahead=self._convert_ahead,
+            serialize_plan=self._outbox.serialize_plan,
         )
         optimiser = TorchOptimiser(start.parameters, start.patrol, start.likely)
         self._planner = Planner(
@@ -120,6 +122,7 @@ class PlannerNode:
         return future
 
     def _submit_idle(self, work: Callable[[], Any]) -> Future[Any]:
+        self._idle_worker.submit(time.sleep, _IDLE_PAUSE)
         self._idle_worker.submit(release_free_memory)
         return self._submit(self._idle_worker, work)
 

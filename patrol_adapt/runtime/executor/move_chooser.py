@@ -50,6 +50,10 @@ class MoveChooser:
         """Whether no coin is pending and the state is in the strategy's closed class."""
         return self.pending is None and state in self._rules.home
 
+    def start_at(self, waypoint: str) -> State:
+        """For a robot that joins the patrol there. It has no past for a bridge to lead on from."""
+        return self._rules.entry(waypoint)
+
     def decide(self, state: State) -> Move | None:
         """Call once per arrival: flips the coin and draws a move. None if every edge is closed."""
         pending = self.pending

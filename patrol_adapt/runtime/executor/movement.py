@@ -239,7 +239,9 @@ class Movement:
             self._report(Event.ARRIVAL, travel_time=duration)
             self.origin, self.destination = self.destination, None
             return Arrival(edge, duration)
-        self.origin, self._aside = self._aside or self.origin or self.destination, None
+        chooser, joined = self._order_keeper.chooser, self.destination
+        joined = chooser.start_at(joined.waypoint) if chooser and joined else joined
+        self.origin, self._aside = self._aside or self.origin or joined, None
         self.rejoin()
         return Arrival(None)
 

@@ -84,7 +84,8 @@ class IdleWork:
         if not (self._situation and _is_same(self._situation, situation)):
             self.cancel()
             self._situation, self._to_prepare, self.prepared = situation, None, 0
-            self._searches = deque(_Search if situation.running[0] == situation.site else ())
+            is_done = situation.running[0] != situation.site or self._known.is_searched(situation)
+            self._searches = deque(() if is_done else _Search)
         if job := self._job:
             if not job.result.done():
                 return
@@ -114,8 +115,9 @@ class IdleWork:
             if stages:
                 self._known.remember(situation, stages)
                 self._has_gained = True
-            if self._has_gained and not searches:  # one switch for all the pieces
-                self.has_better_plan, self._has_gained = True, False
+            if not searches:  # one switch for all the pieces
+                self._known.note_searched(situation)
+                self.has_better_plan, self._has_gained = self._has_gained, False
 
         budget = self._budget * (1 if searches[0] is _Search.SHORT else _LONGER)
         work = partial(self._optimiser.improve, situation, best, is_afresh, budget)

@@ -14,6 +14,11 @@ from patrol_adapt.runtime.records import Mode, PlanRecord, RobotReport
 _RECENT_PLANS = 16  # kept though no robot has named them, since its report may be on the way
 
 
+def catchments(site: Site, fleet: Fleet) -> dict[str, set[str]]:
+    """For each robot, the waypoints from which it can get to its patrol."""
+    return {robot: catchment(site, own.patrolled) for robot, own in fleet.items()}
+
+
 @dataclass(frozen=True)
 class IssuedPlan:
     """A published plan with its site."""
@@ -23,9 +28,7 @@ class IssuedPlan:
 
     @cached_property
     def catchments(self) -> dict[str, set[str]]:
-        """For each robot, the waypoints from which it can get to its patrol."""
-        fleet = self.record.fleet
-        return {robot: catchment(self.site, own.patrolled) for robot, own in fleet.items()}
+        return catchments(self.site, self.record.fleet)
 
     def chance_of_no_switch(self, seconds: float) -> float:
         """At least, in so long a time: as if a robot made the shortest moves alone."""

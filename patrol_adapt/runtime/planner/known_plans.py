@@ -1,13 +1,14 @@
 """The best plans found so far for each site, and the answers prepared for sites to come."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 
 from patrol_adapt.evaluation.reports import Evaluation
-from patrol_adapt.model.routes import catchment
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.memory import evaluation_seconds
 from patrol_adapt.planning.stages import Stage
+from patrol_adapt.runtime.planner.issued_plans import catchments
 from patrol_adapt.runtime.planner.optimiser import Situation, Stages
 
 MOST_MOVES = 500_000  # over all that is kept; a move takes about half a kilobyte
@@ -21,8 +22,11 @@ _MOST_PAST_SITES = 16  # of those, the ones that the patrol has really had
 @dataclass(frozen=True)
 class _Entry:
     long_run: Stage
+    is_searched: bool = False  # idle time has found nothing better
     answer: Stages = ()
     answer_follows: tuple[Site, Fleet] | None = None
+    # By robot, the waypoints from which it can get to the answer. A change would wait for these.
+    catchments: Mapping[str, Collection[str]] = field(default_factory=dict)
 
     @property
     def moves(self) -> int:
@@ -41,13 +45,18 @@ class KnownPlans:
 
     def remember(self, situation: Situation, stages: Stages, *, is_prepared: bool = False) -> None:
         """Keeps the last stage if it is the site's best, and all of a prepared answer."""
-        key = situation.site, frozenset(situation.robots)
+        key = _key(situation)
         long_run, before = stages[-1], self._entries.pop(key, None)
+        is_searched = False
         if before:
             self._moves -= before.moves
             if can_join(situation, before.long_run.fleet):
                 long_run = min(before.long_run, long_run, key=lambda s: standing(s.evaluation))
-        entry = _Entry(long_run, stages, situation.running) if is_prepared else _Entry(long_run)
+                is_searched = before.is_searched
+        entry = _Entry(long_run, is_searched)
+        if is_prepared:
+            reach = catchments(situation.site, stages[0].fleet)
+            entry = _Entry(long_run, is_searched, stages, situation.running, reach)
         self._entries[key] = entry
         self._moves += entry.moves
         past = [site for site, entry in self._entries.items() if not entry.answer]
@@ -58,9 +67,17 @@ class KnownPlans:
         ):
             self._moves -= self._entries.pop(next(iter(self._entries))).moves
 
+    def note_searched(self, situation: Situation) -> None:
+        """The search for this site has stalled, and need not run again when the site comes back."""
+        if entry := self._entries.get(key := _key(situation)):
+            self._entries[key] = replace(entry, is_searched=True)
+
+    def is_searched(self, situation: Situation) -> bool:
+        return bool(self.best(situation)) and self._entries[_key(situation)].is_searched
+
     def is_gain(self, situation: Situation, stage: Stage) -> bool:
         """Whether the stage is clearly better than the site's best so far."""
-        entry = self._entries.get((situation.site, frozenset(situation.robots)))
+        entry = self._entries.get(_key(situation))
         least = _CLEAR_GAIN * situation.site.highest_cost
         return not entry or stage.evaluation.exposure < entry.long_run.evaluation.exposure - least
 
@@ -72,14 +89,14 @@ class KnownPlans:
 
     def answer(self, situation: Situation) -> Stages:
         """What was prepared for this site, if it follows on from what the robots run."""
-        entry = self._entries.get((situation.site, frozenset(situation.robots)))
+        entry = self._entries.get(_key(situation))
         if entry and entry.answer and entry.answer_follows == situation.running:
-            return entry.answer if can_join(situation, entry.answer[0].fleet) else ()
+            return entry.answer if _are_within(situation, entry.catchments) else ()
         return ()
 
     def best(self, situation: Situation) -> Fleet | None:
         """The best long-run plan for this very site."""
-        entry = self._entries.get((situation.site, frozenset(situation.robots)))
+        entry = self._entries.get(_key(situation))
         return entry.long_run.fleet if entry and can_join(situation, entry.long_run.fleet) else None
 
     def nearest(self, situation: Situation) -> Fleet | None:
@@ -107,14 +124,19 @@ def standing(evaluation: Evaluation) -> tuple[float, float]:
     return evaluation.exposure, max(steals, default=0.0)
 
 
+def _key(situation: Situation) -> tuple[Site, frozenset[str]]:
+    return situation.site, frozenset(situation.robots)
+
+
 def _closed(site: Site) -> frozenset[tuple[str, str]]:
     return frozenset(edge.key for edge in site.edges if edge.closed)
 
 
 def can_join(situation: Situation, fleet: Fleet) -> bool:
     """On a split site, a plan may be for another part than the robots are in."""
-    return all(
-        place in catchment(situation.site, fleet[robot].patrolled)
-        for robot, place in situation.positions.items()
-        if robot in fleet
-    )
+    return not situation.positions or _are_within(situation, catchments(situation.site, fleet))
+
+
+def _are_within(situation: Situation, reach: Mapping[str, Collection[str]]) -> bool:
+    places = situation.positions.items()
+    return all(place in reach[robot] for robot, place in places if robot in reach)

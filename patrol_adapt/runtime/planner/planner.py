@@ -46,6 +46,7 @@ class Surroundings:
     submit_idle: Submit | None = None  # at low priority
     publish_facts: Callable[[SiteFacts], object] = lambda facts: None
     convert_ahead: ConvertAhead | None = None
+    serialize_plan: Callable[[PlanRecord], object] = lambda plan: None  # for `publish_plan`
 
 
 class Planner:
@@ -268,12 +269,15 @@ class Planner:
         self.issued.add(IssuedPlan(record, proposal.situation.site))
         with suppress(SaveError):  # the robots need their plan even so
             self._save()
-        self._publish_site()  # after the save, as every node then wakes and competes for the cores
+        self.outside.serialize_plan(record)
+        self._publish_site()  # only now, as every node then wakes and competes for the cores
         self.outside.publish_plan(record)
 
     def _save(self) -> None:
         """Raises SaveError, which the diagnostics show until a save succeeds."""
-        keeper = self.keeper
+        keeper, idle = self.keeper, self.scheduler.idle
+        if idle and keeper.current.revision != self._asked[0]:
+            idle.cancel()  # so that its core is free by the time that the change is stored
         state = PlannerState(
             self._original, keeper.layers, keeper.current, (*self.issued.in_use(),)
         )

@@ -70,7 +70,7 @@ class SiteLayers:
         """An operator's word overrules what was observed so far, and the periods that hold now."""
         declared = apply_cost_changes(apply_edge_changes(self.declared, edges), costs)
         opened, retimed = opened_by(edges), retimed_by(edges)
-        reopened = opened & (declared.open_ticks.keys() - self.site.open_ticks.keys())
+        reopened = {key for key in opened if declared.is_open(*key) and not self.site.is_open(*key)}
         return replace(
             self,
             declared=declared,

@@ -5,6 +5,8 @@ import pytest
 from patrol_adapt.model.changes import EdgeAction, EdgeChange
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Edge
+from patrol_adapt.model.strategy import Strategy
+from patrol_adapt.planning.elements import renamed
 from patrol_adapt.runtime.executor.closures import PLANNER_PATIENCE
 from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.records import Event, Mode, Pose
@@ -43,6 +45,18 @@ def test_joins_and_follows_the_plan():
         *("joined a", "departure ab", "arrival ab", "departure bc", "arrival bc", "departure cd")
     ]
     assert all(report.settled and report.plan_id == 1 for report in only(Event.ARRIVAL, reports))
+
+
+def test_a_robot_that_joins_skips_the_bridge_that_it_has_no_past_for():
+    home = renamed(tour("abcd").rows, lambda state: state._replace(memory=5))
+    way_in = {
+        state: {to: 0.999, to._replace(memory=5): 0.001}
+        for state, (to,) in tour("abcd").rows.items()
+    }
+    (departure,) = only(
+        Event.DEPARTURE, Bench().brief(strategy=Strategy({**way_in, **home})).until(Event.DEPARTURE)
+    )
+    assert (departure.origin, departure.settled) == (("a", 5), True)
 
 
 def test_reports_are_numbered_within_a_run():

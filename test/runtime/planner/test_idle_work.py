@@ -84,6 +84,16 @@ def test_reopening_is_prepared_first(rig):
     assert rig.plans[-1].site_revision == 3
 
 
+def test_a_site_that_comes_back_is_not_searched_again_before_its_answers_are_prepared(rig):
+    for change in close("b", "c"), reopen("b", "c"):
+        rig.use_all_idle_time()
+        rig.planner.update_map(change)
+        rig.optimiser.calls.clear()
+        rig.report()
+    assert {call.kind for call in rig.use_all_idle_time().optimiser.calls} == {"adapt"}
+    assert rig.health("planning").values["prepared"] == 5
+
+
 def test_answer_prepared_for_another_running_plan_is_only_a_start(rig):
     rig.use_all_idle_time()
     rig.planner.update_costs([CostChange("a", 50)])
