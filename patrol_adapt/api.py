@@ -6,7 +6,7 @@ from dataclasses import replace
 from patrol_adapt.evaluation.protection_bound import protection_bound
 from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
 from patrol_adapt.evaluation.steady import evaluate
-from patrol_adapt.evaluation.switch import assess_switch, with_theorem
+from patrol_adapt.evaluation.switch import Switch, assess_switch, with_theorem
 from patrol_adapt.formats.site_file import load_site, save_site
 from patrol_adapt.formats.strategy_file import load_patrol, save_patrol
 from patrol_adapt.model.changes import (
@@ -102,6 +102,7 @@ def adapt(
     If the change is `notice` seconds away, stages may come before it.
     """
     from patrol_adapt.planning import planner
+    from patrol_adapt.planning.budget import usable_cores
     from patrol_adapt.planning.notice import adapt_with_notice
     from patrol_adapt.planning.switching import ending_plainly
 
@@ -114,7 +115,8 @@ def adapt(
     for stage in ending_plainly(new_site, planned, settings):
         its_site = old_site if stage.before_change else new_site
         if stage.switch.is_bound:  # on a large site the planner settles for a quick bound
-            switch = assess_switch(site, fleet, its_site, stage.fleet, stage.kappa)
+            threads = settings.threads or usable_cores()
+            switch = Switch(site, fleet, its_site, stage.fleet, threads=threads).report(stage.kappa)
         else:
             switch = with_theorem(stage.switch, site, fleet, its_site, stage.fleet)
         stages.append(replace(stage, switch=switch))

@@ -37,11 +37,12 @@ def guarantee(
         return Guarantee(failure=f"the new strategy does not keep visiting {min(skipped)!r}")
 
     slack = _ROUNDING * new_site.highest_cost
-    history = {"": [Phase(0.0, old_site, old, settled=True), Phase(0.0, new_site, old)]}
-    staying_put = Assessment(numbering_for(history), history, None, effort)
     unswitched = evaluate(new_site, old).exposure
-    if staying_put.may_exceed(max(exact.old_exposure, unswitched) + slack):
-        return Guarantee(failure="the change opens a hole even if the old strategy stays")
+    if new_site != old_site:
+        history = {"": [Phase(0.0, old_site, old, settled=True), Phase(0.0, new_site, old)]}
+        staying_put = Assessment(numbering_for(history), history, None, effort)
+        if staying_put.may_exceed(max(exact.old_exposure, unswitched) + slack):
+            return Guarantee(failure="the change opens a hole even if the old strategy stays")
     staying = max(0.0, unswitched - max(exact.old_exposure, exact.new_exposure))
     longest_attack = max(map(new_site.attack_ticks, new_site.targets))
     bound = staying + (1 - (1 - exact.kappa) ** longest_attack) * new_site.highest_cost

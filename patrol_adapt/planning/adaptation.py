@@ -31,7 +31,8 @@ from patrol_adapt.planning.team import Team, staffed
 from patrol_adapt.planning.territories import Positions
 
 # What each kind of work needs, in evaluations of the old strategies.
-_EXACT_FIGURES = 25
+_EXACT_FIGURES = 15
+_SECOND_STAGE = 6  # with its figures, after a bridge
 _TO_FINISH = 3
 _TO_FINISH_GRADUALLY = 8
 _TO_ASSESS = 150  # with fewer, the figures would be bounds too loose to choose a bridge by
@@ -44,7 +45,7 @@ _HEAVY_DAMAGE = 0.08
 # The warm start gets this long, within these shares of the budget.
 _MENDING_SECONDS = 0.05
 _MENDING_SHARES = 0.15, 0.5
-_INTERIM_SHARE = 0.05
+_INTERIM_SHARE = 0.05  # of the budget
 _MOST_LAYERS = 3.8  # states per state of the closed class; a lone bridge has about 3
 
 
@@ -64,7 +65,8 @@ class Adaptation:
     old_exposure: float | None  # saves working that out
 
     def leave_time_for_figures(self) -> None:
-        seconds = _EXACT_FIGURES * self._evaluation_seconds / self.budget.threads
+        evaluations = _EXACT_FIGURES + _SECOND_STAGE * self.budget.settings.bridge
+        seconds = evaluations * self._evaluation_seconds
         self.budget.reserve(min(seconds, self.budget.seconds_left / 2))
 
     def stages(self, start: Fleet | None) -> tuple[Stage, ...]:

@@ -188,9 +188,9 @@ def ending_plainly(site: Site, stages: Sequence[Stage], settings: Settings) -> S
     *earlier, last = stages
     if not last.leads_in:
         return stages
-    plain = Team(site, {robot: home_alone(site, own) for robot, own in last.fleet.items()}, {})
+    plain = {robot: completed(site, own.settled, own.states) for robot, own in last.fleet.items()}
     budget = Budget(settings, None, DEFAULT_ADAPT_BUDGET)
-    step = Step(site, last.fleet, completed_after(last.fleet, plain), budget, flips_coin=False)
+    step = Step(site, last.fleet, Team(site, plain, {}), budget, flips_coin=False)
     return *earlier, replace(last, is_bridge=True), step.stage()
 
 
