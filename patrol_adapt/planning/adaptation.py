@@ -13,12 +13,12 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.bridge import Kind, is_time_for
 from patrol_adapt.planning.budget import Budget
-from patrol_adapt.planning.fleet_search import warm_team
+from patrol_adapt.planning.fleet_search import best_team, warm_team
 from patrol_adapt.planning.hand_over import hand_over
 from patrol_adapt.planning.hurried import hurried_team
 from patrol_adapt.planning.kappa import guessed_kappa
 from patrol_adapt.planning.memory import evaluation_seconds
-from patrol_adapt.planning.stages import Stage
+from patrol_adapt.planning.stages import WORTHWHILE_GAIN, Stage
 from patrol_adapt.planning.switching import (
     bridge_team,
     can_bridge,
@@ -37,8 +37,10 @@ _TO_FINISH = 3
 _TO_FINISH_GRADUALLY = 8
 _TO_ASSESS = 150  # with fewer, the figures would be bounds too loose to choose a bridge by
 _TO_ASSESS_FLEET = 20  # its figures are bounds anyway, and only they show a need to hand over
-_SEQUENCE_FACTOR = 4  # on those, for a second answer
+_SEQUENCE_FACTOR = 4  # on that, for a second answer
 _TO_MEND = 600
+_TO_EXPLORE = 1000
+_LASTING_DAMAGE = 0.03  # of the top cost; if mending leaves more, the old routes may no longer suit
 # Of the top cost. A quick answer that exposes this much more than before leaves a hole that is
 # worth half the time. On less, a rough search does more harm than good.
 _HEAVY_DAMAGE = 0.08
@@ -79,7 +81,7 @@ class Adaptation:
             start = None  # strategies that still work are not left blindly for unrelated ones
         if not assesses:
             return (self._unassessed(start),)
-        warm = self._warm(start, self._mending_share())
+        warm = self._rerouted(self._warm(start, self._mending_share()))
         if route := hand_over(old_site, old, warm, budget):
             doubt = 1.0 if self.recent.histories else self.recent.doubt  # it knows of no past
             return replace(route[0].stage(is_bridge=True), doubt=doubt), route[1].stage()
@@ -148,8 +150,11 @@ class Adaptation:
 
     @property
     def _to_assess(self) -> int:
-        needed = _TO_ASSESS if len({*self.robots, *self.old}) == 1 else _TO_ASSESS_FLEET
-        return needed * (_SEQUENCE_FACTOR if self.recent.delay else 1)
+        if len({*self.robots, *self.old}) > 1:
+            return _TO_ASSESS_FLEET * (_SEQUENCE_FACTOR if self.recent.delay else 1)
+        # Attacks begin in each phase, and run on through the later ones.
+        phases = max(map(len, self.recent.histories.values()), default=1)
+        return _TO_ASSESS * phases**2
 
     @cached_property
     def _assesses(self) -> bool:
@@ -192,6 +197,19 @@ class Adaptation:
         terms = start, self.budget.take(share), before
         warm = staffed(warm_team(site, self.robots, self.positions, *terms))
         return warm if start is old else completed_after(old, warm)
+
+    def _rerouted(self, warm: Team) -> Team:
+        """An answer that is prepared ahead has time to look for other routes first."""
+        is_ahead = self.keeps_class and not (self.is_provisional or self.recent.histories)
+        if not is_ahead or self._evaluations < _TO_EXPLORE:
+            return warm
+        if warm.ranking.exposure - self._old_exposure < _LASTING_DAMAGE * self.site.highest_cost:
+            return warm
+        homes = {robot: own.settled for robot, own in warm.fleet.items()}
+        bold = best_team(self.site, self.robots, self.positions, homes, self.budget.take(0.6))
+        gain = warm.ranking.exposure - bold.ranking.exposure
+        is_worthwhile = gain > WORTHWHILE_GAIN * self.site.highest_cost
+        return completed_after(self.old, bold) if is_worthwhile else warm
 
     def _mending_share(self) -> float:
         """The warm start gets all that the switch cannot put to use."""
