@@ -144,9 +144,9 @@ class Adaptation:
 
     @cached_property
     def _evaluations(self) -> float:
-        """That would fit into the time."""
+        """That would fit into the time, but at least one."""
         seconds = self._evaluation_seconds
-        return self.budget.seconds_left / seconds if seconds else np.inf
+        return max(1.0, self.budget.seconds_left / seconds) if seconds else np.inf
 
     @property
     def _to_assess(self) -> int:
@@ -193,8 +193,7 @@ class Adaptation:
         old, site = self.old, self.site
         if start is None or self._retunes:
             start = old
-        before = self._old_exposure if start is old else self.old_exposure
-        terms = start, self.budget.take(share), before
+        terms = start, self.budget.take(share), self._old_exposure
         warm = staffed(warm_team(site, self.robots, self.positions, *terms))
         return warm if start is old else completed_after(old, warm)
 
@@ -221,4 +220,4 @@ class Adaptation:
 
     def _share_without(self, evaluations: float) -> float:
         """Of the time, that leaves enough for so many, but half or more."""
-        return max(_MENDING_SHARES[1], 1 - evaluations / max(self._evaluations, 1))
+        return max(_MENDING_SHARES[1], 1 - evaluations / self._evaluations)

@@ -3,7 +3,8 @@
 import math
 import random
 from dataclasses import replace
-from itertools import pairwise
+from functools import partial
+from itertools import count, pairwise
 
 import numpy as np
 import pytest
@@ -202,3 +203,22 @@ def test_figures_that_leave_earlier_plans_out_promise_nothing(first):
     doubt = Recent({"r": earlier}).since_change().doubt
     assert replace(first, doubt=doubt).forecast == pytest.approx(CHANGED.highest_cost)
     assert first.forecast == first.switch.peak_exposure
+
+
+def test_a_first_answer_whose_time_is_gone_before_it_begins_still_comes():
+    control = api.Control()
+    control.clock = partial(next, count(step=10.0))
+    settings = Settings(time_budget=5, seed=0)
+    (stage,) = adapt_fleet(DOWNTOWN, OLD, CHANGED, settings, control, is_provisional=True)
+    assert stage.evaluation.exposure < api.evaluate(CHANGED, OLD).exposure
+
+
+def test_an_answer_that_is_prepared_ahead_finds_routes_that_mending_cannot():
+    corridors = [(*pair, 1) for pair in (*pairwise("abcdefa"), "ad", "be")]
+    site = site_of(corridors, dict.fromkeys("abcdef", (100, 6)))
+    old, cut = {"r": tour("abcdef")}, closing(site, ("a", "b"))
+    settings = Settings(steps=1, seed=0)
+    (mended,) = adapt_fleet(site, old, cut, settings, is_provisional=True)
+    prepared = adapt_fleet(site, old, cut, settings, keeps_class=True)[0]
+    assert mended.evaluation.protection < 90
+    assert prepared.evaluation.protection == 100  # by the tour a, d, c, b, e, f
