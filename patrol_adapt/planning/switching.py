@@ -156,9 +156,8 @@ def safest_route(
     if explores and not budget.is_spent:
         bold = best_team(site, robots, warm.positions, warm.fleet, budget.take(0.6))
         if bold.ranking < warm.ranking and not budget.is_cancelled:
-            routes.append(
-                [safest_step(old_site, old, bold, budget.take(0.8), [Kind.WAY_IN], recent)]
-            )
+            terms = budget.take(0.8), [Kind.WAY_IN], recent, interim
+            routes.append([safest_step(old_site, old, bold, *terms)])
             goals.insert(0, bold)
     for goal in goals:
         if first.team.ranking <= goal.ranking or (goal is warm and _is_alike(first.team, goal)):
