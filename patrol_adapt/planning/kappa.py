@@ -58,18 +58,18 @@ def choose_kappa(switch: Switch, site: Site, budget: Budget, unavoidable: float)
     return chosen
 
 
-def waiting_time(site: Site, gain: float, budget: Budget) -> float:
-    """Seconds over which to spread a switch that lowers the exposure by `gain`, without figures.
+def waiting_time(site: Site, excess: float, budget: Budget) -> float:
+    """Seconds over which to spread a switch without figures, if waiting exposes `excess` more.
 
-    The slower it is, the smaller its own hole, but the longer the attacker has the higher exposure.
+    The slower it is, the smaller its own hole, but the longer the attacker has that excess.
     """
     limit = min(budget.settings.max_switch_time or math.inf, site.longest_attack_time)
     bearable = _AVOIDABLE_WAIT * site.highest_cost
-    return limit * bearable / gain if gain > bearable else limit
+    return limit * bearable / excess if excess > bearable else limit
 
 
 def guessed_kappa(site: Site, gain: float, budget: Budget) -> float:
-    """The coin for that, unless waiting is costly."""
+    """Without figures, for a switch that lowers the exposure by `gain` on an unchanged site."""
     if gain > _COSTLY_WAIT * site.highest_cost:
         return 1.0
     longest_move = max(site.open_ticks.values()) * site.tick

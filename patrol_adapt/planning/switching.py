@@ -219,8 +219,8 @@ def bridge_team(
     fleet, recent = dict(start.fleet), recent or Recent()
     interims = {}
     if interim:
-        gain = interim.ranking.exposure - start.ranking.exposure
-        seconds = waiting_time(start.site, gain, budget)
+        level = max(evaluate(old_site, old).exposure, start.ranking.exposure)
+        seconds = waiting_time(start.site, interim.ranking.exposure - level, budget)
         interims = {robot: Interim(own, seconds) for robot, own in interim.fleet.items()}
     for robot, share in budget.shared_among([robot for robot in fleet if robot in old]):
         site = start.site_for(robot, start.guarded(robot))
