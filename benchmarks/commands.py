@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.common import Row, print_table, save
@@ -25,7 +26,7 @@ def measure(site_file: Path, folder: Path, budget: float) -> Row:
     api.save_patrol(fleet, old)
     api.save_site(api.apply_edge_changes(site, corridor_changes(site, fleet)[:1]), closed)
     adapt = [*_PATROL, "adapt", site_file, old, closed, "--time-budget", budget, "-o", new]
-    commands = {
+    commands: dict[str, Sequence[object]] = {
         "imports": _IMPORTS,
         "plan": [*_PATROL, "plan", site_file, "--time-budget", budget, "-o", new],
         "adapt --bridge": [*adapt, "--bridge", bridge],
