@@ -20,6 +20,7 @@ from patrol_adapt.ros import conversion, topics
 from patrol_adapt.ros.launching import node_specs
 from patrol_adapt.ros.launching.isolation import isolate
 from patrol_adapt.ros.launching.node_processes import NodeProcesses
+from patrol_adapt.runtime.records import PlanRecord
 from patrol_adapt.sim.pace import limits_for
 
 ANSWER_TIME = 3.0  # s on the wall clock after an update
@@ -32,7 +33,7 @@ class Answer:
     """What followed one update."""
 
     revision: int
-    seconds: float  # from publishing the update to receiving the first plan
+    seconds: float  # from publishing the update until the first plan is read, as a robot reads it
     kind: str  # "prepared" or "unprepared"; a caller may tell more
     first: float  # that plan's protection
     later: float  # the newest plan's, after `ANSWER_TIME`
@@ -57,11 +58,11 @@ class LivePatrol:
         self._executor.add_node(node)
         self._map_updates = topics.MAP_UPDATES.publisher(node)
         self._cost_updates = topics.COST_UPDATES.publisher(node)
-        self._plans: list[tuple[float, Message]] = []
+        self._plans: list[tuple[float, PlanRecord]] = []
         self._reports: deque[Message] = deque(maxlen=1)
         self._unsettled_at = 0.0  # s
         self._planning: dict[str, str] = {}
-        topics.PLAN.subscribe(node, lambda plan: self._plans.append((time.monotonic(), plan)))
+        topics.subscribe_plans(node, lambda plan: self._plans.append((time.monotonic(), plan)))
         topics.STATE.subscribe(node, self._on_report)
         topics.DIAGNOSTICS.subscribe(node, self._on_diagnostics)
 
@@ -80,8 +81,8 @@ class LivePatrol:
     @property
     def running(self) -> Fleet:
         """The strategies that the robot runs."""
-        (plan,) = (plan for _, plan in self._plans if plan.id == self._reports[-1].plan_id)
-        return messages.plan_from_message(plan).fleet
+        (plan,) = (plan for _, plan in self._plans if plan.plan_id == self._reports[-1].plan_id)
+        return plan.fleet
 
     def change(self, change: EdgeChange | CostChange) -> Answer:
         """Sends the update, and watches for `ANSWER_TIME`."""
@@ -122,10 +123,9 @@ class LivePatrol:
         def is_calm() -> bool:
             plan, report = self._plans[-1][1], self._reports[-1]
             now = messages.seconds_from_stamp(report.header.stamp)
-            last = max(messages.seconds_from_stamp(plan.header.stamp), self._unsettled_at)
+            last = max(plan.stamp, self._unsettled_at)
             quiet = now - last > _CALM * self.site.longest_attack_time
-            has_bridge = plan.role == messages.BRIDGE_ROLE
-            return quiet and (not has_bridge or now - last > 2 * self.site.longest_attack_time)
+            return quiet and (not plan.is_bridge or now - last > 2 * self.site.longest_attack_time)
 
         self._wait_for(is_calm)
 
@@ -135,7 +135,7 @@ class LivePatrol:
 
         def runs_newest() -> bool:
             report = self._reports[-1]
-            return bool(report.plan_id == self._plans[-1][1].id and report.run_id != stopped)
+            return bool(report.plan_id == self._plans[-1][1].plan_id and report.run_id != stopped)
 
         if not (runs_newest() and self._reports[-1].settled):
             stopped = self._reports[-1].run_id
@@ -157,7 +157,9 @@ class LivePatrol:
     def _on_report(self, report: Message) -> None:
         self._reports.append(report)
         # The coin of an improvement on a settled patrol may take many attack times to fall.
-        revisions = {plan.site_revision for _, plan in self._plans if plan.id >= report.plan_id}
+        revisions = {
+            plan.site_revision for _, plan in self._plans if plan.plan_id >= report.plan_id
+        }
         if not report.settled and (len(revisions) > 1 or not report.pending_plan_id):
             self._unsettled_at = messages.seconds_from_stamp(report.header.stamp)
 

@@ -4,6 +4,7 @@
 #include <pybind11/stl.h>
 
 #include "objective.hpp"
+#include "plan_moves.hpp"
 #include "switch_objective.hpp"
 
 namespace py = pybind11;
@@ -231,6 +232,14 @@ std::vector<std::string> instruction_sets() {
   return names;
 }
 
+void translate_interrupted(std::exception_ptr thrown) {
+  try {
+    if (thrown) std::rethrow_exception(thrown);
+  } catch (const Interrupted&) {
+    PyErr_SetNone(py::module_::import("concurrent.futures").attr("CancelledError").ptr());
+  }
+}
+
 }  // namespace
 }  // namespace patrol
 
@@ -256,6 +265,12 @@ PYBIND11_MODULE(_kernels, module) {
   py::class_<SwitchObjective>(module, "SwitchObjective")
       .def(py::init(&make_switch_objective))
       .def("soft_peak", &switch_peak);
+  py::class_<Interrupt, std::shared_ptr<Interrupt>>(module, "Interrupt")
+      .def(py::init<>())
+      .def("trigger", [](Interrupt& interrupt) { interrupt.is_raised = true; });
+  py::register_exception_translator(&translate_interrupted);
+  module.def("heed", [](std::shared_ptr<Interrupt> one) { Interrupt::heeded = std::move(one); });
   module.def("worst_misses", &worst_misses);
+  module.def("read_moves", &read_moves);
   module.def("instruction_sets", &instruction_sets);
 }

@@ -8,6 +8,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <functional>
+#include <memory>
 #include <mutex>
 #include <new>
 #include <thread>
@@ -50,6 +51,13 @@ class FlushDenormals {
   std::uint64_t saved_;
 };
 
+// Lets any thread end the kernels of the one that heeds it. A large site's step takes 100 ms.
+struct Interrupt {
+  std::atomic<bool> is_raised{false};
+  static inline thread_local std::shared_ptr<Interrupt> heeded;
+};
+struct Interrupted {};
+
 // Helpers for the calling thread. Starting or waking a thread can take longer than a whole step, so
 // they last, stay awake between steps, and are never waited for unless they have taken a task.
 class Workers {
@@ -67,13 +75,14 @@ class Workers {
     for (std::thread& helper : helpers_) helper.join();
   }
 
-  // Calls the task once for each index below `count`.
+  // Calls the task once for each index below `count`, or throws Interrupted.
   void run(int count, const Task& task) {
     const std::lock_guard<std::mutex> only_caller(in_use_);
     while (helpers_.size() + 1 < std::min<std::size_t>(count, workspaces_.size())) {
       helpers_.emplace_back(&Workers::help, this, std::ref(workspaces_[helpers_.size() + 1]));
     }
     task_ = &task;
+    interrupt_ = Interrupt::heeded.get();
     unfinished_ = count;
     {
       const std::lock_guard<std::mutex> lock(sleep_);
@@ -83,17 +92,20 @@ class Workers {
     work(workspaces_[0]);
     while (unfinished_ > 0) std::this_thread::yield();
     if (out_of_memory_.exchange(false)) throw std::bad_alloc();
+    if (is_interrupted()) throw Interrupted();
   }
 
  private:
   static constexpr std::chrono::microseconds kStayAwake{1500};
+
+  bool is_interrupted() const { return interrupt_ && interrupt_->is_raised; }
 
   void work(Workspace& workspace) {
     const FlushDenormals flush;
     for (int left = unclaimed_; left > 0;) {
       if (!unclaimed_.compare_exchange_weak(left, left - 1)) continue;
       try {
-        (*task_)(left - 1, workspace);
+        if (!is_interrupted()) (*task_)(left - 1, workspace);
       } catch (const std::bad_alloc&) {
         out_of_memory_ = true;
       }
@@ -117,6 +129,7 @@ class Workers {
   std::vector<Workspace> workspaces_;  // the caller's first
   std::vector<std::thread> helpers_;
   const Task* task_ = nullptr;
+  const Interrupt* interrupt_ = nullptr;
   std::atomic<int> unclaimed_{0};
   std::atomic<int> unfinished_{0};
   std::atomic<bool> stopping_{false};

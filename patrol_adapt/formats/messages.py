@@ -19,7 +19,7 @@ from patrol_adapt.model.errors import (
 )
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Edge, Site, Waypoint
-from patrol_adapt.model.strategy import Move, State, Strategy
+from patrol_adapt.model.strategy import Fleet, Move, State, Strategy
 from patrol_adapt.runtime.records import (
     Event,
     HoleRecord,
@@ -106,15 +106,12 @@ def _edge(message: Message) -> Edge:
     )
 
 
-def plan_from_message(message: Message) -> PlanRecord:
-    """Without timetables; `pairing` adds those."""
+def plan_from_message(message: Message, fleet: Fleet | None = None) -> PlanRecord:
+    """Without timetables; `pairing` adds those. `fleet` is its strategies, if read already."""
     if message.id == 0:
         raise InputError("the plan has no id")
-    fleet = {}
-    for part in message.strategies:
-        if part.robot in fleet:
-            raise InputError(f"robot {part.robot!r} has two strategies")
-        fleet[part.robot] = _strategy(part.moves)
+    if fleet is None:
+        fleet = fleet_of((part.robot, _strategy(part.moves)) for part in message.strategies)
     return PlanRecord(
         fleet=fleet,
         patrol_id=message.patrol_id,
@@ -132,15 +129,28 @@ def plan_from_message(message: Message) -> PlanRecord:
     )
 
 
+def fleet_of(parts: Iterable[tuple[str, Strategy]]) -> Fleet:
+    fleet = {}
+    for robot, strategy in parts:
+        if robot in fleet:
+            raise InputError(f"robot {robot!r} has two strategies")
+        fleet[robot] = strategy
+    return fleet
+
+
+def twice_listed(origin: State, destination: State) -> InputError:
+    return InputError(f"move {origin} -> {destination} is listed twice")
+
+
 def _strategy(moves: Iterable[Message]) -> Strategy:
     rows: dict[State, dict[State, float]] = {}
-    state = cache(State)  # a plan names each state many times, and a robot waits while it is read
+    state = cache(State)  # a plan names each state many times
     for message in moves:
         origin = state(message.origin, message.origin_memory)
         destination = state(message.destination, message.destination_memory)
         row = rows.setdefault(origin, {})
         if destination in row:
-            raise InputError(f"move {origin} -> {destination} is listed twice")
+            raise twice_listed(origin, destination)
         row[destination] = message.probability
     return Strategy(rows)
 

@@ -38,9 +38,9 @@ class Pairing(Generic[Record]):
         """Whether a message is held back."""
         return bool(self._held)
 
-    def take(self, message: Message) -> Record | None:
-        """The whole record, unless its facts have yet to come."""
-        record = self._read(message)
+    def take(self, message: Message, record: Record | None = None) -> Record | None:
+        """The whole record, unless its facts have yet to come. Give `record` if it is read."""
+        record = record or self._read(message)
         if self._needs_facts(message):
             self._held.append(record)
             return self._release()

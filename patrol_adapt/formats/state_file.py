@@ -90,35 +90,39 @@ class StateFile:
         """Most of the file is the same from one save to the next, so its text is reused."""
         if self._drives[0] is not state.layers.drives:
             self._drives = state.layers.drives, json.dumps(drives_to_document(state.layers.drives))
-        texts = {
-            "original_site": self._site_text(state.original),
-            "declared_site": self._site_text(state.layers.declared),
-            "drives": self._drives[1],
-            "plans": "[" + ",\n".join(map(self._plan_text, state.plans)) + "]",
+        plans = [piece for plan in state.plans for piece in (",\n", *self._plan_pieces(plan))]
+        members = {
+            "original_site": [self._site_text(state.original)],
+            "declared_site": [self._site_text(state.layers.declared)],
+            "drives": [self._drives[1]],
+            "plans": ["[", *plans[1:], "]"],
         }
-        write_atomically(self.path, _object_text(_summary(state), texts) + "\n")
+        write_atomically(self.path, "".join([*_object_pieces(_summary(state), members), "\n"]))
 
     def convert_ahead(self, site: Site, fleet: Fleet) -> None:
         """Saves time when they are saved. Any thread may call this."""
         self._site_text(site)
-        self._fleet_text(fleet)
+        self._fleet_pieces(fleet)
 
-    def _plan_text(self, plan: IssuedPlan) -> str:
-        texts = {
-            "site": self._site_text(plan.site),
-            "strategies": self._fleet_text(plan.record.fleet),
+    def _plan_pieces(self, plan: IssuedPlan) -> list[str]:
+        members = {
+            "site": [self._site_text(plan.site)],
+            "strategies": self._fleet_pieces(plan.record.fleet),
         }
-        return _object_text(_plan_summary(plan.record), texts)
+        return _object_pieces(_plan_summary(plan.record), members)
 
-    def _fleet_text(self, fleet: Fleet) -> str:
-        robots = {robot: self._strategy_text(own) for robot, own in fleet.items()}
-        return _object_text({"version": STRATEGY_VERSION}, {"robots": _object_text({}, robots)})
+    def _fleet_pieces(self, fleet: Fleet) -> list[str]:
+        robots = {robot: [self._strategy_text(own)] for robot, own in fleet.items()}
+        return _object_pieces({"version": STRATEGY_VERSION}, {"robots": _object_pieces({}, robots)})
 
 
-def _object_text(values: Mapping[str, object], texts: Mapping[str, str]) -> str:
-    """A JSON object, of which some members are JSON already."""
-    members = {**{key: json.dumps(value) for key, value in values.items()}, **texts}
-    return "{\n" + ",\n".join(f"{json.dumps(key)}: {text}" for key, text in members.items()) + "\n}"
+def _object_pieces(values: Mapping[str, object], written: Mapping[str, list[str]]) -> list[str]:
+    """A JSON object, of which some members are JSON already. In pieces, as copying takes long."""
+    members = {**{key: [json.dumps(value)] for key, value in values.items()}, **written}
+    pieces = [
+        piece for key, own in members.items() for piece in (",\n", f"{json.dumps(key)}: ", *own)
+    ]
+    return ["{\n", *pieces[1:], "\n}"]
 
 
 def is_saved_for(state: PlannerState, site: Site) -> bool:

@@ -45,6 +45,11 @@ class Recent:
             if not phases[0].settled or len(before_change(phases)) > 1
         }
 
+    @property
+    def doubt_if_settled(self) -> float:
+        """For figures that take each robot to have been settled before the change."""
+        return 1.0 if self.unsettled else self.doubt
+
     def since_change(self) -> "Recent":
         """As if each robot had been settled before the change, in the last strategy sent."""
         histories = {}
@@ -54,7 +59,7 @@ class Recent:
                 last = before[-1]
                 strategy = last.strategy if last.kappa == 1 else last.running or last.strategy
                 histories[robot] = [Phase(0.0, last.site, strategy, settled=True), *after]
-        return Recent(histories, self.delay, 1.0 if self.unsettled else self.doubt)
+        return Recent(histories, self.delay, self.doubt_if_settled)
 
     def then(self, site: Site, fleet: Fleet, kappa: float, running: tuple[Site, Fleet]) -> "Recent":
         """With the next plan, sent after `delay`. The robots ran `running` at the change."""

@@ -5,6 +5,8 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
+from operator import attrgetter
 from typing import NamedTuple
 
 from patrol_adapt.model import graphs
@@ -12,6 +14,7 @@ from patrol_adapt.model.errors import InputError, require_non_negative, require_
 from patrol_adapt.model.site import EdgeKey, Site
 
 ROW_SUM_TOLERANCE = 1e-6
+_ROUNDING = 1e-14  # of a sum of chances
 SOLE_ROBOT = "robot"  # the name of a robot that patrols alone, unless the user gives one
 
 
@@ -61,7 +64,11 @@ class Strategy:
     def __post_init__(self) -> None:
         if not self.rows:
             raise InputError("the strategy has no moves")
-        checked = {state: _checked_row(state, self.rows) for state in self.rows}
+        checked: Mapping[State, Row]
+        if _are_exact(self.rows):
+            checked = dict(zip(self.rows, map(dict, self.rows.values()), strict=True))
+        else:
+            checked = {state: _checked_row(state, self.rows) for state in self.rows}
         object.__setattr__(self, "rows", checked)
         if self.timetable and not self.loop:
             raise InputError(
@@ -133,11 +140,17 @@ class Strategy:
 
     def check_fits(self, site: Site) -> None:
         """Raise InputError unless every move follows an edge of the site, open or closed."""
-        for origin, destination, _ in self.moves():
-            check_move_fits(site, origin, destination)
+        if not self.edges <= site.edge_by_key.keys():
+            for origin, destination, _ in self.moves():
+                check_move_fits(site, origin, destination)
 
 
 Fleet = Mapping[str, Strategy]  # by robot name
+
+
+def settled_fleet(fleet: Fleet) -> Fleet:
+    """Each strategy with the rows of its closed classes alone."""
+    return {robot: own.settled for robot, own in fleet.items()}
 
 
 def as_fleet(patrol: Strategy | Fleet) -> Fleet:
@@ -159,6 +172,18 @@ def check_move_fits(site: Site, origin: State, destination: State) -> None:
     )
 
 
+def _are_exact(rows: Mapping[State, Row]) -> bool:
+    """Whether `_checked_row` would change nothing. This takes a third of its time."""
+    by_row = [row.values() for row in rows.values()]
+    chances = list(chain.from_iterable(by_row))
+    return (
+        set(map(type, chances)) == {float}
+        and 0 < min(chances) <= max(chances) <= 1
+        and all(abs(total - 1) < _ROUNDING for total in map(math.fsum, by_row))
+        and min(map(attrgetter("memory"), chain(rows, *rows.values()))) >= 0
+    )
+
+
 def _checked_row(state: State, rows: Mapping[State, Row]) -> Row:
     row = rows[state]
     for destination, chance in row.items():
@@ -170,7 +195,7 @@ def _checked_row(state: State, rows: Mapping[State, Row]) -> Row:
     if abs(total - 1) > ROW_SUM_TOLERANCE:
         raise InputError(f"the moves from {state} sum to {total:.7g}, not 1{_stray_row(rows)}")
     # A row that is right to the last digits is left alone, so that files round-trip exactly.
-    scale = 1.0 if math.isclose(total, 1, rel_tol=1e-14) else total
+    scale = 1.0 if math.isclose(total, 1, rel_tol=_ROUNDING) else total
     return {destination: chance / scale for destination, chance in row.items() if chance > 0}
 
 

@@ -35,13 +35,14 @@ def hurried_team(site: Site, old: Fleet, old_exposure: float, budget: Budget) ->
     team = Team(site, {robot: spliced_strategy(site, own) for robot, own in old.items()}, {})
     damage = _damage(site, old_exposure, team.ranking.exposure)
     is_sound = damage < _SLIGHT_DAMAGE
-    robot, own = next(iter(team.fleet.items()))
-    is_coarse = _true_steps(site, own, budget) < _TRUE_STEPS
-    if len(old) == 1 and damage >= (_SLIGHT_DAMAGE if is_coarse else _NO_DAMAGE):
-        retuning = BOLD if damage > _HEAVY_DAMAGE else GENTLE if is_sound else BRISK
-        retuned = team.with_strategy(robot, _retuned(site, own, retuning, is_coarse, budget))
-        is_sound = retuned.ranking < team.ranking or damage <= _HEAVY_DAMAGE
-        team = min(team, retuned, key=lambda each: each.ranking)
+    if len(old) == 1 and damage >= _NO_DAMAGE:
+        ((robot, own),) = team.fleet.items()
+        is_coarse = _true_steps(site, own, budget) < _TRUE_STEPS
+        if not (is_coarse and is_sound):
+            retuning = BOLD if damage > _HEAVY_DAMAGE else GENTLE if is_sound else BRISK
+            retuned = team.with_strategy(robot, _retuned(site, own, retuning, is_coarse, budget))
+            is_sound = retuned.ranking < team.ranking or damage <= _HEAVY_DAMAGE
+            team = min(team, retuned, key=lambda each: each.ranking)
     return team if is_sound and not team.has_lost_targets else None
 
 

@@ -96,7 +96,7 @@ def adapt_fleet(
         old_exposure=old_exposure,
     )
     if leaves_time:
-        adaptation.leave_time_for_figures()
+        adaptation.allowance.leave_time_for_figures()
     with lean_torch():
         return adaptation.stages(start)
 

@@ -129,13 +129,19 @@ def _edge_message(edge: Edge) -> msg.Edge:
     )
 
 
-def move_messages(strategy: Strategy) -> list[msg.Move]:
-    return [move_message(Move(origin, to), chance) for origin, to, chance in strategy.moves()]
+def _strategy_message(robot: str, strategy: Strategy) -> msg.RobotStrategy:
+    moves = [move_message(Move(origin, to), chance) for origin, to, chance in strategy.moves()]
+    return msg.RobotStrategy(robot=robot, moves=moves)
 
 
-def plan_message(
-    plan: PlanRecord, moves_of: Callable[[Strategy], list[msg.Move]] = move_messages
-) -> msg.Plan:
+def plan_message(plan: PlanRecord) -> msg.Plan:
+    message = bare_plan_message(plan)
+    message.strategies = [_strategy_message(*part) for part in plan.fleet.items()]
+    return message
+
+
+def bare_plan_message(plan: PlanRecord) -> msg.Plan:
+    """Without its strategies."""
     return msg.Plan(
         header=header_message(plan.stamp, PLAN_HAS_FACTS * any(timetable_facts(plan.fleet))),
         patrol_id=plan.patrol_id,
@@ -143,9 +149,6 @@ def plan_message(
         site_revision=plan.site_revision,
         role=BRIDGE_ROLE if plan.is_bridge else msg.Plan.LONG_RUN,
         kappa=float(plan.kappa),
-        strategies=[
-            msg.RobotStrategy(robot=robot, moves=moves_of(own)) for robot, own in plan.fleet.items()
-        ],
         protection=float(plan.protection),
         exposure=float(plan.exposure),
         lost_targets=[

@@ -22,6 +22,7 @@ from patrol_adapt.ros import topics
 from patrol_adapt.ros.launching import gazebo_specs, node_specs
 from patrol_adapt.ros.launching.isolation import isolate
 from patrol_adapt.ros.launching.node_processes import NodeProcesses
+from patrol_adapt.ros.serialised_plans import read_plan
 from patrol_adapt.ros.view.link import ViewLink
 from patrol_adapt.sim.demo_batteries import DemoBatteries
 from patrol_adapt.sim.gazebo_files import GazeboFiles
@@ -162,7 +163,7 @@ class _Listener:
         self._listen(
             topics.SITE_FACTS, lambda m: commentary.on_site_facts(site_facts_from_message(m))
         )
-        self._listen(topics.PLAN, lambda m: commentary.on_plan(messages.plan_from_message(m)))
+        self._listen(topics.PLAN, lambda data: commentary.on_plan(read_plan(data)[1]))
         self._listen(topics.STATE, lambda m: commentary.on_report(messages.report_from_message(m)))
         self._listen(topics.HOLE, lambda m: commentary.on_hole(hole_from_message(m)))
 
@@ -171,7 +172,7 @@ class _Listener:
             take(message)
             self._heard_at = time.monotonic()
 
-        topic.subscribe(self.node, receive)
+        topic.subscribe(self.node, receive, raw=topic is topics.PLAN)
 
     def are_listening(self, count: int) -> bool:
         """Whether the robots' reports have this many subscriptions, this node's two included."""

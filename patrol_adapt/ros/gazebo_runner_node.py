@@ -67,7 +67,7 @@ class RunnerNode:
             if parameters.window:
                 clean_up.callback(Child(WINDOW_COMMAND).stop)
             self.close = clean_up.pop_all().close
-        topics.PLAN.subscribe(node, self._on_plan, newest_only=True)
+        topics.PLAN.subscribe(node, self._on_plan, newest_only=True, raw=True)
         wall_timer(node, _CHECK_PERIOD, self._check)
 
     def _listen(self, parameters: RunnerParameters) -> None:

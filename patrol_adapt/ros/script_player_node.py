@@ -51,7 +51,7 @@ class ScriptPlayerNode:
         self._cost_updates = topics.COST_UPDATES.publisher(node)
         self._announcements = node.create_client(srv.ScheduleUpdate, topics.SCHEDULE_UPDATE)
         self._answers: dict[TimedChange, Future] = {}
-        topics.PLAN.subscribe(node, self._on_plan, newest_only=True)
+        topics.PLAN.subscribe(node, self._on_plan, newest_only=True, raw=True)
         wall_timer(node, _PERIOD, self._play)
 
     def _on_plan(self, _: object) -> None:

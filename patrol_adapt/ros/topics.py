@@ -16,6 +16,7 @@ from visualization_msgs.msg import MarkerArray
 
 from patrol_adapt.formats.pairing import Pairing, plan_pairing, site_pairing
 from patrol_adapt.ros.lifecycle import guarded
+from patrol_adapt.ros.serialised_plans import read_plan
 from patrol_adapt.runtime.records import PlanRecord, SiteRevision
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
@@ -97,8 +98,9 @@ def subscribe_sites(
     guard: Guard | None = None,
 ) -> Pairing[SiteRevision]:
     """The callback gets whole sites, with their delays and other details."""
-    pairing = site_pairing()
-    _subscribe_paired(node, (SITE, SITE_FACTS), pairing, callback, newest_only, guard, "a site")
+    pairing, receiver = site_pairing(), _receiver(node, callback, guard, "a site")
+    SITE.subscribe(node, receiver(pairing.take), newest_only=newest_only)
+    SITE_FACTS.subscribe(node, receiver(pairing.take_facts), newest_only=newest_only)
     return pairing
 
 
@@ -110,24 +112,20 @@ def subscribe_plans(
     guard: Guard | None = None,
 ) -> Pairing[PlanRecord]:
     """The callback gets whole plans, with their timetables."""
-    pairing = plan_pairing()
-    _subscribe_paired(node, (PLAN, PLAN_FACTS), pairing, callback, newest_only, guard, "a plan")
+    pairing, receiver = plan_pairing(), _receiver(node, callback, guard, "a plan")
+    receive = receiver(lambda data: pairing.take(*read_plan(data)))
+    PLAN.subscribe(node, receive, newest_only=newest_only, raw=True)
+    PLAN_FACTS.subscribe(node, receiver(pairing.take_facts), newest_only=newest_only)
     return pairing
 
 
-def _subscribe_paired(
-    node: Node,
-    both: tuple[Topic, Topic],
-    pairing: Pairing[Any],
-    callback: Callable[[Any], object],
-    newest_only: bool,
-    guard: Guard | None,
-    what: str,
-) -> None:
+def _receiver(
+    node: Node, callback: Callable[[Any], object], guard: Guard | None, what: str
+) -> Callable[[Callable[[Any], object]], Callable[[Any], None]]:
+    """Turns a pairing's method into a subscription's callback, which hands whole records on."""
+
     def receive(take: Callable[[Any], object], message: Any) -> None:
         if record := take(message):
             callback(record)
 
-    guard = guard or partial(guarded, node)
-    for topic, take in zip(both, (pairing.take, pairing.take_facts), strict=True):
-        topic.subscribe(node, guard(what, partial(receive, take)), newest_only=newest_only)
+    return lambda take: (guard or partial(guarded, node))(what, partial(receive, take))

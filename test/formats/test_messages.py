@@ -1,17 +1,20 @@
 import math
+import random
+from dataclasses import replace
 
 import pytest
 from nav_msgs.msg import MapMetaData, OccupancyGrid
 from patrol_msgs import msg
 from rclpy.serialization import deserialize_message, serialize_message
 
-from patrol_adapt.formats import messages
+from patrol_adapt.formats import messages, plan_cdr
 from patrol_adapt.formats.facts import robot_facts_from_message, site_facts_from_message
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.ros import conversion
+from patrol_adapt.ros.serialised_plans import read_plan, serialised_plan
 from patrol_adapt.runtime.records import (
     ClosedEntry,
     Event,
@@ -60,6 +63,53 @@ def test_site_survives_the_wire():
 
 def test_plan_survives_the_wire():
     assert messages.plan_from_message(sent(conversion.plan_message(PLAN))) == PLAN
+
+
+def random_plan(rng):
+    def text():
+        return "".join(rng.choices("abü門", k=rng.randrange(1, 12)))
+
+    def strategy():
+        states = sorted({State(text(), rng.choice([0, 1, 2**32 - 1])) for _ in range(6)})
+        rows = {state: rng.sample(states, rng.choice([1, 2, 4])) for state in states}
+        return Strategy({state: dict.fromkeys(row, 1 / len(row)) for state, row in rows.items()})
+
+    fleet = {text(): strategy() for _ in range(rng.randrange(4))}
+    return replace(PLAN, fleet=fleet, patrol_id=text())
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_our_bytes_for_a_plan_are_those_of_rclpy_whatever_the_padding(seed):
+    rng = random.Random(seed)
+    plan = random_plan(rng)
+    message = conversion.plan_message(plan)
+    assert deserialize_message(serialised_plan(plan), msg.Plan) == message
+    message.header.frame_id = "x" * seed
+    for part in message.strategies:
+        rng.shuffle(part.moves)
+    bare, record = read_plan(serialize_message(message))
+    assert (bare.header, record) == (message.header, plan)
+
+
+def test_a_plan_in_another_encoding_is_left_to_rclpy(monkeypatch):
+    assert not plan_cdr.is_plain_cdr(b"\x00\x00\x00\x00")
+    monkeypatch.setattr(plan_cdr, "is_plain_cdr", lambda data: False)
+    message, record = read_plan(serialised_plan(PLAN))
+    assert (message, record) == (conversion.plan_message(PLAN), PLAN)
+
+
+def test_damaged_bytes_of_a_plan_are_refused_or_read_as_some_plan():
+    data = serialised_plan(PLAN)
+    for at in range(data.index(b"cut off")):
+        with pytest.raises(InputError):
+            read_plan(data[:at])
+    refused = 0
+    for at in range(len(data)):
+        try:
+            read_plan(data[:at] + b"\xff" + data[at + 1 :])
+        except InputError:
+            refused += 1
+    assert refused > data.count(b"gate") * len("gate")
 
 
 def test_report_survives_the_wire():
@@ -147,6 +197,8 @@ def test_malformed_plan_is_refused(damage, cause):
     damage(message)
     with pytest.raises(InputError, match=cause):
         messages.plan_from_message(message)
+    with pytest.raises(InputError, match=cause):
+        read_plan(serialize_message(message))
 
 
 @pytest.mark.parametrize(

@@ -68,7 +68,6 @@ class PlannerNode:
             publish_plan=self._outbox.publish_plan,
             publish_facts=self._outbox.publish_facts,
             convert_ahead=self._convert_ahead,
-            serialize_plan=self._outbox.serialize_plan,
         )
         optimiser = TorchOptimiser(start.parameters, start.patrol, start.likely)
         self._planner = Planner(

@@ -1,12 +1,13 @@
 """Publishes the planner's sites and plans."""
 
 from rclpy.node import Node
-from rclpy.serialization import serialize_message
 
+from patrol_adapt.formats.plan_cdr import serialised_moves
 from patrol_adapt.formats.remembering import remembering
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.ros import conversion, topics
+from patrol_adapt.ros.serialised_plans import serialised_plan
 from patrol_adapt.runtime.records import PlanRecord, SiteFacts, SiteRevision
 
 
@@ -18,21 +19,12 @@ class Outbox:
         self._plan_facts = topics.PLAN_FACTS.publisher(node)
         self._site_facts = topics.SITE_FACTS.publisher(node)
         self._graph_of = remembering(conversion.graph_fields)
-        self._moves_of = remembering(conversion.move_messages)
-        self._serialized: tuple[PlanRecord | None, bytes] = None, b""
 
     def convert_ahead(self, site: Site, fleet: Fleet) -> None:
         """Saves time when they are published. Any thread may call this."""
         self._graph_of(site)
         for strategy in fleet.values():
-            self._moves_of(strategy)
-
-    def serialize_plan(self, plan: PlanRecord) -> bytes:
-        """Keeps the result, for when this plan is published."""
-        if self._serialized[0] is not plan:
-            message = conversion.plan_message(plan, self._moves_of)
-            self._serialized = plan, serialize_message(message)
-        return self._serialized[1]
+            serialised_moves(strategy)
 
     def publish_facts(self, facts: SiteFacts) -> None:
         self._site_facts.publish(conversion.facts_message(facts))
@@ -43,7 +35,7 @@ class Outbox:
 
     def publish_plan(self, plan: PlanRecord) -> None:
         self._plan_facts.publish(conversion.facts_message(plan))
-        self._plans.publish(self.serialize_plan(plan))
+        self._plans.publish(serialised_plan(plan))
         self._log.info(
             f"{'Bridge plan' if plan.is_bridge else 'Plan'} {plan.plan_id} for revision "
             f"{plan.site_revision} ({', '.join(plan.fleet)}): protection {plan.protection:.1f}, "

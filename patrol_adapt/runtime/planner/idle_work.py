@@ -15,6 +15,7 @@ from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.memory import evaluation_seconds
 from patrol_adapt.planning.next_changes import corridor_changes
 from patrol_adapt.planning.settings import Control
+from patrol_adapt.runtime.planner.job_control import JobControl
 from patrol_adapt.runtime.planner.known_plans import KnownPlans
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
 from patrol_adapt.runtime.planner.settings import PlannerSettings
@@ -153,10 +154,10 @@ class IdleWork:
     def _start(
         self, activity: str, work: Callable[[Control], object], take: Callable[[Any], None]
     ) -> None:
-        control = Control()
+        control = JobControl()
         # At low priority a busy computer would leave it few steps, and so nothing to gain.
         control.clock = time.thread_time
-        self._job = _Job(activity, control, self._submit(partial(work, control)), take)
+        self._job = _Job(activity, control, self._submit(partial(control.run, work)), take)
 
 
 def _is_same(one: Situation, other: Situation) -> bool:

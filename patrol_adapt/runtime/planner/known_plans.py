@@ -134,7 +134,8 @@ def _closed(site: Site) -> frozenset[tuple[str, str]]:
 
 def can_join(situation: Situation, fleet: Fleet) -> bool:
     """On a split site, a plan may be for another part than the robots are in."""
-    return not situation.positions or _are_within(situation, catchments(situation.site, fleet))
+    placed = {robot: own for robot, own in fleet.items() if robot in situation.positions}
+    return _are_within(situation, catchments(situation.site, placed))
 
 
 def _are_within(situation: Situation, reach: Mapping[str, Collection[str]]) -> bool:

@@ -18,7 +18,7 @@ from patrol_adapt.model.changes import (
 )
 from patrol_adapt.model.history import Recent
 from patrol_adapt.model.site import Edge, Site, Waypoint
-from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, Strategy
+from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, Strategy, settled_fleet
 from patrol_adapt.planning.clearing import clearing_time, with_clearing
 from patrol_adapt.planning.outlook import Likely
 from patrol_adapt.planning.settings import Control, Settings
@@ -175,7 +175,7 @@ class TorchOptimiser:
             control,
             robots=situation.robots,
             positions=situation.positions or None,
-            start=start and _homes(start),
+            start=start and settled_fleet(start),
             old_exposure=situation.running_exposure,
             recent=situation.recent,
             is_provisional=situation.is_provisional,
@@ -196,7 +196,7 @@ class TorchOptimiser:
             _in_play(situation),
             self._within(budget),
             _Impatient(control),
-            candidate=candidate and _homes(candidate),
+            candidate=candidate and settled_fleet(candidate),
             positions=situation.positions or None,
         )
         return (stage,) if stage else ()
@@ -214,7 +214,7 @@ class TorchOptimiser:
         assert situation.running is not None
         if self._likely_on(situation.site):  # a lower exposure alone is then no gain
             return self.follow_up(situation, best, budget, control)
-        start, places = _homes(best or situation.running[1]), situation.positions or None
+        start, places = settled_fleet(best or situation.running[1]), situation.positions or None
         terms = self._within(budget), _Impatient(control), places
         found = better_patrol(situation.site, start, *terms, is_afresh=afresh)
         return (found,) if found else ()
@@ -273,11 +273,7 @@ def _in_play(situation: Situation) -> Fleet:
     """
     assert situation.running is not None
     running, unsettled = situation.running[1], situation.recent.unsettled
-    return {**_homes(running), **{r: _entered_part(running[r]) for r in unsettled & running.keys()}}
-
-
-def _homes(fleet: Fleet) -> Fleet:
-    return {robot: own.settled for robot, own in fleet.items()}
+    return {r: _entered_part(own) if r in unsettled else own.settled for r, own in running.items()}
 
 
 def _entered_part(running: Strategy) -> Strategy:

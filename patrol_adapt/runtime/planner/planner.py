@@ -46,7 +46,6 @@ class Surroundings:
     submit_idle: Submit | None = None  # at low priority
     publish_facts: Callable[[SiteFacts], object] = lambda facts: None
     convert_ahead: ConvertAhead | None = None
-    serialize_plan: Callable[[PlanRecord], object] = lambda plan: None  # for `publish_plan`
 
 
 class Planner:
@@ -64,7 +63,7 @@ class Planner:
         self.issued = IssuedPlans(state.current.patrol_id, state.plans)
         is_resumed = bool(state.plans) or state.current.revision > 1
         self.keeper = SiteKeeper(
-            state.layers, state.current, settings, self._save, is_resumed, schedule
+            state.layers, state.current, settings, self._save_change, is_resumed, schedule
         )
         self.agenda = Agenda(state.layers, self.keeper.schedule, surroundings.ros_time())
         self.confirmations = Confirmations()
@@ -269,15 +268,17 @@ class Planner:
         self.issued.add(IssuedPlan(record, proposal.situation.site))
         with suppress(SaveError):  # the robots need their plan even so
             self._save()
-        self.outside.serialize_plan(record)
         self._publish_site()  # only now, as every node then wakes and competes for the cores
         self.outside.publish_plan(record)
 
+    def _save_change(self) -> None:
+        if self.scheduler.idle and self.keeper.current.revision != self._asked[0]:
+            self.scheduler.idle.cancel()  # so that its core is free by the time that this is stored
+        self._save()
+
     def _save(self) -> None:
         """Raises SaveError, which the diagnostics show until a save succeeds."""
-        keeper, idle = self.keeper, self.scheduler.idle
-        if idle and keeper.current.revision != self._asked[0]:
-            idle.cancel()  # so that its core is free by the time that the change is stored
+        keeper = self.keeper
         state = PlannerState(
             self._original, keeper.layers, keeper.current, (*self.issued.in_use(),)
         )

@@ -11,6 +11,7 @@ from patrol_adapt.planning.stages import Stage
 from patrol_adapt.runtime.planner.answers import Answering, beats
 from patrol_adapt.runtime.planner.idle_work import ConvertAhead, IdleWork, Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
+from patrol_adapt.runtime.planner.job_control import JobControl
 from patrol_adapt.runtime.planner.known_plans import KnownPlans
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
 from patrol_adapt.runtime.planner.preparation import Preparation, changed
@@ -104,7 +105,7 @@ class PlanScheduler:
         situation = self._with_recent(situation)
         recent, stage = situation.recent, stages[0]
         if not announced:  # it was made for settled robots
-            stage = replace(stage, doubt=1.0 if recent.unsettled else recent.doubt)
+            stage = replace(stage, doubt=recent.doubt_if_settled)
             self._answering = Answering(situation, stage, now) if recent.unsettled else None
         self.cancel()
         self.waiting_since = self._overtaken_at = None
@@ -165,8 +166,8 @@ class PlanScheduler:
             self.idle.cancel()
         self._overtaken_at = self._retry_at = None
         situation, work = self._work(task, situation, now)
-        control = Control()
-        self.job = Job(task, situation, now, control, self._submit(partial(work, control)))
+        control = JobControl()
+        self.job = Job(task, situation, now, control, self._submit(partial(control.run, work)))
 
     def _must_finish(self, job: Job) -> bool:
         """Or else a steady stream of updates would leave the robots without a plan for ever."""

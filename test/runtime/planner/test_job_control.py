@@ -1,0 +1,45 @@
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from dataclasses import replace
+from uuid import uuid4
+
+import pytest
+
+from patrol_adapt.evaluation.steady import evaluate
+from patrol_adapt.model.site import Edge, Site, Waypoint
+from patrol_adapt.model.strategy import State, Strategy
+from patrol_adapt.planning.layout import Layout
+from patrol_adapt.runtime.planner.job_control import JobControl
+
+A, B = State("a", 0), State("b", 0)
+SITE = Site(
+    "pair",
+    (Waypoint("a", 0, 0, 10, 4, 0.5), Waypoint("b", 1, 0, 10, 4)),
+    (Edge("a", "b", 1), Edge("b", "a", 1)),
+)
+
+
+def exposure():
+    unseen = replace(SITE, name=uuid4().hex)  # as results are cached
+    return evaluate(unseen, Strategy({A: {B: 1}, B: {A: 1}})).exposure
+
+
+def step():
+    layout = Layout(SITE, {"a": 1, "b": 1})
+    return layout.objective(2).peaks(layout.chances({})[None], ()).item()
+
+
+@pytest.mark.parametrize("sweep", [exposure, step])
+def test_cancelling_ends_the_jobs_own_sweeps_and_no_others(sweep):
+    expected, control = sweep(), JobControl()
+
+    def work(own):
+        assert sweep() == expected
+        own.cancel()
+        with ThreadPoolExecutor(1) as other:
+            assert other.submit(sweep).result() == expected
+        sweep()
+
+    with pytest.raises(CancelledError):
+        control.run(work)
+    assert control.cancelled
+    assert sweep() == expected
