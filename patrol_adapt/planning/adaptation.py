@@ -15,7 +15,7 @@ from patrol_adapt.planning.fleet_search import best_team, warm_team
 from patrol_adapt.planning.hand_over import hand_over
 from patrol_adapt.planning.hurried import hurried_team
 from patrol_adapt.planning.kappa import guessed_kappa
-from patrol_adapt.planning.stages import WORTHWHILE_GAIN, Stage
+from patrol_adapt.planning.stages import Stage
 from patrol_adapt.planning.switching import (
     bridge_team,
     can_bridge,
@@ -27,7 +27,8 @@ from patrol_adapt.planning.switching import (
 from patrol_adapt.planning.team import Team, staffed
 from patrol_adapt.planning.territories import Positions
 
-_LASTING_DAMAGE = 0.03  # of the top cost; if mending leaves more, the old routes may no longer suit
+_BRIEF_MENDING = 0.15  # of the budget
+_REROUTING_GAIN = 0.02  # of the protection; less is not worth the wider hole of new routes
 # Of the top cost. A quick answer that exposes this much more than before leaves a hole that is
 # worth half the time. On less, a rough search does more harm than good.
 _HEAVY_DAMAGE = 0.08
@@ -64,7 +65,10 @@ class Adaptation:
             start = None  # strategies that still work are not left blindly for unrelated ones
         if not assesses:
             return (self._unassessed(start),)
-        warm = self._rerouted(self._warm(start, allowance.mending_share()))
+        if self._is_ahead and allowance.has_time_to_explore:
+            warm = self._rerouted(start)
+        else:
+            warm = self._warm(start, allowance.mending_share())
         if route := hand_over(old_site, old, warm, budget):
             doubt = 1.0 if self.recent.histories else self.recent.doubt  # it knows of no past
             return replace(route[0].stage(is_bridge=True), doubt=doubt), route[1].stage()
@@ -123,6 +127,11 @@ class Adaptation:
         return evaluate(self.old_site, self.old).exposure if known is None else known
 
     @property
+    def _is_ahead(self) -> bool:
+        """Whether the answer is prepared for settled robots, before its change has come."""
+        return self.keeps_class and not (self.is_provisional or self.recent.histories)
+
+    @property
     def _keeps_robots(self) -> bool:
         return set(self.robots) == set(self.old)
 
@@ -144,15 +153,13 @@ class Adaptation:
         warm = staffed(warm_team(site, self.robots, self.positions, *terms))
         return warm if start is old else completed_after(old, warm)
 
-    def _rerouted(self, warm: Team) -> Team:
-        """An answer that is prepared ahead has time to look for other routes first."""
-        is_ahead = self.keeps_class and not (self.is_provisional or self.recent.histories)
-        if not is_ahead or not self.allowance.has_time_to_explore:
-            return warm
-        if warm.ranking.exposure - self._old_exposure < _LASTING_DAMAGE * self.site.highest_cost:
+    def _rerouted(self, start: Fleet | None) -> Team:
+        """Long mending gains less than a search for other routes does."""
+        warm = self._warm(start, _BRIEF_MENDING)
+        margin = _REROUTING_GAIN * (self.site.highest_cost - warm.ranking.exposure)
+        if warm.ranking.exposure <= self._old_exposure + margin:
             return warm
         homes = settled_fleet(warm.fleet)
-        bold = best_team(self.site, self.robots, self.positions, homes, self.budget.take(0.6))
-        gain = warm.ranking.exposure - bold.ranking.exposure
-        is_worthwhile = gain > WORTHWHILE_GAIN * self.site.highest_cost
+        bold = best_team(self.site, self.robots, self.positions, homes, self.budget.take(0.7))
+        is_worthwhile = bold.ranking.exposure < warm.ranking.exposure - margin
         return completed_after(self.old, bold) if is_worthwhile else warm

@@ -23,7 +23,7 @@ _TO_ASSESS = 150  # with fewer, the figures would be bounds too loose to choose 
 _TO_ASSESS_FLEET = 20  # its figures are bounds anyway, and only they show a need to hand over
 _SEQUENCE_FACTOR = 4  # on that, for a second answer
 _TO_MEND = 600
-_TO_EXPLORE = 1000
+_TO_EXPLORE = 600
 # The warm start gets this long, within these shares of the budget.
 _MENDING_SECONDS = 0.05
 _MENDING_SHARES = 0.15, 0.5

@@ -23,6 +23,7 @@ _NO_DAMAGE = 0.02
 _SLIGHT_DAMAGE = 0.12  # steps on coarse ticks would end no better
 _HEAVY_DAMAGE = 0.4
 _TRUE_STEPS = 15  # that must fit into the time, or the ticks are coarse
+_FEWEST_STEPS = 12  # they cost less than what surrounds them, and more gain little
 
 
 def hurried_team(site: Site, old: Fleet, old_exposure: float, budget: Budget) -> Team | None:
@@ -69,7 +70,7 @@ def _retuned(
     if is_coarse:
         layout = layout.coarsened(layout.coarsest_factor)
     annealing = AnnealingRun(layout, layout.objective(budget.threads))
-    result = retuning.run(annealing, layout.chances(rows), budget)
+    result = retuning.run(annealing, layout.chances(rows), budget, _FEWEST_STEPS)
     # The other rows led round the old closed class, and so lead into the new one.
     retuned = Strategy({**_homeward_rows(strategy), **renamed(layout.rows(result.chances), swap)})
     return retuned if len(retuned.closed_classes) == 1 else completed(site, retuned)

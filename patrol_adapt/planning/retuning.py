@@ -10,8 +10,6 @@ from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.layout import Chances
 from patrol_adapt.planning.trials import NO_MOVE, THRESHOLD, TRACE
 
-_FEWEST_STEPS = 6  # taken however late it is
-
 
 @dataclass(frozen=True)
 class Retuning:
@@ -19,10 +17,13 @@ class Retuning:
     reviving_share: float  # of the states, which each gain a move
     revived: float  # the chance at which that move starts
 
-    def run(self, annealing: AnnealingRun, chances: Chances, budget: Budget) -> Result:
+    def run(
+        self, annealing: AnnealingRun, chances: Chances, budget: Budget, fewest_steps: int = 6
+    ) -> Result:
+        """It takes `fewest_steps` however late it is."""
         start = np.where(self._most_helpful(annealing, chances), self.revived, chances)
         logits = np.where(start > 0, np.log(start + TRACE), NO_MOVE)
-        return annealing.run(logits[None], self.cooling, budget, _FEWEST_STEPS)
+        return annealing.run(logits[None], self.cooling, budget, fewest_steps)
 
     def _most_helpful(self, annealing: AnnealingRun, chances: Chances) -> Mask:
         """Of the moves without a chance, at most one from each state."""

@@ -25,7 +25,7 @@ Submit = Callable[[Callable[[], Any]], Future[Any]]  # runs the work on another 
 ConvertAhead = Callable[[Site, Fleet], object]
 _PIECE = 4.0  # times `improve_budget`, for each improvement and each answer
 _LONGER = 3  # a large site needs long pieces to add memory
-_EVALUATIONS_PER_ANSWER = 1000  # of the running plan, for mending, exploring and exact figures
+_EVALUATIONS_PER_ANSWER = 5000  # of the running plan, for mending, exploring and exact figures
 
 
 @dataclass(frozen=True)
