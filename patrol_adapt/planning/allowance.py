@@ -16,7 +16,7 @@ from patrol_adapt.planning.memory import evaluation_seconds
 
 # What each kind of work needs, in evaluations of the old strategies.
 _EXACT_FIGURES = 15
-_SECOND_STAGE = 6  # with its figures, after a bridge
+_SECOND_STAGE = 18  # with its figures, after a bridge
 _TO_FINISH = 3
 _TO_FINISH_GRADUALLY = 8
 _TO_ASSESS = 150  # with fewer, the figures would be bounds too loose to choose a bridge by
