@@ -1,7 +1,6 @@
 """A node's process from start to exit, and its two clocks."""
 
 import ctypes
-import gc
 import os
 import signal
 import sys
@@ -19,6 +18,7 @@ from rclpy.timer import Timer
 from patrol_adapt.formats.messages import NANOSECONDS
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.ros.launcher import Launcher
+from patrol_adapt.runtime.garbage import COLLECTION_PERIOD, collect_if_due, defer_full_collections
 
 BAD_INPUT = 2  # exit status
 _STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
@@ -55,7 +55,8 @@ def run_node(name: str, build: Callable[[Node], Role]) -> int:
         clean_up.callback(_limit_teardown)
         try:
             clean_up.callback(build(node).close)
-            gc.freeze()  # a large message can set off a collection, which would walk every import
+            defer_full_collections()
+            wall_timer(node, COLLECTION_PERIOD, collect_if_due)
             while not received and launcher.is_alive():
                 executor.spin_once(timeout_sec=_SIGNAL_DELAY)
         except InputError as error:
