@@ -10,7 +10,7 @@ from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.moves import Mask, Reals
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.layout import Chances, Layout
-from patrol_adapt.planning.trials import Pace, Trials
+from patrol_adapt.planning.trials import NO_MOVE, TRACE, Pace, Trials
 
 PERFECT = 1e-6  # a peak that single precision cannot tell from 0
 _CULLS = (0.3, 0.45, 0.6, 0.75)  # when the field is halved, as shares of the run
@@ -105,6 +105,11 @@ class AnnealingRun:
 def cold_logits(layout: Layout, trials: int, rng: np.random.Generator) -> Reals:
     """Random starts, a row for each trial."""
     return rng.normal(scale=1.5, size=(trials, len(layout.moves)))
+
+
+def fixed_logits(chances: Reals | Chances) -> Reals:
+    """One trial, in which a move without a chance never gets one, and so is not swept."""
+    return np.where(chances > 0, np.log(chances + TRACE), NO_MOVE)[None]
 
 
 def warm_logits(

@@ -9,7 +9,7 @@ import numpy as np
 from patrol_adapt.evaluation.meetings import meetings_per_hour
 from patrol_adapt.evaluation.steady import completed
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Fleet, Strategy
+from patrol_adapt.model.strategy import Fleet, Strategy, settled_fleet
 from patrol_adapt.planning.annealing_run import PERFECT
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.reduced_site import ReducedSite
@@ -74,6 +74,16 @@ def warm_team(
     if not (positions or budget.is_cancelled):
         teams += _unchanged(site, positions, old, budget)
     return min(teams, key=lambda team: (-len(team.fleet), team.ranking))
+
+
+def thinned_team(team: Team, budget: Budget) -> Team:
+    """Each robot in turn gets a smaller strategy, for the targets that it answers for."""
+    for robot, share in budget.shared_among([r for r in team.fleet if r not in team.timetables]):
+        sites = {robot: team.site_for(robot, team.guarded(robot))}
+        old = settled_fleet(team.fleet)
+        for strategy in searched_each(sites, team.positions, old, Search.thin, share).values():
+            team = team.with_strategy(robot, strategy)
+    return team
 
 
 def _regrouped(

@@ -24,6 +24,7 @@ _OPERATIONS_PER_STATE = 20
 _SECONDS_PER_TRIAL = 4e-5
 _SECONDS_PER_BRIDGE_STEP = 3e-4
 _BRIDGE_MOVES_PER_EXIT = 10  # they are scattered, so each counts for more than one
+_LARGE_EVALUATION = 1e-3  # s
 _LANES = 8
 _FEWEST_COARSE_TICKS = 60
 # Roughly where cpp_eval/sparse_part.hpp prefers delay lines.
@@ -68,6 +69,11 @@ def evaluation_seconds(site: Site, fleet: Fleet) -> float:
     rows = [strategy.rows[state] for strategy in fleet.values() for state in strategy.home]
     operations = _operations(site, sum(map(len, rows)), len(rows))
     return _sweep_seconds(site, operations * _horizon(site))
+
+
+def is_large(site: Site, fleet: Fleet) -> bool:
+    """Whether the strategies' size limits what the answer to a change has time for."""
+    return evaluation_seconds(site, fleet) > _LARGE_EVALUATION
 
 
 def crossing_seconds(site: Site, moves: int, states: int) -> float:

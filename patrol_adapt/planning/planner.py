@@ -17,7 +17,8 @@ from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.adaptation import Adaptation
 from patrol_adapt.planning.bridge import Kind
 from patrol_adapt.planning.budget import Budget
-from patrol_adapt.planning.fleet_search import best_team
+from patrol_adapt.planning.fleet_search import best_team, thinned_team
+from patrol_adapt.planning.memory import is_large
 from patrol_adapt.planning.settings import (
     DEFAULT_ADAPT_BUDGET,
     DEFAULT_PLAN_BUDGET,
@@ -37,8 +38,9 @@ from patrol_adapt.planning.trials import lean_torch
 # A switch of our own choosing may open a hole of this share of the top cost, if not more.
 _FOLLOW_UP_HOLE = 0.01
 _ATTACKS_PER_FOLLOW_UP = 2.0  # the wait for its coin, unless only a slower one is safe
-# What twice the states must gain, as a share of the top cost. They slow the answer to every change.
+# What twice the size must gain, as a share of the top cost. It slows the answer to every change.
 _DOUBLING_PRICE = 0.01
+_THINNING_SHARE = 0.2  # of the time
 _DEFAULTS = Settings()
 
 
@@ -142,11 +144,13 @@ def better_patrol(
     before = Team(site, start, _whereabouts(site, start, positions))
     if before.is_perfect:
         return None
+    thins = is_large(site, start)
     with lean_torch():
-        team = best_team(site, list(start), before.positions, {} if is_afresh else start, budget)
-    new, old = (sum(len(own.home) for own in each.values()) for each in (team.fleet, start))
-    price = _DOUBLING_PRICE * site.highest_cost * math.log2(max(1, new / old))
-    return unassessed_stage(site, team, 1.0) if _gain(before, team) > price else None
+        share = budget.take(1 - _THINNING_SHARE * thins)
+        team = best_team(site, list(start), before.positions, {} if is_afresh else start, share)
+        if thins and (thin := thinned_team(team, budget)).lost_targets <= team.lost_targets:
+            team = team if _is_worth_its_size(thin, team) else thin
+    return unassessed_stage(site, team, 1.0) if _is_worth_its_size(before, team) else None
 
 
 def improving_stage(
@@ -162,6 +166,16 @@ def improving_stage(
     if step.peak > step.unavoidable + allowed and not budget.is_cancelled:
         step.choose_coin(budget)
     return step.stage() if step.peak <= step.unavoidable + allowed else None
+
+
+def _is_worth_its_size(now: Team, team: Team) -> bool:
+    growth = max(1.0, _size(team.fleet) / _size(now.fleet))
+    return _gain(now, team) > _DOUBLING_PRICE * team.site.highest_cost * math.log2(growth)
+
+
+def _size(fleet: Fleet) -> int:
+    """States and moves, which each take about as long to sweep, and to send."""
+    return sum(1 + len(row) for own in fleet.values() for row in own.home_rows.values())
 
 
 def _gain(now: Team, team: Team) -> float:

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from patrol_adapt.evaluation.moves import Mask
-from patrol_adapt.planning.annealing_run import AnnealingRun, Cooling, Result
+from patrol_adapt.planning.annealing_run import AnnealingRun, Cooling, Result, fixed_logits
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.layout import Chances
-from patrol_adapt.planning.trials import NO_MOVE, THRESHOLD, TRACE
+from patrol_adapt.planning.trials import THRESHOLD, TRACE
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,7 @@ class Retuning:
     ) -> Result:
         """It takes `fewest_steps` however late it is."""
         start = np.where(self._most_helpful(annealing, chances), self.revived, chances)
-        logits = np.where(start > 0, np.log(start + TRACE), NO_MOVE)
-        return annealing.run(logits[None], self.cooling, budget, fewest_steps)
+        return annealing.run(fixed_logits(start), self.cooling, budget, fewest_steps)
 
     def _most_helpful(self, annealing: AnnealingRun, chances: Chances) -> Mask:
         """Of the moves without a chance, at most one from each state."""

@@ -9,7 +9,7 @@ from patrol_adapt.evaluation.protection_bound import protection_bound
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.planning import annealing_run
-from patrol_adapt.planning.annealing_run import PERFECT, AnnealingRun, warm_logits
+from patrol_adapt.planning.annealing_run import PERFECT, AnnealingRun, fixed_logits, warm_logits
 from patrol_adapt.planning.best_so_far import GAIN, MOST_KEPT_ELEMENTS, TIE, BestSoFar
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.elements import renamed, swapping_below
@@ -20,6 +20,7 @@ from patrol_adapt.planning.pacing import WANTED_STEPS, limited
 from patrol_adapt.planning.reduced_site import ReducedSite
 from patrol_adapt.planning.retuning import GENTLE
 from patrol_adapt.planning.splice import spliced
+from patrol_adapt.planning.state_splitting import merged, without_rare_moves
 
 _HOPELESS = 1 - 1e-5  # a miss chance that single precision cannot tell from 1
 _MENDING_STEPS = 1800  # the memory is the richest that leaves this many, over all trials
@@ -39,10 +40,13 @@ _REBUILT = (3e-3, 1e-2, 2e-4, 1e-3)
 # Exposure that a change adds to the spliced strategy, as shares of the top cost.
 _SLIGHT_DAMAGE = 0.03  # not worth being late for
 _HEAVY_DAMAGE = 0.12
+# What thinning takes out. Twice as much costs several times the protection.
+_RARE_MOVE = 0.02
+_ALIKE = 0.3  # the summed differences between the chances of two states
 
 
 class Search:
-    """Has a best strategy from the start of `warm_up` or `explore` on."""
+    """Has a best strategy from the start of `warm_up` or `explore` on, and after `thin`."""
 
     def __init__(self, reduced: ReducedSite, budget: Budget, *, visits_all: bool = True) -> None:
         """Unless `visits_all`, a target may be left out for any gain, as when others guard it."""
@@ -90,6 +94,14 @@ class Search:
         self._rescue(budget.take(0.5))
         self._guard_others(budget.take(0.5))
         self._polish(budget)
+
+    def thin(self, budget: Budget) -> None:
+        """The old strategy on fewer states and moves, even if that protects less."""
+        best, rows = self._best, merged(without_rare_moves(self._old_rows, _RARE_MOVE), _ALIKE)
+        annealing = best.annealing(best.holding(rows), entering_as_in(rows))
+        logits = fixed_logits(annealing.layout.chances(rows))
+        result = annealing.run(logits, annealing_run.MEND, budget)
+        best.keep(annealing.layout, result.peak, result.chances)
 
     def _mend(
         self, annealing: AnnealingRun, chances: Chances, damage: float, budget: Budget

@@ -10,7 +10,7 @@ from itertools import count
 import numpy as np
 
 from patrol_adapt.evaluation.moves import Moves
-from patrol_adapt.model.strategy import Row, State
+from patrol_adapt.model.strategy import Row, State, Strategy
 from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.elements import elements_in
 
@@ -34,6 +34,16 @@ def merged(rows: Rows, tolerance: float) -> Rows:
         if all(state == heir for state, heir in heirs.items()):
             return rows
         rows = {state: _led_to(heirs, row) for state, row in rows.items() if heirs[state] == state}
+
+
+def without_rare_moves(rows: Rows, least: float) -> Rows:
+    """Each row keeps its likeliest move. States that the robot no longer comes back to go too."""
+    kept = {}
+    for state, row in rows.items():
+        bar = min(least, max(row.values()))
+        total = sum(chance for chance in row.values() if chance >= bar)
+        kept[state] = {to: chance / total for to, chance in row.items() if chance >= bar}
+    return Strategy(kept).home_rows
 
 
 def split(rows: Rows, more_states: int, most_elements: int, rng: np.random.Generator) -> Rows:

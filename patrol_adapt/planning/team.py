@@ -47,8 +47,13 @@ class Team:
         return Ranking(float(steals.max()), float(rest + steals[lost & (steals > rest)].sum()))
 
     @property
+    def lost_targets(self) -> set[str]:
+        misses = zip(self.site.targets, self._joint_misses(), strict=True)
+        return {target.name for target, miss in misses if target.cost and miss > 1 - PERFECT}
+
+    @property
     def has_lost_targets(self) -> bool:
-        return bool(self._costs[self._joint_misses() > 1 - PERFECT].any())
+        return bool(self.lost_targets)
 
     @property
     def is_perfect(self) -> bool:

@@ -6,15 +6,13 @@ from dataclasses import dataclass, field, replace
 from patrol_adapt.evaluation.reports import Evaluation
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
-from patrol_adapt.planning.memory import evaluation_seconds
+from patrol_adapt.planning.memory import is_large
 from patrol_adapt.planning.stages import Stage
 from patrol_adapt.runtime.planner.issued_plans import catchments
 from patrol_adapt.runtime.planner.optimiser import Situation, Stages
 
 MOST_MOVES = 500_000  # over all that is kept; a move takes about half a kilobyte
 _CLEAR_GAIN = 0.002  # of the top cost
-# s for one evaluation. Past it, an answer has no time for a safe way into an unrelated plan.
-_SMALL_SITE = 1e-3
 _MOST_SITES = 1000
 _MOST_PAST_SITES = 16  # of those, the ones that the patrol has really had
 
@@ -108,7 +106,8 @@ class KnownPlans:
         fewest = len(closed ^ _closed(old_site))
         before = self._entries.get((old_site, frozenset(situation.robots)))
         bar = (situation.running_exposure or 0.0) - _CLEAR_GAIN * old_site.highest_cost
-        is_small = evaluation_seconds(*situation.running) <= _SMALL_SITE
+        # On a large site, an answer has no time for a safe way into an unrelated plan.
+        is_small = not is_large(*situation.running)
         if before and before.long_run.evaluation.exposure < bar and is_small:
             nearest = before.long_run.fleet  # which the robots do not run yet
         for (site, robots), entry in reversed(self._entries.items()):

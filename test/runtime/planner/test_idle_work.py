@@ -191,7 +191,7 @@ def test_a_fresh_start_that_gains_is_improved_further(rig):
 
 
 def test_on_a_large_site_answers_start_from_the_plan_that_the_robot_runs(rig, monkeypatch):
-    monkeypatch.setattr("patrol_adapt.runtime.planner.known_plans._SMALL_SITE", 0)
+    monkeypatch.setattr("patrol_adapt.planning.memory._LARGE_EVALUATION", 0)
     rig.finish_idle()
     rig.finish_idle([Figures(20, 40)])
     rig.planner.update_map(close("a", "b"))
