@@ -34,6 +34,9 @@ _ALIKE = 0.12  # the summed differences between the chances of two states that m
 _OPEN_STEPS = 3000  # that the time must leave on a layout with every move
 _CRAMPED_OPEN_STEPS = 800  # where full junctions leave little to split
 _FEWEST_ROUNDS = 3
+# Rounds' worth of steps for a large site's only start. Cooled in haste, it can end where no
+# further memory helps.
+_LONE_START = 3
 _UNTIMED_ROUNDS = 2
 _PATIENCE = 4  # rounds without progress, before a fresh start
 _LAST_START = 0.4  # share of the time that a fresh start needs to catch up
@@ -150,7 +153,8 @@ class Exploration:
             rows = turning_rows(self._site, loop, 1)
         annealing = self._best.annealing(self._best.holding(rows), entering_as_in(rows))
         layout, rng = annealing.layout, budget.rng
-        trials, share = self._round(layout, budget, _FEWEST_ROUNDS + 1)
+        length = 1 if self._is_small else _LONE_START
+        trials, share = self._round(layout, budget, _FEWEST_ROUNDS + 1, length)
         logits = warm_logits(layout.chances(rows), [_GROWN[0]] * trials, 0.0, rng)
         shaken = logits[1:] if loop else logits
         shaken += rng.normal(size=shaken.shape)
