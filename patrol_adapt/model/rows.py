@@ -5,13 +5,16 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Row, State, Strategy
 
 
+def renormalised(kept: Row) -> Row:
+    """The moves that are left of a row, with chances that add up to 1 again."""
+    total = sum(kept.values())
+    return {to: chance / total for to, chance in kept.items()}
+
+
 def open_part(site: Site, state: State, row: Row) -> Row:
     """The row without its closed moves, renormalised. Empty when no move is left."""
     kept = {to: chance for to, chance in row.items() if site.is_open(state.waypoint, to.waypoint)}
-    if len(kept) == len(row):
-        return row
-    total = sum(kept.values())
-    return {to: chance / total for to, chance in kept.items()}
+    return row if len(kept) == len(row) else renormalised(kept)
 
 
 class Rulebook:

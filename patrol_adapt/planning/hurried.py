@@ -5,6 +5,7 @@ import math
 from patrol_adapt.evaluation.covered_targets import without_covered_targets
 from patrol_adapt.evaluation.steady import completed
 from patrol_adapt.model import graphs
+from patrol_adapt.model.rows import renormalised
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
 from patrol_adapt.planning.annealing_run import AnnealingRun
@@ -81,6 +82,5 @@ def _homeward_rows(strategy: Strategy) -> Rows:
     rows = dict(strategy.rows)
     for state in rows.keys() - strategy.home:
         if homeward := {to: p for to, p in rows[state].items() if to in strategy.home}:
-            total = sum(homeward.values())
-            rows[state] = {to: p / total for to, p in homeward.items()}
+            rows[state] = renormalised(homeward)
     return rows

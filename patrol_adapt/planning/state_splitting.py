@@ -10,6 +10,7 @@ from itertools import count
 import numpy as np
 
 from patrol_adapt.evaluation.moves import Moves
+from patrol_adapt.model.rows import renormalised
 from patrol_adapt.model.strategy import Row, State, Strategy
 from patrol_adapt.planning.corridors import Rows
 from patrol_adapt.planning.elements import elements_in
@@ -41,8 +42,7 @@ def without_rare_moves(rows: Rows, least: float) -> Rows:
     kept = {}
     for state, row in rows.items():
         bar = min(least, max(row.values()))
-        total = sum(chance for chance in row.values() if chance >= bar)
-        kept[state] = {to: chance / total for to, chance in row.items() if chance >= bar}
+        kept[state] = renormalised({to: chance for to, chance in row.items() if chance >= bar})
     return Strategy(kept).home_rows
 
 
