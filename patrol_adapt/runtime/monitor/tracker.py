@@ -276,8 +276,8 @@ def _overstates(record: HoleRecord) -> bool:
 
 def _is_same_layout(one: Site, other: Site) -> bool:
     """Whether updates could have turned one site into the other."""
+    if one.tick != other.tick or len(one.waypoints) != len(other.waypoints):
+        return False
     pairs = zip(one.waypoints, other.waypoints, strict=True)
-    is_same_size = one.tick == other.tick and len(one.waypoints) == len(other.waypoints)
-    return is_same_size and all(
-        a == b or replace(a, cost=0) == replace(b, cost=0) for a, b in pairs
-    )
+    # Copying every waypoint is slow on a large site, and most are unchanged.
+    return all(a == b or replace(a, cost=0) == replace(b, cost=0) for a, b in pairs)
