@@ -5,7 +5,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -214,6 +214,11 @@ class Site:
         edge = self.edge_by_key[key]
         rest = self.waypoint(edge.origin).dwell + self.turn_time * turns_back(key, came_from)
         return outcomes(edge.time, self.delays_of(edge), rest, self.tick)
+
+    def without_stops(self) -> "Site":
+        """With no dwell, and so no task, for a site whose edges' times are to hold those."""
+        waypoints = (replace(each, dwell=0.0, task="") for each in self.waypoints)
+        return replace(self, waypoints=tuple(waypoints))
 
     @cached_property
     def exits(self) -> Mapping[str, Sequence[str]]:

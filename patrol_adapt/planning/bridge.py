@@ -54,7 +54,7 @@ def find_bridge(
     delay: float = 0.0,
     interim: Interim | None = None,
 ) -> Strategy | None:
-    """For a switch at once, beginning from `start`. None if cancelled or there is no past.
+    """For a switch at once, beginning from `start`. None if cancelled, or no past lies in scope.
 
     `lead` is how far the exposure of `start` lies below the peak that is good enough. `phases` and
     `delay` are the robot's `Recent` past, if it was not simply settled in the old strategy.
@@ -71,7 +71,7 @@ def find_bridge(
         old = {**old, **contract(interim.strategy.home_rows)}
         onward = chance_per_move(core, interim.seconds / reduced.site.tick)
     layers = _layers(core, old, new, kind, budget)
-    if not is_affordable(core, layers.memory, math.inf):
+    if not layers.old_rows() or not is_affordable(core, layers.memory, math.inf):
         return None
     layout = layers.layout(keeps_class=kind in (Kind.GRADUAL, Kind.WAY_IN))
     guess = layers.first_guess(layout, onward)

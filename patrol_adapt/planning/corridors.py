@@ -40,10 +40,9 @@ class Corridors:
         waypoints = [
             replace(
                 waypoint,
-                dwell=0.0,
                 attack_time=site.attack_ticks(waypoint) + 0.5 if waypoint.is_target else None,
             )
-            for waypoint in site.waypoints
+            for waypoint in site.without_stops().waypoints
             if waypoint.name in self._junctions
         ]
         known = {waypoint.name for waypoint in waypoints}

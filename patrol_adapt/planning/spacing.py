@@ -73,8 +73,7 @@ def _loop(site: Site, targets: Sequence[Waypoint], old: Fleet, budget: Budget) -
             replace(edge, time=site.outcomes(edge.key)[-1].ticks * site.tick, delays=())
             for edge in site.edges
         )
-        waypoints = tuple(replace(each, dwell=0.0, task="") for each in site.waypoints)
-        slowest = replace(site, waypoints=waypoints, edges=tuple(edges))
+        slowest = replace(site.without_stops(), edges=tuple(edges))
     walk = shortest_loop(slowest, names, should_stop=lambda: budget.is_spent)
     loops = [
         Strategy({state: own.rows[state] for state in own.loop})

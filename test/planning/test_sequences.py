@@ -18,9 +18,13 @@ from patrol_adapt.evaluation.switch import Switch
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.history import Phase, Recent
 from patrol_adapt.model.routes import quickest_laps
+from patrol_adapt.planning.bridge import Kind
+from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.layout import Spell
 from patrol_adapt.planning.planner import adapt_fleet, follow_up
 from patrol_adapt.planning.reduced_site import ReducedSite
+from patrol_adapt.planning.switching import bridge_team
+from patrol_adapt.planning.team import Team
 from patrol_adapt.planning.timelines import timelines
 from support.small_sites import CASES, closing, example, random_site, random_strategy, site_of, tour
 
@@ -222,3 +226,11 @@ def test_an_answer_that_is_prepared_ahead_finds_routes_that_mending_cannot():
     prepared = adapt_fleet(site, old, cut, settings, keeps_class=True)[0]
     assert mended.evaluation.protection < 90
     assert prepared.evaluation.protection == 100  # by the tour a, d, c, b, e, f
+
+
+def test_a_robot_whose_past_lies_wholly_outside_its_new_patrol_needs_no_bridge():
+    targets = dict.fromkeys("abcde", (100, 5))
+    site = site_of([("a", "b", 1), ("b", "c", 1), ("c", "d", 1), ("d", "e", 1)], targets)
+    team = Team(closing(site, ("b", "c")), {"r": tour("cded")}, {"r": "d"})
+    terms = 0.0, Budget(SETTINGS, None, 1.0), Kind.GRADUAL, None
+    assert bridge_team(site, {"r": tour("ab")}, team, *terms).fleet == team.fleet
