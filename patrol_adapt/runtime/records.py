@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from patrol_adapt.evaluation.reports import Attack
-from patrol_adapt.model.changes import PendingUpdate
+from patrol_adapt.model.changes import CostChange, EdgeChange, PendingUpdate
 from patrol_adapt.model.errors import require_chance
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet, Move, State
@@ -53,6 +53,30 @@ class PlanRecord:
 
     def __post_init__(self) -> None:
         require_chance(self.kappa, "kappa")
+
+
+@dataclass(frozen=True)
+class PlannerHeartbeat:
+    """A sign that the planner was alive at this ROS time."""
+
+    stamp: float
+    patrol_id: str = ""
+
+
+class MapUpdate(NamedTuple):
+    """Changes of edges, which the planner and the robots all hear."""
+
+    changes: tuple[EdgeChange, ...]
+    source: str = ""
+    stamp: float = 0.0
+
+
+class CostUpdate(NamedTuple):
+    """Changes of costs."""
+
+    changes: tuple[CostChange, ...]
+    source: str = ""
+    stamp: float = 0.0
 
 
 class Event(enum.IntEnum):

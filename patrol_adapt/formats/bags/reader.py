@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from patrol_adapt.formats.pairing import plan_pairing, site_pairing
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.runtime.records import (
     HoleRecord,
+    PlannerHeartbeat,
     PlanRecord,
     RobotFacts,
     RobotReport,
@@ -29,13 +29,6 @@ from patrol_adapt.runtime.records import (
 _HEARTBEAT_TYPE = "std_msgs/msg/Header"
 _HEARTBEAT_TOPIC = "patrol/planner_heartbeat"
 _TOPICS_NAMED = 8
-
-
-@dataclass(frozen=True)
-class PlannerHeartbeat:
-    """A sign that the planner was alive at this ROS time."""
-
-    stamp: float
 
 
 Record = SiteRevision | PlanRecord | RobotReport | RobotFacts | HoleRecord | PlannerHeartbeat

@@ -3,7 +3,6 @@
 from rclpy.node import Node
 
 from patrol_adapt.formats.plan_cdr import serialised_moves
-from patrol_adapt.formats.remembering import remembering
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.ros import conversion, topics
@@ -18,11 +17,9 @@ class Outbox:
         self._plans = topics.PLAN.publisher(node)
         self._plan_facts = topics.PLAN_FACTS.publisher(node)
         self._site_facts = topics.SITE_FACTS.publisher(node)
-        self._graph_of = remembering(conversion.graph_fields)
 
     def convert_ahead(self, site: Site, fleet: Fleet) -> None:
         """Saves time when they are published. Any thread may call this."""
-        self._graph_of(site)
         for strategy in fleet.values():
             serialised_moves(strategy)
 
@@ -30,7 +27,7 @@ class Outbox:
         self._site_facts.publish(conversion.facts_message(facts))
 
     def publish_site(self, current: SiteRevision) -> None:
-        self._sites.publish(conversion.site_message(current, self._graph_of))
+        self._sites.publish(conversion.site_message(current))
         self._log.info(f"Site {current.site.name!r}, revision {current.revision}: {current.cause}")
 
     def publish_plan(self, plan: PlanRecord) -> None:
