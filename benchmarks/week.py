@@ -1,64 +1,67 @@
-"""A simulated week of three robots with batteries, and an attacker who tests the report on it.
+"""A rehearsed week of three robots with batteries: python -m benchmarks.week [--hours 168]
 
-    python -m benchmarks.week [--hours 168] [--seed 1]
-
-It exits with 1 if a battery ran flat, a charger was shared, memory grew or the attacker won.
+It exits with 1 if a battery ran flat, a closed edge was entered, the planner failed, a node's
+memory grew or an intruder beat the published figure.
 """
 
 import argparse
 import gc
 import sys
 import time
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from datetime import timezone
+from itertools import pairwise
 from types import BuiltinFunctionType, FunctionType, MethodType, ModuleType
 
-from benchmarks.common import print_table, save
-from benchmarks.week_attacker import FALSE_ALARM_RATE, Score, play
-from benchmarks.week_patrol import HOUR, WeekPatrol
-from patrol_adapt.report.analysis import Analysis
-from patrol_adapt.report.recorded.findings import find_faults
+from benchmarks.common import print_table
+from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
+from patrol_adapt.model.delays import Delay
+from patrol_adapt.model.schedule import Period, Schedule
+from patrol_adapt.model.site import Edge, Site, Waypoint
+from patrol_adapt.report.rehearsed import judgement_rows
+from patrol_adapt.runtime.planner.settings import PlannerSettings
+from patrol_adapt.sim.rehearsal.judgement import judge
+from patrol_adapt.sim.rehearsal.mishaps import Mishaps
+from patrol_adapt.sim.rehearsal.night import HOUR, Night
+from patrol_adapt.sim.rehearsal.rehearsal import Rehearsal
+from patrol_adapt.sim.settings import SimulatorSettings
 
 _MOST_GROWTH = 1.25  # from the first half's largest size to the second's
 _NOT_DATA = type, ModuleType, FunctionType, BuiltinFunctionType, MethodType
 
 
-@dataclass(frozen=True)
-class Week:
-    patrol: WeekPatrol
-    analysis: Analysis
-    scores: Sequence[Score]
-    sizes: dict[str, list[int]]  # bytes that each class holds, hour by hour
-
-    def faults(self) -> Iterator[str]:
-        """All but growth, which only a long run can show."""
-        if self.patrol.lowest_level <= 0:
-            yield "a battery ran flat"
-        if self.patrol.shared_steps:
-            yield "two robots stood on one charger"
-        if self.patrol.planner_failures:
-            yield f"the planner failed: {min(self.patrol.planner_failures)}"
-        for score in self.scores:
-            if score.chance * len(self.scores) < FALSE_ALARM_RATE:
-                yield f"the attacker beat the report: {score}"
+def _site() -> Site:
+    """Six targets on a ring with one short cut, and a charger off each end."""
+    places = {"a": (0, 0), "b": (20, 0), "c": (40, 0), "d": (40, 20), "e": (20, 20), "f": (0, 20)}
+    costs = dict(zip(places, (100, 90, 90, 100, 90, 90), strict=True))
+    targets = (Waypoint(name, *place, costs[name], 160.0) for name, place in places.items())
+    chargers = Waypoint("x", -20, 0, charger=True), Waypoint("y", 60, 20, charger=True)
+    corridors = *pairwise("abcdefa"), ("b", "e"), ("a", "x"), ("d", "y")
+    edges = tuple(Edge(*key, 40.0) for pair in corridors for key in (pair, pair[::-1]))
+    delays = Delay(0.1, extra=20.0), Delay(0.03, factor=2.0)
+    return Site("week", (*targets, *chargers), edges, tick=2.0, delays=delays)
 
 
-def run(hours: int, seed: int, run_time: float = 8 * HOUR, start_hour: int = 0) -> Week:
-    patrol = WeekPatrol(seed, run_time, start_hour)
-    sizes: dict[str, list[int]] = {name: [] for name in patrol.nodes}
-    for hour in range(1, hours + 1):
-        patrol.run(HOUR)
-        if hour % 12 == 0:
-            print(f"{hour} h; lowest battery {patrol.lowest_level:.1%}", file=sys.stderr)
-        for name, node in patrol.nodes.items():
-            sizes[name].append(_bytes_held(node, patrol))
-    facts = patrol.recording.facts("week")
-    return Week(patrol, Analysis(facts, find_faults(facts)), play(patrol, facts), sizes)
+def _week(hours: int, seed: int) -> Night:
+    """Each night the short cut closes and most costs double. The planner takes few steps."""
+    site = _site()
+    dearer = tuple(CostChange(target.name, 2 * target.cost) for target in site.targets[1:])
+    closure = EdgeChange(EdgeAction.CLOSE, "b", "e")
+    nights = Period("night", frozenset(range(7)), 22 * 3600, 6 * 3600, (closure,), dearer)
+    return Night(
+        site=site,
+        robots=("robot1", "robot2", "robot3"),
+        seconds=hours * HOUR,
+        seed=seed,
+        mishaps=Mishaps(closures=max(1, hours // 6)),
+        schedule=Schedule((nights,), timezone.utc),
+        planner=PlannerSettings(steps=10, memory=2, use_idle_time=False),
+        simulator=SimulatorSettings(battery_run_time=8 * HOUR, battery_charge_time=2 * HOUR),
+    )
 
 
-def _bytes_held(root: object, outside: object) -> int:
+def _bytes_held(root: object, outside: list[object]) -> int:
     """Of all that it refers to. A callback leads to another node, and is not followed."""
-    seen, waiting, total = {id(root), id(outside)}, [root], 0
+    seen, waiting, total = {id(root), *map(id, outside)}, [root], 0
     while waiting:
         each = waiting.pop()
         total += sys.getsizeof(each)
@@ -73,29 +76,35 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=int, default=168)
     parser.add_argument("--seed", type=int, default=1)
-    arguments = parser.parse_args()
-    if arguments.hours < 2:
+    given = parser.parse_args()
+    if given.hours < 2:
         parser.error("--hours must be at least 2")
-    week, half = run(arguments.hours, arguments.seed), arguments.hours // 2
-    analysis, patrol, faults = week.analysis, week.patrol, list(week.faults())
-    print(analysis.facts.overview, analysis.verdict, sep="\n")
-    print(*(f"  - {finding.message}" for finding in analysis.findings), sep="\n")
-    print(analysis.charging, analysis.time_at_levels, sep="\n")
-    print(f"Lowest battery: {patrol.lowest_level:.1%}. Charges ordered: {len(patrol.orders)}.\n")
-    steps = patrol.steps_with_away
-    away = [{"robots away": n, "share": steps[n] / steps.total()} for n in sorted(steps)]
-    memory = []
-    for name, sizes in week.sizes.items():
-        early, late = max(sizes[:half]), max(sizes[half:])
-        memory.append({"class": name, "kB, first half": early // 1000, "second": late // 1000})
-        if late > _MOST_GROWTH * early:
-            faults.append(f"the memory of {name} grew")
-    scores = [vars(score) for score in week.scores]
-    for rows in away, memory, scores:
-        print_table(rows)
-    save("week", [*away, *memory, *scores, week.sizes])
-    print(*(faults or ["The week passed."]), f"CPU time: {time.process_time():.0f} s", sep="\n")
-    return 1 if faults else 0
+    rehearsal = Rehearsal(_week(given.hours, given.seed))
+    robots = rehearsal.robots.values()
+    nodes = {"planner": rehearsal.planner.planner, "monitor": rehearsal.monitor.monitor}
+    nodes |= {robot.name: robot.executor for robot in robots}
+    outside = [rehearsal.planner, rehearsal.planner.work, *(robot.driver for robot in robots)]
+    sizes: dict[str, list[int]] = {name: [] for name in nodes}
+    for _ in range(given.hours):
+        rehearsal.clock.run(HOUR)
+        for name, node in nodes.items():
+            sizes[name].append(_bytes_held(node, outside))
+    found, half = judge(rehearsal), given.hours // 2
+    print_table([{"what": what, "figure": figure} for what, figure in judgement_rows(found)])
+    peaks = {name: (max(own[:half]), max(own[half:])) for name, own in sizes.items()}
+    print_table(
+        [
+            {"node": n, "kB, first half": a // 1000, "second": b // 1000}
+            for n, (a, b) in peaks.items()
+        ]
+    )
+    has_grown = any(late > _MOST_GROWTH * early for early, late in peaks.values())
+    has_failed = found.is_beaten or found.closed_edge_entries or found.planner_failures
+    is_bad = bool(has_grown or has_failed or not found.lowest_battery)
+    print(
+        f"The week {'failed' if is_bad else 'passed'}, in {time.process_time():.0f} s of CPU time."
+    )
+    return int(is_bad)
 
 
 if __name__ == "__main__":

@@ -8,9 +8,6 @@
     # Each gets NAME/cmd_vel and NAME/odom. Empty: one robot on cmd_vel and odom.
     # robots: [first, second]
 
-    # A waypoint for each robot to start at. Empty: spread over the site.
-    # starts: [first, second]
-
     # Most simulated seconds per real second.
     speedup: 10.0  # at least 0.1 and at most 1000
 
@@ -24,14 +21,17 @@
     # Take TwistStamped instead of Twist.
     stamped_cmd_vel: false
 
+    # Makes the delays repeatable. -1 gives new ones at each start.
+    delay_seed: -1  # at least -1
+
+    # A waypoint for each robot to start at. Empty: spread over the site.
+    # starts: [first, second]
+
     # Edges with an obstacle on them, each as ORIGIN,DESTINATION.
     # blocked_edges: [first, second]
 
     # Make drives late by the `delays` of the site file.
     draw_delays: true
-
-    # Makes the delays repeatable. -1 gives new ones at each start.
-    delay_seed: -1  # at least -1
 
     # Driving time from a full battery to a flat one. 0: no battery.
     battery_run_time: 0.0  # s; at least 0

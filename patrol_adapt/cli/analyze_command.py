@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     with progress_bar("Reading") as show:
         analysis = analyze_bag(arguments.bag, namespace=arguments.namespace, on_progress=show)
     comparisons = _replan(arguments, settings) if arguments.replan else []
-    lines, data = list(_lines(analysis, comparisons)), analysis_document(analysis)
+    lines, data = list(analysis_lines(analysis, comparisons)), analysis_document(analysis)
     if comparisons:
         data["replan"] = replan_document(comparisons)
     if arguments.output:
@@ -90,7 +90,8 @@ def _replan(arguments: argparse.Namespace, settings: Settings) -> list[Compariso
         return replan(arguments.bag, settings, namespace=arguments.namespace, on_progress=show)
 
 
-def _lines(analysis: Analysis, comparisons: Sequence[Comparison]) -> Iterator[str]:
+def analysis_lines(analysis: Analysis, comparisons: Sequence[Comparison] = ()) -> Iterator[str]:
+    """What the command prints."""
     facts = analysis.facts
     yield analysis.verdict
     yield from (f"  - {finding.message}" for finding in analysis.findings[:_MOST_LISTED])

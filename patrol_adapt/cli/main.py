@@ -25,6 +25,7 @@ COMMANDS = {
     "adapt": "find a strategy for a changed site, and a safe way to switch to it",
     "hole": "measure the security hole of a switch",
     "simulate": "play the worst attack against the executor's own state machine",
+    "rehearse": "run the nodes through a night on a fake clock, and judge it",
     "plot": "draw a site, a strategy or a switch",
     "world": "write a Gazebo world for a site",
     "analyze": "report on a recorded patrol",

@@ -46,6 +46,13 @@ class Arrivals:
         places, ranks = repeated(counts)
         self.states: Indices = firsts[places] + ranks % self._sizes[places]  # by arrival
 
+    def number(self, state: int, came_from: str) -> int:
+        """Of the arrival in a state from that waypoint, or else of the state's first."""
+        place = self._places[state]
+        known = self._entries[place]
+        entry = known.index(came_from) if came_from in known else 0
+        return int(self.first_numbers[state] + entry * self._sizes[place])
+
     def drives(self, site: Site, moves: Moves) -> Drives:
         """A move that is closed on the site never arrives."""
         chosen, entries = repeated(self._copies[self._places[moves.origins]])

@@ -67,6 +67,10 @@ class Numbering:
         mask[[self._distinct[state] for state in states]] = True
         return mask[self._arrivals.states]
 
+    def arrival(self, state: State, came_from: str) -> int:
+        """The state's number for a robot that came from that waypoint."""
+        return self._arrivals.number(self._distinct[state], came_from)
+
     def circling(self, site: Site, strategy: Strategy, states: Iterable[State]) -> Mask:
         """As `mask` for a closed class, but only with the ways of arriving that it has."""
         mask, (moves, _) = self.mask(states), self.rows(site, strategy)

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from patrol_adapt.model.errors import (
@@ -65,6 +66,7 @@ def drive_times(time: float, delays: Sequence[Delay]) -> list[tuple[float, float
     return [(delay.seconds(time), delay.chance / late) for delay in delays]
 
 
+@lru_cache(maxsize=4096)
 def outcomes(time: float, delays: Sequence[Delay], rest: float, tick: float) -> tuple[Outcome, ...]:
     """Quickest first. `rest` is the seconds that no delay stretches, such as a dwell."""
     chances: defaultdict[int, float] = defaultdict(float)

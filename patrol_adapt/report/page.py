@@ -46,12 +46,17 @@ tr.fault {{ background: #fcf0f1; color: {ALARM}; font-weight: 600; }}
 
 
 def write_report(
-    analysis: Analysis, path: str | Path, comparisons: Sequence[Comparison] = ()
+    analysis: Analysis,
+    path: str | Path,
+    comparisons: Sequence[Comparison] = (),
+    more_tables: Sequence[Table] = (),
 ) -> None:
-    write_atomically(path, report_page(analysis, comparisons).encode(errors="replace"))
+    write_atomically(path, report_page(analysis, comparisons, more_tables).encode(errors="replace"))
 
 
-def report_page(analysis: Analysis, comparisons: Sequence[Comparison] = ()) -> str:
+def report_page(
+    analysis: Analysis, comparisons: Sequence[Comparison] = (), more_tables: Sequence[Table] = ()
+) -> str:
     """The report as one HTML page that loads nothing and runs no script."""
     facts = analysis.facts
     parts = [
@@ -61,6 +66,7 @@ def report_page(analysis: Analysis, comparisons: Sequence[Comparison] = ()) -> s
         _tag("title", f"Patrol of {facts.site.name}"),
         f"<style>{_STYLE}</style></head><body>",
         _verdict(analysis),
+        *map(_table, more_tables),
         _map(facts),
         _timeline(facts),
         *map(_table, tables(analysis, comparisons)),

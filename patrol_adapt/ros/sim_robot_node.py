@@ -22,23 +22,21 @@ from patrol_adapt.ros.conversion import header_message, pose_message, stamp_mess
 from patrol_adapt.ros.lifecycle import guarded, run_node, wall_timer
 from patrol_adapt.ros.parameters import read_parameters
 from patrol_adapt.runtime.parameters import parameter
-from patrol_adapt.sim.battery import SimulatedBattery
+from patrol_adapt.sim.battery import SimulatedBattery, fitted_batteries
 from patrol_adapt.sim.delays import DelayDraws
 from patrol_adapt.sim.lockstep import Lockstep
 from patrol_adapt.sim.robot import STEP, place_robots
+from patrol_adapt.sim.settings import SimulatorSettings
 
 _REMINDER_PERIOD = 0.5  # real s; odometry is best-effort, and a lost one would never be answered
 _STEPS_PER_READING = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class SimRobotParameters:
+class SimRobotParameters(SimulatorSettings):
     site: str = parameter("", "The site file, for its frame and waypoints. Required.")
     robots: tuple[str, ...] = parameter(
         (), "Each gets NAME/cmd_vel and NAME/odom. Empty: one robot on cmd_vel and odom."
-    )
-    starts: tuple[str, ...] = parameter(
-        (), "A waypoint for each robot to start at. Empty: spread over the site."
     )
     speedup: float = parameter(
         10.0, "Most simulated seconds per real second.", at_least=0.1, at_most=1000
@@ -57,24 +55,8 @@ class SimRobotParameters:
         above=0,
     )
     stamped_cmd_vel: bool = parameter(False, "Take TwistStamped instead of Twist.")
-    blocked_edges: tuple[str, ...] = parameter(
-        (), "Edges with an obstacle on them, each as ORIGIN,DESTINATION."
-    )
-    draw_delays: bool = parameter(True, "Make drives late by the `delays` of the site file.")
     delay_seed: int = parameter(
         -1, "Makes the delays repeatable. -1 gives new ones at each start.", at_least=-1
-    )
-    battery_run_time: float = parameter(
-        0.0, "Driving time from a full battery to a flat one. 0: no battery.", unit="s", at_least=0
-    )
-    battery_charge_time: float = parameter(
-        1800.0, "Time on a charger from a flat battery to a full one.", unit="s", above=0
-    )
-    battery_start: float = parameter(
-        1.0,
-        "Share of the first robot's battery at the start. The others' rise evenly from it to 1.",
-        at_least=0,
-        at_most=1,
     )
 
 
@@ -94,8 +76,7 @@ class SimRobotNode:
         self._odometry = {name: self._connect(node, name, parameters) for name in self._robots}
         self._timer = wall_timer(node, STEP, self._on_timer)
         self._batteries: dict[str, tuple[SimulatedBattery, Any]] = {}  # with their publishers
-        if parameters.battery_run_time:
-            self._fit_batteries(node, site, parameters)
+        self._fit_batteries(node, site, parameters)
         self._delays: dict[str, DelayDraws] = {}
         if parameters.draw_delays and any(map(site.delays_of, site.edges)):
             self._draw_delays(node, site, parameters.delay_seed)
@@ -122,14 +103,7 @@ class SimRobotNode:
         return replace(odometry, name=_within(name, odometry.name)).publisher(node)
 
     def _fit_batteries(self, node: Node, site: Site, parameters: SimRobotParameters) -> None:
-        first = parameters.battery_start
-        for number, name in enumerate(self._robots):
-            battery = SimulatedBattery(
-                site,
-                run_time=parameters.battery_run_time,
-                charge_time=parameters.battery_charge_time,
-                level=first + (1 - first) * number / max(len(self._robots) - 1, 1),
-            )
+        for name, battery in fitted_batteries(site, list(self._robots), parameters).items():
             publisher = replace(BATTERY, name=_within(name, BATTERY.name)).publisher(node)
             self._batteries[name] = battery, publisher
 

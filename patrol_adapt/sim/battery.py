@@ -1,10 +1,12 @@
 """A battery that runs down, and the chargers that fill it."""
 
 import math
+from collections.abc import Sequence
 
 from patrol_adapt.model.site import Point, Site
 from patrol_adapt.runtime.executor.charging.gauge import BatteryReading, Supply
 from patrol_adapt.runtime.records import DEFAULT_VISIT_DISTANCE
+from patrol_adapt.sim.settings import SimulatorSettings
 
 IDLE_SHARE = 0.4  # of the drain while driving, that a robot at rest still has
 _CONTACT_TIME = 10.0  # s at rest before a charger starts, so that one that passes takes nothing
@@ -51,3 +53,20 @@ class SimulatedBattery:
     def _charger_at(self, position: Point) -> str:
         gaps = ((name, math.dist(place, position)) for name, place in self.chargers.items())
         return next((name for name, gap in gaps if gap <= DEFAULT_VISIT_DISTANCE), "")
+
+
+def fitted_batteries(
+    site: Site, robots: Sequence[str], settings: SimulatorSettings
+) -> dict[str, SimulatedBattery]:
+    """By robot. There are none unless the settings give a run time."""
+    first = settings.battery_start
+    return {
+        name: SimulatedBattery(
+            site,
+            run_time=settings.battery_run_time,
+            charge_time=settings.battery_charge_time,
+            level=first + (1 - first) * number / max(len(robots) - 1, 1),
+        )
+        for number, name in enumerate(robots)
+        if settings.battery_run_time
+    }

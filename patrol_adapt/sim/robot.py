@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.model.site import Point, Site
+from patrol_adapt.model.site import Edge, Point, Site
 from patrol_adapt.runtime.executor.drivers.steering import STANDSTILL, Velocity
 from patrol_adapt.runtime.geometry import compose, distance_to_segment
 from patrol_adapt.runtime.records import Pose
@@ -61,17 +61,21 @@ def place_robots(
         raise InputError("two robots have the same name")
     if starts and len(starts) != len(names):
         raise InputError(f"there are {len(starts)} starts for {len(names)} robots")
-    obstacles = [_obstacle_on(site, edge) for edge in blocked_edges]
+    obstacles = [obstacle_on(site, _named_edge(site, edge)) for edge in blocked_edges]
     return {
         name: SimulatedRobot(Pose(*site.waypoint(start).position), obstacles)
         for name, start in zip(names, starts or spread_starts(site, len(names)), strict=True)
     }
 
 
-def _obstacle_on(site: Site, blocked: str) -> Point:
+def obstacle_on(site: Site, edge: Edge) -> Point:
     """The middle of the edge's longest leg."""
+    start, end = max(pairwise(site.path(edge)), key=lambda leg: math.dist(*leg))
+    return (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
+
+
+def _named_edge(site: Site, blocked: str) -> Edge:
     edge = next((edge for edge in site.edges if ",".join(edge.key) == blocked), None)
     if not edge:
         raise InputError(f"blocked edge {blocked!r} is not an ORIGIN,DESTINATION of the site")
-    start, end = max(pairwise(site.path(edge)), key=lambda leg: math.dist(*leg))
-    return (start[0] + end[0]) / 2, (start[1] + end[1]) / 2
+    return edge

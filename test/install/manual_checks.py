@@ -47,6 +47,14 @@ def test_the_tutorials_exposures_are_near_those_printed(tutorial):
     assert printed == pytest.approx(shown, abs=3)  # the search differs between processors
 
 
+@pytest.mark.parametrize("page", ["docs/commands.md", "docs/rehearsal.md"])
+def test_a_pages_first_commands_run(page, tmp_path):
+    (tmp_path / ".venv").symlink_to(sys.prefix)
+    (tmp_path / "patrol_adapt").symlink_to(ROOT / "patrol_adapt")
+    commands = blocks(page, "sh")[0].replace("--hours 1 ", "--hours 0.1 ")
+    assert "exposure" in run("bash", "-ec", f". .venv/bin/activate\n{commands}", cwd=tmp_path)
+
+
 def test_the_example_driver_visits_the_gallery(tmp_path):
     program = blocks("docs/architecture.md", "python")[0]
     visited = set(run(sys.executable, "-c", program, cwd=tmp_path).split())

@@ -91,19 +91,3 @@ class FakeDock:
 
     def _cancel(self):
         self.cancelled += 1
-
-
-def run_fleet(benches, seconds, lag=0):
-    """Yields after each step. Facts and reports reach the others `lag` steps late."""
-    under_way = [[] for _ in range(lag)]
-    for _ in range(round(seconds / benches[0].period)):
-        news = []
-        for bench in benches:
-            told = len(bench.facts)
-            news += [("receive_report", report) for report in bench.run(1)]
-            news += [("receive_robot_facts", facts) for facts in bench.facts[told:]]
-        under_way.append(news)
-        for method, record in under_way.pop(0):
-            for bench in benches:
-                getattr(bench.executor, method)(record)
-        yield

@@ -54,7 +54,7 @@ class Drive:
         self._foreseen_delay = foreseen_delay
         self._held_up_at: float | None = None
         self._next = 1  # index of the point being driven to
-        self._resume_at: float | None = None
+        self.resume_at: float | None = None
         self._position: Point | None = driver.pose[:2] if driver.pose else None  # the last known
         self._start = self._position  # or where the robot was at the last fault
         self._last_motion: tuple[Pose, float] | None = None  # where to, and when
@@ -72,8 +72,8 @@ class Drive:
         pose = self._driver.pose
         if pose:
             self._note(pose, now)
-        if self._resume_at is not None:
-            if now >= self._resume_at:
+        if self.resume_at is not None:
+            if now >= self.resume_at:
                 self._aim()
             return Progress.DRIVING
         progress, self.obstacle = self._checked(status, pose) if pose else status
@@ -131,7 +131,7 @@ class Drive:
 
     def _stop(self, until: float) -> None:
         self._driver.stop()
-        self._resume_at, self.standing = until, True
+        self.resume_at, self.standing = until, True
 
     def _is_foreseen(self, now: float) -> bool:
         """Whether the site allows for all the time since the robot was first held up."""
@@ -187,7 +187,7 @@ class Drive:
         return [distance_to_segment(position, *leg) for leg in legs]
 
     def _aim(self) -> None:
-        self._resume_at = None
+        self.resume_at = None
         while self._plans and self._position and not self._is_last:
             if math.dist(self._position, self.path[self._next]) > _CORNER_RADIUS:
                 break

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from patrol_adapt.model.changes import EdgeChange
 from patrol_adapt.model.occupancy import OccupancyMap
-from patrol_adapt.model.site import Point, Site
+from patrol_adapt.model.site import EdgeKey, Point, Site
 from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.executor.calls import Dock, StartTask, no_tasks
 from patrol_adapt.runtime.executor.charging.charging import Charging
@@ -89,6 +89,18 @@ class Executor:
         if self._paused:
             return Mode.PAUSED
         return self._charging.mode if self._is_led_by_battery else self._movement.mode
+
+    @property
+    def edge(self) -> EdgeKey | None:
+        """The edge that the robot drives or is about to, be it on patrol or to a charger."""
+        return self._movement.edge
+
+    @property
+    def idle_time(self) -> float:
+        """Seconds for which `step` has nothing to do, unless a message or the driver has news."""
+        now = self._clock.elapsed
+        times = *self._stopover.due_times, *self._movement.due_times, self._reporter.heartbeat_time
+        return min((time - now for time in times if time > now), default=0.0)
 
     @property
     def _is_led_by_battery(self) -> bool:

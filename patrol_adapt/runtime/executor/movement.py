@@ -91,6 +91,16 @@ class Movement:
             return self.origin.waypoint, self.destination.waypoint
         return None
 
+    @property
+    def due_times(self) -> list[float]:
+        """When it may try to join, must stop lingering, and goes on with a halted drive."""
+        times = [self._join_at]
+        if self.drive and self.drive is self._finished:
+            times.append(self._due_at - _LINGER_MARGIN)
+        if self.drive and self.drive.resume_at is not None:
+            times.append(self.drive.resume_at)
+        return times
+
     def choose(self, destination: State) -> None:
         """For a robot at a waypoint: where it goes next."""
         self._activity, self.destination, self.detail = Mode.PATROLLING, destination, ""

@@ -80,10 +80,15 @@ class Reporter:
         self._has_news |= battery is not self._battery
         self._battery = battery
 
+    @property
+    def heartbeat_time(self) -> float:
+        """When the next is owed."""
+        return self._sent_at + HEARTBEAT_PERIOD
+
     def is_due(self, mode: Mode, clock: float) -> bool:
         """Whether the mode or a fact has changed, or a heartbeat is owed."""
         last = None if self._has_news else self._last
-        return not last or last.mode is not mode or clock - self._sent_at >= HEARTBEAT_PERIOD
+        return not last or last.mode is not mode or clock >= self.heartbeat_time
 
     def health(self) -> list[Health]:
         robot = [_robot_health(self._last)] if self._last else []

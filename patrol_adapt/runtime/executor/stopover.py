@@ -49,8 +49,13 @@ class Stopover:
 
     @property
     def is_over(self) -> bool:
+        return self._clock.elapsed >= self.due_times[-1]
+
+    @property
+    def due_times(self) -> tuple[float, float, float]:
+        """When the dwell begins, when it ends, and when the robot may leave."""
         dwell_ends = self._dwell_from + self._dwell
-        return self._clock.elapsed >= max(dwell_ends, self._drawn_at) + self._stay
+        return self._dwell_from, dwell_ends, max(dwell_ends, self._drawn_at) + self._stay
 
     @property
     def detail(self) -> str:

@@ -145,7 +145,7 @@ class IdleWork:
 
         def work(control: Control) -> Stages:
             stages = self._optimiser.adapt(changed, budget, control)
-            if self._convert_ahead:
+            if stages and self._convert_ahead:
                 self._convert_ahead(site, stages[0].fleet)
             return stages
 

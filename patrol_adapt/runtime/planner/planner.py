@@ -169,10 +169,11 @@ class Planner:
         self._publish_site()
         if proposal := self.scheduler.collect(now):
             self._issue(proposal)
-        if early := self.scheduler.ahead(self._situation(robots), self.outside.ros_time(), now):
+        situation = self._situation(robots)
+        if early := self.scheduler.ahead(situation, self.outside.ros_time(), now):
             self._issue(early)
-        if self.scheduler.job is None:
-            self.scheduler.start_next(self._situation(robots), now)
+            situation = self._situation(robots)
+        self.scheduler.start_next(situation, now)
 
     def _follow_batteries(self, now: float) -> None:
         if self.charging.batteries:

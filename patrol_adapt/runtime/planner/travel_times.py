@@ -29,7 +29,8 @@ class TravelTimes:
     def __init__(self, drives: Iterable[Drive] = ()) -> None:
         self.drives = tuple(drives)  # as of the last estimate, oldest first
         self._new: list[Drive] = []
-        self._last: dict[EdgeKey, tuple[float, str | None]] = {}  # seconds, and where from
+        # Of edges whose last drive was late: its seconds, and where it came from.
+        self._late: dict[EdgeKey, tuple[float, str | None]] = {}
         self._headings = Headings()
         self._is_surprised = False
         self._changed_at = -math.inf
@@ -48,8 +49,9 @@ class TravelTimes:
         if key not in ignored:
             self._new.append(Drive(key, seconds, turns_back(key, came_from), report.stamp))
         del self._new[:-_MOST_DRIVES]
-        self._last[key] = seconds, came_from
-        self._is_surprised |= is_late(site, key, seconds, came_from)
+        self._late.pop(key, None)
+        if is_late(site, key, seconds, came_from):
+            self._late[key], self._is_surprised = (seconds, came_from), True
         return key
 
     def forget(self, keys: Iterable[EdgeKey]) -> None:
@@ -57,19 +59,15 @@ class TravelTimes:
         dropped = set(keys)
         self.drives = tuple(drive for drive in self.drives if drive.edge not in dropped)
         self._new = [drive for drive in self._new if drive.edge not in dropped]
-        self._last = {key: last for key, last in self._last.items() if key not in dropped}
+        self._late = {key: late for key, late in self._late.items() if key not in dropped}
 
     def late_edges(self, site: Site) -> dict[EdgeKey, float]:
         """The open edges whose last drive was slower than the site foresees, with its seconds."""
         return {
             key: seconds
-            for key, (seconds, came_from) in self._last.items()
+            for key, (seconds, came_from) in self._late.items()
             if key in site.open_ticks and is_late(site, key, seconds, came_from)
         }
-
-    def better_times(self, site: Site, key: EdgeKey) -> dict[EdgeKey, float]:
-        """The times of edges that are always slower than the site says, once `key` was driven."""
-        return dict(self.estimate(site).times) if key in self._last else {}
 
     def estimate(self, declared: Site) -> Timing:
         """From all the drives that still count."""

@@ -3,7 +3,11 @@
 import pytest
 
 from patrol_adapt.runtime.records import Battery, ChargeOrder, Mode, RobotFacts, RobotReport
-from support.battery_bench import BatteryBench, run_fleet, with_chargers
+from patrol_adapt.sim.rehearsal.night import RobotSettings
+from patrol_adapt.sim.settings import SimulatorSettings
+from support.battery_bench import BatteryBench, with_chargers
+from support.nights import rehearse
+from support.scene import loop
 
 
 def claim(bench, charger, **fields):
@@ -11,23 +15,32 @@ def claim(bench, charger, **fields):
     bench.executor.receive_robot_facts(RobotFacts(robot="other", battery=battery))
 
 
-@pytest.mark.parametrize(("chargers", "period", "lag"), [("x", 5, 0), ("x", 1, 2), ("xy", 5, 0)])
+@pytest.mark.parametrize(("chargers", "is_unheard"), [("x", False), ("x", True), ("xy", False)])
 def test_three_robots_that_run_down_together_share_no_charger_and_none_goes_flat(
-    chargers, period, lag
+    chargers, is_unheard
 ):
-    site = with_chargers(chargers)
-    benches = [
-        BatteryBench(site, level=0.22, run_time=2000, charge_time=300, robot=name) for name in "rst"
-    ]
-    for bench in benches:
-        bench.period = period
-    charged = set()
-    for _ in run_fleet(benches, 900 if lag else 2500, lag):
-        in_use = [bench.battery.charger for bench in benches if bench.battery.charger]
-        assert len(set(in_use)) == len(in_use)
-        charged |= {id(bench) for bench in benches if bench.battery.charger}
-    assert len(charged) == 3
-    assert min(bench.lowest for bench in benches) > 0.05
+    small = RobotSettings(robot_radius=0)  # so that only their claims keep them apart
+    rehearsal = rehearse(
+        with_chargers(chargers),
+        robots="rst",
+        patrol=loop("abcd"),
+        executors=dict.fromkeys("rst", small),
+        simulator=SimulatorSettings(battery_run_time=2000, battery_charge_time=300),
+    )
+    robots, charged = rehearsal.robots.values(), set()
+    for robot in robots:
+        robot.battery.level = 0.22
+    rehearsal.clock.run(10)
+    rehearsal.planner.stop()
+    for step in range(500):
+        for name in "rst" if is_unheard and step % 2 else "":
+            rehearsal.network.cut_off(name, 2, loses_reports=False)
+        rehearsal.clock.run(3)
+        in_use = {robot.name: robot.battery.charger for robot in robots if robot.battery.charger}
+        assert len(set(in_use.values())) == len(in_use)
+        charged |= in_use.keys()
+    assert charged == set("rst")
+    assert min(robot.log.lowest_battery for robot in robots) > 0.05
 
 
 def test_a_claim_makes_it_keep_enough_for_the_other_charger():

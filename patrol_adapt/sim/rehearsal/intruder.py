@@ -1,0 +1,86 @@
+"""What an intruder who watches the robots can expect from each moment of a rehearsed night."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from patrol_adapt.evaluation.moves import Indices, Reals
+from patrol_adapt.sim.rehearsal.logbook import Logbook
+from patrol_adapt.sim.rehearsal.true_misses import ROUNDING, TrueMisses, visit_counts
+from patrol_adapt.sim.rehearsal.world import World
+
+_LOOKS_PER_ATTACK = 4  # at every target, for the times at which no robot leaves it
+
+
+@dataclass(frozen=True)
+class Attacks:
+    """Each row is a start, and each column a target. One that is not worth a try has zeros."""
+
+    starts: Reals  # s since the start of the night
+    foreseen_steals: Reals  # as things stood at the start
+    surprises: Reals  # by start: when something first changed or went wrong
+    costs: Reals  # at the end
+    chances: Reals  # of going unseen
+    outcomes: Reals  # the same given the true visits, where only the detection is left to chance
+
+
+def watch(logs: Sequence[Logbook], world: World, first: float, last: float) -> Attacks:
+    """The attacks that begin between these times.
+
+    Waiting only lowers the chance of an attack until some robot next arrives and draws, so the
+    intruder strikes at arrivals, on the targets of that robot.
+    """
+    site = world.sites[0]
+    attack_times = np.array([target.attack_time for target in site.targets])
+    tries = sorted(_tries(logs, world, first, last), key=lambda each: each[0])
+    starts = np.array([start for start, _ in tries])
+    robots = [TrueMisses(log, world) for log in logs]
+    sure = np.prod([robot.of_sure_visits(starts) for robot in robots], axis=0)
+    foreseen, chances = np.zeros(sure.shape), np.zeros(sure.shape)
+    changes = np.array([*world.times, np.inf])
+    surprises = changes[np.searchsorted(changes, starts, "right")]
+    for row, (start, lanes) in enumerate(tries):
+        lanes = lanes[sure[row, lanes] > 0]
+        foreseen[row, lanes] = chances[row, lanes] = sure[row, lanes]
+        for robot in robots if len(lanes) else ():
+            misses = robot.of_draws(start, lanes)
+            foreseen[row, lanes] *= misses.foreseen
+            chances[row, lanes] *= misses.real
+            surprises[row] = min(surprises[row], misses.surprise)
+    visits = visit_counts([visit for log in logs for visit in log.visits], site, starts)
+    return Attacks(
+        starts=starts,
+        foreseen_steals=foreseen * _costs_at(world, starts[:, None] + 0 * attack_times),
+        surprises=surprises,
+        costs=_costs_at(world, starts[:, None] + attack_times - ROUNDING),
+        chances=chances,
+        outcomes=(1 - np.array([target.detection for target in site.targets])) ** visits,
+    )
+
+
+def _tries(
+    logs: Sequence[Logbook], world: World, first: float, last: float
+) -> list[tuple[float, Indices]]:
+    """Each start, with the targets that may be worth it."""
+    targets = world.sites[0].targets
+    step = min(target.attack_time or 0.0 for target in targets) / _LOOKS_PER_ATTACK
+    everything = np.arange(len(targets))
+    tries = [(time, everything) for time in np.arange(first, last, step).tolist()]
+    lane = {target.name: number for number, target in enumerate(targets)}
+    for log in logs:
+        tries += [(time, np.array([lane[name]])) for time, name in log.visits if name in lane]
+        lanes: dict[int, Indices] = {}  # by strategy
+        for leg in log.legs:
+            if id(leg.strategy) not in lanes:
+                own = [lane[name] for name in sorted(leg.strategy.patrolled) if name in lane]
+                lanes[id(leg.strategy)] = np.array(own, dtype=np.intp)
+            tries.append((leg.start, lanes[id(leg.strategy)]))
+    return [each for each in tries if first <= each[0] < last]
+
+
+def _costs_at(world: World, times: Reals) -> Reals:
+    """`times` has a column for each target."""
+    costs = np.array([[target.cost for target in site.targets] for site in world.sites])
+    versions = np.searchsorted(world.times, times, "right") - 1
+    return np.asarray(costs[versions, np.arange(costs.shape[1])])
