@@ -111,9 +111,9 @@ def test_a_night(case):
         bag = RecordWriter(Path("bag"), site.frame)
         found = judge(Rehearsal(night, bag.write).run())
         bag.close()
-        assert found.planner_failures == []
+        assert not found.planner_failures, found.planner_failures
         assert found.closed_edge_entries == 0
-        assert not found.is_beaten
+        assert not found.is_beaten, found
         analysis = analyze_bag("bag")
         assert analysis.counts.closed_edge_entries == 0
         assert site.name in report_page(analysis)
