@@ -4,6 +4,7 @@ import enum
 import math
 
 from patrol_adapt.model.site import EdgeKey, Point, Site
+from patrol_adapt.runtime.executor.drivers.motion import LEAST_MOVE
 from patrol_adapt.runtime.executor.peers import Peer, Peers
 from patrol_adapt.runtime.geometry import bearing, wrapped
 from patrol_adapt.runtime.records import Mode
@@ -11,7 +12,7 @@ from patrol_adapt.runtime.records import Mode
 _NEAR = 2.5  # m between the centres of two robots, of which one stops for the other
 _LONGEST_WAIT = 120.0  # s behind another robot, after which it counts as an obstacle
 _MOST_RETREATS = 3  # in a row, after which the corridor is too narrow for the plan
-_UNDER_WAY = Mode.JOINING, Mode.PATROLLING, Mode.RETURNING
+_WILL_MOVE = Mode.JOINING, Mode.PATROLLING, Mode.RETURNING, Mode.PAUSED
 
 
 class Ruling(enum.Enum):
@@ -31,9 +32,10 @@ class RightOfWay:
         self._peers = peers
         self._waiting_since: float | None = None
         self._retreats = 0
+        self._waited_for: dict[str, Point | None] = {}  # where each robot was at the last ruling
 
     def note_arrival(self, *, is_visit: bool) -> None:
-        self._waiting_since = None
+        self._waiting_since, self._waited_for = None, {}
         if is_visit:
             self._retreats = 0
 
@@ -48,6 +50,7 @@ class RightOfWay:
             self._waiting_since = None
             return Ruling.GIVE_UP
         first = [peer for peer in ahead if edge and self._goes_first(peer, site, edge)]
+        self._waited_for = {} if first else {peer.report.robot: peer.position for peer in ahead}
         self.other = (first or ahead)[0].report.robot
         if not first:
             return Ruling.WAIT
@@ -60,6 +63,8 @@ class RightOfWay:
         move = peer.report.move
         if peer.report.mode is Mode.RETURNING and not move:  # it is bound for a charger
             return not self.is_bound_for_charger or peer.report.robot < self._peers.robot
+        if peer.report.mode is Mode.RETURNING and self._has_stood_still(peer):
+            return True  # it cannot get out of this robot's way
         if self.is_bound_for_charger or not move or peer.report.mode is not Mode.PATROLLING:
             return False
         theirs = move.origin.waypoint, move.destination.waypoint
@@ -68,6 +73,10 @@ class RightOfWay:
         other = bool(ways_aside(site, theirs)), peer.report.robot
         return other < (bool(ways_aside(site, edge)), self._peers.robot)
 
+    def _has_stood_still(self, peer: Peer) -> bool:
+        before = self._waited_for.get(peer.report.robot)
+        return bool(before and peer.position and math.dist(before, peer.position) <= LEAST_MOVE)
+
 
 def ways_aside(site: Site, edge: EdgeKey) -> list[str]:
     """Where a robot that backs out of this edge can go, to let another by."""
@@ -75,7 +84,7 @@ def ways_aside(site: Site, edge: EdgeKey) -> list[str]:
 
 
 def _is_in_the_way(peer: Peer, position: Point, goal: Point) -> bool:
-    if not peer.position or peer.report.mode not in _UNDER_WAY:
+    if not peer.position or peer.report.mode not in _WILL_MOVE:
         return False
     angle = wrapped(bearing(position, peer.position) - bearing(position, goal))
     return math.dist(position, peer.position) <= _NEAR and abs(angle) < math.pi / 2

@@ -59,11 +59,25 @@ def test_waits_behind_a_robot_that_dwells():
     assert not avoided(benches)
 
 
-def test_a_paused_robot_is_an_obstacle():
+def test_a_paused_robot_is_an_obstacle_only_if_it_stays_paused():
     benches = fleet(r="ab", s="ba")
     benches[1].executor.pause()
-    run(benches, 30)
+    run(benches, 100)
+    assert not avoided(benches)
+    run(benches, 50)
     assert avoided(benches) == {("a", "b"), ("b", "a")}
+
+
+def test_a_robot_backs_out_for_one_that_gives_way_and_cannot_get_clear():
+    first, second = benches = fleet(r="ab", s="badc")
+    while not only(Event.ABANDONED, second.reports):
+        run(benches, 1)
+    stuck = second.reports[-1]
+    for _ in range(30):
+        first.executor.receive_report(stuck)
+        first.run(1)
+    assert only(Event.ABANDONED, first.reports)[0].detail == "giving way to s"
+    assert not avoided(benches)
 
 
 def test_robots_that_can_never_pass_give_the_corridor_up_in_the_end():
