@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>patrol_adapt</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Randomised patrols that adapt safely when the site changes.</description>
   <maintainer email="maintainers@patrol-adapt.example">patrol_adapt maintainers</maintainer>
   <license>Apache-2.0</license>
@@ -40,7 +40,7 @@
   <exec_depend>python3-pytorch-pip</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
 
-  <!-- Optional, and so left out: nav2_msgs, ros2bag, rosbag2_storage_mcap, ros_gz_bridge, rviz2. -->
+  <!-- Optional, and so left out: nav2_msgs, ros_gz_bridge, rviz2. -->
 
   <export>
     <build_type>ament_python</build_type>

@@ -64,7 +64,7 @@ if not BUILT_BY_PIP:
 
 setup(
     name=NAME,
-    version="0.1.0",
+    version="0.2.0",
     description="Randomised patrols for ROS 2 that adapt safely when the site changes",
     license="Apache-2.0",
     python_requires=">=3.10",
@@ -75,7 +75,7 @@ setup(
             "examples/*.*",
             "examples/*/*",
             "evaluation/*.pyi",
-            "formats/bags/msg/*.msg",
+            "formats/bags/*/*.msg",
             "sim/gazebo/*.cpp",
             "view/page/*",
         ]

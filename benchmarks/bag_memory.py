@@ -54,8 +54,8 @@ def patrol() -> Iterator[tuple[int, str, Message]]:
         plan = PlanRecord(
             fleet=fleet, patrol_id="p", plan_id=number, site_revision=number, stamp=now
         )
-        yield now, topics.SITE.name, conversion.site_message(revision)
-        yield now, topics.PLAN.name, conversion.plan_message(plan)
+        yield now, topics.SITE.name, conversion.record_message(revision)
+        yield now, topics.PLAN.name, conversion.record_message(plan)
         base = RobotReport(robot=SOLE_ROBOT, mode=Mode.PATROLLING, patrol_id="p", settled=True)
         for _ in range(_MOVES_PER_CHANGE):
             move = chooser.decide(state)
@@ -65,7 +65,7 @@ def patrol() -> Iterator[tuple[int, str, Message]]:
             events = [Event.DEPARTURE, *[Event.HEARTBEAT] * (seconds - 1), Event.ARRIVAL]
             for stamp, event in enumerate(events, now):
                 report = replace(report, stamp=stamp, event=event, sequence=next(sequence))
-                yield stamp, topics.STATE.name, conversion.report_message(report)
+                yield stamp, topics.STATE.name, conversion.record_message(report)
             state, now = move.destination, now + seconds
 
 

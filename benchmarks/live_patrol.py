@@ -62,7 +62,7 @@ class LivePatrol:
         self._reports: deque[Message] = deque(maxlen=1)
         self._unsettled_at = 0.0  # s
         self._planning: dict[str, str] = {}
-        topics.subscribe_plans(node, lambda plan: self._plans.append((time.monotonic(), plan)))
+        topics.PLAN.listen(node, lambda plan: self._plans.append((time.monotonic(), plan)))
         topics.STATE.subscribe(node, self._on_report)
         topics.DIAGNOSTICS.subscribe(node, self._on_diagnostics)
 
@@ -73,7 +73,7 @@ class LivePatrol:
         )
         self._robot = node_specs.executors(robots, node_specs.SIMULATED_BASE, limits)
         self._nodes.start([self._recorder, node_specs.monitor(), self._simulator, *self._robot])
-        self._wait_for(lambda: self._reports and node.count_subscribers(topics.STATE.name) >= 3)
+        self._wait_for(lambda: self._reports and node.count_subscribers(topics.STATE.name) >= 4)
         self._planner = node_specs.planner(site_file, robots, state_file=folder / "state.json")
         self._nodes.start([self._planner])
         self._wait_for(lambda: self._reports[-1].plan_id)

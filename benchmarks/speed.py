@@ -20,7 +20,7 @@ from benchmarks.common import (
 from patrol_adapt import api
 from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.closed_classes import ranked_classes
-from patrol_adapt.evaluation.misses import all_misses
+from patrol_adapt.evaluation.misses import Effort, crossing_misses, lasting_misses
 from patrol_adapt.evaluation.switch import Switch
 from patrol_adapt.planning.annealing_run import FROM_SCRATCH, cold_logits
 from patrol_adapt.planning.layout import Layout
@@ -74,7 +74,8 @@ def _hole_sweeps(
     switch = Switch(site, old, site, new)
     switch.numbering.isa = isa
     ((crossing, _),) = switch.assessment(1.0).threats.values()
-    return lambda: all_misses(crossing.chains, effort=np.inf)
+    chains = crossing.chains
+    return lambda: (crossing_misses(chains, Effort(np.inf)), lasting_misses(chains))
 
 
 def main() -> None:

@@ -26,8 +26,8 @@
     # Stand still until patrol/resume is called.
     start_paused: false
 
-    # Makes the moves repeatable, and so predictable: for tests only. -1 draws them from the
-    # operating system.
+    # Makes the moves repeatable, and so predictable. It counts only on simulated time. -1 draws
+    # them from the operating system.
     seed: -1  # at least -1
 
     # Share of the battery that must be left on reaching a charger.

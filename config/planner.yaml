@@ -14,12 +14,13 @@
     # Changes that may come, each as the changed site's file, a space and its chance.
     # likely: [first, second]
 
-    # Where updates and plans are kept across restarts. Empty: a restart forgets them.
+    # Where updates and plans are kept across restarts. Empty: see default_state_file.
     state_file: ""
 
-    # Takes the place of an empty state_file, and is set by the launch files. An edited site or a
-    # strategy file starts a new patrol, with the closures kept.
-    default_state_file: ""
+    # Takes the place of an empty state_file. With it, an edited site or a strategy file starts a
+    # new patrol, with the closures kept. auto: a file in ROS_HOME, but none on simulated time.
+    # Empty: a restart forgets the updates.
+    default_state_file: "auto"
 
     # A nav_msgs/OccupancyGrid topic that closes and reopens edges. Empty: none.
     map_topic: ""

@@ -8,9 +8,8 @@
         <profile ns="/" node="patrol_planner">
           <topics publish="ALLOW">
             <topic>patrol/site</topic>
-            <topic>patrol/site_facts</topic>
+            <topic>patrol/agenda</topic>
             <topic>patrol/plan</topic>
-            <topic>patrol/plan_facts</topic>
             <topic>patrol/planner_heartbeat</topic>
             <topic>/diagnostics</topic>
             <topic>/parameter_events</topic>
@@ -20,7 +19,7 @@
             <topic>patrol/map_updates</topic>
             <topic>patrol/cost_updates</topic>
             <topic>patrol/state</topic>
-            <topic>patrol/state_facts</topic>
+            <topic>patrol/planner_heartbeat</topic>
             <topic>map</topic>
             <topic>global_costmap/costmap</topic>
             <topic>/clock</topic>
@@ -42,7 +41,6 @@
         <profile ns="/" node="patrol_executor">
           <topics publish="ALLOW">
             <topic>patrol/state</topic>
-            <topic>patrol/state_facts</topic>
             <topic>cmd_vel</topic>
             <topic>patrol_keepout/*</topic>
             <topic>/diagnostics</topic>
@@ -51,10 +49,11 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>patrol/site</topic>
-            <topic>patrol/site_facts</topic>
+            <topic>patrol/agenda</topic>
             <topic>patrol/plan</topic>
-            <topic>patrol/plan_facts</topic>
+            <topic>patrol/planner_heartbeat</topic>
             <topic>patrol/map_updates</topic>
+            <topic>patrol/state</topic>
             <topic>odom</topic>
             <topic>scan</topic>
             <topic>amcl_pose</topic>
@@ -85,7 +84,6 @@
         <profile ns="/robot1" node="patrol_executor">
           <topics publish="ALLOW">
             <topic>/patrol/state</topic>
-            <topic>/patrol/state_facts</topic>
             <topic>cmd_vel</topic>
             <topic>patrol_keepout/*</topic>
             <topic>/diagnostics</topic>
@@ -94,12 +92,11 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>/patrol/site</topic>
-            <topic>/patrol/site_facts</topic>
+            <topic>/patrol/agenda</topic>
             <topic>/patrol/plan</topic>
-            <topic>/patrol/plan_facts</topic>
+            <topic>/patrol/planner_heartbeat</topic>
             <topic>/patrol/map_updates</topic>
             <topic>/patrol/state</topic>
-            <topic>/patrol/state_facts</topic>
             <topic>odom</topic>
             <topic>scan</topic>
             <topic>amcl_pose</topic>
@@ -158,11 +155,8 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>patrol/site</topic>
-            <topic>patrol/site_facts</topic>
             <topic>patrol/plan</topic>
-            <topic>patrol/plan_facts</topic>
             <topic>patrol/state</topic>
-            <topic>patrol/state_facts</topic>
             <topic>patrol/planner_heartbeat</topic>
             <topic>/clock</topic>
           </topics>
@@ -178,16 +172,15 @@
       <profiles>
         <profile ns="/" node="patrol_recorder">
           <topics publish="ALLOW">
+            <topic>/diagnostics</topic>
             <topic>/parameter_events</topic>
             <topic>/rosout</topic>
           </topics>
           <topics subscribe="ALLOW">
             <topic>patrol/site</topic>
-            <topic>patrol/site_facts</topic>
+            <topic>patrol/agenda</topic>
             <topic>patrol/plan</topic>
-            <topic>patrol/plan_facts</topic>
             <topic>patrol/state</topic>
-            <topic>patrol/state_facts</topic>
             <topic>patrol/hole</topic>
             <topic>patrol/planner_heartbeat</topic>
             <topic>patrol/map_updates</topic>
@@ -211,12 +204,11 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>patrol/site</topic>
-            <topic>patrol/site_facts</topic>
+            <topic>patrol/agenda</topic>
             <topic>patrol/plan</topic>
-            <topic>patrol/plan_facts</topic>
             <topic>patrol/state</topic>
-            <topic>patrol/state_facts</topic>
             <topic>patrol/hole</topic>
+            <topic>patrol/planner_heartbeat</topic>
             <topic>map</topic>
             <topic>/diagnostics</topic>
           </topics>
@@ -239,11 +231,9 @@
           </topics>
           <topics subscribe="ALLOW">
             <topic>patrol/site</topic>
-            <topic>patrol/site_facts</topic>
+            <topic>patrol/agenda</topic>
             <topic>patrol/plan</topic>
-            <topic>patrol/plan_facts</topic>
             <topic>patrol/state</topic>
-            <topic>patrol/state_facts</topic>
             <topic>patrol/hole</topic>
             <topic>patrol/markers</topic>
             <topic>patrol/planner_heartbeat</topic>

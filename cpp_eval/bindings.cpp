@@ -4,7 +4,6 @@
 #include <pybind11/stl.h>
 
 #include "objective.hpp"
-#include "plan_moves.hpp"
 #include "switch_objective.hpp"
 
 namespace py = pybind11;
@@ -271,6 +270,5 @@ PYBIND11_MODULE(_kernels, module) {
   py::register_exception_translator(&translate_interrupted);
   module.def("heed", [](std::shared_ptr<Interrupt> one) { Interrupt::heeded = std::move(one); });
   module.def("worst_misses", &worst_misses);
-  module.def("read_moves", &read_moves);
   module.def("instruction_sets", &instruction_sets);
 }

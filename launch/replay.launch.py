@@ -1,4 +1,4 @@
-"""Run the monitor against a recorded patrol that `ros2 bag play` plays."""
+"""Run the monitor against a recorded patrol."""
 
 from launch import LaunchDescription
 

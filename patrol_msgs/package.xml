@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <package format="3">
   <name>patrol_msgs</name>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <description>Messages and services of patrol_adapt.</description>
   <maintainer email="maintainers@patrol-adapt.example">patrol_adapt maintainers</maintainer>
   <license>Apache-2.0</license>

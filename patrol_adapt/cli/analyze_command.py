@@ -9,6 +9,7 @@ from patrol_adapt.cli.progress import progress_bar
 from patrol_adapt.formats.atomic import require_writable
 from patrol_adapt.formats.site_file import save_site
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.printable import printable
 from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET, Settings
 from patrol_adapt.report.analysis import Analysis, analyze_bag
 from patrol_adapt.report.recorded.comparison import Comparison, compare
@@ -64,7 +65,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         lines.append(f"Site with the measured times: {arguments.write_site}")
         data["calibrated_site"] = str(arguments.write_site)
     sites = [(analysis.facts.site, analysis.facts.fleet)]
-    return Outcome("\n".join(map(_printable, lines)), data, sites=sites)
+    return Outcome("\n".join(map(printable, lines)), data, sites=sites)
 
 
 def _flag(name: str) -> str:
@@ -102,8 +103,3 @@ def analysis_lines(analysis: Analysis, comparisons: Sequence[Comparison] = ()) -
     yield from (f"Warning: {warning}" for warning in facts.warnings)
     if comparisons:
         yield compare(comparisons)
-
-
-def _printable(line: str) -> str:
-    """A name from a bag must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in line)

@@ -14,7 +14,7 @@ from patrol_adapt.evaluation.switch import paired
 from patrol_adapt.model.errors import InputError, require_chance, require_positive
 from patrol_adapt.model.strategy import as_fleet
 from patrol_adapt.sim.attacker import CONFIDENCE, Measurement, Scenario, play
-from patrol_adapt.sim.rivals import fixed_tours, random_walk
+from patrol_adapt.sim.rivals import best_fixed_loops, random_walk
 
 
 @dataclass(frozen=True)
@@ -86,7 +86,7 @@ def _cases(arguments: argparse.Namespace) -> Iterator[Case]:
                 site, fleet = new_site, new
     for name, rival in (
         ("strategy", fleet),
-        ("fixed tour", fixed_tours(site, list(fleet))),
+        ("fixed tour", best_fixed_loops(site, fleet)),
         ("random walk", dict.fromkeys(fleet, random_walk(site))),
     ):
         evaluation = api.evaluate(site, rival)

@@ -3,8 +3,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from patrol_adapt.model.strategy import State
-
 class Interrupt:
     def trigger(self) -> None: ...
 
@@ -107,7 +105,4 @@ def worst_misses(
     /,
 ) -> tuple[NDArray[np.float64], NDArray[np.int32]]: ...
 def heed(interrupt: Interrupt | None, /) -> None: ...
-def read_moves(
-    body: bytes, at: int, make_state: type[State], /
-) -> tuple[dict[State, dict[State, float]], int, tuple[State, State] | None]: ...
 def instruction_sets() -> list[str]: ...

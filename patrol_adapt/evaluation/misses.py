@@ -145,12 +145,6 @@ def crossing_misses(chains: PhaseChains, effort: Effort) -> list[CrossingMisses]
     ]
 
 
-def all_misses(chains: PhaseChains, effort: float) -> list[Misses]:
-    """For every phase, without pruning."""
-    crossing = crossing_misses(chains, Effort(effort))
-    return [*(each.misses for each in crossing), lasting_misses(chains)]
-
-
 def _across(chains: PhaseChains, phase: int, gaps: Reals) -> Sweep:
     """`gaps` holds the ticks from the end of this phase to each later change."""
     gaps = np.minimum(gaps, chains.numbering.horizon + 1)

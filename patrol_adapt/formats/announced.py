@@ -1,10 +1,8 @@
-"""Pending updates and the periods in force, in the state file and in requests."""
+"""Pending updates and the periods in force in the state file."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from types import SimpleNamespace
 
-from patrol_adapt.formats import messages
 from patrol_adapt.formats.fields import (
     Fields,
     as_flag,
@@ -21,17 +19,6 @@ from patrol_adapt.runtime.planner.agenda import with_pending
 from patrol_adapt.runtime.planner.state import SiteLayers
 
 _ACTIONS = {action.value: action for action in EdgeAction}
-
-
-def pending_from_request(request: messages.Message) -> PendingUpdate:
-    """Reads a request of patrol_msgs/ScheduleUpdate."""
-    return PendingUpdate(
-        as_text(request.name, "name"),
-        messages.seconds_from_stamp(request.at),
-        messages.edge_changes_from_message(SimpleNamespace(changes=request.edges)),
-        messages.cost_changes_from_message(SimpleNamespace(changes=request.costs)),
-        as_text(request.source, "source"),
-    )
 
 
 def announced_to_document(layers: SiteLayers) -> dict[str, object]:

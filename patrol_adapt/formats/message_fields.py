@@ -3,25 +3,29 @@
 import math
 from collections.abc import Iterable, Mapping
 
-from patrol_adapt.formats.facts import listed_facts, site_details, timetable_facts
 from patrol_adapt.formats.messages import (
+    BATTERY_TIMES,
     BRIDGE_ROLE,
+    CHARGE_ORDER,
     EDGE_ACTIONS,
     FIGURES,
     NANOSECONDS,
-    PLAN_HAS_FACTS,
-    SITE_HAS_FACTS,
 )
-from patrol_adapt.model.changes import CostChange, EdgeChange
-from patrol_adapt.model.site import Edge, Waypoint
+from patrol_adapt.model.changes import CostChange, EdgeChange, PendingUpdate
+from patrol_adapt.model.delays import Delays
+from patrol_adapt.model.site import Edge, EdgeKey, Waypoint
 from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.runtime.records import (
+    AgendaRecord,
+    Battery,
+    CostUpdate,
     HoleRecord,
+    MapUpdate,
+    PlannerHeartbeat,
     PlanRecord,
     Pose,
-    RobotFacts,
+    Record,
     RobotReport,
-    SiteFacts,
     SiteRevision,
 )
 
@@ -30,6 +34,27 @@ MessageFields = Mapping[str, object]
 
 _ACTION_CODES = {action: code for code, action in EDGE_ACTIONS.items()}
 _NOWHERE = State("", 0)
+
+
+def record_fields(record: Record | MapUpdate | CostUpdate, frame: str = "") -> MessageFields:
+    """`frame` is the site's, which a robot's pose is in."""
+    match record:
+        case RobotReport():
+            return _report(record, frame)
+        case PlannerHeartbeat():
+            return header_fields(record.stamp, record.patrol_id)
+        case SiteRevision():
+            return _site(record)
+        case AgendaRecord():
+            return _agenda(record)
+        case PlanRecord():
+            return _plan(record)
+        case HoleRecord():
+            return _hole(record)
+        case MapUpdate():
+            return _update(record, map(_edge_change, record.changes))
+        case CostUpdate():
+            return _update(record, map(_cost_change, record.changes))
 
 
 def stamp_fields(seconds: float) -> MessageFields:
@@ -48,20 +73,20 @@ def pose_fields(pose: Pose) -> MessageFields:
     }
 
 
-def site_fields(revision: SiteRevision) -> MessageFields:
-    site, cause = revision.site, revision.cause
-    while cause.endswith(SITE_HAS_FACTS):  # users' words end up in the cause
-        cause = cause.removesuffix(SITE_HAS_FACTS)
+def _site(revision: SiteRevision) -> MessageFields:
+    site = revision.site
     return {
         "header": header_fields(revision.stamp, site.frame),
         "patrol_id": revision.patrol_id,
         "revision": revision.revision,
-        "cause": cause + SITE_HAS_FACTS * any(site_details(site)),
+        "cause": revision.cause,
         "name": site.name,
         "tick": site.tick,
         "speed": site.speed,
         "waypoints": list(map(_waypoint, site.waypoints)),
         "edges": list(map(_edge, site.edges)),
+        "delays": _delays(site.delays),
+        "turn_time": site.turn_time,
     }
 
 
@@ -75,6 +100,10 @@ def _waypoint(waypoint: Waypoint) -> MessageFields:
         "detection": waypoint.detection,
         "dwell": waypoint.dwell,
         "source_id": waypoint.source_id,
+        "has_yaw": waypoint.yaw is not None,
+        "yaw": waypoint.yaw or 0,
+        "charger": waypoint.charger,
+        "task": waypoint.task,
     }
 
 
@@ -86,25 +115,59 @@ def _edge(edge: Edge) -> MessageFields:
         "via": [{"x": x, "y": y} for x, y in edge.via],
         "closed": edge.closed,
         "source_id": edge.source_id,
+        "has_own_delays": edge.delays is not None,
+        "delays": _delays(edge.delays or ()),
     }
 
 
-def plan_fields(plan: PlanRecord) -> MessageFields:
+def _delays(delays: Delays) -> list[MessageFields]:
+    return [{"chance": d.chance, "factor": d.factor, "extra": d.extra} for d in delays]
+
+
+def _agenda(record: AgendaRecord) -> MessageFields:
     return {
-        **bare_plan_fields(plan),
-        "strategies": [_strategy(*each) for each in plan.fleet.items()],
+        "header": header_fields(record.stamp),
+        "patrol_id": record.patrol_id,
+        "site_revision": record.site_revision,
+        "closed_by_operators": list(map(_edge_name, sorted(record.closed))),
+        "opened_by_operators": _edge_revisions(record.opened),
+        "obstructed": list(map(_edge_name, sorted(record.obstructed))),
+        "pending": list(map(pending_fields, record.pending)),
+        "orders": [
+            {"robot": robot, "kind": CHARGE_ORDER, "place": place, "leave_at": stamp_fields(at)}
+            for robot, (place, at) in record.charge_orders.items()
+        ],
     }
 
 
-def bare_plan_fields(plan: PlanRecord) -> MessageFields:
-    """Without its strategies."""
+def pending_fields(update: PendingUpdate) -> MessageFields:
+    """They fit a request of patrol_msgs/ScheduleUpdate too."""
     return {
-        "header": header_fields(plan.stamp, PLAN_HAS_FACTS * any(timetable_facts(plan.fleet))),
+        "name": update.name,
+        "at": stamp_fields(update.at),
+        "source": update.source,
+        "edges": list(map(_edge_change, update.edges)),
+        "costs": list(map(_cost_change, update.costs)),
+    }
+
+
+def _edge_name(key: EdgeKey) -> MessageFields:
+    return {"origin": key[0], "destination": key[1]}
+
+
+def _edge_revisions(revisions: Mapping[EdgeKey, int]) -> list[MessageFields]:
+    return [{**_edge_name(key), "revision": number} for key, number in revisions.items()]
+
+
+def _plan(plan: PlanRecord) -> MessageFields:
+    return {
+        "header": header_fields(plan.stamp),
         "patrol_id": plan.patrol_id,
         "id": plan.plan_id,
         "site_revision": plan.site_revision,
         "role": BRIDGE_ROLE if plan.is_bridge else 0,
         "kappa": plan.kappa,
+        "strategies": [_strategy(*each) for each in plan.fleet.items()],
         "protection": plan.protection,
         "exposure": plan.exposure,
         "lost_targets": [{"name": name, "reason": why} for name, why in plan.lost_targets.items()],
@@ -118,7 +181,11 @@ def _strategy(robot: str, strategy: Strategy) -> MessageFields:
     moves = [
         {**_move(origin, to), "probability": chance} for origin, to, chance in strategy.moves()
     ]
-    return {"robot": robot, "moves": moves}
+    if not (table := strategy.timetable):
+        return {"robot": robot, "moves": moves}
+    times = {"at": table.at, "lap": table.lap or 0, "slack": table.slack}
+    timetable = {**table.start._asdict(), **times}
+    return {"robot": robot, "moves": moves, "has_timetable": True, "timetable": timetable}
 
 
 def _move(origin: State, destination: State) -> MessageFields:
@@ -130,7 +197,7 @@ def _move(origin: State, destination: State) -> MessageFields:
     }
 
 
-def report_fields(report: RobotReport, frame: str = "") -> MessageFields:
+def _report(report: RobotReport, frame: str) -> MessageFields:
     avoided = sorted(report.avoided)
     return {
         "header": header_fields(report.stamp, frame),
@@ -151,29 +218,33 @@ def report_fields(report: RobotReport, frame: str = "") -> MessageFields:
         "avoided_destinations": [destination for _, destination in avoided],
         "has_pose": report.pose is not None,
         "pose": pose_fields(report.pose or Pose(0, 0)),
-    }
-
-
-def facts_fields(record: SiteFacts | PlanRecord | RobotFacts) -> MessageFields:
-    fields = {
-        "header": header_fields(record.stamp),
-        "patrol_id": record.patrol_id,
-        "site_revision": record.site_revision,
-        "facts": [
-            {"kind": kind, "names": list(names), "numbers": list(map(float, numbers))}
-            for kind, names, numbers in listed_facts(record)
+        "duty": int(report.duty),
+        **({"has_battery": True, "battery": _battery(report.battery)} if report.battery else {}),
+        "visit_distance": report.visit_distance,
+        "time_lost": report.time_lost,
+        "closed_entries": [
+            {**_edge_name(edge), "number": number, "stamp": stamp_fields(stamp)}
+            for edge, number, stamp in report.closed_entries
         ],
+        "missed_visits": [
+            {**each._asdict(), "stamp": stamp_fields(each.stamp)} for each in report.missed_visits
+        ],
+        "unconfirmed_closures": _edge_revisions(report.unconfirmed_closures),
     }
-    if isinstance(record, RobotFacts):
-        return {**fields, "robot": record.robot, "run_id": record.run_id}
-    return {**fields, "plan_id": record.plan_id} if isinstance(record, PlanRecord) else fields
 
 
-def map_update_fields(
-    changes: Iterable[EdgeChange], source: str = "", stamp: float = 0.0
-) -> MessageFields:
-    listed = list(map(_edge_change, changes))
-    return {"header": header_fields(stamp), "source": source, "changes": listed}
+def _battery(battery: Battery) -> MessageFields:
+    return {
+        "stamp": stamp_fields(battery.stamp),
+        "level": battery.level,
+        "charger": battery.charger,
+        "is_charging": battery.is_charging,
+        **{name: getattr(battery, name) for name in BATTERY_TIMES},
+    }
+
+
+def _update(update: MapUpdate | CostUpdate, changes: Iterable[MessageFields]) -> MessageFields:
+    return {"header": header_fields(update.stamp), "source": update.source, "changes": [*changes]}
 
 
 def _edge_change(change: EdgeChange) -> MessageFields:
@@ -186,18 +257,11 @@ def _edge_change(change: EdgeChange) -> MessageFields:
     }
 
 
-def cost_update_fields(
-    changes: Iterable[CostChange], source: str = "", stamp: float = 0.0
-) -> MessageFields:
-    listed = list(map(_cost_change, changes))
-    return {"header": header_fields(stamp), "source": source, "changes": listed}
-
-
 def _cost_change(change: CostChange) -> MessageFields:
     return {"target": change.target, "cost": change.cost}
 
 
-def hole_fields(record: HoleRecord) -> MessageFields:
+def _hole(record: HoleRecord) -> MessageFields:
     attack = record.worst_attack
     return {
         "header": header_fields(record.stamp),

@@ -10,7 +10,8 @@ import numpy as np
 
 from patrol_adapt.evaluation.reports import Attack
 from patrol_adapt.formats.fields import as_number, as_text
-from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
+from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange, PendingUpdate
+from patrol_adapt.model.delays import Delay, Delays
 from patrol_adapt.model.errors import (
     InputError,
     require_finite,
@@ -18,12 +19,22 @@ from patrol_adapt.model.errors import (
     require_positive,
 )
 from patrol_adapt.model.occupancy import OccupancyMap
-from patrol_adapt.model.site import Edge, Site, Waypoint
-from patrol_adapt.model.strategy import Fleet, Move, State, Strategy
+from patrol_adapt.model.site import Edge, EdgeKey, Site, Waypoint
+from patrol_adapt.model.strategy import Move, State, Strategy, Timetable
 from patrol_adapt.runtime.records import (
+    DEFAULT_VISIT_DISTANCE,
+    AgendaRecord,
+    Battery,
+    ChargeOrder,
+    ClosedEntry,
+    CostUpdate,
+    Duty,
     Event,
     HoleRecord,
+    MapUpdate,
+    MissedVisit,
     Mode,
+    PlannerHeartbeat,
     PlanRecord,
     Pose,
     RobotReport,
@@ -34,11 +45,10 @@ Message = Any
 Code = TypeVar("Code", bound=enum.IntEnum)
 
 FIGURES = "kappa", "hole", "peak_exposure", "floor", "old_exposure", "new_exposure"
+BATTERY_TIMES = "time_left", "run_time", "charge_time"
 NANOSECONDS = 1_000_000_000
 BRIDGE_ROLE = 1
-# Released messages have no field that could say so.
-SITE_HAS_FACTS = " (see site_facts)"  # ends the cause
-PLAN_HAS_FACTS = "see plan_facts"  # is the frame
+CHARGE_ORDER = 1
 _LARGEST_COUNT = 2**48
 EDGE_ACTIONS = {1: EdgeAction.CLOSE, 2: EdgeAction.OPEN, 3: EdgeAction.ADD, 4: EdgeAction.RETIME}
 
@@ -64,7 +74,6 @@ def move_from_message(message: Message) -> Move:
 
 
 def site_from_message(message: Message) -> SiteRevision:
-    """Without the details that come as facts; `pairing` adds those."""
     site = Site(
         name=message.name,
         waypoints=tuple(map(_waypoint, message.waypoints)),
@@ -72,13 +81,15 @@ def site_from_message(message: Message) -> SiteRevision:
         tick=message.tick,
         frame=message.header.frame_id,
         speed=message.speed,
+        delays=_delays(message.delays),
+        turn_time=message.turn_time,
     )
     return SiteRevision(
         site=site,
         patrol_id=message.patrol_id,
         revision=message.revision,
         stamp=seconds_from_stamp(message.header.stamp),
-        cause=message.cause.removesuffix(SITE_HAS_FACTS),
+        cause=message.cause,
     )
 
 
@@ -92,6 +103,9 @@ def _waypoint(message: Message) -> Waypoint:
         detection=message.detection,
         dwell=message.dwell,
         source_id=message.source_id,
+        yaw=message.yaw if message.has_yaw else None,
+        charger=bool(message.charger),
+        task=message.task,
     )
 
 
@@ -103,15 +117,23 @@ def _edge(message: Message) -> Edge:
         via=tuple((corner.x, corner.y) for corner in message.via),
         closed=bool(message.closed),
         source_id=message.source_id,
+        delays=_delays(message.delays) if message.has_own_delays else None,
     )
 
 
-def plan_from_message(message: Message, fleet: Fleet | None = None) -> PlanRecord:
-    """Without timetables; `pairing` adds those. `fleet` is its strategies, if read already."""
+def _delays(messages: Iterable[Message]) -> Delays:
+    return tuple(Delay(each.chance, each.factor, each.extra) for each in messages)
+
+
+def plan_from_message(message: Message) -> PlanRecord:
     if message.id == 0:
         raise InputError("the plan has no id")
-    if fleet is None:
-        fleet = fleet_of((part.robot, _strategy(part.moves)) for part in message.strategies)
+    fleet = {}
+    for part in message.strategies:
+        if part.robot in fleet:
+            raise InputError(f"robot {part.robot!r} has two strategies")
+        timetable = _timetable(part.timetable) if part.has_timetable else None
+        fleet[part.robot] = Strategy(_rows(part.moves), timetable)
     return PlanRecord(
         fleet=fleet,
         patrol_id=message.patrol_id,
@@ -129,20 +151,12 @@ def plan_from_message(message: Message, fleet: Fleet | None = None) -> PlanRecor
     )
 
 
-def fleet_of(parts: Iterable[tuple[str, Strategy]]) -> Fleet:
-    fleet = {}
-    for robot, strategy in parts:
-        if robot in fleet:
-            raise InputError(f"robot {robot!r} has two strategies")
-        fleet[robot] = strategy
-    return fleet
+def _timetable(message: Message) -> Timetable:
+    start = State(message.waypoint, message.memory)
+    return Timetable(start, message.at, message.lap or None, message.slack)
 
 
-def twice_listed(origin: State, destination: State) -> InputError:
-    return InputError(f"move {origin} -> {destination} is listed twice")
-
-
-def _strategy(moves: Iterable[Message]) -> Strategy:
+def _rows(moves: Iterable[Message]) -> dict[State, dict[State, float]]:
     rows: dict[State, dict[State, float]] = {}
     state = cache(State)  # a plan names each state many times
     for message in moves:
@@ -150,15 +164,52 @@ def _strategy(moves: Iterable[Message]) -> Strategy:
         destination = state(message.destination, message.destination_memory)
         row = rows.setdefault(origin, {})
         if destination in row:
-            raise twice_listed(origin, destination)
+            raise InputError(f"move {origin} -> {destination} is listed twice")
         row[destination] = message.probability
-    return Strategy(rows)
+    return rows
+
+
+def agenda_from_message(message: Message) -> AgendaRecord:
+    return AgendaRecord(
+        patrol_id=message.patrol_id,
+        site_revision=message.site_revision,
+        stamp=seconds_from_stamp(message.header.stamp),
+        closed=frozenset(map(_edge_key, message.closed_by_operators)),
+        opened={_edge_key(each): each.revision for each in message.opened_by_operators},
+        obstructed=frozenset(map(_edge_key, message.obstructed)),
+        pending=tuple(map(pending_from_message, message.pending)),
+        charge_orders={
+            order.robot: ChargeOrder(order.place, seconds_from_stamp(order.leave_at))
+            for order in message.orders
+            if order.kind == CHARGE_ORDER
+        },
+    )
+
+
+def pending_from_message(message: Message) -> PendingUpdate:
+    """Reads a request of patrol_msgs/ScheduleUpdate too."""
+    return PendingUpdate(
+        as_text(message.name, "name"),
+        seconds_from_stamp(message.at),
+        tuple(map(_edge_change, message.edges)),
+        tuple(map(_cost_change, message.costs)),
+        as_text(message.source, "source"),
+    )
+
+
+def _edge_key(message: Message) -> EdgeKey:
+    return message.origin, message.destination
+
+
+def heartbeat_from_message(header: Message) -> PlannerHeartbeat:
+    return PlannerHeartbeat(seconds_from_stamp(header.stamp), header.frame_id)
 
 
 def report_from_message(message: Message) -> RobotReport:
     if len(message.avoided_origins) != len(message.avoided_destinations):
         raise InputError("avoided_origins and avoided_destinations differ in length")
-    require_non_negative(message.travel_time, "travel_time")
+    for name in "travel_time", "visit_distance", "time_lost":
+        require_non_negative(getattr(message, name), name)
     if max(message.site_revision, message.plan_id, message.pending_plan_id) > _LARGEST_COUNT:
         raise InputError("it names a revision or a plan that no planner can have reached")
     origin, destination = move_from_message(message)
@@ -180,6 +231,33 @@ def report_from_message(message: Message) -> RobotReport:
         settled=bool(message.settled),
         avoided=frozenset(zip(message.avoided_origins, message.avoided_destinations, strict=True)),
         pose=pose_from_message(message.pose) if message.has_pose else None,
+        duty=_code(Duty, message.duty),
+        battery=_battery(message.battery) if message.has_battery else None,
+        visit_distance=message.visit_distance or DEFAULT_VISIT_DISTANCE,
+        time_lost=message.time_lost,
+        closed_entries=tuple(
+            ClosedEntry(_edge_key(each), each.number, seconds_from_stamp(each.stamp))
+            for each in message.closed_entries
+        ),
+        missed_visits=tuple(
+            MissedVisit(each.waypoint, each.reason, each.number, seconds_from_stamp(each.stamp))
+            for each in message.missed_visits
+        ),
+        unconfirmed_closures={_edge_key(e): e.revision for e in message.unconfirmed_closures},
+    )
+
+
+def _battery(message: Message) -> Battery:
+    times = {name: getattr(message, name) for name in BATTERY_TIMES}
+    require_non_negative(message.level, "the battery's level")
+    if not all(time >= 0 for time in times.values()):
+        raise InputError("a time of the battery is negative or not a number")
+    return Battery(
+        level=message.level,
+        stamp=seconds_from_stamp(message.stamp),
+        charger=message.charger,
+        is_charging=bool(message.is_charging),
+        **times,
     )
 
 
@@ -190,8 +268,9 @@ def _code(codes: type[Code], number: int) -> Code:
         raise InputError(f"unknown {codes.__name__.lower()} {number}") from None
 
 
-def edge_changes_from_message(message: Message) -> tuple[EdgeChange, ...]:
-    return tuple(map(_edge_change, message.changes))
+def map_update_from_message(message: Message) -> MapUpdate:
+    changes = tuple(map(_edge_change, message.changes))
+    return MapUpdate(changes, message.source, seconds_from_stamp(message.header.stamp))
 
 
 def _edge_change(message: Message) -> EdgeChange:
@@ -209,11 +288,13 @@ def _edge_change(message: Message) -> EdgeChange:
     )
 
 
-def cost_changes_from_message(message: Message) -> tuple[CostChange, ...]:
-    return tuple(
-        CostChange(change.target, as_number(change.cost, f"waypoint {change.target!r}: cost"))
-        for change in message.changes
-    )
+def cost_update_from_message(message: Message) -> CostUpdate:
+    changes = tuple(map(_cost_change, message.changes))
+    return CostUpdate(changes, message.source, seconds_from_stamp(message.header.stamp))
+
+
+def _cost_change(message: Message) -> CostChange:
+    return CostChange(message.target, as_number(message.cost, f"waypoint {message.target!r}: cost"))
 
 
 def occupancy_from_message(message: Message, frame: str, occupied_from: int) -> OccupancyMap:

@@ -99,11 +99,6 @@ class StateFile:
         }
         write_atomically(self.path, "".join([*_object_pieces(_summary(state), members), "\n"]))
 
-    def convert_ahead(self, site: Site, fleet: Fleet) -> None:
-        """Saves time when they are saved. Any thread may call this."""
-        self._site_text(site)
-        self._fleet_pieces(fleet)
-
     def _plan_pieces(self, plan: IssuedPlan) -> list[str]:
         members = {
             "site": [self._site_text(plan.site)],

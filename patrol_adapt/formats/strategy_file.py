@@ -66,14 +66,6 @@ def patrol_from_document(document: object, site: Site | None = None) -> Strategy
     return fleet
 
 
-def patrol_to_document(patrol: Strategy | Fleet) -> dict[str, object]:
-    """Plain data that JSON and YAML can both hold."""
-    if isinstance(patrol, Strategy):
-        return {"version": STRATEGY_VERSION, **strategy_members(patrol)}
-    robots = {name: strategy_members(strategy) for name, strategy in patrol.items()}
-    return {"version": STRATEGY_VERSION, "robots": robots}
-
-
 def _read_timetable(robot: Fields) -> Timetable | None:
     if robot.optional("timetable", as_mapping, None) is None:
         return None

@@ -1,6 +1,6 @@
 """Files to text: the one place that knows about sizes, encodings and line ends."""
 
-import codecs
+import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,14 +11,8 @@ MAX_FILE_BYTES = 64 * 2**20
 MAX_NESTING = 64
 MAX_VALUES = 10_000_000  # in one document, counting an alias as what it stands for
 
-# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_MARKED = "utf-8-sig", "utf-16", "utf-32"  # the encodings that begin with a byte-order mark
+_BINARY = "this is a binary file, or UTF-16 with no byte-order mark; save text as UTF-8"
 _END_OF_FILE_MARKS = "\x1a\x00"  # left by DOS tools and by padded copies
 
 
@@ -53,8 +47,8 @@ def _read_bytes(path: Path) -> bytes:
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     """A file's text with plain line ends. A byte-order mark overrules `encoding`."""
-    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    encoding = marked or encoding or _unmarked_encoding(data)
+    found = json.detect_encoding(data)  # which of the Unicode encodings, for any text
+    encoding = found if found in _MARKED else encoding or found
     try:
         text = data.decode(encoding)
     except LookupError:
@@ -63,26 +57,18 @@ def decode(data: bytes, encoding: str | None = None) -> str:
         raise _undecodable(data, error, encoding) from None
     text = text.lstrip("\ufeff").rstrip(_END_OF_FILE_MARKS)
     if "\x00" in text:
-        raise InputError("this is a binary file, not text")
+        raise InputError(_BINARY)
     if not text.strip():
         raise InputError("the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _unmarked_encoding(data: bytes) -> str:
-    """UTF-16 shows in the zero bytes of its ASCII letters; our formats are mostly those."""
-    head = data[:4096]
-    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if zeros.count(0) > len(head) / 4:
-            return encoding
-    return "utf-8"
-
-
 def _undecodable(data: bytes, error: UnicodeDecodeError, encoding: str) -> InputError:
     if encoding == "utf-8" and b"\x00" in data:
-        return InputError("this is a binary file, not text")
-    line = data.count(b"\n", 0, error.start) + 1
+        return InputError(_BINARY)
+    line = error.object.count(b"\n", 0, error.start) + 1
     return InputError(
-        f"line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()}; the file may use "
-        "a legacy code page, so save it as UTF-8 (`patrol import` also takes --encoding)"
+        f"line {line}: byte 0x{error.object[error.start]:02x} is not {error.encoding.upper()}; "
+        "the file may use a legacy code page, so save it as UTF-8 "
+        "(`patrol import` also takes --encoding)"
     )

@@ -5,16 +5,16 @@ a number where a number belongs.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import Any
 
 import yaml
+from yaml.composer import Composer
 
 from patrol_adapt.formats.text import MAX_NESTING, MAX_VALUES
 from patrol_adapt.model.errors import InputError
 
 NO_BREAK_SPACE = "\xa0"
 
-_LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _MERGE_KEY = "<<"
 _PLAIN_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{kind}" for kind in ("str", "int", "float", "bool", "null", "seq", "map")
@@ -33,24 +33,13 @@ class LocatedList(list[object]):
     lines: list[int]
 
 
-@dataclass
-class _OpenCollection:
-    is_mapping: bool
-    line: int
-    anchor: str | None
-    values_before: int
-    items: list[tuple[object, int]]  # with their lines; a mapping's keys and values alternate
-
-
 def parse_yaml(text: str, longest_lists: Mapping[str, int] | None = None) -> object:
     """An empty value is None. Anchors, aliases and merge keys work, within the limits.
 
     `longest_lists` caps the lists under some top-level keys, so that reading stops at the cap.
     """
-    builder = _Builder(longest_lists or {})
     try:
-        for event in yaml.parse(text, _LOADER):
-            builder.take(event)
+        return _Loader(text, longest_lists or {}).document()
     except yaml.MarkedYAMLError as error:
         raise _syntax_error(error, text) from None
     except yaml.reader.ReaderError as error:
@@ -58,7 +47,6 @@ def parse_yaml(text: str, longest_lists: Mapping[str, int] | None = None) -> obj
         raise InputError(f"line {line}: not valid YAML: {error.reason}") from None
     except UnicodeError:
         raise InputError("not valid YAML: an escape stands for no character") from None
-    return builder.document()
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
@@ -73,92 +61,84 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str) -> InputError:
     return InputError(message)
 
 
-class _Builder:
-    """Builds from events without recursion, so that it can stop at a limit as it meets it."""
+class _Loader(Composer, yaml.CBaseLoader):
+    """Composes in Python, to stop at a limit as it meets it. PyYAML's C would exhaust the stack."""
 
-    def __init__(self, longest_lists: Mapping[str, int]) -> None:
+    def __init__(self, text: str, longest_lists: Mapping[str, int]) -> None:
+        yaml.CBaseLoader.__init__(self, text)
+        Composer.__init__(self)
         self._longest_lists = longest_lists
-        self._stack = [_OpenCollection(False, 1, None, 0, [])]
-        self._anchors: dict[str | None, tuple[object, int]] = {}  # with the values they hold
+        self._path: list[Any] = []  # the key's node or the index, at each level
+        self._sizes: dict[str, int] = {}  # the values that each anchor holds
         self._values = 0
 
     def document(self) -> object:
-        documents = [item for item in self._stack[0].items if item[0] is not None]
-        if len(documents) > 1:
-            raise InputError(f"line {documents[1][1]}: a second YAML document begins; keep one")
-        if not documents:
+        found = None
+        while self.check_node():
+            node = self.get_node()
+            value = self.construct_document(node)
+            if value is not None and found is not None:
+                raise InputError(f"line {_line(node)}: a second YAML document begins; keep one")
+            found = found if value is None else value
+        if found is None:
             raise InputError("the file holds nothing but comments")
-        return documents[0][0]
+        return found
 
-    def take(self, event: yaml.Event) -> None:
-        line = event.start_mark.line + 1 if event.start_mark else 0
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> Any:
+        event: Any = self.peek_event()
+        before = self._values
+        is_alias = isinstance(event, yaml.AliasEvent)
+        self._values += self._sizes.get(event.anchor, 0) if is_alias else 1
+        self._path.append(index)
+        if fault := self._fault_of(event):
+            raise InputError(f"line {_line(event)}: {fault}")
+        if not is_alias:
+            self.anchors.pop(event.anchor, None)  # YAML lets an anchor be defined anew
+        node = super().compose_node(parent, index)
+        self._path.pop()
+        self._sizes[event.anchor] = self._values - before
+        return node
+
+    def _fault_of(self, event: yaml.Event) -> str:
         if getattr(event, "tag", None) not in _PLAIN_TAGS:
-            raise InputError(f"line {line}: YAML tags are not supported; remove the tag")
-        if isinstance(event, yaml.ScalarEvent):
-            self._count(1, line)
-            value = event.value if event.value or event.style else None
-            self._add(value, line, event.anchor, 1)
-        elif isinstance(event, yaml.CollectionStartEvent):
-            self._open(event, line)
-        elif isinstance(event, yaml.CollectionEndEvent):
-            done = self._stack.pop()
-            built = _mapping(done) if done.is_mapping else _list(done)
-            self._add(built, done.line, done.anchor, self._values - done.values_before)
-        elif isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self._anchors:
-                raise InputError(f"line {line}: alias *{event.anchor} has no finished anchor")
-            shared, size = self._anchors[event.anchor]
-            self._count(size, line)
-            self._add(shared, line, None, size)
-
-    def _open(self, event: yaml.CollectionStartEvent, line: int) -> None:
-        if len(self._stack) > MAX_NESTING:
-            raise InputError(f"line {line}: nesting is past the limit of {MAX_NESTING} levels")
-        is_mapping = isinstance(event, yaml.MappingStartEvent)
-        self._stack.append(_OpenCollection(is_mapping, line, event.anchor, self._values, []))
-        self._count(1, line)
-
-    def _add(self, value: object, line: int, anchor: str | None, size: int) -> None:
-        self._stack[-1].items.append((value, line))
-        if anchor:
-            self._anchors[anchor] = value, size
-        if len(self._stack) == 3:
-            self._check_length(self._stack[1], self._stack[2], line)
-
-    def _check_length(self, top: _OpenCollection, inner: _OpenCollection, line: int) -> None:
-        key = top.items[-1][0] if top.is_mapping and top.items else None
-        limit = self._longest_lists.get(key) if isinstance(key, str) else None
-        if limit and not inner.is_mapping and len(inner.items) > limit:
-            raise InputError(f"line {line}: the {key} go past the limit of {limit}; split the site")
-
-    def _count(self, values: int, line: int) -> None:
-        self._values += values
+            return "YAML tags are not supported; remove the tag"
+        if len(self._path) > MAX_NESTING and isinstance(event, yaml.CollectionStartEvent):
+            return f"nesting is past the limit of {MAX_NESTING} levels"
         if self._values > MAX_VALUES:
-            raise InputError(
-                f"line {line}: with its aliases written out, the file is past the limit of "
+            return (
+                f"with its aliases written out, the file is past the limit of "
                 f"{MAX_VALUES:,} values; use fewer aliases or split it"
             )
+        match self._path:
+            case [_, yaml.ScalarNode(value=key), int(at)] if at == self._longest_lists.get(key):
+                return f"the {key} go past the limit of {at}; split the site"
+        return ""
+
+    def construct_scalar(self, node: Any) -> Any:
+        return node.value if node.value or node.style else None
+
+    def construct_sequence(self, node: yaml.SequenceNode, deep: bool = False) -> LocatedList:
+        items = LocatedList(super().construct_sequence(node, deep))
+        items.lines = [_line(item) for item in node.value]
+        return items
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> Any:
+        mapping = LocatedMapping()
+        mapping.line = _line(node)
+        for (key, value), (place, _) in zip(self.construct_pairs(node), node.value, strict=True):
+            if not isinstance(key, str):
+                raise InputError(f"line {_line(place)}: a key must be text")
+            if key in mapping:
+                hint = "; write numbers with a decimal point" if key.isdigit() and not value else ""
+                raise InputError(f"line {_line(place)}: duplicate key {key!r}{hint}")
+            mapping[key] = value
+        merged = mapping.pop(_MERGE_KEY, [])
+        for defaults in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(defaults, dict):
+                raise InputError(f"line {mapping.line}: `{_MERGE_KEY}` needs a mapping to merge")
+            mapping.update({key: value for key, value in defaults.items() if key not in mapping})
+        return mapping
 
 
-def _list(collection: _OpenCollection) -> LocatedList:
-    items = LocatedList(item for item, _ in collection.items)
-    items.lines = [line for _, line in collection.items]
-    return items
-
-
-def _mapping(collection: _OpenCollection) -> LocatedMapping:
-    mapping = LocatedMapping()
-    mapping.line = collection.line
-    for (key, line), (value, _) in zip(collection.items[::2], collection.items[1::2], strict=True):
-        if not isinstance(key, str):
-            raise InputError(f"line {line}: a key must be text")
-        if key in mapping:
-            hint = "; write numbers with a decimal point" if key.isdigit() and not value else ""
-            raise InputError(f"line {line}: duplicate key {key!r}{hint}")
-        mapping[key] = value
-    merged = mapping.pop(_MERGE_KEY, [])
-    for defaults in merged if isinstance(merged, list) else [merged]:
-        if not isinstance(defaults, dict):
-            raise InputError(f"line {mapping.line}: `{_MERGE_KEY}` needs a mapping to merge")
-        mapping.update({key: value for key, value in defaults.items() if key not in mapping})
-    return mapping
+def _line(part: Any) -> int:
+    return int(part.start_mark.line) + 1

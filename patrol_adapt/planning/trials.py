@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import torch
@@ -37,24 +36,6 @@ class Pace:
     temperature: float  # how far below the worst steal others still matter; share of the top cost
     noise: float  # added to the gradient, relative to its size
     leads: Sequence[int] = ()  # ticks; the attacks across a change that this step looks at
-
-
-class SoftPeak(torch.autograd.Function):
-    """Each trial's softened worst steal, from its chances by move, for use with autograd."""
-
-    @staticmethod
-    def forward(
-        ctx: Any, chances: torch.Tensor, objective: _kernels.Objective, pace: Pace
-    ) -> torch.Tensor:
-        peaks, gradients = objective.soft_peaks(
-            chances.detach().numpy(), pace.temperature, THRESHOLD, pace.leads
-        )
-        ctx.gradients = torch.from_numpy(gradients)
-        return torch.from_numpy(peaks)
-
-    @staticmethod
-    def backward(ctx: Any, *outer: torch.Tensor) -> tuple[torch.Tensor, None, None]:
-        return ctx.gradients * outer[0][:, None], None, None
 
 
 class Trials:

@@ -5,26 +5,29 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from patrol_adapt.formats.bags.reader import BagReader, Record
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
 from patrol_adapt.report.recorded.calibration import calibrated_site
 from patrol_adapt.report.recorded.changes import ChangeLog
-from patrol_adapt.report.recorded.clock import FutureStamps, Splicer
 from patrol_adapt.report.recorded.findings import find_faults
 from patrol_adapt.report.recorded.gaps import chance_of_gap
 from patrol_adapt.report.recorded.levels import share_words
 from patrol_adapt.report.recorded.moves import MoveLog
 from patrol_adapt.report.recorded.results import Facts, Finding, TargetResult, duration
+from patrol_adapt.report.recorded.stream import RecordStream
 from patrol_adapt.runtime.monitor.event_counts import Counts, EventCounter
 from patrol_adapt.runtime.records import (
     HoleRecord,
     Mode,
     PlanRecord,
-    RobotFacts,
+    Record,
     RobotReport,
     SiteRevision,
+)
+
+_HOW_TO_RECORD = (
+    "The topic is latched: record it with transient-local durability, or use record:=true"
 )
 
 
@@ -115,16 +118,15 @@ def analyze_bag(
 ) -> Analysis:
     """Reads the bag once, as a stream. `on_progress` gets the share that is read."""
     with errors_in(path):
-        bag, recording = BagReader(path, namespace), Recording()
-        last_log_time = 0.0
-        for entry in bag.entries():
-            if not recording.future_stamps.is_ahead(entry):
-                recording.take(entry.record)
-            last_log_time = entry.log_time
+        stream, recording = RecordStream(path, namespace), Recording()
+        bag, last_log_time = stream.bag, 0.0
+        for log_time, record in stream.entries():
+            recording.take(record)
+            last_log_time = log_time
             if on_progress:
                 on_progress(bag.share_read)
         facts = recording.facts(
-            str(path), bag.namespace or "/", bag.warnings, bag.end_time - last_log_time
+            str(path), bag.namespace or "/", stream.warnings, bag.end_time - last_log_time
         )
     return Analysis(facts, find_faults(facts))
 
@@ -133,9 +135,8 @@ class Recording:
     """Hands each record to the parts of the analysis."""
 
     def __init__(self) -> None:
-        self.future_stamps = FutureStamps()
         self._false_visits: list[RobotReport] = []
-        self._splicer, self._counter = Splicer(), EventCounter()
+        self._counter = EventCounter()
         self._changes, self._moves = ChangeLog(), MoveLog()
         self.monitor, self._tracker = self._changes.monitor, self._changes.tracker
         self._first_report: RobotReport | None = None
@@ -143,12 +144,8 @@ class Recording:
         self._last_report_time = math.inf
 
     def take(self, record: Record) -> None:
-        record = self._splicer.splice(record)
         if isinstance(record, RobotReport):
             self._take_report(record)
-        elif isinstance(record, RobotFacts):
-            self._counter.on_facts(record)
-            self._changes.monitor.on_facts(record)
         elif isinstance(record, SiteRevision):
             self._first_site = self._first_site or record.site
             self._counter.on_site(record)
@@ -185,8 +182,8 @@ class Recording:
         published = self._tracker.published
         if published.revision is None:
             raise InputError(
-                "it has no message on patrol/site, without which nothing can be checked. The "
-                "topic is latched: record it with transient-local durability, or use record:=true"
+                "it has no whole message on patrol/site, without which nothing can be checked. "
+                + (" ".join(warnings) or _HOW_TO_RECORD)
             )
         site, end = published.revision.site, max(self._changes.finish(), 0.0)
         visit_log = self._changes.monitor.visits
@@ -234,9 +231,5 @@ class Recording:
             yield "There is no message on patrol/hole, so no published estimate can be compared."
         if lost := self._moves.lost_reports:
             yield f"{lost} of the robots' reports were lost, so visits may be missing."
-        for robot, count in self.future_stamps.counts.items():
-            yield f"{count} of the reports of {robot} are stamped in the future, and are left out."
-        if self._splicer.jumps:
-            yield "The clock jumped back; later times are counted on from the time before the jump."
         if silent_end > site.longest_attack_time:
             yield f"The patrol's topics fall silent {duration(silent_end)} before the bag ends."

@@ -11,12 +11,12 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.runtime.monitor.event_counts import EventCounter
 from patrol_adapt.runtime.records import (
+    AgendaRecord,
     Event,
     HoleRecord,
     Mode,
     PlanRecord,
     RobotReport,
-    SiteFacts,
     SiteRevision,
 )
 
@@ -69,17 +69,17 @@ class Commentary:
         """Whether a robot has left to charge."""
         return bool(self._off_to_charge)
 
-    def on_site_facts(self, facts: SiteFacts) -> None:
-        for robot in sorted(facts.charge_orders.keys() - self._sent):
-            text = f"Sends {robot} to the charger at {facts.charge_orders[robot].charger}"
-            self._tell(facts.stamp, "planner", text)
-        self._sent = set(facts.charge_orders)
-        self._pending = facts.pending
-        for update in facts.pending:
+    def on_agenda(self, agenda: AgendaRecord) -> None:
+        for robot in sorted(agenda.charge_orders.keys() - self._sent):
+            text = f"Sends {robot} to the charger at {agenda.charge_orders[robot].charger}"
+            self._tell(agenda.stamp, "planner", text)
+        self._sent = set(agenda.charge_orders)
+        self._pending = agenda.pending
+        for update in agenda.pending:
             if update.name not in self._told:
                 self._told.add(update.name)
-                text = f"In {update.at - facts.stamp:.0f} s: {update.source}"
-                self._tell(facts.stamp, "NOTICE", text)
+                text = f"In {update.at - agenda.stamp:.0f} s: {update.source}"
+                self._tell(agenda.stamp, "NOTICE", text)
 
     def on_site(self, revision: SiteRevision) -> None:
         self.counter.on_site(revision)

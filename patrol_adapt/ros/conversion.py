@@ -10,23 +10,15 @@ import numpy as np
 from builtin_interfaces.msg import Time
 from geometry_msgs import msg as geometry
 from nav_msgs.msg import MapMetaData, OccupancyGrid
-from patrol_msgs import msg
 from std_msgs.msg import Header
 
 from patrol_adapt.formats import message_fields as fields
+from patrol_adapt.formats.carriers import CARRIERS
 from patrol_adapt.formats.message_fields import MessageFields
 from patrol_adapt.formats.messages import Message
 from patrol_adapt.model.changes import CostChange, EdgeChange
 from patrol_adapt.model.occupancy import OccupancyMap
-from patrol_adapt.runtime.records import (
-    HoleRecord,
-    PlanRecord,
-    Pose,
-    RobotFacts,
-    RobotReport,
-    SiteFacts,
-    SiteRevision,
-)
+from patrol_adapt.runtime.records import CostUpdate, MapUpdate, Pose, Record
 
 # Humble refuses an int in a float field, and NumPy's bool in a flag.
 _PLAIN_TYPES: dict[str, Callable[[Any], object]] = {"double": float, "boolean": bool, "string": str}
@@ -47,10 +39,15 @@ def _maker(type_name: str) -> Callable[[Any], object]:
     if type_name.startswith("sequence<"):
         make_item = _maker(type_name.removeprefix("sequence<").removesuffix(">"))
         return lambda items: list(map(make_item, items))
-    package, _, name = type_name.rpartition("/")
-    if package:
-        return partial(message, getattr(importlib.import_module(f"{package}.msg"), name))
-    return _PLAIN_TYPES.get(name, int)
+    if "/" in type_name:
+        return partial(message, class_named(type_name))
+    return _PLAIN_TYPES.get(type_name, int)
+
+
+def class_named(type_name: str) -> Any:
+    """Such as std_msgs/Header, or std_msgs/msg/Header."""
+    package, *_, name = type_name.split("/")
+    return getattr(importlib.import_module(f"{package}.msg"), name)
 
 
 def stamp_message(seconds: float) -> Time:
@@ -76,34 +73,16 @@ def grid_message(grid: OccupancyMap, frame: str) -> OccupancyGrid:
     )
 
 
-def site_message(revision: SiteRevision) -> msg.Site:
-    return message(msg.Site, fields.site_fields(revision))
+def record_message(record: Record | MapUpdate | CostUpdate, frame: str = "") -> Message:
+    """`frame` is the site's, which a robot's pose is in."""
+    return message(
+        class_named(CARRIERS[type(record)].message_type), fields.record_fields(record, frame)
+    )
 
 
-def plan_message(plan: PlanRecord) -> msg.Plan:
-    return message(msg.Plan, fields.plan_fields(plan))
+def map_update_message(changes: Iterable[EdgeChange], source: str = "") -> Message:
+    return record_message(MapUpdate(tuple(changes), source))
 
 
-def bare_plan_message(plan: PlanRecord) -> msg.Plan:
-    """Without its strategies."""
-    return message(msg.Plan, fields.bare_plan_fields(plan))
-
-
-def report_message(report: RobotReport, frame: str = "") -> msg.RobotState:
-    return message(msg.RobotState, fields.report_fields(report, frame))
-
-
-def facts_message(record: SiteFacts | PlanRecord | RobotFacts) -> msg.Facts:
-    return message(msg.Facts, fields.facts_fields(record))
-
-
-def map_update_message(changes: Iterable[EdgeChange], source: str = "") -> msg.MapUpdate:
-    return message(msg.MapUpdate, fields.map_update_fields(changes, source))
-
-
-def cost_update_message(changes: Iterable[CostChange], source: str = "") -> msg.CostUpdate:
-    return message(msg.CostUpdate, fields.cost_update_fields(changes, source))
-
-
-def hole_message(record: HoleRecord) -> msg.HoleEstimate:
-    return message(msg.HoleEstimate, fields.hole_fields(record))
+def cost_update_message(changes: Iterable[CostChange], source: str = "") -> Message:
+    return record_message(CostUpdate(tuple(changes), source))

@@ -12,9 +12,6 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
-from patrol_adapt.formats import messages
-from patrol_adapt.formats.facts import site_facts_from_message
-from patrol_adapt.formats.messages import hole_from_message
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Site
 from patrol_adapt.report.commentary import Commentary
@@ -22,8 +19,8 @@ from patrol_adapt.ros import topics
 from patrol_adapt.ros.launching import gazebo_specs, node_specs
 from patrol_adapt.ros.launching.isolation import isolate
 from patrol_adapt.ros.launching.node_processes import NodeProcesses
-from patrol_adapt.ros.serialised_plans import read_plan
 from patrol_adapt.ros.view.link import ViewLink
+from patrol_adapt.runtime.records import Record
 from patrol_adapt.sim.demo_batteries import DemoBatteries
 from patrol_adapt.sim.gazebo_files import GazeboFiles
 from patrol_adapt.sim.pace import limits_for
@@ -95,7 +92,8 @@ def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[],
         station = _station(setup)
         # Reports are not latched. The planner comes last, so that all can hear the first moves.
         processes.start([recorder, monitor, simulator, *_executors(setup)])
-        wait_for(lambda: listener.are_listening(4), "the monitor and the recorder")
+        listeners = 4 + len(setup.robots)
+        wait_for(lambda: listener.are_listening(listeners), "the monitor and the recorder")
         wait_for(lambda: len(commentary.reports) == len(setup.robots), "the robots")
         processes.start(station)
         wait_for(lambda: commentary.plan, "the first plan")
@@ -159,20 +157,18 @@ class _Listener:
         clean_up.callback(self._executor.shutdown)
         self._executor.add_node(self.node)
         self._heard_at = 0.0
-        self._listen(topics.SITE, lambda m: commentary.on_site(messages.site_from_message(m)))
-        self._listen(
-            topics.SITE_FACTS, lambda m: commentary.on_site_facts(site_facts_from_message(m))
-        )
-        self._listen(topics.PLAN, lambda data: commentary.on_plan(read_plan(data)[1]))
-        self._listen(topics.STATE, lambda m: commentary.on_report(messages.report_from_message(m)))
-        self._listen(topics.HOLE, lambda m: commentary.on_hole(hole_from_message(m)))
+        self._listen(topics.SITE, commentary.on_site)
+        self._listen(topics.AGENDA, commentary.on_agenda)
+        self._listen(topics.PLAN, commentary.on_plan)
+        self._listen(topics.STATE, commentary.on_report)
+        self._listen(topics.HOLE, commentary.on_hole)
 
-    def _listen(self, topic: topics.Topic, take: Callable[[messages.Message], None]) -> None:
-        def receive(message: messages.Message) -> None:
-            take(message)
+    def _listen(self, topic: topics.Topic, take: Callable[[Any], None]) -> None:
+        def receive(record: Record) -> None:
+            take(record)
             self._heard_at = time.monotonic()
 
-        topic.subscribe(self.node, receive, raw=topic is topics.PLAN)
+        topic.listen(self.node, receive)
 
     def are_listening(self, count: int) -> bool:
         """Whether the robots' reports have this many subscriptions, this node's two included."""

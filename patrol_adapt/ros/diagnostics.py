@@ -1,5 +1,6 @@
 """A node's health on /diagnostics."""
 
+import time
 from collections.abc import Callable, Iterable
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
@@ -7,7 +8,8 @@ from rclpy.node import Node
 
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.conversion import header_message
-from patrol_adapt.ros.lifecycle import now, wall_timer
+from patrol_adapt.ros.lifecycle import is_time_simulated, now, wall_timer
+from patrol_adapt.runtime.clock_steps import ClockSteps
 from patrol_adapt.runtime.health import Health
 
 PERIOD = 1.0  # s, as REP 107 asks
@@ -17,8 +19,14 @@ def publish_diagnostics(node: Node, check: Callable[[], Iterable[Health]]) -> No
     """Publish what `check` returns from now on, also while simulated time stands still."""
     publisher = topics.DIAGNOSTICS.publisher(node)
 
+    steps = None if is_time_simulated(node) else ClockSteps()
+
     def publish() -> None:
-        statuses = [_status(node.get_fully_qualified_name(), health) for health in check()]
+        healths = list(check())
+        if steps:
+            steps.observe(now(node), time.monotonic())
+            healths.append(steps.health())
+        statuses = [_status(node.get_fully_qualified_name(), health) for health in healths]
         publisher.publish(DiagnosticArray(header=header_message(now(node)), status=statuses))
 
     wall_timer(node, PERIOD, publish)

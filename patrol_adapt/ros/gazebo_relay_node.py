@@ -17,6 +17,7 @@ from std_msgs.msg import Header
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.ros.conversion import header_message, stamp_message
 from patrol_adapt.ros.lifecycle import run_node
+from patrol_adapt.ros.log import Log
 from patrol_adapt.ros.parameters import parameter, read_parameters
 from patrol_adapt.sim.gazebo.transport import Message, Transport
 
@@ -47,7 +48,7 @@ class RelayNode:
             elif route[:2] in converters and row["direction"] == "GZ_TO_ROS":
                 self._to_ros(row["ros_topic_name"], row["gz_topic_name"], *converters[route[:2]])
             else:
-                node.get_logger().warning(f"Cannot relay {row['ros_topic_name']} ({route[0]}).")
+                Log(node).warning(f"Cannot relay {row['ros_topic_name']} ({route[0]}).")
 
     def close(self) -> None:
         """Ends the transport's thread before the publishers go."""

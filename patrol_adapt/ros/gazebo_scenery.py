@@ -12,6 +12,7 @@ from rclpy.node import Node
 from patrol_adapt.formats.messages import pose_from_message
 from patrol_adapt.model.site import Site
 from patrol_adapt.ros import base_topics
+from patrol_adapt.ros.log import Log
 from patrol_adapt.sim.gazebo.scenery import Scenery
 from patrol_adapt.sim.gazebo.services import RunningWorld
 
@@ -21,7 +22,7 @@ def gazebo_scenery(
 ) -> Scenery:
     """Its files last until `clean_up` closes."""
     folder = Path(clean_up.enter_context(tempfile.TemporaryDirectory(prefix="patrol_adapt_")))
-    scenery = Scenery(site, RunningWorld(node.get_logger().info), odometry_topics, folder)
+    scenery = Scenery(site, RunningWorld(Log(node).info), odometry_topics, folder)
 
     def on_odometry(topic: str, message: Any) -> None:
         velocity = base_topics.velocity_from_message(message.twist)

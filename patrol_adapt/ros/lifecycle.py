@@ -17,14 +17,21 @@ from rclpy.timer import Timer
 
 from patrol_adapt.formats.messages import NANOSECONDS
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.printable import printable
 from patrol_adapt.ros.launcher import Launcher
+from patrol_adapt.ros.log import Log
 from patrol_adapt.runtime.garbage import COLLECTION_PERIOD, collect_if_due, defer_full_collections
+from patrol_adapt.runtime.inbox import StandBackError
 
 BAD_INPUT = 2  # exit status
 _STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 _SIGNAL_DELAY = 0.1  # s; Python's handlers run only between waits
 _NICENESS = 10  # at the lowest priority, a starved thread could hold Python's lock for long
 _LONGEST_TEARDOWN = 5  # s; Fast DDS can spin for ever when its peers end at the same time
+
+
+class FinishedError(Exception):
+    """A node's work is done, and it ends well."""
 
 
 class Role(Protocol):
@@ -59,9 +66,11 @@ def run_node(name: str, build: Callable[[Node], Role]) -> int:
             wall_timer(node, COLLECTION_PERIOD, collect_if_due)
             while not received and launcher.is_alive():
                 executor.spin_once(timeout_sec=_SIGNAL_DELAY)
-        except InputError as error:
-            print(f"{name}: {error}", file=sys.stderr)
+        except (InputError, StandBackError) as error:
+            print(f"{name}: {printable(str(error))}", file=sys.stderr)
             return BAD_INPUT
+        except FinishedError:
+            pass
     return 0
 
 
@@ -74,6 +83,11 @@ def _limit_teardown() -> None:
 def now(node: Node) -> float:
     """ROS time in seconds. Simulated time starts at 0, and may pause or jump back."""
     return float(node.get_clock().now().nanoseconds / NANOSECONDS)
+
+
+def is_time_simulated(node: Node) -> bool:
+    """Otherwise ROS time is the wall clock."""
+    return bool(node.get_parameter("use_sim_time").value)
 
 
 def lower_priority() -> None:
@@ -99,6 +113,6 @@ def guarded(node: Node, what: str, callback: Callable[[Any], object]) -> Callabl
         try:
             callback(message)
         except InputError as error:
-            node.get_logger().warning(f"Refused {what}: {error}")
+            Log(node).warning(f"Refused {what}: {error}")
 
     return receive

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from patrol_adapt.ros.executor.parameters import ExecutorParameters
-from patrol_adapt.ros.monitor.node import MonitorParameters
+from patrol_adapt.ros.monitor_node import MonitorParameters
 from patrol_adapt.ros.planner.parameters import PlannerParameters
 from patrol_adapt.ros.recorder_node import RecorderParameters
 from patrol_adapt.ros.sim_robot_node import SimRobotParameters

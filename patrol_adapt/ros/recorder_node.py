@@ -11,23 +11,16 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile
 
 from patrol_adapt.formats.bags.writer import BagWriter
+from patrol_adapt.model.errors import InputError
 from patrol_adapt.ros import topics
+from patrol_adapt.ros.diagnostics import publish_diagnostics
 from patrol_adapt.ros.lifecycle import run_node, wall_timer
+from patrol_adapt.ros.log import Log
 from patrol_adapt.ros.parameters import read_parameters
+from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.parameters import parameter
 
-RECORDED = (
-    topics.SITE,
-    topics.PLAN,
-    topics.STATE,
-    topics.SITE_FACTS,
-    topics.PLAN_FACTS,
-    topics.STATE_FACTS,
-    topics.HOLE,
-    topics.MAP_UPDATES,
-    topics.COST_UPDATES,
-    topics.PLANNER_HEARTBEAT,
-)
+RECORDED = *topics.FROM_PLANNER, topics.STATE, topics.HOLE, topics.MAP_UPDATES, topics.COST_UPDATES
 _QUEUE = 10_000  # bounded, so that a slow disk never holds the patrol back
 _QUIET = 0.2  # s without a message that end the last reading
 _LONGEST_DRAIN = 2.0  # s
@@ -50,16 +43,34 @@ class RecorderNode:
         self._node = node
         self._bag = BagWriter(path)
         self._heard = 0.0
+        self._level = Level.OK
         for topic in RECORDED:
             self._record(topic)
         wall_timer(node, parameters.flush_period, self._bag.flush)
-        node.get_logger().info(f"Recording to {path.resolve()}")
+        publish_diagnostics(node, self._health)
+        Log(node).info(f"Recording to {path.resolve()}")
 
     def close(self) -> None:
         try:
             self._drain()
         finally:
-            self._bag.close()
+            try:
+                self._bag.close()
+            except OSError as error:
+                raise InputError(f"the end of the bag is lost: {error.strerror}") from None
+
+    def _health(self) -> list[Health]:
+        bag, level, message = self._bag, Level.OK, "recording"
+        if bag.error:
+            level = Level.ERROR
+            message = f"cannot write the bag: {bag.error.strerror}; make room, and it goes on"
+        if bag.lost_messages:
+            level = max(level, Level.WARN)
+            message += f"; {bag.lost_messages} messages are lost"
+        if level is not self._level:
+            self._level = level
+            Log(self._node).warning(f"Recording: {message}")
+        return [Health("recording", level, message)]
 
     def _record(self, topic: topics.Topic) -> None:
         kind, durability = topic.message_type, topic.qos.durability

@@ -8,12 +8,15 @@ from patrol_msgs import srv
 from rclpy.node import Node
 from rclpy.task import Future
 
+from patrol_adapt.formats.message_fields import pending_fields
 from patrol_adapt.formats.script_file import load_script
 from patrol_adapt.formats.site_file import load_site
+from patrol_adapt.model.changes import PendingUpdate
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.script import ScriptPlayer, TimedChange
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.ros.lifecycle import now, run_node, wall_timer
+from patrol_adapt.ros.log import Log
 from patrol_adapt.ros.parameters import parameter, read_parameters
 
 NAME = "patrol_script_player"
@@ -45,7 +48,7 @@ class ScriptPlayerNode:
 
             self._scenery = gazebo_scenery(node, site, parameters.gazebo_odometry, self._clean_up)
         elif any(change.obstacles for change in script):
-            node.get_logger().warning("The script's obstacles are left out: they need Gazebo.")
+            Log(node).warning("The script's obstacles are left out: they need Gazebo.")
         self._has_plan = False
         self._map_updates = topics.MAP_UPDATES.publisher(node)
         self._cost_updates = topics.COST_UPDATES.publisher(node)
@@ -64,7 +67,7 @@ class ScriptPlayerNode:
             self._player.mark_announced()
         while (change := self._player.due) and self._send(change):
             self._player.mark_sent()
-            self._node.get_logger().info(f"Sent the change at {change.at:g} s. {change.note}")
+            Log(self._node).info(f"Sent the change at {change.at:g} s. {change.note}")
             if self._scenery:
                 self._scenery.show(change, now(self._node))
         if self._scenery:
@@ -76,14 +79,10 @@ class ScriptPlayerNode:
             return True
         if not self._announcements.service_is_ready():
             return False
-        request = srv.ScheduleUpdate.Request(
-            at=conversion.stamp_message(at),
-            source=change.note or "script",
-            edges=conversion.map_update_message(change.edges).changes,
-            costs=conversion.cost_update_message(change.costs).changes,
-        )
+        update = PendingUpdate("", at, change.edges, change.costs, change.note or "script")
+        request = conversion.message(srv.ScheduleUpdate.Request, pending_fields(update))
         self._answers[change] = self._announcements.call_async(request)
-        self._node.get_logger().info(f"Announced the change at {change.at:g} s. {change.note}")
+        Log(self._node).info(f"Announced the change at {change.at:g} s. {change.note}")
         return True
 
     def _send(self, change: TimedChange) -> bool:

@@ -108,53 +108,11 @@ class Pose(NamedTuple):
     yaw: float = 0.0  # rad
 
 
-@dataclass(frozen=True, kw_only=True)
-class RobotReport:
-    """One executor's whole state; patrol_msgs/RobotState explains each field."""
+class Duty(enum.IntEnum):
+    """As in patrol_msgs/RobotState."""
 
-    robot: str
-    stamp: float = 0.0
-    run_id: str = ""
-    sequence: int = 0
-    event: Event = Event.HEARTBEAT
-    mode: Mode = Mode.WAITING
-    detail: str = ""
-    origin: State | None = None
-    destination: State | None = None
-    travel_time: float = 0.0  # s
-    patrol_id: str = ""
-    site_revision: int = 0
-    plan_id: int = 0
-    pending_plan_id: int = 0
-    settled: bool = False
-    avoided: frozenset[EdgeKey] = frozenset()
-    pose: Pose | None = None
-
-    @property
-    def move(self) -> Move | None:
-        return Move(self.origin, self.destination) if self.origin and self.destination else None
-
-
-class ChargeOrder(NamedTuple):
-    """The planner has handed a robot's targets over, or will have by then."""
-
-    charger: str  # a waypoint, which is kept for this robot
-    leave_at: float  # stamp
-
-
-@dataclass(frozen=True, kw_only=True)
-class SiteFacts:
-    """What the planner knows beyond patrol_msgs/Site; patrol_msgs/Fact explains each kind."""
-
-    patrol_id: str
-    site_revision: int
-    stamp: float = 0.0
-    closed: frozenset[EdgeKey] = frozenset()
-    opened: Mapping[EdgeKey, int] = field(default_factory=dict)  # the revision, by edge
-    pending: tuple[PendingUpdate, ...] = ()  # soonest first
-    charge_orders: Mapping[str, ChargeOrder] = field(default_factory=dict)  # by robot
-    # For writing its details. Readers find them in their SiteRevision.
-    site: Site | None = field(default=None, compare=False)
+    ON_PATROL = 0
+    CHARGING = 1
 
 
 class ClosedEntry(NamedTuple):
@@ -176,9 +134,10 @@ class MissedVisit(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Battery:
-    """A robot's charge at the stamp of its facts. A time that is not yet measured is infinite."""
+    """A robot's charge at `stamp`. A time that is not yet measured is infinite."""
 
     level: float  # 0..1
+    stamp: float = 0.0
     charger: str = ""  # the waypoint that it is on its way to or docked at; empty on patrol
     is_charging: bool = False
     time_left: float = math.inf  # s until it must leave for a charger by itself
@@ -187,19 +146,58 @@ class Battery:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RobotFacts:
-    """What an executor knows beyond its reports; patrol_msgs/Fact explains each kind."""
+class RobotReport:
+    """One executor's whole state; patrol_msgs/RobotState explains each field."""
 
     robot: str
+    stamp: float = 0.0
     run_id: str = ""
+    sequence: int = 0
+    event: Event = Event.HEARTBEAT
+    mode: Mode = Mode.WAITING
+    detail: str = ""
+    origin: State | None = None
+    destination: State | None = None
+    travel_time: float = 0.0  # s
     patrol_id: str = ""
     site_revision: int = 0
-    stamp: float = 0.0
-    visit_distance: float = DEFAULT_VISIT_DISTANCE  # m
-    closures: Mapping[EdgeKey, int] = field(default_factory=dict)  # the revision it knew, by edge
-    closed_entries: tuple[ClosedEntry, ...] = ()  # the latest
-    missed_visits: tuple[MissedVisit, ...] = ()  # the latest
+    plan_id: int = 0
+    pending_plan_id: int = 0
+    settled: bool = False
+    avoided: frozenset[EdgeKey] = frozenset()
+    pose: Pose | None = None
+    duty: Duty = Duty.ON_PATROL
     battery: Battery | None = None
+    visit_distance: float = DEFAULT_VISIT_DISTANCE  # m
+    time_lost: float = 0.0  # s
+    closed_entries: tuple[ClosedEntry, ...] = ()
+    missed_visits: tuple[MissedVisit, ...] = ()
+    unconfirmed_closures: Mapping[EdgeKey, int] = field(default_factory=dict, hash=False)
+
+    @property
+    def move(self) -> Move | None:
+        return Move(self.origin, self.destination) if self.origin and self.destination else None
+
+
+class ChargeOrder(NamedTuple):
+    """The planner has handed a robot's targets over, or will have by then."""
+
+    charger: str  # a waypoint, which is kept for this robot
+    leave_at: float  # stamp
+
+
+@dataclass(frozen=True, kw_only=True)
+class AgendaRecord:
+    """patrol_msgs/Agenda explains each field."""
+
+    patrol_id: str
+    site_revision: int
+    stamp: float = 0.0
+    closed: frozenset[EdgeKey] = frozenset()  # by operators
+    opened: Mapping[EdgeKey, int] = field(default_factory=dict)  # the revision, by edge
+    obstructed: frozenset[EdgeKey] = frozenset()
+    pending: tuple[PendingUpdate, ...] = ()  # soonest first
+    charge_orders: Mapping[str, ChargeOrder] = field(default_factory=dict)  # by robot
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -230,3 +228,7 @@ class HoleRecord:
             f"hole {bound}{self.hole:.1f}, peak exposure {bound}{self.peak_exposure:.1f} "
             f"at {self.worst_attack.target} ({self.basis})"
         )
+
+
+# What the nodes publish. Updates come from outside.
+Record = SiteRevision | AgendaRecord | PlanRecord | PlannerHeartbeat | RobotReport | HoleRecord

@@ -16,6 +16,9 @@ _TITLES = {
     "planner": "The planner",
     "planning": "The plan",
     "site": "The planner's state file",
+    "clashes": "A node runs twice",
+    "clock": "A clock was set",
+    "recording": "The recording",
     "robots": "The planner is short of robots",
     "travel times": "Robots are slower than planned",
 }

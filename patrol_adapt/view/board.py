@@ -13,10 +13,9 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.records import (
+    AgendaRecord,
     HoleRecord,
-    RobotFacts,
     RobotReport,
-    SiteFacts,
     SiteRevision,
 )
 from patrol_adapt.view import parts
@@ -52,25 +51,17 @@ class Board:
         self.estimate: HoleRecord | None = None
         self.history = History()
         self.reports: dict[str, RobotReport] = {}
-        self._robot_facts: dict[str, RobotFacts] = {}
-        self._site_facts: SiteFacts | None = None
+        self.agenda: AgendaRecord | None = None
         self._submit = submit
         self._evaluation: tuple[object, Future[str]] | None = None  # with what it is of
         self._site_part: tuple[SiteRevision, str] | None = None
-
-    def on_facts(self, facts: SiteFacts | RobotFacts) -> None:
-        if isinstance(facts, SiteFacts):
-            self._site_facts = facts
-        else:
-            self._robot_facts[facts.robot] = facts
-            self.monitor.on_facts(facts)
 
     def situation(self, now: float, *, is_monitored: bool) -> Situation | None:
         """None until the site is known."""
         published = self.monitor.tracker.published
         if (revision := published.revision) is None:
             return None
-        plan, estimate, facts = published.plan, self.estimate, self._site_facts
+        plan, estimate, agenda = published.plan, self.estimate, self.agenda
         left_out = self._left_out()
         fleet = plan.fleet if plan and plan.patrol_id == revision.patrol_id else {}
         is_current = is_monitored and self._is_estimate_current(revision, left_out)
@@ -79,7 +70,7 @@ class Board:
             fleet={robot: each for robot, each in fleet.items() if robot not in left_out},
             reports=dict(self.reports),
             estimate=estimate if is_current else None,
-            pending=facts.pending if facts and facts.patrol_id == revision.patrol_id else (),
+            pending=agenda.pending if agenda and agenda.patrol_id == revision.patrol_id else (),
             now=now,
         )
 
@@ -99,7 +90,7 @@ class Board:
             "now": round(situation.now, 2),
             "risk": risk,
             "robots": [
-                parts.robot_part(site, report, self._robot_facts.get(name), left_out.get(name, ""))
+                parts.robot_part(site, report, left_out.get(name, ""))
                 for name, report in sorted(self.reports.items())
             ],
             # In the order of the site's targets: the last visit, and whether there has been one.

@@ -11,7 +11,13 @@ from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
 from patrol_adapt.runtime.monitor.tracker import CLOCK_JUMP, CLOCK_LEAD
-from patrol_adapt.runtime.records import HoleRecord, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import (
+    AgendaRecord,
+    HoleRecord,
+    PlanRecord,
+    RobotReport,
+    SiteRevision,
+)
 from patrol_adapt.view import parts
 from patrol_adapt.view.alarms import alarm_list
 from patrol_adapt.view.board import Board, Situation, Submit, run_here
@@ -24,6 +30,7 @@ class Role(enum.Enum):
     MONITOR = enum.auto()
     PLANNER = enum.auto()
     EXECUTOR = enum.auto()
+    RECORDER = enum.auto()
 
 
 class _Statuses(NamedTuple):
@@ -55,6 +62,20 @@ class LivePatrol:
 
     def on_map(self, grid: OccupancyMap) -> None:
         self.picture = map_picture(grid) if grid.free.size else None
+
+    def receive(self, record: object, wall: float) -> None:
+        """Take in a record of any kind."""
+        match record:
+            case RobotReport():
+                self.on_report(record, wall)
+            case SiteRevision():
+                self.on_site(record, wall)
+            case AgendaRecord():
+                self.board.agenda = record
+            case PlanRecord():
+                self.on_plan(record)
+            case HoleRecord():
+                self.on_estimate(record, wall)
 
     def on_site(self, revision: SiteRevision, wall: float) -> None:
         if self._monitor_stamp is None:

@@ -12,7 +12,6 @@ from patrol_adapt.runtime.records import (
     Battery,
     HoleRecord,
     Pose,
-    RobotFacts,
     RobotReport,
     SiteRevision,
 )
@@ -112,12 +111,12 @@ def targets_part(evaluation: Evaluation) -> Part:
     }
 
 
-def robot_part(site: Site, report: RobotReport, facts: RobotFacts | None, left_out: str) -> Part:
+def robot_part(site: Site, report: RobotReport, left_out: str) -> Part:
     """`left_out` says why the figures do not count on the robot, if they do not."""
     pose, origin = report.pose, report.origin
     if pose is None and origin and origin.waypoint in site.index:
         pose = Pose(*site.waypoint(origin.waypoint).position)
-    battery = facts.battery if facts else None
+    battery = report.battery
     return {
         "name": report.robot,
         "pose": [round(n, 2) for n in pose] if pose and all(map(math.isfinite, pose)) else None,

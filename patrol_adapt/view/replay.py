@@ -3,22 +3,20 @@
 import math
 from bisect import bisect_right
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from patrol_adapt.formats.bags.reader import BagReader, Record
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.report.recorded.clock import FutureStamps, Splicer
+from patrol_adapt.report.recorded.stream import RecordStream
 from patrol_adapt.runtime.monitor.estimates import Estimate, Question
 from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
 from patrol_adapt.runtime.records import (
+    AgendaRecord,
     PlanRecord,
-    RobotFacts,
+    Record,
     RobotReport,
-    SiteFacts,
     SiteRevision,
 )
 from patrol_adapt.view import parts
@@ -53,19 +51,15 @@ class Replay:
         self._most_frames, self._step = most_frames, _FINEST_STEP
         self._now, self._is_news = -math.inf, False
         with errors_in(path):
-            bag, splicer, future = BagReader(path, namespace), Splicer(), FutureStamps()
-            for entry in bag.entries():
-                if not future.is_ahead(entry):
-                    record = splicer.splice(entry.record)
-                    if bag.site_facts:
-                        self._take_site_facts(bag.site_facts, record.stamp - entry.record.stamp)
-                    self._take(record)
-                on_progress(bag.share_read)
+            stream = RecordStream(path, namespace)
+            for _, record in stream.entries():
+                self._take(record)
+                on_progress(stream.bag.share_read)
             if not self._board.reports or not self._stills:
                 raise InputError("it needs messages on both patrol/site and patrol/state")
         self._keep_frame()
         self.start, self.end = self._stills[0].time, self._stills[-1].time
-        self.warnings = bag.warnings
+        self.warnings = stream.warnings
 
     def overview(self) -> parts.Frame:
         """The parts that are the same at every time."""
@@ -89,19 +83,12 @@ class Replay:
         elif isinstance(record, RobotReport):
             board.reports[record.robot] = record
             monitor.on_report(record, self._now)
-        elif isinstance(record, RobotFacts):
-            board.on_facts(record)
+        elif isinstance(record, AgendaRecord):
+            board.agenda = record
         if board.reports:
             monitor.step(self._now, self._now)
             if self._is_news or not self._stills or self._now >= self._stills[-1].time + self._step:
                 self._keep_frame()
-
-    def _take_site_facts(self, facts: SiteFacts, offset: float) -> None:
-        """`offset` moves a time on past the jumps of the clock."""
-        if offset:
-            moved = (replace(each, at=each.at + offset) for each in facts.pending)
-            facts = replace(facts, pending=tuple(moved))
-        self._board.on_facts(facts)
 
     def _on_estimate(self, _: Question, estimate: Estimate) -> None:
         self._board.estimate, self._is_news = estimate.record, True

@@ -1,7 +1,6 @@
 uint8 LONG_RUN=0
 uint8 BRIDGE=1  # made to keep the switch safe; a long-run plan may follow
 
-# With the frame_id "see plan_facts", the plan is whole only with its timetables from there.
 std_msgs/Header header
 string patrol_id  # as in Site
 uint64 id  # from 1

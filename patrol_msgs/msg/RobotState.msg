@@ -41,3 +41,22 @@ string[] avoided_destinations
 
 bool has_pose
 geometry_msgs/Pose pose  # in the site's frame
+
+uint8 ON_PATROL=0
+uint8 CHARGING=1  # at a charger, on its way there or leaving it
+uint8 PARKED=2  # reserved
+uint8 OFF_SHIFT=3  # reserved
+uint8 ON_CALL=4  # reserved
+uint8 duty
+
+bool has_battery
+Battery battery
+float64 visit_distance 0.5  # m from a waypoint within which an arrival is a visit
+float64 time_lost  # s by which this run's drives have outlasted their longest foreseen times
+
+# The latest few of this run. The last one's number is the count.
+ClosedEntry[] closed_entries
+MissedVisit[] missed_visits
+
+# Operators' closures that the planner lacks, each with the revision that the robot knew then.
+EdgeRevision[] unconfirmed_closures

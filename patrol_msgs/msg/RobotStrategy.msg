@@ -1,2 +1,4 @@
 string robot
 Move[] moves
+bool has_timetable
+Timetable timetable

@@ -4,11 +4,13 @@ std_msgs/Header header
 # state file draws a new one.
 string patrol_id
 uint64 revision
-# What changed, for people. If it ends in " (see site_facts)", the site is whole only with the
-# facts of this revision, such as its delays.
-string cause
+string cause  # what changed, for people
 string name
 float64 tick  # s
 float64 speed  # m/s
 Waypoint[] waypoints
 Edge[] edges
+Delay[] delays  # of edges without their own
+float64 turn_time  # s more for a move back to the waypoint that the robot came from
+float64 visit_every  # reserved: s within which each target must be visited; 0 for no demand
+Target[] targets  # reserved: those that are no waypoint, and the views of those that are

@@ -11,7 +11,7 @@ import pytest
 
 from patrol_adapt.formats.occupancy_map import load_occupancy_map
 from patrol_adapt.model.changes import CostChange, PendingUpdate
-from patrol_adapt.runtime.records import Battery, RobotFacts, SiteFacts
+from patrol_adapt.runtime.records import AgendaRecord, Battery
 from patrol_adapt.sim.example import EXAMPLE_MAP
 from patrol_adapt.view.commands import Answer
 from patrol_adapt.view.live_routes import live_routes
@@ -64,9 +64,9 @@ def test_names_stay_text_and_the_page_fits_a_phone(page):
     view, commands = SceneView(site, {"<object>": walk(NAMES)}).run(30), Commands()
     commands.answer = Answer(False, "<iframe>")
     loan = PendingUpdate("<i>", 2000, costs=(CostChange(NAMES[0], 5),), source="<object>")
-    view.hear(SiteFacts(patrol_id="night", site_revision=1, pending=(loan,)))
-    view.run(0.5).hear(RobotFacts(robot="<object>", battery=Battery(level=0.375)))
-    view.step(view.scene.now, view.scene.wall)
+    view.hear(AgendaRecord(patrol_id="night", site_revision=1, pending=(loan,)))
+    view.scene.tamper = lambda report: replace(report, battery=Battery(level=0.375))
+    view.run(2)
     with served(live_routes(view, commands)) as address, beating(view):
         page.open(address, PHONE)
         page.await_text("#robots", "37%")

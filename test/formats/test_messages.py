@@ -1,5 +1,4 @@
 import math
-import random
 from dataclasses import replace
 
 import pytest
@@ -7,33 +6,50 @@ from nav_msgs.msg import MapMetaData, OccupancyGrid
 from patrol_msgs import msg
 from rclpy.serialization import deserialize_message, serialize_message
 
-from patrol_adapt.formats import messages, plan_cdr
-from patrol_adapt.formats.facts import robot_facts_from_message, site_facts_from_message
-from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
+from patrol_adapt.formats import messages
+from patrol_adapt.formats.carriers import CARRIERS
+from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange, PendingUpdate
+from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Edge, Site, Waypoint
-from patrol_adapt.model.strategy import State, Strategy
+from patrol_adapt.model.strategy import State, Strategy, Timetable
 from patrol_adapt.ros import conversion
-from patrol_adapt.ros.serialised_plans import read_plan, serialised_plan
 from patrol_adapt.runtime.records import (
+    AgendaRecord,
+    Battery,
+    ChargeOrder,
     ClosedEntry,
+    CostUpdate,
+    Duty,
     Event,
+    MapUpdate,
+    MissedVisit,
     Mode,
+    PlannerHeartbeat,
     PlanRecord,
     Pose,
-    RobotFacts,
     RobotReport,
-    SiteFacts,
     SiteRevision,
 )
+from support.small_sites import tour
 
 GATE, VAULT = State("gate", 0), State("Tresor ü", 3)
 SITE = Site(
     "depot",
-    (Waypoint("gate", 0, -1, source_id="7"), Waypoint("Tresor ü", 4, 0, 100, 60, 0.9, 2)),
-    (Edge("gate", "Tresor ü", 8, ((1, 2),)), Edge("Tresor ü", "gate", 9.5, closed=True)),
+    (
+        Waypoint("gate", 0, -1, source_id="7", charger=True, yaw=0.0),
+        Waypoint("Tresor ü", 4, 0, 100, 60, 0.9, 2, task="photograph"),
+        Waypoint("hall", 0, 4, yaw=-3.0),
+    ),
+    (
+        Edge("gate", "Tresor ü", 8, ((1, 2),), delays=(Delay(0.02, extra=30),)),
+        Edge("Tresor ü", "gate", 9.5, closed=True, delays=()),
+        Edge("gate", "hall", 8),
+    ),
     tick=0.5,
     frame="floor",
+    delays=(Delay(0.3, factor=1.1),),
+    turn_time=4,
 )
 PLAN = PlanRecord(
     fleet={"a": Strategy({GATE: {VAULT: 1 / 3, GATE: 2 / 3}, VAULT: {GATE: 1}})},
@@ -56,65 +72,19 @@ def sent(message):
     return deserialize_message(serialize_message(message), type(message))
 
 
-def test_site_survives_the_wire():
-    revision = SiteRevision(site=SITE, patrol_id="p", revision=3, stamp=12.25, cause="why")
-    assert messages.site_from_message(sent(conversion.site_message(revision))) == revision
-
-
-def test_plan_survives_the_wire():
-    assert messages.plan_from_message(sent(conversion.plan_message(PLAN))) == PLAN
-
-
-def random_plan(rng):
-    def text():
-        return "".join(rng.choices("abü門", k=rng.randrange(1, 12)))
-
-    def strategy():
-        states = sorted({State(text(), rng.choice([0, 1, 2**32 - 1])) for _ in range(6)})
-        rows = {state: rng.sample(states, rng.choice([1, 2, 4])) for state in states}
-        return Strategy({state: dict.fromkeys(row, 1 / len(row)) for state, row in rows.items()})
-
-    fleet = {text(): strategy() for _ in range(rng.randrange(4))}
-    return replace(PLAN, fleet=fleet, patrol_id=text())
-
-
-@pytest.mark.parametrize("seed", range(40))
-def test_our_bytes_for_a_plan_are_those_of_rclpy_whatever_the_padding(seed):
-    rng = random.Random(seed)
-    plan = random_plan(rng)
-    message = conversion.plan_message(plan)
-    assert deserialize_message(serialised_plan(plan), msg.Plan) == message
-    message.header.frame_id = "x" * seed
-    for part in message.strategies:
-        rng.shuffle(part.moves)
-    bare, record = read_plan(serialize_message(message))
-    assert (bare.header, record) == (message.header, plan)
-
-
-def test_a_plan_in_another_encoding_is_left_to_rclpy(monkeypatch):
-    assert not plan_cdr.is_plain_cdr(b"\x00\x00\x00\x00")
-    monkeypatch.setattr(plan_cdr, "is_plain_cdr", lambda data: False)
-    message, record = read_plan(serialised_plan(PLAN))
-    assert (message, record) == (conversion.plan_message(PLAN), PLAN)
-
-
-def test_damaged_bytes_of_a_plan_are_refused_or_read_as_some_plan():
-    data = serialised_plan(PLAN)
-    for at in range(data.index(b"cut off")):
-        with pytest.raises(InputError):
-            read_plan(data[:at])
-    refused = 0
-    for at in range(len(data)):
-        try:
-            read_plan(data[:at] + b"\xff" + data[at + 1 :])
-        except InputError:
-            refused += 1
-    assert refused > data.count(b"gate") * len("gate")
-
-
-def test_report_survives_the_wire():
-    bare = RobotReport(robot="a")
-    full = RobotReport(
+EDGES = (
+    *(EdgeChange(action, "a", "b", 2.0, True) for action in EdgeAction),
+    EdgeChange(EdgeAction.ADD, "a", "b"),
+)
+COSTS = (CostChange("a", 3),)
+RECORDS = [
+    SiteRevision(site=SITE, patrol_id="p", revision=3, stamp=12.25, cause="why (see site_facts)"),
+    PLAN,
+    replace(
+        PLAN, fleet={"r": replace(tour("abcd"), timetable=Timetable(State("b", 0), 7.5, 30, 1))}
+    ),
+    RobotReport(robot="a"),
+    RobotReport(
         robot="a",
         stamp=1.5,
         run_id="r",
@@ -132,33 +102,33 @@ def test_report_survives_the_wire():
         settled=True,
         avoided=frozenset({("a", "b"), ("c", "a")}),
         pose=Pose(1, 2),
-    )
-    for report in bare, full:
-        assert messages.report_from_message(sent(conversion.report_message(report))) == report
-
-
-def test_facts_survive_the_wire_and_unknown_kinds_are_skipped():
-    shared = {"patrol_id": "p", "site_revision": 3, "stamp": 1.5}
-    site = SiteFacts(closed=frozenset({("a", "b")}), opened={("b", "a"): 2}, **shared)
-    robot = RobotFacts(
-        robot="r",
-        run_id="x",
+        duty=Duty.CHARGING,
+        battery=Battery(level=0.5, stamp=1.25, charger="dock", time_left=3),
         visit_distance=0.8,
-        closures={("a", "b"): 3},
+        time_lost=2.5,
         closed_entries=(ClosedEntry(("a", "b"), 7, 1.25),),
-        **shared,
-    )
-    for record, read in (site, site_facts_from_message), (robot, robot_facts_from_message):
-        message = conversion.facts_message(record)
-        message.facts.append(msg.Fact(kind="from a later release", numbers=[math.nan]))
-        assert read(sent(message)) == record
+        missed_visits=(MissedVisit("a", "no image", 1, 5.0),),
+        unconfirmed_closures={("a", "b"): 3},
+    ),
+    AgendaRecord(
+        patrol_id="p",
+        site_revision=3,
+        stamp=1.5,
+        closed=frozenset({("a", "b")}),
+        opened={("b", "a"): 2},
+        obstructed=frozenset({("b", "c")}),
+        pending=(PendingUpdate("night", 99.0, EDGES, COSTS, "me"),),
+        charge_orders={"r": ChargeOrder("dock", 12.0)},
+    ),
+    MapUpdate(EDGES, "me", 1.5),
+    CostUpdate(COSTS, "me", 1.5),
+    PlannerHeartbeat(1.5, "p"),
+]
 
 
-@pytest.mark.parametrize("numbers", [[], [math.nan], [math.inf], [-1.0]])
-def test_a_malformed_fact_is_refused(numbers):
-    fact = msg.Fact(kind="closure", names=["a", "b"], numbers=numbers)
-    with pytest.raises(InputError, match="'closure'"):
-        robot_facts_from_message(msg.Facts(robot="r", facts=[fact]))
+@pytest.mark.parametrize("record", RECORDS, ids=lambda record: type(record).__name__)
+def test_one_message_carries_a_whole_record(record):
+    assert CARRIERS[type(record)].read(sent(conversion.record_message(record))) == record
 
 
 def test_yaw_survives_the_wire():
@@ -166,16 +136,8 @@ def test_yaw_survives_the_wire():
     assert messages.pose_from_message(conversion.pose_message(pose)) == pytest.approx(pose)
 
 
-def test_updates_survive_the_wire():
-    edges = tuple(EdgeChange(action, "a", "b", 2.0, True) for action in EdgeAction)
-    edges += (EdgeChange(EdgeAction.ADD, "a", "b"),)
-    costs = (CostChange("a", 3),)
-    assert messages.edge_changes_from_message(sent(conversion.map_update_message(edges))) == edges
-    assert messages.cost_changes_from_message(sent(conversion.cost_update_message(costs))) == costs
-
-
 def test_codes_match_the_message_definitions():
-    for code in (*Event, *Mode):
+    for code in (*Event, *Mode, *Duty):
         assert getattr(msg.RobotState, code.name) == code
     for code, action in messages.EDGE_ACTIONS.items():
         assert getattr(msg.EdgeChange, action.name) == code
@@ -193,12 +155,10 @@ def test_codes_match_the_message_definitions():
     ],
 )
 def test_malformed_plan_is_refused(damage, cause):
-    message = conversion.plan_message(PLAN)
+    message = conversion.record_message(PLAN)
     damage(message)
     with pytest.raises(InputError, match=cause):
         messages.plan_from_message(message)
-    with pytest.raises(InputError, match=cause):
-        read_plan(serialize_message(message))
 
 
 @pytest.mark.parametrize(
@@ -209,6 +169,9 @@ def test_malformed_plan_is_refused(damage, cause):
         ({"mode": 99}, "unknown mode 99"),
         ({"avoided_origins": ["a"]}, "differ in length"),
         ({"travel_time": math.nan}, "finite"),
+        ({"duty": 99}, "unknown duty 99"),
+        ({"visit_distance": math.nan}, "visit_distance"),
+        ({"has_battery": True, "battery": msg.Battery(level=math.nan)}, "level"),
     ],
 )
 def test_malformed_report_is_refused(fields, cause):
@@ -219,7 +182,7 @@ def test_malformed_report_is_refused(fields, cause):
 def test_forgotten_action_is_refused():
     update = msg.MapUpdate(changes=[msg.EdgeChange(origin="a", destination="b")])
     with pytest.raises(InputError, match=r"1 \(close\)"):
-        messages.edge_changes_from_message(update)
+        messages.map_update_from_message(update)
 
 
 def grid_message(frame="map", data=(0, 99, 100, -1, 0, 0), resolution=0.5):

@@ -1,12 +1,8 @@
-import json
-
 import pytest
 
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.formats.strategy_file import (
     load_patrol,
-    patrol_from_document,
-    patrol_to_document,
     save_patrol,
 )
 from patrol_adapt.model.strategy import State
@@ -23,8 +19,6 @@ def test_round_trips(name, tmp_path):
     patrol = load_patrol(V1 / name)
     save_patrol(patrol, tmp_path / name)
     assert load_patrol(tmp_path / name) == patrol
-    assert json.loads((tmp_path / name).read_bytes()) == patrol_to_document(patrol)
-    assert patrol_from_document(patrol_to_document(patrol)) == patrol
 
 
 def test_a_whole_number_may_stand_for_a_name(tmp_path):

@@ -14,6 +14,13 @@ def test_every_unicode_form_reads_alike(encoding, line_end):
     assert decode(TEXT.replace("\n", line_end).encode(encoding)) == TEXT
 
 
+@pytest.mark.parametrize(
+    "text", ["a→b0;26.14;37\na→b1;21.05;38\n", "°C0;17.94;35\n°C1;44.12;42\n°C2;5.54;7\n"]
+)
+def test_utf8_is_never_taken_for_another_encoding_however_odd_the_text(text):
+    assert decode(text.encode()) == text
+
+
 def test_a_code_page_is_named_and_never_guessed():
     data = f"\n{TEXT}".encode("cp1252")
     assert refusal(decode, data).startswith("line 2: byte 0xe9 is not UTF-8")

@@ -15,6 +15,10 @@ def test_scalars_stay_as_typed():
     }
 
 
+def test_an_anchor_may_be_defined_anew_and_empty_documents_are_skipped():
+    assert parse_yaml("---\n---\n[&a 1, *a, &a 2, *a]\n---\n") == ["1", "1", "2", "2"]
+
+
 def test_own_keys_win_over_merged_ones():
     assert parse_yaml("- &t {a: 1, b: 2}\n- {b: 3, <<: *t}")[1] == {"a": "1", "b": "3"}
 
@@ -30,7 +34,7 @@ def test_own_keys_win_over_merged_ones():
         ("a: 1\n---\na: 2", "second YAML document"),
         ("# nothing", "nothing but comments"),
         ("a: !!python/name:os.getcwd ''", "tags are not supported"),
-        ("a: &a [*a]", "no finished anchor"),
+        ("a: &a [*a]", "recursive"),
         ("[1]: 2", "a key must be text"),
         ("<<: 1", "needs a mapping"),
         pytest.param("[" * 65 + "]" * 65, "limit of 64 levels", id="nesting"),

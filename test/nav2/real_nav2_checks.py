@@ -15,11 +15,10 @@ import pytest
 from lifecycle_msgs.msg import Transition
 from std_srvs.srv import SetBool, Trigger
 
-from patrol_adapt.formats.facts import robot_facts_from_message
 from patrol_adapt.formats.site_file import save_site
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.ros import topics
-from patrol_adapt.ros.executor.node import PAUSE, RESUME
+from patrol_adapt.ros.executor_node import PAUSE, RESUME
 from patrol_adapt.runtime.geometry import distance_to_segment
 from patrol_adapt.runtime.monitor.track import edge_of
 from patrol_adapt.runtime.records import DEFAULT_VISIT_DISTANCE, Event, Mode
@@ -61,7 +60,7 @@ class Trial(Patrol):
         super().__init__(network)
         save_site(LADDER, self.site_file)
         self.floor = Floor(network.node, LADDER)
-        self.facts = network.record(topics.STATE_FACTS, robot_facts_from_message)
+        self.states = network.record(topics.STATE, topics.STATE.read)
         self.obstructed = []  # corridors, with the times from and until which they were
         self.faults = []
         self.unmasked_from = math.inf
@@ -147,7 +146,7 @@ class Trial(Patrol):
 
     def judge(self):
         misses, entries = list(self.misses()), list(self.entries())
-        counted = [(corridor(edge), stamp) for edge, _, stamp in self.facts[-1].closed_entries]
+        counted = [(corridor(edge), stamp) for edge, _, stamp in self.states[-1].closed_entries]
         self.faults += [f"a visit from {m:.2f} m" for m in misses if m > DEFAULT_VISIT_DISTANCE]
         self.faults += [f"a false closure: {report}" for report in self.false_closures()]
         for ends, when in entries:

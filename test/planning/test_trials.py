@@ -5,7 +5,7 @@ import torch
 from benchmarks.common import example
 from patrol_adapt.planning.annealing_run import cold_logits
 from patrol_adapt.planning.layout import Layout
-from patrol_adapt.planning.trials import Pace, SoftPeak, Trials
+from patrol_adapt.planning.trials import THRESHOLD, Pace, Trials
 
 
 def test_the_written_out_gradient_is_autograds(monkeypatch):
@@ -18,6 +18,8 @@ def test_the_written_out_gradient_is_autograds(monkeypatch):
 
     logits, origins = torch.tensor(start).float().requires_grad_(), layout.moves.origins
     totals = torch.zeros(3, len(layout.states)).index_add(1, torch.tensor(origins), logits.exp())
-    SoftPeak.apply(logits.exp() / totals[:, origins], objective, pace).sum().backward()
+    chances = logits.exp() / totals[:, origins]
+    _, slopes = objective.soft_peaks(chances.detach().numpy(), pace.temperature, THRESHOLD, ())
+    chances.backward(torch.from_numpy(slopes))
     by_move = gradients[0].flatten(1)[:, layout.slots]
     assert by_move.numpy() == pytest.approx(logits.grad.numpy(), abs=1e-6)

@@ -27,6 +27,11 @@ planner:
     map_topic: map
     map_latched: true
     map_occupied_from: 100
+    schedule: ''
+    default_state_file: ''
+    notice_budget: 10.0
+    use_idle_time: true
+    map_look_range: 2.0
   endpoints:
     - publishes /diagnostics diagnostic_msgs/msg/DiagnosticArray reliable
     - publishes patrol/plan patrol_msgs/msg/Plan reliable latched
@@ -37,6 +42,7 @@ planner:
     - reads patrol/map_updates patrol_msgs/msg/MapUpdate reliable
     - reads patrol/state patrol_msgs/msg/RobotState reliable
     - serves patrol/replan std_srvs/srv/Trigger
+    - serves patrol/schedule_update patrol_msgs/srv/ScheduleUpdate
     - serves patrol/update_costs patrol_msgs/srv/UpdateCosts
     - serves patrol/update_map patrol_msgs/srv/UpdateMap
 executor:
@@ -45,9 +51,12 @@ executor:
   parameters: {robot: robot, blocked_retries: 2, retry_delay: 2.0, avoid_time: 300.0, turn_back_on_closure: false,
     max_speed: 0.5, max_acceleration: 0.5, max_turn_rate: 1.0, max_turn_acceleration: 2.0, arrival_tolerance: 0.15,
     pose_timeout: 0.5, localiser_topic: amcl_pose, max_distance_without_fix: 3.0, odom_frame: '',
-    odom_x: 0.0, odom_y: 0.0, odom_yaw: 0.0, progress_timeout: 5.0, nav2_answer_timeout: 5.0, nav2_progress_timeout: 30.0,
-    nav2_action: navigate_to_pose, nav2_behavior_tree: '', stamped_cmd_vel: false, base_frame: base_link,
-    driver: cmd_vel, start_paused: false, seed: -1}
+    odom_x: 0.0, odom_y: 0.0, odom_yaw: 0.0, progress_timeout: 5.0, nav2_answer_timeout: 5.0,
+    nav2_progress_timeout: 30.0, nav2_action: navigate_to_pose, nav2_behavior_tree: '', stamped_cmd_vel: false,
+    base_frame: base_link, driver: cmd_vel, start_paused: false, seed: -1, nav2_docking: true,
+    battery_topic: battery_state, battery_reserve: 0.15, battery_resume: 0.9, battery_empty_voltage: 0.0,
+    battery_full_voltage: 0.0, charge_timeout: 300.0, charge_retries: 2, visit_distance: 0.5,
+    corridor_radius: 1.5, scan_topic: '', robot_radius: 0.2, lidar_x: 0.0, lidar_y: 0.0, lidar_yaw: 0.0}
   endpoints:
     - publishes /diagnostics diagnostic_msgs/msg/DiagnosticArray reliable
     - publishes cmd_vel geometry_msgs/msg/Twist reliable
@@ -67,6 +76,7 @@ nav2_executor:
   endpoints:
     - reads navigate_to_pose/_action/feedback nav2_msgs/action/NavigateToPose_FeedbackMessage reliable
     - reads navigate_to_pose/_action/status action_msgs/msg/GoalStatusArray reliable latched
+    - publishes patrol_keepout/mask nav_msgs/msg/OccupancyGrid reliable latched
 monitor:
   module: patrol_adapt.ros.monitor_node
   name: patrol_monitor
@@ -103,6 +113,12 @@ sim_robot:
     patience: 3.0
     stamped_cmd_vel: true
     blocked_edges: ['gate,vault']
+    real_time_after_change: 0.0
+    draw_delays: true
+    delay_seed: -1
+    battery_run_time: 0.0
+    battery_charge_time: 1800.0
+    battery_start: 1.0
   endpoints:
     - publishes /clock rosgraph_msgs/msg/Clock reliable
     - publishes a/odom nav_msgs/msg/Odometry reliable

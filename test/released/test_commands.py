@@ -1,6 +1,7 @@
-"""Every command, flag and JSON key. The flags are those in the command lines of commands.yaml."""
+"""Every command, flag and JSON key."""
 
 import json
+import re
 import shlex
 import shutil
 from importlib.metadata import entry_points, version
@@ -59,6 +60,13 @@ def test_a_command_line_runs_and_prints_its_keys(line, capsys):
 def test_a_command_line_is_understood_and_its_missing_file_gives_status_2(line, capsys):
     assert main(shlex.split(line)) == 2
     assert "absent" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("command", "flags"), pinned("flags").items())
+def test_a_command_keeps_its_flags(command, flags, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([command, "--help"])
+    assert set(flags) <= set(re.findall(r"-[\w-]+", capsys.readouterr().out))
 
 
 def test_the_command_is_installed_and_tells_its_version(capsys):

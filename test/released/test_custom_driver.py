@@ -6,9 +6,9 @@ import random
 from released.pins import FIXTURES
 
 from patrol_adapt import api
-from patrol_adapt.runtime.driver import Driver, DriveStatus, Goal, Progress
 from patrol_adapt.runtime.executor import Executor
-from patrol_adapt.runtime.executor_settings import ExecutorSettings
+from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus, Goal, Progress
+from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.health import Health
 from patrol_adapt.runtime.records import Event, Mode, PlanRecord, Pose, SiteRevision
 from patrol_adapt.sim.pace import limits_for

@@ -1,4 +1,4 @@
-"""Fields must stay exactly as they are, in type and order, or old bags stop opening."""
+"""Released fields keep their names, types and order. New ones are appended."""
 
 import pytest
 from patrol_msgs import msg, srv
@@ -12,9 +12,10 @@ def fields(kind):
 
 
 @pytest.mark.parametrize("name", MESSAGES["fields"])
-def test_a_message_has_the_same_fields_and_keeps_its_constants(name):
+def test_a_message_keeps_its_fields_and_constants(name):
     kind, constants = getattr(msg, name), MESSAGES["constants"].get(name, {})
-    assert fields(kind) == MESSAGES["fields"][name]
+    released = MESSAGES["fields"][name]
+    assert fields(kind)[: len(released)] == released
     assert {constant: getattr(kind, constant) for constant in constants} == constants
 
 

@@ -17,7 +17,7 @@ from rclpy.parameter import parameter_value_to_python
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from released.pins import FIXTURES, pinned
 
-from patrol_adapt.ros import isolation
+from patrol_adapt.ros.launching import isolation
 
 NODES = pinned("nodes")
 DEADLINE = 90.0  # s; only a failing test waits it out
@@ -27,12 +27,10 @@ class Graph:
     """Runs each node in a namespace of its own, with every released parameter given."""
 
     def __init__(self, folder, clean_up):
-        clean_up.enter_context(patch.dict(os.environ, ROS_LOG_DIR=str(folder)))
-        isolation.keep_on_loopback()
-        # Fast DDS remembers the first network that a process sees, so this one must be like those
-        # of the other tests. The release has no `isolate`.
-        isolate = getattr(isolation, "isolate", isolation.claim_domain)
-        os.environ["ROS_DOMAIN_ID"] = str(isolate(clean_up))
+        clean_up.enter_context(
+            patch.dict(os.environ, ROS_HOME=str(folder), ROS_LOG_DIR=str(folder))
+        )
+        os.environ["ROS_DOMAIN_ID"] = str(isolation.isolate(clean_up))
         (folder / "site.yaml").write_bytes((FIXTURES / "site.yaml").read_bytes())
         (folder / "script.yaml").write_text("changes: [{at: 1, costs: {vault: 50}}]")
         self._processes = {}

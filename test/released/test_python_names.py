@@ -1,7 +1,6 @@
-"""The library, and every name that the docs, the launch files or setup.py gave."""
+"""The library, and what a driver of a user's own needs."""
 
 import enum
-import importlib
 import inspect
 from pkgutil import resolve_name
 
@@ -56,22 +55,16 @@ def test_the_comparison_allows_additions_and_nothing_else(function, broken):
     assert broken_calls(["a", "b=", "*", "c="], function) == broken
 
 
-@pytest.mark.usefixtures("launch")
-def test_modules_and_constants_are_there():
-    for name in PYTHON["modules"]:
-        importlib.import_module(f"patrol_adapt.{name}")
-    assert [name for name in PYTHON["constants"] if find(name) is None] == []
+def test_the_library_keeps_its_names():
     assert set(PYTHON["api"]) <= set(api.__all__) <= set(dir(api))
 
 
-@pytest.mark.usefixtures("launch")
 def test_every_call_still_fits():
     calls = PYTHON["calls"].items()
     broken = {name: broken_calls(words.split(), find(name)) for name, words in calls}
     assert {name: words for name, words in broken.items() if words} == {}
 
 
-@pytest.mark.usefixtures("launch")
 def test_classes_keep_their_attributes():
     for name, attributes in PYTHON["attributes"].items():
         kind = find(name)

@@ -14,7 +14,6 @@ from patrol_adapt.runtime.records import (
     HoleRecord,
     PlanRecord,
     Pose,
-    RobotFacts,
     RobotReport,
     SiteRevision,
 )
@@ -124,9 +123,8 @@ def test_a_closed_edge_entered_is_found(analyze):
 
 def test_a_detour_into_a_closed_corridor_is_found_once(analyze):
     scene = night(patrol=loop("abcd")).run(20)
-    for _ in range(2):
-        entry = ClosedEntry(("a", "c"), 1, scene.now)
-        scene.send(RobotFacts(robot="robot", stamp=scene.now, closed_entries=(entry,)))
+    entry = ClosedEntry(("a", "c"), 1, scene.now)
+    scene.tamper = lambda report: replace(report, closed_entries=(entry,))
     analysis = analyze(scene.run(20).records)
     assert faults(analysis) == {("closed_edge", "a -> c")}
     assert analysis.counts.closed_edge_entries == 1
@@ -239,7 +237,7 @@ def test_without_plans_or_reports_it_cannot_tell(analyze, kind, topic):
 
 
 def test_without_the_site_it_says_how_to_record_it(analyze):
-    with pytest.raises(InputError, match=r"bag: it has no message on patrol/site.*latched"):
+    with pytest.raises(InputError, match=r"bag: it has no whole message on patrol/site.*latched"):
         analyze(without(SiteRevision, night().run(50).records))
 
 

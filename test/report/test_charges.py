@@ -13,23 +13,19 @@ from support.battery_bench import BatteryBench, with_chargers
 from support.executor_bench import Bench
 
 
-def analysis_of(bench, site, facts_lag=0.0):
-    timed = [(facts.stamp + facts_lag, 0, facts) for facts in bench.facts]
-    timed += [(report.stamp, 1, report) for report in bench.reports]
+def analysis_of(bench, site):
     recording = Recording()
-    records = (record for *_, record in sorted(timed, key=lambda each: each[:2]))
-    for record in yard.revision(site), yard.plan(), *records:
+    for record in yard.revision(site), yard.plan(), *bench.reports:
         recording.take(record)
     facts = recording.facts("bag")
     return Analysis(facts, find_faults(facts))
 
 
-@pytest.mark.parametrize("facts_lag", [0.0, 1.0])
-def test_a_lone_robots_charge_is_no_finding_and_is_not_hidden(facts_lag):
+def test_a_lone_robots_charge_is_no_finding_and_is_not_hidden():
     bench = BatteryBench(level=0.35, charge_time=200)
     bench.charge()
     bench.wait(300)
-    analysis = analysis_of(bench, bench.site, facts_lag)
+    analysis = analysis_of(bench, bench.site)
     facts, [charge] = analysis.facts, analysis.facts.absences
     assert charge.is_charge
     assert analysis.as_promised

@@ -1,7 +1,6 @@
 from patrol_msgs import msg
 from rosgraph_msgs.msg import Clock
 
-from patrol_adapt.formats.messages import edge_changes_from_message
 from patrol_adapt.model.changes import EdgeAction, EdgeChange
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.conversion import stamp_message
@@ -33,7 +32,7 @@ def test_changes_wait_for_the_plan_and_then_for_their_simulated_time(tmp_path):
         assert (costs[0].source, costs[0].changes[0].cost, edges) == ("first", 5, [])
         hold_clock(6000, until=lambda: edges)
         assert edges[0].header.stamp.sec == 6000
-        assert list(edge_changes_from_message(edges[0])) == [
+        assert list(topics.MAP_UPDATES.read(edges[0]).changes) == [
             EdgeChange(EdgeAction.CLOSE, "lobby", "shop")
         ]
 

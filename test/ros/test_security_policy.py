@@ -79,9 +79,8 @@ def test_node_is_granted_all_it_uses_and_no_other_part_of_the_patrol(network, no
     ("verb", "name", "holder"),
     [
         ("publish", topics.SITE.name, "planner"),
-        ("publish", topics.SITE_FACTS.name, "planner"),
+        ("publish", topics.AGENDA.name, "planner"),
         ("publish", topics.PLAN.name, "planner"),
-        ("publish", topics.PLAN_FACTS.name, "planner"),
         ("publish", topics.HOLE.name, "monitor"),
         ("publish", topics.MAP_UPDATES.name, "operator"),
         ("publish", topics.COST_UPDATES.name, "operator"),

@@ -3,7 +3,7 @@ import signal
 import pytest
 
 from patrol_adapt.ros import topics
-from patrol_adapt.ros.conversion import plan_message
+from patrol_adapt.ros.conversion import record_message
 from patrol_adapt.runtime.records import Event, PlanRecord
 from support.dds import Network
 from support.robot_rig import RobotRig
@@ -20,7 +20,7 @@ def test_two_robots_share_a_clock_that_waits_for_a_starved_executor(tmp_path):
         rig.send_site()
         fleet = {"r": tour("ab"), "s": tour("cd")}
         record = PlanRecord(fleet=fleet, patrol_id="first", plan_id=1, site_revision=1)
-        rig.plan_publisher.publish(plan_message(record))
+        rig.plan_publisher.publish(record_message(record))
 
         def driven(robot):
             return set(moves(Event.ARRIVAL, [r for r in rig.reports if r.robot == robot]))

@@ -127,7 +127,7 @@ class Robot:
     def _on_map_update(self, message):
         self.map_updates += 1
         with suppress(InputError):
-            self.executor.receive_edge_changes(messages.edge_changes_from_message(message))
+            self.executor.receive(topics.MAP_UPDATES.read(message))
 
     def _publish(self, report):
         self.events[report.event] += 1
@@ -135,7 +135,7 @@ class Robot:
             key = report.origin.waypoint, report.destination.waypoint
             self.closed_edge_entries += not self.current.site.is_open(*key)
             self.departures_on_a_stale_plan += self.plan.site_revision < self.current.revision
-        self._state.publish(conversion.report_message(report))
+        self._state.publish(conversion.record_message(report))
 
 
 def resident_megabytes(process):

@@ -7,7 +7,7 @@ import pytest
 
 from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.planner.state import fresh_state
-from patrol_adapt.runtime.records import MapUpdate, RobotFacts
+from patrol_adapt.runtime.records import MapUpdate, RobotReport
 from support.nights import alarm, rehearse
 from support.planner_rig import close, reopen, yard
 
@@ -70,7 +70,7 @@ def test_a_robot_that_missed_the_opening_does_not_close_the_edge_again(patrol):
     patrol.network.leave(patrol.planner)
     patrol.network.publish(MapUpdate(close("a", "b")))
     patrol.clock.run(15)
-    assert patrol.heard.of(RobotFacts)[-1].closures
+    assert patrol.heard.of(RobotReport)[-1].unconfirmed_closures
     planner.update_map(close("a", "b"))
     planner.update_map(reopen("a", "b"))
     patrol.network.join(patrol.planner)

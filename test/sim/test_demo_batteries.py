@@ -24,7 +24,7 @@ def test_the_first_robot_charges_after_the_script_and_the_commentary_follows_it(
         charge_time=given["battery_charge_time"],
     )
     bench.charge()
-    left_at = next(f.stamp for f in bench.facts if f.battery and f.battery.charger)
+    left_at = next(r.stamp for r in bench.reports if r.battery and r.battery.charger)
     assert 500 < left_at < 1.5 * batteries.due
     commentary = Commentary((), lines.append)
     for report in bench.reports:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from patrol_adapt.model.site import Edge, Waypoint
 from patrol_adapt.runtime.executor.calls import Call
-from patrol_adapt.runtime.records import SiteFacts
+from patrol_adapt.runtime.records import AgendaRecord
 from patrol_adapt.sim.battery import SimulatedBattery
 from support import yard
 from support.executor_bench import Bench
@@ -43,7 +43,7 @@ class BatteryBench(Bench):
         self.lowest = min(self.lowest, self.battery.level)
 
     def tell(self, **fields):
-        self.executor.receive_facts(SiteFacts(patrol_id="first", site_revision=1, **fields))
+        self.executor.receive(AgendaRecord(patrol_id="first", site_revision=1, **fields))
 
     def run_until(self, condition, seconds=4000):
         start = len(self.reports)
@@ -60,7 +60,7 @@ class BatteryBench(Bench):
 
     @property
     def told(self):
-        return self.facts[-1].battery
+        return self.reports[-1].battery
 
     @property
     def health(self):

@@ -23,14 +23,13 @@ class Bench:
 
     def __init__(self, driver=None, seed=1, start_task=no_tasks, dock=None, **settings):
         self.driver = driver or FakeDriver()
-        self.reports, self.facts = [], []
+        self.reports = []
         self.now = 0.0
         self.executor = Executor(
             self.driver,
             self.reports.append,
             ExecutorSettings(**settings),
             random.Random(seed),
-            self.facts.append,
             start_task=start_task,
             dock=dock,
         )

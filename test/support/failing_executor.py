@@ -2,7 +2,7 @@
 
 import sys
 
-from patrol_adapt.ros.executor.node import main
+from patrol_adapt.ros.executor_node import main
 from patrol_adapt.runtime.executor.move_chooser import MoveChooser
 
 

@@ -14,7 +14,14 @@ from patrol_adapt.runtime.planner.diagnostics import planner_health
 from patrol_adapt.runtime.planner.planner import Planner, Surroundings
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 from patrol_adapt.runtime.planner.state import fresh_state
-from patrol_adapt.runtime.records import Event, Mode, RobotReport
+from patrol_adapt.runtime.records import (
+    AgendaRecord,
+    Event,
+    Mode,
+    PlanRecord,
+    RobotReport,
+    SiteRevision,
+)
 
 ATTACK_TIME = 30
 EDGE_TIME = 5
@@ -117,7 +124,7 @@ def _stage(situation, memory, figures):
 class Rig:
     def __init__(self, state=None, *, idles=False, schedule=None, now=0.0, **settings):
         self.ros_time, self.wall_time = now, 0.0
-        self.sites, self.plans, self.facts, self.saved = [], [], [], []
+        self.sites, self.plans, self.agendas, self.saved = [], [], [], []
         self.disk_error = None
         self.optimiser = ScriptedOptimiser()
         self._work = self._idle_work = None
@@ -126,10 +133,8 @@ class Rig:
             wall_time=lambda: self.wall_time,
             submit=self._submit,
             save=self._save,
-            publish_site=self._publish_site,
-            publish_plan=self._publish_plan,
+            publish=self._publish,
             submit_idle=self._submit_idle if idles else None,
-            publish_facts=self.facts.append,
         )
         state = state or fresh_state(yard(), 0.0)
         self.planner = Planner(
@@ -212,10 +217,12 @@ class Rig:
             raise self.disk_error
         self.saved.append(state)
 
-    def _publish_site(self, revision):
-        assert self.disk_error or self.saved[-1].current == revision, "published before saved"
-        self.sites.append(revision)
-
-    def _publish_plan(self, plan):
-        assert self.disk_error or self.saved[-1].plans[-1].record == plan, "published before saved"
-        self.plans.append(plan)
+    def _publish(self, record):
+        if isinstance(record, SiteRevision):
+            assert self.disk_error or self.saved[-1].current == record, "published before saved"
+            self.sites.append(record)
+        elif isinstance(record, PlanRecord):
+            assert self.disk_error or self.saved[-1].plans[-1].record == record, "not saved yet"
+            self.plans.append(record)
+        elif isinstance(record, AgendaRecord):
+            self.agendas.append(record)

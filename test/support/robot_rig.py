@@ -2,12 +2,11 @@
 
 from std_srvs.srv import Trigger
 
-from patrol_adapt.formats.facts import site_details
 from patrol_adapt.formats.messages import report_from_message
 from patrol_adapt.formats.site_file import save_site
 from patrol_adapt.ros import topics
-from patrol_adapt.ros.conversion import facts_message, plan_message, site_message
-from patrol_adapt.runtime.records import Event, SiteFacts
+from patrol_adapt.ros.conversion import record_message
+from patrol_adapt.runtime.records import Event
 from support import yard
 
 BRISK = {
@@ -26,7 +25,6 @@ class RobotRig:
         self._read = 0
         self.site_publisher = topics.SITE.publisher(network.node)
         self.plan_publisher = topics.PLAN.publisher(network.node)
-        self._facts_publisher = topics.SITE_FACTS.publisher(network.node)
 
     def start_simulator(self, floor=yard.YARD, **parameters):
         path = self.network.folder / "yard.yaml"
@@ -41,14 +39,10 @@ class RobotRig:
         return process
 
     def send_site(self, *arguments):
-        revision = yard.revision(*arguments)
-        self.site_publisher.publish(site_message(revision))
-        if any(site_details(revision.site)):
-            ids = {"patrol_id": revision.patrol_id, "site_revision": revision.revision}
-            self._facts_publisher.publish(facts_message(SiteFacts(**ids, site=revision.site)))
+        self.site_publisher.publish(record_message(yard.revision(*arguments)))
 
     def send_plan(self, *arguments, **fields):
-        self.plan_publisher.publish(plan_message(yard.plan(*arguments, **fields)))
+        self.plan_publisher.publish(record_message(yard.plan(*arguments, **fields)))
 
     def brief(self, site=yard.YARD, strategy=None):
         self.send_site(site)

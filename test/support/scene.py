@@ -13,7 +13,7 @@ from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
 from patrol_adapt.runtime.monitor.track import edge_of
-from patrol_adapt.runtime.records import Event, PlanRecord, RobotFacts, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import Event, PlanRecord, RobotReport, SiteRevision
 from support.fake_driver import FakeDriver
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -182,14 +182,7 @@ class SceneMonitor(Monitor):
         return next(health for health in self.health() if health.name == name)
 
     def hear(self, record):
-        if isinstance(record, SiteRevision):
-            self.on_site(record, self.scene.now, self.scene.wall)
-        elif isinstance(record, PlanRecord):
-            self.on_plan(record)
-        elif isinstance(record, RobotReport):
-            self.on_report(record, self.scene.wall, self.scene.now)
-        elif isinstance(record, RobotFacts):
-            self.on_facts(record)
+        self.receive(record, self.scene.now, self.scene.wall)
 
     def _keep(self, _, estimate):
         self.estimates.append(estimate)

@@ -1,34 +1,13 @@
 """A scene's records as real ROS messages."""
 
-from patrol_adapt.formats.bags.reader import PlannerHeartbeat
-from patrol_adapt.ros import conversion, topics
-from patrol_adapt.ros.conversion import hole_message
-from patrol_adapt.runtime.records import (
-    HoleRecord,
-    PlanRecord,
-    RobotFacts,
-    RobotReport,
-    SiteFacts,
-    SiteRevision,
-)
+from patrol_adapt.ros import topics
+from patrol_adapt.ros.conversion import record_message
 
-ROUTES = {
-    SiteRevision: (topics.SITE, conversion.site_message),
-    PlanRecord: (topics.PLAN, conversion.plan_message),
-    RobotReport: (topics.STATE, conversion.report_message),
-    RobotFacts: (topics.STATE_FACTS, conversion.facts_message),
-    SiteFacts: (topics.SITE_FACTS, conversion.facts_message),
-    HoleRecord: (topics.HOLE, hole_message),
-    PlannerHeartbeat: (
-        topics.PLANNER_HEARTBEAT,
-        lambda beat: conversion.header_message(beat.stamp),
-    ),
-}
+TOPICS = {topic.record_type: topic for topic in (*topics.FROM_PLANNER, topics.STATE, topics.HOLE)}
 
 
 def as_message(record):
-    topic, convert = ROUTES[type(record)]
-    return topic, convert(record)
+    return TOPICS[type(record)], record_message(record)
 
 
 class Relay:

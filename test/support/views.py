@@ -7,14 +7,7 @@ from contextlib import closing, contextmanager
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
-from patrol_adapt.runtime.records import (
-    HoleRecord,
-    PlanRecord,
-    RobotFacts,
-    RobotReport,
-    SiteFacts,
-    SiteRevision,
-)
+from patrol_adapt.runtime.records import HoleRecord
 from patrol_adapt.view.access import Access, ServerSettings
 from patrol_adapt.view.commands import Answer
 from patrol_adapt.view.live import LivePatrol, Role
@@ -35,16 +28,8 @@ class SceneView(LivePatrol):
         self.scene.begin()
 
     def hear(self, record):
-        if isinstance(record, SiteRevision):
-            self.on_site(record, self.scene.wall)
-        elif isinstance(record, PlanRecord):
-            self.on_plan(record)
-        elif isinstance(record, RobotReport):
-            self.on_report(record, self.scene.wall)
-        elif isinstance(record, SiteFacts | RobotFacts):
-            self.board.on_facts(record)
-        elif isinstance(record, HoleRecord) and self.is_monitor_alive:
-            self.on_estimate(record, self.scene.wall)
+        if self.is_monitor_alive or not isinstance(record, HoleRecord):
+            self.receive(record, self.scene.wall)
 
     def step(self, clock, wall):
         if self.is_monitor_alive:

@@ -6,7 +6,7 @@ import pytest
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.model.changes import EdgeAction, EdgeChange, PendingUpdate, with_closed
 from patrol_adapt.runtime.health import Health, Level
-from patrol_adapt.runtime.records import Battery, Event, Pose, RobotFacts, SiteFacts
+from patrol_adapt.runtime.records import AgendaRecord, Battery, Event, Pose
 from patrol_adapt.view.alarms import alarm_list
 from patrol_adapt.view.live import SILENCE, LivePatrol, Role
 from support.scene import STEP, loop, square, walk
@@ -106,9 +106,10 @@ def test_a_pose_that_is_not_a_number_is_not_drawn(view):
 
 def test_batteries_and_coming_changes_are_shown(view):
     closure = PendingUpdate("night", 2000, (EdgeChange(EdgeAction.CLOSE, "a", "b"),))
-    view.hear(SiteFacts(patrol_id="night", site_revision=1, pending=(closure,)))
-    view.hear(RobotFacts(robot="robot", battery=Battery(level=0.4, charger="a", is_charging=True)))
-    LivePatrol.step(view, view.scene.wall)
+    view.hear(AgendaRecord(patrol_id="night", site_revision=1, pending=(closure,)))
+    battery = Battery(level=0.4, charger="a", is_charging=True)
+    view.scene.tamper = lambda report: replace(report, battery=battery)
+    view.run(2)
     assert view.part("pending")[0]["edges"] == [{"action": "close", "ends": ["a", "b"]}]
     assert view.part("robots")[0]["battery"] == {"share": 0.4, "state": "charging"}
 

@@ -5,7 +5,7 @@ import pytest
 from patrol_adapt.model.changes import CostChange, PendingUpdate, with_closed
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.report.analysis import analyze_bag
-from patrol_adapt.runtime.records import Event, RobotReport, SiteFacts
+from patrol_adapt.runtime.records import AgendaRecord, Event, RobotReport
 from patrol_adapt.view.replay import Replay
 from patrol_adapt.view.server import replay_routes
 from support.map_samples import V1
@@ -24,7 +24,7 @@ def part(replay, time, name):
 def scene():
     scene = night(square(attack_time=16), loop("abcd")).run(20)
     loan = PendingUpdate("loan", START + 900, costs=(CostChange("a", 5),))
-    scene.send(SiteFacts(patrol_id="night", site_revision=1, stamp=scene.now, pending=(loan,)))
+    scene.send(AgendaRecord(patrol_id="night", site_revision=1, stamp=scene.now, pending=(loan,)))
     scene.run(30).change(with_closed(scene.revision.site, [("a", "b")]))
     scene.offer(loop("adcb"))
     return scene.run(80)

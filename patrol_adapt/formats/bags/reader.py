@@ -1,37 +1,26 @@
 """Streams one patrol's records out of a bag."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from rosbags.serde import SerdeError
 
 from patrol_adapt.formats import messages
 from patrol_adapt.formats.bags.compression import ZSTD_MAGIC, decompress
-from patrol_adapt.formats.bags.definitions import PACKAGE, types_for
+from patrol_adapt.formats.bags.definitions import types_for
+from patrol_adapt.formats.bags.migration import FACTS_TYPE, Migration
 from patrol_adapt.formats.bags.raw import Channel, RawMessage, Scan
 from patrol_adapt.formats.bags.storage import read_storage, storage_files
-from patrol_adapt.formats.facts import robot_facts_from_message, site_facts_from_message
-from patrol_adapt.formats.messages import hole_from_message
-from patrol_adapt.formats.pairing import plan_pairing, site_pairing
+from patrol_adapt.formats.carriers import CARRIERS
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.runtime.records import (
-    HoleRecord,
-    PlannerHeartbeat,
-    PlanRecord,
-    RobotFacts,
-    RobotReport,
-    SiteFacts,
-    SiteRevision,
-)
+from patrol_adapt.runtime.records import PlannerHeartbeat, Record
 
-_HEARTBEAT_TYPE = "std_msgs/msg/Header"
-_HEARTBEAT_TOPIC = "patrol/planner_heartbeat"
+_HEARTBEAT = CARRIERS[PlannerHeartbeat]
+_READERS = {CARRIERS[kind].message_type: CARRIERS[kind].read for kind in get_args(Record)}
 _TOPICS_NAMED = 8
-
-
-Record = SiteRevision | PlanRecord | RobotReport | RobotFacts | HoleRecord | PlannerHeartbeat
 
 
 class Entry(NamedTuple):
@@ -41,13 +30,6 @@ class Entry(NamedTuple):
     record: Record
 
 
-_READERS: dict[str, Callable[[messages.Message], Record | None]] = {
-    f"{PACKAGE}/RobotState": messages.report_from_message,
-    f"{PACKAGE}/HoleEstimate": hole_from_message,
-    _HEARTBEAT_TYPE: lambda header: PlannerHeartbeat(messages.seconds_from_stamp(header.stamp)),
-}
-
-
 class BagReader:
     """Errors leave the path out. `warnings` and `end_time` are whole once `entries` has ended."""
 
@@ -55,17 +37,11 @@ class BagReader:
         """`namespace` chooses among several patrols."""
         self.warnings: list[str] = []
         self.share_read = 0.0
-        self.site_facts: SiteFacts | None = None  # the newest, as far as the bag is read
         self.namespace = None if namespace is None else "/" + namespace.strip("/")
         self._is_chosen = namespace is not None
         self._files = storage_files(Path(path), self.warnings)
         self._scan = Scan(self._is_wanted)
-        self._sites, self._plans = site_pairing(), plan_pairing()
-        self._readers = _READERS | {
-            f"{PACKAGE}/Site": self._sites.take,
-            f"{PACKAGE}/Plan": self._plans.take,
-            f"{PACKAGE}/Facts": self._take_facts,
-        }
+        self._migration = Migration()
         self._namespaces: set[str] = set()
         self._unreadable: Counter[str] = Counter()
         self._first_faults: dict[str, str] = {}
@@ -84,7 +60,7 @@ class BagReader:
                 span = self._scan.span
                 share = (raw.log_time - span.start) / len(span) if span else 0.0
                 self.share_read = (number + share) / len(self._files)
-                if record := self._record(raw):
+                for record in self._records(raw):
                     is_empty = False
                     yield Entry(raw.log_time / messages.NANOSECONDS, record)
             if self._scan.is_damaged:
@@ -94,18 +70,16 @@ class BagReader:
         for topic, count in self._unreadable.items():
             fault = self._first_faults[topic]
             self.warnings.append(f"{count} unreadable on {topic}, left out; the first: {fault}.")
-        for what, pairing in ("site", self._sites), ("plan", self._plans):
-            if pairing.is_waiting:
-                self.warnings.append(
-                    f"A {what} is left out, since its details on patrol/{what}_facts are missing."
-                )
+        self.warnings += self._migration.warnings
         if is_empty:
             raise InputError(" ".join([self._what_is_missing(), *self.warnings]))
 
     def _is_wanted(self, channel: Channel) -> bool:
-        if channel.message_type == _HEARTBEAT_TYPE and not channel.topic.endswith(_HEARTBEAT_TOPIC):
+        if channel.message_type == _HEARTBEAT.message_type and not channel.topic.endswith(
+            _HEARTBEAT.topic
+        ):
             return False
-        if channel.message_type not in self._readers:
+        if channel.message_type not in (*_READERS, FACTS_TYPE):
             return False
         self._namespaces.add(_namespace(channel))
         return not self._is_chosen or _namespace(channel) == self.namespace
@@ -116,23 +90,28 @@ class BagReader:
             names = ", ".join(sorted(self._namespaces))
             raise InputError(f"it holds patrols in {names}; choose one with --namespace")
 
-    def _record(self, raw: RawMessage) -> Record | None:
-        topic, kind, definition = raw.channel
-        data = decompress(raw.data, "zstd") if raw.data.startswith(ZSTD_MAGIC) else raw.data
+    def _records(self, raw: RawMessage) -> list[Record]:
+        topic, kind, _ = raw.channel
         try:
-            return self._readers[kind](types_for(kind, definition).deserialize_cdr(data, kind))
+            message = self._message(raw)
+            if kind == FACTS_TYPE:
+                return self._migration.take_facts(message)
+            if self._migration.applies_to(kind, message):
+                return self._migration.take(kind, message)
+            return [_READERS[kind](message)]
         except (SerdeError, AttributeError, TypeError, ValueError) as error:
             self._unreadable[topic] += 1
             self._first_faults.setdefault(topic, str(error).rstrip("."))
-            return None
+            return []
 
-    def _take_facts(self, facts: messages.Message) -> Record | None:
-        if facts.robot:
-            return robot_facts_from_message(facts)
-        if facts.plan_id:
-            return self._plans.take_facts(facts)
-        self.site_facts = site_facts_from_message(facts)
-        return self._sites.take_facts(facts)
+    def _message(self, raw: RawMessage) -> messages.Message:
+        _, kind, definition = raw.channel
+        data = decompress(raw.data, "zstd") if raw.data.startswith(ZSTD_MAGIC) else raw.data
+        *others, last = types_for(kind, definition)
+        for store in others:
+            with suppress(SerdeError):  # a message fits only the release that wrote it
+                return store.deserialize_cdr(data, kind)
+        return last.deserialize_cdr(data, kind)
 
     def _what_is_missing(self) -> str:
         if self._is_chosen and self._namespaces and self.namespace not in self._namespaces:

@@ -1,7 +1,9 @@
 """Writes a rosbag2 folder in MCAP, with the message definitions inside."""
 
-import os
+from contextlib import suppress
+from io import BufferedWriter
 from pathlib import Path
+from typing import cast
 
 from rosbags.interfaces import (
     Connection,
@@ -16,10 +18,13 @@ from rosbags.rosbag2 import CompressionFormat, CompressionMode, StoragePlugin, W
 from rosbags.rosbag2.storage_mcap import McapWriter
 
 from patrol_adapt.formats.bags.definitions import bundled_types
+from patrol_adapt.formats.bags.patient_file import PatientFile
 from patrol_adapt.model.errors import InputError
 
 _FOR_EVER = QosTime(sec=9223372036, nsec=854775807)  # as rmw spells it
 _DEPTH = 10
+_CHUNK = 2**20  # bytes
+_MOST_WAITING = 256 * 2**20  # compressed bytes in memory, which is days of a fleet's patrol
 
 
 class BagWriter:
@@ -35,9 +40,22 @@ class BagWriter:
             self._writer.open()
         except OSError as error:
             raise InputError(f"{path}: {error.strerror}") from None
+        self.lost_messages = 0  # that neither the disk nor the memory had room for
         self._connections: dict[str, Connection] = {}
         self._time = 0
-        self._is_flushed = True
+        storage = self._writer.storage
+        assert isinstance(storage, McapWriter)
+        with suppress(OSError):
+            storage.bio.close()
+        self._storage, self._file = storage, PatientFile(storage.path)
+        storage.bio = cast(BufferedWriter, self._file)
+        if not self._file.tell():
+            raise InputError(f"{path}: cannot write there; is the disk full?")
+
+    @property
+    def error(self) -> OSError | None:
+        """Why the last write failed. What did not fit waits in memory."""
+        return self._file.error
 
     def add_topic(self, topic: str, message_type: str, *, latched: bool = False) -> None:
         """A player offers the recorded QoS, without which latched subscribers would get nothing."""
@@ -58,18 +76,21 @@ class BagWriter:
 
     def write(self, topic: str, time: int, data: bytes) -> None:
         """`time` is in ns. Readers sort by it, so it is made to rise with every message."""
-        self._time, self._is_flushed = max(time, self._time + 1), False
+        if self._file.waiting > _MOST_WAITING:
+            self.lost_messages += 1
+            return
+        self._time = max(time, self._time + 1)
         self._writer.write(self._connections[topic], self._time, data)
+        if self._file.waiting > _CHUNK and not self.error:
+            self._file.flush()
 
     def flush(self) -> None:
         """Put all messages so far on the disk, where they outlast a power cut."""
-        storage = self._writer.storage
-        if isinstance(storage, McapWriter) and not self._is_flushed:
-            if storage.chunk.msgs:
-                storage.close_chunk()
-            storage.bio.flush()
-            os.fsync(storage.bio.fileno())
-            self._is_flushed = True
+        if self._storage.chunk.msgs:
+            self._storage.close_chunk()
+        if self._file.waiting or self.error:
+            self._file.flush()
 
     def close(self) -> None:
+        """Raises OSError if the disk is still full."""
         self._writer.close()

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from patrol_adapt.formats.fields import Fields, as_name, as_number, is_number, require_at_most
+from patrol_adapt.formats.fields import as_name, as_number, is_number, require_at_most
 from patrol_adapt.formats.importers.column_names import LENGTHS, UNITS, word_and_unit
 from patrol_adapt.formats.importers.number_rows import counts_up, is_w_first, unlabelled_columns
 from patrol_adapt.formats.importers.source import SourceGraph, counted, some_of
@@ -48,11 +48,6 @@ def read_yaml_waypoints(document: object, selected: str | None = None) -> Source
         graph.take_frame(as_name(raw.frame or usual, "frame_id") for raw in raws)
     _note_the_rest(graph, chosen, lists)
     return graph
-
-
-def read_rviz_waypoints(document: Fields) -> SourceGraph:
-    """What RViz's Nav2 panel saves is one of the layouts that `read_yaml_waypoints` takes."""
-    return read_yaml_waypoints(document.mapping)
 
 
 def _choose(lists: Sequence[WaypointList], selected: str | None) -> WaypointList:

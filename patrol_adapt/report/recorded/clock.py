@@ -4,9 +4,9 @@ import math
 from collections import Counter
 from dataclasses import replace
 
-from patrol_adapt.formats.bags.reader import Entry, Record
+from patrol_adapt.formats.bags.reader import Entry
 from patrol_adapt.runtime.monitor.tracker import CLOCK_JUMP, CLOCK_LEAD
-from patrol_adapt.runtime.records import RobotReport
+from patrol_adapt.runtime.records import Record, RobotReport
 
 
 class FutureStamps:

@@ -9,7 +9,7 @@ from patrol_adapt.model.site import EdgeKey
 from patrol_adapt.runtime.lateness import DelayFrequency, Headings, driven_ticks, modelled_ticks
 from patrol_adapt.runtime.monitor.predictability import PredictabilityTest
 from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans
-from patrol_adapt.runtime.monitor.track import LEG_STARTS, edge_of, patrols
+from patrol_adapt.runtime.monitor.track import LEG_STARTS, edge_of, is_clock_step, patrols
 from patrol_adapt.runtime.planner.travel_times import TravelTimes
 from patrol_adapt.runtime.records import Event, RobotReport
 
@@ -63,7 +63,7 @@ class MoveLog:
             report.sequence - last.sequence - 1 if last and last.run_id == report.run_id else None
         )
         self.lost_reports += lost or 0
-        if lost != 0 or not patrols(report):
+        if lost != 0 or not patrols(report) or (last and is_clock_step(last, report)):
             self._leg_starts.pop(robot, None)
         if report.event is Event.ORDERS:
             self._given_new_orders.add(robot)

@@ -21,7 +21,7 @@ class ExecutorParameters(Nav2Settings, VelocitySettings, ExecutorSettings):
     start_paused: bool = parameter(False, "Stand still until patrol/resume is called.")
     seed: int = parameter(
         -1,
-        "Makes the moves repeatable, and so predictable: for tests only. "
+        "Makes the moves repeatable, and so predictable. It counts only on simulated time. "
         "-1 draws them from the operating system.",
         at_least=-1,
     )

@@ -10,7 +10,7 @@ from std_srvs.srv import Trigger
 from patrol_adapt.model.site import Site
 from patrol_adapt.runtime.executor.calls import Call
 
-_LONGEST_REASON = 200  # characters; the last hundred reasons travel with each of the robot's facts
+_LONGEST_REASON = 200  # characters; the latest reasons travel with every report
 
 
 class TaskLink:

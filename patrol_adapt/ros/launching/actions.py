@@ -1,35 +1,23 @@
 """Turns programs into the actions of `launch`. It decides nothing, since CI cannot run it."""
 
-from collections.abc import Callable, Iterable
-
 from launch import Action, LaunchDescription
-from launch.actions import ExecuteProcess, LogInfo, OpaqueFunction, Shutdown, TimerAction
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    LogInfo,
+    OpaqueFunction,
+    Shutdown,
+    TimerAction,
+)
 from launch_ros.actions import Node
 
-from patrol_adapt.model.site import Site
-from patrol_adapt.ros.launching.arguments import Values, declarations
-from patrol_adapt.ros.launching.node_specs import NodeSpec
-from patrol_adapt.ros.launching.patrols import DRIVERS, STATION_ARGUMENTS, simulated_robots, station
+from patrol_adapt.ros.launching.arguments import Values
 from patrol_adapt.ros.launching.programs import (
     Command,
     LaunchFile,
     Program,
-    Setup,
     programs,
-    require_package,
 )
-
-# Users' copies of the first release's launch files take all but `launch_description` from here.
-__all__ = [
-    "DRIVERS",
-    "STATION_ARGUMENTS",
-    "describe",
-    "launch_description",
-    "require_package",
-    "simulated_robots",
-    "start",
-    "station",
-]
 
 _RESPAWN_DELAY = 2.0  # s
 
@@ -42,23 +30,13 @@ def launch_description(content: LaunchFile, launch_file: str) -> LaunchDescripti
         warnings = [LogInfo(msg=warning) for warning in setup.warnings]
         return [*warnings, *map(_action, programs(values, setup, launch_file))]
 
-    return describe(declarations(content.arguments), actions)
-
-
-def describe(
-    arguments: Iterable[Action], actions: Callable[[Values], list[Action]]
-) -> LaunchDescription:
-    """`actions` runs before any process starts, so bad input starts none."""
-    return LaunchDescription(
-        [*arguments, OpaqueFunction(function=lambda context: actions(Values(context)))]
+    # The actions are made before any process starts, so bad input starts none.
+    start = OpaqueFunction(function=lambda context: actions(Values(context)))
+    arguments = (
+        DeclareLaunchArgument(name, default_value=each.default, description=each.description)
+        for name, each in content.arguments.items()
     )
-
-
-def start(
-    values: Values, specs: Iterable[NodeSpec], site: Site | None, launch_file: str
-) -> list[Action]:
-    """The nodes, and the recorder, the page and RViz where they are asked for."""
-    return list(map(_action, programs(values, Setup(nodes=list(specs), site=site), launch_file)))
+    return LaunchDescription([*arguments, start])
 
 
 def _action(program: Program) -> Action:

@@ -4,11 +4,10 @@ import atexit
 import posixpath
 import shutil
 import tempfile
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
 from patrol_adapt.formats.fields import as_flag, as_number
 from patrol_adapt.model.errors import InputError, require_positive
@@ -73,21 +72,6 @@ def arguments_of(*names: str, **defaults: str) -> dict[str, Argument]:
         for name, argument in ARGUMENTS.items()
         if name in (*_EVERYWHERE, *names, *defaults)
     }
-
-
-def declarations(arguments: Mapping[str, Argument]) -> list[Any]:
-    """The arguments as actions. Nothing else in this file needs `launch`."""
-    from launch.actions import DeclareLaunchArgument
-
-    return [
-        DeclareLaunchArgument(name, default_value=each.default, description=each.description)
-        for name, each in arguments.items()
-    ]
-
-
-def declare(*names: str, **defaults: str) -> list[Any]:
-    """Both steps at once, for a user's own launch file."""
-    return declarations(arguments_of(*names, **defaults))
 
 
 class Context(Protocol):

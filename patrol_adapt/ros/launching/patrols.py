@@ -1,10 +1,7 @@
 """The nodes that patrol.launch.py, sim.launch.py and fleet.launch.py start."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import asdict, replace
-from pathlib import Path
-from urllib.parse import quote
 
 from patrol_adapt.formats.schedule_file import load_schedule
 from patrol_adapt.formats.script_file import load_script
@@ -15,14 +12,14 @@ from patrol_adapt.model.strategy import SOLE_ROBOT
 from patrol_adapt.ros.launching import node_specs
 from patrol_adapt.ros.launching.arguments import Values, arguments_of
 from patrol_adapt.ros.launching.node_specs import NodeSpec
-from patrol_adapt.ros.launching.programs import PACKAGE, LaunchFile, Setup
+from patrol_adapt.ros.launching.programs import LaunchFile, Setup
+from patrol_adapt.ros.planner.state_path import default_state_path
 from patrol_adapt.sim.example import EXAMPLE_SITE
 from patrol_adapt.sim.pace import limits_for
 from patrol_adapt.sim.robot_names import parse_robots
 
 STATION_ARGUMENTS = "site", "strategy", "state_file", "script", "schedule"
 DRIVERS = "cmd_vel", "nav2"
-_LONGEST_FILE_NAME = 200
 
 
 def station(
@@ -39,20 +36,13 @@ def station(
         path, robots, strategy=strategy, schedule=schedule, state_file=values.path("state_file")
     )
     if is_real:
-        planner = replace(planner, defaults={"default_state_file": _state_path(values, site)})
+        state = default_state_path(site, values.namespace)  # on simulated time too
+        planner = replace(planner, defaults={"default_state_file": state})
     specs = [planner, node_specs.monitor()]
     if script := values.path("script"):
         load_script(script, site)
         specs.append(node_specs.script_player(path, script))
     return site, specs
-
-
-def _state_path(values: Values, site: Site) -> Path:
-    """Patrols that can run side by side get a file each."""
-    home = Path(os.environ.get("ROS_HOME") or "~/.ros").expanduser().absolute()
-    domain = f"domain_{quote(os.environ.get('ROS_DOMAIN_ID') or '0', safe='')}"
-    name = quote(site.name, safe="")[:_LONGEST_FILE_NAME]
-    return Path(home, PACKAGE, domain, values.namespace.lstrip("/"), f"{name}.json")
 
 
 def simulated_robots(values: Values, robots: Sequence[str], *, as_fleet: bool) -> list[NodeSpec]:

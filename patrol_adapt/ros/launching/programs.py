@@ -41,7 +41,7 @@ class RosProgram:
 
 @dataclass(frozen=True, kw_only=True)
 class Command:
-    """A program that takes no ROS arguments."""
+    """A program whose whole command line is given."""
 
     label: str
     words: Sequence[str]

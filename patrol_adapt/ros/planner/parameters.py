@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from patrol_adapt.runtime.parameters import parameter
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 
+AUTO = "auto"
+
 
 @dataclass(frozen=True, kw_only=True)
 class PlannerParameters(PlannerSettings):
@@ -15,12 +17,13 @@ class PlannerParameters(PlannerSettings):
         (), "Changes that may come, each as the changed site's file, a space and its chance."
     )
     state_file: str = parameter(
-        "", "Where updates and plans are kept across restarts. Empty: a restart forgets them."
+        "", "Where updates and plans are kept across restarts. Empty: see default_state_file."
     )
     default_state_file: str = parameter(
-        "",
-        "Takes the place of an empty state_file, and is set by the launch files. "
-        "An edited site or a strategy file starts a new patrol, with the closures kept.",
+        AUTO,
+        "Takes the place of an empty state_file. With it, an edited site or a strategy file starts "
+        "a new patrol, with the closures kept. auto: a file in ROS_HOME, but none on simulated "
+        "time. Empty: a restart forgets the updates.",
     )
     map_topic: str = parameter(
         "", "A nav_msgs/OccupancyGrid topic that closes and reopens edges. Empty: none."

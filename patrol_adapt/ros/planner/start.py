@@ -19,7 +19,8 @@ from patrol_adapt.model.schedule import Schedule
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
 from patrol_adapt.planning.outlook import check_likely
-from patrol_adapt.ros.planner.parameters import PlannerParameters
+from patrol_adapt.ros.planner.parameters import AUTO, PlannerParameters
+from patrol_adapt.ros.planner.state_path import default_state_path
 from patrol_adapt.runtime.planner.agenda import with_pending
 from patrol_adapt.runtime.planner.optimiser import LikelyUpdate
 from patrol_adapt.runtime.planner.state import PlannerState, fresh_state, operator_closures
@@ -38,11 +39,17 @@ class Start:
     likely: tuple[LikelyUpdate, ...] = ()
 
 
-def read_start(parameters: PlannerParameters, now: float) -> Start:
-    """Reads and checks the files that the parameters name."""
+def read_start(parameters: PlannerParameters, now: float, namespace: str | None = None) -> Start:
+    """Reads and checks the files that the parameters name.
+
+    A planner on the wall clock gives its `namespace`, and keeps its state by default.
+    """
     if not parameters.site:
         raise InputError("the parameter 'site' must name a site file")
     site = load_site(Path(parameters.site).expanduser())
+    if parameters.default_state_file == AUTO:
+        path = "" if namespace is None else str(default_state_path(site, namespace))
+        parameters = replace(parameters, default_state_file=path)
     schedule = None
     if parameters.schedule:
         schedule = load_schedule(Path(parameters.schedule).expanduser(), site)
@@ -130,5 +137,5 @@ def _resumed(state: PlannerState, parameters: PlannerParameters, now: float) -> 
     if not parameters.map_topic:
         layers = replace(layers, obstructed=frozenset())
     if not parameters.learn_travel_times:
-        layers = replace(layers, learned={})
+        layers = replace(layers, learned={}, learned_delays={}, learned_turn_time=0.0)
     return replace(state, layers=layers, current=state.current.revised(layers.site, "restart", now))

@@ -6,13 +6,13 @@ from concurrent.futures import ThreadPoolExecutor
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 
-from patrol_adapt.formats import facts, messages
+from patrol_adapt.formats import messages
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.lifecycle import guarded, wall_timer
 from patrol_adapt.ros.view.steering import Steering
 from patrol_adapt.runtime.health import Health, Level
-from patrol_adapt.runtime.records import SiteRevision
+from patrol_adapt.runtime.inbox import Inbox
 from patrol_adapt.view.access import Access
 from patrol_adapt.view.live import LivePatrol, Role, robot_named_in
 
@@ -20,8 +20,13 @@ MAP_TOPIC = "map"
 
 _PERIOD = 0.125  # s on the wall clock between frames
 _OCCUPIED_FROM = 65  # per cent, as map_server has it
-# /diagnostics is shared by every patrol, so a node is known by what else it publishes.
-_ROLES = {Role.MONITOR: topics.HOLE, Role.PLANNER: topics.SITE, Role.EXECUTOR: topics.STATE}
+# /diagnostics is shared by every patrol, so a node is known by what else it publishes or records.
+_ROLES = {
+    Role.MONITOR: topics.HOLE,
+    Role.PLANNER: topics.SITE,
+    Role.EXECUTOR: topics.STATE,
+    Role.RECORDER: topics.HOLE,
+}
 
 
 class ViewLink:
@@ -43,6 +48,7 @@ class ViewLink:
         self._patrol = LivePatrol(time.monotonic(), self._worker.submit)
         self._steering = Steering(node) if steer else None
         self._grid: OccupancyGrid | None = None  # until the site's frame is known
+        self._inbox = Inbox(lambda record: self._patrol.receive(record, _wall()))
         self._subscribe()
         if grid:
             self._patrol.on_map(grid)
@@ -58,20 +64,10 @@ class ViewLink:
         self._worker.shutdown(cancel_futures=True)
 
     def _subscribe(self) -> None:
-        node, patrol, board = self._node, self._patrol, self._patrol.board
-        topics.subscribe_sites(node, self._on_site)
-        topics.subscribe_plans(node, patrol.on_plan)
-        for topic, take in (
-            (topics.STATE, lambda m: patrol.on_report(messages.report_from_message(m), _wall())),
-            (topics.HOLE, lambda m: patrol.on_estimate(messages.hole_from_message(m), _wall())),
-            (topics.SITE_FACTS, lambda m: board.on_facts(facts.site_facts_from_message(m))),
-            (topics.STATE_FACTS, lambda m: board.on_facts(facts.robot_facts_from_message(m))),
-            (topics.DIAGNOSTICS, self._on_diagnostics),
-        ):
-            topic.subscribe(node, guarded(node, f"a message on {topic.name}", take))
-
-    def _on_site(self, revision: SiteRevision) -> None:
-        self._patrol.on_site(revision, _wall())
+        node = self._node
+        for topic in *topics.FROM_PLANNER, topics.STATE, topics.HOLE:
+            topic.listen(node, lambda record: self._inbox.hear(record, _wall()))
+        topics.DIAGNOSTICS.subscribe(node, guarded(node, "diagnostics", self._on_diagnostics))
 
     def _on_diagnostics(self, message: messages.Message) -> None:
         sender = message.status[0].hardware_id if message.status else ""
@@ -84,8 +80,15 @@ class ViewLink:
             self._steering.meet(robot_named_in(healths), sender.rpartition("/")[0])
 
     def _role_of(self, name: str) -> Role | None:
+        node = self._node
         for role, topic in _ROLES.items():
-            for each in self._node.get_publishers_info_by_topic(topic.full_name(self._node)):
+            is_listener = role is Role.RECORDER
+            find = (
+                node.get_subscriptions_info_by_topic
+                if is_listener
+                else node.get_publishers_info_by_topic
+            )
+            for each in find(topic.full_name(node)):
                 if f"{each.node_namespace.rstrip('/')}/{each.node_name}" == name:
                     return role
         return None
@@ -102,6 +105,7 @@ class ViewLink:
             guarded(self._node, "a map", self._show_grid)(situation.revision.site.frame)
         if self._steering:
             self._steering.step(_wall())
+        self._inbox.step(_wall())
         self._patrol.step(_wall())
 
 

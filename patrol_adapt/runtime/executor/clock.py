@@ -5,13 +5,14 @@ class Clock:
     """Waits are timed by `elapsed`, and whatever other nodes have a part in by `stamp`."""
 
     def __init__(self) -> None:
-        self.stamp = 0.0  # s of ROS time, which may jump back
-        self.elapsed = 0.0  # s that have passed, which never do
-        self._has_begun = False
+        self.stamp = 0.0  # s of ROS time, which may jump
+        self.elapsed = 0.0  # s that have passed
+        self._counted: float | None = None  # the last reading that `elapsed` went by
 
-    def advance(self, now: float) -> bool:
-        """Returns whether time has jumped back."""
-        step = now - self.stamp if self._has_begun else 0.0
-        self.stamp, self._has_begun = now, True
+    def advance(self, now: float, steady: float | None = None) -> bool:
+        """Returns whether the time that passes has jumped back, as a steady one never does."""
+        counted = now if steady is None else steady
+        step = 0.0 if self._counted is None else counted - self._counted
+        self.stamp, self._counted = now, counted
         self.elapsed += max(step, 0.0)
         return step < 0

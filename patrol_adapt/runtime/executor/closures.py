@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes
 from patrol_adapt.model.site import EdgeKey, Site
-from patrol_adapt.runtime.records import SiteFacts
+from patrol_adapt.runtime.records import AgendaRecord
 
 # s. A closure that was only overheard is not reported while the planner may be about to confirm it.
 PLANNER_PATIENCE = 10.0
@@ -20,7 +20,7 @@ class Closures:
         self._blocked_until: dict[EdgeKey, float] = {}
         self._ordered: dict[EdgeKey, int] = {}  # by operators; with the revision known then
         self._unconfirmed_since: dict[EdgeKey, float] = {}
-        self._has_facts = False  # without any, a closure in the site must do as the confirmation
+        self._has_agenda = False  # without one, a closure in the site must do as the confirmation
 
     @property
     def blocked(self) -> frozenset[EdgeKey]:
@@ -72,16 +72,16 @@ class Closures:
                     self._drop(key)
         self.hand_over(site)
 
-    def take_facts(self, facts: SiteFacts, now: float) -> None:
+    def take_agenda(self, agenda: AgendaRecord, now: float) -> None:
         """Learn which closures the planner holds, and which an operator has ended."""
-        self._has_facts = True
+        self._has_agenda = True
         for key, known in list(self._ordered.items()):
-            if facts.opened.get(key, 0) > known:
+            if agenda.opened.get(key, 0) > known:
                 self._drop(key)
             else:
                 self._unconfirmed_since.setdefault(key, now)
-        for key in facts.closed:
-            self._ordered[key] = max(self._ordered.get(key, 0), facts.site_revision)
+        for key in agenda.closed:
+            self._ordered[key] = max(self._ordered.get(key, 0), agenda.site_revision)
             self._unconfirmed_since.pop(key, None)
 
     def renumber(self) -> None:
@@ -91,7 +91,7 @@ class Closures:
     def hand_over(self, site: Site) -> None:
         """Forget what this site takes care of, or no longer has."""
         self._blocked_until = {k: t for k, t in self._blocked_until.items() if site.is_open(*k)}
-        kept = site.edge_by_key if self._has_facts else site.open_ticks
+        kept = site.edge_by_key if self._has_agenda else site.open_ticks
         for key in self._ordered.keys() - kept.keys():
             self._drop(key)
 

@@ -9,10 +9,12 @@ from patrol_adapt.runtime.executor.drivers.driver import (
     Driver,
     DriveStatus,
     Goal,
+    LocalisedDriver,
     PlanningDriver,
     Progress,
 )
 from patrol_adapt.runtime.executor.drivers.motion import CANNOT_MOVE, LEAST_MOVE, has_moved
+from patrol_adapt.runtime.executor.pose_jumps import PoseJumps
 from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.geometry import bearing, distance_to_segment
 from patrol_adapt.runtime.records import Pose
@@ -58,6 +60,9 @@ class Drive:
         self._position: Point | None = driver.pose[:2] if driver.pose else None  # the last known
         self._start = self._position  # or where the robot was at the last fault
         self._last_motion: tuple[Pose, float] | None = None  # where to, and when
+        self._jumps: PoseJumps | None = None
+        if isinstance(driver, LocalisedDriver) and driver.pose_can_jump:
+            self._jumps = PoseJumps(path_length(path) / seconds if path_length(path) else math.inf)
         self._plans = False
         if isinstance(driver, PlanningDriver):
             self._plans = True
@@ -77,6 +82,10 @@ class Drive:
                 self._aim()
             return Progress.DRIVING
         progress, self.obstacle = self._checked(status, pose) if pose else status
+        if progress is Progress.ARRIVED and self._jumps and self._jumps.is_in_doubt:
+            if status.progress is Progress.ARRIVED:  # the driver has dropped its goal
+                self.halt(until=now)
+            return Progress.DRIVING
         self.standing = progress is Progress.NOT_READY or bool(self.fault)
         self.disturbed |= self.standing
         self.standing |= self.is_held_up or self._has_stopped(now)
@@ -144,6 +153,8 @@ class Drive:
         return self._has_moved and motion is not None and now - motion[1] > _STANDSTILL
 
     def _note(self, pose: Pose, now: float) -> None:
+        if self._jumps:
+            self._jumps.observe(pose[:2], now)
         self._position, self._start = pose[:2], self._start or pose[:2]
         if not self._last_motion or has_moved(self._last_motion[0], pose):
             self._last_motion = pose, now

@@ -23,13 +23,15 @@ from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.executor.stopover import Stopover
 from patrol_adapt.runtime.executor.timekeeper import Timekeeper
 from patrol_adapt.runtime.health import Health
+from patrol_adapt.runtime.inbox import StandBackError
 from patrol_adapt.runtime.records import (
+    AgendaRecord,
+    Duty,
     Event,
+    MapUpdate,
     Mode,
     PlanRecord,
-    RobotFacts,
     RobotReport,
-    SiteFacts,
     SiteRevision,
 )
 
@@ -43,7 +45,6 @@ class Executor:
         publish: Callable[[RobotReport], None],
         settings: ExecutorSettings | None = None,
         rng: random.Random | None = None,
-        publish_facts: Callable[[RobotFacts], object] = lambda facts: None,
         *,
         start_task: StartTask = no_tasks,
         dock: Dock | None = None,
@@ -53,9 +54,7 @@ class Executor:
         self._settings = settings or ExecutorSettings()
         rng = rng or randomness(None)
         self._order_keeper = OrderKeeper(self._settings.robot, rng)
-        self._reporter = Reporter(
-            self._order_keeper, publish, publish_facts, self._settings.visit_distance
-        )
+        self._reporter = Reporter(self._order_keeper, publish, self._settings.visit_distance)
         self._clock = Clock()
         self._peers = Peers(self._settings.robot, self._clock)
         self._right_of_way = RightOfWay(self._peers)
@@ -109,6 +108,20 @@ class Executor:
         is_on_graph = movement.origin is not None and not movement.fault
         return charging.is_active and (is_on_graph or charging.is_on_dock)
 
+    def receive(self, record: object) -> None:
+        """Take in a record of any kind. It ignores those that are not for an executor."""
+        match record:
+            case RobotReport():
+                self.receive_report(record)
+            case SiteRevision():
+                self.receive_site(record)
+            case PlanRecord():
+                self.receive_plan(record)
+            case AgendaRecord():
+                self.receive_agenda(record)
+            case MapUpdate():
+                self.receive_edge_changes(record.changes)
+
     def receive_site(self, revision: SiteRevision) -> None:
         """Go by this site, unless a newer one is known."""
         before = self._order_keeper.site
@@ -122,9 +135,9 @@ class Executor:
         if self._order_keeper.take_plan(plan):
             self._report(Event.ORDERS)
 
-    def receive_facts(self, facts: SiteFacts) -> None:
+    def receive_agenda(self, agenda: AgendaRecord) -> None:
         """Learn which closures are an operator's, and which are to come."""
-        if self._order_keeper.take_facts(facts, self._clock.elapsed):
+        if self._order_keeper.take_agenda(agenda, self._clock.elapsed):
             self._report(Event.ORDERS)
 
     def receive_edge_changes(self, changes: Sequence[EdgeChange]) -> None:
@@ -133,12 +146,18 @@ class Executor:
             self._report(Event.ORDERS)
 
     def receive_report(self, report: RobotReport) -> None:
-        """Learn where another robot is, in case the two block each other."""
-        self._peers.hear(report)
+        """Learn where another robot is, and which charger it has claimed.
 
-    def receive_robot_facts(self, facts: RobotFacts) -> None:
-        """Learn which charger another robot has claimed."""
-        self._charging.chargers.hear(facts)
+        Raises StandBackError if an executor of this name was there first.
+        """
+        if report.robot != self._settings.robot:
+            self._peers.hear(report)
+            self._charging.chargers.hear(report)
+        elif self._reporter.is_outranked_by(report):
+            raise StandBackError(
+                f"another executor drives the robot {report.robot!r}, so this one stands back; "
+                "stop that one first, or give this one another name in the parameter 'robot'"
+            )
 
     def receive_battery(self, reading: BatteryReading) -> None:
         """On a site with chargers, the robot charges by itself from the first reading on."""
@@ -172,10 +191,13 @@ class Executor:
         pose = self._driver.pose
         return self._movement.keepout.mask(pose[:2] if pose else None, self._movement.way)
 
-    def step(self, now: float) -> None:
-        """Ask the driver how it is doing, and act on that. `now` is seconds of ROS time."""
+    def step(self, now: float, steady: float | None = None) -> None:
+        """Ask the driver how it is doing, and act on that. `now` is seconds of ROS time.
+
+        Where ROS time is the wall clock, which can be set, give seconds of a `steady` clock too.
+        """
         movement, clock = self._movement, self._clock
-        if clock.advance(now):
+        if clock.advance(now, steady):
             self._interrupt("the clock jumped back")
         if self._order_keeper.advance(clock.elapsed, clock.stamp):
             self._report(Event.ORDERS)
@@ -269,12 +291,14 @@ class Executor:
             destination=movement.destination,
             travel_time=travel_time,
             pose=self._driver.pose,
+            time_lost=movement.time_lost,
         )
         if self._charging.is_active:  # its drives are no moves, and its arrivals no visits
             report = replace(
                 report,
                 event=event if event is Event.ORDERS else Event.HEARTBEAT,
                 detail=self._charging.detail if self._is_led_by_battery else report.detail,
+                duty=Duty.CHARGING,
                 origin=None,
                 destination=None,
                 travel_time=0.0,

@@ -51,7 +51,10 @@ class Keepout:
         return self._mask
 
     def _current_areas(self) -> ClosedAreas | None:
-        """An edge that this robot alone has found blocked is forbidden by nobody."""
+        """Nobody forbids an edge that this robot alone has found blocked.
+
+        Nor one with an obstacle in the live map, where the mask would come back as an obstacle.
+        """
         site = self._order_keeper.ordered_site
         if site and not (self._areas and self._areas.site is site):
             self._areas, self._way = ClosedAreas(site, self._settings), None

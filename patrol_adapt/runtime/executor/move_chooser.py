@@ -21,9 +21,12 @@ class Orders:
         require_chance(self.kappa, "kappa")
 
 
-def randomness(seed: int | None) -> random.Random:
-    """The operating system's generator unless seeded: a watcher can learn a seeded one."""
-    return random.SystemRandom() if seed is None else random.Random(seed)
+def randomness(seed: int | None, robot: str = "") -> random.Random:
+    """The operating system's generator unless seeded: a watcher can learn a seeded one.
+
+    Robots with one seed still draw apart, as the figures assume.
+    """
+    return random.SystemRandom() if seed is None else random.Random(f"{seed} {robot}")
 
 
 class MoveChooser:

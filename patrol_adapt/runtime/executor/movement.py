@@ -68,6 +68,8 @@ class Movement:
         self._aside: State | None = None  # where a robot that gives way ends up
         self._join_at = 0.0
         self._left_at = self._due_at = 0.0
+        self._foreseen_until = 0.0  # for the drive along the edge, at its longest
+        self._lost_before = 0.0  # s, on earlier drives
         self._finished: Drive | None = None  # at its end, but not yet reported
         self._failed_joins = 0
         self._joining_on: Site | None = None  # the site that the way in suits; None with no pose
@@ -90,6 +92,12 @@ class Movement:
         if self._activity is Mode.PATROLLING and self.origin and self.destination:
             return self.origin.waypoint, self.destination.waypoint
         return None
+
+    @property
+    def time_lost(self) -> float:
+        """Seconds by which drives along edges have outlasted their longest foreseen times."""
+        overdue = self._clock.elapsed - self._foreseen_until if self.drive and self.edge else 0.0
+        return self._lost_before + max(overdue, 0.0)
 
     @property
     def due_times(self) -> list[float]:
@@ -119,6 +127,7 @@ class Movement:
             return
         self._left_at = self._clock.elapsed
         self._due_at = self._left_at + site.edge_by_key[edge].time
+        self._foreseen_until = self._left_at + longest_drive(site, edge)
         stops |= site.waypoint(edge[1]).dwell > 0
         self._start(Mode.PATROLLING, site.path(site.edge_by_key[edge]), site, stops=stops)
         self._report(Event.DEPARTURE)
@@ -176,6 +185,7 @@ class Movement:
     def leave_graph(self, reason: str) -> None:
         """Forget where the robot was, so that it must `join` again."""
         self._driver.stop()
+        self._lost_before = self.time_lost
         edge, self._activity, self.detail = self.edge, Mode.JOINING, reason
         if edge:
             self._report(Event.ABANDONED)
@@ -241,6 +251,7 @@ class Movement:
         return has_time and self._order_keeper.expects_plan
 
     def _arrive(self, drive: Drive) -> Arrival:
+        self._lost_before = self.time_lost
         self.drive, self._failed_joins, self.detail = None, 0, ""
         self.fault, self._trespassed = "", set()
         self._right_of_way.note_arrival(is_visit=bool(self.edge))
@@ -305,7 +316,7 @@ class Movement:
     def _start(
         self, activity: Mode, path: Sequence[Point], site: Site, *, stops: bool = True
     ) -> None:
-        self._activity = activity
+        self._lost_before, self._activity = self.time_lost, activity
         edge = self.edge
         seconds = site.edge_by_key[edge].time if edge else path_length(path) / site.speed
         self.drive = Drive(

@@ -14,7 +14,7 @@ from patrol_adapt.runtime.executor.closures import Closures
 from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders
 from patrol_adapt.runtime.executor.scheduled_closures import ScheduledClosures, with_opened
 from patrol_adapt.runtime.health import Health, Level
-from patrol_adapt.runtime.records import ChargeOrder, PlanRecord, SiteFacts, SiteRevision
+from patrol_adapt.runtime.records import AgendaRecord, ChargeOrder, PlanRecord, SiteRevision
 
 _MOST_EARLY_PLANS = 8
 _NO_PLAN_ID = 0
@@ -27,7 +27,8 @@ class OrderKeeper:
     def __init__(self, robot: str, rng: random.Random) -> None:
         self.revision: SiteRevision | None = None
         self.site: Site | None = None  # the revision's site with `closures` and `schedule` in force
-        self.ordered_site: Site | None = None  # the same without what this robot found blocked
+        # The same without what this robot found blocked, or the live map alone has closed.
+        self.ordered_site: Site | None = None
         self.chooser: MoveChooser | None = None
         self.closures = Closures()
         self.schedule = ScheduledClosures()
@@ -38,8 +39,9 @@ class OrderKeeper:
         self._stamp = 0.0  # of the shared clock, at the last `advance`
         self._revised_at = self._planned_at = -math.inf  # the same at the last change and plan
         self._drawn_on: Site | None = None  # `site` without the edges that close too soon
+        self._obstructed: frozenset[EdgeKey] = frozenset()
         self._plan: PlanRecord | None = None
-        self._early_facts: tuple[SiteFacts, float] | None = None
+        self._early_agenda: tuple[AgendaRecord, float] | None = None
         # Topics keep no order between them, so a plan can come before its site.
         self._early: deque[PlanRecord] = deque(maxlen=_MOST_EARLY_PLANS)
 
@@ -56,8 +58,8 @@ class OrderKeeper:
                 raise InputError(f"revision {revision.revision} is older than {known.revision}")
             self._revised_at = self._stamp
         self.revision = revision
-        if self._early_facts:
-            self.take_facts(*self._early_facts)
+        if self._early_agenda:
+            self.take_agenda(*self._early_agenda)
         self.closures.hand_over(revision.site)
         self._refresh()
         self._take_early_plans()
@@ -87,16 +89,20 @@ class OrderKeeper:
         self.schedule.overrule(changes, self._stamp)
         return self._refresh()
 
-    def take_facts(self, facts: SiteFacts, now: float) -> bool:
-        """Facts wait for their revision, so that the robot goes by what it reports."""
+    def take_agenda(self, agenda: AgendaRecord, now: float) -> bool:
+        """It waits for its revision, so that the robot goes by what it reports."""
         known = self.revision
-        if not known or facts.patrol_id != known.patrol_id or facts.site_revision > known.revision:
-            self._early_facts = facts, now
+        if (
+            not known
+            or agenda.patrol_id != known.patrol_id
+            or agenda.site_revision > known.revision
+        ):
+            self._early_agenda = agenda, now
             return False
-        self._early_facts = None
-        self.closures.take_facts(facts, now)
-        self.schedule.take(facts.pending)
-        self.charge_orders = facts.charge_orders
+        self._early_agenda = None
+        self.closures.take_agenda(agenda, now)
+        self.schedule.take(agenda.pending)
+        self.charge_orders, self._obstructed = agenda.charge_orders, agenda.obstructed
         return self._refresh()
 
     def avoid(self, edge: EdgeKey, until: float) -> None:
@@ -204,9 +210,11 @@ class OrderKeeper:
             return False
         schedule, before = self.schedule, (self.site, self._drawn_on)
         schedule.follow(self.revision.site, self._stamp)
-        closed = with_closed(self.revision.site, self.closures.ordered | schedule.closed)
-        self.ordered_site = with_opened(closed, schedule.opened - self.closures.unconfirmed)
-        self.site = with_closed(self.ordered_site, self.closures.blocked)
+        ordered = self.closures.ordered | schedule.closed
+        closed = with_closed(self.revision.site, ordered)
+        known = with_opened(closed, schedule.opened - self.closures.unconfirmed)
+        self.ordered_site = with_opened(known, self._obstructed - ordered)
+        self.site = with_closed(known, self.closures.blocked)
         self._drawn_on = with_closed(self.site, schedule.closing)
         if self.chooser and self.chooser.site != self._drawn_on:
             self.chooser.update_site(self._drawn_on)

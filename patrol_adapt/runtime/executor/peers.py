@@ -26,10 +26,9 @@ class Peers:
         self._peers: dict[str, Peer] = {}
 
     def hear(self, report: RobotReport) -> None:
-        if report.robot != self.robot:
-            before = self._peers.get(report.robot)
-            position = report.pose[:2] if report.pose else before.position if before else None
-            self._peers[report.robot] = Peer(report, self._clock.elapsed, position)
+        before = self._peers.get(report.robot)
+        position = report.pose[:2] if report.pose else before.position if before else None
+        self._peers[report.robot] = Peer(report, self._clock.elapsed, position)
 
     def silence(self, robot: str) -> float:
         """Seconds since its last report. 0 if none has ever come, which says nothing."""

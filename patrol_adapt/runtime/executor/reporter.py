@@ -16,12 +16,11 @@ from patrol_adapt.runtime.records import (
     ClosedEntry,
     MissedVisit,
     Mode,
-    RobotFacts,
     RobotReport,
 )
 
 HEARTBEAT_PERIOD = 1.0  # s
-_ENTRIES_KEPT = 100
+_ENTRIES_KEPT = 3  # in every report, so that a lost one loses none
 
 _LEVELS = {Mode.JOINING: Level.OK, Mode.PATROLLING: Level.OK, Mode.STUCK: Level.ERROR}
 
@@ -33,17 +32,14 @@ class Reporter:
         self,
         order_keeper: OrderKeeper,
         publish: Callable[[RobotReport], None],
-        publish_facts: Callable[[RobotFacts], object] = lambda facts: None,
         visit_distance: float = DEFAULT_VISIT_DISTANCE,
     ) -> None:
-        self._publish_facts = publish_facts
         self._visit_distance = visit_distance
         self._entries: deque[ClosedEntry] = deque(maxlen=_ENTRIES_KEPT)
         self._missed: deque[MissedVisit] = deque(maxlen=_ENTRIES_KEPT)
         self._task_failures: dict[str, str] = {}  # at the last visit, by waypoint; empty for none
         self._battery: Battery | None = None
         self._has_news = False
-        self._told: object = None
         self._order_keeper = order_keeper
         self._publish = publish
         self._run_id = uuid.uuid4().hex
@@ -59,9 +55,18 @@ class Reporter:
             run_id=self._run_id,
             sequence=self._last.sequence + 1 if self._last else 1,
             avoided=self._order_keeper.avoided(clock),
+            battery=self._battery,
+            visit_distance=self._visit_distance,
+            closed_entries=tuple(self._entries),
+            missed_visits=tuple(self._missed),
+            unconfirmed_closures=self._order_keeper.closures.missed(clock),
         )
-        self._tell_facts(self._last, clock)
         self._publish(self._last)
+
+    def is_outranked_by(self, report: RobotReport) -> bool:
+        """Whether it is of another run, which has sent more reports and so was there first."""
+        own = self._last.sequence if self._last else 0, self._run_id
+        return report.run_id != self._run_id and (report.sequence, report.run_id) > own
 
     def note_entry(self, edge: EdgeKey, stamp: float) -> None:
         """Count an entry into a closed corridor. It goes out with the next report."""
@@ -86,7 +91,7 @@ class Reporter:
         return self._sent_at + HEARTBEAT_PERIOD
 
     def is_due(self, mode: Mode, clock: float) -> bool:
-        """Whether the mode or a fact has changed, or a heartbeat is owed."""
+        """Whether the mode or the battery has changed, a task has failed or a heartbeat is owed."""
         last = None if self._has_news else self._last
         return not last or last.mode is not mode or clock >= self.heartbeat_time
 
@@ -94,25 +99,6 @@ class Reporter:
         robot = [_robot_health(self._last)] if self._last else []
         tasks = [_task_health(self._task_failures)] if self._task_failures else []
         return [*robot, self._order_keeper.health(), *tasks]
-
-    def _tell_facts(self, report: RobotReport, clock: float) -> None:
-        closures, entries = self._order_keeper.closures.missed(clock), tuple(self._entries)
-        news = report.patrol_id, closures, entries, tuple(self._missed), self._battery
-        if news != self._told:
-            self._told = news
-            facts = RobotFacts(
-                robot=report.robot,
-                run_id=report.run_id,
-                patrol_id=report.patrol_id,
-                site_revision=report.site_revision,
-                stamp=report.stamp,
-                visit_distance=self._visit_distance,
-                closures=closures,
-                closed_entries=entries,
-                missed_visits=tuple(self._missed),
-                battery=self._battery,
-            )
-            self._publish_facts(facts)
 
     def _orders(self, origin: State | None) -> dict[str, Any]:
         """A report's fields that tell what the robot goes by."""

@@ -19,7 +19,7 @@ class _Step(NamedTuple):
 class ScheduledClosures:
     """Times are stamps of the shared clock. Call `follow` after anything has changed.
 
-    An update that has taken effect stays in force here until the planner's facts drop it.
+    An update that has taken effect stays in force here until the planner's agenda drops it.
     """
 
     def __init__(self) -> None:

@@ -12,8 +12,8 @@ _ENTRY_ALARM = 600.0  # s for which an entry into a closed corridor stays an err
 _ORDINARY = {Caveat.MERGED, Caveat.ABSENT, Caveat.UNSETTLED}
 
 
-def of_risk(tracker: RiskTracker) -> Health:
-    """Warns while the newest estimate lacks a plan or a robot, or rests on a doubt."""
+def of_risk(tracker: RiskTracker, behind: float) -> Health:
+    """Warns while the estimate is seconds `behind`, lacks a plan or a robot, or is in doubt."""
     estimate = tracker.estimate
     if estimate is None:
         return Health("risk", Level.WARN, "no estimate yet: the patrol has not begun")
@@ -30,6 +30,9 @@ def of_risk(tracker: RiskTracker) -> Health:
         "plan": record.plan_id,
     }
     message, missing = record.describe(), tracker.missing()
+    if behind and (revision := tracker.published.revision):
+        values["exposure now"], at_risk = revision.site.highest_cost, True
+        message = f"the figures are {behind:.0f} s behind, so the exposure is unknown: {message}"
     if missing.keys() >= tracker.tracks.keys() and CHARGING in missing.values():
         message = f"nothing is protected while no robot patrols: {message}"
     return Health("risk", Level.WARN if at_risk else Level.OK, message, values)

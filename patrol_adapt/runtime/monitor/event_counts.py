@@ -7,7 +7,7 @@ from patrol_adapt.model.site import EdgeKey
 from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.monitor.sites_and_plans import Key, revision_key
 from patrol_adapt.runtime.monitor.track import edge_of
-from patrol_adapt.runtime.records import Event, RobotFacts, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import Event, RobotReport, SiteRevision
 
 _REVISIONS_KEPT = 1000
 
@@ -51,15 +51,13 @@ class EventCounter:
         self._events[report.event] += 1
         if report.event is Event.DEPARTURE:
             self._check(report)
-
-    def on_facts(self, facts: RobotFacts) -> None:
-        for edge, number, stamp in facts.closed_entries:
-            if number > self._entries_counted.get(facts.run_id, 0):
-                self._entries_counted[facts.run_id] = number
+        for edge, number, stamp in report.closed_entries:
+            if number > self._entries_counted.get(report.run_id, 0):
+                self._entries_counted[report.run_id] = number
                 origin, destination = (State(name, 0) for name in edge)
                 self.closed_entries.append(
                     RobotReport(
-                        robot=facts.robot, stamp=stamp, origin=origin, destination=destination
+                        robot=report.robot, stamp=stamp, origin=origin, destination=destination
                     )
                 )
 

@@ -18,13 +18,14 @@ from patrol_adapt.runtime.monitor.visits import VisitLog
 from patrol_adapt.runtime.records import (
     ClosedEntry,
     MissedVisit,
+    PlannerHeartbeat,
     PlanRecord,
-    RobotFacts,
     RobotReport,
     SiteRevision,
 )
 
 _SKEWS_KEPT = 10
+_ESTIMATE_TIME = 2.0  # s that the effort of one estimate is set for
 _CLOCK_TOLERANCE = 1.0  # s; a smaller offset cannot be told from the network's delay
 
 Submit = Callable[[Callable[[], Estimate]], Future[Estimate]]
@@ -59,9 +60,23 @@ class Monitor:
         self._liveness = Liveness(settings.silence_timeout, wall)
         self._planner_heard = self._wall = wall
         self._clock = -math.inf
+        self._behind_since: float | None = None  # wall; the oldest change that no estimate covers
+        self._asked_at = wall
         self._skews: dict[str, float] = {}
         self._recent_skews = defaultdict[str, deque[float]](lambda: deque(maxlen=_SKEWS_KEPT))
         self._last_misses: dict[str, tuple[str, MissedVisit]] = {}  # with the run, by robot
+
+    def receive(self, record: object, clock: float, wall: float) -> None:
+        """Take in a record of any kind. It ignores those that are not for a monitor."""
+        match record:
+            case RobotReport():
+                self.on_report(record, wall, clock)
+            case PlannerHeartbeat():
+                self.on_planner_heartbeat(wall)
+            case SiteRevision():
+                self.on_site(record, clock, wall)
+            case PlanRecord():
+                self.on_plan(record)
 
     def on_site(self, revision: SiteRevision, clock: float, wall: float) -> None:
         """Take in a site. Its stamp is checked against the time, so that has to be current."""
@@ -87,20 +102,17 @@ class Monitor:
         self.tracker.on_report(report, trusts_clock=not self._clock_offset(report.robot))
         if revision := self.tracker.published.revision:
             self.visits.observe(revision.site, report)
+        self._note_faults(report)
         return report
 
-    def on_facts(self, facts: RobotFacts) -> None:
-        self.visit_check.on_facts(facts)
-        if facts.closed_entries:
-            self._last_entries[facts.robot] = facts.closed_entries[-1]
-        self.tracker.charging.discard(facts.robot)
-        if facts.battery and facts.battery.charger:
-            self.tracker.charging.add(facts.robot)
-        run, last = self._last_misses.get(facts.robot, ("", None))
-        for missed in facts.missed_visits:
-            if not last or run != facts.run_id or missed.number > last.number:
-                self._last_misses[facts.robot] = facts.run_id, missed
-                self.tracker.discount_visit(facts.robot, missed.stamp)
+    def _note_faults(self, report: RobotReport) -> None:
+        if report.closed_entries:
+            self._last_entries[report.robot] = report.closed_entries[-1]
+        run, last = self._last_misses.get(report.robot, ("", None))
+        for missed in report.missed_visits:
+            if not last or run != report.run_id or missed.number > last.number:
+                self._last_misses[report.robot] = report.run_id, missed
+                self.tracker.discount_visit(report.robot, missed.stamp)
                 self.visits.discount(missed)
 
     def on_planner_heartbeat(self, wall: float) -> None:
@@ -121,7 +133,10 @@ class Monitor:
     def assess(self, wall: float) -> None:
         """Changes pile up while an estimate is worked out, and then get one answer together."""
         self._publish_if_done()
+        if self.tracker.has_news and self._behind_since is None:
+            self._behind_since = wall
         if not self._pending and (question := self.tracker.question(wall)):
+            self._asked_at = wall
             self._pending = question, self._submit(partial(answer, question))
             self._publish_if_done()
 
@@ -136,7 +151,7 @@ class Monitor:
         """The alarms: for the risk, the planner, the targets, closures and each robot."""
         missing, planner_silence = self.tracker.missing(), self._wall - self._planner_heard
         return [
-            alarms.of_risk(self.tracker),
+            alarms.of_risk(self.tracker, self._seconds_behind),
             alarms.of_planner(self.tracker, planner_silence, self._settings.planner_timeout),
             alarms.of_targets(self.overdue()),
             self._confirmations.health(self._robots(), self._liveness.latest),
@@ -145,10 +160,17 @@ class Monitor:
             *(self._robot_alarm(robot, missing.get(robot, "")) for robot in self._robots()),
         ]
 
+    @property
+    def _seconds_behind(self) -> float:
+        """By which the estimate lags behind the patrol; 0 for no more than is usual."""
+        behind = 0.0 if self._behind_since is None else self._wall - self._behind_since
+        return behind if behind > self._settings.plan_patience + _ESTIMATE_TIME else 0.0
+
     def _publish_if_done(self) -> None:
         if self._pending and self._pending[1].done():
             (question, done), self._pending = self._pending, None
             self.tracker.estimate = done.result()
+            self._behind_since = self._asked_at if self.tracker.has_news else None
             self._publish(question, self.tracker.estimate)
 
     def _robots(self) -> list[str]:

@@ -9,10 +9,18 @@ from patrol_adapt.model.history import Phase
 from patrol_adapt.model.site import Edge, Site
 from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.runtime.lateness import modelled_ticks
-from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans, revision_key
+from patrol_adapt.runtime.monitor.sites_and_plans import (
+    Key,
+    SitesAndPlans,
+    revision_key,
+    with_highest_costs,
+)
 from patrol_adapt.runtime.monitor.timekeeping import Timing
-from patrol_adapt.runtime.monitor.track import Duty, Past, Period
+from patrol_adapt.runtime.monitor.track import Past, Period, Presence
 from patrol_adapt.runtime.records import SiteRevision
+
+# The work grows with the square of the phases.
+_MOST_PHASES = 12
 
 
 class Caveat(enum.Enum):
@@ -21,6 +29,7 @@ class Caveat(enum.Enum):
     MERGED = "several revisions between two decisions count as one"
     MISSED = "a revision of the site never came, and any cost that it alone had is left out"
     UNSEEN = "a robot counts as absent while its reports, its plan or its site are unknown"
+    FOLDED = "the patrol changes too often to follow, so the earlier steps count as unguarded"
     ABSENT = "a robot was off patrol"
     UNSETTLED = "a robot had not settled, and may have been anywhere"
     SLOW = "a robot is slower than the model"
@@ -46,10 +55,19 @@ class History:
         self._revisions = {revision_key(each): each for each in published.revisions}
         for span in self._without_idle(list(self._spans(start))):
             self._append(span)
+        if len(self.phases) > _MOST_PHASES:
+            self._fold()
         for before, after in pairwise(published.revisions):
             skips = after.patrol_id == before.patrol_id and after.revision > before.revision + 1
             if skips and after.stamp > start and before.stamp >= published.revision_at(start).stamp:
                 self.caveats.add(Caveat.MISSED)
+
+    def _fold(self) -> None:
+        """Every attack that meets the earlier steps may succeed, at its highest cost in them."""
+        first, *earlier, last = self.phases
+        site = with_highest_costs(first.site, [phase.site for phase in earlier])
+        self.phases = [Phase(first.start, site, None), replace(last, running=None, settled=False)]
+        self.caveats.add(Caveat.FOLDED)
 
     def _spans(self, start: float) -> Iterator[_Span]:
         changes = {period.start for period in self._past.periods[1:]}
@@ -66,7 +84,7 @@ class History:
         idle: list[_Span] = []
         for span, following in pairwise(spans[1:]):
             if (
-                span.period.duty is following.period.duty is Duty.ON
+                span.period.presence is following.period.presence is Presence.ON
                 and span.period.timing is following.period.timing
                 and not self._past.decided(span.start, following.start)
                 and (idle or _differs(self._past.period_before(span.start), span, self._published))
@@ -82,7 +100,7 @@ class History:
         if idle:
             if any(each.world is not span.world for each in idle):
                 self.caveats.add(Caveat.MERGED)
-            site = _with_highest_costs(span.world.site, [each.world.site for each in idle])
+            site = with_highest_costs(span.world.site, [each.world.site for each in idle])
             yield _Span(idle[0].start, replace(span.world, site=site), span.period)
         yield span
 
@@ -90,7 +108,7 @@ class History:
         period = span.period
         known = self._revisions.get(period.revision)
         running, newest = self._strategy(period.running), self._strategy(period.newest)
-        if period.duty is Duty.ON and period.timing in (Timing.AWAY, Timing.BEHIND):
+        if period.presence is Presence.ON and period.timing in (Timing.AWAY, Timing.BEHIND):
             self.caveats.add(Caveat.OFF_TIMETABLE)
             if period.timing is Timing.AWAY:
                 self.ends_unseen = False
@@ -98,8 +116,8 @@ class History:
                 return
         running = _as_kept(running, period)
         newest = running if period.newest == period.running else newest
-        if period.duty is not Duty.ON or known is None or running is None or newest is None:
-            self.ends_unseen = period.duty is not Duty.OFF
+        if period.presence is not Presence.ON or known is None or running is None or newest is None:
+            self.ends_unseen = period.presence is not Presence.OFF
             self.caveats.add(Caveat.UNSEEN if self.ends_unseen else Caveat.ABSENT)
             self._add(Phase(span.start, span.world.site, None))
             return
@@ -169,15 +187,6 @@ def _differs(before: Period, span: _Span, published: SitesAndPlans) -> bool:
     return is_new_site or any(
         getattr(before, name) != getattr(span.period, name) for name in orders
     )
-
-
-def _with_highest_costs(site: Site, others: Sequence[Site]) -> Site:
-    waypoints = list(site.waypoints)
-    for other in others:
-        for number, waypoint in enumerate(other.waypoints):
-            if waypoint.cost > waypoints[number].cost:
-                waypoints[number] = waypoint
-    return site if tuple(waypoints) == site.waypoints else replace(site, waypoints=tuple(waypoints))
 
 
 def _is_settled(period: Period, site: Site, strategy: Strategy) -> bool:

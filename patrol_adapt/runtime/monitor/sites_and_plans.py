@@ -1,12 +1,15 @@
 """The site revisions and plans that the robots' reports refer to."""
 
+import math
 from bisect import bisect_right
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from patrol_adapt.model.site import Site
 from patrol_adapt.runtime.records import PlanRecord, SiteRevision
 
+MOST_REVISIONS = 256  # older ones are folded into the oldest, however fast they come
 _SPARE_PLANS = 16  # kept although no robot has named them, since its reports may lag
 
 
@@ -33,8 +36,17 @@ class SitesAndPlans:
     plans: dict[Key, PlanRecord] = field(default_factory=dict)  # oldest first
     _may_repeat: bool = False
 
-    def copy(self) -> "SitesAndPlans":
-        return SitesAndPlans(list(self.revisions), dict(self.plans))
+    def for_attacks_that_end_from(self, time: float) -> "SitesAndPlans":
+        """A copy without the costs that had ended before then, as no such attack can win them."""
+        last = self.revision_at(math.nextafter(time, -math.inf))
+        waypoints = last.site.waypoints
+        revisions = [
+            replace(each, site=replace(each.site, waypoints=waypoints))
+            if each.stamp < last.stamp and each.site.waypoints != waypoints
+            else each
+            for each in self.revisions
+        ]
+        return SitesAndPlans(revisions, dict(self.plans))
 
     @property
     def revision(self) -> SiteRevision | None:
@@ -57,6 +69,10 @@ class SitesAndPlans:
             self._may_repeat = False
             revision = replace(revision, stamp=max(revision.stamp, newest.stamp))
         self.revisions.append(revision)
+        if len(self.revisions) > MOST_REVISIONS:
+            dropped, oldest = self.revisions[:2]
+            folded = with_highest_costs(oldest.site, [dropped.site])
+            self.revisions[:2] = [replace(oldest, site=folded)]
         return True
 
     def add_plan(self, plan: PlanRecord) -> bool:
@@ -67,8 +83,11 @@ class SitesAndPlans:
 
     def rewind(self, clock: float) -> None:
         """After the clock jumped back, stamps lie ahead, and a bag may repeat old revisions."""
-        self.revisions = [replace(each, stamp=min(each.stamp, clock)) for each in self.revisions]
+        self.limit_stamps(clock)
         self._may_repeat = True
+
+    def limit_stamps(self, latest: float) -> None:
+        self.revisions = [replace(each, stamp=min(each.stamp, latest)) for each in self.revisions]
 
     def last_change(self, time: float) -> float:
         """When the site or the plan last changed before then; no earlier than we can tell."""
@@ -83,14 +102,34 @@ class SitesAndPlans:
         later = bisect_right(self.revisions, time, key=lambda revision: revision.stamp)
         return self.revisions[max(0, later - 1)]
 
-    def forget(self, before: float, revisions: Collection[Key], plans: Collection[Key]) -> None:
-        """Drop what was over by `before`, apart from the revisions and plans named."""
+    def forget(
+        self,
+        before: float,
+        revisions: Collection[Key],
+        plans: Collection[Key],
+        in_use: Collection[Key],
+    ) -> None:
+        """Drop what was over by `before`, apart from the revisions and the latest plans named.
+
+        A robot counts as unseen while it went by one that is gone.
+        """
         oldest = self.revision_at(before).stamp
         self.revisions = [
             each
             for each in self.revisions
             if each.stamp >= oldest or revision_key(each) in revisions
         ]
-        for key in list(self.plans)[:-_SPARE_PLANS]:
-            if key not in plans:
-                del self.plans[key]
+        named = [key for key in list(self.plans)[:-_SPARE_PLANS] if key in plans]
+        kept = {*named[-_SPARE_PLANS:], *in_use, *list(self.plans)[-_SPARE_PLANS:]}
+        self.plans = {key: plan for key, plan in self.plans.items() if key in kept}
+
+
+def with_highest_costs(site: Site, others: Sequence[Site]) -> Site:
+    """Each target at the most that it costs in any of these."""
+    waypoints = list(site.waypoints)
+    for other in others:
+        for waypoint in other.waypoints:
+            number = site.index.get(waypoint.name)
+            if number is not None and waypoint.cost > waypoints[number].cost:
+                waypoints[number] = waypoint
+    return site if tuple(waypoints) == site.waypoints else replace(site, waypoints=tuple(waypoints))

@@ -9,7 +9,7 @@ from typing import Any
 
 from patrol_adapt.model.site import EdgeKey
 from patrol_adapt.runtime.lateness import STAMP_NOISE, Headings, modelled_ticks
-from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans
+from patrol_adapt.runtime.monitor.sites_and_plans import MOST_REVISIONS, Key, SitesAndPlans
 from patrol_adapt.runtime.monitor.slow_edges import SlowEdges
 from patrol_adapt.runtime.monitor.timekeeping import Timekeeper, Timing
 from patrol_adapt.runtime.records import Event, Mode, RobotReport
@@ -20,9 +20,10 @@ _NOTHING = Key("", 0)
 # A move that takes this much longer than the model says may never end.
 _STALL_FACTOR = 3.0
 _STALL_SLACK = 5.0  # s
+_LONGEST_BEAT = 10.0  # s between two reports, which come every second
 
 
-class Duty(enum.Enum):
+class Presence(enum.Enum):
     """Whether a robot's visits can be counted on."""
 
     ON = enum.auto()
@@ -35,7 +36,7 @@ class Period:
     """A stretch of time in which nothing that the figures rest on changed for the robot."""
 
     start: float  # s
-    duty: Duty
+    presence: Presence
     revision: Key = _NOTHING  # the newest it knew
     running: Key = _NOTHING
     newest: Key = _NOTHING  # the plan whose coin it flipped, or else the running one
@@ -71,7 +72,7 @@ class Track:
     def __init__(self, first: RobotReport) -> None:
         """Pass `first` to `observe` next."""
         self.report = replace(first, sequence=first.sequence - 1)
-        self.periods = [Period(-math.inf, Duty.UNSEEN if patrols(first) else Duty.OFF)]
+        self.periods = [Period(-math.inf, Presence.UNSEEN if patrols(first) else Presence.OFF)]
         self.doubt = ""  # why it is left out although its last report says that it patrols
         self.leg_start: float | None = None  # its last arrival, while it patrols
         self._decisions: list[float] = []
@@ -95,7 +96,7 @@ class Track:
         """A copy in which a doubted robot is off patrol since its last arrival."""
         periods = self.periods
         if self.doubt and self.leg_start is not None:
-            periods = _rewritten(periods, self.leg_start, duty=Duty.OFF)
+            periods = _rewritten(periods, self.leg_start, presence=Presence.OFF)
         return Past(tuple(periods), tuple(self._decisions))
 
     def observe(
@@ -111,7 +112,9 @@ class Track:
             self.periods = _rewritten(self.periods, changed, timing=self._timekeeper.timing)
         changed = min(changed, self._end_leg(report, published))
         changed = min(changed, self._open_period(report, published))
-        if self.period.duty is Duty.ON and (self.leg_start is None or report.event in LEG_STARTS):
+        if self.period.presence is Presence.ON and (
+            self.leg_start is None or report.event in LEG_STARTS
+        ):
             self.leg_start = report.stamp
         if report.event in _DECISIONS:
             self._decisions.append(report.stamp)
@@ -136,16 +139,21 @@ class Track:
     def discount_visit(self, stamp: float) -> None:
         """The arrival at that time detected nothing, so no attack across it counts on the robot."""
         start, end = stamp - STAMP_NOISE, stamp + STAMP_NOISE
-        off, kept = _rewritten(self.periods, start, duty=Duty.OFF), _rewritten(self.periods, end)
+        off, kept = (
+            _rewritten(self.periods, start, presence=Presence.OFF),
+            _rewritten(self.periods, end),
+        )
         self.periods = [p for p in off if p.start < end] + [p for p in kept if p.start >= end]
 
     def begin_figures(self) -> None:
         """Leave out the time before it was first seen on patrol."""
-        while len(self.periods) > 1 and self.periods[0].duty is not Duty.ON:
+        while len(self.periods) > 1 and self.periods[0].presence is not Presence.ON:
             del self.periods[0]
 
     def forget(self, before: float) -> None:
         del self.periods[: _index_at(self.periods, before)]
+        if len(self.periods) > MOST_REVISIONS:
+            self.periods[: -MOST_REVISIONS // 2] = [Period(-math.inf, Presence.UNSEEN)]
         del self._decisions[: bisect_left(self._decisions, before)]
 
     def _end_leg(self, report: RobotReport, published: SitesAndPlans) -> float:
@@ -155,7 +163,9 @@ class Track:
             return math.inf
         unseen = _hides_something(self.report, report)
         if unseen or report.run_id != self.report.run_id or not patrols(report):
-            self.periods = _rewritten(self.periods, start, duty=Duty.UNSEEN if unseen else Duty.OFF)
+            self.periods = _rewritten(
+                self.periods, start, presence=Presence.UNSEEN if unseen else Presence.OFF
+            )
             self.leg_start = None
             return start
         edge = edge_of(report)
@@ -175,7 +185,7 @@ class Track:
         running, pending = self._running_plan(report), report.pending_plan_id
         period = Period(
             start=before.start,
-            duty=Duty.ON if patrols(report) else Duty.OFF,
+            presence=Presence.ON if patrols(report) else Presence.OFF,
             revision=Key(report.patrol_id, report.site_revision),
             running=running,
             newest=Key(report.patrol_id, pending) if pending else running,
@@ -196,7 +206,7 @@ class Track:
             in_class=before.in_class,
             slow_ticks=before.slow_ticks,
         )
-        matters = foreseen != before and Duty.ON in (before.duty, period.duty)
+        matters = foreseen != before and Presence.ON in (before.presence, period.presence)
         return report.stamp if matters else math.inf
 
     def _running_plan(self, report: RobotReport) -> Key:
@@ -223,10 +233,16 @@ def _is_home(report: RobotReport, running: Key, published: SitesAndPlans) -> boo
     return strategy is not None and report.origin in strategy.home
 
 
+def is_clock_step(last: RobotReport, report: RobotReport) -> bool:
+    """Whether two reports in a row are stamped too far apart to tell how long a drive took."""
+    follows = report.run_id == last.run_id and report.sequence == last.sequence + 1
+    return follows and report.stamp - last.stamp > _LONGEST_BEAT
+
+
 def _hides_something(last: RobotReport, report: RobotReport) -> bool:
     """Whether the messages lost between two reports may have been more than heartbeats."""
     if report.run_id != last.run_id or report.sequence == last.sequence + 1:
-        return False
+        return is_clock_step(last, report)
     same = "origin", "destination", "site_revision", "plan_id", "pending_plan_id", "avoided"
     return any(getattr(last, name) != getattr(report, name) for name in same)
 

@@ -9,8 +9,15 @@ from patrol_adapt.runtime.monitor.estimates import Estimate, Question
 from patrol_adapt.runtime.monitor.phases import Caveat
 from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans, plan_key, revision_key
 from patrol_adapt.runtime.monitor.timekeeping import Timing
-from patrol_adapt.runtime.monitor.track import Duty, Track
-from patrol_adapt.runtime.records import HoleRecord, Mode, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.monitor.track import Presence, Track
+from patrol_adapt.runtime.records import (
+    Duty,
+    HoleRecord,
+    Mode,
+    PlanRecord,
+    RobotReport,
+    SiteRevision,
+)
 
 DEFAULT_PATIENCE = 1.0  # s on the wall clock
 CLOCK_JUMP = 1.0  # s; a smaller step back is the scatter of stamps
@@ -30,7 +37,6 @@ class RiskTracker:
         self.tracks: dict[str, Track] = {}
         self.now = -math.inf
         self.estimate: Estimate | None = None  # the caller stores each question's answer here
-        self.charging: set[str] = set()  # robots that are at a charger or on their way to one
         self._patience = patience
         self._clock = -math.inf
         self._has_begun = False  # a robot has been on patrol
@@ -43,10 +49,9 @@ class RiskTracker:
 
     def on_site(self, revision: SiteRevision) -> None:
         before = self.published.revision
-        if before and revision.stamp > self.now + CLOCK_LEAD:
-            revision = replace(revision, stamp=self.now)
         if not self.published.add_revision(revision):
             return
+        self._keep_stamps_in_the_past()
         if before and not _is_same_layout(before.site, revision.site):
             self._lose_past()
         self._mark(self.published.revisions[-1].stamp if before else self.now)
@@ -93,6 +98,7 @@ class RiskTracker:
         if clock < self._clock - CLOCK_JUMP:
             self._rewind(clock)
         self._clock, self.now = clock, max(self.now, clock)
+        self._keep_stamps_in_the_past()
         for robot, track in self.tracks.items():
             stalled = track.is_stalled(clock if clock > 0 else self.now, self.published)
             has_timetable = track.period.timing is not Timing.NONE
@@ -102,6 +108,11 @@ class RiskTracker:
                 self._mark(track.leg_start)
             track.doubt = doubt
         self._forget()
+
+    @property
+    def has_news(self) -> bool:
+        """Whether something has changed that no question covers."""
+        return self._unasked < math.inf
 
     def exposure(self) -> float | None:
         """The most that an attack under way now can expect to steal."""
@@ -129,11 +140,12 @@ class RiskTracker:
             return None
         self._trust_newcomers(revision)
         changed_at = self._unasked if self._unasked > -math.inf else self.now
+        since = self._since(changed_at)
         self._asked = Question(
             stamp=self.now,
-            since=self._since(changed_at),
+            since=since,
             changed_at=changed_at,
-            published=self.published.copy(),
+            published=self.published.for_attacks_that_end_from(since),
             pasts={robot: track.past() for robot, track in self.tracks.items()},
             plan=self._newest_plan_taken(revision),
             missing=missing,
@@ -149,7 +161,7 @@ class RiskTracker:
         for robot, track in self.tracks.items():
             missing.pop(robot, None)
             if not track.on_patrol:
-                is_charging = robot in self.charging and track.report.mode in _TO_CHARGE
+                is_charging = track.report.duty is Duty.CHARGING and track.report.mode in _TO_CHARGE
                 reason = CHARGING if is_charging else track.report.mode.name.lower()
                 missing[robot] = track.doubt or reason
         return missing
@@ -167,6 +179,13 @@ class RiskTracker:
     def _horizon(self) -> float:
         return self.published.revisions[-1].site.longest_attack_time
 
+    def _keep_stamps_in_the_past(self) -> None:
+        """A planner's saved stamp may be from an earlier run of a simulated clock."""
+        revision = self.published.revision
+        if revision and self.now > 0 and revision.stamp > self.now + CLOCK_LEAD:
+            self.published.limit_stamps(self.now)
+            self._unasked = min(self._unasked, self.now)
+
     def _mark(self, time: float) -> None:
         """A change counts from `time` on, as far back as the past is kept."""
         if self.published.revisions:
@@ -181,7 +200,7 @@ class RiskTracker:
             stamp=self.now,
             since=self.now,
             changed_at=self.now,
-            published=self.published.copy(),
+            published=self.published.for_attacks_that_end_from(self.now),
             pasts={robot: track.past() for robot, track in self.tracks.items()},
             missing=self.missing(),
             is_renewal=True,
@@ -239,7 +258,9 @@ class RiskTracker:
         never_changed = plan.plan_id == 1 and plan.site_revision == revision.revision
         for robot in self._newcomers:
             track = self.tracks[robot]
-            heard = next((s.start for s in track.periods if s.duty is not Duty.UNSEEN), self.now)
+            heard = next(
+                (s.start for s in track.periods if s.presence is not Presence.UNSEEN), self.now
+            )
             if never_changed or self.published.last_change(heard) < heard - self._horizon:
                 track.begin_figures()
         self._newcomers.clear()
@@ -266,7 +287,8 @@ class RiskTracker:
             track.forget(before)
         periods = [period for track in self.tracks.values() for period in track.periods]
         plans = {key for period in periods for key in (period.running, period.newest)}
-        self.published.forget(before, {period.revision for period in periods}, plans)
+        in_use = [track.period.running for track in self.tracks.values()]
+        self.published.forget(before, {period.revision for period in periods}, plans, in_use)
 
 
 def _overstates(record: HoleRecord) -> bool:

@@ -5,10 +5,8 @@ from dataclasses import replace
 
 from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans
 from patrol_adapt.runtime.records import (
-    DEFAULT_VISIT_DISTANCE,
     Event,
     Mode,
-    RobotFacts,
     RobotReport,
 )
 
@@ -20,10 +18,6 @@ class VisitCheck:
 
     def __init__(self) -> None:
         self.doubts: dict[str, str] = {}  # why, by robot
-        self._distances: dict[str, float] = {}
-
-    def on_facts(self, facts: RobotFacts) -> None:
-        self._distances[facts.robot] = facts.visit_distance
 
     def checked(self, report: RobotReport, published: SitesAndPlans) -> RobotReport:
         """The report as far as it can be believed."""
@@ -45,6 +39,6 @@ class VisitCheck:
         if revision is None or name not in revision.site.index:
             return ""  # with its site unknown, no figure counts on the robot
         distance = math.dist(arrival.pose[:2], revision.site.waypoint(name).position)
-        if distance <= self._distances.get(arrival.robot, DEFAULT_VISIT_DISTANCE) + _ROUNDING:
+        if distance <= arrival.visit_distance + _ROUNDING:
             return ""
         return f"it reported a visit to {name} from {distance:.2f} m away"

@@ -10,6 +10,7 @@ from itertools import groupby
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange, PendingUpdate
 from patrol_adapt.model.differences import cost_differences, edge_differences
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.printable import printable
 from patrol_adapt.model.schedule import DAY, WEEK, Period, Schedule
 from patrol_adapt.model.site import Site
 from patrol_adapt.runtime.listings import listing
@@ -132,7 +133,7 @@ def describe(edges: Sequence[EdgeChange], costs: Sequence[CostChange], source: s
     if not (edges or costs):
         raise InputError(_NO_CHANGES)
     words = [*map(_edge_words, edges), *(f"cost of {c.target} to {c.cost:g}" for c in costs)]
-    return (f"{source}: " if source else "") + listing(words)
+    return (f"{printable(source)}: " if source else "") + listing(words)
 
 
 def _edge_words(change: EdgeChange) -> str:

@@ -15,7 +15,7 @@ from patrol_adapt.model.routes import Routes
 from patrol_adapt.model.site import Site
 from patrol_adapt.runtime.planner.charge_times import CostOutlook, Need, leaving_times, most_away
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
-from patrol_adapt.runtime.records import Battery, ChargeOrder, RobotFacts
+from patrol_adapt.runtime.records import Battery, ChargeOrder
 
 _HAND_OVER_ATTACKS = 3.0  # attack times: for the switch, for settling, and for the last attack
 _DOCKING_TIME = 60.0  # s
@@ -53,19 +53,27 @@ class ChargePlanner:
     def away(self) -> set[str]:
         return {robot for robot, turn in self.turns.items() if turn.has_left}
 
-    def hear(self, facts: RobotFacts, now: float) -> None:
-        """Take in the facts of one of the fleet."""
-        robot, battery, turn = facts.robot, facts.battery, self.turns.get(facts.robot)
+    def hear(self, robot: str, battery: Battery | None, now: float) -> None:
+        """Take in what one of the fleet has reported."""
+        turn = self.turns.get(robot)
+        if battery == self.batteries.get(robot):
+            return
         self._looked_at = -math.inf
         if battery is None:
             self.batteries.pop(robot, None)
             self.turns.pop(robot, None)
             return
-        self.batteries[robot], self._stamps[robot] = battery, min(facts.stamp, now)
+        self.batteries[robot], self._stamps[robot] = battery, min(battery.stamp, now)
         if battery.charger:
             self.turns[robot] = Turn(turn.released_at if turn else now, has_left=True)
         elif turn and turn.has_left and battery.time_left > 0:  # in a queue it has none left
             del self.turns[robot]
+
+    def shift(self, seconds: float) -> None:
+        """The clock was set forward by so much, which has drained no battery."""
+        self._stamps = {robot: stamp + seconds for robot, stamp in self._stamps.items()}
+        for robot, turn in self.turns.items():
+            self.turns[robot] = replace(turn, released_at=turn.released_at + seconds)
 
     def follow(
         self,

@@ -10,8 +10,6 @@ from functools import partial
 from typing import Any
 
 from patrol_adapt.model.changes import EdgeChange, apply_edge_changes
-from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.memory import evaluation_seconds
 from patrol_adapt.planning.next_changes import corridor_changes
 from patrol_adapt.planning.settings import Control
@@ -21,8 +19,7 @@ from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 
 Submit = Callable[[Callable[[], Any]], Future[Any]]  # runs the work on another thread
-# Turns an answer into what is saved and sent, so that it can go out at once. On the idle thread.
-ConvertAhead = Callable[[Site, Fleet], object]
+
 _PIECE = 4.0  # times `improve_budget`, for each improvement and each answer
 _LONGER = 3  # a large site needs long pieces to add memory
 _EVALUATIONS_PER_ANSWER = 5000  # of the running plan, for mending, exploring and exact figures
@@ -53,7 +50,6 @@ class IdleWork:
         optimiser: Optimiser,
         submit: Submit,
         settings: PlannerSettings,
-        convert_ahead: ConvertAhead | None,
     ) -> None:
         self.prepared = 0  # answers that follow on from the running plan
         self.has_better_plan = False  # the scheduler clears this once it has looked
@@ -61,7 +57,6 @@ class IdleWork:
         self._optimiser = optimiser
         self._submit = submit
         self._budget = _PIECE * settings.improve_budget
-        self._convert_ahead = convert_ahead
         self._job: _Job | None = None
         self._situation: Situation | None = None
         self._searches: deque[_Search] = deque()
@@ -143,12 +138,7 @@ class IdleWork:
             if not self._known.has_room_beyond(situation):
                 changes.clear()
 
-        def work(control: Control) -> Stages:
-            stages = self._optimiser.adapt(changed, budget, control)
-            if stages and self._convert_ahead:
-                self._convert_ahead(site, stages[0].fleet)
-            return stages
-
+        work = partial(self._optimiser.adapt, changed, budget)
         self._start("preparing answers", work, take)
 
     def _start(

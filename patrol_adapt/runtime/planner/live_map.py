@@ -90,7 +90,7 @@ def _strip(
 
 
 class LiveMap:
-    """Times are seconds of ROS time."""
+    """Times are seconds that pass with ROS time, but are never set."""
 
     def __init__(
         self,
@@ -129,14 +129,18 @@ class LiveMap:
     def observe(
         self, site: Site, grid: OccupancyMap, obstructed: frozenset[EdgeKey], now: float
     ) -> None:
-        """Note the edges on which the grid disagrees with `obstructed`."""
+        """Note the edges on which the grid disagrees with `obstructed`.
+
+        The site's own closures are not looked at, since a costmap shows their keepout mask.
+        """
         self._lay_lanes(site, grid.resolution)
         self._grid_at = now
         in_view = partial(self._in_view, grid, now)
         self._disputed_since = {
             key: self._disputed_since.get(key, now)
             for key, lane in self._lanes.items()
-            if lane.is_obstructed(grid, in_view, closed=key in obstructed) != (key in obstructed)
+            if site.is_open(*key)
+            and lane.is_obstructed(grid, in_view, closed=key in obstructed) != (key in obstructed)
         }
 
     def settle(self, obstructed: frozenset[EdgeKey], now: float) -> frozenset[EdgeKey]:

@@ -2,35 +2,39 @@
 
 import uuid
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from patrol_adapt.model.changes import CostChange, EdgeChange, PendingUpdate
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.schedule import Schedule
+from patrol_adapt.runtime.clock_steps import ClockSteps
 from patrol_adapt.runtime.confirmations import Confirmations
 from patrol_adapt.runtime.planner.agenda import Agenda
 from patrol_adapt.runtime.planner.charging import ChargePlanner
 from patrol_adapt.runtime.planner.closing_edges import ClosingEdges
-from patrol_adapt.runtime.planner.idle_work import ConvertAhead, Submit
+from patrol_adapt.runtime.planner.idle_work import Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan, IssuedPlans
 from patrol_adapt.runtime.planner.optimiser import Coming, Optimiser, Situation
+from patrol_adapt.runtime.planner.rivals import RivalWatch
 from patrol_adapt.runtime.planner.robots_on_duty import RobotsOnDuty
 from patrol_adapt.runtime.planner.scheduler import PlanScheduler, Proposal
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 from patrol_adapt.runtime.planner.site_keeper import SiteKeeper
 from patrol_adapt.runtime.planner.state import (
     PlannerState,
-    SaveError,
     operator_closures,
 )
 from patrol_adapt.runtime.records import (
+    AgendaRecord,
+    CostUpdate,
+    MapUpdate,
+    PlannerHeartbeat,
     PlanRecord,
-    RobotFacts,
     RobotReport,
-    SiteFacts,
     SiteRevision,
 )
+
+_SAVE_RETRY_TIME = 5.0  # s
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,11 +45,13 @@ class Surroundings:
     wall_time: Callable[[], float]  # s; steady
     submit: Submit
     save: Callable[[PlannerState], object]  # may raise OSError
-    publish_site: Callable[[SiteRevision], object]
-    publish_plan: Callable[[PlanRecord], object]
+    publish: Callable[[SiteRevision | AgendaRecord | PlanRecord | PlannerHeartbeat], object]
     submit_idle: Submit | None = None  # at low priority
-    publish_facts: Callable[[SiteFacts], object] = lambda facts: None
-    convert_ahead: ConvertAhead | None = None
+    is_time_simulated: bool = True  # or else ROS time is the wall clock, which can be set
+
+    def steady_time(self) -> float:
+        """Seconds that pass with ROS time, but are never set."""
+        return self.ros_time() if self.is_time_simulated else self.wall_time()
 
 
 class Planner:
@@ -63,7 +69,13 @@ class Planner:
         self.issued = IssuedPlans(state.current.patrol_id, state.plans)
         is_resumed = bool(state.plans) or state.current.revision > 1
         self.keeper = SiteKeeper(
-            state.layers, state.current, settings, self._save_change, is_resumed, schedule
+            state.layers,
+            state.current,
+            settings,
+            self._save_change,
+            surroundings.steady_time,
+            is_resumed,
+            schedule,
         )
         self.agenda = Agenda(state.layers, self.keeper.schedule, surroundings.ros_time())
         self.confirmations = Confirmations()
@@ -73,7 +85,6 @@ class Planner:
             optimiser,
             surroundings.submit,
             surroundings.submit_idle,
-            surroundings.convert_ahead,
         )
         latest = self.issued.latest
         planned = tuple(latest.record.fleet) if latest else ()
@@ -82,8 +93,11 @@ class Planner:
         )
         self.charging = ChargePlanner()
         self.save_failure = ""
+        self._saved_at = 0.0  # the last try
+        self._rivals = RivalWatch(state.current.patrol_id, surroundings.wall_time())
+        self._clock_steps = ClockSteps()
         self._original = state.original
-        self._published: tuple[object, ...] | None = None  # the revision, then its facts
+        self._published: tuple[object, ...] | None = None  # the revision, then its agenda
         # The site revision and the robots for which a plan was last asked.
         self._asked = latest.record.site_revision if latest else 0, frozenset(planned)
         self._strays: set[tuple[str, str]] = set()
@@ -94,8 +108,25 @@ class Planner:
         self._renew_agenda()
         self._publish_site()
         if latest:
-            surroundings.publish_plan(latest.record)
+            surroundings.publish(latest.record)
         self._advance()
+
+    def receive(self, record: object) -> None:
+        """Take in a record of any kind. Raises InputError for a bad update, or StandBackError."""
+        match record:
+            case RobotReport():
+                self.hear(record)
+            case PlannerHeartbeat():
+                self._rivals.hear_heartbeat(record)
+            case MapUpdate():
+                self.update_map(record.changes, record.source)
+            case CostUpdate():
+                self.update_costs(record.changes, record.source)
+
+    def beat(self) -> None:
+        """Call once a second."""
+        if self._rivals.beats(self.outside.wall_time()):
+            self.outside.publish(PlannerHeartbeat(self.outside.ros_time(), self.issued.patrol_id))
 
     def update_map(self, changes: Sequence[EdgeChange], source: str = "") -> None:
         """Applies whole, or raises InputError and changes nothing."""
@@ -128,16 +159,12 @@ class Planner:
     def hear(self, report: RobotReport) -> None:
         """Take in a robot's report."""
         if self.robots_on_duty.hear(report, self.outside.wall_time()):
+            now = self.outside.ros_time()
+            self._rivals.hear_report(report)
             self.issued.hear(report)
-            self.keeper.hear(self._closing.left_out_of(report), self.outside.ros_time())
+            self.charging.hear(report.robot, report.battery, now)
+            self.keeper.hear(self._closing.left_out_of(report), now)
             self._advance()
-
-    def hear_facts(self, facts: RobotFacts) -> None:
-        """Take in what a robot knows beyond its reports."""
-        self.keeper.hear_facts(facts, self.outside.ros_time())
-        if self.robots_on_duty.may_belong(facts.robot):
-            self.charging.hear(facts, self.outside.ros_time())
-        self._advance()
 
     def replan(self) -> None:
         """Plan again, as after a change."""
@@ -147,6 +174,8 @@ class Planner:
     def step(self) -> None:
         """Call several times a second, and as soon as the planning thread finishes a job."""
         self.keeper.step(self.outside.ros_time())
+        if self.save_failure and self.outside.wall_time() >= self._saved_at + _SAVE_RETRY_TIME:
+            self._save()
         self._advance()
 
     def close(self) -> None:
@@ -176,6 +205,8 @@ class Planner:
         self.scheduler.start_next(situation, now)
 
     def _follow_batteries(self, now: float) -> None:
+        if step := self._clock_steps.observe(self.outside.ros_time(), self.outside.steady_time()):
+            self.charging.shift(step)
         if self.charging.batteries:
             fleet, site = self.robots_on_duty, self.keeper.current.site
             places = {robot: fleet.liveness.position(robot) for robot in fleet.present(now)}
@@ -187,12 +218,12 @@ class Planner:
             self.agenda = Agenda(self.keeper.layers, self.keeper.schedule, now)
 
     def _publish_site(self) -> None:
-        """Closing an edge that is blocked anyway gives new facts, but no new revision."""
+        """Closing an edge that is blocked anyway gives a new agenda, but no new revision."""
         current, layers, before = self.keeper.current, self.keeper.layers, self._published
         self._published = current.revision, layers, self.agenda.updates, self.charging.orders
         if self._published != before:
             now = self.outside.ros_time()
-            facts = SiteFacts(
+            agenda = AgendaRecord(
                 patrol_id=current.patrol_id,
                 site_revision=current.revision,
                 stamp=now,
@@ -200,13 +231,13 @@ class Planner:
                 opened=layers.opened,
                 pending=self.agenda.updates,
                 charge_orders=self.charging.orders,
-                site=current.site,
+                obstructed=frozenset(layers.obstructed & layers.unobstructed.open_ticks.keys()),
             )
-            self._closing.note(current.site, facts.pending, now)
-            self.outside.publish_facts(facts)
+            self._closing.note(current.site, agenda.pending, now)
+            self.outside.publish(agenda)
         if not before or before[0] != current.revision:
             self.confirmations.on_site(current)
-            self.outside.publish_site(current)
+            self.outside.publish(current)
 
     def _is_plan_of_no_use(self, robots: tuple[str, ...]) -> bool:
         """As when a robot has turned back from the very edge whose closure split the site."""
@@ -267,10 +298,9 @@ class Planner:
             planning_time=proposal.planning_time,
         )
         self.issued.add(IssuedPlan(record, proposal.situation.site))
-        with suppress(SaveError):  # the robots need their plan even so
-            self._save()
+        self._save()
         self._publish_site()  # only now, as every node then wakes and competes for the cores
-        self.outside.publish_plan(record)
+        self.outside.publish(record)
 
     def _save_change(self) -> None:
         if self.scheduler.idle and self.keeper.current.revision != self._asked[0]:
@@ -278,14 +308,17 @@ class Planner:
         self._save()
 
     def _save(self) -> None:
-        """Raises SaveError, which the diagnostics show until a save succeeds."""
-        keeper = self.keeper
+        """A failure stops nothing: the diagnostics show it, and `step` tries again."""
+        keeper, self._saved_at = self.keeper, self.outside.wall_time()
         state = PlannerState(
             self._original, keeper.layers, keeper.current, (*self.issued.in_use(),)
         )
         try:
             self.outside.save(state)
         except OSError as error:
-            self.save_failure = f"cannot write the state file {error.filename}: {error.strerror}"
-            raise SaveError(self.save_failure) from error
-        self.save_failure = ""
+            self.save_failure = (
+                "the latest changes are in force, but not saved yet, so a restart would lose "
+                f"them: cannot write the state file {error.filename}: {error.strerror}"
+            )
+        else:
+            self.save_failure = ""

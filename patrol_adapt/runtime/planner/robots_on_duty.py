@@ -35,10 +35,6 @@ class RobotsOnDuty:
             self.strangers[report.robot] = now
         return report.robot in self.names
 
-    def may_belong(self, robot: str) -> bool:
-        """Latched facts can come before the first report, which tells a sole robot's name."""
-        return robot in self.names or (self._takes_any_name and not self.liveness.latest)
-
     def present(self, now: float) -> tuple[str, ...]:
         """Those that can work, as far as their reports tell."""
         return tuple(

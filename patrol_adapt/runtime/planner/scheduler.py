@@ -9,7 +9,7 @@ from functools import partial
 from patrol_adapt.planning.settings import Control
 from patrol_adapt.planning.stages import Stage
 from patrol_adapt.runtime.planner.answers import Answering, beats
-from patrol_adapt.runtime.planner.idle_work import ConvertAhead, IdleWork, Submit
+from patrol_adapt.runtime.planner.idle_work import IdleWork, Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
 from patrol_adapt.runtime.planner.job_control import JobControl
 from patrol_adapt.runtime.planner.known_plans import KnownPlans
@@ -55,7 +55,6 @@ class PlanScheduler:
         optimiser: Optimiser,
         submit: Submit,
         submit_idle: Submit | None = None,
-        convert_ahead: ConvertAhead | None = None,
     ) -> None:
         """Without `submit_idle`, which runs work at low priority, idle time goes unused."""
         self.job: Job | None = None
@@ -65,7 +64,7 @@ class PlanScheduler:
         self.preparation = Preparation(self._known, settings.notice_budget)
         self.idle: IdleWork | None = None
         if submit_idle and settings.use_idle_time and settings.improve_budget:
-            self.idle = IdleWork(self._known, optimiser, submit_idle, settings, convert_ahead)
+            self.idle = IdleWork(self._known, optimiser, submit_idle, settings)
         self._settings = settings
         self._issued = issued
         self._optimiser = optimiser

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 from patrol_adapt.model.changes import (
@@ -13,7 +12,7 @@ from patrol_adapt.model.changes import (
 )
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.schedule import WEEK, Schedule
-from patrol_adapt.runtime.listings import edge_listing, listing  # noqa: F401 (released here)
+from patrol_adapt.runtime.listings import edge_listing
 from patrol_adapt.runtime.planner.agenda import (
     describe,
     in_order,
@@ -24,15 +23,15 @@ from patrol_adapt.runtime.planner.agenda import (
 from patrol_adapt.runtime.planner.blocked_edges import BlockedEdges
 from patrol_adapt.runtime.planner.live_map import LiveMap
 from patrol_adapt.runtime.planner.settings import PlannerSettings
-from patrol_adapt.runtime.planner.state import SaveError, SiteLayers, opened_by, retimed_by
+from patrol_adapt.runtime.planner.state import SiteLayers, opened_by, retimed_by
 from patrol_adapt.runtime.planner.travel_times import TravelTimes
-from patrol_adapt.runtime.records import RobotFacts, RobotReport, SiteRevision
+from patrol_adapt.runtime.records import RobotReport, SiteRevision
 
 _LONGEST_STEP = 60.0  # s; after a longer gap, a whole period may have been missed
 
 
 class SiteKeeper:
-    """Times are seconds of ROS time."""
+    """`now` is seconds of ROS time."""
 
     def __init__(
         self,
@@ -40,10 +39,11 @@ class SiteKeeper:
         current: SiteRevision,
         settings: PlannerSettings,
         save: Callable[[], None],
+        steady_time: Callable[[], float],
         is_resumed: bool = False,
         schedule: Schedule | None = None,
     ) -> None:
-        """`save` stores the keeper's state after each change, or raises SaveError."""
+        """`save` stores the keeper's state after each change. Waits go by `steady_time`."""
         self.layers = layers
         self.current = current
         self.schedule = schedule or Schedule()
@@ -58,25 +58,25 @@ class SiteKeeper:
         )
         self._blocked_edges = BlockedEdges(settings.blocked_retry_time)
         self._learns = settings.learn_travel_times
-        self._save = save
+        self._save, self._steady_time = save, steady_time
         self._started_at = current.revision if is_resumed else math.inf
         self._heard: set[str] = set()
 
     def update_costs(self, changes: Sequence[CostChange], source: str, now: float) -> None:
-        self._accept(self.layers.updated((), changes), describe((), changes, source), now)
+        self._revise(self.layers.updated((), changes), describe((), changes, source), now)
 
     def update_map(self, changes: Sequence[EdgeChange], source: str, now: float) -> None:
         before = self.layers
         layers = before.updated(changes, (), self.current.revision + 1)
-        self._accept(layers, describe(changes, (), source), now)
+        self._revise(layers, describe(changes, (), source), now)
         self._forget_observed(before, changes)
 
     def announce(self, update: PendingUpdate, now: float) -> None:
         """Keep it for its time, in place of any of the same name."""
-        self._accept(with_pending(self.layers, update), self.current.cause, now)
+        self._revise(with_pending(self.layers, update), self.current.cause, now)
 
     def withdraw(self, name: str, now: float) -> None:
-        self._accept(without_pending(self.layers, name), self.current.cause, now)
+        self._revise(without_pending(self.layers, name), self.current.cause, now)
 
     def follow_clock(self, now: float) -> None:
         """Apply the updates and the periods whose time has come, as one revision."""
@@ -102,7 +102,9 @@ class SiteKeeper:
         if layers != before:
             # The site changed then, however late the planner is.
             at = max([at for at, _ in in_order(turns, due)], default=now)
-            self._revise(layers, "; ".join(causes) or "schedule", max(at, self.current.stamp))
+            self._revise(
+                layers, "; ".join(causes) or "schedule", min(max(at, self.current.stamp), now)
+            )
             self._forget_observed(before, [change for each in due for change in each.edges])
 
     def hear(self, report: RobotReport, now: float) -> None:
@@ -110,7 +112,8 @@ class SiteKeeper:
         if report.patrol_id != self.current.patrol_id:
             return
         self._overtake(report, now)
-        self.live_map.hear(report, now)
+        self._take_closures(report, now)
+        self.live_map.hear(report, self._steady_time())
         if found := self._blocked_edges.newly_found(report, self.current):
             layers = replace(self.layers, blocked=self.layers.blocked | found)
             self._revise(layers, f"{report.robot} found {edge_listing(found)} blocked", now)
@@ -122,35 +125,37 @@ class SiteKeeper:
             if self._learns:
                 self._learn(now)
 
-    def hear_facts(self, facts: RobotFacts, now: float) -> None:
+    def _take_closures(self, report: RobotReport, now: float) -> None:
         """Take over the operators' closures that a robot knows and this planner has missed."""
         layers = self.layers
         missed = {
             key
-            for key, known in facts.closures.items()
+            for key, known in report.unconfirmed_closures.items()
             if layers.declared.is_open(*key) and layers.opened.get(key, 0) <= known
         }
-        if missed and facts.patrol_id == self.current.patrol_id:
-            cause = f"{facts.robot} passed on the closure of {edge_listing(missed)}"
+        if missed:
+            cause = f"{report.robot} passed on the closure of {edge_listing(missed)}"
             self._revise(replace(layers, declared=with_closed(layers.declared, missed)), cause, now)
 
     def see(self, grid: OccupancyMap, now: float) -> None:
         """Take in an occupancy grid of the live map."""
-        self.live_map.observe(self.current.site, grid, self.layers.obstructed, now)
+        layers = self.layers
+        self.live_map.observe(layers.unobstructed, grid, layers.obstructed, self._steady_time())
         self.step(now)
 
     def step(self, now: float) -> None:
         """Reopen the edges that are due for a try, and follow the clock and the live map."""
         self.follow_clock(now)
-        if due := self._blocked_edges.due(self.layers.blocked, now):
+        steady = self._steady_time()
+        if due := self._blocked_edges.due(self.layers.blocked, steady):
             layers = replace(self.layers, blocked=self.layers.blocked - due)
             self._revise(layers, f"trying {edge_listing(due)} again", now)
             self._blocked_edges.reopen(due, self.current.revision)
-        if due := self.live_map.expire(self.layers.obstructed, now):
+        if due := self.live_map.expire(self.layers.obstructed, steady):
             layers = replace(self.layers, obstructed=self.layers.obstructed - due)
             self._revise(layers, f"live map: trying {edge_listing(due)} again", now)
         before = self.layers.obstructed
-        after = self.live_map.settle(before, now)
+        after = self.live_map.settle(before, steady)
         if after != before:
             parts = ("obstructed", after - before), ("clear", before - after)
             words = "; ".join(f"{edge_listing(keys)} {word}" for word, keys in parts if keys)
@@ -164,12 +169,13 @@ class SiteKeeper:
         if report.site_revision > (min(self._started_at, latest) if is_first else latest):
             revision = max(report.site_revision, latest) + 1
             self.current = replace(self.current, revision=revision, stamp=now, cause="restart")
-            with suppress(SaveError):
-                self._save()
+            self._save()
 
     def _learn(self, now: float) -> None:
         before = self.layers
-        timing = self.travel_times.better_timing(before.declared, before.timing, now)
+        timing = self.travel_times.better_timing(
+            before.declared, before.timing, self._steady_time()
+        )
         if timing:
             layers = replace(
                 before,
@@ -188,18 +194,6 @@ class SiteKeeper:
         self.live_map.forget(before.obstructed & opened)
         self.travel_times.forget(retimed_by(changes))
 
-    def _accept(self, layers: SiteLayers, cause: str, now: float) -> None:
-        """An update counts only once it is stored."""
-        before = self.layers, self.current
-        self.layers, self.current = layers, self.current.revised(layers.site, cause, now)
-        try:
-            self._save()
-        except SaveError:
-            self.layers, self.current = before
-            raise
-
     def _revise(self, layers: SiteLayers, cause: str, now: float) -> None:
-        """What was observed is true whether or not it can be stored."""
         self.layers, self.current = layers, self.current.revised(layers.site, cause, now)
-        with suppress(SaveError):
-            self._save()
+        self._save()

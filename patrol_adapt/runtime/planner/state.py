@@ -15,16 +15,11 @@ from patrol_adapt.model.changes import (
     with_closed,
 )
 from patrol_adapt.model.delays import Delays
-from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.schedule import Aspect, Period, aspects, aspects_of, with_periods
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.runtime.planner.drive_estimate import Drive, Timing
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan
 from patrol_adapt.runtime.records import SiteRevision
-
-
-class SaveError(InputError):
-    """The state could not be stored."""
 
 
 @dataclass(frozen=True)
@@ -61,8 +56,13 @@ class SiteLayers:
         return with_periods(self.declared, self.periods, self.overruled)
 
     @cached_property
+    def unobstructed(self) -> Site:
+        """With every layer but the live map's."""
+        return with_closed(self.timing.applied_to(self.planned), self.blocked)
+
+    @cached_property
     def site(self) -> Site:
-        return with_closed(self.timing.applied_to(self.planned), self.blocked | self.obstructed)
+        return with_closed(self.unobstructed, self.obstructed)
 
     def updated(
         self, edges: Sequence[EdgeChange], costs: Sequence[CostChange], revision: int = 0

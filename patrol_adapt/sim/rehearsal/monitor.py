@@ -1,15 +1,12 @@
 """The real monitor in a rehearsal. Its estimates take no time."""
 
 from patrol_adapt.runtime.health import Health
+from patrol_adapt.runtime.inbox import Inbox
 from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
 from patrol_adapt.runtime.records import (
     Event,
-    PlannerHeartbeat,
-    PlanRecord,
-    RobotFacts,
     RobotReport,
-    SiteRevision,
 )
 from patrol_adapt.sim.rehearsal.clock import EventClock, Timer
 from patrol_adapt.sim.rehearsal.network import Network
@@ -22,26 +19,17 @@ class RehearsedMonitor:
         self.monitor = Monitor(settings, clock.now, lambda _, found: network.publish(found.record))
         self._clock = clock
         self._timer = Timer(clock, self._step)
+        self._inbox = Inbox(lambda record: self.monitor.receive(record, clock.stamp, clock.now))
         self._step()
         network.join(self)
 
     def health(self) -> list[Health]:
-        return self.monitor.health()
+        return [*self.monitor.health(), self._inbox.health()]
 
     def hear(self, record: object) -> None:
-        monitor, clock = self.monitor, self._clock
-        if isinstance(record, RobotReport):
-            monitor.on_report(record, clock.now, clock.stamp)
-            if record.event is not Event.HEARTBEAT:
-                self._timer.set(0.0)
-        elif isinstance(record, PlannerHeartbeat):
-            monitor.on_planner_heartbeat(clock.now)
-        elif isinstance(record, RobotFacts):
-            monitor.on_facts(record)
-        elif isinstance(record, SiteRevision):
-            monitor.on_site(record, clock.stamp, clock.now)
-        elif isinstance(record, PlanRecord):
-            monitor.on_plan(record)
+        self._inbox.hear(record, self._clock.now)
+        if isinstance(record, RobotReport) and record.event is not Event.HEARTBEAT:
+            self._timer.set(0.0)
 
     def _step(self) -> None:
         self.monitor.step(self._clock.stamp, self._clock.now)

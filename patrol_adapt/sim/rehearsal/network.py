@@ -1,21 +1,19 @@
 """Carries records between the nodes, at once and in order, unless a robot is unheard."""
 
 from collections import deque
-from collections.abc import Hashable
 from typing import Protocol
 
 from patrol_adapt.runtime.health import Health
 from patrol_adapt.runtime.records import (
+    AgendaRecord,
     HoleRecord,
     PlanRecord,
-    RobotFacts,
     RobotReport,
-    SiteFacts,
     SiteRevision,
 )
 from patrol_adapt.sim.rehearsal.clock import EventClock
 
-_LATCHED = SiteFacts, SiteRevision, PlanRecord, RobotFacts, HoleRecord
+_LATCHED = AgendaRecord, SiteRevision, PlanRecord, HoleRecord
 
 
 class Listener(Protocol):
@@ -35,8 +33,8 @@ class Network:
         self._clock = clock
         self._listeners: list[Listener] = []
         self._under_way: deque[object] = deque()
-        self._latched: dict[Hashable, object] = {}
-        self._held: dict[str, list[RobotReport | RobotFacts]] = {}  # by the robot that is unheard
+        self._latched: dict[type, object] = {}
+        self._held: dict[str, list[RobotReport]] = {}  # by the robot that is unheard
 
     def join(self, listener: Listener) -> None:
         """It first gets the newest record of each latched topic."""
@@ -48,7 +46,7 @@ class Network:
         self._listeners.remove(listener)
 
     def publish(self, record: object) -> None:
-        if isinstance(record, RobotReport | RobotFacts) and record.robot in self._held:
+        if isinstance(record, RobotReport) and record.robot in self._held:
             self._held[record.robot].append(record)
             return
         if not self._under_way:
@@ -59,9 +57,9 @@ class Network:
         """Nobody hears the robot for so long. Its reports then come late, or never."""
 
         def reconnect() -> None:
-            for record in self._held.pop(robot):
-                if not loses_reports or isinstance(record, _LATCHED):
-                    self.publish(record)
+            held = self._held.pop(robot)
+            for report in () if loses_reports else held:
+                self.publish(report)
 
         if robot not in self._held:
             self._held[robot] = []
@@ -71,7 +69,7 @@ class Network:
         while self._under_way:
             record = self._under_way[0]
             if isinstance(record, _LATCHED):
-                self._latched[type(record), getattr(record, "robot", "")] = record
-            for listener in self._listeners:
+                self._latched[type(record)] = record
+            for listener in tuple(self._listeners):
                 listener.hear(record)
             self._under_way.popleft()

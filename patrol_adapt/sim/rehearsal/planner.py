@@ -12,16 +12,13 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.settings import Control
 from patrol_adapt.runtime.health import Health
+from patrol_adapt.runtime.inbox import Inbox, StandBackError
 from patrol_adapt.runtime.planner.diagnostics import planner_health
 from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
 from patrol_adapt.runtime.planner.planner import Planner, Surroundings
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 from patrol_adapt.runtime.planner.state import PlannerState
 from patrol_adapt.runtime.records import (
-    CostUpdate,
-    MapUpdate,
-    PlannerHeartbeat,
-    RobotFacts,
     RobotReport,
 )
 from patrol_adapt.sim.rehearsal.clock import EventClock, Timer
@@ -48,6 +45,7 @@ class RehearsedPlanner:
         """`may_come` tells whether an answer that is prepared for a site can ever be needed."""
         self.saved = state
         self.disk_error: OSError | None = None  # that every save raises
+        self.refusal = ""  # why it has stood back, if it has
         self.failures: list[str] = []  # of jobs, each once
         self.work = _TimedWork(optimiser, may_come, counts_steps=settings.steps >= 0)
         self._network, self._clock = network, clock
@@ -59,11 +57,11 @@ class RehearsedPlanner:
             submit=self._submit,
             submit_idle=self._submit_idle,
             save=self._save,
-            publish_site=network.publish,
-            publish_plan=network.publish,
-            publish_facts=network.publish,
+            publish=network.publish,
+            is_time_simulated=False,
         )
         self.planner = Planner(state, settings, self.work, outside, schedule)
+        self._inbox = Inbox(self.planner.receive)
         self._beat()
         network.join(self)
 
@@ -77,15 +75,15 @@ class RehearsedPlanner:
         return list(planner_health(self.planner))
 
     def hear(self, record: object) -> None:
-        with suppress(InputError):  # the node logs a refusal, and carries on
+        try:
             if isinstance(record, RobotReport):
-                self.planner.hear(record)
-            elif isinstance(record, RobotFacts):
-                self.planner.hear_facts(record)
-            elif isinstance(record, MapUpdate):
-                self.planner.update_map(record.changes, record.source)
-            elif isinstance(record, CostUpdate):
-                self.planner.update_costs(record.changes, record.source)
+                self._inbox.hear(record, self._clock.now)
+            else:
+                with suppress(InputError):  # the node logs a refusal, and carries on
+                    self.planner.receive(record)
+        except StandBackError as error:
+            self.refusal = str(error)
+            self.stop()
         self._end_cancelled_jobs()
 
     def step(self) -> None:
@@ -97,7 +95,7 @@ class RehearsedPlanner:
 
     def _beat(self) -> None:
         self.step()
-        self._network.publish(PlannerHeartbeat(self._clock.stamp, self.planner.issued.patrol_id))
+        self.planner.beat()
         self._timer.set(_PERIOD)
 
     def _save(self, state: PlannerState) -> None:

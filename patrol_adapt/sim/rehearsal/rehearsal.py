@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from patrol_adapt.model.changes import PendingUpdate
 from patrol_adapt.model.errors import InputError
@@ -35,7 +36,7 @@ class Rehearsal:
     """Times are seconds since the start, apart from the stamps in records."""
 
     def __init__(
-        self, night: Night, record: Callable[[object, float], object] = lambda record, stamp: None
+        self, night: Night, record: Callable[[Any, float], object] = lambda record, stamp: None
     ) -> None:
         """`record` gets all that a recorder would hear, with the ROS time."""
         self.night = night

@@ -1,7 +1,6 @@
 """One robot of a rehearsal: a real executor on a simulated body."""
 
 import random
-from contextlib import suppress
 
 from patrol_adapt.model.changes import with_closed
 from patrol_adapt.model.errors import InputError
@@ -10,13 +9,13 @@ from patrol_adapt.runtime.executor.calls import Call
 from patrol_adapt.runtime.executor.executor import Executor
 from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.health import Health
+from patrol_adapt.runtime.inbox import Inbox, StandBackError
 from patrol_adapt.runtime.records import (
+    AgendaRecord,
     Event,
     MapUpdate,
     PlanRecord,
-    RobotFacts,
     RobotReport,
-    SiteFacts,
     SiteRevision,
 )
 from patrol_adapt.sim.battery import SimulatedBattery
@@ -61,7 +60,7 @@ class RehearsedRobot:
             body, floor, world, clock, turn_rate=turn_rate, rng=drives, hooks=hooks
         )
         self.executor: Executor = Executor(
-            self.driver, self._send, settings, draws, network.publish, start_task=self._do_task
+            self.driver, self._send, settings, draws, start_task=self._do_task
         )
         self._stepped_at = self._leg_start = clock.now
         self._leg_seconds = 0.0  # that the move under way is to take
@@ -69,6 +68,8 @@ class RehearsedRobot:
         self._sites: dict[tuple[str, int], Site] = {}
         self._plans: dict[tuple[str, int], PlanRecord] = {}
         self._orders: object = None  # as the last report named them
+        self.refusal = ""  # why it has stood back, if it has
+        self._inbox = Inbox(self._receive)
         self._step()
         network.join(self)
 
@@ -89,29 +90,26 @@ class RehearsedRobot:
 
     def hear(self, record: object) -> None:
         if isinstance(record, RobotReport):
-            self.executor.receive_report(record)
-        elif isinstance(record, RobotFacts):
-            self.executor.receive_robot_facts(record)
-        elif isinstance(record, SiteRevision | PlanRecord | SiteFacts | MapUpdate):
+            try:
+                self.executor.receive_report(record)
+            except StandBackError as error:
+                self.refusal = str(error)
+                self.stop()
+        else:
+            self._inbox.hear(record, self._clock.now)
+
+    def _receive(self, record: object) -> None:
+        if isinstance(record, SiteRevision):
+            self._sites[record.patrol_id, record.revision] = record.site
+        elif isinstance(record, PlanRecord):
+            self._plans[record.patrol_id, record.plan_id] = record
+        if isinstance(record, SiteRevision | PlanRecord | AgendaRecord | MapUpdate):
             self._step()
             try:
-                self._take_orders(record)
+                self.executor.receive(record)
             except InputError as error:
                 self.executor.note_refusal(f"refused orders: {error}")
             self._timer.set(min(_NODE_PERIOD, self.executor.idle_time + _JUST_AFTER))
-
-    def _take_orders(self, record: SiteRevision | PlanRecord | SiteFacts | MapUpdate) -> None:
-        if isinstance(record, SiteRevision):
-            self._sites[record.patrol_id, record.revision] = record.site
-            self.executor.receive_site(record)
-        elif isinstance(record, PlanRecord):
-            self._plans[record.patrol_id, record.plan_id] = record
-            self.executor.receive_plan(record)
-        elif isinstance(record, SiteFacts):
-            self.executor.receive_facts(record)
-        else:
-            with suppress(InputError):  # the planner tells the sender
-                self.executor.receive_edge_changes(record.changes)
 
     def _step(self) -> None:
         passed, self._stepped_at = self._clock.now - self._stepped_at, self._clock.now
@@ -120,7 +118,7 @@ class RehearsedRobot:
             self.driver.has_power = not battery.is_flat
             self.log.lowest_battery = min(self.log.lowest_battery, battery.level)
             self.executor.receive_battery(battery.reading())
-        self.executor.step(self._clock.stamp)
+        self.executor.step(self._clock.stamp, self._clock.now)
         self._timer.set(self.executor.idle_time + _JUST_AFTER)
 
     def _on_edge(self, key: EdgeKey, seconds: float) -> None:

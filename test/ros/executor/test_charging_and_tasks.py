@@ -7,8 +7,6 @@ import pytest
 from rclpy.action import ActionServer
 from sensor_msgs.msg import Image
 
-from patrol_adapt.formats.facts import robot_facts_from_message
-from patrol_adapt.ros import topics
 from patrol_adapt.ros.executor.dock_link import DOCK, UNDOCK, DockLink
 from patrol_adapt.runtime.records import Event, Mode
 from support.battery_bench import with_chargers
@@ -23,7 +21,7 @@ def test_a_robot_charges_and_then_photographs(tmp_path):
     site = with_chargers(site=replace(YARD, waypoints=(a, b, c, d)))
     with Network(tmp_path) as network:
         rig = RobotRig(network)
-        facts = network.record(topics.STATE_FACTS, robot_facts_from_message)
+        reports = rig.reports
         camera = network.node.create_publisher(Image, "image", 1)
         image = Image(width=1, height=1, step=3, encoding="bgr8", data=[3, 2, 1])
         network.node.create_timer(0.1, lambda: camera.publish(image))
@@ -35,12 +33,16 @@ def test_a_robot_charges_and_then_photographs(tmp_path):
 
         assert rig.next(lambda report: report.detail == "charging at x").mode is Mode.WAITING
         assert rig.until(Event.JOINED)[-1].origin.waypoint == "a"
-        network.wait_for(lambda: facts[-1].battery.level > 0.85 and not facts[-1].battery.charger)
-        assert any(each.battery and each.battery.is_charging for each in facts)
+        network.wait_for(
+            lambda: reports[-1].battery.level > 0.85 and not reports[-1].battery.charger
+        )
+        assert any(each.battery and each.battery.is_charging for each in reports)
 
         picture = network.wait_for(lambda: next(tmp_path.glob("pictures/b_*.png"), None))
         assert PIL.Image.open(picture).getpixel((0, 0)) == (1, 2, 3)
-        missed = network.wait_for(lambda: [m for m in facts[-1].missed_visits if m.waypoint == "c"])
+        missed = network.wait_for(
+            lambda: [m for m in reports[-1].missed_visits if m.waypoint == "c"]
+        )
         assert missed[-1].reason == "absent: there is no service /absent"
 
         def arrivals():

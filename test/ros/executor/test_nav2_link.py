@@ -4,10 +4,13 @@ The test owns /clock, so a deadline passes only when the test lets time run.
 """
 
 import importlib
+import math
 import signal
+import time
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 import yaml
 from action_msgs.msg import GoalStatus
@@ -16,9 +19,9 @@ from rosgraph_msgs.msg import Clock
 from patrol_adapt.formats.messages import occupancy_from_message
 from patrol_adapt.ros.conversion import stamp_message
 from patrol_adapt.ros.executor.nav2_link import ending_from_result
-from patrol_adapt.ros.executor.node import PAUSE, RESUME
-from patrol_adapt.runtime.records import Event, Mode
-from support.dds import Network
+from patrol_adapt.ros.executor_node import PAUSE, RESUME
+from patrol_adapt.runtime.records import DEFAULT_VISIT_DISTANCE, Event, Mode
+from support.dds import DEADLINE, Network
 from support.robot_rig import RobotRig
 from support.yard import PLACES, closed, only, story
 
@@ -33,7 +36,7 @@ class Nav2Rig(RobotRig):
     def __init__(self, network):
         super().__init__(network)
         self.server = None
-        self._time = 1.0
+        self._time, self._position = 1.0, None
         self._clock = network.node.create_publisher(Clock, "/clock", 1)
         network.node.create_timer(0.05, self._publish_time)
 
@@ -59,14 +62,21 @@ class Nav2Rig(RobotRig):
         return self.server.next_goal()
 
     def feed(self, goal, position):
+        """Gets there in steps that are no jumps, although time stands still."""
+        start = self._position or position
+        for place in np.linspace(start, position, math.ceil(math.dist(start, position) / 0.45) + 1):
+            self._position = tuple(place.tolist())
+            self._show(goal, self._position)
+            if math.dist(place, goal.position) <= DEFAULT_VISIT_DISTANCE:
+                break
+
+    def _show(self, goal, position):
         """Returns once the executor has the pose, since a result can overtake feedback."""
-        seen = len(self.reports)
-        # Feedback sent before DDS has matched its two ends is lost, so it repeats, as Nav2's does.
-        timer = self.network.node.create_timer(0.1, lambda: goal.feed(position))
-        self.network.wait_for(
-            lambda: any(r.pose and r.pose[:2] == position for r in self.reports[seen:]), "the pose"
-        )
-        self.network.node.destroy_timer(timer)
+        seen, deadline = len(self.reports), time.monotonic() + DEADLINE
+        while not any(r.pose and r.pose[:2] == position for r in self.reports[seen:]):
+            assert time.monotonic() < deadline, "gave up waiting for the pose"
+            goal.feed(position)  # again and again, as Nav2 does, since DDS may lose the first
+            self.call(RESUME)  # for a report
 
     def reach(self, goal):
         self.feed(goal, goal.position)
@@ -106,7 +116,7 @@ def test_starts_before_nav2_is_there_or_active_and_with_no_amcl(rig):
 
     blind = server.next_goal()
     assert blind.handle.request.pose.header.frame_id == "map"
-    blind.feed((4.0, 3.0))
+    rig.feed(blind, (4.0, 3.0))
     server.await_cancellation(blind)
     nearest = server.next_goal()
     assert nearest.position == PLACES["c"]
@@ -120,7 +130,7 @@ def test_a_failed_waypoint_is_no_visit_and_the_edge_is_reported(rig):
     for is_last in False, True:
         assert goal.position == PLACES["b"]
         requests = rig.server.requests
-        goal.feed((1.0, 0.0))
+        rig.feed(goal, (1.0, 0.0))
         goal.abort(NO_PATH)
         while not is_last and rig.server.requests == requests:
             rig.wait(1)
@@ -139,7 +149,7 @@ def test_a_tf_error_or_a_preemption_says_nothing_about_the_edge(rig):
         (TF_ERROR, "Nav2 aborted the goal: error 102"),
         (0, "Nav2 aborted the goal"),
     ):
-        goal.feed((1.0, 0.0))
+        rig.feed(goal, (1.0, 0.0))
         goal.abort(code)
         rig.next(lambda report, detail=detail: report.detail == detail)
         rig.wait(1)
@@ -164,8 +174,7 @@ def test_a_result_that_never_comes_and_then_comes_late(rig):
     assert again.position == PLACES["b"]
     silent.succeed()
     rig.network.wait_for(lambda: not silent.handle.is_active)
-    again.feed((2.0, 0.0))
-    rig.next(lambda report: report.pose and report.pose.x == 2)
+    rig.feed(again, (2.0, 0.0))
     assert not only(Event.ARRIVAL, rig.reports)
     rig.reach(again)
     assert story(rig.until(Event.DEPARTURE)) == ["arrival ab", "departure bc"]

@@ -16,11 +16,10 @@ from patrol_adapt.ros import base_topics, topics
 from patrol_adapt.ros.conversion import (
     header_message,
     map_update_message,
-    plan_message,
     pose_message,
-    site_message,
+    record_message,
 )
-from patrol_adapt.ros.executor.node import PAUSE, RESUME
+from patrol_adapt.ros.executor_node import PAUSE, RESUME
 from patrol_adapt.runtime.executor.drivers.steering import STANDSTILL
 from patrol_adapt.runtime.records import Event, Mode, Pose
 from support.dds import Network
@@ -105,20 +104,20 @@ def test_refuses_bad_plans_and_keeps_the_old_one(rig):
     _, executor = patrolling(rig)
     rig.send_plan(tour("abcd"), 5)
     rig.until(Event.SWITCH)
-    malformed = plan_message(plan(tour("adcb"), 6))
+    malformed = record_message(plan(tour("adcb"), 6))
     malformed.strategies[0].moves[0].probability = math.nan
     for message, reason in (
-        (plan_message(plan(tour("adcb"), 7, patrol_id="other")), "it is for another site"),
-        (plan_message(plan(tour("adcb"), 4)), "is stale"),
+        (record_message(plan(tour("adcb"), 7, patrol_id="other")), "it is for another site"),
+        (record_message(plan(tour("adcb"), 4)), "is stale"),
         (malformed, "nan"),
-        (plan_message(plan(tour("ax"), 8)), "no waypoint 'x'"),
+        (record_message(plan(tour("ax"), 8)), "no waypoint 'x'"),
     ):
         rig.plan_publisher.publish(message)
         assert rig.diagnostic(reason).level == DiagnosticStatus.WARN
     sent = rig.reports[-1].sequence
     reports = rig.read_until(lambda r: r.event is Event.ARRIVAL and r.sequence > sent)
     assert {(report.plan_id, report.pending_plan_id) for report in reports} == {(5, 0)}
-    assert executor.log().count("Refused a plan") == 3
+    assert executor.log().count("Refused a") == 3
 
 
 def test_a_split_keeps_it_in_its_own_part(rig):
@@ -251,6 +250,11 @@ def test_waits_aloud_for_the_localiser_and_starts_anywhere(rig, qos):
 def test_names_a_volatile_publisher_that_cannot_reach_it(rig):
     rig.start_executor()
     volatile = rig.network.node.create_publisher(topics.SITE.message_type, topics.SITE.name, 1)
-    volatile.publish(site_message(revision()))
+    volatile.publish(record_message(revision()))
     status = rig.diagnostic("probe must publish /patrol/site reliable and transient-local")
     assert status.level == DiagnosticStatus.ERROR
+
+
+def test_a_seed_is_ignored_on_the_wall_clock(rig):
+    executor = rig.start_executor(use_sim_time=False, seed=7)
+    assert "The seed is ignored" in executor.log()

@@ -138,14 +138,8 @@ def test_gazebo_starts_the_simulator_the_bridge_and_rviz_and_ends_with_it(launch
 
 def test_replay_ends_after_the_player(launcher, tmp_path):
     bag = shutil.copytree(V1 / "bag", tmp_path / AWKWARD)
-    player = launcher.stand_in("ros2")
-    launcher.prefix.add_package("ros2bag")
-    launcher.prefix.add_package("rosbag2_storage_mcap")
-    process = launcher.start("replay", bag=bag)
-
-    assert player()["arguments"][:3] == ["bag", "play", str(bag)]
+    process = launcher.start("replay", bag=bag, rate=4)
     assert parameters_of(launcher, "/replay/patrol_monitor", "use_sim_time") == [True]
-    os.kill(player()["pid"], signal.SIGINT)
     assert process.wait() == 0
 
 

@@ -35,7 +35,7 @@ def test_it_publishes_the_exact_hole_and_after_a_kill_a_bound(tmp_path):
         scene.begin().run(1.5)
         network.wait_for(lambda: holes, "the first estimate")
         network.publish(topics.SITE, msg.Site())
-        network.wait_for(lambda: "Refused a site" in monitor.log(), "the refusal")
+        network.wait_for(lambda: "Refused a message on patrol/site" in monitor.log(), "the refusal")
 
         scene.change(new_site)
         scene.offer(new, kappa=0.1)

@@ -3,7 +3,6 @@
 import math
 import signal
 import time
-from contextlib import suppress
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -12,7 +11,6 @@ from patrol_msgs.srv import ScheduleUpdate
 from std_srvs.srv import Trigger
 
 from patrol_adapt.evaluation.steady import evaluate
-from patrol_adapt.formats.facts import site_facts_from_message
 from patrol_adapt.formats.state_file import load_state
 from patrol_adapt.formats.strategy_file import save_patrol
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
@@ -52,7 +50,7 @@ def report(patrol, at, **fields):
     current = patrol.sites[-1]
     known = {"patrol_id": current.patrol_id, "site_revision": current.revision}
     state = RobotReport(robot="robot", mode=Mode.PATROLLING, origin=State(at, 0), **known, **fields)
-    patrol.network.publish(topics.STATE, conversion.report_message(state), subscribers=2)
+    patrol.network.publish(topics.STATE, conversion.record_message(state), subscribers=2)
 
 
 def show_map(patrol, *obstacles, frame="map"):
@@ -157,23 +155,6 @@ def test_split_site_is_planned_for_the_robot_s_part(patrol, at, lost):
     assert not patrol.await_plan(whole.revision).lost_targets
 
 
-def test_an_update_is_refused_while_the_state_file_cannot_be_written(patrol):
-    patrol.await_plan(patrol.update_costs([CostChange("a", 99)]).revision)
-    file = patrol.network.folder / "state.json"
-    while not file.is_dir():  # permissions would not stop root; a save may come in between
-        file.unlink()
-        with suppress(FileExistsError):
-            file.mkdir()
-    refused = patrol.update_costs([CostChange("a", 98)])
-    status = patrol.await_health("/patrol_planner: site", "cannot write the state file")
-    file.rmdir()
-    assert (refused.accepted, status.level) == (False, DiagnosticStatus.ERROR)
-    assert "state.json" in refused.reason
-    assert patrol.sites[-1].site.waypoint("a").cost == 99
-    assert patrol.update_costs([CostChange("a", 100)]).accepted
-    assert file.is_file()
-
-
 def test_bad_start_gets_one_clear_line(patrol):
     (patrol.network.folder / "cut.json").write_text('{"format": "patrol_ad')
     starts = {
@@ -196,11 +177,13 @@ def test_an_update_is_announced_withdrawn_and_applied_at_its_time(patrol):
     def in_seconds(seconds):
         return conversion.stamp_message(time.time() + seconds)
 
-    facts = patrol.network.record(topics.SITE_FACTS, site_facts_from_message)
+    agendas = patrol.network.record(topics.AGENDA, topics.AGENDA.read)
     costs = conversion.cost_update_message([CostChange("d", 77)]).changes
     name = ask(at=in_seconds(1e6), costs=costs).name
-    patrol.network.wait_for(lambda: facts and [each.name for each in facts[-1].pending] == [name])
+    patrol.network.wait_for(
+        lambda: agendas and [each.name for each in agendas[-1].pending] == [name]
+    )
     assert ask(name=name, withdraw=True).accepted
-    patrol.network.wait_for(lambda: not facts[-1].pending)
+    patrol.network.wait_for(lambda: not agendas[-1].pending)
     assert ask(at=in_seconds(0.3), costs=costs, source="cash").accepted
     assert patrol.await_site(lambda site: site.waypoint("d").cost == 77).cause.startswith("cash")

@@ -21,7 +21,7 @@ def test_it_pauses_the_right_robot_draws_the_map_and_ignores_another_patrols_mon
         reports = network.record(topics.STATE, messages.report_from_message)
         diagnostics = network.record(topics.DIAGNOSTICS)
         site = SiteRevision(site=yard(), patrol_id="night", revision=1)
-        network.publish(topics.SITE, conversion.site_message(site))
+        network.publish(topics.SITE, conversion.record_message(site))
         free = np.ones((4, 6), bool)
         grid = conversion.grid_message(OccupancyMap(free, ~free, 0.5), "map")
         network.publish(topics.Topic("map", type(grid), topics.LATCHED), grid)

@@ -8,7 +8,7 @@ from patrol_adapt.model.changes import EdgeAction, EdgeChange, PendingUpdate
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.runtime.drive_limits import last_draws
 from patrol_adapt.runtime.executor.closures import PLANNER_PATIENCE
-from patrol_adapt.runtime.records import Event, SiteFacts
+from patrol_adapt.runtime.records import AgendaRecord, Event
 from support.executor_bench import Bench
 from support.fake_driver import PacedDriver
 from support.yard import YARD, closed, closing, moves, only, places, revision, story, with_dwell
@@ -19,8 +19,8 @@ LOCK, UNLOCK = PendingUpdate("lock", 200, tuple(closing("ab"))), PendingUpdate("
 
 
 def announce(bench, *pending, number=1, **fields):
-    facts = SiteFacts(patrol_id="first", site_revision=number, pending=pending, **fields)
-    bench.executor.receive_facts(facts)
+    agenda = AgendaRecord(patrol_id="first", site_revision=number, pending=pending, **fields)
+    bench.executor.receive(agenda)
     return bench
 
 
@@ -48,7 +48,7 @@ def test_stays_out_from_the_last_safe_moment_until_the_opening(at):
 def test_the_closure_is_not_passed_on_as_one_that_the_planner_missed():
     bench = patrol(LOCK)
     bench.wait(300)
-    assert not any(facts.closures for facts in bench.facts)
+    assert not any(report.unconfirmed_closures for report in bench.reports)
 
 
 def test_the_mask_closes_on_time():

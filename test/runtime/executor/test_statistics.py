@@ -9,6 +9,7 @@ from scipy import stats
 
 from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.runtime.executor.executor import Executor
+from patrol_adapt.runtime.executor.move_chooser import randomness
 from patrol_adapt.runtime.records import Event
 from support.executor_bench import Bench
 from support.fake_driver import FakeDriver
@@ -89,3 +90,8 @@ def test_only_a_seed_makes_two_runs_alike():
 
     assert route(None) != route(None)
     assert route(random.Random(7)) == route(random.Random(7))
+
+
+def test_robots_that_are_given_one_seed_draw_apart():
+    first, again, other = (randomness(7, robot).random() for robot in ("r", "r", "s"))
+    assert first == again != other

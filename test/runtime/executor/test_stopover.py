@@ -53,7 +53,7 @@ def test_a_task_that_fails_or_times_out_is_a_missed_visit_and_delays_nothing(fai
     bench, tasks, arrived = at_b(failure)
     assert bench.until(Event.DEPARTURE)[-1].stamp == arrived + 5
     assert (tasks.calls, tasks.cancelled) == ([("look", arrived, 0)], failure is None)
-    assert bench.facts[-1].missed_visits == (("b", f"look: {reason}", 1, arrived),) * bool(reason)
+    assert bench.reports[-1].missed_visits == (("b", f"look: {reason}", 1, arrived),) * bool(reason)
     assert bench.executor.health()[-1].level is (Level.WARN if reason else Level.OK)
 
 
@@ -62,13 +62,13 @@ def test_turns_before_the_task(make):
     bench, tasks, arrived = at_b(site=with_task(yaw=-2.0), make=make)
     assert bench.until(Event.DEPARTURE)[-1].stamp == pytest.approx(arrived + 5, abs=0.11)
     ((_, _, yaw),) = tasks.calls
-    assert (yaw, bench.facts[-1].missed_visits) == (pytest.approx(-2, abs=0.06), ())
+    assert (yaw, bench.reports[-1].missed_visits) == (pytest.approx(-2, abs=0.06), ())
 
 
 def test_a_turn_that_outlasts_the_dwell_misses_the_visit():
     bench, tasks, _ = at_b(site=with_task(yaw=3.0, dwell=1), make=simulated)
     bench.until(Event.ARRIVAL)
-    assert (tasks.calls, len(bench.facts[-1].missed_visits)) == ([], 1)
+    assert (tasks.calls, len(bench.reports[-1].missed_visits)) == ([], 1)
 
 
 def test_a_yaw_without_a_dwell_costs_no_time():
@@ -87,7 +87,7 @@ def test_the_task_waits_for_the_timetable():
 def test_a_pause_misses_the_visit_at_once():
     bench, tasks, _ = at_b(None)
     bench.executor.pause()
-    assert (bench.facts[-1].missed_visits[0].reason, tasks.cancelled) == (
+    assert (bench.reports[-1].missed_visits[0].reason, tasks.cancelled) == (
         "look: the robot was paused",
         1,
     )

@@ -33,7 +33,7 @@ def setting_off_to_b(site=YARD, **options):
 
 
 def entries(bench):
-    return [set(entry.edge) for entry in bench.facts[-1].closed_entries]
+    return [set(entry.edge) for entry in bench.reports[-1].closed_entries]
 
 
 def closes_nothing(bench):

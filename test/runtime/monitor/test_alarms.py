@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from patrol_adapt.runtime.health import Level
-from patrol_adapt.runtime.records import ClosedEntry, Event, RobotFacts
+from patrol_adapt.runtime.records import ClosedEntry, Event
 from support.scene import Scene, SceneMonitor, loop, square
 from support.yard import closed
 
@@ -91,7 +91,8 @@ def test_a_robot_that_is_cut_off_is_named_until_it_confirms_a_closure():
 def test_an_entry_into_a_closed_corridor_is_an_error_for_a_while_and_stays_counted():
     scene, monitor = watched()
     entry = ClosedEntry(("a", "c"), 2, scene.now)
-    scene.send(RobotFacts(robot="robot", closed_entries=(entry,)))
+    scene.tamper = lambda report: replace(report, closed_entries=(entry,))
+    scene.run(2)
     alarm = monitor.alarm("closed corridors")
     assert (alarm.level, alarm.message) == (Level.ERROR, "robot entered the closed corridor a - c")
     monitor.advance(scene.now + 601, scene.wall)

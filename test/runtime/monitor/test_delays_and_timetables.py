@@ -7,7 +7,7 @@ import pytest
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.strategy import State, Timetable
 from patrol_adapt.runtime.monitor.phases import Caveat
-from patrol_adapt.runtime.records import MissedVisit, RobotFacts
+from patrol_adapt.runtime.records import MissedVisit
 from support.scene import Scene, SceneMonitor, loop, square, walk
 
 
@@ -80,8 +80,9 @@ def test_a_failed_task_is_no_visit():
     visits = monitor.visits.targets["b"]
     count, missed = visits.count, MissedVisit("b", "no image", 1, visits.last)
     assert monitor.tracker.exposure() == 0
+    scene.tamper = lambda report: replace(report, missed_visits=(missed,))
     for _ in range(2):
-        monitor.on_facts(RobotFacts(robot="robot", missed_visits=(missed,)))
+        scene.executors["robot"].heartbeat()
     scene.run(0.5)
     assert monitor.tracker.estimate.record.peak_exposure == 100
     assert (monitor.visits.targets["b"].count, monitor.visits.targets["b"].missed) == (count - 1, 1)

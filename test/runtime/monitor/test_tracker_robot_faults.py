@@ -10,7 +10,6 @@ from patrol_adapt.runtime.monitor.slow_edges import DRIVES_TO_CLEAR
 from patrol_adapt.runtime.records import (
     Event,
     Pose,
-    RobotFacts,
 )
 from support.scene import loop, square, walk
 from support.watched_square import SITE, TOUR, watched
@@ -81,8 +80,9 @@ def test_arrivals_that_the_pose_denies_are_no_visits(pose):
 @pytest.mark.parametrize(("stated", "missing"), [(0.5, ("robot",)), (0.8, ())])
 def test_a_visit_is_judged_by_the_distance_that_the_robot_states(stated, missing):
     scene, monitor = watched()
-    scene.send(RobotFacts(robot="robot", visit_distance=stated))
-    scene.tamper = lambda r: replace(r, pose=r.pose._replace(x=r.pose.x + 0.65))
+    scene.tamper = lambda r: replace(
+        r, visit_distance=stated, pose=r.pose._replace(x=r.pose.x + 0.65)
+    )
     scene.run(10)
     assert monitor.latest.missing_robots == missing
 

@@ -65,7 +65,7 @@ def test_robots_switch_ahead_and_the_site_changes_on_time_with_its_answer_ready(
         1000,
         "lock: close a <-> b, cost of e to 0",
     )
-    assert (rig.facts[-2].pending, rig.facts[-1].pending, rig.task) == ((door(),), (), None)
+    assert (rig.agendas[-2].pending, rig.agendas[-1].pending, rig.task) == ((door(),), (), None)
 
 
 def test_a_withdrawal_stops_the_stages_and_leads_back_to_the_best_plan():
@@ -75,7 +75,7 @@ def test_a_withdrawal_stops_the_stages_and_leads_back_to_the_best_plan():
     rig.planner.withdraw("door")
     go_to(rig, 2000)
     rig.report()
-    assert (len(rig.plans), len(rig.sites), rig.facts[-1].pending) == (2, 1, ())
+    assert (len(rig.plans), len(rig.sites), rig.agendas[-1].pending) == (2, 1, ())
     assert rig.task is Task.FOLLOW_UP
     rig.finish()
     assert rig.optimiser.calls[-1].candidate == rig.plans[0].fleet
@@ -111,7 +111,7 @@ def test_pending_updates_survive_a_restart_and_overdue_ones_apply_before_anythin
     name = rig.planner.announce(PendingUpdate("", 3000, tuple(reopen("a", "b"))))
     again = restarted(rig, tmp_path, 2000)
     assert not again.sites[0].site.is_open("a", "b")
-    assert [update.name for update in again.facts[0].pending] == [name]
+    assert [update.name for update in again.agendas[0].pending] == [name]
     assert name in again.health("announced").values["pending"]
 
 
@@ -131,16 +131,13 @@ def test_refusals_change_nothing():
     for message, name in {"'shut' would not fit": "new", "pending are: 'new'": "old"}.items():
         with pytest.raises(InputError, match=message):
             rig.planner.withdraw(name)
-    rig.disk_error = OSError(28, "full")
-    with pytest.raises(InputError, match="cannot write"):
-        rig.planner.announce(door())
     assert rig.planner.keeper.layers == before
 
 
 def test_a_planner_that_starts_in_a_period_begins_with_it_and_lists_a_week():
     rig = started(now=DAY + HOUR, schedule=NIGHTS)
-    assert (rig.sites[0].site.is_open("a", "b"), rig.facts[0].closed) == (False, set())
-    morning, evening, *rest = rig.facts[-1].pending
+    assert (rig.sites[0].site.is_open("a", "b"), rig.agendas[0].closed) == (False, set())
+    morning, evening, *rest = rig.agendas[-1].pending
     assert (morning.at, evening.at) == (DAY + 6 * HOUR, DAY + 22 * HOUR)
     assert {change.action for change in morning.edges} == {EdgeAction.OPEN}
     assert rest[-1].at >= rig.ros_time + WEEK
@@ -154,7 +151,7 @@ def test_the_end_of_a_period_leaves_an_operators_closure_and_cost():
     rig.planner.update_map(close("a", "b"))
     rig.planner.update_costs([CostChange("e", 7)])
     assert rig.site.waypoint("e").cost == 7
-    assert not any(update.edges for update in rig.facts[-1].pending)
+    assert not any(update.edges for update in rig.agendas[-1].pending)
     go_to(rig, 7 * HOUR)
     assert (rig.site.is_open("a", "b"), rig.site.waypoint("e").cost) == (False, 7)
 

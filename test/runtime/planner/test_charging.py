@@ -8,7 +8,7 @@ from patrol_adapt.model.site import Edge, Waypoint
 from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.planner.charge_times import CostOutlook, Need, leaving_times, most_away
 from patrol_adapt.runtime.planner.state import fresh_state
-from patrol_adapt.runtime.records import Battery, Mode, RobotFacts
+from patrol_adapt.runtime.records import Battery, Mode
 from support.planner_rig import ATTACK_TIME, Rig, close, yard
 
 RUN, CHARGE = 10_000.0, 2_000.0
@@ -64,7 +64,7 @@ class Fleet(Rig):
         edges = tuple(Edge(*key, 5) for key in ("ax", "xa", "ey", "ye"))
         site = replace(site, waypoints=site.waypoints + docks, edges=site.edges + edges)
         super().__init__(fresh_state(site, 0.0), robots=robots, improve_budget=0.0)
-        self.robots = robots
+        self.robots, self.batteries = robots, {}
         self.finish_all().patrol(0)
 
     def patrol(self, seconds, **fields):
@@ -74,10 +74,13 @@ class Fleet(Rig):
                 self.report(robot, **fields)
             self.finish_all()
 
+    def report(self, robot, **fields):
+        super().report(robot, battery=self.batteries.get(robot), **fields)
+
     def battery(self, robot, time_left, charger=""):
         times = {"time_left": time_left, "run_time": RUN, "charge_time": CHARGE}
-        battery = Battery(level=0.5, charger=charger, **times)
-        self.planner.hear_facts(RobotFacts(robot=robot, stamp=self.ros_time, battery=battery))
+        self.batteries[robot] = Battery(level=0.5, stamp=self.ros_time, charger=charger, **times)
+        self.report(robot)
         self.finish_all()
 
     @property
@@ -86,7 +89,7 @@ class Fleet(Rig):
 
     @property
     def orders(self):
-        return {robot: order.charger for robot, order in self.facts[-1].charge_orders.items()}
+        return {robot: order.charger for robot, order in self.agendas[-1].charge_orders.items()}
 
 
 def test_targets_are_handed_over_before_the_order_and_taken_back_after_the_charge():

@@ -46,19 +46,15 @@ def test_prepared_answer_goes_out_with_the_site_and_needs_no_job(rig):
     assert ("b", "c") not in rig.plans[-1].fleet["robot"].edges
 
 
-def test_prepared_answer_is_converted_ahead_and_saved_before_its_site_goes_out(rig):
-    converted, events, planner = [], [], rig.planner
-    planner.scheduler.idle._convert_ahead = lambda *answer: converted.append(answer)
-    rig.use_all_idle_time()
+def test_a_prepared_answer_is_saved_before_its_site_goes_out(rig):
+    events, planner = [], rig.use_all_idle_time().planner
     planner.outside = replace(
         planner.outside,
         save=lambda state: events.append(f"save {state.plans[-1].record.plan_id}"),
-        publish_site=lambda _: events.append("site"),
-        publish_plan=lambda _: events.append("plan"),
+        publish=lambda record: events.append(type(record).__name__),
     )
     planner.update_map(close("b", "c"))
-    assert events == ["save 1", "save 2", "site", "plan"]
-    assert (planner.keeper.current.site, planner.issued.latest.record.fleet) in converted
+    assert events == ["save 1", "save 2", "AgendaRecord", "SiteRevision", "PlanRecord"]
 
 
 def test_time_in_which_the_idle_thread_cannot_run_is_not_taken_from_its_budget(monkeypatch):

@@ -9,6 +9,7 @@ from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.runtime.planner.state import fresh_state
 from patrol_adapt.runtime.records import Pose
+from support.executor_bench import Nav2Bench
 from support.planner_rig import Rig, close, reopen, yard
 
 ON_AB = 2, 0
@@ -143,3 +144,35 @@ def test_a_map_that_does_not_come_from_the_robots_is_believed_everywhere():
 def test_absurdly_fine_grid_is_refused():
     with pytest.raises(InputError, match="too small"):
         Rig().planner.see(grid(resolution=1e-6))
+
+
+def test_our_own_keepout_mask_keeps_no_edge_closed():
+    """Nav2's costmap shows the mask that an executor makes from the planner's site."""
+    rig, bench = Rig(), Nav2Bench(yard(), start=(0, 4))
+
+    def costmap(*obstacles):
+        bench.executor.receive(rig.agendas[-1])
+        bench.executor.receive(rig.sites[-1])
+        mask = bench.executor.keepout_mask()
+        along = [(x / 10, 0) for x in range(41)]
+        cells = [tuple(np.rint(mask.to_cells(point)).astype(int)) for point in along]
+        inside = [
+            0 <= row < len(mask.occupied) and 0 <= column < mask.occupied.shape[1]
+            for row, column in cells
+        ]
+        masked = [
+            point
+            for point, cell, is_in in zip(along, cells, inside, strict=True)
+            if is_in and mask.occupied[cell]
+        ]
+        return grid(*obstacles, *masked)
+
+    def closed_after(seconds, *obstacles):
+        return [show(rig, costmap(*obstacles), 1) for _ in range(seconds)][-1]
+
+    assert closed_after(6, ON_AB) == {"ab", "ba"}
+    assert closed_after(11) == set()
+    rig.planner.update_map(close("a", "b"))
+    assert closed_after(30) == {"ab", "ba"}
+    assert not np.array_equal(costmap().occupied, grid().occupied)
+    assert not rig.planner.keeper.layers.obstructed

@@ -1,5 +1,6 @@
 import errno
 import math
+import re
 
 import pytest
 
@@ -46,18 +47,17 @@ def test_repeated_update_makes_no_revision_and_no_plan():
     assert rig.sites[-1].cause == "gatehouse: close a <-> b"
 
 
-def test_update_that_cannot_be_stored_is_refused_but_the_patrol_goes_on():
+def test_on_a_full_disk_a_closure_is_obeyed_and_saved_once_there_is_room():
     rig = Rig().finish_all()
     rig.disk_error = DISK_FULL
-    with pytest.raises(InputError, match=r"state\.json: No space left"):
-        rig.planner.update_map(close("a", "b"))
-    rig.report(avoided=frozenset({("c", "d")}))
-    rig.finish_all()
-    assert (rig.site.is_open("a", "b"), rig.site.is_open("c", "d")) == (True, False)
-    assert (rig.plans[-1].site_revision, rig.health("site").level) == (2, Level.ERROR)
-    rig.disk_error = None
     rig.planner.update_map(close("a", "b"))
-    assert rig.health("site").level is Level.OK
+    rig.finish_all().wait(wall=60)
+    assert (rig.site.is_open("a", "b"), rig.plans[-1].site_revision) == (False, 2)
+    assert rig.health("site").level is Level.ERROR
+    assert re.search(r"not saved yet.*state\.json: No space left", rig.health("site").message)
+    rig.disk_error = None
+    rig.wait(wall=5)
+    assert (rig.health("site").level, rig.saved[-1].current.revision) == (Level.OK, 2)
 
 
 def test_restart_publishes_the_same_site_and_plan_without_planning():

@@ -14,7 +14,7 @@ from patrol_adapt.runtime.records import (
     Battery,
     ChargeOrder,
     Mode,
-    RobotFacts,
+    RobotReport,
 )
 
 CHALLENGE_TIME = 5.0  # s for which a claim may still be lost to an emptier robot
@@ -30,7 +30,7 @@ class _Claim(NamedTuple):
 
 
 class Chargers:
-    """A robot claims a charger by naming it in its facts. All robots settle a clash alike."""
+    """A robot claims a charger by naming it in its reports. All robots settle a clash alike."""
 
     def __init__(self, order_keeper: OrderKeeper, peers: Peers, clock: Clock) -> None:
         self._order_keeper = order_keeper
@@ -65,15 +65,14 @@ class Chargers:
         """An empty reason says that the charger works."""
         self._faults[charger] = reason, self._clock.elapsed + (_FAULT_LIFE if reason else 0.0)
 
-    def hear(self, facts: RobotFacts) -> None:
-        if facts.robot == self._peers.robot:
-            return
-        before = self._claims.pop(facts.robot, None)
-        if battery := facts.battery:
+    def hear(self, report: RobotReport) -> None:
+        """Take in another robot's claim."""
+        before = self._claims.pop(report.robot, None)
+        if battery := report.battery:
             since = self._clock.elapsed
             if before and before.battery.charger == battery.charger:
                 since = before.since
-            self._claims[facts.robot] = _Claim(battery, since)
+            self._claims[report.robot] = _Claim(battery, since)
 
     def holder(self, charger: Waypoint, own: Battery, *, is_desperate: bool) -> str:
         """The robot that has the better right to it, if any. `own` is what the others were told."""

@@ -74,6 +74,7 @@ class Needs:
         self._told_off_patrol = is_off_patrol
         self.told = Battery(
             level=shown,
+            stamp=self._clock.stamp,
             charger=charger,
             is_charging=is_docked,
             time_left=max(left, 0.0),

@@ -22,6 +22,7 @@ class VelocityDriver:
     """Feed `tracker` and `obstacles`, and send `command` to the robot after each step."""
 
     needs_pose = True
+    pose_can_jump = True
 
     def __init__(self, settings: VelocitySettings) -> None:
         self.command = STANDSTILL

@@ -56,6 +56,16 @@ class Driver(Protocol):
 
 
 @runtime_checkable
+class LocalisedDriver(Protocol):
+    """What a driver says whose pose comes from a localiser, and so may jump.
+
+    It then gets no visit from a pose that the robot cannot have driven to.
+    """
+
+    pose_can_jump: bool
+
+
+@runtime_checkable
 class TurningDriver(Protocol):
     """What a driver that ignores a goal's heading may offer besides."""
 

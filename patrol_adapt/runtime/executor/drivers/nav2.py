@@ -73,6 +73,7 @@ class Nav2Driver:
     """Tells a blocked way from a Nav2 that is not ready, and sends a lost goal again."""
 
     needs_pose = False
+    pose_can_jump = True
 
     def __init__(self, navigator: Navigator, settings: Nav2Settings) -> None:
         self.pose: Pose | None = None  # from the latest feedback, while that is fresh

@@ -2,7 +2,7 @@
 
 import pytest
 
-from patrol_adapt.runtime.records import Battery, ChargeOrder, Mode, RobotFacts, RobotReport
+from patrol_adapt.runtime.records import Battery, ChargeOrder, Mode, RobotReport
 from patrol_adapt.sim.rehearsal.night import RobotSettings
 from patrol_adapt.sim.settings import SimulatorSettings
 from support.battery_bench import BatteryBench, with_chargers
@@ -12,7 +12,7 @@ from support.scene import loop
 
 def claim(bench, charger, **fields):
     battery = Battery(level=0.5, charger=charger, **fields)
-    bench.executor.receive_robot_facts(RobotFacts(robot="other", battery=battery))
+    bench.executor.receive(RobotReport(robot="other", battery=battery))
 
 
 @pytest.mark.parametrize(("chargers", "is_unheard"), [("x", False), ("x", True), ("xy", False)])

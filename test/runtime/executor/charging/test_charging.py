@@ -28,8 +28,10 @@ def test_a_whole_charge():
     assert {r.mode for r in away if r.stamp < away[-1].stamp} == {Mode.RETURNING, Mode.WAITING}
     assert set(moves(Event.ARRIVAL, bench.wait(40))) == {"ab", "bc", "cd", "da"}
     assert bench.told.charge_time == pytest.approx(0.75 * 500, rel=0.15)
-    assert len(bench.facts) < 125  # one for each per cent, and a few more
-    told, since = bench.told, bench.facts[-1].stamp
+    assert (
+        len({report.battery for report in bench.reports}) < 125
+    )  # one for each per cent, and a few more
+    told, since = bench.told, bench.told.stamp
     bench.run_until(lambda: bench.told.charger)
     assert bench.now - since == pytest.approx(told.time_left, rel=0.06)
     assert told.time_left < told.run_time * 1.02

@@ -1,8 +1,10 @@
 """The node that drives one robot by the plan."""
 
 import sys
+import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from rclpy.duration import Duration
@@ -10,31 +12,39 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, ReliabilityPolicy
 from std_srvs.srv import Trigger
 
-from patrol_adapt.formats import messages
-from patrol_adapt.formats.facts import robot_facts_from_message, site_facts_from_message
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.model.strategy import SOLE_ROBOT
 from patrol_adapt.ros import base_topics, topics
 from patrol_adapt.ros.battery_topic import BATTERY, reading_from_message
-from patrol_adapt.ros.conversion import facts_message, report_message
+from patrol_adapt.ros.conversion import record_message
 from patrol_adapt.ros.diagnostics import publish_diagnostics
 from patrol_adapt.ros.executor.cmd_vel_link import CmdVelLink
 from patrol_adapt.ros.executor.dock_link import DockLink
 from patrol_adapt.ros.executor.nav2_link import Nav2Link
 from patrol_adapt.ros.executor.parameters import ExecutorParameters
 from patrol_adapt.ros.executor.task_link import TaskLink
-from patrol_adapt.ros.lifecycle import guarded, now, run_node, wall_timer
+from patrol_adapt.ros.lifecycle import guarded, is_time_simulated, now, run_node, wall_timer
+from patrol_adapt.ros.log import Log
 from patrol_adapt.ros.parameters import read_parameters
 from patrol_adapt.runtime.executor.executor import Executor
 from patrol_adapt.runtime.executor.move_chooser import randomness
 from patrol_adapt.runtime.executor.reporter import HEARTBEAT_PERIOD, report_summary
 from patrol_adapt.runtime.health import Health, Level
-from patrol_adapt.runtime.records import Event, Mode, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.runtime.inbox import LISTENING_TIME, Inbox
+from patrol_adapt.runtime.records import (
+    AgendaRecord,
+    Event,
+    Mode,
+    PlanRecord,
+    Record,
+    RobotReport,
+    SiteRevision,
+)
 
 PAUSE = "patrol/pause"
 RESUME = "patrol/resume"
 _STEP_PERIOD = 0.05  # real s
 _LAST_REPORT_WAIT = 1.0  # real s
+_NAMES = {SiteRevision: "a site", AgendaRecord: "an agenda", PlanRecord: "a plan"}
 _NO_CLOCK = "use_sim_time is set, and no time has come on /clock"
 
 
@@ -46,13 +56,13 @@ class ExecutorNode:
         self._node = node
         self._robot = parameters.robot
         self._frame = ""
-        self._hears_fleet = False
+        self._is_time_simulated = is_time_simulated(node)
+        self._listens_until = time.monotonic() + LISTENING_TIME
         self._logged: tuple[Mode, str] | None = None
         self._has_reported = False  # since the last beat of the wall clock
         self._has_clock = False
         self._is_closing = False
         self._state = topics.STATE.publisher(node)
-        facts = topics.STATE_FACTS.publisher(node)
         self._link: CmdVelLink | Nav2Link = (
             Nav2Link(node, parameters)
             if parameters.driver == "nav2"
@@ -65,13 +75,11 @@ class ExecutorNode:
             self._link.driver,
             self._publish,
             parameters,
-            randomness(None if parameters.seed < 0 else parameters.seed),
-            lambda record: facts.publish(facts_message(record)),
+            randomness(self._seed(parameters), parameters.robot),
             start_task=self._tasks.start,
             dock=self._dock,
         )
-        if parameters.seed >= 0:
-            node.get_logger().warning("A seed is set, so this patrol can be predicted")
+        self._inbox = Inbox(self._receive)
         if parameters.start_paused:
             self._executor.pause()
         self._listen(parameters.battery_topic)
@@ -89,72 +97,58 @@ class ExecutorNode:
                 self._dock.close()
         self._state.wait_for_all_acked(Duration(seconds=_LAST_REPORT_WAIT))
 
+    def _seed(self, parameters: ExecutorParameters) -> int | None:
+        """A seed under /** is meant for the planner, and must not make a real robot predictable."""
+        if parameters.seed < 0:
+            return None
+        if self._is_time_simulated:
+            Log(self._node).warning("A seed is set, so this patrol can be predicted")
+            return parameters.seed
+        Log(self._node).info("The seed is ignored, since it counts only on simulated time")
+        return None
+
     def _listen(self, battery_topic: str) -> None:
         node = self._node
-        self._sites = topics.subscribe_sites(
-            node, self._on_site, newest_only=True, guard=self._noting
-        )
-        self._plans = topics.subscribe_plans(
-            node, self._on_plan, newest_only=True, guard=self._noting
-        )
-        topics.SITE_FACTS.subscribe(node, self._noting("facts", self._on_facts), newest_only=True)
-        topics.MAP_UPDATES.subscribe(node, guarded(node, "a map update", self._on_map_update))
+        for topic in topics.SITE, topics.AGENDA, topics.PLAN:
+            receive = guarded(node, f"a message on {topic.name}", partial(self._on_orders, topic))
+            topic.subscribe(node, receive, newest_only=True)
+        # A fleet's executors have only the site's and three more topics remapped.
+        replace(topics.PLANNER_HEARTBEAT, beside=topics.SITE.name).listen(node, self._hear)
+        topics.STATE.listen(node, self._executor.receive_report)
+        topics.MAP_UPDATES.listen(node, self._executor.receive)
         node.create_service(Trigger, PAUSE, self._trigger(self._executor.pause))
         node.create_service(Trigger, RESUME, self._trigger(self._executor.resume))
         if battery_topic:
             node.create_subscription(
                 BATTERY.message_type, battery_topic, self._on_battery, base_topics.LISTENING
             )
-        if self._robot != SOLE_ROBOT:
-            self._listen_to_fleet()
 
-    def _listen_to_fleet(self) -> None:
-        """A lone robot would only hear itself."""
-        node = self._node
-        if not self._hears_fleet:
-            self._hears_fleet = True
-            topics.STATE.subscribe(node, guarded(node, "a report", self._on_report))
-            topics.STATE_FACTS.subscribe(node, guarded(node, "facts", self._on_robot_facts))
+    def _on_orders(self, topic: topics.Topic, message: Any) -> None:
+        try:
+            record = topic.read(message)
+        except InputError as error:
+            self._executor.note_refusal(f"refused {_NAMES[topic.record_type]}: {error}")
+            raise
+        self._hear(record)
 
-    def _noting(self, what: str, callback: Callable[[Any], None]) -> Callable[[Any], None]:
-        """As `guarded`, with the refusal in the diagnostics too."""
+    def _hear(self, record: Record) -> None:
+        self._inbox.hear(record, time.monotonic())
 
-        def receive(message: Any) -> None:
-            try:
-                callback(message)
-            except InputError as error:
-                self._executor.note_refusal(f"refused {what}: {error}")
-                raise
-
-        return guarded(self._node, what, receive)
-
-    def _on_site(self, revision: SiteRevision) -> None:
-        self._executor.receive_site(revision)
-        self._frame = revision.site.frame
-        self._tasks.prepare(revision.site)
-        if self._dock:
-            self._dock.prepare(revision.site)
-
-    def _on_plan(self, plan: PlanRecord) -> None:
-        self._executor.receive_plan(plan)
-        if plan.fleet.keys() - {self._robot}:
-            self._listen_to_fleet()
-
-    def _on_report(self, message: Any) -> None:
-        if message.robot != self._robot:
-            self._executor.receive_report(messages.report_from_message(message))
-
-    def _on_robot_facts(self, message: Any) -> None:
-        self._executor.receive_robot_facts(robot_facts_from_message(message))
+    def _receive(self, record: Record) -> None:
+        try:
+            self._executor.receive(record)
+        except InputError as error:
+            self._executor.note_refusal(f"refused {_NAMES[type(record)]}: {error}")
+            Log(self._node).warning(f"Refused {_NAMES[type(record)]}: {error}")
+            return
+        if isinstance(record, SiteRevision):
+            self._frame = record.site.frame
+            self._tasks.prepare(record.site)
+            if self._dock:
+                self._dock.prepare(record.site)
 
     def _on_battery(self, message: Any) -> None:
         self._executor.receive_battery(reading_from_message(message))
-
-    def _on_facts(self, message: Any) -> None:
-        self._executor.receive_facts(site_facts_from_message(message))
-
-    def _on_map_update(self, message: Any) -> None:
-        self._executor.receive_edge_changes(messages.edge_changes_from_message(message))
 
     def _trigger(self, action: Callable[[], None]) -> Callable[[Any, Any], Any]:
         def serve(_: Any, response: Any) -> Any:
@@ -166,14 +160,24 @@ class ExecutorNode:
         return serve
 
     def _step(self) -> None:
-        stamp = now(self._node)
+        stamp, wall = now(self._node), time.monotonic()
+        self._inbox.step(wall)
+        if wall < self._listens_until and self._has_namesake():
+            return
         # Time that stands at 0 would let no timeout run out, so the robot must not move yet.
         self._has_clock |= stamp > 0
         if self._has_clock and not self._is_closing:
-            self._executor.step(stamp)
+            self._executor.step(stamp, None if self._is_time_simulated else wall)
             if isinstance(self._link, Nav2Link):
                 self._link.keepout.show(self._executor.keepout_mask(), self._frame)
         self._link.flush()
+
+    def _has_namesake(self) -> bool:
+        """Whether another node of this name may be driving the base, or was until it was killed."""
+        node = self._node
+        publishers = node.get_publishers_info_by_topic(self._state.topic_name)
+        names = [(each.node_namespace, each.node_name) for each in publishers]
+        return names.count((node.get_namespace(), node.get_name())) > 1
 
     def _beat(self) -> None:
         """Keeps a paused simulation from passing for a silent robot."""
@@ -186,13 +190,13 @@ class ExecutorNode:
         # A missed visit names its arrival by the executor's own stamp.
         stamp = report.stamp if report.event is Event.ARRIVAL else now(self._node)
         report = replace(report, stamp=stamp, detail=report.detail if stamp > 0 else _NO_CLOCK)
-        self._state.publish(report_message(report, self._frame))
+        self._state.publish(record_message(report, self._frame))
         self._has_reported = True
         if self._logged != (report.mode, report.detail):
             self._logged = report.mode, report.detail
-            self._node.get_logger().info(report_summary(report))
+            Log(self._node).info(report_summary(report))
         if report.event is Event.SWITCH:
-            self._node.get_logger().info(f"Switched to plan {report.plan_id}")
+            Log(self._node).info(f"Switched to plan {report.plan_id}")
 
     def _health(self) -> list[Health]:
         keepout = [self._link.keepout.health()] if isinstance(self._link, Nav2Link) else []
@@ -208,16 +212,7 @@ class ExecutorNode:
             if publisher.qos_profile.durability == DurabilityPolicy.VOLATILE
             or publisher.qos_profile.reliability == ReliabilityPolicy.BEST_EFFORT
         ]
-        waits = [
-            f"the newest {what} is not in use until its facts come on {topic.full_name(self._node)}"
-            for what, pairing, topic in (
-                ("site", self._sites, topics.SITE_FACTS),
-                ("plan", self._plans, topics.PLAN_FACTS),
-            )
-            if pairing.is_waiting
-        ]
-        level = Level.ERROR if faults else Level.WARN if waits else Level.OK
-        return Health("topics", level, "; ".join(faults + waits) or "fine")
+        return Health("topics", Level.ERROR if faults else Level.OK, "; ".join(faults) or "fine")
 
 
 def main() -> int:

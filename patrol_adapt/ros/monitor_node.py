@@ -7,19 +7,19 @@ from dataclasses import dataclass
 
 from rclpy.node import Node
 
-from patrol_adapt.formats import messages
-from patrol_adapt.formats.facts import robot_facts_from_message
 from patrol_adapt.ros import topics
-from patrol_adapt.ros.conversion import hole_message
+from patrol_adapt.ros.conversion import record_message
 from patrol_adapt.ros.diagnostics import publish_diagnostics
-from patrol_adapt.ros.lifecycle import guarded, lower_priority, now, run_node, wall_timer
-from patrol_adapt.ros.monitor.markers import patrol_markers
+from patrol_adapt.ros.lifecycle import lower_priority, now, run_node, wall_timer
+from patrol_adapt.ros.log import Log
+from patrol_adapt.ros.markers import patrol_markers
 from patrol_adapt.ros.parameters import read_parameters
+from patrol_adapt.runtime.inbox import Inbox
 from patrol_adapt.runtime.monitor.estimates import Estimate, Question
 from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
 from patrol_adapt.runtime.parameters import parameter
-from patrol_adapt.runtime.records import SiteRevision
+from patrol_adapt.runtime.records import Record
 
 _PERIOD = 0.05  # s on the wall clock
 
@@ -43,39 +43,28 @@ class MonitorNode:
         self._monitor = Monitor(parameters, time.monotonic(), self._publish, self._worker.submit)
         self._hole = topics.HOLE.publisher(node)
         self._markers = topics.MARKERS.publisher(node)
-        topics.subscribe_sites(node, self._on_site)
-        topics.subscribe_plans(node, self._monitor.on_plan)
-        topics.STATE_FACTS.subscribe(node, guarded(node, "a robot's facts", self._on_facts))
-        topics.STATE.subscribe(node, guarded(node, "a robot's report", self._on_report))
-        topics.PLANNER_HEARTBEAT.subscribe(node, self._on_planner_heartbeat)
+        self._inbox = Inbox(self._receive)
+        for topic in topics.SITE, topics.PLAN, topics.PLANNER_HEARTBEAT, topics.STATE:
+            topic.listen(node, lambda record: self._inbox.hear(record, time.monotonic()))
         wall_timer(node, _PERIOD, self._step)
         if parameters.marker_period:
             wall_timer(node, parameters.marker_period, self._publish_markers)
-        publish_diagnostics(node, self._monitor.health)
+        publish_diagnostics(node, lambda: [*self._monitor.health(), self._inbox.health()])
 
     def close(self) -> None:
         self._worker.shutdown(cancel_futures=True)
 
-    def _on_site(self, revision: SiteRevision) -> None:
-        self._monitor.on_site(revision, now(self._node), time.monotonic())
-
-    def _on_report(self, message: messages.Message) -> None:
-        report = messages.report_from_message(message)
-        self._monitor.on_report(report, time.monotonic(), now(self._node))
-
-    def _on_facts(self, message: messages.Message) -> None:
-        self._monitor.on_facts(robot_facts_from_message(message))
-
-    def _on_planner_heartbeat(self, _: messages.Message) -> None:
-        self._monitor.on_planner_heartbeat(time.monotonic())
+    def _receive(self, record: Record) -> None:
+        self._monitor.receive(record, now(self._node), time.monotonic())
 
     def _step(self) -> None:
+        self._inbox.step(time.monotonic())
         self._monitor.step(now(self._node), time.monotonic())
 
     def _publish(self, _: Question, estimate: Estimate) -> None:
         record = estimate.record
-        self._hole.publish(hole_message(record))
-        self._node.get_logger().info(
+        self._hole.publish(record_message(record))
+        Log(self._node).info(
             f"Revision {record.site_revision}, plan {record.plan_id}: {record.describe()}"
         )
 

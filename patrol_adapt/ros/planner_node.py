@@ -8,36 +8,34 @@ from functools import partial
 from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
-from patrol_msgs import msg, srv
+from patrol_msgs import srv
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 from std_srvs.srv import Trigger
 
 from patrol_adapt.formats import messages
-from patrol_adapt.formats.announced import pending_from_request
-from patrol_adapt.formats.facts import robot_facts_from_message
 from patrol_adapt.formats.messages import Message
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.ros.diagnostics import PERIOD, publish_diagnostics
 from patrol_adapt.ros.lifecycle import (
-    guarded,
+    is_time_simulated,
     lower_priority,
     now,
     release_free_memory,
     run_node,
     wall_timer,
 )
+from patrol_adapt.ros.log import Log
 from patrol_adapt.ros.parameters import read_parameters
-from patrol_adapt.ros.planner.outbox import Outbox
 from patrol_adapt.ros.planner.parameters import PlannerParameters
 from patrol_adapt.ros.planner.start import read_start
 from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.inbox import Inbox
 from patrol_adapt.runtime.planner.diagnostics import planner_health
 from patrol_adapt.runtime.planner.optimiser import TorchOptimiser
 from patrol_adapt.runtime.planner.planner import Planner, Surroundings
+from patrol_adapt.runtime.records import PlanRecord, Record, SiteRevision
 
 _STEP_PERIOD = 0.1  # s
 _THREAD_SWITCH_INTERVAL = 2e-4  # s that a callback waits for the planning after each system call
@@ -47,14 +45,18 @@ _IDLE_PAUSE = 0.1  # s before idle work, in which the other nodes have the cores
 class PlannerNode:
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._log = node.get_logger()
-        start = read_start(read_parameters(node, PlannerParameters), now(node))
+        self._log = Log(node)
+        start = read_start(
+            read_parameters(node, PlannerParameters),
+            now(node),
+            namespace=None if is_time_simulated(node) else node.get_namespace(),
+        )
         self._parameters, self._state_file = start.parameters, start.state_file
         self._refused_updates = 0
         self._last_refusal = ""
         self._map_trouble = "no grid yet; check map_topic and map_latched"
         self._warnings: dict[str, str] = {}
-        self._outbox = Outbox(node)
+        self._publishers = {each.record_type: each.publisher(node) for each in topics.FROM_PLANNER}
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="planning")
         self._idle_worker = ThreadPoolExecutor(1, "idle_planning", initializer=lower_priority)
         self._job_done = node.create_guard_condition(self._step)
@@ -64,21 +66,20 @@ class PlannerNode:
             submit=partial(self._submit, self._worker),
             submit_idle=self._submit_idle,
             save=start.state_file.save if start.state_file else lambda state: None,
-            publish_site=self._outbox.publish_site,
-            publish_plan=self._outbox.publish_plan,
-            publish_facts=self._outbox.publish_facts,
-            convert_ahead=self._convert_ahead,
+            publish=self._publish,
+            is_time_simulated=is_time_simulated(node),
         )
         optimiser = TorchOptimiser(start.parameters, start.patrol, start.likely)
         self._planner = Planner(
             start.state, start.parameters, optimiser, surroundings, start.schedule
         )
+        self._inbox = Inbox(self._planner.receive)
         self._listen()
         self._start_timers()
         if start.warning:
             self._log.warning(start.warning)
         if not start.state_file:
-            self._log.info("No state_file is set, so a restart will forget the updates")
+            self._log.info("No state is kept, so a restart will forget the updates")
 
     def close(self) -> None:
         self._planner.close()
@@ -89,31 +90,42 @@ class PlannerNode:
 
     def _listen(self) -> None:
         node = self._node
-        for topic, service, name, apply in (
-            (topics.MAP_UPDATES, srv.UpdateMap, topics.UPDATE_MAP, self._update_map),
-            (topics.COST_UPDATES, srv.UpdateCosts, topics.UPDATE_COSTS, self._update_costs),
+        for topic, service, name in (
+            (topics.MAP_UPDATES, srv.UpdateMap, topics.UPDATE_MAP),
+            (topics.COST_UPDATES, srv.UpdateCosts, topics.UPDATE_COSTS),
         ):
+            apply = partial(self._update, topic)
             topic.subscribe(node, partial(self._try_update, apply))
             node.create_service(service, name, partial(self._answer_update, apply))
         node.create_service(srv.ScheduleUpdate, topics.SCHEDULE_UPDATE, self._schedule_update)
         node.create_service(Trigger, topics.REPLAN, self._replan)
-        topics.STATE.subscribe(node, guarded(node, "a robot's state", self._hear))
-        topics.STATE_FACTS.subscribe(node, guarded(node, "a robot's facts", self._hear_facts))
+        topics.STATE.listen(node, lambda report: self._inbox.hear(report, time.monotonic()))
+        topics.PLANNER_HEARTBEAT.listen(node, self._planner.receive)
         if self._parameters.map_topic:
             qos = topics.LATCHED if self._parameters.map_latched else QoSProfile(depth=1)
             node.create_subscription(OccupancyGrid, self._parameters.map_topic, self._see, qos)
 
     def _start_timers(self) -> None:
-        node, patrol_id = self._node, self._planner.issued.patrol_id
-        heartbeat = topics.PLANNER_HEARTBEAT.publisher(node)
-        wall_timer(
-            node, PERIOD, lambda: heartbeat.publish(conversion.header_message(now(node), patrol_id))
-        )
+        node = self._node
+        wall_timer(node, PERIOD, self._planner.beat)
         wall_timer(node, _STEP_PERIOD, self._step)
         publish_diagnostics(node, self._check_health)
 
     def _step(self) -> None:
+        self._inbox.step(time.monotonic())
         self._planner.step()
+
+    def _publish(self, record: Record) -> None:
+        self._publishers[type(record)].publish(conversion.record_message(record))
+        if isinstance(record, SiteRevision):
+            self._log.info(f"Site {record.site.name!r}, revision {record.revision}: {record.cause}")
+        elif isinstance(record, PlanRecord):
+            self._log.info(
+                f"{'Bridge plan' if record.is_bridge else 'Plan'} {record.plan_id} for revision "
+                f"{record.site_revision} ({', '.join(record.fleet)}): "
+                f"protection {record.protection:.1f}, peak exposure {record.peak_exposure:.1f}, "
+                f"kappa {record.kappa:.2g}"
+            )
 
     def _submit(self, worker: ThreadPoolExecutor, work: Callable[[], Any]) -> Future[Any]:
         future = worker.submit(work)
@@ -125,11 +137,8 @@ class PlannerNode:
         self._idle_worker.submit(release_free_memory)
         return self._submit(self._idle_worker, work)
 
-    def _update_map(self, update: msg.MapUpdate) -> None:
-        self._planner.update_map(messages.edge_changes_from_message(update), update.source)
-
-    def _update_costs(self, update: msg.CostUpdate) -> None:
-        self._planner.update_costs(messages.cost_changes_from_message(update), update.source)
+    def _update(self, topic: topics.Topic, update: Message) -> None:
+        self._planner.receive(topic.read(update))
 
     def _try_update(self, apply: Callable[[Message], None], update: Message) -> str:
         """Why the update was refused; empty when it was accepted."""
@@ -146,24 +155,25 @@ class PlannerNode:
     def _answer_update(
         self, apply: Callable[[Message], None], request: Message, response: Message
     ) -> Message:
-        response.reason = self._try_update(apply, request.update)
-        response.accepted = not response.reason
+        self._respond(response, self._try_update(apply, request.update))
         response.revision = self._planner.keeper.current.revision
         return response
+
+    def _respond(self, response: Message, refusal: str) -> None:
+        response.accepted, response.reason = not refusal, refusal or self._planner.save_failure
 
     def _schedule_update(self, request: Message, response: Message) -> Message:
         def apply(_: Message) -> None:
             if request.withdraw:
                 self._planner.withdraw(request.name)
             else:
-                response.name = self._planner.announce(pending_from_request(request))
+                response.name = self._planner.announce(messages.pending_from_message(request))
             self._log.info(
                 f"Update {response.name!r} is {'withdrawn' if request.withdraw else 'announced'}"
             )
 
         response.name = request.name
-        response.reason = self._try_update(apply, request)
-        response.accepted = not response.reason
+        self._respond(response, self._try_update(apply, request))
         return response
 
     def _replan(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
@@ -171,12 +181,6 @@ class PlannerNode:
         response.success = True
         response.message = f"planning for site revision {self._planner.keeper.current.revision}"
         return response
-
-    def _hear(self, message: msg.RobotState) -> None:
-        self._planner.hear(messages.report_from_message(message))
-
-    def _hear_facts(self, message: msg.Facts) -> None:
-        self._planner.hear_facts(robot_facts_from_message(message))
 
     def _see(self, message: OccupancyGrid) -> None:
         frame, threshold = (
@@ -189,11 +193,6 @@ class PlannerNode:
             self._map_trouble = f"refused a grid: {error}"
         else:
             self._map_trouble = ""
-
-    def _convert_ahead(self, site: Site, fleet: Fleet) -> None:
-        self._outbox.convert_ahead(site, fleet)
-        if self._state_file:
-            self._state_file.convert_ahead(site, fleet)
 
     def _check_health(self) -> list[Health]:
         """Also logs each new warning, for those who do not watch the diagnostics."""

@@ -1,26 +1,25 @@
-"""The kinds of patrol_msgs/Fact, and how records are read from and written as them."""
+"""Reads release 0.1's patrol_msgs/Facts: statements of a kind, with names and numbers."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from patrol_adapt.formats.messages import Message, seconds_from_stamp
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange, PendingUpdate
 from patrol_adapt.model.delays import Delay, Delays
 from patrol_adapt.model.errors import InputError, require_finite, require_non_negative
-from patrol_adapt.model.site import EdgeKey, Site
-from patrol_adapt.model.strategy import Fleet, State, Timetable
+from patrol_adapt.model.site import EdgeKey
+from patrol_adapt.model.strategy import State, Timetable
 from patrol_adapt.runtime.records import (
     DEFAULT_VISIT_DISTANCE,
+    AgendaRecord,
     Battery,
     ChargeOrder,
     ClosedEntry,
     MissedVisit,
     PlanRecord,
-    RobotFacts,
-    SiteFacts,
     SiteRevision,
 )
 
@@ -63,39 +62,6 @@ class Fact(NamedTuple):
 ByKind = defaultdict[str, list[Fact]]
 
 
-def listed_facts(record: SiteFacts | PlanRecord | RobotFacts) -> Iterator[Fact]:
-    """The record's content, as a message carries it."""
-    if isinstance(record, SiteFacts):
-        return _site_facts(record)
-    return timetable_facts(record.fleet) if isinstance(record, PlanRecord) else _robot_facts(record)
-
-
-def site_details(site: Site) -> Iterator[Fact]:
-    """What patrol_msgs/Site has no field for."""
-    if site.delays:
-        yield Fact("site_delays", numbers=_delay_numbers(site.delays))
-    if site.turn_time:
-        yield Fact("turn_time", numbers=[site.turn_time])
-    for edge in site.edges:
-        if edge.delays is not None:
-            yield Fact("delays", edge.key, _delay_numbers(edge.delays))
-    for waypoint in site.waypoints:
-        if waypoint.yaw is not None:
-            yield Fact("yaw", [waypoint.name], [waypoint.yaw])
-        if waypoint.charger:
-            yield Fact("charger", [waypoint.name])
-        if waypoint.task:
-            yield Fact("task", [waypoint.name, waypoint.task])
-
-
-def timetable_facts(fleet: Fleet) -> Iterator[Fact]:
-    """What patrol_msgs/Plan has no field for."""
-    for robot, strategy in fleet.items():
-        if table := strategy.timetable:
-            numbers = table.start.memory, table.at, table.lap or 0, table.slack
-            yield Fact("timetable", [robot, table.start.waypoint], numbers)
-
-
 def completed_site(revision: SiteRevision, message: Message) -> SiteRevision:
     """With the details that these facts hold."""
     facts, site = _by_kind(message), revision.site
@@ -129,10 +95,9 @@ def completed_plan(plan: PlanRecord, message: Message) -> PlanRecord:
     return replace(plan, fleet=fleet)
 
 
-def site_facts_from_message(message: Message) -> SiteFacts:
-    """Without the site's details, which `completed_site` reads."""
+def agenda(message: Message) -> AgendaRecord:
     facts = _by_kind(message)
-    return SiteFacts(
+    return AgendaRecord(
         patrol_id=message.patrol_id,
         site_revision=message.site_revision,
         stamp=seconds_from_stamp(message.header.stamp),
@@ -146,59 +111,30 @@ def site_facts_from_message(message: Message) -> SiteFacts:
     )
 
 
-def robot_facts_from_message(message: Message) -> RobotFacts:
-    facts = _by_kind(message)
+def report_fields(message: Message) -> dict[str, Any]:
+    """Those of the robot's reports from now on."""
+    facts, stamp = _by_kind(message), seconds_from_stamp(message.header.stamp)
     distances = [fact.numbers[0] for fact in facts["visit_distance"]]
-    return RobotFacts(
-        robot=message.robot,
-        run_id=message.run_id,
-        patrol_id=message.patrol_id,
-        site_revision=message.site_revision,
-        stamp=seconds_from_stamp(message.header.stamp),
-        visit_distance=min(distances, default=DEFAULT_VISIT_DISTANCE),
-        closures={fact.edge: int(fact.numbers[0]) for fact in facts["closure"]},
-        closed_entries=tuple(
+    return {
+        "visit_distance": min(distances, default=DEFAULT_VISIT_DISTANCE),
+        "unconfirmed_closures": {fact.edge: int(fact.numbers[0]) for fact in facts["closure"]},
+        "closed_entries": tuple(
             ClosedEntry(fact.edge, int(fact.numbers[0]), fact.numbers[1])
             for fact in facts["closed_entry"]
         ),
-        missed_visits=tuple(
+        "missed_visits": tuple(
             MissedVisit(fact.names[0], fact.names[1], int(fact.numbers[0]), fact.numbers[1])
             for fact in facts["missed_visit"]
         ),
-        battery=next(map(_battery, facts["battery"]), None),
-    )
+        "battery": next((_battery(fact, stamp) for fact in facts["battery"]), None),
+    }
 
 
-def _site_facts(record: SiteFacts) -> Iterator[Fact]:
-    yield from (Fact("closed", edge) for edge in sorted(record.closed))
-    yield from (Fact("opened", edge, [number]) for edge, number in record.opened.items())
-    if record.site:
-        yield from site_details(record.site)
-    for update in record.pending:
-        yield Fact("pending", [update.name, update.source], [update.at])
-        for edge in update.edges:
-            names = update.name, edge.origin, edge.destination, edge.action.value
-            yield Fact("pending_edge", names, [edge.time or 0, edge.one_way])
-        yield from (Fact("pending_cost", [update.name, c.target], [c.cost]) for c in update.costs)
-    for robot, order in record.charge_orders.items():
-        yield Fact("charge_order", [robot, order.charger], [order.leave_at])
-
-
-def _robot_facts(record: RobotFacts) -> Iterator[Fact]:
-    yield Fact("visit_distance", numbers=[record.visit_distance])
-    yield from (Fact("closure", edge, [number]) for edge, number in record.closures.items())
-    yield from (Fact("closed_entry", entry.edge, entry[1:]) for entry in record.closed_entries)
-    yield from (Fact("missed_visit", visit[:2], visit[2:]) for visit in record.missed_visits)
-    if battery := record.battery:
-        times = battery.time_left, battery.run_time, battery.charge_time
-        numbers = battery.level, battery.is_charging, *(min(time, _UNKNOWN_TIME) for time in times)
-        yield Fact("battery", [battery.charger], numbers)
-
-
-def _battery(fact: Fact) -> Battery:
+def _battery(fact: Fact, stamp: float) -> Battery:
     left, run, charge = (math.inf if time >= _UNKNOWN_TIME else time for time in fact.numbers[2:5])
     return Battery(
         level=fact.numbers[0],
+        stamp=stamp,
         charger=fact.names[0],
         is_charging=bool(fact.numbers[1]),
         time_left=left,
@@ -224,10 +160,6 @@ def _pending_updates(facts: ByKind) -> Iterator[PendingUpdate]:
         yield PendingUpdate(name, fact.numbers[0], tuple(edges[name]), tuple(costs[name]), source)
 
 
-def _delay_numbers(delays: Delays) -> list[float]:
-    return [number for delay in delays for number in (delay.chance, delay.factor, delay.extra)]
-
-
 def _delays(fact: Fact) -> Delays:
     if len(fact.numbers) % 3:
         raise InputError(f"a fact {fact.kind!r} needs three numbers for each delay")
@@ -238,7 +170,7 @@ def _by_kind(message: Message) -> ByKind:
     facts = ByKind(list)
     for fact in message.facts:
         if fact.kind not in _SHAPES:
-            continue  # from a later release
+            continue
         names, numbers = _SHAPES[fact.kind]
         if len(fact.names) < names or len(fact.numbers) < numbers:
             raise InputError(f"a fact {fact.kind!r} needs {names} names and {numbers} numbers")

@@ -1,0 +1,3 @@
+string kind
+string[] names
+float64[] numbers

@@ -1,0 +1,15 @@
+uint8 LONG_RUN=0
+uint8 BRIDGE=1
+std_msgs/Header header
+string patrol_id
+uint64 id
+uint64 site_revision
+uint8 role
+float64 kappa
+RobotStrategy[] strategies
+float64 protection
+float64 exposure
+LostTarget[] lost_targets
+float64 peak_exposure
+float64 expected_switch_time
+float64 planning_time

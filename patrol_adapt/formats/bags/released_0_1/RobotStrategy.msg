@@ -1,0 +1,2 @@
+string robot
+Move[] moves

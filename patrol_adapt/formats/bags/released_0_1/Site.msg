@@ -1,0 +1,9 @@
+std_msgs/Header header
+string patrol_id
+uint64 revision
+string cause
+string name
+float64 tick
+float64 speed
+Waypoint[] waypoints
+Edge[] edges

@@ -1,0 +1,4 @@
+# An edge, with a revision of the site.
+string origin
+string destination
+uint64 revision
