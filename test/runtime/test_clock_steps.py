@@ -6,7 +6,8 @@ from patrol_adapt.runtime.clock_steps import ClockSteps
 from patrol_adapt.runtime.records import RobotReport, SiteRevision
 from support import yard
 from support.nights import rehearse
-from support.scene import Scene, SceneMonitor, loop, square
+from support.scene import Scene, SceneMonitor, loop
+from support.watched_square import CLOSED, REVERSE, SITE, TOUR
 
 
 def test_a_forward_step_is_no_slow_drive():
@@ -26,14 +27,13 @@ def test_a_step_is_told_from_the_passing_of_time():
 
 
 def test_a_saved_stamp_from_an_earlier_run_of_the_simulation_does_not_stick():
-    scene = Scene(square(attack_time=16), loop("abcd"))
+    scene = Scene(SITE, TOUR)
     scene.is_lost = lambda record: isinstance(record, SiteRevision) and record.revision == 1
     monitor = SceneMonitor(scene)
     scene.begin()
     monitor.hear(replace(scene.revision, stamp=scene.now + 5000))
     scene.run(60)
-    assert monitor.tracker.exposure() == 0
-    scene.change(square(attack_time=10))
-    scene.offer(loop("abcd"))
-    scene.run(60)
-    assert monitor.tracker.exposure() == 100
+    scene.change(CLOSED)
+    scene.offer(REVERSE)
+    scene.run(200)
+    assert [estimate.record.peak_exposure for estimate in monitor.estimates] == [0, 100, 0]

@@ -89,7 +89,7 @@ def test_a_figure_that_is_behind_says_so():
 
 
 def test_a_cost_that_has_ended_does_not_come_back():
-    site = square()
+    site = square(attack_time=100)
     scene = Scene(site, walk())
     monitor = SceneMonitor(scene)
     scene.begin().run(60)
