@@ -19,7 +19,7 @@ from patrol_adapt.runtime.monitor.timekeeping import Timing
 from patrol_adapt.runtime.monitor.track import Past, Period, Presence
 from patrol_adapt.runtime.records import SiteRevision
 
-# The work grows with the square of the phases.
+# The work grows with the square of the phases: an estimate for office2 takes 0.15 s with these.
 _MOST_PHASES = 12
 
 
