@@ -138,7 +138,7 @@ def test_gazebo_starts_the_simulator_the_bridge_and_rviz_and_ends_with_it(launch
 
 def test_replay_ends_after_the_player(launcher, tmp_path):
     bag = shutil.copytree(V1 / "bag", tmp_path / AWKWARD)
-    process = launcher.start("replay", bag=bag, rate=4)
+    process = launcher.start("replay", bag=bag, rate=40)
     assert parameters_of(launcher, "/replay/patrol_monitor", "use_sim_time") == [True]
     assert process.wait() == 0
 
