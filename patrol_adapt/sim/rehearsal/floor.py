@@ -1,4 +1,4 @@
-"""Round bodies that move in straight lines, and stop when they run into each other."""
+"""Round bodies that move in straight lines, and stop short of running into each other."""
 
 import math
 from collections.abc import Callable, Hashable
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import permutations
 
 from patrol_adapt.model.site import Point
+from patrol_adapt.runtime.executor.drivers.obstacle_stop import STOP_GAP
 from patrol_adapt.sim.rehearsal.clock import EventClock, Timer
 
 _ROUNDING = 1e-9  # s, and m
@@ -47,11 +48,11 @@ class Floor:
         self._settled_at = self._clock.now
 
     def foresee(self) -> None:
-        """Sets the clock for the next arrival, contact or end of a hold."""
+        """Sets the clock for the next arrival, stop or end of a hold."""
         now, bodies = self._clock.now, self.bodies.values()
         times = [body.seconds_left for body in filter(self._is_moving, bodies)]
         times += [body.held_until - now for body in bodies if body.held_until > now + _ROUNDING]
-        times += [self._until_contact(*pair) for pair in permutations(bodies, 2)]
+        times += [self._until_stop(*pair) for pair in permutations(bodies, 2)]
         if (soonest := min(times, default=math.inf)) < math.inf:
             self._timer.set(soonest)
 
@@ -59,7 +60,7 @@ class Floor:
         self.settle()
         bodies = self.bodies.values()
         pairs = permutations(bodies, 2)
-        blocked = {body for body, other in pairs if self._until_contact(body, other) <= _ROUNDING}
+        blocked = {body for body, other in pairs if self._until_stop(body, other) <= _ROUNDING}
         for body in filter(self._is_moving, bodies):
             has_arrived = body.seconds_left <= _ROUNDING
             if has_arrived and body.goal:
@@ -78,8 +79,8 @@ class Floor:
         (x, y), (goal_x, goal_y) = body.position, body.goal
         return (goal_x - x) / body.seconds_left, (goal_y - y) / body.seconds_left
 
-    def _until_contact(self, body: Body, other: Body) -> float:
-        """Seconds until the first runs into the second, if both keep their velocities."""
+    def _until_stop(self, body: Body, other: Body) -> float:
+        """Seconds until the first must stop for the second, if both keep their velocities."""
         own, theirs = complex(*self._velocity(body)), complex(*self._velocity(other))
         gap, closing = complex(*other.position) - complex(*body.position), own - theirs
         approach = (gap.conjugate() * closing).real
@@ -91,4 +92,6 @@ class Floor:
             return math.inf
         seconds = max(0.0, (approach - math.sqrt(square)) / abs(closing) ** 2)
         is_ahead = ((gap - closing * seconds).conjugate() * own).real > _ROUNDING
-        return seconds if is_ahead else math.inf
+        if not is_ahead or seconds > body.seconds_left:
+            return math.inf
+        return max(0.0, seconds - STOP_GAP / abs(closing))

@@ -18,14 +18,14 @@ def stops(*bodies):
     return found
 
 
-def test_two_that_meet_head_on_both_stop_as_they_touch():
+def test_two_that_meet_head_on_both_stop_short_of_each_other():
     one, other = Body((0, 0), 0.5, (10, 0), 10), Body((10, 0), 0.5, (0, 0), 10)
-    assert stops(one, other) == {0: (4.5, False, 4.5), 1: (4.5, False, 5.5)}
+    assert stops(one, other) == {0: (4.425, False, 4.425), 1: (4.425, False, 5.575)}
 
 
 def test_the_quicker_of_two_in_a_row_stops_and_the_other_drives_on():
     behind, ahead = Body((0, 0), 0.5, (20, 0), 10), Body((5, 0), 0.5, (15, 0), 10)
-    assert stops(behind, ahead) == {0: (4, False, 8), 1: (10, True, 15)}
+    assert stops(behind, ahead) == {0: (3.85, False, 7.7), 1: (10, True, 15)}
 
 
 def test_one_can_drive_away_from_another_that_it_touches_and_past_one_beside_its_way():

@@ -14,7 +14,7 @@ from patrol_adapt.runtime.executor.settings import VelocitySettings
 from patrol_adapt.runtime.geometry import compose, relative
 from patrol_adapt.runtime.records import Pose
 
-_STOP_GAP = 0.15  # m that stay between the robot and an obstacle
+STOP_GAP = 0.15  # m that stay between the robot and an obstacle
 _HALTED = 0.05  # m from the stopping place, and m/s, at which the robot has stopped there
 _OLDEST_SCAN = 1.0  # s behind the odometry; lidars turn five times a second or more
 
@@ -83,4 +83,4 @@ class ObstacleStop:
         radius = self._settings.robot_radius
         ahead = points[(points.real > 0) & (abs(points.imag) < radius)]
         to_touch = float((ahead.real - np.sqrt(radius**2 - ahead.imag**2)).min(initial=math.inf))
-        return to_touch - _STOP_GAP if to_touch < distance else math.inf
+        return to_touch - STOP_GAP if to_touch < distance else math.inf
