@@ -103,7 +103,7 @@ def test_a_click_closes_a_corridor_and_the_robot_avoids_it(room):
     patrol.await_site(lambda site: site.is_open("a", "b"))
 
 
-def test_a_cost_is_changed_and_a_refusal_gives_the_planners_reason(room):
+def test_a_cost_is_changed_even_if_it_cannot_be_saved_and_the_page_says_so(room):
     page = room.page
 
     def set_cost(cost):
@@ -120,12 +120,12 @@ def test_a_cost_is_changed_and_a_refusal_gives_the_planners_reason(room):
     moved = folder.rename(folder.with_name("elsewhere"))
     folder.write_text("in the way")
     set_cost("70")
-    room.confirm_until("Refused", "#refusal")
-    assert room.state_file.name in page.text("#refusal")
-    folder.unlink()
-    moved.rename(folder)
     room.accept("Change the cost of e")
     room.patrol.await_site(lambda site: site.waypoint("e").cost == 70)
+    page.await_text("#alarms", "not saved yet")
+    folder.unlink()
+    moved.rename(folder)
+    page.wait_for(lambda: "not saved yet" not in page.text("#alarms"), "the alarm to end")
 
 
 def test_a_closure_is_set_for_later_and_called_off(room):
