@@ -2,10 +2,9 @@
 
 import math
 
-from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.health import ALARM_TIME, Health, Level
 
 _LEAST_STEP = 1.0  # s; NTP slews smaller offsets away, and a busy node reads its clocks this late
-_ALARM_TIME = 600.0  # s
 
 
 class ClockSteps:
@@ -25,7 +24,7 @@ class ClockSteps:
         return self._step
 
     def health(self) -> Health:
-        if self._now - self._stepped_at < _ALARM_TIME:
+        if self._now - self._stepped_at < ALARM_TIME:
             message = (
                 f"this computer's clock was set by {self._step:+.0f} s; check that all computers "
                 "agree on the time, and start the patrol only once they do"

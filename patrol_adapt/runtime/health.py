@@ -4,6 +4,8 @@ import enum
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+ALARM_TIME = 600.0  # s for which a fault that is over stays an alarm
+
 
 class Level(enum.IntEnum):
     """As in diagnostic_msgs/DiagnosticStatus."""

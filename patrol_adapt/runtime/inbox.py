@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.health import ALARM_TIME, Health, Level
 from patrol_adapt.runtime.records import (
     AgendaRecord,
     PlannerHeartbeat,
@@ -17,7 +17,6 @@ from patrol_adapt.runtime.records import (
 
 LISTENING_TIME = 2.0  # s in which a node hears of any other in its place; all beat once a second
 _SILENCE = 2.5  # s; two beats are missing
-_ALARM_TIME = 600.0  # s
 _MOST_HELD = 64  # records of one newcomer, which sends a few a second
 _MOST_SENDERS = 4  # remembered for one place
 _PLANNER = ""  # as a place; no robot has this name
@@ -75,7 +74,7 @@ class Inbox:
         return self._clashes_since(-math.inf)
 
     def health(self) -> Health:
-        if clashes := self._clashes_since(self._now - _ALARM_TIME):
+        if clashes := self._clashes_since(self._now - ALARM_TIME):
             advice = "the first stays in charge; find the second, and keep it from starting again"
             return Health("clashes", Level.ERROR, f"{'; '.join(clashes)}: {advice}")
         return Health("clashes", Level.OK, "one planner, and one executor for each robot")

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from patrol_adapt.runtime.clock_steps import ClockSteps
+from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.records import RobotReport, SiteRevision
 from support import yard
 from support.nights import rehearse
@@ -24,6 +25,7 @@ def test_a_forward_step_is_no_slow_drive():
 def test_a_step_is_told_from_the_passing_of_time():
     steps = ClockSteps()
     assert [steps.observe(*times) for times in ((1000, 5), (1060, 65), (4661, 66))] == [0, 0, 3600]
+    assert (steps.health().level, "+3600 s" in steps.health().message) == (Level.WARN, True)
 
 
 def test_a_saved_stamp_from_an_earlier_run_of_the_simulation_does_not_stick():

@@ -18,15 +18,13 @@ _GRACE = 2.0  # s for the monitor's last estimate
 def _set_up(values: Values) -> Setup:
     bag = values.required_path("bag")
     namespace = values.text("bag_namespace")
-    site, parameters = (
-        _first_site(bag, namespace or None),
-        {
-            "bag": bag,
-            "bag_namespace": namespace,
-            "rate": values.positive("rate"),
-            "delay": values.positive("delay"),
-        },
-    )
+    site = _first_site(bag, namespace or None)
+    parameters = {
+        "bag": bag,
+        "bag_namespace": namespace,
+        "rate": values.positive("rate"),
+        "delay": values.positive("delay"),
+    }
     spec = node_specs.NodeSpec("player", parameters)
     player = Command(
         label=spec.label,

@@ -62,7 +62,8 @@ class Drive:
         self._last_motion: tuple[Pose, float] | None = None  # where to, and when
         self._jumps: PoseJumps | None = None
         if isinstance(driver, LocalisedDriver) and driver.pose_can_jump:
-            self._jumps = PoseJumps(path_length(path) / seconds if path_length(path) else math.inf)
+            length = path_length(path)
+            self._jumps = PoseJumps(length / seconds if length else math.inf)
         self._plans = False
         if isinstance(driver, PlanningDriver):
             self._plans = True

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.health import ALARM_TIME, Health, Level
 from patrol_adapt.runtime.monitor.phases import Caveat
 from patrol_adapt.runtime.monitor.timekeeping import Timing
 from patrol_adapt.runtime.monitor.tracker import CHARGING, CLOCK_LEAD, RiskTracker
 from patrol_adapt.runtime.records import ClosedEntry, MissedVisit
 
-_ENTRY_ALARM = 600.0  # s for which an entry into a closed corridor stays an error
 _ORDINARY = {Caveat.MERGED, Caveat.ABSENT, Caveat.UNSETTLED}
 
 
@@ -62,7 +61,7 @@ def of_entries(last: Mapping[str, ClosedEntry], tracker: RiskTracker) -> Health:
     recent = [
         f"{robot} entered the closed corridor {' - '.join(entry.edge)}"
         for robot, entry in last.items()
-        if tracker.now - entry.stamp <= _ENTRY_ALARM
+        if tracker.now - entry.stamp <= ALARM_TIME
     ]
     level = Level.ERROR if recent else Level.OK
     return Health("closed corridors", level, "; ".join(recent) or "none entered lately", values)
@@ -73,7 +72,7 @@ def of_tasks(last: Mapping[str, MissedVisit], tracker: RiskTracker) -> Iterator[
     recent = [
         f"{robot} did not check {missed.waypoint}: {missed.reason}"
         for robot, missed in last.items()
-        if tracker.now - missed.stamp <= _ENTRY_ALARM
+        if tracker.now - missed.stamp <= ALARM_TIME
     ]
     if last:
         values = {f"{robot}: failed": missed.number for robot, missed in last.items()}
