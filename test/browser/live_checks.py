@@ -2,11 +2,9 @@
 
 import signal
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 import pytest
-from selenium.common.exceptions import ElementNotInteractableException
 
 from patrol_adapt.runtime.monitor.track import edge_of
 from patrol_adapt.runtime.records import Event, Mode
@@ -41,9 +39,8 @@ class Room:
         """A preview is made again when the figures change, which can swallow a click."""
 
         def confirm():
-            if outcome not in self.page.text(selector) and self.page.find("#change").is_displayed():
-                with suppress(ElementNotInteractableException):  # the last click has just worked
-                    self.page.find("#confirm").click()
+            # In one script, since the last click may close the dialog between a look and a click.
+            self.page.run("document.querySelector('#change[open] #confirm')?.click()")
             return outcome in self.page.text(selector)
 
         self.page.wait_for(confirm, outcome)
