@@ -12,7 +12,7 @@ from benchmarks import paper_method
 from benchmarks.changes import KINDS
 from benchmarks.common import example, print_table, random_chances, save, uniform_layout
 from patrol_adapt import api
-from patrol_adapt.planning.trials import lean_torch
+from patrol_adapt.planning.search.trials import lean_torch
 
 MEMORY = 4
 TRIALS = 10
@@ -22,10 +22,10 @@ Figures = Mapping[str, float]  # points of a highest cost of 100
 
 
 def paper_figures(site: api.Site, old: api.Strategy, changed: api.Site, seed: int) -> Figures:
-    layout, rng = uniform_layout(changed, MEMORY), np.random.default_rng(seed)
+    layout, rng = uniform_layout(changed, MEMORY, old.rows), np.random.default_rng(seed)
     figures = {}
     for start, chances in (
-        ("warm", [layout.chances(old.rows)] * TRIALS),
+        ("warm", [layout.start] * TRIALS),
         ("cold", [random_chances(layout, rng) for _ in range(TRIALS)]),
     ):
         strategies = paper_method.optimise(layout, chances, MARKS, seed)

@@ -11,7 +11,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from patrol_adapt.planning.layout import Chances, Layout
+from patrol_adapt.planning.problem.layout import Chances, Layout
+from patrol_adapt.planning.problem.swept import horizon_of, swept
 
 _HERE = Path(__file__).parent
 
@@ -29,12 +30,14 @@ class Baseline:
         self._search = ctypes.CDLL(str(library)).heap_search
 
     def evaluator(self, layout: Layout, chances: Chances) -> Callable[[], NDArray[np.float32]]:
-        """A call gives the miss chances by target and move, for a layout with exact ticks."""
-        site, moves = layout.site, layout.moves
+        """A call gives the miss chances by target and move, for a site with fixed times."""
+        site = layout.site
+        (own,) = swept(layout, [(site, layout.moves)], horizon_of(site))
+        moves = own.drives.moves
         misses = np.empty((len(site.targets), len(moves)), dtype=np.float32)
         arguments = [
             len(layout.states),
-            np.array(layout.waypoints, dtype=np.intc),
+            np.array([site.index[state.waypoint] for state in layout.states], dtype=np.intc),
             len(moves),
             *(
                 column.astype(np.intc)

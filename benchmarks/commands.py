@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.common import Row, print_table, save
 from patrol_adapt import api
-from patrol_adapt.planning.next_changes import corridor_changes
+from patrol_adapt.planning.foresight.next_changes import corridor_changes
 
 _PATROL = [str(Path(sys.executable).with_name("patrol"))]
 _IMPORTS = [sys.executable, "-c", "import patrol_adapt.cli.main, patrol_adapt.planning.planner"]

@@ -9,9 +9,14 @@ from pathlib import Path
 import numpy as np
 
 from patrol_adapt import api
+from patrol_adapt.evaluation import _kernels
 from patrol_adapt.formats.atomic import write_atomically
 from patrol_adapt.model.delays import Delay
-from patrol_adapt.planning.layout import Chances, Layout
+from patrol_adapt.planning.problem.corridors import Rows
+from patrol_adapt.planning.problem.layout import Chances, Layout, with_every_move
+from patrol_adapt.planning.problem.swept import horizon_of, swept, targets_of
+from patrol_adapt.planning.search.trials import Pace, Trials
+from patrol_adapt.planning.tuning import TUNING
 
 ROOT = Path(__file__).parents[1]
 DELAYS = Delay(0.3, factor=1.1), Delay(0.05, factor=1.5)  # of every site that has late drives
@@ -22,9 +27,28 @@ def example(name: str) -> api.Site:
     return api.load_site(ROOT / "patrol_adapt/examples" / f"{name}.yaml")
 
 
-def uniform_layout(site: api.Site, memory: int) -> Layout:
+def uniform_layout(site: api.Site, memory: int, start: Rows | None = None) -> Layout:
     """The paper's: the same memory at every waypoint, and every move possible."""
-    return Layout(site, dict.fromkeys(site.index, memory), exact_ticks=True)
+    return Layout(site, with_every_move(site, start or {}, memory))
+
+
+def objective_of(layout: Layout, isa: str = "", threads: int = 1) -> _kernels.Objective:
+    """The kernel that the planner steps on, for a site with fixed times."""
+    site = layout.site
+    (own,) = swept(layout, [(site, layout.moves)], horizon_of(site))
+    return _kernels.Objective(own.chain, targets_of(site, site.highest_cost), isa, threads, 1)
+
+
+def stepper(layout: Layout, objective: _kernels.Objective, trials: int) -> Callable[[], None]:
+    """Each call takes one early step of the optimiser, from random starts."""
+    rng = np.random.default_rng(0)
+    logits = rng.normal(scale=1.5, size=(trials, len(layout.moves)))
+    batch = Trials(layout.moves.origins, logits, rng, skips_unused=False)
+
+    def soft_peaks(chances: Chances, temperature: float) -> tuple[Chances, Chances]:
+        return objective.soft_peaks(chances, temperature, TUNING.least_chance)
+
+    return lambda: batch.step(soft_peaks, Pace(0.15, TUNING.cold, TUNING.noise))
 
 
 def random_chances(layout: Layout, rng: np.random.Generator) -> Chances:

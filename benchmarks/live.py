@@ -15,7 +15,7 @@ from benchmarks.live_patrol import Answer, LivePatrol
 from patrol_adapt import api
 from patrol_adapt.api import CostChange, EdgeAction, EdgeChange, Site
 from patrol_adapt.model.graphs import strong_components
-from patrol_adapt.planning.next_changes import corridor_changes
+from patrol_adapt.planning.foresight.next_changes import corridor_changes
 from patrol_adapt.report.analysis import analyze_bag
 from patrol_adapt.report.recorded.episodes import episodes
 
@@ -92,7 +92,8 @@ def _row(change: Change, answer: Answer) -> dict[str, object]:
         "ms": 1000 * answer.seconds,
         "first": answer.first,
         "after 3 s": answer.later,
-        "first peak": answer.forecast,
+        "its ms": 1000 * answer.later_seconds,
+        "its peak": answer.forecast,
         "switch, s": answer.switch_time,
     }
 

@@ -37,7 +37,8 @@ class Answer:
     kind: str  # "prepared" or "unprepared"; a caller may tell more
     first: float  # that plan's protection
     later: float  # the newest plan's, after `ANSWER_TIME`
-    forecast: float  # the first plan's peak exposure
+    later_seconds: float  # until that plan was read
+    forecast: float  # its peak exposure
     switch_time: float  # s that a robot is expected to take to switch to the newest
 
 
@@ -95,14 +96,15 @@ class LivePatrol:
         self._wait_for(lambda: self._plans[-1][1].site_revision > before)
         came, first = self._plans[-1]
         self.idle(began + ANSWER_TIME - time.monotonic())
-        newest = self._plans[-1][1]
+        newest_came, newest = self._plans[-1]
         return Answer(
             first.site_revision,
             came - began,
             "prepared" if first.planning_time == 0 else "unprepared",
             first.protection,
             newest.protection,
-            first.peak_exposure,
+            newest_came - began,
+            newest.peak_exposure,
             newest.expected_switch_time,
         )
 

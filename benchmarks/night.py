@@ -70,7 +70,7 @@ def main() -> None:
             with progress_bar(name) as show:
                 rehearsal = Rehearsal(replace(night, seed=seed)).run(show)
             nights.append(judge(rehearsal))
-            planning, spent = rehearsal.planner.work.total, time.process_time() - began
+            planning, spent = rehearsal.planner.planning_seconds, time.process_time() - began
             print(f"{name}, seed {seed}: {planning:.0f} s of planning in {spent:.0f} s", flush=True)
         save(f"night_{name}", map(asdict, nights))
         rows.append(_row(name, nights))

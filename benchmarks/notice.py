@@ -16,14 +16,15 @@ from benchmarks.common import ROOT, example, print_table, save
 from patrol_adapt import api
 from patrol_adapt.model.strategy import SOLE_ROBOT, as_fleet
 from patrol_adapt.planning.budget import Budget
-from patrol_adapt.planning.likely import best_outlook
-from patrol_adapt.planning.outlook import expected_worst_case
+from patrol_adapt.planning.foresight.likely import best_outlook
+from patrol_adapt.planning.foresight.outlook import expected_worst_case
+from patrol_adapt.planning.foresight.shared_core import worst_of
+from patrol_adapt.planning.problem.problem import problem_of
 from patrol_adapt.planning.settings import (
     DEFAULT_ADAPT_BUDGET,
     DEFAULT_LIKELY_BUDGET,
     DEFAULT_PLAN_BUDGET,
 )
-from patrol_adapt.planning.shared_core import worst_of
 
 NOTICE = 300.0  # s
 CHANCES = 0.05, 0.15, 0.25, 0.5  # of each of the two changes
@@ -95,9 +96,11 @@ def likely_figures(
         return api.evaluate(site, patrol).exposure, list(map(_peak, routes)), finals
 
     def prepared(likely: Sequence[api.Likely]) -> api.Strategy:
-        budget = Budget(replace(plain, time_budget=DEFAULT_LIKELY_BUDGET / 2), None, 0.0)
+        budget = Budget(site, replace(plain, time_budget=DEFAULT_LIKELY_BUDGET / 2), None, 0.0)
         starts = [as_fleet(ignoring), as_fleet(cautious)]
-        return best_outlook(site, likely, starts, budget, {}).fleet[SOLE_ROBOT]
+        return best_outlook(problem_of(site, [SOLE_ROBOT]), likely, starts, budget).fleet[
+            SOLE_ROBOT
+        ]
 
     rivals = {"ignoring": judged(ignoring), "worst of all": judged(cautious)}
     today = rivals["ignoring"][0]

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import torch
 
+from benchmarks.common import objective_of
 from patrol_adapt import api
 from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.steady import completed
-from patrol_adapt.planning.layout import Chances, Layout
-from patrol_adapt.planning.trials import THRESHOLD
+from patrol_adapt.planning.problem.layout import Chances, Layout
+from patrol_adapt.planning.tuning import TUNING
 
 # Its settings for the downtown graph.
 _LEARNING_RATE = 0.07
@@ -38,7 +39,7 @@ def optimise(
     layout: Layout, starts: Sequence[Chances], marks: Sequence[int], seed: int
 ) -> Iterator[api.Strategy]:
     """The best strategy of all trials so far, after each marked number of steps."""
-    objective, generator = layout.objective(threads=2), torch.Generator().manual_seed(seed)
+    objective, generator = objective_of(layout, threads=2), torch.Generator().manual_seed(seed)
     origins = torch.from_numpy(layout.moves.origins)
     logits = torch.from_numpy(np.stack(starts)).clamp(min=_REVIVED).log().requires_grad_()
     adam = torch.optim.Adam([logits], lr=_LEARNING_RATE)
@@ -50,8 +51,8 @@ def optimise(
 
     for step in range(max(marks) + 1):
         chances = normalised(logits.exp())
-        written = normalised(chances.detach() * (chances >= THRESHOLD)).numpy()
-        peaks = objective.peaks(written, ())
+        written = normalised(chances.detach() * (chances >= TUNING.least_chance)).numpy()
+        peaks = objective.peaks(written)
         if peaks.min() < best_peak:
             best, best_peak = written[peaks.argmin()], peaks.min()
         if step in marks:

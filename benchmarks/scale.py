@@ -5,12 +5,10 @@ import random
 import resource
 from itertools import product
 
-import numpy as np
-
-from benchmarks.common import median_ms, print_table, save, uniform_layout
+from benchmarks.common import median_ms, objective_of, print_table, save, stepper, uniform_layout
 from patrol_adapt import api
-from patrol_adapt.planning.annealing_run import FROM_SCRATCH, cold_logits
-from patrol_adapt.planning.trials import Trials, lean_torch
+from patrol_adapt.planning.problem.swept import horizon_of
+from patrol_adapt.planning.search.trials import lean_torch
 
 SHAPES = (5, 8), (10, 10), (10, 16), (20, 20)
 MEMORY = 4
@@ -33,19 +31,17 @@ def grid(rows: int, columns: int) -> api.Site:
 
 def measure(shape: tuple[int, int]) -> dict[str, object]:
     """In a process of its own, since peak memory never falls."""
-    pace, rng = FROM_SCRATCH.pace(0.0, ()), np.random.default_rng(0)
     with lean_torch():
         for site in grid(2, 2), grid(*shape):  # the first loads what torch loads late
             before = _peak_megabytes()
             layout = uniform_layout(site, MEMORY)
-            trials = Trials(layout, layout.objective(1), cold_logits(layout, 1, rng), 0)
-            step = median_ms({"step": lambda trials=trials: trials.step(pace)}, rounds=9)["step"]  # type: ignore[misc]
-    size = len(site.edges) * layout.horizon * len(site.targets)
+            step = median_ms({"step": stepper(layout, objective_of(layout), 1)}, rounds=9)["step"]
+    size = len(site.edges) * horizon_of(site) * len(site.targets)
     megabytes = _peak_megabytes() - before
     return {
         "waypoints": len(site.waypoints),
         "edges": len(site.edges),
-        "ticks": layout.horizon,
+        "ticks": horizon_of(site),
         "step_ms": step,
         "ns_per_unit": step * 1e6 / size,
         "megabytes": megabytes,

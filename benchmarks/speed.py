@@ -12,9 +12,11 @@ from benchmarks.baseline import Baseline
 from benchmarks.common import (
     example,
     median_ms,
+    objective_of,
     print_table,
     random_chances,
     save,
+    stepper,
     uniform_layout,
 )
 from patrol_adapt import api
@@ -22,9 +24,9 @@ from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.closed_classes import ranked_classes
 from patrol_adapt.evaluation.misses import Effort, crossing_misses, lasting_misses
 from patrol_adapt.evaluation.switch import Switch
-from patrol_adapt.planning.annealing_run import FROM_SCRATCH, cold_logits
-from patrol_adapt.planning.layout import Layout
-from patrol_adapt.planning.trials import THRESHOLD, Trials, lean_torch
+from patrol_adapt.planning.problem.layout import Layout
+from patrol_adapt.planning.search.trials import lean_torch
+from patrol_adapt.planning.tuning import TUNING
 
 CASES = [("downtown", 4), *((f"office{n}", memory) for n in (1, 2, 3) for memory in (2, 4, 8))]
 BATCH = 16  # trials, as in the planner
@@ -36,13 +38,11 @@ def measure(baseline: Baseline, layout: Layout, isa: str) -> dict[str, float]:
     """Every job works on random strategies in which every move is possible."""
     rng = np.random.default_rng(0)
     chances = random_chances(layout, rng)
-    objective = _kernels.Objective(layout.chain, layout.targets, None, None, isa, 1, 1)
+    objective = objective_of(layout, isa)
     paper = baseline.evaluator(layout, chances)
     costs = np.array([[t.cost] for t in layout.site.targets]) / layout.site.highest_cost
     np.testing.assert_allclose(objective.steals(chances[None]).max(), (costs * paper()).max(), 1e-4)
 
-    pace = FROM_SCRATCH.pace(0.0, ())
-    batch, single = (Trials(layout, objective, cold_logits(layout, n, rng), 0) for n in (BATCH, 1))
     old, new = (api.Strategy(layout.rows(random_chances(layout, rng))) for _ in range(2))
 
     def whole_report() -> None:
@@ -54,10 +54,10 @@ def measure(baseline: Baseline, layout: Layout, isa: str) -> dict[str, float]:
             "baseline_forward_ms": paper,
             "forward_ms": lambda: objective.steals(chances[None]),
             "value_and_gradient_ms": lambda: objective.soft_peaks(
-                chances[None], 0.01, THRESHOLD, ()
+                chances[None], 0.01, TUNING.least_chance
             ),
-            "step_ms": lambda: batch.step(pace),
-            "unbatched_step_ms": lambda: single.step(pace),
+            "step_ms": stepper(layout, objective, BATCH),
+            "unbatched_step_ms": stepper(layout, objective, 1),
             "hole_ms": _hole_sweeps(layout.site, old, new, isa),
             "hole_report_ms": whole_report,
         },

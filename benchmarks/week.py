@@ -83,7 +83,7 @@ def main() -> int:
     robots = rehearsal.robots.values()
     nodes = {"planner": rehearsal.planner.planner, "monitor": rehearsal.monitor.monitor}
     nodes |= {robot.name: robot.executor for robot in robots}
-    outside = [rehearsal.planner, rehearsal.planner.work, *(robot.driver for robot in robots)]
+    outside = [rehearsal.planner, *(robot.driver for robot in robots)]
     sizes: dict[str, list[int]] = {name: [] for name in nodes}
     for _ in range(given.hours):
         rehearsal.clock.run(HOUR)

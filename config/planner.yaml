@@ -38,7 +38,7 @@
     plan_budget: 5.0  # s; above 0
 
     # Wall time for the first answer to a change.
-    quick_budget: 0.1  # s; above 0
+    quick_budget: 0.3  # s; above 0
 
     # Wall time for each later improvement. 0 turns improving off.
     improve_budget: 2.0  # s; at least 0

@@ -102,41 +102,11 @@ void draw_from(Objective& objective, int moves, const Array<int>& sources,
   objective.draw_from({moves, to_vector(sources), to_vector(shares)});
 }
 
-// A spell that has only just ended begins another timeline.
-void add_spell(Past& past, const Chain& chain, const Array<float>& chances,
-               const Array<int>& opening_states, const Array<int>& opening_ticks, int ended) {
-  require(chances.size() == chain.moves(), "each move needs a chance");
-  require(static_cast<int>(past.entries.size()) == chain.states, "each state needs an entry");
-  if (!past.timelines.empty()) {
-    require(chain.horizon == past.any_chain().horizon, "the spells must share their horizon");
-    require(!ended || ended > past.timelines.back().back().ended, "spells come newest first");
-  }
-  const Openings openings(chain, to_vector(opening_states), to_vector(opening_ticks));
-  if (!ended) past.timelines.emplace_back();
-  past.timelines.back().push_back({chain, to_vector(chances), openings, ended});
-  past.reach = std::max({past.reach, chain.reach, openings.reach});
-}
-
-Past make_past(const Chain& chain, const Array<float>& chances, const Array<int>& opening_states,
-               const Array<int>& opening_ticks, const Array<int>& entries) {
-  Past past{{}, to_vector(entries)};
-  add_spell(past, chain, chances, opening_states, opening_ticks, 0);
-  return past;
-}
-
 std::unique_ptr<Objective> make_objective(const Chain& chain, const Targets& targets,
-                                          const std::optional<Past>& past,
-                                          const std::optional<Array<float>>& margins,
                                           const std::string& isa, int threads, int wanted_blocks) {
   check_targets(targets, chain);
-  require(!margins || margins->size() == chain.states, "each state needs a margin");
-  if (past) {
-    require(past->any_chain().horizon == chain.horizon, "the past must share the horizon");
-    check_states(past->entries, chain);
-  }
-  const auto by_state = margins ? to_vector(*margins) : std::vector<float>(chain.states);
   const Kernels& kernels = narrowed(kernels_named(isa), targets.size(), wanted_blocks);
-  return std::make_unique<Objective>(chain, targets, past, by_state, kernels, threads);
+  return std::make_unique<Objective>(chain, targets, kernels, threads);
 }
 
 int count_trials(const Objective& objective, const Array<float>& chances) {
@@ -169,60 +139,67 @@ Array<float> pull_back(Objective& objective, const Array<float>& chances,
 void run_query(Objective& objective, const Array<float>& chances, const PeakQuery& query,
                PeakResults results) {
   require(query.temperature > 0, "the temperature must be above 0");
-  require(std::is_sorted(query.leads.begin(), query.leads.end()) &&
-              (query.leads.empty() || query.leads.front() >= 1),
-          "leads must rise from 1");
   const int trials = count_trials(objective, chances);
   const py::gil_scoped_release release;
   objective.peaks(chances.data(), trials, query, results);
 }
 
-Array<float> peaks(Objective& objective, const Array<float>& chances, std::vector<int> leads) {
+Array<float> peaks(Objective& objective, const Array<float>& chances) {
   Array<float> result(count_trials(objective, chances));
-  const PeakQuery query{1, std::numeric_limits<float>::min(), std::move(leads)};
+  const PeakQuery query{1, std::numeric_limits<float>::min()};
   run_query(objective, chances, query, {result.mutable_data(), nullptr});
   return result;
 }
 
 py::tuple soft_peaks(Objective& objective, const Array<float>& chances, float temperature,
-                     float threshold, std::vector<int> leads) {
+                     float threshold) {
   const int trials = count_trials(objective, chances);
   Array<float> soft(trials), gradients = zeros(trials, objective.chosen_moves());
-  run_query(objective, chances, {temperature, threshold, std::move(leads)},
+  run_query(objective, chances, {temperature, threshold},
             {soft.mutable_data(), gradients.mutable_data()});
   return py::make_tuple(soft, gradients);
 }
 
-std::unique_ptr<SwitchObjective> make_switch_objective(const Chain& before, const Chain& after,
-                                                       const Array<int>& opening_states,
-                                                       const Array<int>& opening_ticks,
-                                                       const Targets& targets,
-                                                       const std::string& isa, int threads) {
+// `starts` has the state and the ticks of each opening, as two rows.
+Openings openings_of(const Chain& chain, const Array<int>& starts) {
+  require(starts.ndim() == 2 && starts.shape(0) == 2, "openings must be [2][opening]");
+  const int *states = starts.data(), *ticks = states + starts.shape(1);
+  return {chain, {states, ticks}, {ticks, ticks + starts.shape(1)}};
+}
+
+std::unique_ptr<SwitchObjective> make_switch_objective(
+    const Chain& before, const Array<int>& before_starts, const Chain& after,
+    const Array<int>& after_starts, const Targets& targets, bool is_before_fixed,
+    const std::string& isa, int threads, int wanted_blocks) {
   check_same_table(before, after);
   check_targets(targets, before);
-  const Openings openings(before, to_vector(opening_states), to_vector(opening_ticks));
-  const Kernels& kernels = narrowed(kernels_named(isa), targets.size(), threads);
-  return std::make_unique<SwitchObjective>(before, after, openings, targets, kernels, threads);
+  const Kernels& kernels = narrowed(kernels_named(isa), targets.size(), wanted_blocks);
+  return std::make_unique<SwitchObjective>(before, openings_of(before, before_starts), after,
+                                           openings_of(after, after_starts), targets,
+                                           is_before_fixed, kernels, threads);
 }
 
 py::tuple switch_peak(SwitchObjective& objective, const Array<float>& before,
-                      const Array<float>& after, const Array<float>& weights,
-                      const std::vector<int>& leads, float temperature) {
+                      const Array<float>& before_weights, const Array<float>& after,
+                      const Array<float>& after_weights, const std::vector<int>& leads,
+                      float temperature) {
   require(before.size() == objective.before.moves() && after.size() == objective.after.moves(),
           "each move needs a chance");
-  require(weights.size() == objective.openings.size(), "each opening needs a weight");
-  require(!leads.empty() && leads.front() >= 1 && std::is_sorted(leads.begin(), leads.end()),
-          "leads must rise from 1");
+  require(before_weights.size() == objective.before_openings.size() &&
+              after_weights.size() == objective.after_openings.size(),
+          "each opening needs a weight");
+  for (const int lead : leads) require(lead >= 1, "a lead must be 1 or more");
   SwitchPeak found;
   {
     const py::gil_scoped_release release;
-    found = objective.soft_peak(before.data(), after.data(), weights.data(), leads, temperature);
+    found = objective.soft_peak(before.data(), before_weights.data(), after.data(),
+                                after_weights.data(), leads, temperature);
   }
   const auto array = [](const std::vector<float>& all) {
     return Array<float>(all.size(), all.data());
   };
-  return py::make_tuple(found.peak, array(found.before), array(found.after),
-                        array(found.opening_shares));
+  return py::make_tuple(found.peak, array(found.before), array(found.before_shares),
+                        array(found.after), array(found.after_shares));
 }
 
 std::vector<std::string> instruction_sets() {
@@ -252,7 +229,6 @@ PYBIND11_MODULE(_kernels, module) {
       .def("reachable", &reachable)
       .def("group_choices", &group_choices);
   py::class_<Target>(module, "Target").def(py::init<int, int, double, double>());
-  py::class_<Past>(module, "Past").def(py::init(&make_past)).def("add_spell", &add_spell);
   py::class_<Objective>(module, "Objective")
       .def(py::init(&make_objective))
       .def("draw_from", &draw_from)
@@ -269,6 +245,7 @@ PYBIND11_MODULE(_kernels, module) {
       .def("trigger", [](Interrupt& interrupt) { interrupt.is_raised = true; });
   py::register_exception_translator(&translate_interrupted);
   module.def("heed", [](std::shared_ptr<Interrupt> one) { Interrupt::heeded = std::move(one); });
+  module.attr("SHORT_PHASE") = kShortPhase;
   module.def("worst_misses", &worst_misses);
   module.def("instruction_sets", &instruction_sets);
 }

@@ -22,7 +22,7 @@ inline void block_peak(const Block& block, Trial trial, const Reached& reached,
                        const Softening& softening, Workspace& workspace, SoftPeak& result) {
   const int moves = trial.chain->moves();
   const int unused = reached.is_settled ? std::count(trial.chances, trial.chances + moves, 0.f) : 0;
-  if (!softening.past && is_sparse(*trial.chain, moves - unused)) {
+  if (is_sparse(*trial.chain, moves - unused)) {
     const SparsePart<float> part(*trial.chain, trial.chances, *trial.openings, reached.states,
                                  block.lanes, reached.is_settled);
     block.kernels.sparse_peak(part, trial.onward, softening, block.lanes, workspace, result);

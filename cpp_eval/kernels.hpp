@@ -27,51 +27,20 @@ struct Timeline {
   std::vector<Regime> regimes;
   const Openings* openings;
   // [start][change][2]: the earliest and the latest tick of the attack at which the next regime
-  // can take over. Between the two the worse one counts. Ticks never fall from start to start.
+  // can take over. Between the two the worse one counts. The first change's range is one of
+  // starts, and so moves all later changes with it. Ticks never fall from start to start.
   const int* changes;
   int starts;
 };
+
+// Ticks. A phase that is no longer keeps its length when a range of starts is swept at once.
+constexpr int kShortPhase = 8;
 
 // Results by [start][target].
 struct WorstMisses {
   double* misses;
   int* openings;
   int stride;
-};
-
-// A fixed strategy that was in force until `ended` ticks before the one being optimised.
-struct Spell {
-  Chain chain;
-  std::vector<float> chances;
-  Openings openings;
-  int ended;
-};
-
-// Newest first. The first has `ended` 0, and the last has lasted for ever.
-using Spells = std::vector<Spell>;
-
-// The spell of a move that starts so many ticks before the strategy being optimised takes over.
-inline const Spell& spell_at(const Spells& timeline, int lead) {
-  return *std::find_if(timeline.rbegin(), timeline.rend(),
-                       [&](const Spell& spell) { return spell.ended < lead; });
-}
-
-// What may have gone before the strategy being optimised, which takes over `leads` ticks into an
-// attack. It has a table of its own, since it is swept once for each lead and has fewer states.
-struct Past {
-  std::vector<Spells> timelines;
-  std::vector<int> entries;  // by state, its number in the chain that takes over
-  int reach = 1;             // ticks of the longest move or opening
-
-  const Chain& any_chain() const { return timelines.front().front().chain; }
-
-  int openings(const std::vector<int>& leads) const {
-    int count = 0;
-    for (const Spells& timeline : timelines) {
-      for (const int lead : leads) count += spell_at(timeline, lead).openings.size();
-    }
-    return count;
-  }
 };
 
 // One strategy under optimisation.
@@ -84,10 +53,7 @@ struct Trial {
 
 struct Softening {
   float temperature;
-  const float* opening_weights;   // 0 for an opening that the attacker cannot use
-  const float* opening_margins;   // added to the steals
-  const Past* past;               // may be null
-  const std::vector<int>* leads;  // rising
+  const float* opening_weights;  // 0 for an opening that the attacker cannot use
 };
 
 // The softened maximum is peak + temperature * log(total). The arrays are not yet divided by total.
@@ -99,23 +65,26 @@ struct SoftPeak {
   float* onward_gradient = nullptr;  // as `Trial::onward`
 };
 
-// Two strategies under optimisation. The second takes over `leads` ticks into an attack.
-struct SwitchTrial {
-  const Chain* before;
-  const float* before_chances;
-  const Chain* after;
-  const float* after_chances;
+// A strategy on one side of a switch, and the moves of it on which an attack may begin.
+struct Side {
+  const Chain* chain;
+  const float* chances;
   const Openings* openings;
-  const float* opening_weights;   // 0 for an opening that the attacker cannot use
-  const std::vector<int>* leads;  // rising
+  const float* opening_weights;  // 0 for an opening that the attacker cannot use
+};
+
+// The second strategy takes over `leads` ticks into an attack, or has taken over before it.
+struct SwitchTrial {
+  Side before, after;
+  const std::vector<int>* leads;
   float temperature;
 };
 
-// As SoftPeak, with a gradient for each strategy. Empty arrays skip the backward sweeps.
+// As SoftPeak, for each side. An empty gradient skips its backward sweep.
 struct SwitchPeak {
   float peak = 0;
   float total = 0;
-  std::vector<float> before, after, opening_shares;
+  std::vector<float> before, after, before_shares, after_shares;
 };
 
 inline void add_scaled(const float* values, float scale, int count, float* sums) {
@@ -132,7 +101,7 @@ struct Kernels {
   void (*pull_back)(Trial, TargetBlock, Workspace&, const float* cotangents, int stride,
                     float* gradient);
   void (*soft_peak)(Trial, const Softening&, TargetBlock, Workspace&, SoftPeak&);
-  // Without a past. The gradient is by move of the whole chain, and must start at zero.
+  // The gradient is by move of the whole chain, and must start at zero.
   void (*sparse_peak)(const SparsePart<float>&, const float* onward, const Softening&, TargetBlock,
                       Workspace&, SoftPeak&);
   void (*switch_peak)(const SwitchTrial&, TargetBlock, Workspace&, SwitchPeak&);

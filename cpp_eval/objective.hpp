@@ -19,8 +19,7 @@ namespace patrol {
 
 struct PeakQuery {
   float temperature;
-  float threshold;         // moves below this chance give the attacker no opening
-  std::vector<int> leads;  // ticks, rising; used with a past
+  float threshold;  // moves below this chance give the attacker no opening
 };
 
 // Arrays by trial. With `gradients` the peaks are the softened ones.
@@ -31,14 +30,11 @@ struct PeakResults {
 
 class Objective {
  public:
-  // A steal counts as larger by the margin of the state that its opening leads to.
-  Objective(const Chain& chain, std::vector<Target> targets, std::optional<Past> past,
-            const std::vector<float>& margins, const Kernels& kernels, int threads)
-      : period_(past ? Period() : Period(chain)),  // a change can break the period
+  Objective(const Chain& chain, std::vector<Target> targets, const Kernels& kernels, int threads)
+      : period_(chain),
         chain_(period_.folded(chain, padded(chain.states))),
         openings_(chain_, {}, {}),
         targets_(std::move(targets)),
-        past_(std::move(past)),
         blocks_(blocks_of<float>(targets_, kernels)),
         workers_(threads) {
     for (Target& target : targets_) target = period_.folded(target);
@@ -48,7 +44,6 @@ class Objective {
       opening_of_.push_back(entry->second);
       if (!is_new) return;
       openings_.cells.push_back(chain_.offsets[move]);
-      margins_.push_back(margins[chain.destinations[move]]);
       if (period_.length() > 1) {
         openings_.earliness.push_back(period_.earliness(chain.places[origin]));
       }
@@ -114,8 +109,7 @@ class Objective {
         part.gradient = storage.data() + task(trial, block) * part_size;
         part.opening_shares = part.gradient + moves();
       }
-      const Softening softening{query.temperature, offer.chances.data(), margins_.data(),
-                                past_ ? &*past_ : nullptr, &query.leads};
+      const Softening softening{query.temperature, offer.chances.data()};
       if (const auto& bypass = bypasses_[block]) {
         block_peak(blocks_[block], *bypass, whole.chances, offer.reached, softening, workspace,
                    part);
@@ -146,7 +140,7 @@ class Objective {
     entered_ = chain_.destinations;
     std::sort(entered_.begin(), entered_.end());
     entered_.erase(std::unique(entered_.begin(), entered_.end()), entered_.end());
-    const bool is_worthwhile = !past_ && chain_.horizon >= kFewestTicksToPrune;
+    const bool is_worthwhile = chain_.horizon >= kFewestTicksToPrune;
     const auto candidates = is_worthwhile ? Bypass::candidates(chain_) : std::vector<int>();
     for (const Block& block : blocks_) {
       bypasses_.push_back(Bypass::of(chain_, openings_, candidates, block.lanes));
@@ -156,7 +150,7 @@ class Objective {
   void make_offer(const float* choices, Trial whole, const PeakQuery& query, Offer& offer) const {
     const Support support(chain_, choices, query.threshold);
     offer.chances.assign(openings(), 0);
-    const auto states = past_ ? support.reachable(past_->entries) : support.closed_class();
+    const auto states = support.closed_class();
     for (const int state : states) {
       support.for_each_move(state, [&](int move) {
         offer.moves.push_back(move);
@@ -223,9 +217,7 @@ class Objective {
   Chain chain_;  // timed in periods, as are the openings and the targets
   Openings openings_;
   std::vector<int> opening_of_;  // by move
-  std::vector<float> margins_;   // by opening
   std::vector<Target> targets_;
-  std::optional<Past> past_;
   std::optional<Outcomes> outcomes_;
   std::vector<Block> blocks_;
   std::vector<std::unique_ptr<Bypass>> bypasses_;  // by block; may be null

@@ -28,13 +28,6 @@ class Sweep : public TargetLanes<Real, Bytes> {
   Sweep(const Chain& chain, int reach, TargetBlock targets, Workspace& workspace)
       : Base(targets, workspace), states_(chain.states), reach_(reach) {}
 
-  // The same targets, for the table of another chain.
-  Sweep over(const Chain& chain) const {
-    Sweep other = *this;
-    other.states_ = chain.states;
-    return other;
-  }
-
   std::size_t cells(int rows) const { return static_cast<std::size_t>(rows) * states_; }
   std::size_t table_cells() const { return cells(horizon + reach_ + 1); }
   int reach() const { return reach_; }

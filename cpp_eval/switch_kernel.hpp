@@ -1,4 +1,4 @@
-// The softened worst steal across a switch, with its gradient for the strategies on both sides.
+// The softened worst steal across and after a switch, with its gradient for both strategies.
 #pragma once
 
 #include "trial_kernel.hpp"
@@ -14,104 +14,110 @@ class SwitchKernel {
  public:
   static void soft_peak(const SwitchTrial& trial, TargetBlock block, Workspace& workspace,
                         SwitchPeak& result) {
-    const int reach = std::max({trial.before->reach, trial.after->reach, trial.openings->reach});
-    const Lanes sweep(*trial.before, reach, block, workspace);
-    // A lead past the horizon stands for the steady patrol before the switch.
-    const bool crosses = trial.leads->front() <= sweep.horizon;
-    const Vector* after = crosses ? sweep.steady_table(*trial.after, trial.after_chances)
-                                  : sweep.zeroed(Workspace::kTable, sweep.table_cells());
-    Vector* steals = sweep.buffer(Workspace::kSteals, trial.leads->size() * trial.openings->size());
-    read_steals(sweep, trial, after, steals, result);
-    if (result.before.empty()) return;
-    weigh(sweep, trial, steals, result);
-    const Vector* handed = pull_back_before(sweep, trial, after, steals, result);
-    if (!crosses) return;
-    const auto adjoints = sweep.fresh_adjoints(sweep.horizon);
-    std::copy_n(handed, sweep.cells(sweep.horizon + 1), adjoints.cells);
-    sweep.gradient(*trial.after, trial.after_chances, after, adjoints, result.after.data());
+    const Side &before = trial.before, &after = trial.after;
+    const int reach = std::max(
+        {before.chain->reach, after.chain->reach, before.openings->reach, after.openings->reach});
+    const Lanes sweep(*after.chain, reach, block, workspace);
+    const Vector* table = sweep.steady_table(*after.chain, after.chances);
+
+    const std::size_t own = after.openings->size(), per_lead = before.openings->size();
+    Vector* steals = sweep.buffer(Workspace::kSteals, own + trial.leads->size() * per_lead);
+    Vector* crossing = steals + own;
+    read_steals(sweep, after, table, steals, result);
+    for (std::size_t index = 0; index < trial.leads->size(); ++index) {
+      const Vector* early = table_before(sweep, before, (*trial.leads)[index], table);
+      read_steals(sweep, before, early, crossing + index * per_lead, result);
+    }
+    if (result.after.empty()) return;
+
+    weigh(sweep, after, trial.temperature, steals, result.after_shares, result);
+    for (std::size_t index = 0; index < trial.leads->size(); ++index) {
+      weigh(sweep, before, trial.temperature, crossing + index * per_lead, result.before_shares,
+            result);
+    }
+    const typename Lanes::Adjoints adjoints{sweep.zeroed(Workspace::kRow, sweep.table_cells()),
+                                            sweep.horizon};
+    seed(sweep, after, steals, adjoints.cells);
+    for (std::size_t index = 0; index < trial.leads->size(); ++index) {
+      pull_back(sweep, before, (*trial.leads)[index], table, crossing + index * per_lead,
+                adjoints.cells, result);
+    }
+    sweep.gradient(*after.chain, after.chances, table, adjoints, result.after.data());
   }
 
  private:
-  static constexpr float kNegligibleShare = 1e-4f;
+  static constexpr float kNegligibleShare = 1e-6f;
 
-  static Vector* copy_of(const Lanes& sweep, const Vector* table) {
-    Vector* copy = sweep.buffer(Workspace::kPastTable, sweep.table_cells());
-    std::copy_n(table, sweep.table_cells(), copy);
-    return copy;
+  static int ticks_before(const Lanes& sweep, int lead) {
+    return std::min(sweep.horizon, lead - 1);
   }
 
-  // Leads rise, so the rows from `lead` on are still those of the strategy after the switch.
-  static int splice(const Lanes& sweep, const SwitchTrial& trial, int lead, Vector* table) {
-    const int ticks = std::min(sweep.horizon, lead - 1);
+  // The rows before the switch, continued from those of the table after it.
+  static const Vector* table_before(const Lanes& sweep, const Side& before, int lead,
+                                    const Vector* after) {
+    const int ticks = ticks_before(sweep, lead);
+    Vector* table = sweep.buffer(Workspace::kPastTable, sweep.table_cells());
+    const std::size_t first = sweep.cells(ticks + 1);
+    std::copy_n(after + first, sweep.cells(sweep.reach()), table + first);
     for (int tick = ticks; tick >= 1; --tick) {
-      sweep.fill(*trial.before, trial.before_chances, tick, table + sweep.cells(tick));
+      sweep.fill(*before.chain, before.chances, tick, table + sweep.cells(tick));
     }
-    return ticks;
+    return table;
   }
 
-  static void read_steals(const Lanes& sweep, const SwitchTrial& trial, const Vector* after,
-                          Vector* steals, SwitchPeak& result) {
-    Vector* table = copy_of(sweep, after);
-    Vector highest = {};
-    for (const int lead : *trial.leads) {
-      splice(sweep, trial, lead, table);
-      for (int opening = 0; opening < trial.openings->size(); ++opening, ++steals) {
-        const Vector steal = sweep.costs * (1 - table[trial.openings->cells[opening]]);
-        *steals = trial.opening_weights[opening] > 0 ? steal : Vector{};
-        highest = *steals > highest ? *steals : highest;
-      }
+  static void read_steals(const Lanes& sweep, const Side& side, const Vector* table, Vector* steals,
+                          SwitchPeak& result) {
+    for (int opening = 0; opening < side.openings->size(); ++opening) {
+      const Vector steal = sweep.costs * (1 - table[side.openings->cells[opening]]);
+      steals[opening] = side.opening_weights[opening] > 0 ? steal : Vector{};
     }
-    for (int lane = 0; lane < Lanes::kLanes; ++lane) {
-      result.peak = std::max<float>(result.peak, highest[lane]);
-    }
+    result.peak = std::max(result.peak, TrialKernel<Bytes>::highest(steals, side.openings->size()));
   }
 
   // Turns each steal into its weight in the softened maximum.
-  static void weigh(const Lanes& sweep, const SwitchTrial& trial, Vector* steals,
-                    SwitchPeak& result) {
-    const int openings = trial.openings->size();
-    for (int opening = 0; opening < openings; ++opening) {
-      const float offered = trial.opening_weights[opening];
-      if (offered <= 0) continue;
-      Vector share = {};
-      for (std::size_t lead = 0; lead < trial.leads->size(); ++lead) {
-        Vector& cell = steals[lead * openings + opening];
-        const Vector below = (cell - result.peak) * (1 / trial.temperature);
-        cell = sweep.costs > 0 ? TrialKernel<Bytes>::exponential(below) * offered : Vector{};
-        share += cell;
-      }
-      result.total += result.opening_shares[opening] = Lanes::total(share);
+  static void weigh(const Lanes& sweep, const Side& side, float temperature, Vector* steals,
+                    std::vector<float>& shares, SwitchPeak& result) {
+    for (int opening = 0; opening < side.openings->size(); ++opening) {
+      const Vector below = (steals[opening] - result.peak) * (1 / temperature);
+      const Vector weight = TrialKernel<Bytes>::exponential(below) * side.opening_weights[opening];
+      steals[opening] = sweep.costs > 0 ? weight : Vector{};
+      const float share = Lanes::total(steals[opening]);
+      shares[opening] += share;
+      result.total += share;
     }
   }
 
-  // Returns the adjoints that reach the table of the strategy after the switch.
-  static const Vector* pull_back_before(const Lanes& sweep, const SwitchTrial& trial,
-                                        const Vector* after, const Vector* weights,
-                                        SwitchPeak& result) {
-    const int openings = trial.openings->size();
-    Vector* table = copy_of(sweep, after);
-    Vector* handed = sweep.zeroed(Workspace::kRow, sweep.table_cells());
-    std::vector<float> by_move(result.before.size());
-    for (std::size_t index = 0; index < trial.leads->size(); ++index, weights += openings) {
-      Vector share = {};
-      for (int opening = 0; opening < openings; ++opening) share += weights[opening];
-      if (Lanes::total(share) < kNegligibleShare * result.total) continue;
-      Lanes early = sweep;
-      early.horizon = splice(sweep, trial, (*trial.leads)[index], table);
-      const auto adjoints = early.fresh_adjoints(early.horizon);
-      for (int opening = 0; opening < openings; ++opening) {
-        adjoints.cells[trial.openings->cells[opening]] -= sweep.costs * weights[opening];
-      }
-      early.gradient(*trial.before, trial.before_chances, table, adjoints, by_move.data());
-      for (std::size_t move = 0; move < by_move.size(); ++move) {
-        result.before[move] += by_move[move];
-      }
-      const std::size_t first = sweep.cells(early.horizon + 1);
-      for (std::size_t cell = first; cell < first + sweep.cells(sweep.reach()); ++cell) {
-        handed[cell] += adjoints.cells[cell];
-      }
+  static void seed(const Lanes& sweep, const Side& side, const Vector* weights, Vector* adjoints) {
+    for (int opening = 0; opening < side.openings->size(); ++opening) {
+      adjoints[side.openings->cells[opening]] -= sweep.costs * weights[opening];
     }
-    return handed;
+  }
+
+  // Carries one lead's weights up to the switch, and adds them to the adjoints after it.
+  static void pull_back(const Lanes& sweep, const Side& before, int lead, const Vector* after,
+                        const Vector* weights, Vector* handed, SwitchPeak& result) {
+    Vector share = {};
+    for (int opening = 0; opening < before.openings->size(); ++opening) share += weights[opening];
+    if (Lanes::total(share) < kNegligibleShare * result.total) return;
+
+    Lanes early = sweep;
+    early.horizon = ticks_before(sweep, lead);
+    const auto adjoints = early.fresh_adjoints(early.horizon);
+    seed(sweep, before, weights, adjoints.cells);
+    if (result.before.empty()) {
+      for (int tick = 1; tick <= early.horizon; ++tick) {
+        early.spread(*before.chain, before.chances, tick, adjoints.cells + sweep.cells(tick));
+      }
+    } else {
+      std::vector<float> by_move(result.before.size());
+      const Vector* table = table_before(sweep, before, lead, after);
+      early.gradient(*before.chain, before.chances, table, adjoints, by_move.data());
+      add_scaled(by_move.data(), 1, by_move.size(), result.before.data());
+    }
+    const std::size_t first = sweep.cells(early.horizon + 1);
+    for (std::size_t cell = first; cell < first + sweep.cells(sweep.reach()); ++cell) {
+      handed[cell] += adjoints.cells[cell];
+    }
   }
 };
 

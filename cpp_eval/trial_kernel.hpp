@@ -17,7 +17,7 @@ class TrialKernel {
  public:
   static void steals(Trial trial, TargetBlock block, Workspace& workspace, float* steals,
                      int stride) {
-    const Lanes sweep = sweep_for(trial, nullptr, block, workspace);
+    const Lanes sweep = sweep_for(trial, block, workspace);
     const Vector* table = sweep.steady_start(*trial.chain, trial.chances);
     for (int opening = 0; opening < trial.openings->size(); ++opening) {
       const Vector* cell = table + trial.openings->cells[opening];
@@ -29,7 +29,7 @@ class TrialKernel {
 
   static void pull_back(Trial trial, TargetBlock block, Workspace& workspace,
                         const float* cotangents, int stride, float* gradient) {
-    const Lanes sweep = sweep_for(trial, nullptr, block, workspace);
+    const Lanes sweep = sweep_for(trial, block, workspace);
     const Vector* table = sweep.steady_table(*trial.chain, trial.chances);
     const auto adjoints = sweep.fresh_adjoints(0);
     for (int opening = 0; opening < trial.openings->size(); ++opening) {
@@ -46,24 +46,18 @@ class TrialKernel {
   // its backward sweep follows while its table is still in the cache.
   static void soft_peak(Trial trial, const Softening& softening, TargetBlock block,
                         Workspace& workspace, SoftPeak& result) {
-    const Past* past = softening.past;
-    const Lanes sweep = sweep_for(trial, past, block, workspace);
-    const Vector* table = past || result.gradient ? sweep.steady_table(*trial.chain, trial.chances)
-                                                  : sweep.steady_start(*trial.chain, trial.chances);
-    const int own = trial.openings->size();
-    const int count = own + (past ? past->openings(*softening.leads) : 0);
+    const Lanes sweep = sweep_for(trial, block, workspace);
+    const Vector* table = result.gradient ? sweep.steady_table(*trial.chain, trial.chances)
+                                          : sweep.steady_start(*trial.chain, trial.chances);
+    const int count = trial.openings->size();
     Vector* steals = sweep.buffer(Workspace::kSteals, count);
     read_steals(sweep, *trial.openings, trial.onward, softening, table, steals);
-    if (past) read_crossing(sweep, *past, *softening.leads, table, steals + own);
     result.peak = highest(steals, count);
     if (!result.gradient) return;
 
-    const Vector* weights = weigh(sweep, softening, own, count, steals, result);
-    const auto adjoints = sweep.fresh_adjoints(past ? sweep.horizon : 0);
+    const Vector* weights = weigh(sweep, softening, count, steals, result);
+    const auto adjoints = sweep.fresh_adjoints(0);
     seed_steals(sweep, *trial.openings, trial.onward, weights, table, adjoints.cells, result);
-    if (past) {
-      seed_crossing(sweep, *past, *softening.leads, weights + own, result.total, adjoints.cells);
-    }
     sweep.gradient(*trial.chain, trial.chances, table, adjoints, result.gradient);
   }
 
@@ -79,7 +73,7 @@ class TrialKernel {
     if (!result.gradient) return;
 
     Vector* seeds = sweep.fresh_seeds();
-    const Vector* weights = weigh(sweep, softening, count, count, steals, result);
+    const Vector* weights = weigh(sweep, softening, count, steals, result);
     seed_steals(sweep, part.openings, onward, weights, start, seeds, result);
     sweep.gradient(seeds, result.gradient);
   }
@@ -88,12 +82,9 @@ class TrialKernel {
   template <int>
   friend class SwitchKernel;
 
-  static constexpr float kNegligibleShare = 1e-7f;
-
-  static Lanes sweep_for(Trial trial, const Past* past, TargetBlock block, Workspace& workspace) {
+  static Lanes sweep_for(Trial trial, TargetBlock block, Workspace& workspace) {
     const Chain& chain = *trial.chain;
-    const int reach = past ? past->reach : 1;
-    return Lanes(chain, std::max({chain.reach, trial.openings->reach, reach}), block, workspace);
+    return Lanes(chain, std::max(chain.reach, trial.openings->reach), block, workspace);
   }
 
   template <class AnySweep>
@@ -106,7 +97,7 @@ class TrialKernel {
       for_each_cell(openings, onward, opening, [&](int cell, float chance) {
         caught += chance * read(sweep, openings, opening, table + openings.cells[cell]);
       });
-      steals[opening] = sweep.costs * (1 - caught) + softening.opening_margins[opening];
+      steals[opening] = sweep.costs * (1 - caught);
     }
   }
 
@@ -135,42 +126,18 @@ class TrialKernel {
     }
   }
 
-  // Turns each steal into its weight in the softened maximum. The trial's `own` come first.
-  static const Vector* weigh(const Targets& targets, const Softening& softening, int own, int count,
+  // Turns each steal into its weight in the softened maximum.
+  static const Vector* weigh(const Targets& targets, const Softening& softening, int count,
                              Vector* steals, SoftPeak& result) {
     Vector total = {};
     for (int index = 0; index < count; ++index) {
       Vector weight = exponential((steals[index] - result.peak) * (1 / softening.temperature));
-      weight = targets.costs > 0 ? weight : Vector{};
-      if (index < own) {
-        weight *= softening.opening_weights[index];
-        result.opening_shares[index] = Lanes::total(weight);
-      }
+      weight = targets.costs > 0 ? weight * softening.opening_weights[index] : Vector{};
+      result.opening_shares[index] = Lanes::total(weight);
       total += steals[index] = weight;
     }
     result.total = Lanes::total(total);
     return steals;
-  }
-
-  static void read_crossing(const Lanes& present, const Past& past, const std::vector<int>& leads,
-                            const Vector* table, Vector* steals) {
-    const Lanes sweep = present.over(past.any_chain());
-    Vector* spliced = sweep.buffer(Workspace::kPastTable, sweep.table_cells());
-    for (const Spells& timeline : past.timelines) {
-      Vector* copy = spliced + sweep.cells(1);
-      for (int tick = 1; tick <= sweep.horizon + sweep.reach(); ++tick) {
-        for (const int entry : past.entries) *copy++ = table[present.cells(tick) + entry];
-      }
-      for (const int lead : leads) {
-        for (int tick = std::min(sweep.horizon, lead - 1); tick >= 1; --tick) {
-          const Spell& spell = spell_at(timeline, lead - tick);
-          sweep.fill(spell.chain, spell.chances.data(), tick, spliced + sweep.cells(tick));
-        }
-        for (const int cell : spell_at(timeline, lead).openings.cells) {
-          *steals++ = sweep.costs * (1 - spliced[cell]);
-        }
-      }
-    }
   }
 
   // The chance of a catch after an opening, from a cell that it leads to.
@@ -195,34 +162,6 @@ class TrialKernel {
 
   static Integers is_late(const Targets& targets, const Openings& openings, int opening) {
     return targets.spare_ticks < static_cast<float>(openings.earliness[opening]);
-  }
-
-  // Carries each lead's weights through the past, up to where the new strategy's table takes over.
-  static void seed_crossing(const Lanes& present, const Past& past, const std::vector<int>& leads,
-                            const Vector* weights, float total, Vector* adjoints) {
-    const Lanes sweep = present.over(past.any_chain());
-    for (const Spells& timeline : past.timelines) {
-      for (const int lead : leads) {
-        const Openings& openings = spell_at(timeline, lead).openings;
-        const Vector* own = weights;
-        Vector share = {};
-        for (; weights != own + openings.size(); ++weights) share += *weights;
-        if (lead > sweep.horizon || Lanes::total(share) < kNegligibleShare * total) continue;
-        const int end = lead + sweep.reach();
-        Vector* carried = sweep.zeroed(Workspace::kPastTable, sweep.cells(end));
-        for (int opening = 0; opening < openings.size(); ++opening) {
-          carried[openings.cells[opening]] -= sweep.costs * own[opening];
-        }
-        for (int tick = 1; tick < lead; ++tick) {
-          const Spell& spell = spell_at(timeline, lead - tick);
-          sweep.spread(spell.chain, spell.chances.data(), tick, carried + sweep.cells(tick));
-        }
-        const Vector* handed = carried + sweep.cells(lead);
-        for (int tick = lead; tick < end; ++tick) {
-          for (const int entry : past.entries) adjoints[present.cells(tick) + entry] += *handed++;
-        }
-      }
-    }
   }
 
   static float highest(const Vector* values, int count) {

@@ -1,12 +1,11 @@
 """The library's public surface. It needs no ROS, and loads torch only to plan."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from patrol_adapt.evaluation.protection_bound import protection_bound
 from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
 from patrol_adapt.evaluation.steady import evaluate
-from patrol_adapt.evaluation.switch import Switch, assess_switch, with_theorem
+from patrol_adapt.evaluation.switch import assess_switch
 from patrol_adapt.formats.site_file import load_site, save_site
 from patrol_adapt.formats.strategy_file import load_patrol, save_patrol
 from patrol_adapt.model.changes import (
@@ -19,8 +18,10 @@ from patrol_adapt.model.changes import (
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, State, Strategy, as_fleet
-from patrol_adapt.planning.outlook import Likely, Outlook
-from patrol_adapt.planning.settings import Control, Settings
+from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.foresight.outlook import Likely, Outlook
+from patrol_adapt.planning.problem.problem import problem_of
+from patrol_adapt.planning.settings import DEFAULT_LIKELY_BUDGET, Control, Settings
 from patrol_adapt.planning.stages import Stage
 
 __all__ = [
@@ -83,9 +84,10 @@ def plan_for_likely(
     control: Control | None = None,
 ) -> Outlook:
     """The patrol with the least expected worst case over changes that may come."""
-    from patrol_adapt.planning import likely as planning
+    from patrol_adapt.planning.foresight import likely as planning
 
-    return planning.plan_for_likely(site, likely, robots, settings or Settings(), control)
+    budget = Budget(site, settings or Settings(), control, DEFAULT_LIKELY_BUDGET)
+    return planning.plan_for_likely(problem_of(site, robots), likely, budget)
 
 
 def adapt(
@@ -101,24 +103,6 @@ def adapt(
 
     If the change is `notice` seconds away, stages may come before it.
     """
-    from patrol_adapt.planning import planner
-    from patrol_adapt.planning.budget import usable_cores
-    from patrol_adapt.planning.notice import adapt_with_notice
-    from patrol_adapt.planning.switching import ending_plainly
+    from patrol_adapt.planning.adapt import adapt_in_full
 
-    site, fleet, settings = old_site, as_fleet(old), settings or Settings()
-    if notice:
-        planned = adapt_with_notice(site, fleet, new_site, notice, settings, control)
-    else:
-        planned = planner.adapt_fleet(site, fleet, new_site, settings, control, leaves_time=True)
-    stages = []
-    for stage in ending_plainly(new_site, planned, settings):
-        its_site = old_site if stage.before_change else new_site
-        if stage.switch.is_bound:  # on a large site the planner settles for a quick bound
-            threads = settings.threads or usable_cores()
-            switch = Switch(site, fleet, its_site, stage.fleet, threads=threads).report(stage.kappa)
-        else:
-            switch = with_theorem(stage.switch, site, fleet, its_site, stage.fleet)
-        stages.append(replace(stage, switch=switch))
-        site, fleet = its_site, stage.fleet
-    return tuple(stages)
+    return adapt_in_full(old_site, as_fleet(old), new_site, settings or Settings(), control, notice)

@@ -20,8 +20,9 @@ from patrol_adapt.formats.atomic import require_writable
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError, require_non_negative
 from patrol_adapt.model.strategy import SOLE_ROBOT, as_fleet
+from patrol_adapt.planning.foresight.settling import stage_time
 from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET, DEFAULT_NOTICE_BUDGET
-from patrol_adapt.planning.settling import MOST_EARLY_STAGES, stage_time
+from patrol_adapt.planning.tuning import TUNING
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -127,7 +128,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
     require_writable(arguments.output, inputs=inputs)
     others = [arguments.output]
     if arguments.notice is not None:
-        others += (_beside(arguments.output, n + 1) for n in range(MOST_EARLY_STAGES + 1))
+        others += (_beside(arguments.output, n + 1) for n in range(TUNING.early_stages + 1))
     for path in others[1:]:
         require_writable(path, inputs=inputs)
     if arguments.bridge:

@@ -14,7 +14,7 @@ from patrol_adapt.formats.atomic import require_writable, write_atomically
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.strategy import Fleet
-from patrol_adapt.planning.fleet_sizes import Cycle, FleetSize, compare_sizes
+from patrol_adapt.planning.fleet.sizes import Cycle, FleetSize, compare_sizes
 from patrol_adapt.sim.robot_names import parse_robots
 
 _RANGE = re.compile(r"\s*([0-9]{1,9})\s*-\s*([0-9]{1,9})\s*")

@@ -13,7 +13,7 @@ from patrol_adapt.cli.progress import progress_bar
 from patrol_adapt.formats.atomic import require_writable
 from patrol_adapt.formats.likely_file import load_likely
 from patrol_adapt.formats.text import errors_in
-from patrol_adapt.planning.outlook import check_likely
+from patrol_adapt.planning.foresight.outlook import check_likely
 from patrol_adapt.planning.settings import DEFAULT_LIKELY_BUDGET, DEFAULT_PLAN_BUDGET
 from patrol_adapt.sim.robot_names import parse_robots
 
@@ -50,17 +50,19 @@ def run(arguments: argparse.Namespace) -> Outcome:
     require_writable(arguments.output, inputs=(arguments.site, *files))
     outlook = None
     with progress_bar("Planning") as show, errors_in(arguments.site):
+        control = api.Control(show)
         if likely:
-            outlook = api.plan_for_likely(site, likely, robots, settings, api.Control(show))
-        fleet = (
-            outlook.fleet if outlook else api.plan_fleet(site, robots, settings, api.Control(show))
-        )
+            outlook = api.plan_for_likely(site, likely, robots, settings, control)
+        fleet = outlook.fleet if outlook else api.plan_fleet(site, robots, settings, control)
     patrol = fleet[robots[0]] if len(robots) == 1 else fleet
     api.save_patrol(patrol, arguments.output)
     evaluation = api.evaluate(site, patrol)
     notes, figures = patrol_notes(site, fleet)
     lines = evaluation_lines(site, evaluation) + notes
     data = {**evaluation_data(evaluation), **figures, "strategy": str(arguments.output)}
+    data["more_time_would_help"] = control.wants_more_time
+    if control.wants_more_time:
+        lines.append("The search was still gaining when it ended; try a longer --time-budget.")
     if outlook:
         lines += _outlook_lines(outlook, files, likely)
         data |= _outlook_data(outlook, files, likely)

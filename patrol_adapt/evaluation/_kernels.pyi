@@ -3,6 +3,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+_Floats = NDArray[np.float32]
+
+SHORT_PHASE: int  # ticks
+
 class Interrupt:
     def trigger(self) -> None: ...
 
@@ -25,33 +29,11 @@ class Target:
         self, waypoint: int, attack_ticks: int, detection: float, cost: float, /
     ) -> None: ...
 
-class Past:
-    def __init__(
-        self,
-        chain: Chain,
-        chances: ArrayLike,
-        opening_states: ArrayLike,
-        opening_ticks: ArrayLike,
-        entries: ArrayLike,
-        /,
-    ) -> None: ...
-    def add_spell(
-        self,
-        chain: Chain,
-        chances: ArrayLike,
-        opening_states: ArrayLike,
-        opening_ticks: ArrayLike,
-        ended: int,
-        /,
-    ) -> None: ...
-
 class Objective:
     def __init__(
         self,
         chain: Chain,
         targets: Sequence[Target],
-        past: Past | None,
-        margins: ArrayLike | None,
         isa: str,
         threads: int,
         wanted_blocks: int,
@@ -61,13 +43,12 @@ class Objective:
     def opening_of_move(self) -> list[int]: ...
     def steals(self, chances: ArrayLike, /) -> NDArray[np.float32]: ...
     def pull_back(self, chances: ArrayLike, cotangents: ArrayLike, /) -> NDArray[np.float32]: ...
-    def peaks(self, chances: ArrayLike, leads: Sequence[int], /) -> NDArray[np.float32]: ...
+    def peaks(self, chances: ArrayLike, /) -> NDArray[np.float32]: ...
     def soft_peaks(
         self,
         chances: ArrayLike,
         temperature: float,
         threshold: float,
-        leads: Sequence[int],
         /,
     ) -> tuple[NDArray[np.float32], NDArray[np.float32]]: ...
 
@@ -75,23 +56,26 @@ class SwitchObjective:
     def __init__(
         self,
         before: Chain,
+        before_openings: ArrayLike,
         after: Chain,
-        opening_states: ArrayLike,
-        opening_ticks: ArrayLike,
+        after_openings: ArrayLike,
         targets: Sequence[Target],
+        is_before_fixed: bool,
         isa: str,
         threads: int,
+        wanted_blocks: int,
         /,
     ) -> None: ...
     def soft_peak(
         self,
         before: ArrayLike,
+        before_weights: ArrayLike,
         after: ArrayLike,
-        opening_weights: ArrayLike,
+        after_weights: ArrayLike,
         leads: Sequence[int],
         temperature: float,
         /,
-    ) -> tuple[float, NDArray[np.float32], NDArray[np.float32], NDArray[np.float32]]: ...
+    ) -> tuple[float, _Floats, _Floats, _Floats, _Floats]: ...
 
 def worst_misses(
     chains: Sequence[Chain],

@@ -1,6 +1,6 @@
 """The risk over a real sequence of changes, late plans and pending coins."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import groupby
@@ -32,7 +32,7 @@ def assess_history(
 
     The old exposure is that of the first phases, and the new exposure that of the last.
     """
-    return Assessment(numbering_for(histories), histories, since, effort).report
+    return Assessment(numbering_for(histories), histories, since, Effort(effort)).report
 
 
 def numbering_for(histories: Histories, threads: int = 1) -> Numbering:
@@ -59,19 +59,20 @@ class Assessment:
         numbering: Numbering,
         histories: Histories,
         since: float | None,
-        effort: float,
-        *,
-        same_floor: "Assessment | None" = None,
-        is_cancelled: Callable[[], bool] = bool,
+        effort: Effort,
     ) -> None:
-        """`same_floor` is of a history that differs in its last coin alone."""
+        """The floor gets half as much effort again."""
         self.numbering = numbering
-        self._same_floor = same_floor
         self._histories = histories
-        self._effort, self._floor_effort = (Effort(effort, is_cancelled) for _ in range(2))
+        self._effort, self._floor_effort = effort, replace(effort, left=effort.left / 2)
         changes = [history[1].start for history in histories.values() if len(history) > 1]
         self._since = min(changes, default=0.0) if since is None else since
         self._chains = {robot: list(self._spells(phases)) for robot, phases in histories.items()}
+
+    @property
+    def work(self) -> float:
+        """The vector operations that the peak has taken so far."""
+        return self._effort.spent
 
     @cached_property
     def threats(self) -> dict[str, list[Threat]]:
@@ -120,6 +121,11 @@ class Assessment:
     def expected_switch_time(self) -> float:
         last = [spells[-1] for spells in self._chains.values() if spells]
         return max((chains.expected_switch_time() for chains in last), default=0.0)
+
+    @property
+    def hole(self) -> float:
+        """As in `report`, without the work for the floor."""
+        return max(0.0, self.attack.steal - max(self._steady_attack(e).steal for e in (0, -1)))
 
     @cached_property
     def report(self) -> SwitchReport:
@@ -193,11 +199,11 @@ class Assessment:
 
     @cached_property
     def _unavoidable_steal(self) -> float:
-        if self._same_floor:
-            return self._same_floor._unavoidable_steal
+        """It depends on the past and on the sites, and not on the newest strategies."""
         histories = self._histories.values()
-        if any(due for history in histories for due in _timetables(history)):
+        if any(due for history in histories for due in _timetables(history[:-1] or history)):
             return 0.0  # robots that left their timetables might save more
+        present = [r for r, own in self._histories.items() if all(p.strategy for p in own)]
         later = [
             phase.site
             for history in histories
@@ -206,7 +212,7 @@ class Assessment:
             or history
         ]
         unchanged = all(site is history[0].site for history in histories for site in later)
-        if unchanged and len(self.threats) == len(histories):
+        if unchanged and len(present) == len(histories):
             return 0.0
         steals: Reals = np.min([self.numbering.costs(site) for site in later], axis=0)
         nothing = np.zeros(len(steals))
@@ -214,7 +220,7 @@ class Assessment:
             (unavoidable_since(chains, self._floor_effort, self._since), nothing)
             if len(chains.phases) > 1
             else ([], lasting_misses(chains).chances[0])
-            for chains in (self._chains[robot][0] for robot in self.threats)
+            for chains in (self._chains[robot][0] for robot in present)
         ]
         # The floor is never below the old exposure, so lower steals need no exact figure.
         known = self._steady_attack(0).steal

@@ -63,6 +63,8 @@ class FleetBound:
             np.maximum(earlier, misses.chances[-1], out=earlier)
         later = begun[self._began(chains, lasting) :]
         np.maximum(later, lasting.chances, out=later)
+        earliness = math.ceil(max(phase.earliness for phase in chains.phases) / self._step)
+        begun = _highest_within(begun[::-1], earliness + 1)[::-1]
         return _highest_within(begun, self._reach(chains))
 
     def _moments(self, chains: PhaseChains, misses: Misses) -> Indices:

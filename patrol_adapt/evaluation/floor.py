@@ -67,7 +67,7 @@ def unavoidable_misses(
             misses = misses * lasts * (leads > 0)
         return misses, openings.astype(np.intp)
 
-    work = tick_work(past[-1].moves), tick_work(free)
+    work = tick_work(past[-1].moves), tick_work(free), 0.0
     return CrossingMisses(numbering, phase, max(int(leads), 1), sweep, work, effort)
 
 

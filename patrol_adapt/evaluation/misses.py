@@ -31,8 +31,10 @@ class Effort:
 
     left: float
     is_cancelled: Callable[[], bool] = bool  # asked after each sweep
+    spent: float = 0.0
 
     def spend(self, operations: float) -> None:
+        self.spent += operations
         self.left = 0.0 if self.is_cancelled() else self.left - operations
 
 
@@ -60,22 +62,24 @@ class CrossingMisses:
         phase: int,
         longest_lead: int,
         sweep: Sweep,
-        work: tuple[float, float],
+        work: tuple[float, float, float],
         effort: Effort,
     ) -> None:
-        """`work` has a tick's operations before the last change, and after it."""
+        """`work` has a tick's operations before the last change and after it, and a lead's own."""
         self._numbering, self._sweep, self._work, self._effort = numbering, sweep, work, effort
         shape = longest_lead, len(numbering.targets)
         leads = np.arange(1, longest_lead + 1)
         unswept = np.full(shape, np.iinfo(np.intp).max)
         self.misses = Misses(phase, leads, np.ones(shape), np.zeros(shape, np.intp), unswept)
-        self._exact_work = self._operations(leads, shape[1])
+        self._exact_work = self._operations(leads, longest_lead, shape[1])
         is_small = self._exact_work <= _SMALL_WORK or effort.left == math.inf
         self.narrow_evenly(1 if is_small else longest_lead // _FIRST_RANGES)
 
     def narrow_evenly(self, narrowest: int = 1) -> None:
         """Sweeps every lead and target, in ranges as narrow as the effort allows."""
-        width = max(narrowest, leads_per_sweep(self._exact_work, self._effort.left))
+        width = narrowest
+        if self._exact_work > _SMALL_WORK:
+            width = max(narrowest, leads_per_sweep(self._exact_work, self._effort.left))
         width = 1 << (width - 1).bit_length()  # powers of two nest, so no range straddles two
         leads, targets = self.misses.widths.shape
         if width < self.misses.widths.max():
@@ -91,7 +95,7 @@ class CrossingMisses:
         fewest = rows[starts] + 1
         lanes = [self._numbering.lanes[target] for target in targets]
         chances, openings = self._sweep(fewest, fewest + counts - 1, lanes)
-        self._effort.spend(self._operations(fewest + counts, len(targets)))
+        self._effort.spend(self._operations(fewest + counts, len(rows), len(targets)))
 
         misses, cells = self.misses, np.ix_(rows, targets)
         swept = np.repeat(counts, counts)[:, None]
@@ -101,9 +105,10 @@ class CrossingMisses:
         widths = np.where(swept == 1, 1, widths[:, None])
         misses.widths[cells] = np.where(is_narrower, widths, misses.widths[cells])
 
-    def _operations(self, leads: Indices, targets: int) -> float:
-        before, after = self._work
-        ticks = before * float(leads.sum()) + after * self._numbering.horizon
+    def _operations(self, swept: Indices, leads: int, targets: int) -> float:
+        """For sweeps from these leads on, which cover so many in all."""
+        before, after, per_lead = self._work
+        ticks = before * float(swept.sum()) + after * self._numbering.horizon + per_lead * leads
         return ticks * math.ceil(targets / LANES)
 
 
@@ -130,33 +135,33 @@ def crossing_misses(chains: PhaseChains, effort: Effort) -> list[CrossingMisses]
     numbering = chains.numbering
     starts = np.array([phase.start for phase in chains.phases]) / numbering.tick
     starts[0] = -np.inf
+    earliness = np.array([phase.earliness for phase in chains.phases]) / numbering.tick
     longest = np.clip(np.ceil(np.diff(starts) - _ON_A_TICK), 1, numbering.horizon + 1).astype(int)
+    short = longest * (longest <= _kernels.SHORT_PHASE)
     *earlier, last = (tick_work(regime.moves) for regime in chains.regimes)
     return [
         CrossingMisses(
             numbering,
             phase,
             int(leads),
-            _across(chains, phase, starts[phase + 1 :] - starts[phase + 1]),
-            (max(earlier[phase:]), last),
+            _across(chains, phase, starts[phase + 1 :] - starts[phase + 1], earliness[phase + 1 :]),
+            (max(earlier[phase:]), last, float(short[phase + 1 :] @ earlier[phase + 1 :])),
             effort,
         )
         for phase, leads in enumerate(longest)
     ]
 
 
-def _across(chains: PhaseChains, phase: int, gaps: Reals) -> Sweep:
+def _across(chains: PhaseChains, phase: int, gaps: Reals, earliness: Reals) -> Sweep:
     """`gaps` holds the ticks from the end of this phase to each later change."""
-    gaps = np.minimum(gaps, chains.numbering.horizon + 1)
-
-    soonest, latest = (
-        np.floor(gaps + _ON_A_TICK).astype(np.intp),
-        np.ceil(gaps - _ON_A_TICK).astype(np.intp),
-    )
+    most = chains.numbering.horizon + 1
+    soonest = np.floor(np.clip(gaps - earliness, 0, most) + _ON_A_TICK).astype(np.intp)
+    gaps = np.append(gaps[:1], gaps[1:] + earliness[0])  # as they count from an earlier end
+    latest = np.ceil(np.minimum(gaps, most) - _ON_A_TICK).astype(np.intp)
     # A change between two ticks counts from one or the other, for all of an attack's paths alike.
     # With more such changes, one sweep bounds all their combinations.
     cases = [(soonest, latest)]
-    if np.count_nonzero(latest - soonest) == 1:
+    if (latest - soonest).sum() == 1:
         cases = [(soonest, soonest), (latest, latest)]
 
     def sweep(

@@ -24,6 +24,7 @@ class Regime:
     moves: Moves
     chain: _kernels.Chain
     openings: Moves  # those the robot can really make, and so an attack can begin on
+    has_switched: Mask  # by opening: it is a move of the newest strategy
 
 
 class PhaseChains:
@@ -50,15 +51,24 @@ class PhaseChains:
             steps.append((moves.leaving(possible), len(order)))
             openings.append(moves.leaving(seen))
 
-        layers, self.states = np.divmod(order, len(numbering.states))
-        self._newest = self._layer(phases[-1])
-        self._waiting = layers != self._newest
+        self._newest, size = self._layer(phases[-1]), len(numbering.states)
+        # Without a coin, all copies of a state act alike, and so are swept as one.
+        keys = order % size if all(phase.kappa == 1 for phase in phases) else order
+        _, firsts, copy_of = np.unique(keys, return_index=True, return_inverse=True)
+        kept = order[np.sort(firsts)]
         numbers = np.zeros(len(possible), dtype=np.intp)
-        numbers[order] = np.arange(len(order))
-        self.regimes = [
-            self._regime(moves.renumbered(numbers), made.renumbered(numbers), count)
-            for (moves, count), made in zip(steps, self._in_hindsight(openings), strict=True)
-        ]
+        numbers[order] = np.argsort(np.argsort(firsts))[copy_of]
+        self.states = kept % size
+        self._waiting = (kept // size != self._newest) & (keys is order)
+
+        is_kept, self.regimes = np.isin(np.arange(len(possible)), kept), list[Regime]()
+        for (moves, count), made in zip(steps, self._in_hindsight(openings), strict=True):
+            moves = moves.leaving(is_kept).renumbered(numbers)
+            waypoints = numbering.waypoints[self.states[: np.count_nonzero(firsts < count)]]
+            chain = moves.chain(len(kept), numbering.horizon, waypoints)
+            made = made[np.argsort(numbers[made.origins], kind="stable")]
+            has_switched = made.destinations // size == self._newest
+            self.regimes.append(Regime(moves, chain, made.renumbered(numbers), has_switched))
 
     def move(self, regime: int, opening: int) -> Move:
         """The move that an opening's index stands for."""
@@ -74,7 +84,7 @@ class PhaseChains:
 
     def has_switched(self, regime: int, opening: int) -> bool:
         """Whether an opening is already a move of the newest strategy."""
-        return not self._waiting[self.regimes[regime].openings.destinations[opening]]
+        return bool(self.regimes[regime].has_switched[opening])
 
     def stranded(self) -> list[str]:
         """Waypoints from which the robot cannot get into the last strategy's closed class."""
@@ -93,8 +103,7 @@ class PhaseChains:
         waits = np.bincount(staying.origins, staying.chances * staying.ticks, count)
         if len(staying):
             waits = linalg.spsolve(identity(count) - staying.matrix(count), waits)
-        under_way = self.regimes[-2].openings
-        under_way = under_way[self._waiting[under_way.destinations]]
+        under_way = self.regimes[-2].openings[~self.regimes[-2].has_switched]
         under_way = under_way[under_way.ticks < NEVER]
         ticks = np.max(under_way.ticks + waits[under_way.destinations], initial=0)
         return float(ticks) * self.numbering.tick
@@ -112,13 +121,15 @@ class PhaseChains:
         if phase.running is None or phase.running not in self._layers:
             return seen
         states = np.ones(len(self.numbering.states), dtype=bool)
-        if phase.settled:
+        if phase.state in self.numbering.number and phase.state:
+            states = self.numbering.mask([phase.state])
+        elif phase.settled:
             states = self.numbering.mask(phase.running.home)
         narrowed = seen & self._in_layer(self._layers.index(phase.running), states)
         return narrowed if narrowed.any() else seen
 
     def _in_hindsight(self, openings: Sequence[Moves]) -> list[Moves]:
-        """By phase. A robot that still runs an earlier strategy has made no move of a later one."""
+        """By phase. The robot has made no move that cannot lead to where it was seen later."""
         made = [openings[-1]]
         fits = np.ones(len(self._layers) * len(self.numbering.states), dtype=bool)
         for moves, following in zip(openings[-2::-1], self.phases[:0:-1], strict=True):
@@ -149,9 +160,3 @@ class PhaseChains:
         moves = moves.leaving(shares > 0)
         ends = moves.origins + origin * size, moves.destinations + destination * size
         return Moves(*ends, moves.ticks, moves.chances * shares[moves.origins])
-
-    def _regime(self, moves: Moves, openings: Moves, count: int) -> Regime:
-        waypoints = self.numbering.waypoints[self.states[:count]]
-        return Regime(
-            moves, moves.chain(len(self.states), self.numbering.horizon, waypoints), openings
-        )

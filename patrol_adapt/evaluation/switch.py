@@ -1,16 +1,16 @@
 """The risk of one switch: the site changes, and the robots flip the κ-coin from then on."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from patrol_adapt.evaluation.assessment import Assessment, Histories, numbering_for
+from patrol_adapt.evaluation.misses import Effort
 from patrol_adapt.evaluation.reports import SwitchReport
 from patrol_adapt.evaluation.steady import completed
 from patrol_adapt.evaluation.theorem import guarantee
 from patrol_adapt.model.errors import require_chance
-from patrol_adapt.model.history import Phase, Recent
+from patrol_adapt.model.history import Phase
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy, as_fleet
 
@@ -18,10 +18,7 @@ PATIENT_EFFORT = 6e10  # vector operations: up to a minute
 
 
 class Switch:
-    """Figures for any κ. Past `effort` vector operations, or once cancelled, they are bounds.
-
-    Without `recent`, the robots were settled in the old strategies and are sent the new at once.
-    """
+    """Figures for any κ, for settled robots. Past `effort` vector operations they are bounds."""
 
     def __init__(
         self,
@@ -32,11 +29,7 @@ class Switch:
         *,
         effort: float = PATIENT_EFFORT,
         threads: int = 1,
-        recent: Recent | None = None,
-        is_cancelled: Callable[[], bool] = bool,
     ) -> None:
-        self._is_cancelled = is_cancelled
-        self._recent = recent or Recent()
         self._old_site, self._new_site, self._effort = old_site, new_site, effort
         self._old, self._new = paired(old_site, as_fleet(old), new_site, as_fleet(new))
         self.numbering = numbering_for(self._histories(1.0), threads)
@@ -46,12 +39,8 @@ class Switch:
         """The figures for this coin, each computed when first asked for."""
         require_chance(kappa, "kappa")
         if kappa not in self._assessments:
-            first = next(iter(self._assessments.values()), None)
-            self._assessments[kappa] = Assessment(
-                *(self.numbering, self._histories(kappa), 0.0, self._effort),
-                same_floor=first,
-                is_cancelled=self._is_cancelled,
-            )
+            histories, effort = self._histories(kappa), Effort(self._effort)
+            self._assessments[kappa] = Assessment(self.numbering, histories, 0.0, effort)
         return self._assessments[kappa]
 
     def peak(self, kappa: float) -> float:
@@ -68,8 +57,8 @@ class Switch:
     def _histories(self, kappa: float) -> Histories:
         return {
             robot: [
-                *self._recent.phases(robot, self._old_site, self._old.get(robot)),
-                Phase(self._recent.delay, self._new_site, self._new.get(robot), kappa),
+                Phase(0.0, self._old_site, self._old.get(robot), settled=True),
+                Phase(0.0, self._new_site, self._new.get(robot), kappa),
             ]
             for robot in {**self._old, **self._new} or [""]
         }
@@ -133,10 +122,11 @@ def paired(old_site: Site, old: Fleet, new_site: Site, new: Fleet) -> tuple[Flee
     """A lone robot is the same robot under any name. Each strategy keeps one closed class."""
     if len(old) == len(new) == 1:
         old = dict(zip(new, old.values(), strict=True))
-    return _single_class(old_site, old), _single_class(new_site, new)
+    return with_single_classes(old_site, old), with_single_classes(new_site, new)
 
 
-def _single_class(site: Site, fleet: Fleet) -> Fleet:
+def with_single_classes(site: Site, fleet: Fleet) -> Fleet:
+    """Of several closed classes, the best is kept."""
     return {
         robot: strategy if len(strategy.closed_classes) == 1 else completed(site, strategy)
         for robot, strategy in fleet.items()

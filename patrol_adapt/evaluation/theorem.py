@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from patrol_adapt.evaluation.assessment import Assessment, numbering_for
 from patrol_adapt.evaluation.closed_classes import ranked_classes
+from patrol_adapt.evaluation.misses import Effort
 from patrol_adapt.evaluation.reports import SwitchReport
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.model.history import Phase
@@ -40,7 +41,7 @@ def guarantee(
     unswitched = evaluate(new_site, old).exposure
     if new_site != old_site:
         history = {"": [Phase(0.0, old_site, old, settled=True), Phase(0.0, new_site, old)]}
-        staying_put = Assessment(numbering_for(history), history, None, effort)
+        staying_put = Assessment(numbering_for(history), history, None, Effort(effort))
         if staying_put.may_exceed(max(exact.old_exposure, unswitched) + slack):
             return Guarantee(failure="the change opens a hole even if the old strategy stays")
     staying = max(0.0, unswitched - max(exact.old_exposure, exact.new_exposure))

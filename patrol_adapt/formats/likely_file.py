@@ -6,7 +6,7 @@ from patrol_adapt.formats.fields import as_number
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.site import Site
-from patrol_adapt.planning.outlook import Likely, check_likely
+from patrol_adapt.planning.foresight.outlook import Likely, check_likely
 
 
 def load_likely(path: str | Path, chance: str, site: Site) -> Likely:

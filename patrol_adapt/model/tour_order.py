@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterable
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,9 +45,12 @@ def _held_karp(ticks: Ticks) -> list[int]:
     # best[visited, last]: the quickest walk from stop 0 through a set of stops, held as bits.
     best = np.full((1 << count, count), _NEVER)
     best[1, 0] = 0
-    for visited in range(1, 1 << count, 2):
-        ahead = stops[(visited >> stops) & 1 == 0]
-        best[visited | (1 << ahead), ahead] = (best[visited, :, None] + ticks[:, ahead]).min(axis=0)
+    sets = np.arange(1, 1 << count, 2)
+    holds = (sets[:, None] >> stops) & 1 == 1
+    sizes = holds.sum(axis=1)
+    for size, last in product(range(2, count + 1), range(1, count)):
+        ending = sets[(sizes == size) & holds[:, last]]
+        best[ending, last] = (best[ending ^ (1 << last)] + ticks[:, last]).min(axis=1)
     backwards, visited = [0], (1 << count) - 1
     while visited != 1:
         backwards.append(int(np.argmin(best[visited] + ticks[:, backwards[-1]])))

@@ -1,13 +1,12 @@
 """The steps by which a patrol changes."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 from patrol_adapt.evaluation.reports import Evaluation, SwitchReport
+from patrol_adapt.evaluation.steady import evaluate
+from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
-
-WORTHWHILE_GAIN = 0.005  # of the top cost
-# A lasting gain in protection is worth a passing rise in the peak of up to this share of it.
-HOLE_PER_GAIN = 0.25
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,8 @@ class Stage:
     is_bridge: bool = False
     ahead: float = 0.0  # s before an announced change by which to switch; 0 from the change on
     leads_in: bool = False  # it holds a bridge into its own closed class
-    doubt: float = 0.0  # the chance that the robots' past was other than `switch` assumes
+    is_kept: bool = False  # it is the plan in use, mended at most
+    holds_for: float = math.inf  # s from its past, within which it must go out for its peak to hold
 
     @property
     def before_change(self) -> bool:
@@ -28,11 +28,23 @@ class Stage:
         return self.ahead > 0
 
     @property
-    def forecast(self) -> float:
-        """The peak exposure, with every attack that is in doubt counted as a success."""
-        top, peak = self.evaluation.protection + self.evaluation.exposure, self.switch.peak_exposure
-        return peak + self.doubt * max(0.0, top - peak)
-
-    @property
     def kappa(self) -> float:
         return self.switch.kappa
+
+    def sent_after(self, seconds: float) -> "Stage":
+        """If that is later than its figures allow for, the peak is the highest cost."""
+        if seconds <= self.holds_for:
+            return self
+        peak = max(self.switch.peak_exposure, self.evaluation.protection + self.evaluation.exposure)
+        return replace(self, switch=replace(self.switch, peak_exposure=peak, is_bound=True))
+
+
+Stages = tuple[Stage, ...]
+
+
+def steady_stage(site: Site, fleet: Fleet) -> Stage:
+    """For robots that run the patrol already, or have run none."""
+    evaluation = evaluate(site, fleet)
+    exposure = evaluation.exposure
+    no_switch = SwitchReport(exposure, exposure, exposure, exposure, evaluation.worst_attack)
+    return Stage(fleet, evaluation, replace(no_switch, is_bound=evaluation.is_bound))

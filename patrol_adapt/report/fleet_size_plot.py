@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from patrol_adapt.model.site import Site
-from patrol_adapt.planning.fleet_sizes import FleetSize
+from patrol_adapt.planning.fleet.sizes import FleetSize
 from patrol_adapt.report.figures import ALARM, FAINT, ROBOT_COLOURS, literal, new_figure
 
 _SIZE = 6.0, 3.6  # inches

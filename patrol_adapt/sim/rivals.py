@@ -7,12 +7,14 @@ from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, State, Strategy
 from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.fleet.team import narrowed
+from patrol_adapt.planning.fleet.territories import divide
+from patrol_adapt.planning.fleet.timetables import spaced_fleets
+from patrol_adapt.planning.search.timely_loop import timely_loop
+from patrol_adapt.planning.search.tours import loop_rows, tour_of
 from patrol_adapt.planning.settings import Settings
-from patrol_adapt.planning.spacing import spaced_fleets
-from patrol_adapt.planning.team import narrowed
-from patrol_adapt.planning.territories import divide
-from patrol_adapt.planning.timely_loop import timely_loop
-from patrol_adapt.planning.tours import loop_rows, tour_of
+
+_PATIENT_STEPS = 1000
 
 
 def best_fixed_loops(site: Site, planned: Fleet) -> Fleet:
@@ -36,7 +38,7 @@ def best_fixed_loops(site: Site, planned: Fleet) -> Fleet:
 
 def _loops(site: Site, robots: Sequence[str]) -> Iterator[Fleet]:
     """Through all the targets of value: a share for each robot, or all robots spaced on one."""
-    unhurried = Budget(Settings(steps=0), None, 0.0)
+    unhurried = Budget(site, Settings(steps=_PATIENT_STEPS), None, 0.0)
     shares = divide(site, robots, {}, {}, unhurried)
     tours = {robot: tour_of(site, targets, unhurried) for robot, targets in shares.items()}
     yield {robot: Strategy(loop_rows(tour)) for robot, tour in tours.items()}

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.history.patrol_log import CLOCK_JUMP, CLOCK_LEAD
 from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
-from patrol_adapt.runtime.monitor.tracker import CLOCK_JUMP, CLOCK_LEAD
 from patrol_adapt.runtime.records import (
     AgendaRecord,
     HoleRecord,

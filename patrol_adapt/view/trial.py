@@ -26,7 +26,7 @@ def with_trial_plan(proposal: Proposal, settings: Settings = _SETTINGS) -> Part:
     if not proposal.fleet:
         return scenario(proposal, plan_fleet(proposal.new_site, proposal.robots, settings), 1.0)
     stage = adapt_fleet(
-        proposal.old_site, proposal.fleet, proposal.new_site, settings, robots=proposal.robots
+        proposal.old_site, proposal.fleet, proposal.new_site, settings, proposal.robots
     )[-1]
     return scenario(proposal, stage.fleet, stage.switch.kappa)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from patrol_adapt.runtime.monitor.track import edge_of
+from patrol_adapt.runtime.history.track import edge_of
 from patrol_adapt.runtime.records import Event, Mode
 from support.browser import Page
 from support.dds import Network

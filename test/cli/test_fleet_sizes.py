@@ -4,7 +4,7 @@ import pytest
 
 from patrol_adapt import api
 from patrol_adapt.cli.main import main
-from patrol_adapt.planning.fleet_sizes import Cycle
+from patrol_adapt.planning.fleet.sizes import Cycle
 from support.planner_rig import yard
 
 QUICK = "--steps", "2", "--seed", "1", "--memory", "1"

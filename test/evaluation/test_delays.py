@@ -7,9 +7,11 @@ from functools import cache
 import numpy as np
 import pytest
 
+from benchmarks.common import uniform_layout
 from patrol_adapt import api
 from patrol_adapt.model.delays import Delay
-from patrol_adapt.planning.layout import Layout
+from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.search.steady_loss import SteadyLoss
 from patrol_adapt.sim.attacker import Scenario, play
 from support.small_sites import random_site, random_strategy, randomly_changed, site_of, tour
 
@@ -96,14 +98,15 @@ def test_exposure_floor_and_crossing_attacks_equal_the_enumeration(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_optimiser_sees_the_same_exposure_and_its_true_gradient(seed):
     site, strategy, _ = case(seed)
-    layout = Layout(site, dict.fromkeys(site.index, 2))
-    objective, chances = layout.objective(1), layout.chances(strategy.rows)[None]
-    peak = objective.peaks(chances, ())[0] * site.highest_cost
+    layout = uniform_layout(site, 2, strategy.rows)
+    objective = SteadyLoss(layout, Budget(site, api.Settings(), None, 1))
+    chances = layout.start[None]
+    peak = objective.peaks(chances)[0] * site.highest_cost
     assert peak == pytest.approx(exposure(site, strategy), abs=1e-3)
-    chances = 0.5 * chances + 0.5 * layout.chances({})
+    chances = 0.5 * chances + 0.5 * layout.normalised(0 * layout.start)
     step = np.random.default_rng(seed).uniform(-2e-3, 2e-3, chances.shape)
-    above, below = (objective.soft_peaks(chances + s, 0.1, 1e-3, ())[0][0] for s in (step, -step))
-    gradient = objective.soft_peaks(chances, 0.1, 1e-3, ())[1]
+    above, below = (objective.soft_peaks(chances + s, 0.1)[0][0] for s in (step, -step))
+    gradient = objective.soft_peaks(chances, 0.1)[1]
     assert (gradient * step).sum() == pytest.approx((above - below) / 2, rel=0.02, abs=2e-6)
 
 

@@ -4,10 +4,13 @@ import numpy as np
 import pytest
 
 from benchmarks.baseline import Baseline
-from benchmarks.common import random_chances, uniform_layout
+from benchmarks.common import objective_of, random_chances, uniform_layout
 from patrol_adapt import api
 from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.switch import Switch
+from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.search.steady_loss import SteadyLoss
+from support.plain_kernel import PlainKernel
 from support.small_sites import CASES, example, random_site, random_strategy
 
 INSTRUCTION_SETS = _kernels.instruction_sets()
@@ -23,12 +26,8 @@ class Problem:
         self.rng = np.random.default_rng(seed)
         self.chances = random_chances(layout, self.rng)[None]
         self.old = random_strategy(self.site, rng, memory)
-        old = layout.numbered({state: self.old.rows[state] for state in self.old.home}, self.site)
-        self.leads = range(1, layout.horizon + 1)
-        self.steady, self.crossing = (
-            _kernels.Objective(layout.chain, layout.targets, past, None, isa, threads, 1)
-            for past in (None, layout.past(old))
-        )
+        self.steady = objective_of(layout, isa, threads)
+        self.crossing = PlainKernel(layout, self.old.home_rows, isa, threads)
 
     def check_gradient(self, value, gradient):
         """Along the gradient and at random, in directions that keep each chance positive."""
@@ -45,8 +44,8 @@ def test_single_precision_peaks_match_the_reported_ones(seed, memory):
     new = api.Strategy(problem.layout.rows(problem.chances[0]))
     report = api.assess_switch(problem.site, problem.old, problem.site, new)
     peaks = (
-        problem.steady.peaks(problem.chances, ()),
-        problem.crossing.peaks(problem.chances, problem.leads),
+        problem.steady.peaks(problem.chances)[0],
+        problem.crossing.soft_peak(problem.chances[0], 0)[0],
     )
     expected = np.array([report.new_exposure, report.peak_exposure]) / problem.site.highest_cost
     assert np.ravel(peaks) == pytest.approx(expected, abs=2e-5)
@@ -69,27 +68,21 @@ def test_the_gradient_of_the_soft_peak_matches_finite_differences(seed, memory, 
     problem = Problem(seed, memory)
 
     def soft_peak(chances):
-        return getattr(problem, kind).soft_peaks(chances, 0.1, 0.0, problem.leads)
+        if kind == "crossing":
+            return problem.crossing.soft_peak(chances[0], 0.1)
+        return tuple(each[0] for each in problem.steady.soft_peaks(chances, 0.1, 0.0))
 
-    problem.check_gradient(lambda p: float(soft_peak(p)[0][0]), soft_peak(problem.chances)[1])
-
-
-@pytest.mark.parametrize("seed", range(4))
-def test_a_margin_raises_the_steals_of_the_moves_into_its_state(seed):
-    problem = Problem(seed, 2)
-    layout, chances = problem.layout, problem.chances
-    margins = problem.rng.random(len(layout.states))
-    by_move = problem.steady.steals(chances)[0, problem.steady.opening_of_move()].max(axis=1)
-    expected = (by_move + margins[layout.moves.destinations]).max()
-    assert layout.objective(1, None, margins).peaks(chances, ()) == pytest.approx([expected])
+    problem.check_gradient(lambda p: float(soft_peak(p)[0]), soft_peak(problem.chances)[1])
 
 
 def test_a_lone_trial_shared_among_threads_has_the_same_gradient():
     layout = uniform_layout(example("downtown"), 3)
     chances = random_chances(layout, np.random.default_rng(0))[None]
     whole, shared = (
-        objective.soft_peaks(chances, 0.05, 1e-3, ())
-        for objective in (layout.objective(1), layout.objective(4, is_lone_trial=True))
+        SteadyLoss(layout, Budget(layout.site, api.Settings(threads=n), None, 1)).soft_peaks(
+            chances, 0.05
+        )
+        for n in (1, 4)
     )
     for ours, theirs in zip(shared, whole, strict=True):
         np.testing.assert_allclose(ours, theirs, atol=1e-4 * np.abs(theirs).max())
@@ -101,7 +94,7 @@ def test_every_instruction_set_agrees_with_the_next(isa, memory):
     def results(name, threads):
         problem = Problem(5, memory, name, threads)
         steals = problem.steady.steals(problem.chances)
-        soft, gradient = problem.crossing.soft_peaks(problem.chances, 0.05, 1e-3, problem.leads)
+        soft, gradient = problem.crossing.soft_peak(problem.chances[0], 0.05)
         return steals, problem.steady.pull_back(problem.chances, steals), soft, gradient
 
     other = INSTRUCTION_SETS[INSTRUCTION_SETS.index(isa) - 1]
@@ -124,7 +117,7 @@ def test_every_instruction_set_gives_the_reference_hole(isa):
 def test_the_papers_heap_search_gives_the_same_steals(tmp_path):
     layout = uniform_layout(example("office1"), 3)
     chances = random_chances(layout, np.random.default_rng(0))
-    objective = layout.objective(threads=1)
+    objective = objective_of(layout)
     ours = objective.steals(chances[None])[0, objective.opening_of_move()]
     np.testing.assert_allclose(Baseline(tmp_path).evaluator(layout, chances)().T, ours, atol=1e-5)
 

@@ -6,10 +6,11 @@ import random
 import pytest
 
 from patrol_adapt.evaluation import misses
-from patrol_adapt.evaluation.assessment import assess_history
+from patrol_adapt.evaluation.assessment import Assessment, assess_history, numbering_for
+from patrol_adapt.evaluation.misses import Effort
 from patrol_adapt.evaluation.switch import Switch
 from patrol_adapt.model.history import Phase
-from support.small_sites import random_site, random_strategy, randomly_changed
+from support.small_sites import random_site, random_strategy, randomly_changed, site_of, tour
 
 FIGURES = "peak_exposure", "floor", "hole"
 
@@ -74,6 +75,27 @@ def test_a_late_plan_gets_the_same_bound(seed, gap):
     assert figures(assess_history(history)) == pytest.approx(figures(swept), abs=1e-8)
 
 
+@pytest.mark.parametrize("effort", [1, 1e6, 1e8])
+@pytest.mark.parametrize("seed", range(12))
+def test_ranges_of_starts_bound_any_run_of_short_and_long_phases(seed, effort):
+    rng, (site, old, changed, _) = random.Random(seed), random_switch(seed)
+    history, start = [Phase(0, site, old["r0"], settled=True)], 0.0
+    for _ in range(4):
+        on = rng.choice([site, changed])
+        history.append(Phase(start, on, random_strategy(on, rng), rng.choice([1, 1, 1, 0.5])))
+        start += rng.choice([0, 0.4, 1, 3, 8, 9, 25.5])
+    swept, ranged = (assess_history({"r": history}, effort=each) for each in (math.inf, effort))
+    assert ranged.peak_exposure >= swept.peak_exposure - 1e-9
+    assert effort < 1e8 or ranged.peak_exposure == pytest.approx(swept.peak_exposure)
+
+
+def test_a_phase_of_a_second_does_not_count_as_long_as_a_range_of_starts():
+    site = site_of([("a", "b", 1), ("b", "c", 1)], {"a": (100, 40)})
+    near, astray = tour("ab"), tour("bc")
+    history = [Phase(0, site, near, settled=True), Phase(0, site, astray), Phase(1, site, near)]
+    assert assess_history({"r": history}, effort=1).peak_exposure == 0
+
+
 def test_most_leads_are_never_opened():
     opened = []
     for seed in range(10):
@@ -86,7 +108,9 @@ def test_most_leads_are_never_opened():
 @pytest.mark.parametrize("seed", range(5))
 def test_cancelled_figures_stop_after_the_first_sweep_and_never_understate(seed):
     switch = random_switch(seed)
-    cancelled = Switch(*switch, is_cancelled=lambda: True).assessment(1.0)
+    site, old, changed, new = switch
+    histories = {r: [Phase(0, site, old[r], settled=True), Phase(0, changed, new[r])] for r in old}
+    cancelled = Assessment(numbering_for(histories), histories, 0, Effort(1e10, lambda: True))
     assert cancelled.report.is_bound
     assert cancelled.report.peak_exposure >= Switch(*switch).peak(1.0) - 1e-9
     assert not cancelled.threats["r0"][0].misses.exact[:-1].any()

@@ -6,8 +6,9 @@ import pytest
 
 from patrol_adapt.evaluation.assessment import assess_history
 from patrol_adapt.model.history import Phase
+from patrol_adapt.model.strategy import Strategy
 from support import enumeration
-from support.small_sites import random_site, random_strategy, randomly_changed
+from support.small_sites import random_site, random_strategy, randomly_changed, site_of, tour
 
 
 def three_phases(seed, gap):
@@ -86,3 +87,17 @@ def test_no_attack_began_on_the_moves_of_a_plan_whose_coin_never_fell(seed):
     after = max(enumeration.steals([settled, changed], [0]).values())
     expected = max(across, after, enumeration.exposure(site, old))
     assert assess_history({"r": history}, since=0.0).peak_exposure == pytest.approx(expected)
+
+
+def test_a_robot_that_is_seen_later_made_no_move_from_which_it_could_not_have_come_there():
+    site = site_of([("a", "b", 1), ("b", "c", 1), ("c", "d", 1)], {"a": (100, 4)})
+    near = tour("ab")
+    (a, b), (c, d) = sorted(near.home), sorted(tour("cd").home)
+    straying = Strategy({a: {b: 1}, b: {a: 0.99, c: 0.01}, c: {d: 1}, d: {c: 1}})
+
+    def peak(**seen):
+        last = Phase(9, site, near, running=straying, **seen)
+        history = [Phase(0, site, near, settled=True), Phase(0, site, straying), last]
+        return assess_history({"r": history}).peak_exposure
+
+    assert peak(state=a) < 2 < 100 == peak() == peak(state=d)

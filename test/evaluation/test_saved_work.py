@@ -6,13 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.common import random_chances, uniform_layout
+from benchmarks.common import objective_of, random_chances, uniform_layout
 from patrol_adapt import api
 from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.closed_classes import ranked_classes
 from patrol_adapt.evaluation.covered_targets import covered_targets, without_covered_targets
 from patrol_adapt.evaluation.round_trips import round_trip_factor
 from patrol_adapt.evaluation.switch import Switch
+from patrol_adapt.planning.problem.swept import horizon_of
+from support.plain_kernel import PlainKernel, in_closed_class
 from support.small_sites import random_site, random_strategy, site_of
 
 
@@ -39,19 +41,14 @@ def settled_chances(layout, rng):
 
 @pytest.mark.parametrize("period", [2, 3, 6])
 @pytest.mark.parametrize("seed", range(4))
-def test_a_period_leaves_every_steal_and_the_gradient_as_they_are(seed, period):
+def test_a_period_leaves_the_peak_and_the_gradient_as_they_are(seed, period):
     rng = random.Random(seed)
     site = periodic_site(rng, period)
     assert round_trip_factor(site) % period == 0
     layout = uniform_layout(site, 2)
     chances = random_chances(layout, np.random.default_rng(seed))[None]
-    old = random_strategy(site, rng)
-    # An objective with a past sweeps every tick, and without leads it sees no change.
-    past = layout.past(layout.numbered({state: old.rows[state] for state in old.home}, site))
-    folded, whole = layout.objective(1), layout.objective(1, past)
-    np.testing.assert_allclose(folded.steals(chances), whole.steals(chances), atol=1e-6)
-    results = (each.soft_peaks(chances, 0.05, 0.0, ()) for each in (folded, whole))
-    for ours, theirs in zip(*results, strict=True):
+    folded = (each[0] for each in objective_of(layout).soft_peaks(chances, 0.05, 0.0))
+    for ours, theirs in zip(folded, PlainKernel(layout).soft_peak(chances[0], 0.05), strict=True):
         np.testing.assert_allclose(ours, theirs, atol=1e-4 * np.abs(theirs).max())
 
 
@@ -64,9 +61,9 @@ def test_skipping_unused_moves_leaves_the_peak_and_the_gradient_as_they_are(seed
     )
     layout = uniform_layout(replace(site, waypoints=tuple(waypoints)), 3)
     chances = settled_chances(layout, np.random.default_rng(seed))[None]
-    objective = layout.objective(1)
-    peak, gradient = objective.soft_peaks(chances, 0.05, 1e-3, ())
-    whole_peak, whole_gradient = objective.soft_peaks(chances + 1e-20, 0.05, 1e-3, ())
+    objective = objective_of(layout)
+    peak, gradient = objective.soft_peaks(chances, 0.05, 1e-3)
+    whole_peak, whole_gradient = objective.soft_peaks(chances + 1e-20, 0.05, 1e-3)
     chosen = (chances > 0) & (chances < 1)
     assert peak == pytest.approx(whole_peak, abs=1e-5)
     np.testing.assert_allclose(gradient[chosen], whole_gradient[chosen], rtol=1e-3, atol=1e-6)
@@ -88,15 +85,11 @@ def test_delay_lines_give_what_the_whole_table_gives(seed, shortest, isa):
     layout = uniform_layout(site, 3)
     chances = settled_chances(layout, np.random.default_rng(seed))[None]
     new = api.Strategy(layout.rows(chances[0]))
-    past = layout.past(layout.numbered(new.home_rows, site))  # which needs the whole table
-    lines, table = (
-        _kernels.Objective(layout.chain, layout.targets, each, None, isa, 1, 1)
-        for each in (None, past)
-    )
-    (peak, gradient), (whole_peak, whole_gradient) = (
-        each.soft_peaks(chances, 0.05, 1e-3, ()) for each in (lines, table)
-    )
-    chosen = (chances > 0) & (chances < 1)
+    lines = objective_of(layout, isa)
+    (peak,), (gradient,) = lines.soft_peaks(chances, 0.05, 1e-3)
+    offered = in_closed_class(layout, chances[0])
+    whole_peak, whole_gradient = PlainKernel(layout, isa=isa).soft_peak(chances[0], 0.05, offered)
+    chosen = (chances[0] > 0) & (chances[0] < 1)
     if len(new.closed_classes) == 1:
         assert peak == pytest.approx(whole_peak, abs=1e-5)
         np.testing.assert_allclose(gradient[chosen], whole_gradient[chosen], rtol=1e-3, atol=1e-6)
@@ -104,7 +97,7 @@ def test_delay_lines_give_what_the_whole_table_gives(seed, shortest, isa):
     best = ranked_classes(site, new)[0]
     is_member = np.array([state in best.members for state in layout.states])
     is_made = is_member[layout.moves.origins] & (chances[0] > 0)
-    steals = table.steals(chances)[0, table.opening_of_move()][is_made].max(axis=0)
+    steals = lines.steals(chances)[0, lines.opening_of_move()][is_made].max(axis=0)
     exact = np.array([t.cost for t in site.targets]) * best.chances / site.highest_cost
     np.testing.assert_allclose(np.sort(exact), np.sort(steals), atol=1e-5)
 
@@ -128,22 +121,16 @@ def test_bypassing_rooms_leaves_the_peak_and_the_gradient_as_they_are(
             layout, draws
         )
         chances = (kept / np.bincount(layout.moves.origins, kept)[layout.moves.origins]).astype("f")
-    past = layout.past(
-        layout.numbered(layout.rows(chances), site)
-    )  # with which nothing is bypassed
-    (peak, gradient), (whole_peak, whole_gradient) = (
-        _kernels.Objective(layout.chain, layout.targets, each, None, isa, 1, 1).soft_peaks(
-            chances[None], 0.05, 1e-9, ()
-        )
-        for each in (None, past)
-    )
+    peak, gradient = objective_of(layout, isa).soft_peaks(chances[None], 0.05, 1e-9)
+    offered = in_closed_class(layout, chances)
+    whole_peak, whole_gradient = PlainKernel(layout, isa=isa).soft_peak(chances, 0.05, offered)
     assert peak == pytest.approx(whole_peak, abs=1e-5)
 
     def by_logit(by_move):
         origins = layout.moves.origins
         return chances * (by_move - np.bincount(origins, chances * by_move)[origins])
 
-    expected = by_logit(whole_gradient[0])
+    expected = by_logit(whole_gradient)
     np.testing.assert_allclose(by_logit(gradient[0]), expected, atol=1e-3 * np.abs(expected).max())
 
 
@@ -171,7 +158,7 @@ def test_delay_lines_give_the_tables_misses_across_a_change(seed, shortest, isa)
             *(crossing.chains.numbering.lanes, isa, 1),
         )[0]
 
-    leads = np.arange(1, layout.horizon + 2)
+    leads = np.arange(1, horizon_of(layout.site) + 2)
     exact = misses([before, after, after], leads, leads)  # two changes need the whole table
     np.testing.assert_allclose(misses([before, after], leads, leads), exact, atol=1e-12)
     firsts = leads[:-7:7]

@@ -11,10 +11,9 @@ from patrol_adapt.evaluation.meetings import meetings_per_hour
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.strategy import Timetable
 from patrol_adapt.model.timetables import due_times
-from patrol_adapt.model.tours import shortest_loop
 from patrol_adapt.planning.planner import adapt_fleet
 from patrol_adapt.sim.attacker import Scenario, play
-from support.small_sites import example, site_of, tour
+from support.small_sites import site_of, tour
 
 QUICK = api.Settings(steps=30, seed=1, threads=1)
 
@@ -106,18 +105,3 @@ def test_a_target_that_changes_hands_is_guarded_if_the_new_robot_is_there_in_tim
 def test_a_timetable_needs_a_fixed_loop():
     with pytest.raises(api.InputError, match="one fixed loop"):
         replace(tour("ab"), timetable=Timetable(api.State("c", 0), 0))
-
-
-def test_a_robot_that_joins_covers_its_targets_before_the_other_lets_go():
-    site = example("office2")
-    old = {"x": tour(shortest_loop(site, [target.name for target in site.targets]))}
-    site = replace(
-        site,
-        waypoints=tuple(
-            replace(w, attack_time=w.attack_time and 1.5 * w.attack_time) for w in site.waypoints
-        ),
-    )
-    before = api.evaluate(site, old).exposure
-    bridge, last = adapt_fleet(site, old, site, QUICK, robots=["x", "y"])
-    assert bridge.fleet["x"].patrolled > last.fleet["x"].patrolled
-    assert max(bridge.switch.peak_exposure, last.switch.peak_exposure) <= before + 5 < 50

@@ -20,7 +20,7 @@ from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.executor_node import PAUSE, RESUME
 from patrol_adapt.runtime.geometry import distance_to_segment
-from patrol_adapt.runtime.monitor.track import edge_of
+from patrol_adapt.runtime.history.track import edge_of
 from patrol_adapt.runtime.records import DEFAULT_VISIT_DISTANCE, Event, Mode
 from support.dds import Network
 from support.floor import HALF_WIDTH, Floor

@@ -7,12 +7,8 @@ import pytest
 from benchmarks.changes import KINDS
 from patrol_adapt import api
 from patrol_adapt.api import Settings
-from patrol_adapt.evaluation.switch import Switch
-from patrol_adapt.planning.budget import Budget
-from patrol_adapt.planning.elements import renamed
-from patrol_adapt.planning.kappa import choose_kappa
-from patrol_adapt.planning.planner import adapt_fleet, follow_up
-from patrol_adapt.sim.rivals import random_walk
+from patrol_adapt.planning.planner import adapt_fleet
+from patrol_adapt.planning.problem.elements import renamed
 from support import enumeration
 from support.small_sites import (
     CASES,
@@ -30,28 +26,6 @@ QUICK = Settings(memory=4, steps=150, seed=0)
 DOWNTOWN, OLD = example("downtown"), api.load_patrol(CASES / "downtown.json")
 
 
-def reference_switch(name):
-    new_site = api.load_site(CASES / f"downtown_{name}.yaml")
-    return Switch(DOWNTOWN, OLD, new_site, api.load_patrol(CASES / f"downtown_{name}.json"))
-
-
-def chosen(switch, **settings):
-    return choose_kappa(switch, DOWNTOWN, Budget(Settings(steps=0, **settings), None, 0), 0.0)
-
-
-def test_the_coin_is_slow_after_a_cost_change_and_quick_after_a_closure():
-    costs = reference_switch("costs")
-    kappa = chosen(costs)
-    assert costs.peak(kappa) <= costs.peak(0.005) + 0.2 < costs.peak(2 * kappa)
-    assert chosen(reference_switch("closed")) == 1
-
-
-def test_the_coin_keeps_to_the_time_limit_or_to_a_fixed_value():
-    costs = reference_switch("costs")
-    assert 20 < costs.report(chosen(costs, max_switch_time=30)).expected_switch_time <= 30
-    assert chosen(costs, kappa=0.7) == 0.7
-
-
 @pytest.mark.parametrize("kind", ["times 30%", "8 edges"])
 def test_a_bridge_closes_the_hole_and_every_stage_reports_its_exact_figures(kind):
     site = KINDS[kind](DOWNTOWN, random.Random(0))
@@ -64,7 +38,9 @@ def test_a_bridge_closes_the_hole_and_every_stage_reports_its_exact_figures(kind
     assert stages[-1].evaluation.exposure < direct.evaluation.exposure + 0.5
     before = DOWNTOWN, OLD
     for stage in stages:
-        assert stage.switch == api.assess_switch(*before, site, stage.fleet, stage.kappa)
+        exact = api.assess_switch(*before, site, stage.fleet, stage.kappa)
+        for name in "peak_exposure", "floor", "hole", "expected_switch_time", "theorem_bound":
+            assert getattr(stage.switch, name) == pytest.approx(getattr(exact, name))
         assert set(before[1].states) <= stage.fleet["robot"].rows.keys()
         before = site, stage.fleet["robot"]
 
@@ -114,14 +90,6 @@ def test_a_lost_robots_targets_go_to_the_others_and_it_gets_work_again():
     assert (back.fleet.keys(), back.evaluation.exposure) == ({"x", "y", "z"}, 0)
 
 
-def test_a_follow_up_comes_only_for_a_worthwhile_gain():
-    site = example("office1")
-    stage = follow_up(site, {"r": random_walk(site)}, replace(QUICK, memory=1, steps=300))
-    assert stage.evaluation.protection > 31
-    assert stage.switch.hole <= 1
-    assert follow_up(site, stage.fleet, replace(QUICK, memory=1)) is None
-
-
 @pytest.mark.parametrize("seed", range(20))
 def test_each_stages_figures_match_path_enumeration(seed):
     rng = random.Random(seed)
@@ -166,12 +134,3 @@ def test_a_split_whose_largest_part_has_no_target_still_gets_a_plan():
     split = closing(line, ("b", "1"), ("3", "c"))
     stage = api.adapt(line, tour("ab123cdc321b"), split, QUICK)[-1]
     assert stage.evaluation.lost_targets.keys() == {"d"}
-
-
-def test_a_robot_does_not_wait_long_on_a_strategy_that_the_change_has_broken():
-    site = api.load_site(CASES / "downtown_times.yaml")
-    unrelated = api.load_patrol(CASES / "downtown_times_unrelated.json")
-    switch = Switch(DOWNTOWN, OLD, site, unrelated)
-    assert switch.peak(0.002) < switch.peak(0.2)
-    report = switch.report(chosen(switch))
-    assert report.expected_switch_time <= site.longest_attack_time

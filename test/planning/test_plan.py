@@ -7,10 +7,10 @@ import pytest
 from patrol_adapt import api
 from patrol_adapt.api import Settings
 from patrol_adapt.evaluation.lost import LEFT_OUT
-from patrol_adapt.model import limits
-from patrol_adapt.planning.memory import affordable_memory, move_count
-from patrol_adapt.planning.planner import plan_fleet
+from patrol_adapt.planning.planner import best_team, plan_fleet
+from patrol_adapt.planning.problem.problem import problem_of
 from patrol_adapt.sim.rivals import best_fixed_loops
+from support.answers import budget_of
 from support.small_sites import closing, example, grid, random_site, site_of
 
 QUICK = Settings(steps=60, seed=0)
@@ -92,7 +92,8 @@ def test_a_robot_never_turns_back_in_a_corridor():
 def test_on_a_split_site_a_robot_is_planned_for_the_part_it_is_in():
     line = site_of([("a", "b", 1), ("b", "c", 1), ("c", "d", 1)], {"a": (100, 4), "d": (10, 4)})
     site = closing(line, ("b", "c"))
-    assert plan_fleet(site, ["r"], QUICK, positions={"r": "c"})["r"].patrolled == {"c", "d"}
+    placed = best_team(problem_of(site, ["r"], {"r": "c"}), {}, budget_of(site, 0.1))
+    assert placed.fleet["r"].patrolled == {"c", "d"}
     fleet = plan_fleet(site, ["one", "two"], QUICK)
     assert api.evaluate(site, fleet).exposure == 0
 
@@ -165,12 +166,6 @@ def test_a_lap_with_many_returns_to_an_urgent_target_is_found(rooms):
     targets = {"urgent": (100, 4)} | {f"room{k}": (100, 4 * rooms) for k in range(rooms)}
     site = site_of([("hub", name, 1) for name in targets], targets)
     assert protection(site, Settings(steps=0)) == 100
-
-
-def test_a_long_budget_never_buys_more_moves_than_the_limit():
-    site = grid(20, 20, attack_time=10)
-    assert move_count(site, dict.fromkeys(site.index, 64)) > limits.MAX_MOVES
-    assert 1e5 < move_count(site, affordable_memory(site, 64, 1e6)) <= limits.MAX_MOVES
 
 
 def far_shed(ticks):

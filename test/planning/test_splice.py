@@ -4,10 +4,10 @@ from itertools import pairwise
 import pytest
 
 from patrol_adapt import api
-from patrol_adapt.evaluation.steady import edge_frequencies
 from patrol_adapt.model import graphs
-from patrol_adapt.planning.planner import adapt_fleet
-from patrol_adapt.planning.splice import spliced, spliced_strategy
+from patrol_adapt.planning.past import Past
+from patrol_adapt.planning.problem.splice import spliced
+from support.answers import answered
 from support.small_sites import closing, grid, site_of, tour
 
 
@@ -42,7 +42,7 @@ def test_no_answer_is_worse_than_the_splice_or_loses_a_target_however_short_the_
     least = api.evaluate(
         changed, api.Strategy(spliced(changed, {s: old.rows[s] for s in old.home}))
     )
-    (stage,) = adapt_fleet(site, {"r": old}, changed, api.Settings(time_budget=1e-6, seed=0))
+    (stage,) = answered(Past.settled(site, {"r": old}), changed, 1e-9)
     assert stage.evaluation.protection >= least.protection - 1e-3
     assert not stage.evaluation.lost_targets
     exact = api.assess_switch(site, old, changed, stage.fleet, stage.kappa)
@@ -50,22 +50,8 @@ def test_no_answer_is_worse_than_the_splice_or_loses_a_target_however_short_the_
     assert stage.switch.peak_exposure >= exact.peak_exposure
 
 
-def test_a_whole_strategy_stays_out_of_a_corridor_that_is_cut_in_the_middle():
+def test_an_answer_stays_out_of_a_corridor_that_is_cut_in_the_middle():
     ring = site_of([(*pair, 1) for pair in pairwise("a12bca")], dict.fromkeys("abc", (100, 9)))
-    mended = spliced_strategy(closing(ring, ("1", "2")), tour("a12bc"))
-    assert lap({state: mended.rows[state] for state in mended.home}) == "acbc"
-    assert spliced_strategy(ring, mended) is mended
-
-
-def test_a_hurried_first_answer_is_the_splice_unless_that_loses_much():
-    site = grid(3, 3, attack_time=40)
-    old = {"r": api.plan(site, api.Settings(steps=40, memory=2, seed=0))}
-    rarest = min(edge_frequencies(site, old).items(), key=lambda item: item[1])[0]
-    changed, hurry = closing(site, rarest), api.Settings(time_budget=1e-6, seed=0)
-    (stage,) = adapt_fleet(site, old, changed, hurry, is_provisional=True)
-    assert stage.fleet["r"] == spliced_strategy(changed, old["r"])
-    ring = site_of([(*pair, 1) for pair in pairwise("abcdefa")], dict.fromkeys("abcdef", (100, 9)))
-    cut = closing(ring, ("a", "b"))
-    assert api.evaluate(cut, spliced_strategy(cut, tour("abcdef"))).lost_targets
-    (stage,) = adapt_fleet(ring, {"r": tour("abcdef")}, cut, hurry, is_provisional=True)
-    assert not stage.evaluation.lost_targets
+    past = Past.settled(ring, {"r": tour("a12bc")})
+    (stage,) = answered(past, closing(ring, ("1", "2")), 1e-9)
+    assert lap(stage.fleet["r"].home_rows) == "acbc"

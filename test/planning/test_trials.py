@@ -2,24 +2,33 @@ import numpy as np
 import pytest
 import torch
 
-from benchmarks.common import example
-from patrol_adapt.planning.annealing_run import cold_logits
-from patrol_adapt.planning.layout import Layout
-from patrol_adapt.planning.trials import THRESHOLD, Pace, Trials
+from benchmarks.common import example, uniform_layout
+from patrol_adapt.planning.search.steady_loss import SteadyLoss
+from patrol_adapt.planning.search.trials import Pace, Trials
+from support.answers import budget_of
 
 
-def test_the_written_out_gradient_is_autograds(monkeypatch):
-    site = example("gallery")
-    layout, pace = Layout(site, dict.fromkeys(site.index, 2)), Pace(0.1, 0.05, 0.0)
-    objective, start = layout.objective(1), cold_logits(layout, 3, np.random.default_rng(0))
-    gradients = []
-    monkeypatch.setattr(Trials, "_descend", lambda _, gradient, *rest: gradients.append(gradient))
-    Trials(layout, objective, start, 0).step(pace)
+def test_a_step_moves_each_logit_against_autograds_gradient():
+    site, rng = example("gallery"), np.random.default_rng(0)
+    layout = uniform_layout(site, 2)
+    loss, origins = SteadyLoss(layout, budget_of(site, 1)), layout.moves.origins
+    start, seen = rng.normal(size=(3, len(origins))), []
 
-    logits, origins = torch.tensor(start).float().requires_grad_(), layout.moves.origins
+    def soft_peaks(chances, temperature):
+        seen.append(chances.copy())
+        return loss.soft_peaks(chances, temperature)
+
+    trials = Trials(origins, start, rng, skips_unused=False)
+    for _ in range(2):
+        trials.step(soft_peaks, Pace(1e-3, 0.05, 0.0))
+
+    logits = torch.tensor(start).float().requires_grad_()
     totals = torch.zeros(3, len(layout.states)).index_add(1, torch.tensor(origins), logits.exp())
     chances = logits.exp() / totals[:, origins]
-    _, slopes = objective.soft_peaks(chances.detach().numpy(), pace.temperature, THRESHOLD, ())
-    chances.backward(torch.from_numpy(slopes))
-    by_move = gradients[0].flatten(1)[:, layout.slots]
-    assert by_move.numpy() == pytest.approx(logits.grad.numpy(), abs=1e-6)
+    chances.backward(torch.from_numpy(loss.soft_peaks(seen[0], 0.05)[1]))
+    assert seen[0] == pytest.approx(chances.detach().numpy(), abs=1e-6)
+    # Within a row, a move with a rising gradient loses against every one with a falling gradient.
+    gradient, moved = logits.grad.numpy(), np.log(seen[1] / seen[0])
+    for trial, state in np.ndindex(3, len(layout.states)):
+        slopes, own = gradient[trial, origins == state], moved[trial, origins == state]
+        assert own[slopes > 1e-6].max(initial=-1) < own[slopes < -1e-6].min(initial=1)

@@ -11,6 +11,7 @@ from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.planning.stages import Stage
 from patrol_adapt.runtime.planner.diagnostics import planner_health
+from patrol_adapt.runtime.planner.jobs import Task
 from patrol_adapt.runtime.planner.planner import Planner, Surroundings
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 from patrol_adapt.runtime.planner.state import fresh_state
@@ -63,14 +64,9 @@ class Figures:
     peak: float = 50
     is_bridge: bool = False
     ahead: float = 0.0
-
-
-@dataclass(frozen=True)
-class Call:
-    kind: str
-    situation: object
-    budget: float
-    candidate: object = None
+    kappa: float = 1.0
+    is_kept: bool = False
+    holds_for: float = float("inf")
 
 
 class ScriptedOptimiser:
@@ -84,29 +80,12 @@ class ScriptedOptimiser:
     def warm_up(self):
         pass
 
-    def first(self, situation, budget, control):
-        return self._stages(Call("first", situation, budget), [Figures()])
-
-    def adapt(self, situation, budget, control):
-        return self._stages(Call("adapt", situation, budget), [Figures()])
-
-    def follow_up(self, situation, candidate, budget, control):
-        return self._stages(Call("follow_up", situation, budget, candidate), [])
-
-    def improve(self, situation, best, afresh, budget, control):
-        return self._stages(Call("afresh" if afresh else "improve", situation, budget, best), [])
-
-    def prepare(self, situation, notice, budget, control):
-        return self._stages(Call("prepare", situation, budget, notice), [Figures()])
-
-    def _stages(self, call, default):
-        self.calls.append(call)
+    def plan(self, request, control):
+        self.calls.append(request)
         if isinstance(self.answer, Exception):
             raise self.answer
-        answer = enumerate(
-            default if self.answer is None else self.answer, start=2 * len(self.calls)
-        )
-        self.stages = tuple(_stage(call.situation, memory, figures) for memory, figures in answer)
+        answer = enumerate(self.answer, start=2 * len(self.calls))
+        self.stages = tuple(_stage(request.situation, memory, each) for memory, each in answer)
         return self.stages
 
 
@@ -117,8 +96,9 @@ def _stage(situation, memory, figures):
     }
     attack = Attack("a", figures.exposure)
     evaluation = Evaluation(100 - figures.exposure, figures.exposure, {"a": attack}, {})
-    switch = SwitchReport(figures.peak, 0, 0, figures.exposure, attack, kappa=0.5)
-    return Stage(fleet, evaluation, switch, figures.is_bridge, figures.ahead)
+    switch = SwitchReport(figures.peak, 0, 0, figures.exposure, attack, figures.kappa)
+    details = {name: getattr(figures, name) for name in ("is_kept", "holds_for")}
+    return Stage(fleet, evaluation, switch, figures.is_bridge, figures.ahead, **details)
 
 
 class Rig:
@@ -126,15 +106,15 @@ class Rig:
         self.ros_time, self.wall_time = now, 0.0
         self.sites, self.plans, self.agendas, self.saved = [], [], [], []
         self.disk_error = None
+        self._sequence = 0
         self.optimiser = ScriptedOptimiser()
-        self._work = self._idle_work = None
         surroundings = Surroundings(
             ros_time=lambda: self.ros_time,
             wall_time=lambda: self.wall_time,
             submit=self._submit,
             save=self._save,
             publish=self._publish,
-            submit_idle=self._submit_idle if idles else None,
+            submit_idle=self._submit if idles else None,
         )
         state = state or fresh_state(yard(), 0.0)
         self.planner = Planner(
@@ -147,33 +127,28 @@ class Rig:
 
     @property
     def task(self):
-        job = self.planner.scheduler.job
-        return job.task if job else None
+        running = self.planner.scheduler.running
+        return running.job.task if running else None
 
     def finish(self, answer=None):
         """Let the job under way end with these figures, or this exception."""
-        (work, future), self._work = self._work, None
-        self._run(work, future, answer)
-
-    def finish_idle(self, answer=None):
-        (work, future), self._idle_work = self._idle_work, None
-        self._run(work, future, answer)
-
-    def use_all_idle_time(self):
-        while self._work or self._idle_work:
-            self.finish() if self._work else self.finish_idle()
-        return self
-
-    def _run(self, work, future, answer):
-        self.optimiser.answer = answer
+        running = self.planner.scheduler.running
+        gains_nothing = self.task in (Task.REFINE, Task.FOLLOW_UP)
+        self.optimiser.answer = answer or [Figures(is_kept=gains_nothing)]
         try:
-            future.set_result(work())
+            running.result.set_result(running.work())
         except RuntimeError as error:
-            future.set_exception(error)
+            running.result.set_exception(error)
         self.planner.step()
 
     def finish_all(self):
-        while self._work:
+        """Every job that is due, but no idle work."""
+        while self.task and not self.task.is_idle:
+            self.finish()
+        return self
+
+    def use_all_idle_time(self):
+        while self.task:
             self.finish()
         return self
 
@@ -193,7 +168,8 @@ class Rig:
             "plan_id": self.plans[-1].plan_id if self.plans else 0,
             "settled": True,
         }
-        self.planner.hear(RobotReport(robot=robot, **{**usual, **fields}))
+        self._sequence += 1
+        self.planner.hear(RobotReport(robot=robot, sequence=self._sequence, **{**usual, **fields}))
 
     def drive(self, origin, destination, seconds):
         arrival = {"event": Event.ARRIVAL, "travel_time": seconds}
@@ -203,14 +179,7 @@ class Rig:
         return next(health for health in planner_health(self.planner) if health.name == name)
 
     def _submit(self, work):
-        assert self._work is None, "two jobs at once"
-        self._work = work, Future()
-        return self._work[1]
-
-    def _submit_idle(self, work):
-        assert self._idle_work is None, "two idle jobs at once"
-        self._idle_work = work, Future()
-        return self._idle_work[1]
+        return Future()
 
     def _save(self, state):
         if self.disk_error:

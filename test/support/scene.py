@@ -10,9 +10,9 @@ from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import SOLE_ROBOT, State, Strategy, as_fleet
 from patrol_adapt.runtime.executor.executor import Executor
 from patrol_adapt.runtime.executor.settings import ExecutorSettings
+from patrol_adapt.runtime.history.track import edge_of
 from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
-from patrol_adapt.runtime.monitor.track import edge_of
 from patrol_adapt.runtime.records import Event, PlanRecord, RobotReport, SiteRevision
 from support.fake_driver import FakeDriver
 

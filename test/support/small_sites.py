@@ -6,7 +6,7 @@ from pathlib import Path
 
 from patrol_adapt import api
 from patrol_adapt.api import Edge, Site, State, Strategy, Waypoint
-from patrol_adapt.planning.tours import loop_rows
+from patrol_adapt.planning.search.tours import loop_rows
 
 CASES = Path(__file__).parents[1] / "cases"
 EXAMPLES = Path(api.__file__).parent / "examples"

@@ -8,12 +8,12 @@ from dataclasses import dataclass, field
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.report.recorded.absences import Attendance
+from patrol_adapt.runtime.history.patrol_log import CLOCK_JUMP
+from patrol_adapt.runtime.history.phases import Caveat
+from patrol_adapt.runtime.history.sites_and_plans import Key
 from patrol_adapt.runtime.monitor.estimates import Estimate, Question
 from patrol_adapt.runtime.monitor.monitor import Monitor
-from patrol_adapt.runtime.monitor.phases import Caveat
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
-from patrol_adapt.runtime.monitor.sites_and_plans import Key
-from patrol_adapt.runtime.monitor.tracker import CLOCK_JUMP
 from patrol_adapt.runtime.records import Event, HoleRecord, PlanRecord, RobotReport, SiteRevision
 
 _CAUSES_NAMED = 3

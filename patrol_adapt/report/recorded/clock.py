@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import replace
 
 from patrol_adapt.formats.bags.reader import Entry
-from patrol_adapt.runtime.monitor.tracker import CLOCK_JUMP, CLOCK_LEAD
+from patrol_adapt.runtime.history.patrol_log import CLOCK_JUMP, CLOCK_LEAD
 from patrol_adapt.runtime.records import Record, RobotReport
 
 

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.report.recorded.absences import Absence
 from patrol_adapt.report.recorded.results import Facts, Finding, duration, edge_name
+from patrol_adapt.runtime.history.track import edge_of
 from patrol_adapt.runtime.listings import edge_listing
 from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
-from patrol_adapt.runtime.monitor.track import edge_of
 
 LATE_DRIVES = 3  # on one edge
 _ROUNDING = 1e-3  # share of the highest cost by which two figures may differ

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_changes
 from patrol_adapt.model.rows import Rulebook
 from patrol_adapt.model.site import EdgeKey
+from patrol_adapt.runtime.history.sites_and_plans import Key, SitesAndPlans
+from patrol_adapt.runtime.history.track import LEG_STARTS, edge_of, is_clock_step, patrols
 from patrol_adapt.runtime.lateness import DelayFrequency, Headings, driven_ticks, modelled_ticks
 from patrol_adapt.runtime.monitor.predictability import PredictabilityTest
-from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans
-from patrol_adapt.runtime.monitor.track import LEG_STARTS, edge_of, is_clock_step, patrols
 from patrol_adapt.runtime.planner.travel_times import TravelTimes
 from patrol_adapt.runtime.records import Event, RobotReport
 

@@ -14,7 +14,7 @@ from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.planner import adapt_fleet, plan_fleet
 from patrol_adapt.planning.settings import Settings
 from patrol_adapt.report.recorded.comparison import Comparison, Figures
-from patrol_adapt.runtime.monitor.sites_and_plans import Key, revision_key
+from patrol_adapt.runtime.history.sites_and_plans import Key, revision_key
 from patrol_adapt.runtime.records import PlanRecord, SiteRevision
 
 

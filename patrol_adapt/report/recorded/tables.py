@@ -9,8 +9,8 @@ from patrol_adapt.report.recorded.comparison import Comparison, Figures, compare
 from patrol_adapt.report.recorded.levels import share_words
 from patrol_adapt.report.recorded.moves import Fit
 from patrol_adapt.report.recorded.results import Facts, duration, edge_name
+from patrol_adapt.runtime.history.track import edge_of
 from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
-from patrol_adapt.runtime.monitor.track import edge_of
 from patrol_adapt.runtime.records import HoleRecord
 
 NONE = "–"

@@ -18,7 +18,7 @@ from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.schedule import Schedule
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
-from patrol_adapt.planning.outlook import check_likely
+from patrol_adapt.planning.foresight.outlook import check_likely
 from patrol_adapt.ros.planner.parameters import AUTO, PlannerParameters
 from patrol_adapt.ros.planner.state_path import default_state_path
 from patrol_adapt.runtime.planner.agenda import with_pending

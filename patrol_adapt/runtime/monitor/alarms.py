@@ -3,9 +3,10 @@
 from collections.abc import Iterator, Mapping
 
 from patrol_adapt.runtime.health import ALARM_TIME, Health, Level
-from patrol_adapt.runtime.monitor.phases import Caveat
-from patrol_adapt.runtime.monitor.timekeeping import Timing
-from patrol_adapt.runtime.monitor.tracker import CHARGING, CLOCK_LEAD, RiskTracker
+from patrol_adapt.runtime.history.patrol_log import CLOCK_LEAD
+from patrol_adapt.runtime.history.phases import Caveat
+from patrol_adapt.runtime.history.timekeeping import Timing
+from patrol_adapt.runtime.monitor.tracker import CHARGING, RiskTracker
 from patrol_adapt.runtime.records import ClosedEntry, MissedVisit
 
 _ORDINARY = {Caveat.MERGED, Caveat.ABSENT, Caveat.UNSETTLED}

@@ -9,9 +9,9 @@ from patrol_adapt.evaluation.switch import Switch
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.history import Phase
 from patrol_adapt.model.strategy import SOLE_ROBOT
-from patrol_adapt.runtime.monitor.phases import Caveat, History
-from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans
-from patrol_adapt.runtime.monitor.track import Past
+from patrol_adapt.runtime.history.phases import Caveat, History
+from patrol_adapt.runtime.history.sites_and_plans import Key, SitesAndPlans
+from patrol_adapt.runtime.history.track import Past
 from patrol_adapt.runtime.records import HoleRecord
 
 _PASSING = {Caveat.SLOW, Caveat.OFF_TIMETABLE}  # the exposure that they leave is not the plan's

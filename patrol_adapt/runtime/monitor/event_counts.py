@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from patrol_adapt.model.site import EdgeKey
 from patrol_adapt.model.strategy import State
-from patrol_adapt.runtime.monitor.sites_and_plans import Key, revision_key
-from patrol_adapt.runtime.monitor.track import edge_of
+from patrol_adapt.runtime.history.sites_and_plans import Key, revision_key
+from patrol_adapt.runtime.history.track import edge_of
 from patrol_adapt.runtime.records import Event, RobotReport, SiteRevision
 
 _REVISIONS_KEPT = 1000

@@ -8,11 +8,12 @@ from functools import partial
 
 from patrol_adapt.runtime.confirmations import Confirmations
 from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.history.patrol_log import CLOCK_JUMP, CLOCK_LEAD
 from patrol_adapt.runtime.liveness import Liveness
 from patrol_adapt.runtime.monitor import alarms
 from patrol_adapt.runtime.monitor.estimates import Estimate, Question, answer
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
-from patrol_adapt.runtime.monitor.tracker import CLOCK_JUMP, CLOCK_LEAD, RiskTracker
+from patrol_adapt.runtime.monitor.tracker import RiskTracker
 from patrol_adapt.runtime.monitor.visit_check import VisitCheck
 from patrol_adapt.runtime.monitor.visits import VisitLog
 from patrol_adapt.runtime.records import (

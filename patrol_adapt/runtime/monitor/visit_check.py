@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from patrol_adapt.runtime.monitor.sites_and_plans import Key, SitesAndPlans
+from patrol_adapt.runtime.history.sites_and_plans import Key, SitesAndPlans
 from patrol_adapt.runtime.records import (
     Event,
     Mode,

@@ -23,9 +23,8 @@ def planner_health(planner: Planner) -> Iterator[Health]:
 
 def _planning(planner: Planner) -> Health:
     scheduler, latest = planner.scheduler, planner.issued.latest
-    idle = scheduler.idle
-    activity = scheduler.job.task.value if scheduler.job else (idle and idle.activity) or "idle"
-    values: dict[str, object] = {"activity": activity, "prepared": idle.prepared if idle else 0}
+    activity = scheduler.running.job.task.value if scheduler.running else "idle"
+    values: dict[str, object] = {"activity": activity, "prepared": scheduler.known.prepared}
     if latest is None:
         level = Level.ERROR if scheduler.failure else Level.OK
         return Health("planning", level, scheduler.failure or activity, values)

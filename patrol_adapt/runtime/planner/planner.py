@@ -7,19 +7,23 @@ from dataclasses import dataclass, replace
 from patrol_adapt.model.changes import CostChange, EdgeChange, PendingUpdate
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.schedule import Schedule
+from patrol_adapt.planning.past import Past
 from patrol_adapt.runtime.clock_steps import ClockSteps
 from patrol_adapt.runtime.confirmations import Confirmations
+from patrol_adapt.runtime.history.patrol_log import CLOCK_LEAD, PatrolLog
 from patrol_adapt.runtime.planner.agenda import Agenda
 from patrol_adapt.runtime.planner.charging import ChargePlanner
 from patrol_adapt.runtime.planner.closing_edges import ClosingEdges
-from patrol_adapt.runtime.planner.idle_work import Submit
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan, IssuedPlans
-from patrol_adapt.runtime.planner.optimiser import Coming, Optimiser, Situation
+from patrol_adapt.runtime.planner.jobs import Submit
+from patrol_adapt.runtime.planner.optimiser import Optimiser
+from patrol_adapt.runtime.planner.pasts import past_of
 from patrol_adapt.runtime.planner.rivals import RivalWatch
 from patrol_adapt.runtime.planner.robots_on_duty import RobotsOnDuty
 from patrol_adapt.runtime.planner.scheduler import PlanScheduler, Proposal
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 from patrol_adapt.runtime.planner.site_keeper import SiteKeeper
+from patrol_adapt.runtime.planner.situation import Coming, Situation
 from patrol_adapt.runtime.planner.state import (
     PlannerState,
     operator_closures,
@@ -72,19 +76,21 @@ class Planner:
             state.layers,
             state.current,
             settings,
-            self._save_change,
+            self._save,
             surroundings.steady_time,
             is_resumed,
             schedule,
         )
         self.agenda = Agenda(state.layers, self.keeper.schedule, surroundings.ros_time())
         self.confirmations = Confirmations()
+        self._log = PatrolLog()
         self.scheduler = PlanScheduler(
             settings,
             self.issued,
             optimiser,
-            surroundings.submit,
-            surroundings.submit_idle,
+            past_of=self._past,
+            submit=surroundings.submit,
+            submit_idle=surroundings.submit_idle,
         )
         latest = self.issued.latest
         planned = tuple(latest.record.fleet) if latest else ()
@@ -107,6 +113,8 @@ class Planner:
         self.keeper.follow_clock(surroundings.ros_time())
         self._renew_agenda()
         self._publish_site()
+        for plan in self.issued.in_use():
+            self._log.on_plan(plan.record)
         if latest:
             surroundings.publish(latest.record)
         self._advance()
@@ -162,13 +170,15 @@ class Planner:
             now = self.outside.ros_time()
             self._rivals.hear_report(report)
             self.issued.hear(report)
+            if report.stamp <= now + CLOCK_LEAD:
+                self._log.on_report(report)
             self.charging.hear(report.robot, report.battery, now)
             self.keeper.hear(self._closing.left_out_of(report), now)
             self._advance()
 
     def replan(self) -> None:
         """Plan again, as after a change."""
-        self.scheduler.note_change(self.outside.wall_time())
+        self.scheduler.note_change(self.outside.ros_time(), self.outside.wall_time())
         self._advance()
 
     def step(self) -> None:
@@ -187,22 +197,28 @@ class Planner:
         self._renew_agenda()
         self._follow_batteries(now)
         robots = self.robots_on_duty.on_duty(now, self.charging.away, self.charging.turns)
+        stamp, scheduler = self.outside.ros_time(), self.scheduler
+        self._follow_log(stamp, now)
         if self._asked != (current.revision, frozenset(robots)):
-            self._asked = current.revision, frozenset(robots)
+            before, self._asked = self._asked[0], (current.revision, frozenset(robots))
             self._strays.clear()
-            self.scheduler.note_change(now)
-            if prepared := self.scheduler.prepared(self._situation(robots), now):
-                self._issue(prepared)
-        elif self.scheduler.waiting_since is None and self._is_plan_of_no_use(robots):
-            self.scheduler.note_change(now)
+            scheduler.note_change(stamp if before == current.revision else current.stamp, now)
+            self._issue(scheduler.prepared(self._situation(robots), after_revision=before))
+        elif scheduler.waiting_since is None and self._is_plan_of_no_use(robots):
+            scheduler.note_change(stamp, now)
         self._publish_site()
-        if proposal := self.scheduler.collect(now):
-            self._issue(proposal)
-        situation = self._situation(robots)
-        if early := self.scheduler.ahead(situation, self.outside.ros_time(), now):
-            self._issue(early)
-            situation = self._situation(robots)
-        self.scheduler.start_next(situation, now)
+        self._issue(scheduler.collect(stamp, now))
+        self._issue(scheduler.ahead(self._situation(robots), now))
+        scheduler.start_next(self._situation(robots), now)
+
+    def _follow_log(self, stamp: float, now: float) -> None:
+        log, liveness = self._log, self.robots_on_duty.liveness
+        log.advance(stamp, [r for r in log.tracks if liveness.absence(r, now) == "silent"])
+        log.on_site(self.keeper.current)
+        log.take_news()
+
+    def _past(self, situation: Situation, since: float, latency: float) -> Past:
+        return past_of(self._log, situation, since, self.outside.ros_time, latency)
 
     def _follow_batteries(self, now: float) -> None:
         if step := self._clock_steps.observe(self.outside.ros_time(), self.outside.steady_time()):
@@ -260,27 +276,23 @@ class Planner:
         return {robot: place for robot, place in places.items() if place and place in known}
 
     def _situation(self, robots: tuple[str, ...]) -> Situation:
-        running = self.issued.running()
-        if running and len(running[1]) == len(self.robots_on_duty.names) == 1:
+        in_use, change = self.issued.fleet_in_use(), self.agenda.next_change
+        if len(in_use) == len(self.robots_on_duty.names) == 1:
             # A sole robot inherits the strategy, whatever name it was planned under.
-            running = running[0], dict(zip(robots, running[1].values(), strict=True))
+            in_use = dict(zip(robots, in_use.values(), strict=True))
         return Situation(
             site=self.keeper.current.site,
             revision=self.keeper.current.revision,
             robots=robots,
             stamp=self.outside.ros_time(),
             positions=self._positions(robots),
-            running=running,
-            running_exposure=self.issued.running_exposure(),
-            coming=self._coming(robots),
+            in_use=in_use,
+            coming=Coming(*change) if change else None,
         )
 
-    def _coming(self, robots: tuple[str, ...]) -> Coming | None:
-        """The soonest change to prepare for. It may be one of the robots, on the same site."""
-        change = self.agenda.next_change
-        return Coming(*change, robots) if change else None
-
-    def _issue(self, proposal: Proposal) -> None:
+    def _issue(self, proposal: Proposal | None) -> None:
+        if proposal is None:
+            return
         stage = proposal.stage
         record = PlanRecord(
             fleet=stage.fleet,
@@ -293,19 +305,15 @@ class Planner:
             protection=stage.evaluation.protection,
             exposure=stage.evaluation.exposure,
             lost_targets=stage.evaluation.lost_targets,
-            peak_exposure=stage.forecast,
+            peak_exposure=stage.switch.peak_exposure,
             expected_switch_time=stage.switch.expected_switch_time,
             planning_time=proposal.planning_time,
         )
         self.issued.add(IssuedPlan(record, proposal.situation.site))
+        self._log.on_plan(record)
         self._save()
         self._publish_site()  # only now, as every node then wakes and competes for the cores
         self.outside.publish(record)
-
-    def _save_change(self) -> None:
-        if self.scheduler.idle and self.keeper.current.revision != self._asked[0]:
-            self.scheduler.idle.cancel()  # so that its core is free by the time that this is stored
-        self._save()
 
     def _save(self) -> None:
         """A failure stops nothing: the diagnostics show it, and `step` tries again."""

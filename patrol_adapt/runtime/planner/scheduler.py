@@ -1,253 +1,276 @@
-"""Decides what the one planning thread works on, and which results become plans."""
+"""Decides which job runs, what it is asked, and which results become plans."""
 
-import enum
+import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
-from patrol_adapt.planning.settings import Control
-from patrol_adapt.planning.stages import Stage
-from patrol_adapt.runtime.planner.answers import Answering, beats
-from patrol_adapt.runtime.planner.idle_work import IdleWork, Submit
+from patrol_adapt.model.changes import apply_edge_changes
+from patrol_adapt.model.strategy import settled_fleet
+from patrol_adapt.planning.foresight.next_changes import corridor_changes
+from patrol_adapt.planning.past import Past
+from patrol_adapt.planning.stages import Stage, Stages
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
-from patrol_adapt.runtime.planner.job_control import JobControl
+from patrol_adapt.runtime.planner.jobs import Job, JobQueue, Submit, Task, Work
 from patrol_adapt.runtime.planner.known_plans import KnownPlans
-from patrol_adapt.runtime.planner.optimiser import Optimiser, Situation, Stages
-from patrol_adapt.runtime.planner.preparation import Preparation, changed
+from patrol_adapt.runtime.planner.optimiser import Optimiser, Request
+from patrol_adapt.runtime.planner.pasts import DELIVERY_TIME, settled_past
+from patrol_adapt.runtime.planner.preparation import Preparation
 from patrol_adapt.runtime.planner.settings import PlannerSettings
+from patrol_adapt.runtime.planner.situation import Situation
 
 RETRY_TIME = 5.0  # s until a plan that is needed, but failed, is tried again
+_IDLE_PIECE = 5.0  # times `improve_budget`, for each idle job
 
-
-class Task(enum.Enum):
-    WARM_UP = "starting"
-    FIRST = "making the first plan"
-    QUICK = "answering a change"
-    REFINE = "improving the answer"
-    PREPARE = "preparing for an announced change"
-    FOLLOW_UP = "improving the settled patrol"
+# For a situation, the attacks that end from some ROS time on, and a plan's time to arrive.
+PastOf = Callable[[Situation, float, float], Past]
 
 
 @dataclass(frozen=True)
-class Job:
-    task: Task
-    situation: Situation
+class Running:
+    job: Job
+    situation: Situation  # that it plans for
     started: float
-    control: Control
-    result: Future[Stages]
+    work: Work
+    result: Future[Any]
 
 
 @dataclass(frozen=True)
 class Proposal:
     stage: Stage
     situation: Situation
-    planning_time: float  # s
+    planning_time: float = 0.0  # s
 
 
 class PlanScheduler:
-    """Times are seconds on a steady wall clock."""
+    """Times are seconds on a steady wall clock, unless they say otherwise."""
 
     def __init__(
         self,
         settings: PlannerSettings,
         issued: IssuedPlans,
         optimiser: Optimiser,
+        *,
+        past_of: PastOf,
         submit: Submit,
-        submit_idle: Submit | None = None,
+        submit_idle: Submit | None,
     ) -> None:
         """Without `submit_idle`, which runs work at low priority, idle time goes unused."""
-        self.job: Job | None = None
+        self.running: Running | None = None
         self.failure = ""  # of the last job
         self.waiting_since: float | None = None  # the oldest change that no plan answers
-        self._known = KnownPlans()
-        self.preparation = Preparation(self._known, settings.notice_budget)
-        self.idle: IdleWork | None = None
-        if submit_idle and settings.use_idle_time and settings.improve_budget:
-            self.idle = IdleWork(self._known, optimiser, submit_idle, settings)
-        self._settings = settings
-        self._issued = issued
-        self._optimiser = optimiser
-        self._submit = submit
-        self._is_warm = False
-        self._overtaken_at: float | None = None  # the first change that the job does not know
-        self._retry_at: float | None = None
-        self._answering: Answering | None = None
-        self._to_follow_up = True
+        self.known = KnownPlans()
+        self.preparation = Preparation(self.known, settings.notice_budget)
+        self._settings, self._issued, self._optimiser = settings, issued, optimiser
+        self._past_of, self._submit = past_of, submit
+        self._submit_idle = submit_idle if settings.use_idle_time else None
+        self._queue = JobQueue()
+        self._queue.add(Job(Task.WARM_UP))
         self._has_switched = issued.latest is not None  # as far as can be known
+        if issued.latest:
+            self._queue_improvements()
+        else:
+            self._queue.add(Job(Task.FIRST))
 
-    def note_change(self, now: float) -> None:
-        """The site, the robots or the user call for a new plan."""
-        if self.job and not self._must_finish(self.job):
-            self.job.control.cancel()
-        if self.idle:
-            self.idle.cancel()
+    def note_change(self, stamp: float, now: float) -> None:
+        """The site, the robots or the user have called for a new plan, at that ROS time."""
+        unanswered = self._queue.first(lambda job: job.task is Task.QUICK)
+        if self.running and not self._must_finish(self.running):
+            unanswered = self.running.job if self.running.job.task is Task.QUICK else unanswered
+            self.cancel()
+        self._queue.drop_from(Task.QUICK)
+        self._queue.add(Job(Task.QUICK, stamp if unanswered is None else unanswered.since))
         if self.waiting_since is None:
             self.waiting_since = now
-        if self._overtaken_at is None:
-            self._overtaken_at = now
-        self._retry_at = self._answering = None
 
     def cancel(self) -> None:
-        """Abandon all work under way."""
-        if self.job:
-            self.job.control.cancel()
-        if self.idle:
-            self.idle.cancel()
+        """Abandon the work under way."""
+        if self.running:
+            self.running.work.cancel()
+            self.running = None
 
-    def prepared(self, situation: Situation, now: float) -> Proposal | None:
-        """The answer to the changes that wait, if it was prepared."""
-        announced = self.preparation.answer(situation)
-        stages = announced or self._known.answer(situation)
+    def prepared(self, situation: Situation, *, after_revision: int) -> Proposal | None:
+        """The answer to the change since that revision, if it was prepared."""
+        stages = self.preparation.answer(situation)
+        if not stages and self._are_calm(situation) and self._issued.latest_is_for(after_revision):
+            stages = self.known.answer(situation)
         if not stages:
             return None
-        situation = self._with_recent(situation)
-        recent, stage = situation.recent, stages[0]
-        if not announced:  # it was made for settled robots
-            stage = replace(stage, doubt=recent.doubt_if_settled)
-            self._answering = Answering(situation, stage, now) if recent.unsettled else None
         self.cancel()
-        self.waiting_since = self._overtaken_at = None
-        self._to_follow_up = self._has_switched = True
-        return Proposal(stage, situation, 0.0)
+        self._queue.drop_from(Task.QUICK)
+        self.waiting_since = None
+        self.known.remember(situation, stages[-1])
+        return self._proposed(Proposal(stages[0], situation))
 
-    def ahead(self, situation: Situation, ros_time: float, now: float) -> Proposal | None:
+    def ahead(self, situation: Situation, now: float) -> Proposal | None:
         """The stage that is due before an announced change, if any. Call at every step."""
-        self.preparation.follow(situation, ros_time, now)
-        if job := self.job:
-            is_stale = job.task is Task.PREPARE and job.situation.coming != situation.coming
-            if is_stale or (job.task is Task.FOLLOW_UP and self.preparation.is_under_way):
-                job.control.cancel()
-                self._to_follow_up = True
+        self.preparation.follow(situation, now)
+        running = self.running
+        if running and running.job.task is Task.PREPARE:
+            if running.situation.coming != situation.coming:
+                self.cancel()
+        elif self.preparation.is_wanted(situation):
+            self._queue.add(Job(Task.PREPARE))
         stage = self.preparation.due() if self.waiting_since is None else None
-        if stage is None:
-            return None
-        self._to_follow_up = self._has_switched = True
-        return Proposal(stage, situation, 0.0)
+        return self._proposed(Proposal(stage, situation)) if stage else None
 
-    def collect(self, now: float) -> Proposal | None:
-        """The finished job's plan, if it is one to publish."""
-        job = self.job
-        if job is None or not job.result.done():
+    def collect(self, stamp: float, now: float) -> Proposal | None:
+        """The finished job's plan, if it is one to publish at this ROS time."""
+        done = self.running
+        if done is None or not done.result.done():
             return None
-        self.job, self._is_warm = None, True
-        if job.control.cancelled:
+        self.running, task = None, done.job.task
+        if error := done.result.exception():
+            self._note_failure(done, error, now)
             return None
-        if error := job.result.exception():
-            self.failure = f"{job.task.value} failed: {type(error).__name__}: {error}"
-            if job.task in (Task.FIRST, Task.QUICK) and self._overtaken_at is None:
-                self._retry_at = now + RETRY_TIME
-            if job.task is Task.PREPARE:
-                self.preparation.take(job.situation, ())
-            self._answering = None
-            return None
-        self.failure = ""
-        stages = job.result.result()
-        if not (stages and self._take(job, stages, now)):
-            return None
-        self._has_switched = job.task is not Task.FIRST
-        return Proposal(stages[0], job.situation, now - job.started)
+        self.failure = self.failure if task.is_idle else ""
+        if task is Task.LIST:
+            self._queue.add(*(Job(Task.ANTICIPATE, change=each) for each in done.result.result()))
+        elif task is not Task.WARM_UP and self._take(done, stages := done.result.result(), now):
+            stage = stages[0].sent_after(stamp - done.situation.stamp)
+            return self._proposed(Proposal(stage, done.situation, now - done.started), task)
+        return None
 
     def start_next(self, situation: Situation, now: float) -> None:
-        """Start the most urgent work, unless the thread is busy or nothing is called for."""
-        if self.job:
-            return
-        if self.idle and self.idle.has_better_plan:
-            self.idle.has_better_plan, self._to_follow_up = False, True
-        task = self._most_urgent(situation, now)
-        if task is None:
-            if self.idle and self.preparation.is_under_way:
-                self.idle.cancel()
-            elif self.idle and self.waiting_since is None:
-                self.idle.advance(situation)
-            return
-        if self.idle:
-            self.idle.cancel()
-        self._overtaken_at = self._retry_at = None
-        situation, work = self._work(task, situation, now)
-        control = JobControl()
-        self.job = Job(task, situation, now, control, self._submit(partial(control.run, work)))
+        """Start the most urgent job that is due. It interrupts idle work, and a follow-up."""
+        job, running = self._queue.first(partial(self._is_due, situation, now)), self.running
+        if running and running.job.task.rank >= Task.FOLLOW_UP.rank:
+            is_overtaken = job is not None and job.task.rank < running.job.task.rank
+            if is_overtaken or self.preparation.is_under_way:
+                self._queue.add(running.job)
+                self.cancel()
+        if job and not self.running:
+            self._queue.remove(job)
+            if job.task is Task.FIRST:  # which answers every change so far
+                self._queue.drop_from(Task.QUICK)
+            situation, work = self._work(job, situation)
+            submit = self._submit
+            if job.task.is_idle and self._submit_idle:
+                # At low priority a busy computer would leave it few steps, and so nothing to gain.
+                work.clock, submit = time.thread_time, self._submit_idle
+            self.running = Running(job, situation, now, work, submit(work))
 
-    def _must_finish(self, job: Job) -> bool:
+    def _must_finish(self, running: Running) -> bool:
         """Or else a steady stream of updates would leave the robots without a plan for ever."""
-        if job.task is Task.QUICK and self.waiting_since is not None:
-            return job.started - self.waiting_since >= self._settings.max_plan_delay
-        return job.task in (Task.WARM_UP, Task.FIRST)
+        if running.job.task is Task.QUICK and self.waiting_since is not None:
+            return running.started - self.waiting_since >= self._settings.max_plan_delay
+        return running.job.task.rank < Task.QUICK.rank
 
-    def _most_urgent(self, situation: Situation, now: float) -> Task | None:
-        latest = self._issued.latest
-        if not self._is_warm:
-            return Task.WARM_UP
-        if self._retry_at is not None and now < self._retry_at:
-            return None
-        if latest is None:
-            return Task.FIRST
+    def _is_due(self, situation: Situation, now: float, job: Job) -> bool:
+        if job.task.rank < Task.QUICK.rank:
+            return now >= job.not_before
+        if job.task is Task.QUICK:
+            return now >= job.not_before and bool(situation.in_use)
+        if job.task is Task.REFINE:  # which then knows whether a robot has moved meanwhile
+            return now >= job.not_before or self._issued.is_taken_in()
         if self.waiting_since is not None:
-            return Task.QUICK
-        if self._answering and self._settings.improve_budget:
-            return Task.REFINE
-        if self.preparation.is_under_way:
-            return Task.PREPARE if self.preparation.is_wanted(situation) else None
-        wanted = self._to_follow_up and (self._settings.improve_budget or latest.record.is_bridge)
-        return Task.FOLLOW_UP if wanted and self._are_settled(situation) else None
+            return False
+        if job.task is Task.PREPARE:
+            return self.preparation.is_wanted(situation)
+        if self.preparation.is_under_way or self._queue.first(lambda j: j.task is Task.REFINE):
+            return False
+        if job.task is Task.IMPROVE:
+            return not self.known.is_searched(situation)
+        return job.task is not Task.FOLLOW_UP or self._are_calm(situation)
 
-    def _are_settled(self, situation: Situation) -> bool:
+    def _are_calm(self, situation: Situation) -> bool:
         """Whether every attack that the last switch could help is over."""
         return self._issued.are_settled(situation.site.longest_attack_time * self._has_switched)
 
-    def _work(
-        self, task: Task, situation: Situation, now: float
-    ) -> tuple[Situation, Callable[[Control], Stages]]:
-        """What to run on the planning thread, which so touches nothing that changes."""
-        settings, optimiser, answering = self._settings, self._optimiser, self._answering
-        if task is Task.WARM_UP:
-            return situation, partial(_warm_up, optimiser)
-        if task is Task.FIRST:
-            return situation, partial(optimiser.first, situation, settings.plan_budget)
-        if task is Task.FOLLOW_UP:
-            self._to_follow_up, self._answering = False, None
-            budget = settings.improve_budget or settings.quick_budget
-            candidate = self._known.best(situation)
-            return situation, partial(optimiser.follow_up, situation, candidate, budget)
-        if task is Task.PREPARE:
-            self._answering = None
-            situation = self._with_recent(situation)
-            situation = replace(situation, start=self._known.best(changed(situation)))
-            return situation, partial(
-                optimiser.prepare, situation, *self.preparation.terms(situation)
+    def _work(self, job: Job, situation: Situation) -> tuple[Situation, Work]:
+        """What to run on the other thread, which so touches nothing that changes."""
+        if job.task is Task.WARM_UP:
+            return situation, Work(lambda _: self._optimiser.warm_up(), situation.site, 0.0)
+        if job.task is Task.LIST:
+            listing = partial(corridor_changes, situation.site, situation.in_use)
+            return situation, Work(listing, situation.site, 0.0)
+        request = self._request(job, situation)
+        call = partial(self._optimiser.plan, request)
+        return request.situation, Work(call, request.situation.site, request.seconds)
+
+    def _request(self, job: Job, situation: Situation) -> Request:
+        settings, pace, start = self._settings, self.preparation.pace, self.known.best(situation)
+        idle_seconds = _IDLE_PIECE * settings.improve_budget
+        if job.task is Task.FIRST:
+            return Request(situation=situation, seconds=settings.plan_budget)
+        if job.task is Task.IMPROVE:
+            start = start or settled_fleet(situation.in_use)
+            return Request(situation=situation, seconds=idle_seconds, start=start)
+        if job.change:
+            changed = situation.on(apply_edge_changes(situation.site, [job.change]))
+            past = settled_past(situation, changed.site, DELIVERY_TIME * pace)
+            start = self.known.best(changed)
+            return Request(situation=changed, seconds=idle_seconds, past=past, start=start)
+        if job.task is Task.PREPARE and situation.coming:
+            notice, seconds = self.preparation.terms(situation)
+            start, past = (
+                self.known.best(situation.on(situation.coming.site)),
+                Past(fleet={}, histories={}),
             )
-        if answering is None:
-            situation = replace(self._with_recent(situation), start=self._known.nearest(situation))
-            first = replace(situation, is_provisional=True)
-            return situation, partial(optimiser.adapt, first, settings.quick_budget)
-        situation, budget = answering.next_terms(settings, now)
-        best, sent = self._known.best(situation), answering.sent.fleet
-        start = situation.start if best is sent and situation.start else best
-        situation = replace(situation, start=start)
-        return situation, partial(optimiser.adapt, situation, budget)
+            return Request(
+                situation=situation, seconds=seconds, past=past, start=start, notice=notice
+            )
+        seconds = settings.quick_budget
+        if job.task is not Task.QUICK:
+            seconds = settings.improve_budget or seconds
+        since = situation.stamp if job.since is None else job.since
+        if job.task is Task.REFINE:  # its time counts from the change
+            seconds = max(seconds / 2, seconds - (situation.stamp - since) / pace)
+        past = self._past_of(situation, since, DELIVERY_TIME * pace)
+        return Request(situation=situation, seconds=seconds, past=past, start=start)
 
-    def _with_recent(self, situation: Situation) -> Situation:
-        recent = self._issued.recent(situation.stamp, situation.site.longest_attack_time)
-        return replace(situation, recent=recent)
-
-    def _take(self, job: Job, stages: Stages, now: float) -> bool:
-        """Note what the result leaves to do, and say whether to publish it."""
-        self._to_follow_up = True
+    def _take(self, done: Running, stages: Stages, now: float) -> bool:
+        """Store the result, and say whether to publish it."""
+        job, situation, latest = done.job, done.situation, self._issued.latest
         if job.task is Task.PREPARE:
-            self.preparation.take(job.situation, stages)
+            self.preparation.take(situation, stages)
             return False
-        self._known.remember(job.situation, stages)
-        if job.task is Task.FOLLOW_UP:
-            return self._are_settled(job.situation)
-        if job.task is Task.REFINE and (answering := self._answering):
-            self._answering = None
-            return beats(stages[0], answering.sent, job.situation.site, self._settings)
-        self.waiting_since = self._overtaken_at
-        if job.task is Task.QUICK and self._overtaken_at is None:
-            self._answering = Answering(job.situation, stages[0], job.started)
-        return True
+        if job.task is Task.ANTICIPATE:
+            self.known.add_answer(situation, stages)
+            if not self.known.has_room:
+                self._queue.drop_from(Task.ANTICIPATE)
+            return False
+        gain = self.known.remember(situation, stages[-1])
+        if job.task is Task.IMPROVE:
+            if gain <= self._settings.min_gain * situation.site.highest_cost:
+                self.known.note_searched(situation)
+                self._queue.add(Job(Task.FOLLOW_UP))  # one switch for all the pieces
+            self._queue.add(job)
+            return False
+        if job.task.rank <= Task.QUICK.rank:
+            is_overtaken = self._queue.first(lambda other: other.task is Task.QUICK)
+            self.waiting_since = done.started if is_overtaken else None
+            if job.task is Task.QUICK and self._settings.improve_budget and not is_overtaken:
+                self._queue.add(Job(Task.REFINE, job.since, not_before=now + DELIVERY_TIME))
+            return True
+        if job.task is Task.FOLLOW_UP and not self._are_calm(situation):
+            self._queue.add(job)
+            return False
+        ends_bridge = job.task is Task.FOLLOW_UP and latest and latest.record.is_bridge
+        return not stages[0].is_kept or bool(ends_bridge)
 
+    def _proposed(self, proposal: Proposal, task: Task | None = None) -> Proposal:
+        self._has_switched = task is not Task.FIRST
+        self.known.forget_answers()
+        self._queue.drop_from(Task.FOLLOW_UP)
+        self._queue_improvements(leaves_bridge=proposal.stage.is_bridge)
+        return proposal
 
-def _warm_up(optimiser: Optimiser, _: Control) -> Stages:
-    optimiser.warm_up()
-    return ()
+    def _queue_improvements(self, *, leaves_bridge: bool = True) -> None:
+        if self._settings.improve_budget or leaves_bridge:
+            self._queue.add(Job(Task.FOLLOW_UP))
+        if self._settings.improve_budget and self._submit_idle:
+            self._queue.add(Job(Task.IMPROVE), Job(Task.LIST))
+
+    def _note_failure(self, done: Running, error: BaseException, now: float) -> None:
+        """One of idle work, such as a closure that leaves no loop, shows if that change comes."""
+        task = done.job.task
+        if not task.is_idle:
+            self.failure = f"{task.value} failed: {type(error).__name__}: {error}"
+        is_overtaken = self._queue.first(lambda job: job.task is task)
+        if task in (Task.FIRST, Task.QUICK) and not is_overtaken:
+            self._queue.add(replace(done.job, not_before=now + RETRY_TIME))
+        if task is Task.PREPARE:
+            self.preparation.take(done.situation, ())

@@ -16,7 +16,7 @@ class PlannerSettings:
     )
     plan_budget: float = parameter(5.0, "Wall time for the very first plan.", unit="s", above=0)
     quick_budget: float = parameter(
-        0.1, "Wall time for the first answer to a change.", unit="s", above=0
+        0.3, "Wall time for the first answer to a change.", unit="s", above=0
     )
     improve_budget: float = parameter(
         DEFAULT_ADAPT_BUDGET,

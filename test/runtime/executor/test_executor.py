@@ -6,7 +6,7 @@ from patrol_adapt.model.changes import EdgeAction, EdgeChange
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Edge
 from patrol_adapt.model.strategy import Strategy
-from patrol_adapt.planning.elements import renamed
+from patrol_adapt.planning.problem.elements import renamed
 from patrol_adapt.runtime.executor.closures import PLANNER_PATIENCE
 from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.records import Event, Mode, Pose

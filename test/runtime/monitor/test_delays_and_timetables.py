@@ -6,7 +6,7 @@ import pytest
 
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.strategy import State, Timetable
-from patrol_adapt.runtime.monitor.phases import Caveat
+from patrol_adapt.runtime.history.phases import Caveat
 from patrol_adapt.runtime.records import MissedVisit
 from support.scene import Scene, SceneMonitor, loop, square, walk
 

@@ -4,10 +4,10 @@ from concurrent.futures import Future
 
 from patrol_adapt.model.changes import CostChange, apply_cost_changes
 from patrol_adapt.runtime.health import Level
+from patrol_adapt.runtime.history.phases import Caveat
+from patrol_adapt.runtime.history.sites_and_plans import MOST_REVISIONS
 from patrol_adapt.runtime.monitor.monitor import Monitor
-from patrol_adapt.runtime.monitor.phases import Caveat
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
-from patrol_adapt.runtime.monitor.sites_and_plans import MOST_REVISIONS
 from support import yard
 from support.nights import alarm
 from support.scene import Scene, SceneMonitor, loop, square, walk

@@ -4,7 +4,7 @@ import pytest
 
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.evaluation.switch import assess_switch
-from patrol_adapt.runtime.monitor.phases import Caveat
+from patrol_adapt.runtime.history.phases import Caveat
 from patrol_adapt.runtime.records import (
     Event,
     PlanRecord,

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from patrol_adapt.evaluation.steady import evaluate
-from patrol_adapt.runtime.monitor.phases import Caveat
-from patrol_adapt.runtime.monitor.slow_edges import DRIVES_TO_CLEAR
+from patrol_adapt.runtime.history.phases import Caveat
+from patrol_adapt.runtime.history.slow_edges import DRIVES_TO_CLEAR
 from patrol_adapt.runtime.records import (
     Event,
     Pose,

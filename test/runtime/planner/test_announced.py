@@ -8,7 +8,7 @@ from patrol_adapt.formats.state_file import StateFile, load_state
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange, PendingUpdate
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.schedule import DAY, WEEK, Period, Schedule
-from patrol_adapt.runtime.planner.scheduler import Task
+from patrol_adapt.runtime.planner.jobs import Task
 from support.planner_rig import Figures, Rig, close, reopen
 
 HOUR = 3600
@@ -78,7 +78,7 @@ def test_a_withdrawal_stops_the_stages_and_leads_back_to_the_best_plan():
     assert (len(rig.plans), len(rig.sites), rig.agendas[-1].pending) == (2, 1, ())
     assert rig.task is Task.FOLLOW_UP
     rig.finish()
-    assert rig.optimiser.calls[-1].candidate == rig.plans[0].fleet
+    assert rig.optimiser.calls[-1].start == rig.plans[0].fleet
 
 
 def test_a_sudden_change_is_answered_first_and_the_preparation_is_made_anew():
@@ -89,7 +89,7 @@ def test_a_sudden_change_is_answered_first_and_the_preparation_is_made_anew():
     go_to(rig, 920)
     rig.finish_all()
     call = rig.optimiser.calls[-1]
-    assert (call.kind, call.situation.coming.site.waypoint("a").cost) == ("prepare", 5)
+    assert (call.notice > 0, call.situation.coming.site.waypoint("a").cost) == (True, 5)
     assert stages[0].fleet not in [plan.fleet for plan in rig.plans]
 
 

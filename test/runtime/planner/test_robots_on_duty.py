@@ -38,7 +38,7 @@ def test_absent_robot_hands_over_and_gets_work_again(rig, r3, seconds, why):
     assert run(rig, 1, r1={}, r2={}, r3={}) == set(NAMES)
     assert run(rig, seconds - 1, r1={}, r2={}, **r3) == set(NAMES)
     assert run(rig, 1, r1={}, r2={}, **r3) == {"r1", "r2"}
-    assert set(rig.optimiser.calls[-1].situation.running[1]) == set(NAMES)
+    assert set(rig.optimiser.calls[-1].situation.in_use) == set(NAMES)
     assert rig.health("robots").message == f"r3 is {why}"
     assert run(rig, 1, r1={}, r2={}, r3={"plan_id": 1}) == set(NAMES)
     assert (len(rig.plans), rig.health("robots").level) == (3, Level.OK)
@@ -72,7 +72,7 @@ def test_stranger_is_reported_and_cannot_close_edges(rig):
 def test_sole_robot_may_have_any_name_and_keeps_its_place():
     rig = Rig().finish_all()
     assert run(rig, 1, tb3={"plan_id": 0}) == {"tb3"}
-    assert rig.optimiser.calls[1].situation.running[1] == {"tb3": rig.plans[0].fleet["robot"]}
+    assert rig.optimiser.calls[1].situation.in_use == {"tb3": rig.plans[0].fleet["robot"]}
     assert run(rig, 10, tb3={}, spare={}) == {"tb3"}
     assert run(rig, 10, spare={}) == {"spare"}
 

@@ -1,9 +1,13 @@
 import pytest
 
 from patrol_adapt.model.changes import CostChange
+from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.health import Level
-from patrol_adapt.runtime.planner.scheduler import RETRY_TIME, Task
-from support.planner_rig import ATTACK_TIME, Figures, Rig, close, reopen
+from patrol_adapt.runtime.planner.jobs import Task
+from patrol_adapt.runtime.planner.pasts import DELIVERY_TIME
+from patrol_adapt.runtime.planner.scheduler import RETRY_TIME
+from patrol_adapt.runtime.records import Event
+from support.planner_rig import ATTACK_TIME, EDGE_TIME, Figures, Rig, close, reopen
 
 BRIDGED = [Figures(45, 46, is_bridge=True), Figures(30, 45)]
 
@@ -37,22 +41,30 @@ def test_site_goes_out_before_any_planning():
     assert len(rig.plans) == 1
 
 
-def test_change_gets_a_quick_plan_and_then_more_thought(rig):
+def test_change_gets_a_quick_plan_and_more_thought_once_the_robot_has_that(rig):
     set_cost(rig, 50)
     rig.finish()
-    assert (rig.plans[-1].site_revision, rig.plans[-1].kappa) == (2, 0.5)
-    rig.finish_all()
-    assert [call.budget for call in rig.optimiser.calls[1:]] == pytest.approx([0.1, 2.0])
-    assert [call.situation.is_provisional for call in rig.optimiser.calls[1:]] == [True, False]
+    assert (rig.plans[-1].site_revision, rig.task) == (2, None)
+    rig.wait(0.4, wall=0.4)
+    rig.report(settled=False)
+    rig.finish()
+    assert [call.seconds for call in rig.optimiser.calls[1:]] == pytest.approx([0.3, 1.6])
     assert len(rig.plans) == 2
+
+
+def test_a_robot_that_does_not_answer_holds_the_better_answer_up_only_briefly(rig):
+    set_cost(rig, 50)
+    rig.finish()
+    rig.wait(wall=DELIVERY_TIME)
+    assert rig.task is Task.REFINE
 
 
 def test_burst_is_merged_and_stale_work_abandoned(rig):
     set_cost(rig, 1)
-    stale = rig.planner.scheduler.job
+    stale = rig.planner.scheduler.running
     for cost in range(2, 21):
         set_cost(rig, cost)
-    assert stale.control.cancelled
+    assert stale.work.cancelled
     rig.finish_all()
     assert [plan.site_revision for plan in rig.plans] == [1, 21]
 
@@ -62,7 +74,7 @@ def test_steady_stream_does_not_starve_the_robots(rig):
     for cost in range(1, 100):
         set_cost(rig, cost)
         rig.wait(wall=0.05)
-        if cost % 2 == 0:
+        if cost % 2 == 0 and rig.task:
             rig.finish()
         if len(rig.plans) > len(times):
             times.append(rig.wall_time)
@@ -85,110 +97,89 @@ def test_update_during_the_first_plan_is_answered_after_it():
 def test_change_interrupts_an_improvement(rig):
     set_cost(rig, 50)
     rig.finish()
+    rig.report()
+    interrupted = rig.planner.scheduler.running
     set_cost(rig, 60)
-    rig.finish([Figures(0, 0)])
+    assert (interrupted.job.task, interrupted.work.cancelled) == (Task.REFINE, True)
     assert (len(rig.plans), rig.task) == (2, Task.QUICK)
 
 
-@pytest.mark.parametrize(("in_use", "revision"), [(1, 1), (2, 2)])
-def test_adapts_from_the_plan_that_the_robot_runs(rig, in_use, revision):
+@pytest.mark.parametrize(("kappa", "in_use"), [(1.0, 2), (0.1, 1)])
+def test_adapts_from_the_newest_plan_unless_the_robot_still_waits_for_its_coin(rig, kappa, in_use):
     set_cost(rig, 50)
-    rig.finish_all()
-    rig.report(plan_id=in_use)
+    rig.finish([Figures(kappa=kappa)])
+    rig.report(plan_id=1, pending_plan_id=2, settled=False)
     set_cost(rig, 60)
     rig.finish()
-    running = rig.sites[revision - 1].site, rig.plans[in_use - 1].fleet
-    assert rig.optimiser.calls[-1].situation.running == running
+    assert rig.optimiser.calls[-1].past.fleet == rig.plans[in_use - 1].fleet
 
 
-def test_plan_in_use_is_remembered_through_many_others(rig):
+def test_plan_in_use_is_saved_through_many_others(rig):
     for cost in range(50):
         set_cost(rig, cost)
         rig.finish_all()
-    assert rig.optimiser.calls[-1].situation.running[1] == rig.plans[0].fleet
     assert [plan.record.plan_id for plan in rig.saved[-1].plans] == [1, 50, 51]
 
 
-@pytest.mark.parametrize(
-    ("better", "is_published"),
-    [
-        (Figures(40, 45), True),
-        (Figures(35, 50), True),
-        (Figures(39.8, 49.8), False),
-        (Figures(10, 57), True),
-        (Figures(10, 58), False),
-    ],
-)
-def test_first_answer_is_replaced_only_for_a_safe_and_worthwhile_gain(rig, better, is_published):
+@pytest.mark.parametrize("is_kept", [False, True])
+def test_a_better_answer_goes_out_unless_it_keeps_the_first(rig, is_kept):
     set_cost(rig, 50)
-    rig.finish([Figures(40, 50)])
-    rig.finish([better])
-    assert len(rig.plans) == 2 + is_published
+    rig.finish([Figures(is_kept=True)])
+    rig.report()
+    rig.finish([Figures(is_kept=is_kept)])
+    assert [plan.site_revision for plan in rig.plans] == [1, 2, 2][: 3 - is_kept]
 
 
 def told(rig):
-    """Of each phase that the last job was given: its start, its plan and the plan that ran."""
+    """Of each phase that the last job was given: its start, the cost of `a`, and its plan."""
     numbers = {id(plan.fleet["robot"]): plan.plan_id for plan in rig.plans}
-    phases = rig.optimiser.calls[-1].situation.recent.histories.get("robot", [])
-    return [(p.start, numbers[id(p.strategy)], numbers.get(id(p.running))) for p in phases]
+    phases = rig.optimiser.calls[-1].past.histories["robot"][1:]
+    return [(p.start, p.site.waypoint("a").cost, numbers.get(id(p.strategy))) for p in phases]
 
 
-def test_better_answer_is_made_for_the_whole_sequence(rig):
+def drive_for(rig, seconds):
+    for _ in range(seconds // EDGE_TIME):
+        rig.drive("a", "b", EDGE_TIME)
+        rig.wait(EDGE_TIME)
+
+
+def hear_orders(rig, running):
+    fields = {"event": Event.ORDERS, "destination": State("b", 2), "settled": False}
+    rig.report(plan_id=running, pending_plan_id=rig.plans[-1].plan_id, **fields)
+
+
+def test_the_first_answer_allows_for_moves_before_it_and_the_second_knows_of_none(rig):
+    drive_for(rig, 100)
     set_cost(rig, 50)
-    rig.wait(wall=0.2)
+    rig.wait(0.25)
     rig.finish()
-    assert told(rig) == []
-    rig.report()
-    rig.finish([Figures(10, 45)])
-    assert told(rig) == [(0, 1, None), (0, 2, None)]
-    assert rig.optimiser.calls[-1].situation.recent.delay == pytest.approx(2.1)
-    assert (len(rig.plans), rig.plans[-1].peak_exposure) == (3, 45)
+    assert told(rig) == [(0, 50, 1)]
+    hear_orders(rig, running=1)
+    rig.finish()
+    assert told(rig) == [(-0.25, 50, 2)]
+    assert rig.optimiser.calls[-1].past.since == -0.25
 
 
 def test_answer_allows_for_the_plans_of_the_last_attack_time(rig):
-    rig.wait(100)
+    drive_for(rig, 100)
     set_cost(rig, 50)
+    rig.finish()
+    hear_orders(rig, running=1)
     rig.finish_all()
     rig.wait(4)
-    rig.report()
+    rig.report(event=Event.SWITCH)
     rig.wait(6)
     set_cost(rig, 60)
     rig.finish()
-    assert told(rig) == [(-ATTACK_TIME, 1, 1), (-10, 2, 1)]
-    settle(rig.finish_all(), ATTACK_TIME + 1)
-    set_cost(rig, 70)
-    rig.finish_all()
-    assert not rig.optimiser.calls[-1].situation.recent.unsettled
+    assert told(rig) == [(-10, 50, 2), (0, 60, 2)]
 
 
-def test_plans_stay_in_order_and_in_the_past_when_the_clock_jumps_back(rig):
-    for seconds in 1000, -500, -400:
-        rig.wait(seconds)
-        set_cost(rig, 2000 + seconds)
-        rig.finish_all()
-    assert [start for start, *_ in told(rig)] == [-ATTACK_TIME, 0, 0, 0]
-
-
-def test_after_a_burst_of_plans_the_robot_counts_as_anywhere(rig):
-    for cost in range(6):
-        rig.wait(1)
-        set_cost(rig, cost)
-        rig.finish_all()
-        rig.report()
-    (phase,) = rig.optimiser.calls[-2].situation.recent.histories["robot"]
-    assert (phase.strategy, phase.settled) == (rig.plans[-2].fleet["robot"], False)
-
-
-def test_improvement_that_is_unsafe_so_soon_is_followed_up_later(rig):
+@pytest.mark.parametrize(("seconds", "peak"), [(1, 50), (3, 100)])
+def test_a_plan_that_is_later_than_its_figures_allow_for_promises_nothing(rig, seconds, peak):
     set_cost(rig, 50)
-    rig.finish()
-    rig.finish([Figures(10, 90)])
-    better = rig.optimiser.stages[0].fleet
-    assert len(rig.plans) == 2
-    settle(rig)
-    rig.finish([Figures(10, 40)])
-    assert rig.optimiser.calls[-1].candidate == better
-    assert (len(rig.plans), rig.plans[-1].peak_exposure) == (3, 40)
+    rig.wait(seconds)
+    rig.finish([Figures(peak=50, holds_for=2)])
+    assert rig.plans[-1].peak_exposure == peak
 
 
 @pytest.mark.parametrize("improve_budget", [0.0, 2.0])
@@ -203,14 +194,16 @@ def test_bridge_is_left_once_the_robot_has_been_settled_for_an_attack(improve_bu
     settle(rig, ATTACK_TIME - 1)
     assert (rig.plans[-1].is_bridge, rig.task) == (True, None)
     settle(rig, 1)
-    rig.finish([Figures(30, 45)])
-    assert rig.optimiser.calls[-1].candidate == long_run
+    rig.finish([Figures(30, 45, is_kept=True)])
+    assert rig.optimiser.calls[-1].start == long_run
     assert not rig.plans[-1].is_bridge
 
 
 @pytest.fixture
 def switched(rig):
     set_cost(rig, 50)
+    rig.finish()
+    rig.report(settled=False)
     return rig.finish_all()
 
 
@@ -226,11 +219,12 @@ def test_plan_for_a_site_that_was_known_starts_from_its_best(rig):
     rig.report()
     rig.planner.update_map(reopen("a", "b"))
     rig.finish([Figures(60, 60)])
-    assert rig.optimiser.calls[-1].situation.start == rig.plans[0].fleet
-    rig.finish([Figures(60, 60)])
+    assert rig.optimiser.calls[-1].start == rig.plans[0].fleet
+    rig.report()
+    rig.finish_all()
     settle(rig)
     rig.finish()
-    assert rig.optimiser.calls[-1].candidate == rig.plans[0].fleet
+    assert rig.optimiser.calls[-1].start == rig.plans[0].fleet
 
 
 def test_follow_ups_end_when_nothing_is_gained(switched):

@@ -1,0 +1,38 @@
+"""Whether a candidate replaces the plan in use. Every switch has a price, which is its peak."""
+
+from functools import cached_property
+
+from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.fleet.team import Team
+from patrol_adapt.planning.past import Past
+from patrol_adapt.planning.switch.routes import Route, at_once, least_peak
+from patrol_adapt.planning.tuning import TUNING
+
+
+def lasting_gain(now: Team, team: Team) -> float:
+    """In exposure, or on the other targets where a lost one pins that."""
+    exposure, rest = (
+        before - after for before, after in zip(now.ranking, team.ranking, strict=True)
+    )
+    return max(exposure, rest) if exposure >= 0 else exposure
+
+
+class Keeping:
+    """The plan in use, on the site as it is now."""
+
+    def __init__(self, past: Past, team: Team, budget: Budget) -> None:
+        self._past, self._budget = past, budget
+        self.route = Route(team, budget.settings.kappa or 1.0, least_peak(past, team), is_kept=True)
+
+    def gives_way(self, *, gain: float, peak: float) -> bool:
+        """To a candidate with this lasting gain in protection, which may be negative, and peak.
+
+        It must lower the peak, or gain enough to pay for a higher one. A tie keeps the plan.
+        """
+        least = self._budget.settings.min_gain * self.route.team.site.highest_cost
+        needed = peak - TUNING.hole_per_gain * (gain - least)
+        return self.route.peak > needed or self._peak > needed  # the second takes sweeps
+
+    @cached_property
+    def _peak(self) -> float:
+        return at_once(self._past, self.route.team, self._budget).peak

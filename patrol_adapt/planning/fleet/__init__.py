@@ -1,0 +1,1 @@
+"""What several robots need: territories, timetables and hand-overs."""

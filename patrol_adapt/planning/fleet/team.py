@@ -1,0 +1,123 @@
+"""Strategies for a fleet, and what they leave exposed together. A lone robot is a fleet of one."""
+
+from collections.abc import Collection
+from copy import copy
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from patrol_adapt.evaluation.closed_classes import ranked_classes
+from patrol_adapt.evaluation.moves import Reals
+from patrol_adapt.evaluation.timetabled import kept_timetables, worst_windows
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.routes import Routes
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Fleet, Strategy
+from patrol_adapt.planning.problem.problem import Positions
+from patrol_adapt.planning.tuning import TUNING
+
+_ROUNDING = 1e-6  # of a chance
+
+
+class Ranking(NamedTuple):
+    """Lower is better. A lost target can pin the exposure, and then the rest still counts."""
+
+    exposure: float
+    rest: float  # the worst steal on the other targets, plus the cost of dearer ones that are lost
+
+
+class Team:
+    """A robot that reaches no loop has no strategy."""
+
+    def __init__(self, site: Site, fleet: Fleet, positions: Positions) -> None:
+        self.site, self.fleet, self.positions = site, fleet, positions
+        self._misses = {robot: ranked_classes(site, own)[0].chances for robot, own in fleet.items()}
+        self.timetables = kept_timetables(site, fleet)
+        self._costs = np.array([target.cost for target in site.targets])
+
+    def with_strategy(self, robot: str, strategy: Strategy) -> "Team":
+        return Team(self.site, {**self.fleet, robot: strategy}, self.positions)
+
+    def with_rows(self, fleet: Fleet) -> "Team":
+        """For strategies that differ outside the closed classes alone, and so miss the same."""
+        team = copy(self)
+        team.fleet = fleet
+        return team
+
+    def worst_first(self) -> tuple[float, ...]:
+        """As `ranking`, with the other steals to break a tie."""
+        steals = np.sort(self._costs * self._joint_misses())[::-1]
+        return tuple(np.round([*self.ranking, *steals], 3))
+
+    def worst_steal(self, robot: str) -> float:
+        """On the targets that the robot answers for."""
+        return float((self._costs * self._joint_misses())[self._misses[robot] < 1].max(initial=0))
+
+    def is_as_good_as(self, other: "Team") -> bool:
+        alike = _ROUNDING * self.site.highest_cost
+        return all(a <= b + alike for a, b in zip(self.ranking, other.ranking, strict=True))
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        misses = self._joint_misses()
+        steals, lost = self._costs * misses, misses > 1 - _ROUNDING
+        rest = steals[~lost].max(initial=0)
+        return Ranking(float(steals.max()), float(rest + steals[lost & (steals > rest)].sum()))
+
+    @property
+    def is_perfect(self) -> bool:
+        return self.ranking.exposure <= _ROUNDING * self.site.highest_cost
+
+    def site_for(self, robot: str, targets: Collection[str]) -> Site:
+        """The site at the costs that the other robots leave, and at none outside the targets."""
+        return narrowed(self.site, targets, self._joint_misses(without=robot))
+
+    def left_over(self) -> Site:
+        """The site at the costs that these robots leave."""
+        return narrowed(self.site, self.site.index, self._joint_misses())
+
+    def guarded(self, robot: str) -> list[str]:
+        """The targets that the robot answers for."""
+        misses = zip(self.site.targets, self._misses[robot], strict=True)
+        return [target.name for target, miss in misses if miss < 1 or len(self.fleet) == 1]
+
+    def within_reach(self, robot: str) -> list[str]:
+        """Its own targets and the nearest few beyond."""
+        own, names = self.guarded(robot), [target.name for target in self.site.targets]
+        if not own:
+            return names
+        nearest = Routes(self.site, own).ticks_to(names).min(axis=0).argsort(kind="stable")
+        return [names[k] for k in nearest[: len(own) + 1 + int(TUNING.border_share * len(own))]]
+
+    def _joint_misses(self, without: str | None = None) -> Reals:
+        others = [
+            misses
+            for robot, misses in self._misses.items()
+            if robot != without and robot not in self.timetables
+        ]
+        if timetables := [due for robot, due in self.timetables.items() if robot != without]:
+            others.append(np.array([w.miss for w in worst_windows(self.site, timetables).values()]))
+        return np.asarray(np.prod([np.ones(len(self._costs)), *others], axis=0))
+
+
+def narrowed(site: Site, targets: Collection[str], shares: Reals | None = None) -> Site:
+    """The site with a cost on these targets alone, scaled by a share for each of `site.targets`."""
+    kept = set(targets)
+    costs = {
+        target.name: target.cost * (1.0 if shares is None else float(shares[lane]))
+        for lane, target in enumerate(site.targets)
+        if target.name in kept
+    }
+    waypoints = (replace(w, cost=costs.get(w.name, 0.0)) for w in site.waypoints)
+    return replace(site, waypoints=tuple(waypoints))
+
+
+def staffed(team: Team) -> Team:
+    """Raises InputError if no robot has a strategy."""
+    if not team.fleet:
+        raise InputError(
+            f"site {team.site.name!r}: no robot can reach a loop of open edges through a target"
+        )
+    return team

@@ -1,0 +1,137 @@
+"""Shares a site's targets among robots, so that each share makes a short loop."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from patrol_adapt.evaluation.moves import Reals
+from patrol_adapt.model import graphs
+from patrol_adapt.model.routes import Routes, quickest_laps
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.problem.problem import Positions
+from patrol_adapt.planning.search.tours import tour_of
+
+Territories = Mapping[str, Sequence[str]]  # each robot's targets
+Loop = list[int]  # targets in driving order
+
+_ROTATIONS = 24  # places at which the whole tour is first cut
+
+
+def divide(
+    site: Site, robots: Sequence[str], positions: Positions, old: Fleet, budget: Budget
+) -> Territories:
+    """Robots keep as many of their old targets as they can. One that reaches none gets none."""
+    territories: dict[str, Sequence[str]] = {}
+    for (targets, group), time in budget.shared_among(_groups(site, robots, positions)):
+        shares = _split(site, targets, len(group), time)
+        known = [old[r].patrolled if r in old else {positions.get(r, "")} for r in group]
+        overlaps = [[len(area.intersection(share)) for share in shares] for area in known]
+        _, matched = linear_sum_assignment(overlaps, maximize=True)
+        territories.update({robot: shares[k] for robot, k in zip(group, matched, strict=True)})
+    return territories
+
+
+def _groups(
+    site: Site, robots: Sequence[str], positions: Positions
+) -> list[tuple[list[str], list[str]]]:
+    """The targets and the robots of each connected part of the site."""
+    valued = [t for t in site.targets if t.cost > 0] or list(site.targets)
+    laps = quickest_laps(site, [target.name for target in valued])
+    hopeful = {t.name: t.cost for t in valued if laps[t.name] <= site.attack_ticks(t)}
+    costs = hopeful or {t.name: t.cost for t in valued if math.isfinite(laps[t.name])}
+    parts = [[n for n in part if n in costs] for part in graphs.strong_components(site.exits)]
+    groups: list[tuple[list[str], list[str]]] = [(part, []) for part in parts if part]
+
+    def need(group: tuple[list[str], list[str]]) -> tuple[float, float]:
+        values, members = [costs[name] for name in group[0]], len(group[1])
+        return 0 if members else max(values), sum(values) / (members + 1)
+
+    for robot in sorted(robots, key=lambda robot: robot not in positions):
+        reach = graphs.reachable(site.exits, [positions[robot]]) if robot in positions else costs
+        if options := [group for group in groups if group[0][0] in reach]:
+            max(options, key=need)[1].append(robot)
+    return [group for group in groups if group[1]]
+
+
+def _split(site: Site, targets: Sequence[str], count: int, budget: Budget) -> list[list[str]]:
+    """Cuts one tour into arcs, then trades targets between them. Spare robots double up."""
+    if count == 1:
+        return [list(targets)]
+    wanted = set(targets)
+    order = [n for n in dict.fromkeys(tour_of(site, targets, budget.take(0.4))) if n in wanted]
+    deadlines = np.array([max(1, site.attack_ticks(site.waypoint(name))) for name in order])
+    loads = _Loads(Routes(site, order).ticks_to(order), deadlines)
+    stops = list(range(len(order)))
+    firsts = sorted({len(order) * k // _ROTATIONS for k in range(_ROTATIONS)})
+    cuts = [loads.cut(stops[first:] + stops[:first], count) for first in firsts]
+    best: list[Loop] = []
+    for loops in sorted(cuts, key=loads.ranking)[:4]:
+        while not budget.is_spent and loads.trade(loops):
+            budget.spend(items=len(order))
+        best = min(best or loops, loops, key=loads.ranking)
+    best.sort(key=loads.of, reverse=True)
+    return [[order[stop] for stop in best[k % len(best)]] for k in range(count)]
+
+
+class _Loads:
+    """A loop's load is its lap over the shortest attack time in it."""
+
+    def __init__(self, ticks: Reals, deadlines: Reals) -> None:
+        self._ticks, self._deadlines = ticks, deadlines
+
+    def lap(self, loop: Loop) -> float:
+        return float(self._ticks[loop, loop[1:] + loop[:1]].sum())
+
+    def of(self, loop: Loop) -> float:
+        return self.lap(loop) / float(self._deadlines[loop].min())
+
+    def ranking(self, loops: Sequence[Loop]) -> list[float]:
+        return sorted(map(self.of, loops), reverse=True)
+
+    def cut(self, tour: Loop, count: int) -> list[Loop]:
+        """At most `count` arcs of the tour, with the heaviest as light as can be."""
+        along = np.concatenate([[0], np.cumsum(self._ticks[tour[:-1], tour[1:]])])
+        laps = along - along[:, None] + self._ticks[np.ix_(tour, tour)].T
+        inside = np.triu(np.ones(laps.shape, dtype=bool))
+        deadlines = np.minimum.accumulate(np.where(inside, self._deadlines[tour], np.inf), axis=1)
+        arcs = np.where(inside, laps / deadlines, np.inf)  # [first stop][last stop]
+        heaviest, starts = arcs[0], []
+        for _ in range(min(count, len(tour)) - 1):
+            options = np.maximum(np.concatenate([[np.inf], heaviest[:-1]])[:, None], arcs)
+            heaviest = options.min(axis=0)
+            starts.append(options.argmin(axis=0))
+        ends = [len(tour)]
+        for start in reversed(starts):
+            ends.insert(0, int(start[ends[0] - 1]))
+        return [tour[first:end] for first, end in zip([0, *ends], ends, strict=False)]
+
+    def trade(self, loops: list[Loop]) -> bool:
+        """Hands one target to another loop, if that lightens the heavier of the two."""
+        for giver in sorted(loops, key=self.of, reverse=True):
+            if len(giver) == 1:
+                continue
+            before, after = np.roll(giver, 1), np.roll(giver, -1)
+            saved = (
+                self._ticks[before, giver] + self._ticks[giver, after] - self._ticks[before, after]
+            )
+            kept = (self.lap(giver) - saved) / self._deadlines[giver].min()
+            for taker in loops:
+                if taker is not giver and self._hand_over(giver, kept, taker):
+                    return True
+        return False
+
+    def _hand_over(self, giver: Loop, kept: Reals, taker: Loop) -> bool:
+        after = taker[1:] + taker[:1]
+        detours = self._ticks[np.ix_(taker, giver)].T + self._ticks[np.ix_(giver, after)]
+        detours -= self._ticks[taker, after]
+        deadlines = np.minimum(self._deadlines[giver], self._deadlines[taker].min())
+        heavier = np.maximum(kept, (self.lap(taker) + detours.min(axis=1)) / deadlines)
+        stop = int(heavier.argmin())
+        if heavier[stop] >= self.of(giver) - 1e-9:
+            return False
+        taker.insert(int(detours[stop].argmin()) + 1, giver.pop(stop))
+        return True

@@ -1,0 +1,1 @@
+"""Planning for changes that are announced, likely or merely possible."""

@@ -1,0 +1,55 @@
+"""What to plan for."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from math import isfinite
+
+from patrol_adapt.model import graphs, limits
+from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.routes import quickest_laps
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Fleet
+
+Positions = Mapping[str, str]  # a waypoint for each robot whose place is known
+
+
+@dataclass(frozen=True)
+class Problem:
+    site: Site
+    robots: tuple[str, ...]
+    positions: Positions = field(default_factory=dict)  # only where closures have split the site
+    exposure_before: float = 0.0  # a start that exposes more than this has been damaged
+
+
+def problem_of(
+    site: Site, robots: Sequence[str], positions: Positions | None = None, old: Fleet | None = None
+) -> Problem:
+    """Raises InputError if it is past a limit. `old` tells where robots are that have no place."""
+    limits.require_table_fits(len(site.waypoints), max(map(site.attack_ticks, site.targets)))
+    if len(site.targets) * max(len(site.edges), len(site.waypoints)) > limits.MAX_ROUTES:
+        raise InputError(
+            f"{len(site.targets)} targets x {len(site.edges)} edges is past the planning limit of "
+            f"{limits.MAX_ROUTES:,}; split the site or choose fewer targets"
+        )
+    if not robots or len(set(robots)) < len(robots):
+        raise InputError(f"planning needs one or more robots with distinct names, not {robots!r}")
+    return Problem(site, tuple(robots), _whereabouts(site, old or {}, positions or {}))
+
+
+def _whereabouts(site: Site, old: Fleet, positions: Positions) -> Positions:
+    """A robot that is not placed is taken to be where it mostly patrolled."""
+    parts = graphs.strong_components(site.exits)
+    if len(parts) == 1:
+        return {}
+    part_of = {name: part[0] for part in parts for name in part}
+    laps = quickest_laps(site, [target.name for target in site.targets])
+    useful = {part_of[name] for name, lap in laps.items() if isfinite(lap)}
+    places = {robot: name for robot, name in positions.items() if name in part_of}
+    for robot in old.keys() - places.keys():
+        visited = Counter(
+            part_of[n] for n in sorted(old[robot].patrolled) if part_of.get(n) in useful
+        )
+        if visited:
+            places[robot] = visited.most_common(1)[0][0]
+    return places

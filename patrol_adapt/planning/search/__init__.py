@@ -1,0 +1,1 @@
+"""The anytime search for a long-run patrol."""

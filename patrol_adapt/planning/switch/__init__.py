@@ -1,0 +1,1 @@
+"""The safest way from what the robots run to a new patrol."""
