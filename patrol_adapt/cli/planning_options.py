@@ -13,7 +13,7 @@ def add_planning_options(parser: argparse.ArgumentParser, default_budget: float)
     for flag, kind, metavar, purpose in (
         ("--memory", int, "N", "most memory elements at a junction (default: chosen for you)"),
         ("--time-budget", float, "S", f"seconds to plan for (default: {default_budget:g})"),
-        ("--steps", int, "N", "steps for each run of the optimiser, in place of a time budget"),
+        ("--steps", int, "N", "work, as steps for each run of the optimiser, in place of time"),
         ("--seed", int, "N", "with --steps and no time budget, the result repeats exactly"),
         ("--threads", int, "N", "most threads to use (default: all cores)"),
     ):

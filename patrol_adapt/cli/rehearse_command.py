@@ -46,7 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--robots", help="a count, or names with commas (default: 1)")
     parser.add_argument("--hours", type=float, default=8.0, metavar="H", help="(default: 8)")
     parser.add_argument("--mishaps", action="store_true", help="let small things go wrong")
-    parser.add_argument("--seed", type=int, metavar="N", help="for the draws and the mishaps")
+    parser.add_argument("--seed", type=int, metavar="N", help="with it, the night repeats exactly")
     parser.add_argument(
         "--start", default=_START, metavar="TIME", help=f"local (default: {_START}, a Monday)"
     )

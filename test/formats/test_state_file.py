@@ -22,6 +22,8 @@ def eventful_state():
     rig.report(avoided=frozenset({("d", "c")}))
     rig.planner.update_costs([CostChange("e", 60.5)], 'the "gate"\thouse')
     rig.finish()
+    rig.report()
+    rig.wait(wall=1.0)
     rig.finish([Figures(45, 46, is_bridge=True)])
     state = rig.saved[-1]
     layers = replace(state.layers, obstructed=frozenset({("a", "b")}))

@@ -136,15 +136,16 @@ def test_the_floor_does_not_depend_on_the_answer():
     assert floors[0] > api.evaluate(site, ring).exposure
 
 
-def test_a_long_run_of_changes_piles_up_no_layers():
+def test_a_long_run_of_changes_sheds_the_layers_of_its_bridges():
     past, layers = SETTLED, []
-    for seed in range(7):
+    for seed in range(16):
         site = KINDS["costs 30%"](DOWNTOWN, random.Random(seed))
         (stage,) = answered(past, site, 0.3)
         own = stage.fleet["r"]
         layers.append(len(own.entered) / len(own.home))
         past = replace(after(past, site, stage, 4.0), places={"r": min(OLD["r"].home)})
-    assert 1.5 < max(layers) < 4
+    assert 1.5 < max(layers) < 7
+    assert min(layers[4:]) < 3
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -44,11 +44,13 @@ class PlannerSettings:
     )
     min_gain: float = parameter(
         0.005,
-        "Least gain, as a share of the highest cost, for which a first answer is replaced.",
+        "Least gain, as a share of the highest cost, for which the plan in use is replaced.",
         at_least=0,
         at_most=1,
     )
-    steps: int = parameter(-1, "Optimiser steps in place of the budgets. -1: none.", at_least=-1)
+    steps: int = parameter(
+        -1, "Work for each job in place of the budgets, as in `--steps`. -1: none.", at_least=-1
+    )
     seed: int = parameter(-1, "Seed of the optimiser. -1: a new one each time.", at_least=-1)
     threads: int = parameter(1, "Cores that planning may use. 0: all.", at_least=0)
     memory: int = parameter(

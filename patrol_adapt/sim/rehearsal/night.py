@@ -25,7 +25,7 @@ class RobotSettings(ExecutorSettings, MotionLimits, LidarSettings):
 
 @dataclass(frozen=True, kw_only=True)
 class Night:
-    """With the same seed, the robots and the mishaps draw alike."""
+    """With the same seed, it repeats exactly."""
 
     site: Site
     robots: Sequence[str] = (SOLE_ROBOT,)
