@@ -6,10 +6,12 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 
+import numpy as np
+
 from benchmarks.building import building
 from benchmarks.common import Row, example, print_table, save
 from patrol_adapt.cli.progress import progress_bar
-from patrol_adapt.model.site import Site
+from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.sim.rehearsal.judgement import Judgement, judge
 from patrol_adapt.sim.rehearsal.mishaps import Mishaps
 from patrol_adapt.sim.rehearsal.night import HOUR, Night
@@ -17,10 +19,25 @@ from patrol_adapt.sim.rehearsal.rehearsal import Rehearsal
 from patrol_adapt.sim.robot_names import parse_robots
 
 
-def fence() -> Site:
-    """With attacks of 110 s, which leave three robots 30 s to spare."""
+def fence(attack_time: float = 110.0) -> Site:
+    """Attacks of 110 s leave three robots 30 s to spare."""
     site = example("fence")
-    return replace(site, waypoints=tuple(replace(w, attack_time=110.0) for w in site.waypoints))
+    waypoints = (replace(each, attack_time=attack_time) for each in site.waypoints)
+    return replace(site, waypoints=tuple(waypoints))
+
+
+def fence_with_chargers() -> Site:
+    """Two of the three robots suffice. Each charger lies a little outside the fence."""
+    site = fence(180.0)
+    posts = site.waypoints[:: len(site.waypoints) // 2]
+    middle = np.mean([each.position for each in site.waypoints], axis=0)
+    docks, edges = [], []
+    for post in posts:
+        outward = (post.position - middle) / np.linalg.norm(post.position - middle)
+        x, y = (post.position + 2.5 * outward).tolist()
+        docks.append(dock := Waypoint(f"{post.name}_dock", x, y, charger=True))
+        edges += Edge(post.name, dock.name, 5.0), Edge(dock.name, post.name, 5.0)
+    return replace(site, waypoints=(*site.waypoints, *docks), edges=(*site.edges, *edges))
 
 
 _SITES: dict[str, tuple[Callable[[], Site], int]] = {
@@ -29,6 +46,13 @@ _SITES: dict[str, tuple[Callable[[], Site], int]] = {
     "office2": (lambda: example("office2"), 3),
     "fence": (fence, 3),
     "building": (building, 3),
+    "chargers": (fence_with_chargers, 3),
+}
+_KINDS = {
+    "mishaps": Mishaps(),
+    "open": Mishaps(closures=0),
+    "frozen": Mishaps(closures=0),  # and the planner stops after its first plan
+    "faultless": None,
 }
 
 
@@ -55,6 +79,7 @@ def main() -> None:
     parser.add_argument("sites", nargs="*", metavar="SITE", help=", ".join(_SITES))
     parser.add_argument("--hours", type=float, default=8.0)
     parser.add_argument("--seeds", type=int, default=1, help="nights on each site")
+    parser.add_argument("--kind", choices=_KINDS, default="mishaps", help="of night")
     given, rows = parser.parse_args(), []
     for name in given.sites or _SITES:
         make, count = _SITES[name]
@@ -62,17 +87,20 @@ def main() -> None:
             site=make(),
             robots=parse_robots(str(count)),
             seconds=given.hours * HOUR,
-            mishaps=Mishaps(),
+            mishaps=_KINDS[given.kind],
         )
         nights = []
         for seed in range(1, given.seeds + 1):
             began = time.process_time()
+            rehearsal = Rehearsal(replace(night, seed=seed))
+            if given.kind == "frozen":
+                rehearsal.clock.after(night.planner.plan_budget + 0.1, rehearsal.planner.stop)
             with progress_bar(name) as show:
-                rehearsal = Rehearsal(replace(night, seed=seed)).run(show)
+                rehearsal.run(show)
             nights.append(judge(rehearsal))
             planning, spent = rehearsal.planner.planning_seconds, time.process_time() - began
             print(f"{name}, seed {seed}: {planning:.0f} s of planning in {spent:.0f} s", flush=True)
-        save(f"night_{name}", map(asdict, nights))
+        save(f"night_{name}_{given.kind}", map(asdict, nights))
         rows.append(_row(name, nights))
     print_table(rows)
 

@@ -3,14 +3,17 @@
 import math
 from collections.abc import Iterable
 
+from patrol_adapt.evaluation.lateness_chain import RARE
 from patrol_adapt.evaluation.lost import left_out, truly_lost
 from patrol_adapt.evaluation.meetings import meetings_per_hour
 from patrol_adapt.evaluation.protection_bound import protection_bound
 from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
+from patrol_adapt.evaluation.steady import exposure_after_losing
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 
 _MOST_LISTED = 10
+_TIME_LOST = 5.0  # s; a short hold-up
 
 
 def attack_data(attack: Attack) -> dict[str, object]:
@@ -29,6 +32,7 @@ def evaluation_data(evaluation: Evaluation) -> dict[str, object]:
         "protection": evaluation.protection,
         "exposure": evaluation.exposure,
         "is_bound": evaluation.is_bound,
+        "lateness": evaluation.lateness if evaluation.lateness < math.inf else None,
         "lost_targets": list(evaluation.lost_targets),
         "left_out": left_out(evaluation.lost_targets),
         "lost_reasons": dict(evaluation.lost_targets),
@@ -67,6 +71,13 @@ def evaluation_lines(site: Site, evaluation: Evaluation) -> list[str]:
         f"exposure {at_most}{evaluation.exposure:.2f}"
         + (" (a bound, however the robots' moves are timed)." if evaluation.is_bound else ".")
     ]
+    if evaluation.lateness == math.inf:
+        lines.append("The delays leave too little time to catch up in, so no timetable holds.")
+    elif evaluation.lateness:
+        lines.append(
+            f"This allows for delays that put a robot {evaluation.lateness:.1f} s behind its "
+            f"timetable. Fewer than 1 arrival in {1 / RARE:,.0f} is later."
+        )
     lost = list(truly_lost(evaluation.lost_targets).items())
     lines += [f"Lost: {name}, because {reason}." for name, reason in lost[:_MOST_LISTED]]
     if len(lost) > _MOST_LISTED:
@@ -78,9 +89,10 @@ def evaluation_lines(site: Site, evaluation: Evaluation) -> list[str]:
 
 
 def patrol_notes(site: Site, fleet: Fleet) -> tuple[list[str], dict[str, object]]:
-    """How much better any patrol could be, and how often the robots meet: lines, and data."""
+    """What a hold-up costs, how good any patrol can be, how often robots meet: lines, and data."""
     bound, meetings = protection_bound(site, len(fleet)), meetings_per_hour(site, fleet)
-    lines = []
+    held_up = exposure_after_losing(site, fleet, _TIME_LOST)
+    lines = [f"If a robot loses {_TIME_LOST:g} s, the exposure is at most {held_up:.2f}."]
     if bound is not None:
         lines.append(
             f"No patrol can protect more than {math.ceil(bound * 100) / 100:.2f}: the targets need "
@@ -88,7 +100,8 @@ def patrol_notes(site: Site, fleet: Fleet) -> tuple[list[str], dict[str, object]
         )
     if len(fleet) > 1:
         lines.append(f"Robots meet {meetings:.1f} times an hour, head-on or at a waypoint.")
-    return lines, {"protection_bound": bound, "meetings_per_hour": meetings}
+    data = {"protection_bound": bound, "meetings_per_hour": meetings}
+    return lines, {**data, "exposure_after_hold_up": held_up}
 
 
 def left_out_lines(robots: Iterable[str], fleet: Fleet) -> list[str]:

@@ -10,6 +10,7 @@ from patrol_adapt.formats.atomic import require_writable
 from patrol_adapt.formats.fields import as_name, as_number
 from patrol_adapt.formats.importers.build import (
     DEFAULT_COST,
+    DEFAULT_HOLD_UP,
     DEFAULT_RADIUS,
     Imported,
     ImportOptions,
@@ -113,6 +114,13 @@ def _add_travel_arguments(group: argparse._ArgumentGroup) -> None:
             help=f"seconds added {purpose} (default: {seconds:g}, or 0 with --speed)",
         )
     group.add_argument(
+        "--hold-up",
+        type=float,
+        default=DEFAULT_HOLD_UP,
+        metavar="S",
+        help="seconds that one drive in a hundred takes longer (default: %(default)g)",
+    )
+    group.add_argument(
         "--lift-time",
         type=float,
         metavar="S",
@@ -143,6 +151,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         attack_time=arguments.attack_time,
         detection=arguments.detection,
         pace=_pace(arguments),
+        hold_up=arguments.hold_up,
         occupancy=load_occupancy_map(arguments.map) if arguments.map else None,
         radius=arguments.radius,
         level=arguments.level,

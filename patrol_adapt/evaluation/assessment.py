@@ -1,5 +1,6 @@
 """The risk over a real sequence of changes, late plans and pending coins."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,6 +9,7 @@ from itertools import groupby
 import numpy as np
 
 from patrol_adapt.evaluation.closed_classes import ranked_classes
+from patrol_adapt.evaluation.courses import starts_on_course
 from patrol_adapt.evaluation.floor import unavoidable_since
 from patrol_adapt.evaluation.misses import Effort, lasting_misses
 from patrol_adapt.evaluation.moves import Mask, Reals
@@ -17,22 +19,27 @@ from patrol_adapt.evaluation.phase_chains import PhaseChains
 from patrol_adapt.evaluation.pruning import prune_product
 from patrol_adapt.evaluation.reports import Attack, SwitchReport
 from patrol_adapt.evaluation.timetabled import kept_timetables, worst_windows
-from patrol_adapt.model.history import Phase
+from patrol_adapt.model.history import Phase, Trail
 from patrol_adapt.model.timetables import DueTimes, due_times
 
 Histories = Mapping[str, Sequence[Phase]]  # by robot
+Trails = Mapping[str, Trail]  # for every robot of the histories, or for none
 
 LIVE_EFFORT = 2e9  # vector operations: a second or two
 
 
 def assess_history(
-    histories: Histories, since: float | None = None, *, effort: float = LIVE_EFFORT
+    histories: Histories,
+    since: float | None = None,
+    *,
+    effort: float = LIVE_EFFORT,
+    trails: Trails | None = None,
 ) -> SwitchReport:
     """Covers every attack that ends at or after `since`, by default the first change.
 
     The old exposure is that of the first phases, and the new exposure that of the last.
     """
-    return Assessment(numbering_for(histories), histories, since, Effort(effort)).report
+    return Assessment(numbering_for(histories), histories, since, Effort(effort), trails).report
 
 
 def numbering_for(histories: Histories, threads: int = 1) -> Numbering:
@@ -51,6 +58,13 @@ def _timetables(history: Sequence[Phase]) -> list[DueTimes | None]:
     ]
 
 
+def _keeps_one_timetable(history: Sequence[Phase]) -> bool:
+    first, *rest = _timetables(history)
+    return first is not None and all(
+        due and (due.times, due.lap) == (first.times, first.lap) for due in rest
+    )
+
+
 class Assessment:
     """The figures of one history, each computed when it is first asked for."""
 
@@ -60,14 +74,15 @@ class Assessment:
         histories: Histories,
         since: float | None,
         effort: Effort,
+        trails: Trails | None = None,
     ) -> None:
         """The floor gets half as much effort again."""
-        self.numbering = numbering
+        self.numbering, self._trails = numbering, trails or {}
         self._histories = histories
         self._effort, self._floor_effort = effort, replace(effort, left=effort.left / 2)
         changes = [history[1].start for history in histories.values() if len(history) > 1]
         self._since = min(changes, default=0.0) if since is None else since
-        self._chains = {robot: list(self._spells(phases)) for robot, phases in histories.items()}
+        self._chains = {robot: list(self._spells(robot)) for robot in histories}
 
     @property
     def work(self) -> float:
@@ -80,26 +95,48 @@ class Assessment:
         return {
             robot: [
                 replace(threat, costs=threat.costs * self.timetabled_misses)
-                for threat in threats(spells[0], self._since, self._effort)
+                for threat in self._faced_by(robot)
             ]
-            for robot, spells in self._chains.items()
-            if all(phase.strategy for phase in self._histories[robot])
-            and not any(_timetables(self._histories[robot]))
+            for robot, history in self._histories.items()
+            if all(phase.strategy for phase in history) and not any(_timetables(history))
         }
+
+    def _faced_by(self, robot: str) -> Iterator[Threat]:
+        """Time that it has lost counts only for the attacks that had begun by then."""
+        chains, trail = self._chains[robot][0], self._trails.get(robot, Trail(now=0.0))
+        plain = late = chains
+        if trail.made is not None and trail.place:
+            last_loss = max((move.start for move in trail.made if move.lost), default=-math.inf)
+            plain = chains.only_on(trail.made, trail.place.state)
+            late = chains.only_on([move for move in trail.made if move.start <= last_loss], None)
+        yield from threats(plain, self._since, self._effort)
+        if trail.lost:
+            yield from threats(late.after_losing(trail.lost), self._since, self._effort, trail.lost)
 
     @cached_property
     def timetabled_misses(self) -> Reals:
-        """Of the robots that keep one timetable throughout.
+        """Of the robots that have a timetable at any time, by target.
 
-        One that takes up or leaves a timetable may stand for a lap, and counts for nothing.
+        Without trails, one that changes its timetable may be anywhere, and counts for nothing.
         """
-        kept = [_timetables(history) for history in self._histories.values()]
-        lasting = [first for first, *rest in kept if first and all(due == first for due in rest)]
-        misses = dict.fromkeys(self.numbering.targets, 0.0 if lasting else 1.0)
-        for site in {id(p.site): p.site for h in self._histories.values() for p in h}.values():
-            for name, window in worst_windows(site, lasting).items() if lasting else ():
-                misses[name] = max(misses[name], window.miss)
-        return np.array(list(misses.values()))
+        histories = {r: own for r, own in self._histories.items() if any(_timetables(own))}
+        misses, targets = dict.fromkeys(self.numbering.targets, 1.0), self.numbering.targets
+        if histories and self._trails:
+            site = next(iter(histories.values()))[-1].site
+            robots = [(self._trails[robot], own) for robot, own in histories.items()]
+            passing = starts_on_course(site.targets, robots, self._since)
+            last = {robot: own[-1].strategy for robot, own in histories.items() if own[-1].strategy}
+            lasting = worst_windows(site, kept_timetables(site, last).values())
+            for target, starts in zip(site.targets, passing, strict=True):
+                misses[target.name] = max(lasting[target.name].miss, starts.misses.max())
+        elif kept := [own for own in histories.values() if _keeps_one_timetable(own)]:
+            found = [
+                worst_windows(phases[0].site, filter(None, (_timetables([p])[0] for p in phases)))
+                for phases in zip(*kept, strict=False)
+            ]
+            for name in set(targets).intersection(*found):
+                misses[name] = max(windows[name].miss for windows in found)
+        return np.array([misses[name] for name in targets])
 
     @cached_property
     def attack(self) -> Attack:
@@ -130,7 +167,9 @@ class Assessment:
     @cached_property
     def report(self) -> SwitchReport:
         old, new = self._steady_attack(0), self._steady_attack(-1)
-        worst = max(self.attack, old, key=lambda attack: attack.steal)
+        # With the moves that were made, the old patrol counts only as it was run.
+        is_over = any(trail.made for trail in self._trails.values())
+        worst = max(self.attack, new if is_over else old, key=lambda attack: attack.steal)
         last = [spells[-1] for spells in self._chains.values() if spells]
         return SwitchReport(
             peak_exposure=max(worst.steal, new.steal),
@@ -148,10 +187,14 @@ class Assessment:
     def _is_exact(self) -> bool:
         (first, *others) = self._histories.values()
         is_plain = not others and len(first) <= 2 and not any(_timetables(first))
+        is_plain &= not any(trail.lost or trail.made for trail in self._trails.values())
         return is_plain and self.numbering.is_exact and self._effort.left > 0
 
-    def _spells(self, history: Sequence[Phase]) -> Iterator[PhaseChains]:
-        """The chains of each unbroken spell on patrol."""
+    def _spells(self, robot: str) -> Iterator[PhaseChains]:
+        """The chains of each unbroken spell on patrol. Lost time brings its changes closer."""
+        history = self._histories[robot]
+        if lost := robot in self._trails and self._trails[robot].lost:
+            history = [replace(phase, earliness=phase.earliness + lost) for phase in history]
         for on_patrol, group in groupby(history, key=lambda phase: phase.strategy is not None):
             if on_patrol:
                 phases = list(group)

@@ -77,7 +77,7 @@ class FleetBound:
 
     def _reach(self, chains: PhaseChains) -> int:
         """The moments that one move can touch."""
-        longest = max(int(regime.openings.ticks.max()) for regime in chains.regimes)
+        longest = max(int(regime.moves.ticks.max()) for regime in chains.regimes)
         ticks = min(longest, self._numbering.horizon + 1) + 1
         return math.ceil(ticks * self._numbering.tick / self._step) + 1
 

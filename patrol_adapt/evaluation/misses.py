@@ -144,7 +144,13 @@ def crossing_misses(chains: PhaseChains, effort: Effort) -> list[CrossingMisses]
             numbering,
             phase,
             int(leads),
-            _across(chains, phase, starts[phase + 1 :] - starts[phase + 1], earliness[phase + 1 :]),
+            _across(
+                chains,
+                phase,
+                int(leads),
+                starts[phase + 1 :] - starts[phase + 1],
+                earliness[phase + 1 :],
+            ),
             (max(earlier[phase:]), last, float(short[phase + 1 :] @ earlier[phase + 1 :])),
             effort,
         )
@@ -152,7 +158,9 @@ def crossing_misses(chains: PhaseChains, effort: Effort) -> list[CrossingMisses]
     ]
 
 
-def _across(chains: PhaseChains, phase: int, gaps: Reals, earliness: Reals) -> Sweep:
+def _across(
+    chains: PhaseChains, phase: int, longest_lead: int, gaps: Reals, earliness: Reals
+) -> Sweep:
     """`gaps` holds the ticks from the end of this phase to each later change."""
     most = chains.numbering.horizon + 1
     soonest = np.floor(np.clip(gaps - earliness, 0, most) + _ON_A_TICK).astype(np.intp)
@@ -165,30 +173,60 @@ def _across(chains: PhaseChains, phase: int, gaps: Reals, earliness: Reals) -> S
         cases = [(soonest, soonest), (latest, latest)]
 
     def sweep(
-        fewest: Indices, most: Indices, lanes: Sequence[_kernels.Target]
+        fewest: Indices,
+        most: Indices,
+        lanes: Sequence[_kernels.Target],
+        only: Indices | None = None,
     ) -> tuple[Reals, Indices]:
-        found = [
-            _sweep(chains, phase, np.stack([fewest[:, None] + a, most[:, None] + b], axis=2), lanes)
-            for a, b in cases
-        ]
+        changes = (np.stack([fewest[:, None] + a, most[:, None] + b], axis=2) for a, b in cases)
+        found = [_sweep(chains, phase, each, lanes, only) for each in changes]
         (chances, openings), (others, their_openings) = found[0], found[-1]
         return np.maximum(chances, others), np.where(others > chances, their_openings, openings)
 
-    return sweep
+    if (made := chains.regimes[phase].made) is None:
+        return sweep
+    opened = np.array([opening for opening, _ in made], dtype=np.intp)
+    leads = (
+        chains.phases[phase + 1].start - np.array([at for _, at in made])
+    ) / chains.numbering.tick
+    shortest = np.clip(np.floor(leads - earliness[0]), 1, longest_lead).astype(np.intp)
+    longest = np.clip(np.ceil(leads), 1, longest_lead).astype(np.intp)
+
+    def sweep_made(
+        fewest: Indices, most: Indices, lanes: Sequence[_kernels.Target]
+    ) -> tuple[Reals, Indices]:
+        """Each range of leads has only the moves that were made then."""
+        chances = np.zeros((len(fewest), len(lanes)))
+        openings = np.zeros(chances.shape, dtype=np.intp)
+        for row, (first, last) in enumerate(zip(fewest, most, strict=True)):
+            if (within := (shortest <= last) & (longest >= first)).any():
+                ends = (
+                    np.maximum(first, [shortest[within].min()]),
+                    np.minimum(last, [longest[within].max()]),
+                )
+                (chances[row],), (openings[row],) = sweep(*ends, lanes, opened[within])
+        return chances, openings
+
+    return sweep_made
 
 
 def _sweep(
-    chains: PhaseChains, phase: int, changes: Indices, lanes: Sequence[_kernels.Target]
+    chains: PhaseChains,
+    phase: int,
+    changes: Indices,
+    lanes: Sequence[_kernels.Target],
+    only: Indices | None = None,
 ) -> tuple[Reals, Indices]:
     numbering, regimes = chains.numbering, chains.regimes[phase:]
+    only = np.arange(len(regimes[0].openings)) if only is None else only
     chances, openings = _kernels.worst_misses(
         [regime.chain for regime in regimes],
         [regime.moves.chances for regime in regimes],
-        regimes[0].openings.destinations,
-        regimes[0].openings.ticks,
+        regimes[0].openings.destinations[only],
+        regimes[0].openings.ticks[only],
         changes,
         lanes,
         numbering.isa,
         numbering.threads,
     )
-    return chances, openings.astype(np.intp)
+    return chances, only[openings]

@@ -1,6 +1,7 @@
 """One numbering of waypoints, states, targets and ticks for everything in an evaluation."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from patrol_adapt.evaluation.moves import NEVER, Mask, Moves, Reals
 from patrol_adapt.model.rows import Rulebook
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import State, Strategy
+from patrol_adapt.model.ticks import travel_ticks
 
 
 class Numbering:
@@ -45,9 +47,22 @@ class Numbering:
         self.is_exact = all(len(seen) == 1 for seen in variants.values())
         self.attack_ticks = np.array([min(seen)[0] for seen in variants.values()])
         self.horizon = int(self.attack_ticks.max())
-        self.lanes = [
-            _kernels.Target(place[name], min(seen)[0], min(chance for _, chance in seen), 1.0)
-            for name, seen in variants.items()
+        self._seen_at = [
+            (place[name], min(chance for _, chance in seen)) for name, seen in variants.items()
+        ]
+        self.lanes = self._lanes()
+
+    def shortened(self, seconds: float) -> "Numbering":
+        """With every attack so much shorter, rounded up to ticks."""
+        short = copy(self)
+        short.attack_ticks = np.maximum(self.attack_ticks - travel_ticks(seconds, self.tick), 0)
+        short.lanes = short._lanes()
+        return short
+
+    def _lanes(self) -> list[_kernels.Target]:
+        return [
+            _kernels.Target(place, ticks, detection, 1.0)
+            for (place, detection), ticks in zip(self._seen_at, self.attack_ticks, strict=True)
         ]
 
     def in_ticks(self, site: Site) -> Site:

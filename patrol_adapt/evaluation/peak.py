@@ -1,5 +1,6 @@
 """The worst attack over the histories of one robot or of a fleet."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -38,8 +39,11 @@ class Threat:
         return Attack(numbering.targets[lane], steal, robot, move, lead_time, switched, drive_time)
 
 
-def threats(chains: PhaseChains, since: float, effort: Effort) -> list[Threat]:
-    """Covers every attack that ends at or after `since`, at the costs in force when it ends."""
+def threats(chains: PhaseChains, since: float, effort: Effort, lost: float = 0.0) -> list[Threat]:
+    """Covers every attack that ends at or after `since`, at the costs in force when it ends.
+
+    Those of chains that have `lost` so many seconds may end that much later than they seem to.
+    """
     numbering = chains.numbering
     costs = np.array([numbering.costs(phase.site) for phase in chains.phases])
     changes = [phase.start for phase in chains.phases[1:]]
@@ -49,7 +53,7 @@ def threats(chains: PhaseChains, since: float, effort: Effort) -> list[Threat]:
         # In ticks after the phase's end: attacks end in [first_end, last_end).
         end = changes[misses.phase]
         first_end = numbering.attack_ticks - misses.leads[:, None]
-        last_end = first_end + 1
+        last_end = first_end + 1 + math.ceil(lost / numbering.tick)
         bounds = [-np.inf, *((start - end) / numbering.tick for start in changes), np.inf]
         wanted = (since - end) / numbering.tick
         won = np.zeros(misses.chances.shape)
@@ -63,13 +67,14 @@ def threats(chains: PhaseChains, since: float, effort: Effort) -> list[Threat]:
 
 def tighten(by_robot: Mapping[str, Sequence[Threat]], effort: Effort, known: float = 0.0) -> None:
     """Narrows the bounds that `worst_attack` could pick. Steals up to `known` do not matter."""
-    (*crossing, last), *others = by_robot.values()
-    threads = last.chains.numbering.threads
+    faced, *others = by_robot.values()
+    threads = faced[0].chains.numbering.threads
     if others:
         _fleet_bound(by_robot).tighten(effort)
     else:
-        stakes = [Stakes(threat.crossing, threat.costs) for threat in crossing if threat.crossing]
-        prune(stakes, max(known, float((last.misses.chances * last.costs).max())), effort, threads)
+        stakes = [Stakes(threat.crossing, threat.costs) for threat in faced if threat.crossing]
+        lasting = (float((t.misses.chances * t.costs).max()) for t in faced if not t.crossing)
+        prune(stakes, max(known, *lasting), effort, threads)
 
 
 def worst_attack(by_robot: Mapping[str, Sequence[Threat]]) -> Attack:
@@ -105,7 +110,7 @@ def _fleet_bound(by_robot: Mapping[str, Sequence[Threat]]) -> FleetBound:
 
 
 def _lasting(faced: Sequence[Threat]) -> Misses:
-    """A steady patrol has one for each closed class that the robot may be in."""
+    """A steady patrol has one for each closed class, and a robot that lost time another."""
     lasting = [threat.misses for threat in faced if not threat.crossing]
     return replace(lasting[0], chances=np.max([each.chances for each in lasting], axis=0))
 

@@ -4,7 +4,10 @@ A robot with a pending coin is in a state of the strategy it still runs. So each
 own copy of the states, a layer, and the coin is a move from one layer to another.
 """
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,8 +16,10 @@ from scipy.sparse import identity, linalg
 from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.moves import NEVER, Mask, Moves, Reals
 from patrol_adapt.evaluation.numbering import Numbering
-from patrol_adapt.model.history import Phase
-from patrol_adapt.model.strategy import Move, Strategy
+from patrol_adapt.model.history import MadeMove, Phase
+from patrol_adapt.model.strategy import Move, State, Strategy
+
+_TIE = 0.25  # s; a move that began so near a change may have been drawn before it or after
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Regime:
     chain: _kernels.Chain
     openings: Moves  # those the robot can really make, and so an attack can begin on
     has_switched: Mask  # by opening: it is a move of the newest strategy
+    made: Sequence[tuple[int, float]] | None = None  # the openings that were made, and when
 
 
 class PhaseChains:
@@ -69,6 +75,53 @@ class PhaseChains:
             made = made[np.argsort(numbers[made.origins], kind="stable")]
             has_switched = made.destinations // size == self._newest
             self.regimes.append(Regime(moves, chain, made.renumbered(numbers), has_switched))
+
+    def after_losing(self, seconds: float) -> "PhaseChains":
+        """An attack in which the robot loses time is missed no more often than a shorter one."""
+        late = copy(self)
+        late.numbering = self.numbering.shortened(seconds)
+        return late
+
+    def only_on(self, made: Sequence[MadeMove], ahead: State | None) -> "PhaseChains":
+        """Attacks begin on the moves that were made, and on those that can follow the state ahead.
+
+        It stays as it is if the phases cannot explain one of the moves.
+        """
+        starts = [phase.start for phase in self.phases[1:]]
+        seen: list[list[tuple[int, float]]] = [[] for _ in self.regimes]
+        openings = [self._openings_by_move(number) for number in range(len(self.regimes))]
+        for move, start, seconds, _ in made:
+            first, last = (bisect_right(starts, start + margin) for margin in (-_TIE, _TIE))
+            found = [(n, k) for n in range(first, last + 1) for k in openings[n].get(move, ())]
+            if not found:
+                return self
+            ticks = [self.regimes[number].openings.ticks[opening] for number, opening in found]
+            longest = max(min(ticks), round(seconds / self.numbering.tick))
+            for (number, opening), its in zip(found, ticks, strict=True):
+                seen[number] += [(opening, start)] if its <= longest else []
+        *earlier, last_regime = self.regimes
+        is_ahead = np.array([self.numbering.states[state] == ahead for state in self.states])
+        if ahead and not is_ahead.any():
+            return self
+        kept = last_regime.moves.reachable(is_ahead)[last_regime.openings.origins]
+        kept[[opening for opening, _ in seen[-1]]] = True
+        kept[0] |= not kept.any()  # a sweep needs one
+        known = copy(self)
+        known.regimes = [
+            *(replace(regime, made=own) for regime, own in zip(earlier, seen, strict=False)),
+            replace(
+                last_regime,
+                openings=last_regime.openings[kept],
+                has_switched=last_regime.has_switched[kept],
+            ),
+        ]
+        return known
+
+    def _openings_by_move(self, regime: int) -> Mapping[Move, Sequence[int]]:
+        found = defaultdict(list)
+        for opening in range(len(self.regimes[regime].openings)):
+            found[self.move(regime, opening)].append(opening)
+        return found
 
     def move(self, regime: int, opening: int) -> Move:
         """The move that an opening's index stands for."""

@@ -32,6 +32,7 @@ class Evaluation:
     attacks: Mapping[str, Attack]  # the worst on each target
     lost_targets: Mapping[str, str]  # why, for each target that some attack is sure to take
     is_bound: bool = False  # a fleet's exposures are upper bounds
+    lateness: float = 0.0  # s behind their timetables, from delays, that the figures allow robots
 
     @property
     def targets(self) -> dict[str, float]:

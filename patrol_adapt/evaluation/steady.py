@@ -7,8 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from patrol_adapt.evaluation.closed_classes import ClosedClass, ranked_classes
+from patrol_adapt.evaluation.lateness_chain import lateness_of
 from patrol_adapt.evaluation.lost import explain_losses
-from patrol_adapt.evaluation.moves import NEVER
+from patrol_adapt.evaluation.misses import lasting_misses
+from patrol_adapt.evaluation.moves import NEVER, Reals
 from patrol_adapt.evaluation.reports import Attack, Evaluation
 from patrol_adapt.evaluation.timetabled import kept_timetables, worst_windows
 from patrol_adapt.model.rows import Rulebook
@@ -43,8 +45,30 @@ def evaluate(site: Site, patrol: Strategy | Fleet) -> Evaluation:
     exposure = max(attack.steal for attack in attacks.values())
     guarded = [attack.steal for name, attack in attacks.items() if name not in lost]
     reasons = explain_losses(site, list(lost.values()), patrolled, max(guarded, default=0.0))
-    is_bound = len(best) + len({due.lap for due in timetables.values()}) > 1
-    return Evaluation(site.highest_cost - exposure, exposure, attacks, reasons, is_bound)
+    lateness = max((lateness_of(due).usual for due in timetables.values()), default=0.0)
+    is_bound = lateness > 0 or len(best) + len({due.lap for due in timetables.values()}) > 1
+    return Evaluation(site.highest_cost - exposure, exposure, attacks, reasons, is_bound, lateness)
+
+
+def joint_misses(site: Site, fleet: Fleet, lost: Mapping[str, float] | None = None) -> Reals:
+    """By target, for attacks in which these robots have `lost` so many seconds."""
+    lost, timetables = lost or {}, kept_timetables(site, fleet)
+    late = (replace(due, slack=max(due.slack, lost.get(r, 0))) for r, due in timetables.items())
+    misses = np.array([window.miss for window in worst_windows(site, late).values()])
+    for robot in [robot for robot in fleet if robot not in timetables]:
+        best = ranked_classes(site, fleet[robot])[0]
+        if lost.get(robot):
+            misses *= lasting_misses(best.chains.after_losing(lost[robot])).chances[0]
+        else:
+            misses *= best.chances
+    return misses
+
+
+def exposure_after_losing(site: Site, fleet: Fleet, seconds: float) -> float:
+    """If any one robot loses so much time during an attack."""
+    costs = np.array([target.cost for target in site.targets])
+    cases = [{}, *({robot: seconds} for robot in fleet)]
+    return max(float((costs * joint_misses(site, fleet, lost)).max()) for lost in cases)
 
 
 def completed(site: Site, strategy: Strategy, states: tuple[State, ...] = ()) -> Strategy:

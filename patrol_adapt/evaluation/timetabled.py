@@ -1,13 +1,22 @@
-"""What robots on a timetable miss together. Their visits are known, so the figure is exact."""
+"""What robots on a timetable miss together. They draw nothing, so their visits are known."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
+from patrol_adapt.evaluation.lateness_chain import (
+    NEVER_LATE,
+    Lateness,
+    chance_beyond,
+    lateness_of,
+)
+from patrol_adapt.evaluation.moves import Indices, Reals
 from patrol_adapt.model.site import Site, Waypoint
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.model.timetables import DueTimes, due_times
@@ -17,10 +26,40 @@ _MOST_LAPS = 2000  # until loops of different laps repeat together; past it, eac
 
 
 class Window(NamedTuple):
-    """The attack on a target that meets the fewest visits."""
+    """The attack on a target that is likeliest to be missed."""
 
     miss: float
     start: float  # s of the patrol's clock
+
+
+@dataclass(frozen=True, kw_only=True)
+class Visits:
+    """One robot's to one target, in order. Times are seconds."""
+
+    lefts: Reals  # each meets the attacks that began before then
+    arrivals: Reals  # but for the delays in `tails`
+    tails: Reals
+    rows: Indices  # of `tails`, by visit
+    step: float  # of `tails`
+    dues: Reals  # by a timetable; -inf for a visit that is over or outside one
+    lateness: Lateness | None  # against those
+
+    def misses(self, target: Waypoint, starts: Reals) -> Reals:
+        """For the attacks that begin at these times."""
+        starts = starts[:, None]
+        ends = starts + (target.attack_time or 0.0)
+        firsts = np.searchsorted(self.lefts, starts + _ROUNDING, "right")
+        in_time = np.minimum.accumulate(self.arrivals[::-1])[::-1]
+        turns = np.arange((np.searchsorted(in_time, ends + _ROUNDING, "right") - firsts).max())
+        each = np.minimum(firsts + turns, len(self.lefts) - 1)
+        late = chance_beyond(self.tails, self.rows[each], ends - self.arrivals[each], self.step)
+        if self.lateness:
+            is_due = np.isfinite(self.dues[each])
+            dues = np.where(is_due, self.dues[each], starts)
+            late = np.maximum(late, is_due * self.lateness.chance(dues - starts, ends - dues))
+        comes = (1 - late) * (firsts + turns < len(self.lefts))
+        caught = comes @ (target.detection * (1 - target.detection) ** turns)
+        return np.asarray(np.maximum(1 - caught, 0.0))
 
 
 def kept_timetables(site: Site, fleet: Fleet) -> dict[str, DueTimes]:
@@ -30,30 +69,57 @@ def kept_timetables(site: Site, fleet: Fleet) -> dict[str, DueTimes]:
 
 
 def worst_windows(site: Site, timetables: Iterable[DueTimes]) -> Mapping[str, Window]:
-    """By target."""
-    visits: defaultdict[str, list[tuple[float, float, float]]] = defaultdict(list)
+    """By target, for robots that are in their places."""
+    return _worst_windows(site, tuple(timetables))
+
+
+@lru_cache(maxsize=32)
+def _worst_windows(site: Site, timetables: Sequence[DueTimes]) -> Mapping[str, Window]:
+    by_target = defaultdict[str, list[_Passing]](list)
     for due in timetables:
+        times, lateness = defaultdict(list), lateness_of(due)
         for state, time in due.times.items():
-            visits[state.waypoint].append((time % due.lap, due.lap, due.slack))
-    return {target.name: _worst_window(target, visits[target.name]) for target in site.targets}
+            times[state.waypoint].append(time % due.lap)
+        for name, own in times.items():
+            by_target[name].append(_Passing(np.sort(own), due.lap, due.slack, lateness))
+    return {target.name: _worst_window(target, by_target[target.name]) for target in site.targets}
 
 
-def _worst_window(target: Waypoint, visits: Sequence[tuple[float, float, float]]) -> Window:
-    """Each visit has its first time, its lap and its slack. The worst attack begins on one."""
-    if not visits:
+class _Passing(NamedTuple):
+    """One robot's due times at one waypoint, within a lap."""
+
+    times: Reals
+    lap: float
+    slack: float
+    lateness: Lateness
+
+    def until(self, seconds: float) -> Visits:
+        laps = self.lap * np.arange(math.ceil(seconds / self.lap))
+        dues = (laps[:, None] + self.times).ravel()
+        return Visits(
+            lefts=dues,
+            arrivals=dues + self.slack,
+            tails=NEVER_LATE[None],
+            rows=np.zeros(len(dues), dtype=np.intp),
+            step=1.0,
+            dues=dues,
+            lateness=self.lateness if self.lateness.tails.any() else None,
+        )
+
+
+def _worst_window(target: Waypoint, robots: Sequence[_Passing]) -> Window:
+    """The worst attack begins as a robot leaves."""
+    if not robots:
         return Window(1.0, 0.0)
-    times, laps, slacks = np.array(visits).T
-    period = _common_period(set(laps.tolist()))
+    laps = {robot.lap for robot in robots}
+    period = _common_period(laps)
     if period is None:
-        parts = [_worst_window(target, [v for v in visits if v[1] == lap]) for lap in set(laps)]
+        parts = [_worst_window(target, [r for r in robots if r.lap == lap]) for lap in laps]
         return Window(math.prod(part.miss for part in parts), parts[0].start)
-    starts = np.concatenate(
-        [time + lap * np.arange(round(period / lap)) for time, lap, _ in visits]
-    )
-    since = starts[:, None] - times + _ROUNDING
-    ends = since + (target.attack_time or 0.0) - slacks
-    counts = np.maximum(np.floor(ends / laps) - np.floor(since / laps), 0).sum(axis=1)
-    return Window((1 - target.detection) ** float(counts.min()), float(starts[counts.argmin()]))
+    visits = [robot.until(period + (target.attack_time or 0.0) + 1) for robot in robots]
+    starts = np.concatenate([each.lefts[each.lefts <= period] for each in visits])
+    misses = np.prod([each.misses(target, starts) for each in visits], axis=0)
+    return Window(float(misses.max()), float(starts[misses.argmax()]))
 
 
 def _common_period(laps: set[float]) -> float | None:

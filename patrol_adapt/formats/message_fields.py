@@ -184,6 +184,7 @@ def _strategy(robot: str, strategy: Strategy) -> MessageFields:
     if not (table := strategy.timetable):
         return {"robot": robot, "moves": moves}
     times = {"at": table.at, "lap": table.lap or 0, "slack": table.slack}
+    times |= {"ease": table.ease or 0, "catch_up": table.catch_up or 0}
     timetable = {**table.start._asdict(), **times}
     return {"robot": robot, "moves": moves, "has_timetable": True, "timetable": timetable}
 
@@ -222,6 +223,7 @@ def _report(report: RobotReport, frame: str) -> MessageFields:
         **({"has_battery": True, "battery": _battery(report.battery)} if report.battery else {}),
         "visit_distance": report.visit_distance,
         "time_lost": report.time_lost,
+        "patrolled_for": report.patrolled_for,
         "closed_entries": [
             {**_edge_name(edge), "number": number, "stamp": stamp_fields(stamp)}
             for edge, number, stamp in report.closed_entries

@@ -153,7 +153,8 @@ def plan_from_message(message: Message) -> PlanRecord:
 
 def _timetable(message: Message) -> Timetable:
     start = State(message.waypoint, message.memory)
-    return Timetable(start, message.at, message.lap or None, message.slack)
+    ease, catch_up = message.ease or None, message.catch_up or None
+    return Timetable(start, message.at, message.lap or None, message.slack, ease, catch_up)
 
 
 def _rows(moves: Iterable[Message]) -> dict[State, dict[State, float]]:
@@ -208,7 +209,7 @@ def heartbeat_from_message(header: Message) -> PlannerHeartbeat:
 def report_from_message(message: Message) -> RobotReport:
     if len(message.avoided_origins) != len(message.avoided_destinations):
         raise InputError("avoided_origins and avoided_destinations differ in length")
-    for name in "travel_time", "visit_distance", "time_lost":
+    for name in "travel_time", "visit_distance", "time_lost", "patrolled_for":
         require_non_negative(getattr(message, name), name)
     if max(message.site_revision, message.plan_id, message.pending_plan_id) > _LARGEST_COUNT:
         raise InputError("it names a revision or a plan that no planner can have reached")
@@ -235,6 +236,7 @@ def report_from_message(message: Message) -> RobotReport:
         battery=_battery(message.battery) if message.has_battery else None,
         visit_distance=message.visit_distance or DEFAULT_VISIT_DISTANCE,
         time_lost=message.time_lost,
+        patrolled_for=message.patrolled_for,
         closed_entries=tuple(
             ClosedEntry(_edge_key(each), each.number, seconds_from_stamp(each.stamp))
             for each in message.closed_entries

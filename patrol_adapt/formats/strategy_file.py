@@ -70,11 +70,12 @@ def _read_timetable(robot: Fields) -> Timetable | None:
     if robot.optional("timetable", as_mapping, None) is None:
         return None
     fields = robot.part("timetable")
-    fields.allow_only(("from", "at", "lap", "slack"))
+    fields.allow_only(("from", "at", "lap", "slack", "ease", "catch_up"))
     start, at = fields.required("from", _as_state), fields.required("at", as_number)
     lap, slack = fields.optional("lap", as_number, None), fields.optional("slack", as_number, 0.0)
+    ease, catch_up = (fields.optional(key, as_number, None) for key in ("ease", "catch_up"))
     with errors_in(robot.place) if robot.place else nullcontext():
-        return Timetable(start, at, lap, slack)
+        return Timetable(start, at, lap, slack, ease, catch_up)
 
 
 def _read_strategy(
@@ -113,9 +114,8 @@ def _as_state(value: object, what: str) -> State:
 def strategy_members(strategy: Strategy) -> dict[str, object]:
     members: dict[str, object] = {"moves": _move_entries(strategy)}
     if table := strategy.timetable:
-        extras = {
-            key: value for key, value in (("lap", table.lap), ("slack", table.slack)) if value
-        }
+        keys = "lap", "slack", "ease", "catch_up"
+        extras = {key: getattr(table, key) for key in keys if getattr(table, key)}
         members["timetable"] = {"from": list(table.start), "at": table.at, **extras}
     return members
 

@@ -236,6 +236,15 @@ class Site:
     def highest_cost(self) -> float:
         return max(target.cost for target in self.targets)
 
+    @cached_property
+    def longest_move_time(self) -> float:
+        """Seconds, with delays and turning back."""
+        return max(self.longest_ticks.values(), default=0) * self.tick + self.turn_time
+
+    @property
+    def has_chargers(self) -> bool:
+        return any(waypoint.charger for waypoint in self.waypoints)
+
     @property
     def longest_attack_time(self) -> float:
         return max(target.attack_time or 0.0 for target in self.targets)

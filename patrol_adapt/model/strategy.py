@@ -46,12 +46,17 @@ class Timetable:
     at: float  # s
     lap: float | None = None  # s; None for the sum of the loop's longest times
     slack: float = 0.0  # s that the robot may be late; the figures allow for it
+    ease: float | None = None  # the most that an early robot lengthens a move by, as a share of it
+    catch_up: float | None = None  # s; a later robot is early for its next lap. None: half a lap
 
     def __post_init__(self) -> None:
         require_non_negative(self.at, "timetable: at")
         require_non_negative(self.slack, "timetable: slack")
-        if self.lap is not None:
-            require_positive(self.lap, "timetable: lap")
+        for name in "lap", "ease", "catch_up":
+            if (value := getattr(self, name)) is not None:
+                require_positive(value, f"timetable: {name}")
+        if self.lap and self.catch_up and self.catch_up >= self.lap:
+            raise InputError("timetable: catch_up must be less than the lap")
 
 
 @dataclass(frozen=True)

@@ -3,26 +3,30 @@
 from functools import cached_property
 
 from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.fleet.places import placed
 from patrol_adapt.planning.fleet.team import Team
 from patrol_adapt.planning.past import Past
+from patrol_adapt.planning.problem.problem import Problem
 from patrol_adapt.planning.switch.routes import Route, at_once, least_peak
 from patrol_adapt.planning.tuning import TUNING
 
 
-def lasting_gain(now: Team, team: Team) -> float:
-    """In exposure, or on the other targets where a lost one pins that."""
-    exposure, rest = (
-        before - after for before, after in zip(now.ranking, team.ranking, strict=True)
-    )
-    return max(exposure, rest) if exposure >= 0 else exposure
-
-
 class Keeping:
-    """The plan in use, on the site as it is now."""
+    """The plan in use, on the site as it is now and with the time that robots have lost."""
 
-    def __init__(self, past: Past, team: Team, budget: Budget) -> None:
-        self._past, self._budget = past, budget
-        self.route = Route(team, budget.settings.kappa or 1.0, least_peak(past, team), is_kept=True)
+    def __init__(self, past: Past, problem: Problem, team: Team, budget: Budget) -> None:
+        self._past, self._problem, self._budget = past, problem, budget
+        lost = {robot: seconds for robot, seconds in past.stalled.items() if robot in team.fleet}
+        self._standing = team.standing(problem, lost)
+        spread = placed(past, team)
+        peak = max(least_peak(past, team), min(self._standing.exposure, team.site.highest_cost))
+        self.route = Route(spread, budget.settings.kappa or 1.0, peak, is_kept=spread is team)
+
+    def lasting_gain(self, team: Team) -> float:
+        """In exposure, or on the other targets where a lost one pins that."""
+        standings = zip(self._standing, team.standing(self._problem), strict=True)
+        exposure, rest = (before - after for before, after in standings)
+        return max(exposure, rest) if exposure >= 0 else exposure
 
     def gives_way(self, *, gain: float, peak: float) -> bool:
         """To a candidate with this lasting gain in protection, which may be negative, and peak.

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from patrol_adapt.model.strategy import Fleet
-from patrol_adapt.planning.accept import Keeping, lasting_gain
+from patrol_adapt.planning.accept import Keeping
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.fleet.keeping import kept
 from patrol_adapt.planning.fleet.team import Team, staffed
@@ -25,21 +25,22 @@ def answer(past: Past, problem: Problem, start: Fleet | None, budget: Budget) ->
     effort = budget.effort_for_figures
     thought = budget.take(1 - TUNING.figures_share)
 
-    in_use = staffed(kept(problem, past.fleet, thought.take(TUNING.side_share)))
+    waiting = replace(problem, robots=(*problem.robots, *past.stalled))
+    in_use = staffed(kept(waiting, past.fleet, thought.take(TUNING.side_share)))
 
     damaged = replace(problem, exposure_before=past.exposure)
     search = thought.take(TUNING.search_share if budget.settings.bridge else 1 - TUNING.side_share)
     goals = list(improve(damaged, start or past.fleet, search))
 
-    chosen = _first_accepted(past, in_use, reversed(goals), thought)
+    keeping = Keeping(past, problem, in_use, thought)
+    chosen = _first_accepted(past, keeping, reversed(goals), thought)
     return with_figures(past, chosen, effort, budget)
 
 
-def _first_accepted(past: Past, in_use: Team, goals: Iterable[Team], budget: Budget) -> Route:
+def _first_accepted(past: Past, keeping: Keeping, goals: Iterable[Team], budget: Budget) -> Route:
     """The route to the first goal that is worth its peak, while work remains, or else keeping."""
-    keeping = Keeping(past, in_use, budget)
     for goal in goals:
-        gain = lasting_gain(in_use, goal)
+        gain = keeping.lasting_gain(goal)
         if keeping.gives_way(gain=gain, peak=least_peak(past, goal)):
             route = build(past, goal, budget.take(1 - TUNING.side_share))
             if keeping.gives_way(gain=gain, peak=route.peak):

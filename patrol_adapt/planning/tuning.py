@@ -57,6 +57,9 @@ class Tuning:
     # Fleets and notice.
     border_share: float = 0.25  # targets beyond its own that a robot may help with, per own one
     most_stretch: float = 1.25  # of a lap; a robot so much quicker catches up within a few moves
+    meeting_price: float = 0.5  # in exposure, where robots that cannot pass meet in every attack
+    catch_up: float = 0.9  # of the spacing; a later robot would have to pass the next
+    worth_respacing: float = 0.75  # of the risk that robots run by keeping their places
     early_stages: int = 2  # before an announced change; more gain little
 
 

@@ -11,7 +11,6 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.report.recorded.calibration import calibrated_site
 from patrol_adapt.report.recorded.changes import ChangeLog
 from patrol_adapt.report.recorded.findings import find_faults
-from patrol_adapt.report.recorded.gaps import chance_of_gap
 from patrol_adapt.report.recorded.levels import share_words
 from patrol_adapt.report.recorded.moves import MoveLog
 from patrol_adapt.report.recorded.results import Facts, Finding, TargetResult, duration
@@ -200,7 +199,7 @@ class Recording:
             changes=changes,
             absences=self._changes.attendance.absences,
             targets=[
-                TargetResult(target, visits, chance_of_gap(site, target, visits, changes))
+                TargetResult(target, visits, visits.chance_at_any_visit(visits.least_likely.chance))
                 for target in site.targets
                 if (visits := visit_log.targets.get(target.name))
             ],

@@ -8,6 +8,7 @@ from patrol_adapt.model.ticks import travel_ticks
 from patrol_adapt.runtime.records import Event, RobotReport
 
 STAMP_NOISE = 1e-3  # s
+LASTING_DRIVES = 3  # late ones, from which lateness belongs to an edge and is no mishap
 
 # The odds of a delay, as a multiple of the foreseen ones, that the test of frequency looks for.
 _ODDS = 4.0

@@ -14,6 +14,7 @@ from patrol_adapt.model.strategy import Fleet, Move, State
 
 DEFAULT_VISIT_DISTANCE = 0.5  # m; twice the goal tolerance that Nav2 ships with
 QUEUEING = "waiting for a free charger"  # as a report's detail, by which the others know of it
+GIVING_WAY = "giving way to"  # begins such a detail
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,9 +171,20 @@ class RobotReport:
     battery: Battery | None = None
     visit_distance: float = DEFAULT_VISIT_DISTANCE  # m
     time_lost: float = 0.0  # s
+    patrolled_for: float = 0.0  # s
     closed_entries: tuple[ClosedEntry, ...] = ()
     missed_visits: tuple[MissedVisit, ...] = ()
     unconfirmed_closures: Mapping[EdgeKey, int] = field(default_factory=dict, hash=False)
+
+    @property
+    def is_giving_way(self) -> bool:
+        """To another robot, during a move that it means to go on with."""
+        return self.detail.startswith(GIVING_WAY)
+
+    @property
+    def is_patrolling(self) -> bool:
+        """Whether the robot follows its strategy, and nothing holds it back."""
+        return self.mode is Mode.PATROLLING and self.event is not Event.ABANDONED
 
     @property
     def move(self) -> Move | None:

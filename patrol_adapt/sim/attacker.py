@@ -1,12 +1,13 @@
 """Plays a reported attack against the executor's own state machine, many times over."""
 
-import math
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import cycle, islice
 
 from scipy.stats import binomtest
 
+from patrol_adapt.evaluation.lateness_chain import lateness_of
 from patrol_adapt.evaluation.reports import Attack
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Move, State, Strategy
@@ -120,12 +121,20 @@ class _PlayedAttack:
             move = chooser.decide(move.destination)
 
     def _timetabled_arrivals(self, due: DueTimes) -> Iterator[State]:
-        """Each comes as late as its slack allows."""
-        start = self._clock_time
-        end = start + (self.target.attack_time or 0.0) - due.slack + _ROUNDING
-        for state in due.times:
-            first = due.next_due(state, start + _ROUNDING)
-            yield from [state] * max(0, math.floor((end - first) / due.lap) + 1)
+        """Each comes as late as its slack allows, or as delays make an already late robot."""
+        start, late = self._clock_time, lateness_of(due).usual
+        end = start + (self.target.attack_time or 0.0) + _ROUNDING
+        time, first = min(
+            (due.next_due(state, start + _ROUNDING), number)
+            for number, state in enumerate(due.states)
+        )
+        stops = zip(due.states, due.drives, due.allowed, strict=True)
+        for state, drive, allowed in islice(cycle(stops), first, None):
+            if time + max(late, due.slack) > end:
+                return
+            yield state
+            ((seconds, _),) = self._rng.choices(drive, [chance for _, chance in drive])
+            time, late = time + allowed, max(0.0, late + seconds - allowed)
 
     def _tell(self, chooser: MoveChooser, orders: Orders) -> bool:
         chooser.update_site(self._after)

@@ -31,7 +31,7 @@ class DemoBatteries:
 
 def with_chargers(site: Site) -> Site:
     """The site itself if it has any. Otherwise they go where they are least in the way."""
-    if any(waypoint.charger for waypoint in site.waypoints):
+    if site.has_chargers:
         return site
     ranked = sorted(site.waypoints, key=lambda w: (len(site.exits[w.name]), w.cost))
     chosen = ranked[:_CHARGERS]

@@ -48,7 +48,7 @@ def _loops(site: Site, robots: Sequence[str]) -> Iterator[Fleet]:
         timely[robot] = Strategy(loop_rows(timely_loop(site, order, unhurried) or tour))
     yield timely
     if len(robots) > 1:
-        yield from spaced_fleets(site, robots, {}, {}, unhurried)
+        yield from spaced_fleets(site, robots, {}, unhurried)
 
 
 def random_walk(site: Site) -> Strategy:

@@ -8,18 +8,18 @@ from patrol_adapt.runtime.health import Health, Level
 _LONGEST_TEXT = 240  # letters
 _FIGURES = re.compile(r"hole .*? \((.*)\)$")  # they are on the page already; their basis is not
 _TITLES = {
-    "risk": "The figures rest on a doubt",
+    "risk": "Protection is in doubt",
     "targets": "Targets are waiting for a visit",
     "closures": "A closure has not reached every robot",
     "closed corridors": "A robot drove into a closed corridor",
     "tasks": "A target was not checked",
     "planner": "The planner",
     "planning": "The plan",
-    "site": "The planner's state file",
+    "site": "The site",
     "clashes": "A node runs twice",
     "clock": "A clock was set",
     "recording": "The recording",
-    "robots": "The planner is short of robots",
+    "robots": "A robot is unknown to the planner",
     "travel times": "Robots are slower than planned",
 }
 

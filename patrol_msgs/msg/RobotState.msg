@@ -53,6 +53,7 @@ bool has_battery
 Battery battery
 float64 visit_distance 0.5  # m from a waypoint within which an arrival is a visit
 float64 time_lost  # s by which this run's drives have outlasted their longest foreseen times
+float64 patrolled_for  # s for which its mode has been PATROLLING, with no move given up
 
 # The latest few of this run. The last one's number is the count.
 ClosedEntry[] closed_entries

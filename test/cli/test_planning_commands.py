@@ -100,7 +100,10 @@ def test_fleet_files_go_through_adapt_hole_and_simulate(patrol, tmp_path):
 def test_evaluate_tells_an_operator_the_weakest_target_in_names_and_seconds(capsys):
     assert main(["evaluate", *map(str, DOWNTOWN)]) == 0
     printed = capsys.readouterr().out
-    assert printed.startswith("Protection 46.83 of 98; exposure 51.17.\nWeakest targets:\n")
+    assert printed.startswith(
+        "Protection 46.83 of 98; exposure 51.17.\n"
+        "If a robot loses 5 s, the exposure is at most 69.15.\nWeakest targets:\n"
+    )
     assert "An attack of 64 s, begun as the robot leaves v" in printed
 
 

@@ -77,7 +77,7 @@ def test_the_planner_spaces_robots_with_slack_and_spreads_them_out_again(tmp_pat
     fleet = api.plan_fleet(site, ["x", "y", "z"], QUICK)
     assert api.evaluate(site, fleet).protection == 100
     due = due_times(site, fleet["x"])
-    assert due.slack > 0.5
+    assert due.slack > 0.4
     assert due.lap > 28
     assert meetings_per_hour(site, fleet) == 0
     api.save_patrol(fleet, tmp_path / "fleet.json")

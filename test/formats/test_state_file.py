@@ -82,7 +82,7 @@ def test_changed_site_file_is_named_and_the_state_kept(file, edit, difference):
     file.save(eventful_state())
     with pytest.raises(InputError, match=f"site file has changed.*{difference}.*move the state"):
         file.load(edit(yard()))
-    assert file.load(yard()).current.revision == 6
+    assert file.load(yard()).current.revision == 5
 
 
 @pytest.mark.parametrize("share", [0, 0.01, 0.5, 0.999])

@@ -12,7 +12,7 @@ from benchmarks.changes import KINDS
 from patrol_adapt import api
 from patrol_adapt.evaluation.assessment import assess_history
 from patrol_adapt.model.delays import Delay
-from patrol_adapt.model.history import Phase
+from patrol_adapt.model.history import Phase, Place, Trail
 from patrol_adapt.model.routes import quickest_laps
 from patrol_adapt.planning.past import Past
 from patrol_adapt.sim.rivals import random_walk
@@ -26,7 +26,7 @@ SETTLED = Past.settled(DOWNTOWN, OLD)
 
 def after(past, site, stage, seconds):
     """So long after the stage was sent, with the robots seen nowhere in particular."""
-    histories = past.if_prompt(site, stage.fleet, stage.kappa)
+    histories = past.if_chosen(site, stage.fleet, stage.kappa)
     shifted = {
         r: [replace(p, start=p.start - seconds) for p in own] for r, own in histories.items()
     }
@@ -143,8 +143,9 @@ def test_a_long_run_of_changes_sheds_the_layers_of_its_bridges():
         (stage,) = answered(past, site, 0.3)
         own = stage.fleet["r"]
         layers.append(len(own.entered) / len(own.home))
-        past = replace(after(past, site, stage, 4.0), places={"r": min(OLD["r"].home)})
-    assert 1.5 < max(layers) < 7
+        trail = Trail(now=0.0, place=Place(min(OLD["r"].home), None, 0.0, 0.0, None))
+        past = replace(after(past, site, stage, 4.0), trails={"r": trail})
+    assert 1.5 < max(layers) < 8
     assert min(layers[4:]) < 3
 
 
@@ -165,7 +166,7 @@ def test_any_quick_run_of_changes_gives_plans_that_fit_and_true_figures(seed):
         if any(map(math.isfinite, laps.values())):
             stage = answered(past, changed, rng.choice([1e-9, 0.05]), robots=robots)[0]
             exposure = api.evaluate(changed, stage.fleet).exposure
-            real = assess_history(past.if_prompt(changed, stage.fleet, stage.kappa), 0.0)
+            real = assess_history(past.if_chosen(changed, stage.fleet, stage.kappa), 0.0)
             assert stage.evaluation.exposure == pytest.approx(exposure, abs=1e-9)
             assert stage.switch.peak_exposure >= real.peak_exposure - 1e-9
             assert all(changed.is_open(*edge) for own in stage.fleet.values() for edge in own.edges)

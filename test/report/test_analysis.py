@@ -52,7 +52,8 @@ def test_an_honest_patrol_is_cleared_with_its_change_recomputed(analyze):
     assert analysis.facts.weakest is change
     counts = analysis.counts
     assert counts.arrivals == len(scene.reports(Event.ARRIVAL))
-    assert (counts.updates, counts.switches, counts.hole_estimates) == (1, 1, 3)
+    assert (counts.updates, counts.switches) == (1, 1)
+    assert counts.hole_estimates == sum(isinstance(r, HoleRecord) for _, r in scene.records)
 
 
 def test_visits_gaps_and_travel_times_of_a_tour(analyze):
@@ -79,7 +80,7 @@ def test_a_slow_edge_is_found_and_raises_the_exposure(analyze):
     scene.slowdown["a", "b"] = 2
     analysis = analyze(scene.run(400).records)
     assert faults(analysis) == {("slow_edge", "a -> b")}
-    first, slowed = analysis.facts.changes
+    first, *_, slowed = (change for change in analysis.facts.changes if not change.is_routine)
     assert slowed.record.new_exposure > first.record.new_exposure
     assert slowed.causes == ["a robot is slower than the model"]
 
@@ -153,8 +154,8 @@ def test_a_pause_is_the_weakest_moment(analyze):
     scene.run(200).executors["robot"].resume()
     analysis = analyze(scene.run(100).records)
     (absence,) = analysis.facts.absences
-    assert (absence.reason, absence.end) == ("paused", START + 300)
-    assert analysis.facts.weakest.time == absence.start == START + 97
+    assert (absence.reason, absence.end) == ("paused", START + 301)
+    assert absence.start == START + 97 < analysis.facts.weakest.time < START + 97 + 40
     assert faults(analysis) == {("absent", "robot")}
     back = analysis.facts.changes[-1]
     assert (back.time, back.causes) == (absence.end, ["robot is back"])
@@ -202,6 +203,23 @@ def test_a_monitor_that_understated_is_found(analyze):
         for time, record in night().run(20).records
     ]
     assert faults(analyze(records)) == {("understated", "revision 1")}
+
+
+def test_a_short_pause_and_a_plan_that_does_not_last_break_no_promise(analyze):
+    scene = night().run(100)
+    scene.executors["robot"].pause()
+    scene.run(2).executors["robot"].resume()
+    scene.run(100).offer(walk("abc", starts="abcd"), lost_targets={"d": "it is too far"})
+    scene.run(1.5).offer(walk())
+    assert analyze(scene.run(100).records).as_promised
+
+
+def test_a_night_that_is_often_unprotected_breaks_its_promise(analyze):
+    scene = night(square(attack_time=16), loop("abcd"))
+    for _ in range(6):
+        scene.run(100).executors["robot"].pause()
+        scene.run(2).executors["robot"].resume()
+    assert faults(analyze(scene.run(100).records)) == {("unprotected", "square")}
 
 
 def test_a_target_that_the_plan_gave_up_is_found(analyze):

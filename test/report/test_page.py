@@ -10,7 +10,7 @@ from patrol_adapt.report.analysis import analyze_bag
 from patrol_adapt.report.page import report_page, write_report
 from patrol_adapt.report.recorded.timeline import exposure_steps
 from patrol_adapt.runtime.records import Event, RobotReport
-from support.scene import START, loop, square, walk
+from support.scene import loop, square, walk
 from support.scene_bags import night, write_bag
 
 NAMES = ["<script>alert(1)</script>", '"><img src=x onerror=y>', "$\\frac{a$ & </svg>", "金庫"]
@@ -78,5 +78,7 @@ def test_the_timeline_holds_a_peak_until_the_attacks_under_way_are_over(tmp_path
     scene.offer(loop("adcb"))
     facts = analyze_bag(write_bag(tmp_path / "bag", scene.run(60).records)).facts
     steps = list(exposure_steps(facts))
-    assert (steps[0], steps[-2]) == ((START + 1, 0), (changed_at, 100))
-    assert steps[-1] == (pytest.approx(scene.reports(Event.SWITCH)[0].stamp + 17, abs=1), 0)
+    assert [exposure for _, exposure in steps[:3]] == [0, 0, 100]
+    assert (steps[2][0], steps[-1][1]) == (changed_at, 0)
+    fall = next(time for time, exposure in steps[2:] if exposure == 0)
+    assert 12 <= fall - changed_at <= scene.reports(Event.SWITCH)[0].stamp + 18 - changed_at

@@ -70,6 +70,7 @@ def test_a_figure_from_before_a_change_is_marked_until_the_next_comes(view, chan
         scene.offer(loop("abcd"))
     else:
         scene.executors["robot"].pause()
+        view.run(25)
     assert not view.run(3).part("risk")["isCurrent"]
     view.on_estimate(view.monitor.latest, scene.wall)
     assert view.run(STEP).part("risk")["isCurrent"]
@@ -79,7 +80,7 @@ def test_the_targets_figures_leave_a_paused_robot_out():
     view = SceneView(square(), {"one": loop("ab"), "two": loop("cd")}).run(20)
     assert dict(view.part("targets")["exposures"]) == dict.fromkeys("abcd", 0)
     view.scene.executors["two"].pause()
-    targets = view.run(2).part("targets")
+    targets = view.run(25).part("targets")
     assert dict(targets["exposures"]) == {"a": 0, "b": 0, "c": 100, "d": 100}
     assert [robot["leftOut"] for robot in view.part("robots")] == ["", "paused"]
 

@@ -48,7 +48,7 @@ def test_a_lone_robot_can_be_paused_and_resumed():
     view = steady()
     assert with_trial_plan(propose(view.situation, Pause("robot", True)))["lasting"] == 0
     view.scene.executors["robot"].pause()
-    proposal = propose(view.run(3).situation, Pause("robot", False))
+    proposal = propose(view.run(25).situation, Pause("robot", False))
     assert with_present_plan(proposal)["lowest"] == 0
     assert with_trial_plan(proposal, Settings(steps=5, seed=0))["lasting"] == 100
 
@@ -65,7 +65,7 @@ def test_nothing_is_promised_without_the_monitor_or_for_slow_robots():
     view = steady()
     blind = with_present_plan(propose(replace(view.situation, estimate=None), closure("a", "c")))
     view.scene.slowdown = dict.fromkeys(square().edge_by_key, 2)
-    slow = with_present_plan(propose(view.run(60).situation, closure("a", "c")))
+    slow = with_present_plan(propose(view.run(300).situation, closure("a", "c")))
     assert [(each["lowest"], each["lasting"]) for each in (blind, slow)] == [(0, 0), (0, 0)]
     assert "worse than their plan" in slow["doubt"]
 

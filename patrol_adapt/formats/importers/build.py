@@ -18,12 +18,20 @@ from patrol_adapt.formats.importers.timing import Pace, default_pace, timed_edge
 from patrol_adapt.formats.site_file import default_tick
 from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.model import graphs
-from patrol_adapt.model.errors import InputError, require_chance, require_positive
+from patrol_adapt.model.delays import Delay
+from patrol_adapt.model.errors import (
+    InputError,
+    require_chance,
+    require_non_negative,
+    require_positive,
+)
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import DEFAULT_FRAME, Edge, Point, Site, Waypoint
 
 DEFAULT_COST = 100.0
 DEFAULT_RADIUS = 0.25  # m
+DEFAULT_HOLD_UP = 5.0  # s
+_HOLD_UP_CHANCE = 0.01  # of a drive: about once in 20 minutes, for drives of 10 to 15 s
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +44,7 @@ class ImportOptions:
     attack_time: float | None = None  # s; by default a little over one lap of the targets
     detection: float = 1.0
     pace: Pace = field(default_factory=default_pace)
+    hold_up: float = DEFAULT_HOLD_UP  # s that a drive now and then takes longer
     occupancy: OccupancyMap | None = None
     radius: float = DEFAULT_RADIUS  # m
     level: str | None = None
@@ -49,6 +58,7 @@ class ImportOptions:
     def __post_init__(self) -> None:
         require_positive(self.cost, "--cost")
         require_positive(self.radius, "--radius")
+        require_non_negative(self.hold_up, "--hold-up")
         require_chance(self.detection, "--detection")
         if self.attack_time is not None:
             require_positive(self.attack_time, "--attack-time")
@@ -93,6 +103,7 @@ def import_site(path: str | Path, options: ImportOptions | None = None) -> Impor
             graph.frame,
             options.pace.speed,
             turn_time=options.pace.turn_time,
+            delays=(Delay(_HOLD_UP_CHANCE, extra=options.hold_up),) if options.hold_up else (),
         )
         return Imported(site, graph.format, sum(lap), tuple(dict.fromkeys(graph.notes)))
 
@@ -195,7 +206,7 @@ def _with_targets(
         raise InputError("no target lies on the site's main part; give --attack-time")
     tick = default_tick(waypoints(attack_time), edges)
     if needs_proposal:
-        attack_time = proposed_attack_time(lap, tick)
+        attack_time = proposed_attack_time([*lap, options.hold_up], tick)
         notes.append(
             f"Proposed an attack time of {attack_time:g} s, a little over one lap. It is a "
             "placeholder that a plain loop defeats: set --attack-time to what an intruder needs."

@@ -12,7 +12,7 @@ from patrol_adapt.planning.search.improve import searched
 def overlapping_team(old: Fleet, goal: Team, budget: Budget) -> Team | None:
     """A step on the way to the goal, in which each robot also keeps the targets it hands over.
 
-    None if no target passes from one robot to another.
+    None if no target passes from one robot to another, or the step would change nothing.
     """
     site, fleet, sites = goal.site, dict(goal.fleet), {}
     valued = {target.name for target in site.targets if target.cost > 0}
@@ -25,4 +25,4 @@ def overlapping_team(old: Fleet, goal: Team, budget: Budget) -> Team | None:
         elif handed_over:
             sites[robot] = narrowed(site, after | handed_over)
     fleet |= searched(Problem(site, tuple(sites), goal.positions), sites, old, budget)
-    return None if fleet == goal.fleet else Team(site, fleet, goal.positions)
+    return None if fleet in (goal.fleet, old) else Team(site, fleet, goal.positions)

@@ -1,6 +1,7 @@
 """Strategies for a fleet, and what they leave exposed together. A lone robot is a fleet of one."""
 
-from collections.abc import Collection
+import math
+from collections.abc import Collection, Mapping
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
@@ -9,16 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from patrol_adapt.evaluation.closed_classes import ranked_classes
+from patrol_adapt.evaluation.meetings import meetings_per_hour
 from patrol_adapt.evaluation.moves import Reals
-from patrol_adapt.evaluation.timetabled import kept_timetables, worst_windows
+from patrol_adapt.evaluation.steady import joint_misses
+from patrol_adapt.evaluation.timetabled import kept_timetables
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.routes import Routes
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
-from patrol_adapt.planning.problem.problem import Positions
+from patrol_adapt.planning.problem.problem import Positions, Problem
 from patrol_adapt.planning.tuning import TUNING
 
 _ROUNDING = 1e-6  # of a chance
+_HOUR = 3600.0  # s
 
 
 class Ranking(NamedTuple):
@@ -61,7 +65,9 @@ class Team:
 
     @cached_property
     def ranking(self) -> Ranking:
-        misses = self._joint_misses()
+        return self._ranked(self._joint_misses())
+
+    def _ranked(self, misses: Reals) -> Ranking:
         steals, lost = self._costs * misses, misses > 1 - _ROUNDING
         rest = steals[~lost].max(initial=0)
         return Ranking(float(steals.max()), float(rest + steals[lost & (steals > rest)].sum()))
@@ -91,15 +97,30 @@ class Team:
         nearest = Routes(self.site, own).ticks_to(names).min(axis=0).argsort(kind="stable")
         return [names[k] for k in nearest[: len(own) + 1 + int(TUNING.border_share * len(own))]]
 
+    @cached_property
+    def timed_misses(self) -> Reals:
+        """Of the robots with timetables, by target."""
+        return joint_misses(self.site, {robot: self.fleet[robot] for robot in self.timetables})
+
+    @cached_property
+    def meetings(self) -> float:
+        """In an hour."""
+        return meetings_per_hour(self.site, self.fleet) if len(self.fleet) > 1 else 0.0
+
+    def standing(self, problem: Problem, lost: Mapping[str, float] | None = None) -> Ranking:
+        """As `ranking`, if robots lose so many seconds, and with the price of their meetings."""
+        ranking = self._ranked(joint_misses(self.site, self.fleet, lost)) if lost else self.ranking
+        if not problem.robots_block:
+            return ranking
+        chance = -math.expm1(-self.meetings * self.site.longest_attack_time / _HOUR)
+        price = TUNING.meeting_price * chance * self.site.highest_cost
+        return Ranking(ranking.exposure + price, ranking.rest + price)
+
     def _joint_misses(self, without: str | None = None) -> Reals:
-        others = [
-            misses
-            for robot, misses in self._misses.items()
-            if robot != without and robot not in self.timetables
-        ]
-        if timetables := [due for robot, due in self.timetables.items() if robot != without]:
-            others.append(np.array([w.miss for w in worst_windows(self.site, timetables).values()]))
-        return np.asarray(np.prod([np.ones(len(self._costs)), *others], axis=0))
+        others = {robot: own for robot, own in self.fleet.items() if robot != without}
+        timed = {robot: own for robot, own in others.items() if robot in self.timetables}
+        drawn = (self._misses[robot] for robot in others if robot not in timed)
+        return np.asarray(np.prod([joint_misses(self.site, timed), *drawn], axis=0))
 
 
 def narrowed(site: Site, targets: Collection[str], shares: Reals | None = None) -> Site:

@@ -85,7 +85,7 @@ def answer_for_likely(
     It judges by the floors, which unlike real answers are the same each time, so the gains end.
     """
     site, effort = problem.site, budget.effort_for_figures
-    keeping = Keeping(past, kept(problem, past.fleet, budget), budget)
+    keeping = Keeping(past, problem, kept(problem, past.fleet, budget), budget)
     begun = Team(site, start or past.fleet, problem.positions)
     improved, answers = _improved(begun, likely, budget.take(TUNING.search_share))
 

@@ -20,6 +20,7 @@ class Problem:
     robots: tuple[str, ...]
     positions: Positions = field(default_factory=dict)  # only where closures have split the site
     exposure_before: float = 0.0  # a start that exposes more than this has been damaged
+    robots_block: bool = False  # they have been seen to, so their meetings have a price
 
 
 def problem_of(

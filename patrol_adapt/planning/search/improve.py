@@ -3,14 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from patrol_adapt.evaluation.meetings import meetings_per_hour
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
 from patrol_adapt.planning.budget import Budget, plain_step_work
 from patrol_adapt.planning.fleet.keeping import kept
 from patrol_adapt.planning.fleet.team import Team, narrowed
 from patrol_adapt.planning.fleet.territories import divide
-from patrol_adapt.planning.fleet.timetables import spaced_fleets
+from patrol_adapt.planning.fleet.timetables import loop_in_use, spaced, spaced_fleets
 from patrol_adapt.planning.problem.problem import Problem
 from patrol_adapt.planning.problem.reduced_site import ReducedSite
 from patrol_adapt.planning.search.ladder import climb
@@ -22,9 +21,9 @@ def improve(problem: Problem, start: Fleet, budget: Budget) -> Iterator[Team]:
     best = None
     rungs = _alone if len(problem.robots) == 1 else _together
     for team in rungs(problem, start, budget):
-        if best is None or team.ranking <= best.ranking:
+        if best is None or team.standing(problem) <= best.standing(problem):
             yield (best := team)
-        if team.is_perfect:
+        if team.is_perfect and team.standing(problem) == team.ranking:
             budget.control.wants_more_time = False
             return
     if best is None:
@@ -38,11 +37,14 @@ def _alone(problem: Problem, start: Fleet, budget: Budget) -> Iterator[Team]:
 
 
 def _together(problem: Problem, start: Fleet, budget: Budget) -> Iterator[Team]:
-    """The start, the start mended, fixed loops, new territories, one shared strategy, and turns."""
+    """The start, retimed and mended, fixed loops, new territories, a shared strategy, and turns."""
     site, side = problem.site, TUNING.side_share
     one_run = TUNING.run_steps * plain_step_work(site) / len(problem.robots)
     rivals = [kept(problem, start, budget.take(side))] if start else []
     yield from rivals
+    if rivals and (loop := loop_in_use(site, rivals[0].fleet)):
+        timed = [robot for robot, own in rivals[0].fleet.items() if own.timetable]
+        yield Team(site, {**rivals[0].fleet, **spaced(site, loop, timed)}, problem.positions)
     if rivals:
         rivals = [_in_turns(problem, rivals[0], budget.take(0.35, one_run))]
         yield from rivals
@@ -50,7 +52,7 @@ def _together(problem: Problem, start: Fleet, budget: Budget) -> Iterator[Team]:
     toured = Team(
         site, searched(problem, territories, {}, budget.take(side / 2)), problem.positions
     )
-    yield _least_meeting([toured, *_spaced(problem, start, budget.take(2 * side))])
+    yield _least_meeting(problem, [toured, *_spaced(problem, start, budget.take(2 * side))])
     if not budget.is_spent:
         divided = searched(problem, territories, start, budget.take(0.35, one_run))
         rivals.append(Team(site, divided, problem.positions))
@@ -91,7 +93,7 @@ def _territories(problem: Problem, start: Fleet, budget: Budget) -> dict[str, Si
 def _spaced(problem: Problem, start: Fleet, budget: Budget) -> Iterator[Team]:
     """Robots that a loop does not need share what it leaves."""
     site, positions = problem.site, problem.positions
-    for fleet in spaced_fleets(site, problem.robots, positions, start, budget.take(0.5)):
+    for fleet in spaced_fleets(site, problem.robots, positions, budget.take(0.5)):
         team = Team(site, fleet, positions)
         if others := tuple(robot for robot in problem.robots if robot not in fleet):
             rest, share = replace(problem, site=team.left_over(), robots=others), budget.take(0.5)
@@ -102,13 +104,15 @@ def _spaced(problem: Problem, start: Fleet, budget: Budget) -> Iterator[Team]:
             return
 
 
-def _least_meeting(teams: Sequence[Team]) -> Team:
-    """Of the best. Robots without a timetable are the less bothered by a delay."""
-    best = min(teams, key=lambda team: team.ranking)
+def _least_meeting(problem: Problem, teams: Sequence[Team]) -> Team:
+    """Of the best. Robots without a timetable are the less bothered by a delay, but only those
+    with one can leave to charge and come back with no hole."""
+    best = min(teams, key=lambda team: team.standing(problem))
     tied = [team for team in teams if team.is_as_good_as(best)]
     if len(tied) == 1:
         return best
-    return min(tied, key=lambda t: (round(meetings_per_hour(t.site, t.fleet)), len(t.timetables)))
+    sign = -1 if problem.site.has_chargers else 1
+    return min(tied, key=lambda team: (round(team.meetings), sign * len(team.timetables)))
 
 
 def _in_turns(problem: Problem, team: Team, budget: Budget) -> Team:

@@ -35,17 +35,23 @@ from patrol_adapt.planning.switch.linked import Goal, Link, LinkedLoss
 from patrol_adapt.planning.tuning import TUNING
 
 
-def bridged_team(past: Past, goal: Team, enough: float, budget: Budget) -> Team:
-    """With a bridge for each robot that changes its strategy. `enough` is a peak to stop at."""
-    fleet = dict(goal.fleet)
-    changing = [r for r in fleet if r in past.fleet and past.fleet[r].rows != fleet[r].rows]
+def bridged_teams(past: Past, goal: Team, enough: float, budget: Budget) -> list[Team]:
+    """With a bridge for each robot that changes its strategy. `enough` is a peak to stop at.
+
+    The first is optimised for a switch from what the robot did before the change. If it has got
+    another answer since, the gradual bridge follows, which suits any past.
+    """
+    fleets = dict(goal.fleet), dict(goal.fleet)
+    changing = [r for r, own in goal.fleet.items() if past.fleet.get(r, own).rows != own.rows]
     for robot, share in budget.shared_among(changing):
         site, layer = goal.site_for(robot, goal.guarded(robot)), past.rows(robot)
-        reduced = ReducedSite.of(site, goal.positions.get(robot), fleet[robot], also=layer)
+        reduced = ReducedSite.of(site, goal.positions.get(robot), goal.fleet[robot], also=layer)
         share.spend(items=TUNING.state_work * len(site.edges))
-        if reduced and (rows := _bridge(past, robot, reduced, enough, share)):
-            fleet[robot] = reduced.strategy(rows, tuple(layer))
-    return goal.with_rows(fleet)
+        bridges = _bridges(past, robot, reduced, enough, share) if reduced else ()
+        for fleet, rows in zip(fleets, bridges, strict=False):
+            if reduced and rows:
+                fleet[robot] = reduced.strategy(rows, tuple(layer))
+    return [goal.with_rows(fleet) for fleet in fleets[: 1 + past.is_answered]]
 
 
 def _lately(past: Past, robot: str, site: Site) -> tuple[Site, Rows]:
@@ -64,14 +70,19 @@ def _lately(past: Past, robot: str, site: Site) -> tuple[Site, Rows]:
     return site, rows
 
 
-def _bridge(past: Past, robot: str, reduced: ReducedSite, enough: float, budget: Budget) -> Rows:
-    """Between junctions. Empty if going over at once is as safe, or the past lies elsewhere."""
+def _bridges(
+    past: Past, robot: str, reduced: ReducedSite, enough: float, budget: Budget
+) -> tuple[Rows, Rows]:
+    """The optimised and the gradual one, between junctions.
+
+    Empty if going over at once is as safe, or the past lies elsewhere.
+    """
     core, corridors = reduced.core, reduced.corridors
     staying = with_likely_moves(core, spliced(core, corridors.contract(past.rows(robot))))
     site, earlier = _lately(past, robot, reduced.site)
     before = corridors.contracted(site)
     if not (earlier := _within(before, corridors.contract(earlier), staying)):
-        return {}
+        return {}, {}
 
     layout, onward, in_place = _two_layers(core, staying, past.fleet[robot].home, reduced.old_rows)
     is_first = np.array([state in staying for state in layout.states])
@@ -83,10 +94,11 @@ def _bridge(past: Past, robot: str, reduced: ReducedSite, enough: float, budget:
 
     loss = loss.quicker(run_work(loss) / 4 / max(budget.left, 1.0))
 
+    gradual = layout.rows(loss.real(layout.start), is_first) if past.is_answered else {}
     guesses = [loss.leaked(layout.start, 1.0), layout.start, in_place]
     peaks = [loss.peaks(guess[None])[0] for guess in guesses]
     if peaks[0] <= enough / linked.top_cost:
-        return {}
+        return {}, gradual
     start = guesses[int(np.argmin(peaks))]
     logits = warm_logits(loss, start, TUNING.warm / 2, budget)
     logits[0, ~loss.is_free] = np.log(layout.start[~loss.is_free])
@@ -97,8 +109,8 @@ def _bridge(past: Past, robot: str, reduced: ReducedSite, enough: float, budget:
     if result and result.peak < min(peaks):
         start = np.where(loss.is_free, result.chances, layout.start)
     elif start is guesses[0]:
-        return {}
-    return layout.rows(loss.real(start), is_first)
+        return {}, gradual
+    return layout.rows(loss.real(start), is_first), gradual
 
 
 def _two_layers(

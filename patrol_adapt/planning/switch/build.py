@@ -5,9 +5,10 @@ from dataclasses import replace
 
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.fleet.hand_over import overlapping_team
+from patrol_adapt.planning.fleet.places import placed
 from patrol_adapt.planning.fleet.team import Team
 from patrol_adapt.planning.past import Past
-from patrol_adapt.planning.switch.bridge import bridged_team
+from patrol_adapt.planning.switch.bridge import bridged_teams
 from patrol_adapt.planning.switch.coins import coins
 from patrol_adapt.planning.switch.routes import Route, at_once, completed_after, least_peak
 from patrol_adapt.planning.tuning import TUNING
@@ -15,17 +16,20 @@ from patrol_adapt.planning.tuning import TUNING
 
 def build(past: Past, goal: Team, budget: Budget) -> Route:
     """By a bridge or a hand-over, by a coin where bridges are off, or else at once."""
+    goal, routes = placed(past, completed_after(past, goal)), list[Route]()
     if not budget.settings.bridge:
         return by_coin(past, goal, budget)
-    goal, routes = completed_after(past, goal), list[Route]()
     if _can_wait(goal, budget):
         routes += _by_hand_over(past, goal, budget.take(0.4))
         enough = least_peak(past, goal) + _slack(goal, budget)
-        bridged = bridged_team(past, goal, enough, budget.take(1 - TUNING.side_share))
-        if bridged.fleet != goal.fleet:
-            routes.append(replace(at_once(past, bridged, budget), leads_in=True))
+        for bridged in bridged_teams(past, goal, enough, budget.take(1 - 2 * TUNING.side_share)):
+            if all(route.peak > enough for route in routes):
+                route = at_once(past, bridged, budget)
+                routes.append(replace(route, leads_in=bridged.fleet != goal.fleet))
     # Each bridge beats its own robot's switch at once, but together they may leave a target alone.
-    if len(goal.fleet) > 1 or not routes:
+    if not routes or (
+        len(goal.fleet) > 1 and all(route.team.fleet != goal.fleet for route in routes)
+    ):
         routes.insert(0, at_once(past, goal, budget))
     return _first_safe(routes, budget)
 
@@ -34,17 +38,16 @@ def by_coin(past: Past, goal: Team, budget: Budget) -> Route:
     """The quickest that is about as safe as the safest."""
     goal, site, settings = completed_after(past, goal), goal.site, budget.settings
     limit = settings.max_switch_time or TUNING.coin_attacks * site.longest_attack_time
-    longest_move = max(site.longest_ticks.values()) * site.tick + site.turn_time
     routes = [at_once(past, goal, budget)]
     has_hole = routes[0].peak > least_peak(past, goal) + _slack(goal, budget)
-    for kappa in coins(longest_move / limit) if has_hole and not settings.kappa else ():
+    for kappa in coins(site.longest_move_time / limit) if has_hole and not settings.kappa else ():
         if _can_wait(goal, budget):
             routes.insert(1, at_once(past, goal, budget, kappa))
     return _first_safe(routes, budget)
 
 
 def _can_wait(goal: Team, budget: Budget) -> bool:
-    """Robots stand while they take up a timetable, which neither a bridge nor a coin changes."""
+    """A timetable is taken up by its own easing, and by neither a bridge nor a coin."""
     return not (goal.timetables or budget.is_spent)
 
 

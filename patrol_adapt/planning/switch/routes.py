@@ -40,9 +40,8 @@ def at_once(past: Past, team: Team, budget: Budget, kappa: float | None = None) 
     """
     kappa, effort = kappa or budget.settings.kappa or 1.0, TUNING.side_share / 2 * budget.whole
     factor = min(TUNING.rounds * _sweep_work(team) / max(effort, 1.0), coarsest_factor(team.site))
-    histories = _coarsened(past.if_prompt(team.site, team.fleet, kappa), factor)
-    since = min(phases[-1].start for phases in histories.values())
-    assessment = _assessment(histories, since, Effort(effort), budget)
+    chosen = replace(past, histories=past.if_chosen(team.site, team.fleet, kappa))
+    assessment = _assessment(_coarsened(chosen, factor), Effort(effort), budget)
     peak = least_peak(past, team) + assessment.hole
     budget.spend(assessment.work, items=len(assessment.numbering.states) * len(team.fleet))
     return Route(team, kappa, peak)
@@ -52,18 +51,18 @@ def with_figures(past: Past, route: Route, effort: float, budget: Budget) -> Sta
     """They are bounds where exact ones would take more than the effort."""
     team, onward = route.team, route.onward
     allowed = Effort(effort, lambda: budget.control.cancelled)
-    # The figures take their own time, which is about a fifth of that taken so far.
-    arrival = max(0.0, past.clock()) * (1 + 2 * TUNING.figures_share) + 2 * past.latency
+    arrival = past.arrival
     histories = past.if_sent(team.site, team.fleet, route.kappa, by=arrival)
     evaluation = evaluate(team.site, team.fleet)
     if effort >= max(map(len, histories.values())) * _sweep_work(team):  # one for each phase
-        report = _assessment(histories, past.since, allowed, budget).report
+        report = _assessment(replace(past, histories=histories), allowed, budget).report
     else:
         report = _at_most_the_top_cost(past, route, histories)
+    peak = max(report.peak_exposure, evaluation.exposure)  # once those left out have gone
     stage = Stage(
         team.fleet,
         evaluation,
-        replace(report, theorem_failure="not checked"),
+        replace(report, peak_exposure=peak, theorem_failure="not checked"),
         is_bridge=onward is not None,
         leads_in=route.leads_in,
         is_kept=route.is_kept,
@@ -83,8 +82,10 @@ def completed_after(past: Past, team: Team) -> Team:
     return team.with_rows(fleet)
 
 
-def _assessment(histories: Histories, since: float, effort: Effort, budget: Budget) -> Assessment:
-    return Assessment(numbering_for(histories, budget.threads), histories, since, effort)
+def _assessment(past: Past, effort: Effort, budget: Budget) -> Assessment:
+    trails = {robot: past.trail(robot) for robot in past.histories} if past.trails else {}
+    numbering = numbering_for(past.histories, budget.threads)
+    return Assessment(numbering, past.histories, past.since, effort, trails)
 
 
 def _sweep_work(team: Team) -> float:
@@ -93,17 +94,22 @@ def _sweep_work(team: Team) -> float:
     return sweep_work(team.site, moves=sum(map(len, rows)), states=len(rows))
 
 
-def _coarsened(histories: Histories, factor: float) -> Histories:
+def _coarsened(past: Past, factor: float) -> Past:
     """Timetables hold on true ticks alone."""
-    phases = [phase for own in histories.values() for phase in own]
+    phases = [phase for own in past.histories.values() for phase in own]
     if factor < LEAST_COARSENING or any(p.strategy and p.strategy.timetable for p in phases):
-        return histories
-    tick = min(phase.site.tick for phase in phases)
-    sites = {site: coarsened(site, factor * tick / site.tick) for site in {p.site for p in phases}}
-    return {
-        robot: [replace(p, start=p.start / tick / factor, site=sites[p.site]) for p in own]
-        for robot, own in histories.items()
+        return past
+    unit = factor * min(phase.site.tick for phase in phases)  # s
+    sites = {site: coarsened(site, unit / site.tick) for site in {p.site for p in phases}}
+    histories = {
+        robot: [
+            replace(p, start=p.start / unit, earliness=p.earliness / unit, site=sites[p.site])
+            for p in own
+        ]
+        for robot, own in past.histories.items()
     }
+    trails = {robot: replace(each, lost=each.lost / unit) for robot, each in past.trails.items()}
+    return replace(past, histories=histories, trails=trails, since=past.since / unit)
 
 
 def _at_most_the_top_cost(past: Past, route: Route, histories: Histories) -> SwitchReport:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from patrol_adapt.runtime.monitor.tracker import CHARGING, RiskTracker
 from patrol_adapt.runtime.records import QUEUEING, Mode, RobotReport
 
+_ON_ITS_WAY = Mode.RETURNING.name.lower(), Mode.JOINING.name.lower()
 _SHUTDOWN_SPREAD = 10.0  # s; the recorder may stop while some robots of a fleet still run
 _TOPIC_SPREAD = 5.0  # s by which a robot's facts and its reports may overtake each other
 
@@ -23,6 +24,12 @@ class Absence:
     def is_charge(self) -> bool:
         """The ways to and from the charger and any wait for it included."""
         return self.reason == CHARGING
+
+    def is_routine(self, attack_time: float) -> bool:
+        """A charge, or a short way back to the patrol, as after giving way."""
+        return self.is_charge or (
+            self.reason in _ON_ITS_WAY and self.end - self.start <= attack_time
+        )
 
 
 class Attendance:
@@ -72,13 +79,12 @@ class Attendance:
         some_go_on = any(track.on_patrol for track in tracker.tracks.values())
         earliest = tracker.now - (min(attack_time, _SHUTDOWN_SPREAD) if some_go_on else attack_time)
         shutdown = math.inf
-        for robot, (absence, noticed) in self._away.items():
-            track = tracker.tracks.get(robot)
-            if track and track.report.mode is Mode.PAUSED and noticed >= earliest:
-                if absence.is_charge:
-                    continue
-                self.absences.remove(absence)
-                shutdown = min(shutdown, noticed)
+        for robot, track in tracker.tracks.items():
+            absence, _ = self._away.get(robot, (None, 0.0))
+            is_stopped = track.report.mode is Mode.PAUSED and track.mode_since >= earliest
+            if is_stopped and not (absence and absence.is_charge):
+                self.absences = [each for each in self.absences if each is not absence]
+                shutdown = min(shutdown, track.mode_since)
         return shutdown
 
 

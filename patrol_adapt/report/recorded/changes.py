@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from patrol_adapt.evaluation.steady import evaluate
@@ -28,19 +29,25 @@ class Change:
     estimate: Estimate
     highest_cost: float = 0.0  # of the site, once it has changed
     is_bridge: bool = False
+    is_routine: bool = False  # a robot has lost time, and no more
     revised_at: float | None = None  # s; the earliest site revision that it covers
     planning_delay: float | None = None  # s from then to the plan
     time_to_switch: float | None = None  # s from the plan until the last robot ran it
     forecast: float | None = None  # the planner's peak exposure
     published: list[HoleRecord] = field(default_factory=list)  # for it, the likeliest first
     calm_at: float = math.inf  # s; the steady exposure holds from then on
-    misses: Mapping[str, float] = field(default_factory=dict)  # steady chances that were promised
+    falls: list[tuple[float, float]] = field(default_factory=list)  # of the peak, and when
     lost_targets: Mapping[str, str] = field(default_factory=dict)
     supersedes: "Change | None" = None  # the same change while it waited for its plan
 
     @property
     def record(self) -> HoleRecord:
         return self.estimate.record
+
+    def steps(self) -> list[tuple[float, float]]:
+        """Each exposure that held, and from when."""
+        calm = [(self.calm_at, self.record.new_exposure)] if self.calm_at < math.inf else []
+        return [(self.time, self.record.peak_exposure), *self.falls, *calm]
 
     @property
     def summary(self) -> str:
@@ -54,7 +61,7 @@ class ChangeLog:
 
     def __init__(self) -> None:
         # A bag has no wall clock, so a silent robot is noticed by a move that does not end.
-        self.monitor = Monitor(MonitorSettings(silence_timeout=math.inf), 0.0, self._add)
+        self.monitor = Monitor(MonitorSettings(), 0.0, self._add)
         self.tracker = self.monitor.tracker
         self.changes: list[Change] = []
         self.attendance = Attendance()
@@ -134,9 +141,12 @@ class ChangeLog:
     def _add(self, question: Question, estimate: Estimate) -> None:
         if question.is_renewal:
             return  # `calm_at` tells that the last change is over
-        highest_cost = question.published.revisions[-1].site.highest_cost
-        change = Change(question.changed_at, [], estimate, highest_cost)
+        revision = question.published.revisions[-1]
+        change = Change(question.changed_at, [], estimate, revision.site.highest_cost)
         last = self.changes[-1] if self.changes else None
+        if question.is_routine and last:
+            self._add_setback(change, last)
+            return
         if last and last.estimate.is_provisional and estimate.since <= last.estimate.since:
             change.time, change.causes = min(change.time, last.time), list(last.causes)
             change.supersedes = self.changes.pop()
@@ -150,11 +160,25 @@ class ChangeLog:
         plan = question.published.plans.get(question.plan)
         is_new_plan = last is not None and _plan_key(last.record) != question.plan
         if plan and not estimate.is_provisional:
-            _note_promise(change, question, plan)
+            with suppress(InputError):  # the estimate tells that the plan cannot be evaluated
+                change.lost_targets = evaluate(revision.site, plan.fleet).lost_targets
         if plan and is_new_plan:
             self._note_plan(change, question.plan, plan)
         if not change.causes:
             change.causes = [_cause(last, question, estimate, is_new_plan)]
+        self.changes.append(change)
+
+    def _add_setback(self, change: Change, last: Change) -> None:
+        """A figure that keeps rising as a robot loses time is one change. A fall is none."""
+        peak = change.record.peak_exposure
+        if peak <= last.steps()[-1][1]:
+            if last.calm_at == math.inf:
+                last.falls.append((change.time, peak))
+            return
+        change.causes, change.lost_targets = [Caveat.LOST_TIME.value], last.lost_targets
+        change.is_routine = True
+        if last.is_routine and change.time <= last.record.stamp + CLOCK_JUMP:
+            change.time = self.changes.pop().time
         self.changes.append(change)
 
     def _note_plan(self, change: Change, key: Key, plan: PlanRecord) -> None:
@@ -177,17 +201,6 @@ def _subject(record: HoleRecord) -> object:
 
 def _plan_key(record: HoleRecord) -> Key:
     return Key(record.patrol_id, record.plan_id)
-
-
-def _note_promise(change: Change, question: Question, plan: PlanRecord) -> None:
-    site = question.published.revisions[-1].site
-    try:
-        evaluation = evaluate(site, plan.fleet)
-    except InputError:
-        return  # the estimate tells that the plan could not be evaluated
-    steals = evaluation.targets
-    change.misses = {t.name: steals[t.name] / t.cost for t in site.targets if t.cost > 0}
-    change.lost_targets = evaluation.lost_targets
 
 
 def _cause(last: Change | None, question: Question, estimate: Estimate, is_new_plan: bool) -> str:

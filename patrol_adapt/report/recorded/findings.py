@@ -5,17 +5,21 @@ from collections.abc import Iterator
 
 from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.report.recorded.absences import Absence
+from patrol_adapt.report.recorded.levels import share_words, stretches
 from patrol_adapt.report.recorded.results import Facts, Finding, duration, edge_name
 from patrol_adapt.runtime.history.track import edge_of
+from patrol_adapt.runtime.lateness import LASTING_DRIVES
 from patrol_adapt.runtime.listings import edge_listing
-from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
+from patrol_adapt.runtime.monitor.alarms import UNPROTECTED_ATTACKS
+from patrol_adapt.runtime.monitor.visits import is_unlikely
+from patrol_adapt.runtime.planner.diagnostics import SLOW_ANSWER
 
-LATE_DRIVES = 3  # on one edge
+_UNPROTECTED_SHARE = 0.05  # of the time, in stretches that are each too short for an alarm
 _ROUNDING = 1e-3  # share of the highest cost by which two figures may differ
 
 
 def find_faults(facts: Facts) -> list[Finding]:
-    """Every way in which the patrol did not keep to its figures."""
+    """Every way in which the patrol did not keep to its figures. A routine event is none."""
     checks = (
         _closed_edges,
         _false_visits,
@@ -27,7 +31,9 @@ def find_faults(facts: Facts) -> list[Finding]:
         _plans,
         _understated,
     )
-    return [finding for check in checks for finding in check(facts)]
+    findings = [finding for check in checks for finding in check(facts)]
+    is_explained = any(finding.kind in ("absent", "lost_target") for finding in findings)
+    return findings if is_explained else [*findings, *_unprotected(facts)]
 
 
 def _closed_edges(facts: Facts) -> Iterator[Finding]:
@@ -77,11 +83,11 @@ def _predictable(facts: Facts) -> Iterator[Finding]:
 
 def _gaps(facts: Facts) -> Iterator[Finding]:
     for result in facts.targets:
-        if result.gap_chance * len(facts.targets) <= FALSE_ALARM_RATE:
-            name, visits = result.target.name, result.visits
+        if is_unlikely(result.gap_chance, len(facts.targets)):
+            name, gap = result.target.name, result.visits.least_likely
             message = (
-                f"{name} had no visit for {duration(visits.longest_gap)} until "
-                f"{facts.when(visits.longest_gap_end)}, which the plan cannot explain; "
+                f"{name} had no visit for {duration(gap.seconds)} until "
+                f"{facts.when(gap.end)}, which the plan cannot explain; "
                 f"an attack takes {duration(result.target.attack_time or 0.0)}."
             )
             yield Finding("skipped_target", name, message)
@@ -90,7 +96,7 @@ def _gaps(facts: Facts) -> Iterator[Finding]:
 def _absences(facts: Facts) -> Iterator[Finding]:
     by_robot: defaultdict[str, list[Absence]] = defaultdict(list)
     for absence in facts.absences:
-        if not absence.is_charge:
+        if not absence.is_routine(facts.site.longest_attack_time):
             by_robot[absence.robot].append(absence)
     for robot, absences in by_robot.items():
         longest = max(absences, key=lambda absence: absence.end - absence.start)
@@ -106,9 +112,9 @@ def _absences(facts: Facts) -> Iterator[Finding]:
 
 
 def _slow_edges(facts: Facts) -> Iterator[Finding]:
-    """A single delay shows in the timeline and the tables. This is for lasting ones."""
+    """This is for lateness that went on when the planner should have learned it."""
     for key, drives in facts.drives.items():
-        if drives.late >= LATE_DRIVES:
+        if drives.longest_late_run > LASTING_DRIVES:
             message = (
                 f"{edge_name(key)} was slower than the model on {drives.late} of {drives.count} "
                 f"drives: up to {duration(drives.slowest)} against "
@@ -122,12 +128,16 @@ def _slow_edges(facts: Facts) -> Iterator[Finding]:
 
 def _plans(facts: Facts) -> Iterator[Finding]:
     lost: dict[str, Finding] = {}
+    lost_since: dict[str, float] = {}
     unplanned = set()
     for change, until in zip(facts.changes, facts.ends(), strict=True):
         record, when = change.record, facts.when(change.time)
-        for name, why in truly_lost(change.lost_targets).items():
-            message = f"The plan gave {name} up from {when}: {why}."
-            lost.setdefault(name, Finding("lost_target", name, message))
+        given_up = truly_lost(change.lost_targets)
+        lost_since = {name: lost_since.get(name, change.time) for name in given_up}
+        for name, since in lost_since.items():
+            if until - since > SLOW_ANSWER:
+                message = f"The plan gave {name} up from {facts.when(since)}: {given_up[name]}."
+                lost.setdefault(name, Finding("lost_target", name, message))
         is_waiting = change.estimate.is_provisional and not record.missing_robots
         # A plan that comes within the longest attack time takes the place of the waiting change.
         is_long = until < facts.end or until - change.time > facts.site.longest_attack_time
@@ -136,6 +146,28 @@ def _plans(facts: Facts) -> Iterator[Finding]:
             message = f"No plan answered the change of {when} within the longest attack time."
             yield Finding("no_plan", f"revision {record.site_revision}", message)
     yield from lost.values()
+
+
+def _unprotected(facts: Facts) -> Iterator[Finding]:
+    """The verdict itself tells of the time that a lone robot spends charging."""
+    spans: list[tuple[float, float]] = []
+    excused = facts.charges if len(facts.fits) <= 1 else []
+    for start, end, exposure, highest_cost in stretches(facts.changes, facts.end):
+        is_excused = any(charge.start - 1 <= end and start <= charge.end for charge in excused)
+        if exposure >= (1 - _ROUNDING) * highest_cost > 0 and not is_excused:
+            spans.append((spans.pop()[0] if spans and spans[-1][1] >= start else start, end))
+    start, end = max(spans, key=lambda span: span[1] - span[0], default=(0.0, 0.0))
+    total, usual = (
+        sum(b - a for a, b in spans),
+        UNPROTECTED_ATTACKS * facts.site.longest_attack_time,
+    )
+    whole = facts.end - facts.start
+    if end - start > usual or total > max(usual, _UNPROTECTED_SHARE * whole):
+        message = (
+            f"No protection was certain for {share_words(total / whole)} of the time, at the "
+            f"longest for {duration(end - start)} from {facts.when(start)}."
+        )
+        yield Finding("unprotected", facts.site.name, message)
 
 
 def _understated(facts: Facts) -> Iterator[Finding]:

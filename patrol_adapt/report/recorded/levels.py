@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from patrol_adapt.report.recorded.changes import Change
@@ -38,15 +39,15 @@ class ProtectionLevel:
 
 
 def stretches(changes: Sequence[Change], end: float) -> Iterator[Stretch]:
-    """A change counts with its peak until it is calm, and then with its new exposure."""
+    """A change counts with its peak, which may fall, and with its new exposure once it is calm."""
     latest = -math.inf
     for change, until in zip(changes, [*(c.time for c in changes[1:]), end], strict=False):
-        latest, record = max(latest, change.time), change.record
-        exposure = record.peak_exposure
-        if latest < change.calm_at < until:
-            yield Stretch(latest, change.calm_at, exposure, change.highest_cost)
-            latest, exposure = change.calm_at, record.new_exposure
-        yield Stretch(latest, max(latest, until), exposure, change.highest_cost)
+        steps = change.steps()
+        for (start, exposure), (next_start, _) in pairwise([*steps, (until, 0.0)]):
+            latest = max(latest, min(start, until))
+            yield Stretch(
+                latest, max(latest, min(next_start, until)), exposure, change.highest_cost
+            )
 
 
 def protection_levels(changes: Sequence[Change], end: float) -> list[ProtectionLevel]:

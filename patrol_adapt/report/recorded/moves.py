@@ -7,7 +7,7 @@ from patrol_adapt.model.changes import EdgeAction, EdgeChange, apply_edge_change
 from patrol_adapt.model.rows import Rulebook
 from patrol_adapt.model.site import EdgeKey
 from patrol_adapt.runtime.history.sites_and_plans import Key, SitesAndPlans
-from patrol_adapt.runtime.history.track import LEG_STARTS, edge_of, is_clock_step, patrols
+from patrol_adapt.runtime.history.track import LEG_STARTS, edge_of, is_clock_step
 from patrol_adapt.runtime.lateness import DelayFrequency, Headings, driven_ticks, modelled_ticks
 from patrol_adapt.runtime.monitor.predictability import PredictabilityTest
 from patrol_adapt.runtime.planner.travel_times import TravelTimes
@@ -20,6 +20,8 @@ class Drives:
 
     count: int = 0
     late: int = 0  # took more ticks than the longest that the site foresees
+    late_run: int = 0  # the latest drives that were late in a row
+    longest_late_run: int = 0
     total: float = 0.0  # s
     modelled_total: float = 0.0  # s
     slowest: float = 0.0  # s
@@ -63,7 +65,7 @@ class MoveLog:
             report.sequence - last.sequence - 1 if last and last.run_id == report.run_id else None
         )
         self.lost_reports += lost or 0
-        if lost != 0 or not patrols(report) or (last and is_clock_step(last, report)):
+        if lost != 0 or not report.is_patrolling or (last and is_clock_step(last, report)):
             self._leg_starts.pop(robot, None)
         if report.event is Event.ORDERS:
             self._given_new_orders.add(robot)
@@ -71,7 +73,7 @@ class MoveLog:
             self._check_draw(report, published)
         elif report.event is Event.ARRIVAL:
             self._time_drive(report, came_from, published)
-        if report.event in LEG_STARTS and patrols(report):
+        if report.event in LEG_STARTS and report.is_patrolling:
             self._leg_starts[robot] = report
             self._given_new_orders.discard(robot)
 
@@ -94,6 +96,8 @@ class MoveLog:
             drives.too_often += is_delayed and edge in self._frequency.too_often
             drives.count += 1
             drives.late += driven > ticks
+            drives.late_run = drives.late_run + 1 if driven > ticks else 0
+            drives.longest_late_run = max(drives.longest_late_run, drives.late_run)
             drives.total += seconds
             drives.modelled_total += ticks * site.tick
             drives.slowest = max(drives.slowest, seconds)

@@ -25,7 +25,7 @@ class TargetResult:
 
     target: Waypoint
     visits: Visits
-    gap_chance: float  # that the plans leave its longest gap; an upper bound
+    gap_chance: float  # that the figures allow its least likely gap; an upper bound
 
 
 @dataclass(frozen=True)

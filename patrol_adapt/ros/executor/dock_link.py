@@ -39,7 +39,7 @@ class DockLink:
 
     def prepare(self, site: Site) -> None:
         """Make the clients early, since DDS takes a while to find their server."""
-        if not self._clients and any(waypoint.charger for waypoint in site.waypoints):
+        if not self._clients and site.has_chargers:
             self._clients = {n: ActionClient(self._node, t, n) for n, t in self._types.items()}
 
     def dock(self, charger: str) -> Call:

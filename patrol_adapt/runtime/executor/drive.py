@@ -109,9 +109,9 @@ class Drive:
         self.disturbed = True
 
     def try_again(self, now: float) -> None:
-        """After BLOCKED, with all the retries anew."""
+        """After another robot has blocked the way, with all the retries anew."""
         self._retries_left = self._settings.blocked_retries
-        self._stop(until=now + self._settings.retry_delay)
+        self.halt(until=now + self._settings.retry_delay)
 
     def leg_ahead(self) -> tuple[Point, Point]:
         """From the robot to the point being driven to."""

@@ -224,7 +224,7 @@ class Executor:
 
     def _arrive(self, site: Site, state: State, arrival: Arrival) -> None:
         self._stopover.begin(site.waypoint(state.waypoint), site.frame, is_visit=bool(arrival.edge))
-        self._timekeeper.note_arrival(*arrival)
+        self._timekeeper.note_arrival(is_move=bool(arrival.edge))
 
     def _go_on(self, site: Site, status: DriveStatus) -> None:
         """For a robot with no drive under way."""
@@ -261,10 +261,7 @@ class Executor:
         is_new_plan = chooser.pending is not self._flipped
         if not self._movement.destination or (is_new_plan and self._stopover.is_waiting):
             self._draw(chooser, origin)
-        strategy, is_outdated = chooser.active.strategy, bool(chooser.pending)
-        return self._timekeeper.wait_left(
-            site, strategy, origin, self._clock.stamp, is_outdated=is_outdated
-        )
+        return self._timekeeper.wait_left(site, chooser.active.strategy, origin, self._clock.stamp)
 
     def _draw(self, chooser: MoveChooser, origin: State) -> None:
         """Before the dwell, which the model counts as a part of the move."""
@@ -292,6 +289,7 @@ class Executor:
             travel_time=travel_time,
             pose=self._driver.pose,
             time_lost=movement.time_lost,
+            settled=not self._timekeeper.is_falling_back,
         )
         if self._charging.is_active:  # its drives are no moves, and its arrivals no visits
             report = replace(

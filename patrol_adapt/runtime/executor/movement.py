@@ -14,9 +14,10 @@ from patrol_adapt.runtime.executor.drive import Drive
 from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus, Progress
 from patrol_adapt.runtime.executor.keepout import Keepout
 from patrol_adapt.runtime.executor.orders import OrderKeeper
-from patrol_adapt.runtime.executor.right_of_way import RightOfWay, Ruling, ways_aside
+from patrol_adapt.runtime.executor.right_of_way import RightOfWay, Ruling
 from patrol_adapt.runtime.executor.settings import ExecutorSettings
-from patrol_adapt.runtime.records import Event, Mode, Pose
+from patrol_adapt.runtime.lateness import STAMP_NOISE, modelled_ticks
+from patrol_adapt.runtime.records import GIVING_WAY, Event, Mode, Pose
 
 _CLOSING = "the edge closes before the robot would be through"
 _LINGER_MARGIN = 0.25  # s; for the steps until the arrival is reported
@@ -65,7 +66,8 @@ class Movement:
         self._rng = rng
         self._course = CourseCheck(driver, settings)
         self._activity = Mode.WAITING
-        self._aside: State | None = None  # where a robot that gives way ends up
+        self._aside: State | None = None  # that a robot which gives way drives to
+        self._postponed: EdgeKey | None = None  # the move that it then goes on with
         self._join_at = 0.0
         self._left_at = self._due_at = 0.0
         self._foreseen_until = 0.0  # for the drive along the edge, at its longest
@@ -127,7 +129,8 @@ class Movement:
             return
         self._left_at = self._clock.elapsed
         self._due_at = self._left_at + site.edge_by_key[edge].time
-        self._foreseen_until = self._left_at + longest_drive(site, edge)
+        longest = modelled_ticks(site, edge, came_from=edge[1]) * site.tick + STAMP_NOISE
+        self._foreseen_until = self._left_at + longest - site.waypoint(edge[0]).dwell
         stops |= site.waypoint(edge[1]).dwell > 0
         self._start(Mode.PATROLLING, site.path(site.edge_by_key[edge]), site, stops=stops)
         self._report(Event.DEPARTURE)
@@ -180,16 +183,18 @@ class Movement:
         self.fault = drive.fault if drive.is_held_up else self.fault or drive.fault
         if progress is Progress.BLOCKED:
             self._resolve_block(site, drive, drive.obstacle)
-        return self._arrive(drive) if progress is Progress.ARRIVED else None
+        if progress is not Progress.ARRIVED or self._goes_on_after_giving_way(site):
+            return None
+        return self._arrive(drive)
 
     def leave_graph(self, reason: str) -> None:
         """Forget where the robot was, so that it must `join` again."""
         self._driver.stop()
         self._lost_before = self.time_lost
-        edge, self._activity, self.detail = self.edge, Mode.JOINING, reason
+        edge, self._activity, self.detail = self.edge or self._postponed, Mode.JOINING, reason
         if edge:
             self._report(Event.ABANDONED)
-        self.origin = self.destination = self.drive = self._aside = None
+        self.origin = self.destination = self.drive = self._aside = self._postponed = None
         self._join_at = self._clock.elapsed
 
     def join(self, site: Site) -> None:
@@ -284,13 +289,27 @@ class Movement:
         """Back out and go one edge further, since the other robot may want the edge's origin."""
         path = drive.way_back()
         keeper, back = self._order_keeper, longest_drive(site, edge)
-        names = ways_aside(site, edge)
+        names = self._right_of_way.free_ways_aside(site, edge)
         if names := [name for name in names if not keeper.closes_too_soon((edge[0], name), back)]:
             self._aside = State(self._rng.choice(names), 0)
             path = *path, *site.path(site.edge_by_key[edge[0], self._aside.waypoint])[1:]
         self._start(Mode.RETURNING, path, site)
-        self.detail = f"giving way to {other}"
-        self._report(Event.ABANDONED)
+        self._postponed, self.detail = edge, f"{GIVING_WAY} {other}"
+
+    def _goes_on_after_giving_way(self, site: Site) -> bool:
+        """Back to the origin and along the edge, which only loses time. Or it gives the move up."""
+        if not (edge := self._postponed):
+            return False
+        leg = (self._aside.waypoint, edge[0]) if self._aside else edge
+        is_open = site.is_open(*leg) and site.is_open(*edge)
+        if not is_open or self._order_keeper.closes_too_soon(leg) or self._right_of_way.meets(leg):
+            self._postponed = None
+            self._report(Event.ABANDONED)
+            return False
+        activity = Mode.RETURNING if self._aside else Mode.PATROLLING
+        self._aside, self._postponed = None, edge if self._aside else None
+        self._start(activity, site.path(site.edge_by_key[leg]), site).disturbed = True
+        return True
 
     def _give_up(self, site: Site, reason: str) -> None:
         if edge := self.edge:
@@ -315,7 +334,7 @@ class Movement:
 
     def _start(
         self, activity: Mode, path: Sequence[Point], site: Site, *, stops: bool = True
-    ) -> None:
+    ) -> Drive:
         self._lost_before, self._activity = self.time_lost, activity
         edge = self.edge
         seconds = site.edge_by_key[edge].time if edge else path_length(path) / site.speed
@@ -328,3 +347,4 @@ class Movement:
             foreseen_delay=longest_drive(site, edge) - seconds if edge else 0.0,
             stops=stops,
         )
+        return self.drive

@@ -156,14 +156,17 @@ class OrderKeeper:
         return ""
 
     def health(self) -> Health:
-        problem = self.refusal or self.lack
+        """A robot that a plan leaves out, as before a charge, keeps its last orders."""
+        problem = self.refusal or ("" if self.chooser and self._plan else self.lack)
         if self._early and not self.refusal:
             plan = self._early[-1]
             problem = (
                 f"plan {plan.plan_id} is not in use: it is for another site "
                 f"(patrol {plan.patrol_id!r}, revision {plan.site_revision})"
             )
-        return Health("orders", Level.WARN if problem else Level.OK, problem or "up to date")
+        return Health(
+            "orders", Level.WARN if problem else Level.OK, problem or self.lack or "up to date"
+        )
 
     def _require_fresh(self, plan: PlanRecord) -> None:
         if plan.plan_id == _NO_PLAN_ID:

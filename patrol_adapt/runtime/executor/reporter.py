@@ -14,6 +14,7 @@ from patrol_adapt.runtime.records import (
     DEFAULT_VISIT_DISTANCE,
     Battery,
     ClosedEntry,
+    Duty,
     MissedVisit,
     Mode,
     RobotReport,
@@ -21,8 +22,6 @@ from patrol_adapt.runtime.records import (
 
 HEARTBEAT_PERIOD = 1.0  # s
 _ENTRIES_KEPT = 3  # in every report, so that a lost one loses none
-
-_LEVELS = {Mode.JOINING: Level.OK, Mode.PATROLLING: Level.OK, Mode.STUCK: Level.ERROR}
 
 
 class Reporter:
@@ -44,14 +43,21 @@ class Reporter:
         self._publish = publish
         self._run_id = uuid.uuid4().hex
         self._last: RobotReport | None = None
-        self._sent_at = 0.0
+        self._sent_at = self._patrolling_since = 0.0
 
     def send(self, report: RobotReport, clock: float) -> None:
-        """Publish the report with the orders and the numbering filled in."""
+        """Publish the report with the orders and the numbering filled in.
+
+        It is `settled` only if it says so, and the orders agree.
+        """
         self._sent_at, self._has_news = clock, False
+        last = self._last
+        if not (last and last.is_patrolling and report.is_patrolling):
+            self._patrolling_since = clock
         self._last = replace(
             report,
-            **self._orders(report.origin),
+            **self._orders(report.origin if report.settled else None),
+            patrolled_for=clock - self._patrolling_since,
             run_id=self._run_id,
             sequence=self._last.sequence + 1 if self._last else 1,
             avoided=self._order_keeper.avoided(clock),
@@ -103,7 +109,7 @@ class Reporter:
     def _orders(self, origin: State | None) -> dict[str, Any]:
         """A report's fields that tell what the robot goes by."""
         revision, chooser = self._order_keeper.revision, self._order_keeper.chooser
-        fields: dict[str, Any] = {}
+        fields: dict[str, Any] = {"settled": False}
         if revision:
             fields.update(patrol_id=revision.patrol_id, site_revision=revision.revision)
         if chooser:
@@ -122,9 +128,12 @@ def report_summary(report: RobotReport) -> str:
 
 
 def _robot_health(report: RobotReport) -> Health:
-    level = _LEVELS.get(report.mode, Level.WARN)
-    if report.avoided:
-        level = max(level, Level.WARN)
+    """It warns of what only the robot knows. The monitor tells when one stands for too long."""
+    level, message = Level.OK, report_summary(report)
+    if report.mode is Mode.STUCK:
+        level, message = Level.ERROR, f"{message}; clear its way, or carry it to a waypoint"
+    elif report.mode is Mode.WAITING and report.duty is Duty.ON_PATROL:
+        level = Level.WARN
     values = {
         "robot": report.robot,
         "origin": _waypoint(report.origin),
@@ -133,13 +142,14 @@ def _robot_health(report: RobotReport) -> Health:
         "site revision": report.site_revision,
         "avoided edges": ", ".join(" -> ".join(key) for key in sorted(report.avoided)),
     }
-    return Health("patrol", level, report_summary(report), values)
+    return Health("patrol", level, message, values)
 
 
 def _task_health(failures: Mapping[str, str]) -> Health:
+    """The monitor warns of a failure."""
     problems = "; ".join(f"at {name}, {why}" for name, why in failures.items() if why)
     if problems:
-        return Health("tasks", Level.WARN, f"the last visit was missed {problems}")
+        return Health("tasks", Level.OK, f"the last visit was missed {problems}")
     return Health("tasks", Level.OK, "the last at each waypoint succeeded")
 
 

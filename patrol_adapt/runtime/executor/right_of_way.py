@@ -58,6 +58,18 @@ class RightOfWay:
         self._retreats = (self._retreats + 1) % (_MOST_RETREATS + 1)
         return Ruling.GIVE_WAY if self._retreats else Ruling.GIVE_UP
 
+    def free_ways_aside(self, site: Site, edge: EdgeKey) -> list[str]:
+        """Those that no other robot comes from or heads for, if there are any."""
+        moves = (peer.report.move for peer in self._peers.present())
+        taken = {state.waypoint for move in moves for state in move or ()}
+        ways = ways_aside(site, edge)
+        return [name for name in ways if name not in taken] or ways
+
+    def meets(self, edge: EdgeKey) -> bool:
+        """Whether another robot heads for either end of the edge."""
+        moves = (peer.report.move for peer in self._peers.present())
+        return any(move and move.destination.waypoint in edge for move in moves)
+
     def _goes_first(self, peer: Peer, site: Site, edge: EdgeKey) -> bool:
         """One on patrol must come head-on, or want the same waypoint from another side."""
         move = peer.report.move

@@ -1,33 +1,36 @@
 """Follows the sites, the plans and the robots' reports. Cheap enough for any callback."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Mapping
 from dataclasses import replace
 
+from patrol_adapt.model.history import Trail
 from patrol_adapt.model.site import Site
 from patrol_adapt.runtime.history.sites_and_plans import SitesAndPlans, plan_key
-from patrol_adapt.runtime.history.timekeeping import Timing
 from patrol_adapt.runtime.history.track import Presence, Track
 from patrol_adapt.runtime.records import Mode, PlanRecord, RobotReport, SiteRevision
 
 CLOCK_JUMP = 1.0  # s; a smaller step back is the scatter of stamps
 CLOCK_LEAD = 10.0  # s; a stamp further ahead comes from another clock
+STARTING = Mode.WAITING, Mode.JOINING
+_OVERDUE_REPORT = 1.5  # s on the wall clock, where a report comes every second
 
 
 class PatrolLog:
     """Times are ROS time."""
 
-    def __init__(self) -> None:
+    def __init__(self, timeout: float) -> None:
+        """A robot that stands or is unheard for `timeout` seconds is no longer counted on."""
         self.published = SitesAndPlans()
         self.tracks: dict[str, Track] = {}
         self.now = -math.inf
-        self._clock = -math.inf
+        self._timeout, self._clock = timeout, -math.inf
         self._has_begun = False  # a robot has been on patrol
         self._past_is_lost = False
         self._newcomers: set[str] = set()  # robots that were on patrol when first heard
-        self._unasked = (
-            math.inf
-        )  # the earliest change that has yet to be looked at; its past is kept
+        # The earliest change that has yet to be looked at; its past is kept.
+        self._unasked = math.inf
+        self._is_routine = True  # no more has changed since then than the time that robots lost
 
     def on_site(self, revision: SiteRevision) -> None:
         before = self.published.revision
@@ -63,12 +66,22 @@ class PatrolLog:
                 self._newcomers.add(report.robot)
         track = self.tracks[report.robot]
         changed = track.observe(report, self.published, trusts_clock)
-        if track.on_patrol and not self._has_begun:
-            self._has_begun = True
-            self._start_over(math.inf)
-            if report.robot not in self._newcomers and not self._past_is_lost:
-                track.begin_figures()
+        self._begin_if_ready()
         self._mark(changed)
+
+    def _begin_if_ready(self) -> None:
+        """The patrol begins once all robots have joined, but does not wait long for one."""
+        if self._has_begun:
+            return
+        ready = {robot: track for robot, track in self.tracks.items() if track.on_patrol}
+        first = min((track.mode_since for track in ready.values()), default=math.inf)
+        others = (track.report.mode for track in self.tracks.values() if not track.doubt)
+        if not ready or (set(others) & set(STARTING) and self.now < first + self._timeout):
+            return
+        self._has_begun = True
+        self._start_over(self.now)
+        for robot in ready.keys() - self._newcomers if not self._past_is_lost else ():
+            ready[robot].begin_figures(self.now)
 
     def discount_visit(self, robot: str, stamp: float) -> None:
         """The robot's arrival at that time detected nothing."""
@@ -76,30 +89,63 @@ class PatrolLog:
             self.tracks[robot].discount_visit(stamp)
             self._mark(stamp)
 
-    def advance(self, clock: float, silent: Collection[str] = ()) -> None:
-        """Call often, with the time and the robots that are not being heard."""
+    def advance(self, clock: float, silences: Mapping[str, float] | None = None) -> None:
+        """Call often, with the time and the seconds of wall time since each robot was heard."""
         if clock < self._clock - CLOCK_JUMP:
             self._rewind(clock)
         self._clock, self.now = clock, max(self.now, clock)
         self._keep_stamps_in_the_past()
-        for robot, track in self.tracks.items():
-            stalled = track.is_stalled(clock if clock > 0 else self.now, self.published)
-            has_timetable = track.period.timing is not Timing.NONE
-            overdue = "off its timetable" if has_timetable else "its move does not end"
-            doubt = "silent" if robot in silent else overdue if stalled else ""
-            if bool(doubt) != bool(track.doubt) and track.leg_start is not None:
-                self._mark(track.leg_start)
-            track.doubt = doubt
+        for robot, track in self.tracks.items() if self.published.revisions else ():
+            self._follow(track, (silences or {}).get(robot, 0.0))
+        self._begin_if_ready()
         self._forget()
+
+    def _follow(self, track: Track, silence: float) -> None:
+        """A robot loses time by its own stamps while it is heard, and else by the clock."""
+        report, now = track.report, self._clock if self._clock > 0 else self.now
+        is_unheard = silence > _OVERDUE_REPORT or now - report.stamp > self._timeout
+        known_until = max(now, report.stamp) if is_unheard else report.stamp
+        since = self.now - self._longest_move
+        self._mark(track.follow_setbacks(known_until, since, self._horizon), is_routine=True)
+        doubt, patience = "", max(self._timeout, self._horizon * report.is_giving_way)
+        if silence > self._timeout:
+            doubt = "silent"
+        elif track.legs.lost_now(known_until) > patience:
+            doubt = "its move does not end" if report.is_patrolling else report.mode.name.lower()
+        if bool(doubt) != bool(track.doubt) and track.leg_start is not None:
+            self._mark(track.leg_start)
+        track.doubt = doubt
+
+    def trails(
+        self, since: float, zero: float = 0.0, *, has_moves: bool = False
+    ) -> dict[str, Trail]:
+        """For the attacks that end from `since` on. Their times count from `zero`.
+
+        Without the moves, figures hold wherever the robots happened to be, as forecasts do.
+        """
+        trails = {
+            robot: replace(
+                track.legs.trail(since - self._horizon, track.known_until, zero=zero),
+                now=self.now - zero,
+                first_start=track.first_start - zero,
+            )
+            for robot, track in self.tracks.items()
+        }
+        return trails if has_moves else {r: replace(t, made=None) for r, t in trails.items()}
 
     def take_news(self) -> float:
         """The earliest change since the last call. The past before it may then be forgotten."""
-        earliest, self._unasked = self._unasked, math.inf
+        earliest, self._unasked, self._is_routine = self._unasked, math.inf, True
         return earliest
 
     @property
     def _horizon(self) -> float:
         return self.published.revisions[-1].site.longest_attack_time
+
+    @property
+    def _longest_move(self) -> float:
+        """An attack that begins during a move ends up to so much after the one that bounds it."""
+        return self.published.revisions[-1].site.longest_move_time
 
     def _keep_stamps_in_the_past(self) -> None:
         """A planner's saved stamp may be from an earlier run of a simulated clock."""
@@ -108,11 +154,12 @@ class PatrolLog:
             self.published.limit_stamps(self.now)
             self._unasked = min(self._unasked, self.now)
 
-    def _mark(self, time: float) -> None:
+    def _mark(self, time: float, *, is_routine: bool = False) -> None:
         """A change counts from `time` on, as far back as the past is kept."""
         if self.published.revisions:
             time = max(time, self.now - self._horizon)
         self._unasked = min(self._unasked, time)
+        self._is_routine &= is_routine or time == math.inf
 
     def trust_newcomers(self) -> None:
         """A robot's past before it was heard can be taken as steady, unless something changed."""
@@ -126,7 +173,7 @@ class PatrolLog:
                 (s.start for s in track.periods if s.presence is not Presence.UNSEEN), self.now
             )
             if never_changed or self.published.last_change(heard) < heard - self._horizon:
-                track.begin_figures()
+                track.begin_figures(heard)
         self._newcomers.clear()
 
     def _rewind(self, clock: float) -> None:
@@ -143,12 +190,12 @@ class PatrolLog:
         self._start_over(self.now)
 
     def _start_over(self, unasked: float) -> None:
-        self._unasked = unasked
+        self._unasked, self._is_routine = unasked, False
 
     def _forget(self) -> None:
         if not self.published.revisions:
             return
-        before = min(self._unasked, self.now - self._horizon) - self._horizon
+        before = min(self._unasked, self.now - self._horizon) - self._horizon - self._longest_move
         if not self._has_begun:
             before = self.now - 2 * self._horizon
         for track in self.tracks.values():

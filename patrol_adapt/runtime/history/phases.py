@@ -15,7 +15,6 @@ from patrol_adapt.runtime.history.sites_and_plans import (
     revision_key,
     with_highest_costs,
 )
-from patrol_adapt.runtime.history.timekeeping import Timing
 from patrol_adapt.runtime.history.track import Past, Period, Presence
 from patrol_adapt.runtime.lateness import modelled_ticks
 from patrol_adapt.runtime.records import SiteRevision
@@ -35,7 +34,8 @@ class Caveat(enum.Enum):
     UNSETTLED = "a robot had not settled, and may have been anywhere"
     SLOW = "a robot is slower than the model"
     AVOIDING = "a robot avoids an edge that the site has open"
-    OFF_TIMETABLE = "a robot is off its timetable"
+    CLOCK_OFF = "a robot whose clock is off cannot keep its timetable"
+    LOST_TIME = "a robot has lost time"
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class History:
         for span, following in pairwise(spans[1:]):
             if (
                 span.period.presence is following.period.presence is Presence.ON
-                and span.period.timing is following.period.timing
+                and span.period.is_clock_off == following.period.is_clock_off
                 and not self._past.decided(span.start, following.start)
                 and (idle or _differs(self._past.period_before(span.start), span, self._published))
             ):
@@ -112,14 +112,11 @@ class History:
         period = span.period
         known = self._revisions.get(period.revision)
         running, newest = self._strategy(period.running), self._strategy(period.newest)
-        if period.presence is Presence.ON and period.timing in (Timing.AWAY, Timing.BEHIND):
-            self.caveats.add(Caveat.OFF_TIMETABLE)
-            if period.timing is Timing.AWAY:
-                self.ends_unseen = False
-                self._add(Phase(span.start, span.world.site, None))
-                return
-        running = _as_kept(running, period)
-        newest = running if period.newest == period.running else newest
+        if period.is_clock_off and any(each and each.timetable for each in (running, newest)):
+            self.caveats.add(Caveat.CLOCK_OFF)
+            self.ends_unseen = False
+            self._add(Phase(span.start, span.world.site, None))
+            return
         if period.presence is not Presence.ON or known is None or running is None or newest is None:
             self.ends_unseen = period.presence is not Presence.OFF
             self.caveats.add(Caveat.UNSEEN if self.ends_unseen else Caveat.ABSENT)
@@ -136,7 +133,7 @@ class History:
         if span.start == last.start:
             in_use, settled = last.running, last.settled
         else:
-            in_use = _as_kept(self._strategy(before.running), before)
+            in_use = self._strategy(before.running)
             settled = in_use is not None and _is_settled(before, last.site, in_use)
         if in_use not in [phase.strategy for phase in self.phases]:
             in_use, settled = None, False
@@ -179,13 +176,6 @@ class History:
                 time = max(ticks, longest) * world.tick - world.waypoint(edge.origin).dwell
                 edge = replace(edge, time=time, delays=() if world.delays_of(edge) else edge.delays)
         return edge if edge.closed == closed else replace(edge, closed=closed)
-
-
-def _as_kept(strategy: Strategy | None, period: Period) -> Strategy | None:
-    """Without a timetable that the reports do not bear out."""
-    if strategy and strategy.timetable and period.timing is not Timing.ON_TIME:
-        return replace(strategy, timetable=None)
-    return strategy
 
 
 def _differs(before: Period, span: _Span, published: SitesAndPlans) -> bool:

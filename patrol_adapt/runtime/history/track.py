@@ -9,18 +9,17 @@ from typing import Any
 
 from patrol_adapt.model.site import EdgeKey
 from patrol_adapt.model.strategy import State
+from patrol_adapt.model.timetables import due_times
+from patrol_adapt.runtime.history.legs import Legs, Terms
 from patrol_adapt.runtime.history.sites_and_plans import MOST_REVISIONS, Key, SitesAndPlans
 from patrol_adapt.runtime.history.slow_edges import SlowEdges
-from patrol_adapt.runtime.history.timekeeping import Timekeeper, Timing
-from patrol_adapt.runtime.lateness import STAMP_NOISE, Headings, modelled_ticks
-from patrol_adapt.runtime.records import Event, Mode, RobotReport
+from patrol_adapt.runtime.lateness import STAMP_NOISE, Headings
+from patrol_adapt.runtime.records import Duty, Event, Mode, RobotReport
 
 LEG_STARTS = Event.ARRIVAL, Event.JOINED
 _DECISIONS = *LEG_STARTS, Event.SWITCH, Event.DEPARTURE
 _NOTHING = Key("", 0)
-# A move that takes this much longer than the model says may never end.
-_STALL_FACTOR = 3.0
-_STALL_SLACK = 5.0  # s
+_STANDING = Mode.PAUSED, Mode.WAITING, Mode.STUCK
 _LONGEST_BEAT = 10.0  # s between two reports, which come every second
 
 
@@ -46,7 +45,7 @@ class Period:
     avoided: frozenset[EdgeKey] = frozenset()
     slow_ticks: Mapping[EdgeKey, int] = field(default_factory=dict)
     often_late: frozenset[EdgeKey] = frozenset()  # their delays come more often than foreseen
-    timing: Timing = Timing.NONE
+    is_clock_off: bool = False
     heading_for: tuple[float, State] | None = field(default=None, compare=False)  # at that time
 
 
@@ -74,13 +73,19 @@ class Track:
     def __init__(self, first: RobotReport) -> None:
         """Pass `first` to `observe` next."""
         self.report = replace(first, sequence=first.sequence - 1)
-        self.periods = [Period(-math.inf, Presence.UNSEEN if patrols(first) else Presence.OFF)]
-        self.doubt = ""  # why it is left out although its last report says that it patrols
+        presence = Presence.UNSEEN if first.is_patrolling else Presence.OFF
+        self.periods = [Period(-math.inf, presence)]
+        self.doubt = ""  # why it is not counted on, although it has not left its strategy
         self.leg_start: float | None = None  # its last arrival, while it patrols
+        self.legs = Legs()
+        self.known_until = first.stamp  # it has made no arrival since the last one that it reported
+        self.first_start = -math.inf  # of the attacks that the figures cover
+        self.mode_since = first.stamp
         self._decisions: list[float] = []
         self._slow_edges = SlowEdges()
         self._headings = Headings()
-        self._timekeeper = Timekeeper()
+        self.is_given_up = False  # it has lost a whole attack time on one move
+        self._setbacks: object = (), 0
 
     @property
     def period(self) -> Period:
@@ -95,9 +100,9 @@ class Track:
         return report.run_id == self.report.run_id and report.sequence <= self.report.sequence
 
     def past(self) -> Past:
-        """A copy in which a doubted robot is off patrol since its last arrival."""
+        """A copy in which a robot that has stood for a whole attack is off patrol."""
         periods = self.periods
-        if self.doubt and self.leg_start is not None:
+        if self.is_given_up and self.leg_start is not None:
             periods = _rewritten(periods, self.leg_start, presence=Presence.OFF)
         return Past(tuple(periods), tuple(self._decisions))
 
@@ -108,38 +113,37 @@ class Track:
         if self.has_seen(report):
             return math.inf
         report = replace(report, stamp=max(report.stamp, self.report.stamp))
-        changed = math.inf
-        if self._timekeeper.observe(report, published, trusts_clock) and self.leg_start is not None:
-            changed = self.leg_start
-            self.periods = _rewritten(self.periods, changed, timing=self._timekeeper.timing)
-        changed = min(changed, self._end_leg(report, published))
-        changed = min(changed, self._open_period(report, published))
-        if self.period.presence is Presence.ON and (
-            self.leg_start is None or report.event in LEG_STARTS
-        ):
+        has_gap = _hides_something(self.report, report)
+        is_on = self._follows_strategy(report, has_gap=has_gap)
+        changed = self._end_leg(report, published, is_on=is_on, has_gap=has_gap)
+        is_on |= report.is_patrolling
+        if is_on and published.revisions:
+            terms = self._terms(report, published, trusts_clock)
+            self.legs.observe(report, terms, has_gap=has_gap)
+        changed = min(changed, self._open_period(report, published, is_on, trusts_clock))
+        if is_on and (self.leg_start is None or has_gap or report.event in LEG_STARTS):
             self.leg_start = report.stamp
-        if report.event in _DECISIONS:
+        if has_gap:
+            self._decisions += self.report.stamp, report.stamp
+        elif report.event in _DECISIONS:
             self._decisions.append(report.stamp)
+        if report.mode is not self.report.mode:
+            self.mode_since = report.stamp
         self.report = report
         return changed
 
-    def is_stalled(self, now: float, published: SitesAndPlans) -> bool:
-        """Whether the move under way has taken so long that it may never end."""
-        if self.leg_start is None or published.revision is None:
-            return False
-        if self.period.timing is Timing.ON_TIME:
-            return now > self._timekeeper.deadline + _STALL_SLACK
-        if self.period.timing is Timing.AWAY:
-            return False  # no figure counts on it
-        site, edge = published.revision.site, edge_of(self.report)
-        if edge is not None and edge in site.edge_by_key:
-            ticks = max(modelled_ticks(site, edge, edge[1]), self.period.slow_ticks.get(edge, 0))
-        else:
-            ticks = max(site.longest_ticks.values(), default=0)
-        return now > self.leg_start + _STALL_FACTOR * ticks * site.tick + _STALL_SLACK
+    def follow_setbacks(self, known_until: float, now: float, horizon: float) -> float:
+        """Returns the time from which lost time, or a lost place, changes the figures."""
+        since, self.known_until = min(self.known_until, known_until), known_until
+        lost = self.legs.losses(now - horizon, known_until)
+        self.is_given_up = self.legs.lost_now(known_until) >= horizon
+        before = self._setbacks
+        self._setbacks = tuple(min(each, horizon) for each in lost), self.legs.surprises
+        return math.inf if self._setbacks == before else since
 
     def discount_visit(self, stamp: float) -> None:
         """The arrival at that time detected nothing, so no attack across it counts on the robot."""
+        self.legs.discount_visit(stamp)
         start, end = stamp - STAMP_NOISE, stamp + STAMP_NOISE
         off, kept = (
             _rewritten(self.periods, start, presence=Presence.OFF),
@@ -147,8 +151,9 @@ class Track:
         )
         self.periods = [p for p in off if p.start < end] + [p for p in kept if p.start >= end]
 
-    def begin_figures(self) -> None:
-        """Leave out the time before it was first seen on patrol."""
+    def begin_figures(self, time: float) -> None:
+        """Leave out the attacks that began before this time, at which it was on patrol."""
+        self.first_start = time
         while len(self.periods) > 1 and self.periods[0].presence is not Presence.ON:
             del self.periods[0]
 
@@ -157,46 +162,75 @@ class Track:
         if len(self.periods) > MOST_REVISIONS:
             self.periods[: -MOST_REVISIONS // 2] = [Period(-math.inf, Presence.UNSEEN)]
         del self._decisions[: bisect_left(self._decisions, before)]
+        self.legs.forget(before)
 
-    def _end_leg(self, report: RobotReport, published: SitesAndPlans) -> float:
+    def _follows_strategy(self, report: RobotReport, *, has_gap: bool) -> bool:
+        """Whether it has kept to it since the last report. One that stands has not left it."""
+        last = self.report
+        if self.leg_start is None or report.run_id != last.run_id:
+            return False
+        if has_gap:
+            is_unbroken = report.patrolled_for >= report.stamp - last.stamp - STAMP_NOISE
+            orders = "site_revision", "plan_id", "pending_plan_id", "avoided"
+            is_unbroken &= not (_differ(last, report, orders) or is_clock_step(last, report))
+            return report.is_patrolling and is_unbroken
+        if report.event is Event.JOINED and last.is_giving_way:
+            return False  # the report that it gave the move up was lost
+        stands = report.mode in _STANDING or report.is_giving_way
+        stands &= report.event is not Event.ABANDONED
+        is_on_graph = report.origin is not None and report.duty is Duty.ON_PATROL
+        return report.is_patrolling or (stands and is_on_graph)
+
+    def _terms(self, report: RobotReport, published: SitesAndPlans, trusts_clock: bool) -> Terms:
+        known = published.find_revision(Key(report.patrol_id, report.site_revision))
+        plan = published.plans.get(self._running_plan(report))
+        strategy = plan.fleet.get(report.robot) if plan and trusts_clock else None
+        due = due_times(known.site, strategy) if known and strategy else None
+        return Terms(
+            published.revision_at(report.stamp).site, self._slow_edges.ticks, strategy, due
+        )
+
+    def _end_leg(
+        self, report: RobotReport, published: SitesAndPlans, *, is_on: bool, has_gap: bool
+    ) -> float:
         """A move that did not end as the model says changes the past from its start on."""
         start, came_from = self.leg_start, self._headings.observe(report)
         if start is None:
             return math.inf
-        unseen = _hides_something(self.report, report)
-        if unseen or report.run_id != self.report.run_id or not patrols(report):
-            self.periods = _rewritten(
-                self.periods, start, presence=Presence.UNSEEN if unseen else Presence.OFF
-            )
-            self.leg_start = None
+        if not is_on:
+            presence = Presence.UNSEEN if has_gap else Presence.OFF
+            self.periods, self.leg_start = _rewritten(self.periods, start, presence=presence), None
+            self.legs.leave()
             return start
         edge = edge_of(report)
-        is_free = self._timekeeper.timing is Timing.NONE  # a wait for a timetable is no delay
-        if report.event is Event.ARRIVAL and edge and published.revisions and is_free:
+        if report.event is Event.ARRIVAL and edge and published.revisions and report.travel_time:
             site = published.revision_at(start).site
+            dwell = site.waypoint(edge[0]).dwell if edge[0] in site.index else 0.0
             slow = self._slow_edges
-            if slow.record(site, edge, report.stamp - start, came_from):
+            if slow.record(site, edge, report.travel_time + dwell, came_from):
                 self.periods = _rewritten(
                     self.periods, start, slow_ticks=slow.ticks, often_late=slow.frequency.too_often
                 )
                 return start
         return math.inf
 
-    def _open_period(self, report: RobotReport, published: SitesAndPlans) -> float:
+    def _open_period(
+        self, report: RobotReport, published: SitesAndPlans, is_on: bool, trusts_clock: bool
+    ) -> float:
         before = self.period
         running, pending = self._running_plan(report), report.pending_plan_id
         period = Period(
             start=before.start,
-            presence=Presence.ON if patrols(report) else Presence.OFF,
+            presence=Presence.ON if is_on else Presence.OFF,
             revision=Key(report.patrol_id, report.site_revision),
             running=running,
             newest=Key(report.patrol_id, pending) if pending else running,
-            settled=report.settled,
+            settled=report.settled and self.legs.is_in_place,
             in_class=report.settled or (bool(pending) and _is_home(report, running, published)),
             avoided=report.avoided,
             slow_ticks=self._slow_edges.ticks,
             often_late=self._slow_edges.frequency.too_often,
-            timing=self._timekeeper.timing,
+            is_clock_off=not trusts_clock,
         )
         if period == before:
             return math.inf
@@ -227,11 +261,6 @@ def edge_of(report: RobotReport) -> EdgeKey | None:
     return (move.origin.waypoint, move.destination.waypoint) if move else None
 
 
-def patrols(report: RobotReport) -> bool:
-    """Whether the report is of a robot that follows its strategy."""
-    return report.mode is Mode.PATROLLING and report.event is not Event.ABANDONED
-
-
 def _is_home(report: RobotReport, running: Key, published: SitesAndPlans) -> bool:
     plan = published.plans.get(running)
     strategy = plan.fleet.get(report.robot) if plan else None
@@ -249,7 +278,11 @@ def _hides_something(last: RobotReport, report: RobotReport) -> bool:
     if report.run_id != last.run_id or report.sequence == last.sequence + 1:
         return is_clock_step(last, report)
     same = "origin", "destination", "site_revision", "plan_id", "pending_plan_id", "avoided"
-    return any(getattr(last, name) != getattr(report, name) for name in same)
+    return _differ(last, report, same)
+
+
+def _differ(one: RobotReport, other: RobotReport, fields: Sequence[str]) -> bool:
+    return any(getattr(one, name) != getattr(other, name) for name in fields)
 
 
 def _index_at(periods: Sequence[Period], time: float) -> int:

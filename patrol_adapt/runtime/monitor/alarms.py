@@ -1,25 +1,23 @@
-"""What the monitor warns of, and in which words."""
+"""What the monitor warns of, and in which words. An alarm means that a person should act."""
 
 from collections.abc import Iterator, Mapping
 
+from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.runtime.health import ALARM_TIME, Health, Level
-from patrol_adapt.runtime.history.patrol_log import CLOCK_LEAD
-from patrol_adapt.runtime.history.phases import Caveat
-from patrol_adapt.runtime.history.timekeeping import Timing
+from patrol_adapt.runtime.history.track import Track
+from patrol_adapt.runtime.listings import listing
 from patrol_adapt.runtime.monitor.tracker import CHARGING, RiskTracker
-from patrol_adapt.runtime.records import ClosedEntry, MissedVisit
+from patrol_adapt.runtime.records import ClosedEntry, MissedVisit, Mode, RobotReport
 
-_ORDINARY = {Caveat.MERGED, Caveat.ABSENT, Caveat.UNSETTLED}
+UNPROTECTED_ATTACKS = 3.0  # attack times; a change and the answer to it take up to two
 
 
-def of_risk(tracker: RiskTracker, behind: float) -> Health:
-    """Warns while the estimate is seconds `behind`, lacks a plan or a robot, or is in doubt."""
+def of_risk(tracker: RiskTracker, behind: float, unprotected: float) -> Health:
+    """The estimate is seconds `behind`, and has been the highest cost for `unprotected` seconds."""
     estimate = tracker.estimate
     if estimate is None:
         return Health("risk", Level.WARN, "no estimate yet: the patrol has not begun")
     record = estimate.record
-    doubts = estimate.caveats - _ORDINARY
-    at_risk = estimate.is_provisional or record.missing_robots or doubts
     values = {
         "exposure now": tracker.exposure(),
         "hole": record.hole,
@@ -29,19 +27,30 @@ def of_risk(tracker: RiskTracker, behind: float) -> Health:
         "site revision": record.site_revision,
         "plan": record.plan_id,
     }
-    message, missing = record.describe(), tracker.missing()
-    if behind and (revision := tracker.published.revision):
-        values["exposure now"], at_risk = revision.site.highest_cost, True
-        message = f"the figures are {behind:.0f} s behind, so the exposure is unknown: {message}"
+    level, message, missing = Level.OK, record.describe(), tracker.missing()
+    site, plan = tracker.published.revisions[-1].site, tracker.published.plan
+    has_other_alarm = missing or (plan and truly_lost(plan.lost_targets))
+    if behind:
+        values["exposure now"], level = site.highest_cost, Level.WARN
+        message = (
+            f"the figures are {behind:.0f} s behind, so the exposure is unknown; "
+            f"find what keeps changing the site or loading this computer: {message}"
+        )
+    elif unprotected > UNPROTECTED_ATTACKS * site.longest_attack_time and not has_other_alarm:
+        level = Level.WARN
+        message = (
+            f"no protection has been certain for {unprotected:.0f} s; "
+            f"have {record.worst_attack.target} watched, and look at the robots: {message}"
+        )
     if missing.keys() >= tracker.tracks.keys() and CHARGING in missing.values():
         message = f"nothing is protected while no robot patrols: {message}"
-    return Health("risk", Level.WARN if at_risk else Level.OK, message, values)
+    return Health("risk", level, message, values)
 
 
 def of_planner(tracker: RiskTracker, silence: float, timeout: float) -> Health:
     """`silence` is the seconds since the planner's last heartbeat."""
     if silence > timeout:
-        message = f"silent for {silence:.0f} s: the robots keep their last plan"
+        message = f"silent for {silence:.0f} s: the robots keep their last plan; restart it"
         return Health("planner", Level.ERROR, message)
     if tracker.published.plan is None:
         return Health("planner", Level.WARN, "no plan yet")
@@ -53,14 +62,15 @@ def of_targets(overdue: Mapping[str, float]) -> Health:
     if not overdue:
         return Health("targets", Level.OK, "none overdue")
     values = {f"{name}: s since a visit": gap for name, gap in overdue.items()}
-    return Health("targets", Level.WARN, "overdue: " + ", ".join(overdue), values)
+    message = f"overdue: {listing(list(overdue))}; the plan cannot explain it, so send someone"
+    return Health("targets", Level.WARN, message, values)
 
 
 def of_entries(last: Mapping[str, ClosedEntry], tracker: RiskTracker) -> Health:
     """`last` has each robot's latest entry into a closed corridor."""
     values = {f"{robot}: entries": entry.number for robot, entry in last.items()}
     recent = [
-        f"{robot} entered the closed corridor {' - '.join(entry.edge)}"
+        f"{robot} entered the closed corridor {' - '.join(entry.edge)}; check it is safe"
         for robot, entry in last.items()
         if tracker.now - entry.stamp <= ALARM_TIME
     ]
@@ -71,7 +81,7 @@ def of_entries(last: Mapping[str, ClosedEntry], tracker: RiskTracker) -> Health:
 def of_tasks(last: Mapping[str, MissedVisit], tracker: RiskTracker) -> Iterator[Health]:
     """`last` has each robot's latest failed task. There is no status until one fails."""
     recent = [
-        f"{robot} did not check {missed.waypoint}: {missed.reason}"
+        f"{robot} did not check {missed.waypoint}: {missed.reason}; send someone"
         for robot, missed in last.items()
         if tracker.now - missed.stamp <= ALARM_TIME
     ]
@@ -81,22 +91,38 @@ def of_tasks(last: Mapping[str, MissedVisit], tracker: RiskTracker) -> Iterator[
         yield Health("tasks", level, "; ".join(recent) or "none failed lately", values)
 
 
-def of_timing(robot: str, timing: Timing, clock_offset: float) -> Health | None:
-    """For a robot that gets no credit for its timetable."""
-    if timing not in (Timing.AWAY, Timing.BEHIND):
-        return None
-    off = f"its clock is {clock_offset:+.1f} s off, so it cannot keep its timetable"
-    return Health(f"robot {robot}", Level.WARN, off if clock_offset else timing.value)
+def of_silence(robot: str, seconds: float, last: RobotReport | None) -> Health:
+    place = f", last heard{_where(last)}" if last and _where(last) else ""
+    message = f"silent for {seconds:.0f} s{place}; check its power and its network"
+    return Health(f"robot {robot}", Level.ERROR, message)
 
 
-def of_robot(robot: str, silence: float | None, skew: float, why_missing: str) -> Health:
-    """`silence` is None while the robot is heard. `skew` is how far its stamps run ahead, in s."""
-    name = f"robot {robot}"
-    if silence is not None:
-        return Health(name, Level.ERROR, f"silent for {silence:.0f} s")
-    if abs(skew) > CLOCK_LEAD:
-        message = f"its stamps are {skew:+.0f} s off: check use_sim_time and the clocks"
-        return Health(name, Level.WARN, message)
-    if why_missing:
-        return Health(name, Level.WARN, f"left out of the figures: {why_missing}")
-    return Health(name, Level.OK, "patrolling")
+def of_clock(robot: str, ahead: float) -> Health:
+    message = f"its clock is {ahead:+.1f} s off; check use_sim_time, and synchronise the clocks"
+    return Health(f"robot {robot}", Level.WARN, message)
+
+
+def of_false_visit(robot: str, doubt: str) -> Health:
+    message = f"left out of the figures: {doubt}; check its localisation"
+    return Health(f"robot {robot}", Level.WARN, message)
+
+
+def of_progress(robot: str, track: Track | None, timeout: float, why_missing: str) -> Health:
+    """A robot that knows why it stands raises that alarm itself."""
+    level, message = Level.OK, f"not counted on: {why_missing}" if why_missing else "patrolling"
+    if track and track.report.mode is Mode.PAUSED:
+        seconds = track.report.stamp - track.mode_since
+        message = f"paused for {seconds:.0f} s{_where(track.report)}"
+        if seconds > timeout:
+            level, message = Level.WARN, f"{message}; resume it when it is safe"
+    elif track and track.doubt and track.report.is_patrolling:
+        seconds = track.legs.lost_now(track.known_until)
+        level = Level.WARN
+        message = f"{seconds:.0f} s overdue{_where(track.report)}; see what holds it up"
+    return Health(f"robot {robot}", level, message)
+
+
+def _where(report: RobotReport) -> str:
+    if move := report.move:
+        return f" between {move.origin.waypoint} and {move.destination.waypoint}"
+    return f" at {report.origin.waypoint}" if report.origin else ""

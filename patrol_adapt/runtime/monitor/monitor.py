@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from functools import partial
 
 from patrol_adapt.runtime.confirmations import Confirmations
-from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.health import Health
 from patrol_adapt.runtime.history.patrol_log import CLOCK_JUMP, CLOCK_LEAD
 from patrol_adapt.runtime.liveness import Liveness
 from patrol_adapt.runtime.monitor import alarms
@@ -26,6 +26,7 @@ from patrol_adapt.runtime.records import (
 )
 
 _SKEWS_KEPT = 10
+_ROUNDING = 1e-6  # of the highest cost
 _ESTIMATE_TIME = 2.0  # s that the effort of one estimate is set for
 _CLOCK_TOLERANCE = 1.0  # s; a smaller offset cannot be told from the network's delay
 
@@ -49,7 +50,7 @@ class Monitor:
         submit: Submit = _run_here,
     ) -> None:
         """`submit` may hand the slow work of an estimate to another thread."""
-        self.tracker = RiskTracker(settings.plan_patience)
+        self.tracker = RiskTracker(settings.plan_patience, settings.silence_timeout)
         self.visits = VisitLog()
         self.visit_check = VisitCheck()
         self._confirmations = Confirmations()
@@ -62,6 +63,7 @@ class Monitor:
         self._planner_heard = self._wall = wall
         self._clock = -math.inf
         self._behind_since: float | None = None  # wall; the oldest change that no estimate covers
+        self._unprotected_since: float | None = None
         self._asked_at = wall
         self._skews: dict[str, float] = {}
         self._recent_skews = defaultdict[str, deque[float]](lambda: deque(maxlen=_SKEWS_KEPT))
@@ -100,6 +102,9 @@ class Monitor:
         report = self.visit_check.checked(report, self.tracker.published)
         if clock is not None:
             self._recent_skews[report.robot].append(self._skews[report.robot])
+        last = track.report if (track := self.tracker.tracks.get(report.robot)) else report
+        if report.run_id == last.run_id and report.sequence > last.sequence + 1:
+            self.visits.allow_for_unseen_visits(report.stamp)
         self.tracker.on_report(report, trusts_clock=not self._clock_offset(report.robot))
         if revision := self.tracker.published.revision:
             self.visits.observe(revision.site, report)
@@ -129,7 +134,8 @@ class Monitor:
         if clock < self._clock - CLOCK_JUMP:
             self.visits = VisitLog()
         self._clock, self._wall = clock, wall
-        self.tracker.advance(clock, [robot for robot in self._robots() if self._is_silent(robot)])
+        silences = {robot: self._liveness.silence(robot, wall) for robot in self.tracker.tracks}
+        self.tracker.advance(clock, silences)
 
     def assess(self, wall: float) -> None:
         """Changes pile up while an estimate is worked out, and then get one answer together."""
@@ -140,19 +146,34 @@ class Monitor:
             self._asked_at = wall
             self._pending = question, self._submit(partial(answer, question))
             self._publish_if_done()
+        if not (self._pending or self.tracker.has_news):
+            self._follow_figures()
+
+    def _follow_figures(self) -> None:
+        tracker, exposure = self.tracker, self.tracker.exposure()
+        if exposure is None or tracker.published.revision is None:
+            return
+        site = tracker.published.revision.site
+        self.visits.follow(site, tracker.misses(), tracker.now)
+        if exposure < (1 - _ROUNDING) * site.highest_cost:
+            self._unprotected_since = None
+        elif self._unprotected_since is None or self._unprotected_since > tracker.now:
+            self._unprotected_since = tracker.now
 
     def overdue(self) -> dict[str, float]:
-        """Seconds since the last visit, for each target that is overdue."""
+        """Seconds since the last visit, for each target whose gap the figures cannot explain."""
         revision = self.tracker.published.revision
-        gaps = self.visits.gaps(revision.site, self.tracker.now) if revision else {}
+        gaps = self.visits.unexplained_gaps(revision.site, self.tracker.now) if revision else {}
         factor = self._settings.overdue_factor
         return {t.name: gap for t, gap in gaps.items() if gap > factor * (t.attack_time or 0.0)}
 
     def health(self) -> list[Health]:
         """The alarms: for the risk, the planner, the targets, closures and each robot."""
         missing, planner_silence = self.tracker.missing(), self._wall - self._planner_heard
+        since = self._unprotected_since
+        unprotected = 0.0 if since is None else self.tracker.now - since
         return [
-            alarms.of_risk(self.tracker, self._seconds_behind),
+            alarms.of_risk(self.tracker, self._seconds_behind, unprotected),
             alarms.of_planner(self.tracker, planner_silence, self._settings.planner_timeout),
             alarms.of_targets(self.overdue()),
             self._confirmations.health(self._robots(), self._liveness.latest),
@@ -170,9 +191,10 @@ class Monitor:
     def _publish_if_done(self) -> None:
         if self._pending and self._pending[1].done():
             (question, done), self._pending = self._pending, None
-            self.tracker.estimate = done.result()
+            before, self.tracker.estimate = self.tracker.estimate, done.result()
             self._behind_since = self._asked_at if self.tracker.has_news else None
-            self._publish(question, self.tracker.estimate)
+            if not (question.is_routine and before and before.says_the_same(done.result())):
+                self._publish(question, done.result())
 
     def _robots(self) -> list[str]:
         plan = self.tracker.published.plan
@@ -191,10 +213,16 @@ class Monitor:
         return self._liveness.absence(robot, self._wall) == "silent"
 
     def _robot_alarm(self, robot: str, why_missing: str) -> Health:
-        silence = self._liveness.silence(robot, self._wall) if self._is_silent(robot) else None
-        why_missing = self.visit_check.doubts.get(robot, why_missing)
-        health = alarms.of_robot(robot, silence, self._skews.get(robot, 0.0), why_missing)
-        if health.level is Level.OK and robot in self.tracker.tracks:
-            timing = self.tracker.tracks[robot].period.timing
-            return alarms.of_timing(robot, timing, self._clock_offset(robot)) or health
-        return health
+        if self._is_silent(robot):
+            silence = self._liveness.silence(robot, self._wall)
+            return alarms.of_silence(robot, silence, self._liveness.latest.get(robot))
+        skew, plan = self._skews.get(robot, 0.0), self.tracker.published.plan
+        if abs(skew) > CLOCK_LEAD:
+            return alarms.of_clock(robot, skew)
+        keeps_time = plan and robot in plan.fleet and plan.fleet[robot].timetable
+        if keeps_time and (offset := self._clock_offset(robot)):
+            return alarms.of_clock(robot, offset)
+        if doubt := self.visit_check.doubts.get(robot):
+            return alarms.of_false_visit(robot, doubt)
+        track = self.tracker.tracks.get(robot)
+        return alarms.of_progress(robot, track, self._settings.silence_timeout, why_missing)

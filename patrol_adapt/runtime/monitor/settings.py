@@ -2,14 +2,18 @@
 
 from dataclasses import dataclass
 
-from patrol_adapt.runtime.monitor.tracker import DEFAULT_PATIENCE
+from patrol_adapt.runtime.monitor.tracker import DEFAULT_PATIENCE, DEFAULT_TIMEOUT
 from patrol_adapt.runtime.parameters import parameter
 
 
 @dataclass(frozen=True, kw_only=True)
 class MonitorSettings:
     silence_timeout: float = parameter(
-        5.0, "Wall time without a message after which a robot is silent.", unit="s", above=0
+        DEFAULT_TIMEOUT,
+        "Time for which a robot may stand or be unheard before that is an alarm. The figures "
+        "count the time that it loses from the start.",
+        unit="s",
+        above=0,
     )
     planner_timeout: float = parameter(
         5.0, "Wall time without a heartbeat after which the planner is silent.", unit="s", above=0
@@ -21,5 +25,5 @@ class MonitorSettings:
         at_least=0,
     )
     overdue_factor: float = parameter(
-        1.0, "A target is overdue after this many attack times without a visit.", above=0
+        1.0, "Fewest attack times without a visit for a target to be overdue.", above=0
     )

@@ -1,9 +1,10 @@
 """Tells when a new estimate is due, and what it must cover."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
-from patrol_adapt.runtime.history.patrol_log import CLOCK_JUMP, PatrolLog
+from patrol_adapt.runtime.history.patrol_log import CLOCK_JUMP, STARTING, PatrolLog
 from patrol_adapt.runtime.history.phases import Caveat
 from patrol_adapt.runtime.history.sites_and_plans import Key, plan_key, revision_key
 from patrol_adapt.runtime.monitor.estimates import Estimate, Question
@@ -15,22 +16,27 @@ from patrol_adapt.runtime.records import (
 )
 
 DEFAULT_PATIENCE = 1.0  # s on the wall clock
+DEFAULT_TIMEOUT = 20.0  # s; pauses, dead spots and giving way take less in an ordinary night
 CHARGING = "charging"  # why a robot is missing
 _TO_CHARGE = Mode.RETURNING, Mode.WAITING, Mode.JOINING
 _ROUNDING = 1e-6
-_STARTING = Mode.WAITING, Mode.JOINING
+_LOOKS_PER_ATTACK = 8  # at a raised figure
+_LEAST_RISE = 0.02  # of the highest cost, that is worth such a look
 
 
 class RiskTracker(PatrolLog):
     """Times are ROS time, apart from those named `wall`."""
 
-    def __init__(self, patience: float = DEFAULT_PATIENCE) -> None:
+    def __init__(
+        self, patience: float = DEFAULT_PATIENCE, timeout: float = DEFAULT_TIMEOUT
+    ) -> None:
         """`patience` is how long a change may wait for its plan before it is assessed without."""
-        super().__init__()
+        super().__init__(timeout)
         self.estimate: Estimate | None = None  # the caller stores each question's answer here
         self._patience = patience
         self._waiting_since: float | None = None  # wall
         self._asked: Question | None = None
+        self._changed_at = -math.inf  # `since` of the last question that was no routine
         self._is_renewed = False  # the last question was asked again when its change was over
 
     @property
@@ -45,14 +51,22 @@ class RiskTracker(PatrolLog):
         record = self.estimate.record
         return record.new_exposure if self.is_calm() else record.peak_exposure
 
+    def misses(self) -> Mapping[str, float]:
+        """By target, the most chance that an attack under way now has of going unseen."""
+        if self.estimate is None:
+            return {}
+        return self.estimate.lasting_misses if self.is_calm() else self.estimate.passing_misses
+
     def question(self, wall: float) -> Question | None:
         """What to assess next, if anything. Call only when the last question is answered."""
         revision = self.published.revision
         if self.estimate and self._asked and self.is_calm():
             if Caveat.UNSEEN in self.estimate.caveats:
-                self._asked, self._unasked = None, self.now  # what was not seen is over by now
+                self._start_over(self.now)  # what was not seen is over by now
             elif not self._is_renewed and _overstates(self.estimate.record):
                 return self._renewal(self._asked)
+        elif self.estimate and self._asked and self._may_have_fallen(self.estimate.record):
+            self._mark(self.now, is_routine=True)
         if self._unasked == math.inf or revision is None or self._is_starting():
             return None
         awaited, missing = self._awaited(revision), self.missing()
@@ -60,27 +74,32 @@ class RiskTracker(PatrolLog):
             self._waiting_since = wall
         left_out = self._asked.missing if self._asked else missing
         is_urgent = any(robot not in left_out and robot in self.tracks for robot in missing)
+        is_urgent |= self._is_routine
         if awaited and not is_urgent and wall - self._waiting_since < self._patience:
             return None
         self.trust_newcomers()
-        news = self.take_news()
+        is_routine, news = self._is_routine and self._asked is not None, self.take_news()
         changed_at = news if news > -math.inf else self.now
-        since = self._since(changed_at)
+        since = changed_at - self._longest_move if is_routine else self._since(changed_at)
+        if not is_routine:
+            self._changed_at = since
         self._asked = Question(
             stamp=self.now,
             since=since,
             changed_at=changed_at,
             published=self.published.for_attacks_that_end_from(since),
             pasts={robot: track.past() for robot, track in self.tracks.items()},
+            trails=self.trails(since, has_moves=is_routine),
             plan=self._newest_plan_taken(revision),
             missing=missing,
             awaited=awaited,
+            is_routine=is_routine,
         )
         self._waiting_since, self._is_renewed = None, False
         return self._asked
 
     def missing(self) -> dict[str, str]:
-        """Why, for each robot that the figures leave out."""
+        """Why, for each robot that is off patrol, or has stood or been unheard for long."""
         plan = self.published.plan
         missing = dict.fromkeys(plan.fleet if plan else (), "not heard from")
         for robot, track in self.tracks.items():
@@ -96,9 +115,17 @@ class RiskTracker(PatrolLog):
         revision = self.published.revision
         if revision is None or self._asked is None or self._unasked < math.inf:
             return False
+        if any(trail.lost for trail in self._asked.trails.values()) and not self._asked.missing:
+            return False
         periods = [track.period for track in self.tracks.values() if track.on_patrol]
-        latest = max([revision.stamp, self._asked.since, *(period.start for period in periods)])
+        latest = max([revision.stamp, self._changed_at, *(period.start for period in periods)])
         return all(period.settled for period in periods) and self.now > latest + self._horizon
+
+    def _may_have_fallen(self, record: HoleRecord) -> bool:
+        """The attacks that a change helps most are often over long before it is calm."""
+        rise = record.peak_exposure - record.new_exposure
+        is_due = self.now >= record.stamp + self._horizon / _LOOKS_PER_ATTACK
+        return is_due and rise > _LEAST_RISE * self.published.revisions[-1].site.highest_cost
 
     def _start_over(self, unasked: float) -> None:
         super()._start_over(unasked)
@@ -114,8 +141,10 @@ class RiskTracker(PatrolLog):
             changed_at=self.now,
             published=self.published.for_attacks_that_end_from(self.now),
             pasts={robot: track.past() for robot, track in self.tracks.items()},
+            trails=self.trails(self.now),
             missing=self.missing(),
             is_renewal=True,
+            is_routine=False,
         )
 
     def _since(self, changed_at: float) -> float:
@@ -137,7 +166,7 @@ class RiskTracker(PatrolLog):
 
     def _is_starting(self) -> bool:
         modes = [track.report.mode for track in self.tracks.values() if not track.doubt]
-        starting = self.published.plan is None or any(mode in _STARTING for mode in modes)
+        starting = self.published.plan is None or any(mode in STARTING for mode in modes)
         return starting and not self._has_begun
 
     def _awaited(self, revision: SiteRevision) -> str:

@@ -10,9 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from patrol_adapt.evaluation.courses import MOST_LAPS
+from patrol_adapt.evaluation.timetabled import kept_timetables
 from patrol_adapt.model.changes import PendingUpdate
 from patrol_adapt.model.routes import Routes
 from patrol_adapt.model.site import Site
+from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.runtime.planner.charge_times import CostOutlook, Need, leaving_times, most_away
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
 from patrol_adapt.runtime.records import Battery, ChargeOrder
@@ -96,12 +99,13 @@ class ChargePlanner:
             self.planned = {}
             return
         hand_over = _HAND_OVER_ATTACKS * site.longest_attack_time if len(places) > 1 else 0.0
+        easing = _easing_time(site, issued)
         needs = self._needs(hand_over + 2 * ways.longest + _DOCKING_TIME)
         at_once = most_away(needs, len(ways.chargers))
         waiting = {r: need for r, need in needs.items() if r in places and r not in self.turns}
         self.planned = leaving_times(waiting, at_once, CostOutlook(site, pending), now + hand_over)
         for robot, leave_at in list(self.planned.items()):
-            if now + hand_over < leave_at:
+            if now + hand_over + easing * (not self.turns) < leave_at:
                 break
             off = {r for r in self.turns if r in places or now - self._stamps[r] < _NEWS_LIFE}
             has_room = not off or (len(off) < at_once and places.keys() - off != {robot})
@@ -113,9 +117,10 @@ class ChargePlanner:
             if turn.order or turn.has_left:
                 continue
             deadline = needs[robot].deadline if robot in needs else now
-            is_late = now >= min(deadline, turn.released_at + 2 * hand_over)
-            is_ready = is_late or _is_handed_over(robot, issued, site)
-            if is_ready and (charger := self._free_charger(ways, places[robot])):
+            is_late = now >= min(deadline, turn.released_at + 2 * hand_over + easing)
+            charger = self._free_charger(ways, places[robot])
+            is_at_exit = ways.is_exit(places[robot], issued.run_by(robot), charger)
+            if charger and (is_late or (is_at_exit and _is_handed_over(robot, issued, site))):
                 self.turns[robot] = replace(turn, order=ChargeOrder(charger, now))
 
     def _needs(self, overhead: float) -> dict[str, Need]:
@@ -154,6 +159,20 @@ class _Ways:
             return []
         [ticks] = Routes(self.site, [place]).ticks_to(self.chargers).tolist()
         return [name for t, name in sorted(zip(ticks, self.chargers, strict=True)) if t < math.inf]
+
+    def is_exit(self, place: str | None, strategy: Strategy | None, charger: str) -> bool:
+        """A shared loop is left where it comes nearest, so as not to drive against the others."""
+        if not (strategy and strategy.timetable and charger):
+            return True
+        names = [name for name in strategy.patrolled if name in self.site.index]
+        ticks = Routes(self.site, names).ticks_to([charger])[:, 0]
+        return place not in names or bool(ticks[names.index(place)] == ticks.min())
+
+
+def _easing_time(site: Site, issued: IssuedPlans) -> float:
+    """For robots on a timetable to get into new places, and for one to come round to its exit."""
+    timetables = kept_timetables(site, issued.fleet_in_use()).values()
+    return (MOST_LAPS - 1) * max((due.lap for due in timetables), default=0.0)
 
 
 def _has_lapsed(turn: Turn, now: float) -> bool:

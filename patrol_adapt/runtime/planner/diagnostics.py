@@ -1,6 +1,7 @@
-"""The planner's diagnostics."""
+"""The planner's diagnostics. What the monitor warns of is only told here."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.runtime.health import Health, Level
@@ -37,7 +38,8 @@ def _planning(planner: Planner) -> Health:
     elif waited > SLOW_ANSWER:
         level, message = Level.WARN, "a change is still waiting for its plan"
     elif lost := truly_lost(plan.lost_targets):
-        level, message = Level.WARN, f"lost targets: {listing(list(lost))}"
+        level = Level.WARN if planner.outside.ros_time() > plan.stamp + SLOW_ANSWER else Level.OK
+        message = f"lost targets: {listing(list(lost))}; have them watched, or open a way"
     else:
         level, message = Level.OK, activity
     return Health("planning", level, message, values)
@@ -53,6 +55,8 @@ def _site(planner: Planner) -> Health:
     }
     if planner.save_failure:
         return Health("site", Level.ERROR, planner.save_failure, values)
+    if blocked := edge_listing(layers.blocked):
+        return Health("site", Level.WARN, f"blocked: {blocked}; clear the way", values)
     return Health("site", Level.OK, current.cause, values)
 
 
@@ -74,7 +78,8 @@ def _announced(planner: Planner) -> Health:
 
 def _closures(planner: Planner) -> Health:
     fleet = planner.robots_on_duty
-    return planner.confirmations.health(fleet.names, fleet.liveness.latest)
+    health = planner.confirmations.health(fleet.names, fleet.liveness.latest)
+    return replace(health, level=Level.OK)
 
 
 def _robots(planner: Planner) -> Health:
@@ -84,13 +89,13 @@ def _robots(planner: Planner) -> Health:
         if absent.get(robot, NOT_READY) == NOT_READY:  # as a robot on its dock is
             absent[robot] = _CHARGING
     troubles = [f"{robot} is {why}" for robot, why in absent.items() if why != _CHARGING]
-    troubles += [
+    strangers = [
         f"{robot!r} is not in the parameter 'robots'" for robot in robots_on_duty.strangers
     ]
     values = {robot: absent.get(robot, "on duty") for robot in robots_on_duty.names}
-    level = Level.WARN if troubles else Level.OK
+    level = Level.WARN if strangers else Level.OK
     calm = "all on duty or charging" if absent else "all on duty"
-    return Health("robots", level, listing(troubles) or calm, values)
+    return Health("robots", level, listing([*strangers, *troubles]) or calm, values)
 
 
 def _charging(planner: Planner) -> Health:
@@ -108,7 +113,7 @@ def _charging(planner: Planner) -> Health:
         plans[robot] = f"leaves in {leave_at - now:.0f} s" if leave_at > now else "waits its turn"
     message = listing([f"{robot} {plan}" for robot, plan in plans.items()]) or "nothing planned"
     if charging.away >= set(planner.robots_on_duty.names):
-        return Health("charging", Level.WARN, f"nothing is protected: {message}", plans)
+        return Health("charging", Level.OK, f"nothing is protected: {message}", plans)
     return Health("charging", Level.OK, message, plans)
 
 
@@ -120,6 +125,6 @@ def _travel_times(planner: Planner) -> Health:
         "learned_edges": len(keeper.layers.learned.keys() | keeper.layers.learned_delays),
     }
     if late:
-        message = f"the guarantee is at risk: slower than modelled on {edge_listing(late)}"
+        message = f"robots keep being late on {edge_listing(late)}; clear or re-time those edges"
         return Health("travel times", Level.WARN, message, values)
     return Health("travel times", Level.OK, "no slower than modelled", values)

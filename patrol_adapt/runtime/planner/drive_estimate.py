@@ -17,7 +17,7 @@ from patrol_adapt.evaluation.moves import Indices, Mask, Reals
 from patrol_adapt.model.delays import Delay, Delays, drive_times
 from patrol_adapt.model.site import Edge, EdgeKey, Site
 from patrol_adapt.model.ticks import travel_ticks
-from patrol_adapt.runtime.lateness import STAMP_NOISE
+from patrol_adapt.runtime.lateness import LASTING_DRIVES, STAMP_NOISE
 
 CLEARLY = 7.0  # log likelihood ratio; chance alone gives it about once in a thousand times
 FEWEST_CORRIDORS = 3  # for lateness to be the site's and not a corridor's
@@ -29,7 +29,7 @@ _LEVELS = 32  # of lateness, for each edge
 _LATEST = 12, 60  # drives of the site
 _SPREAD = 0.4  # share of the corridors that the site's lateness touches, once there is much of it
 _SECONDS_HANDICAP = 1.2  # keeps the pool on factors while both fit about as well
-_LONE_AMONG = 10  # a lone late drive counts as one in at least so many
+_MISHAP_SHARE = 0.02  # of the drives; rarer lateness is left to the monitor, as lost time
 _ALWAYS = 0.95  # a chance from which a delay becomes the edge's time
 _FEWEST_TURNS = 5
 
@@ -81,9 +81,8 @@ def estimate_timing(site: Site, drives: Sequence[Drive]) -> Timing:
 
     pool = _Pool(site, edges, seconds, times)
     longest = np.array([_longest(site, edge) for edge in site.edges])
-    own_longest = np.zeros(len(times))
-    np.maximum.at(own_longest, edges, seconds)
-    levels = _levels(site, times, np.max([longest, own_longest, pool.longest], axis=0))
+    longest = np.max([longest, _lasting_longest(edges, seconds, len(times)), pool.longest], axis=0)
+    levels, seconds = _levels(site, times, longest), np.minimum(seconds, longest[edges])
     late, counts = np.zeros(levels.shape), np.bincount(edges, minlength=len(times))[:, None]
     np.add.at(late, edges, seconds[:, None] > levels[edges])
     declared = _declared_tails(site, levels)
@@ -91,8 +90,7 @@ def estimate_timing(site: Site, drives: Sequence[Drive]) -> Timing:
         return Timing(turn_time=turn_time)
 
     pooled, lately = pool.tails(levels)
-    own = np.where((late == 1) & (pooled == 0), 1 / np.maximum(counts, _LONE_AMONG), 0)
-    own = np.where(own > 0, own, _upper_bound(late, counts))
+    own = _upper_bound(late, counts)
     tails = np.where(_is_clearly_above(late, counts, pooled), own, pooled)
     is_quicker = (own < pooled) & (evidence(late, counts, pooled) > BEYOND_DOUBT)
     tails = np.where(is_quicker, own * (late > 0), tails)
@@ -100,6 +98,18 @@ def estimate_timing(site: Site, drives: Sequence[Drive]) -> Timing:
         :, ::-1
     ]
     return _timing(site, levels, tails, np.asarray((tails > declared).any(axis=1)), turn_time)
+
+
+def _fewest_lasting(drives: int) -> int:
+    """The late ones among so many drives that are more than mishaps."""
+    return max(LASTING_DRIVES, math.ceil(_MISHAP_SHARE * drives))
+
+
+def _lasting_longest(edges: Indices, seconds: Reals, count: int) -> Reals:
+    """By edge, the longest time that enough of its own drives have taken."""
+    order, counts = np.lexsort((seconds, edges)), np.bincount(edges, minlength=count)
+    fewest = np.array([_fewest_lasting(drives) for drives in counts.tolist()])
+    return np.where(counts >= fewest, seconds[order][np.maximum(counts.cumsum() - fewest, 0)], 0.0)
 
 
 def _turn_time(site: Site, seconds: Reals, times: Reals, turned: Mask) -> float:
@@ -159,6 +169,7 @@ def _shared_reach(lateness: Reals, corridors: Indices) -> float:
     wanted = _SPREAD * np.minimum(np.arange(len(order)) + 1, len(firsts))
     # Drives of equal lateness stand or fall together.
     is_last = np.append(np.diff(lateness[order]) < -1e-9, True)
+    is_last[: _fewest_lasting(len(order)) - 1] = False
     shared = np.flatnonzero(is_last & (touched >= np.maximum(FEWEST_CORRIDORS, wanted)))
     return max(0.0, float(lateness[order[shared[0]]])) if len(shared) else 0.0
 

@@ -1,12 +1,12 @@
 """The plans that were issued, and how far each robot has got with them."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
 from patrol_adapt.model.routes import catchment
 from patrol_adapt.model.site import Site
-from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.model.strategy import Fleet, Strategy
 from patrol_adapt.runtime.records import Mode, PlanRecord, RobotReport
 
 _RECENT_PLANS = 16  # kept though no robot has named them, since its report may be on the way
@@ -80,10 +80,12 @@ class IssuedPlans:
     def latest_is_for(self, revision: int) -> bool:
         return self.latest is not None and self.latest.record.site_revision == revision
 
-    def is_taken_in(self) -> bool:
+    def is_taken_in(self, *, but: Container[str] = ()) -> bool:
         """Whether each robot of the latest plan has said that it has that plan."""
         plan = self.latest.record if self.latest else None
-        said = (self._reports.get(robot) for robot in (plan.fleet if plan else ()))
+        said = (
+            self._reports.get(robot) for robot in (plan.fleet if plan else ()) if robot not in but
+        )
         return all(r and plan and plan.plan_id in (r.plan_id, r.pending_plan_id) for r in said)
 
     def fleet_in_use(self) -> Fleet:
@@ -91,7 +93,7 @@ class IssuedPlans:
         latest = self.latest
         if latest is None or latest.record.kappa == 1:
             return latest.record.fleet if latest else {}
-        return {r: (self._run_by(r) or latest).record.fleet[r] for r in latest.record.fleet}
+        return {robot: self.run_by(robot) or own for robot, own in latest.record.fleet.items()}
 
     def are_settled(self, seconds: float) -> bool:
         """Whether each robot of the latest plan has circled in its closed class for that long."""
@@ -102,9 +104,9 @@ class IssuedPlans:
             for robot in latest.record.fleet
         )
 
-    def _run_by(self, robot: str) -> IssuedPlan | None:
+    def run_by(self, robot: str) -> Strategy | None:
         plan = self._plans.get(self._reports[robot].plan_id) if robot in self._reports else None
-        return plan if plan and robot in plan.record.fleet else None
+        return plan.record.fleet.get(robot) if plan else None
 
     def _named_by_robots(self) -> set[int]:
         return {n for r in self._reports.values() for n in (r.plan_id, r.pending_plan_id)}

@@ -19,6 +19,7 @@ class Task(enum.Enum):
     FIRST = "making the first plan"
     QUICK = "answering a change"
     REFINE = "improving the answer"
+    REVIEW = "checking the plan against where the robots are"
     PREPARE = "preparing for an announced change"
     FOLLOW_UP = "improving the settled patrol"
     IMPROVE = "improving the plan in idle time"

@@ -12,7 +12,7 @@ from patrol_adapt.runtime.planner.situation import Situation
 MOST_MOVES = 250_000  # in the prepared answers; a move takes about half a kilobyte
 _MOST_SITES = 16
 
-_Key = tuple[Site, frozenset[str]]
+_Key = tuple[Site, frozenset[str], bool]
 
 
 @dataclass
@@ -93,4 +93,4 @@ def _standing(evaluation: Evaluation) -> tuple[float, float]:
 
 
 def _key(situation: Situation) -> _Key:
-    return situation.site, frozenset(situation.robots)
+    return situation.site, frozenset(situation.robots), situation.robots_block

@@ -3,7 +3,7 @@
 import gc
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 from patrol_adapt.evaluation.steady import completed
@@ -19,7 +19,7 @@ from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.foresight.clearing import clearing_time, with_clearing
 from patrol_adapt.planning.foresight.outlook import Likely
 from patrol_adapt.planning.past import Past
-from patrol_adapt.planning.problem.problem import problem_of
+from patrol_adapt.planning.problem.problem import Problem, problem_of
 from patrol_adapt.planning.settings import Control, Settings
 from patrol_adapt.planning.stages import Stages, steady_stage
 from patrol_adapt.planning.tuning import TUNING
@@ -97,7 +97,7 @@ class TorchOptimiser:
             notice = max(0.0, request.notice - clearing_time(site, in_use, problem.site))
             stages = answer_with_notice(site, in_use, problem, notice, start, budget)
             return with_clearing(site, in_use, problem.site, stages)
-        problem = problem_of(site, robots, situation.positions, in_use)
+        problem = _problem(situation, in_use)
         if past.is_calm and (likely := self._likely_on(site)):
             return answer_for_likely(past, problem, start, budget, likely)
         return answer(past, problem, start, budget)
@@ -110,7 +110,7 @@ class TorchOptimiser:
         if given is not None and not start:
             parts = dict.fromkeys(robots, given) if isinstance(given, Strategy) else given
             return {robot: completed(site, strategy) for robot, strategy in parts.items()}
-        problem = problem_of(site, robots, situation.positions, start)
+        problem = _problem(situation, start)
         if not start and (likely := self._likely_on(site)):
             return plan_for_likely(problem, likely, budget).fleet
         return best_team(problem, start or {}, budget).fleet
@@ -132,3 +132,9 @@ class TorchOptimiser:
             bridge=asked.bridge,
             min_gain=asked.min_gain,
         )
+
+
+def _problem(situation: Situation, old: Fleet | None) -> Problem:
+    """A stalled robot will drive on, so a plan that leaves it out avoids no meeting."""
+    problem = problem_of(situation.site, situation.robots, situation.positions, old)
+    return replace(problem, robots_block=situation.robots_block and not situation.stalled)

@@ -25,19 +25,20 @@ def past_of(
     now, horizon, newest = situation.stamp, situation.site.longest_attack_time, log.published.plan
     since = min(max(since, now - horizon), now)
     log.trust_newcomers()
-    published, histories, places = log.published.for_attacks_that_end_from(since), {}, {}
+    published, histories = log.published.for_attacks_that_end_from(since), {}
     for robot, track in log.tracks.items():
         phases = History(robot, track.past(), published, since - horizon).phases
         histories[robot] = own = [replace(each, start=min(each.start - now, 0)) for each in phases]
         if newest and robot in newest.fleet and track.period.newest != plan_key(newest):
             strategy = own[-1].strategy and newest.fleet[robot]
             own.append(Phase(latency, situation.site, strategy, newest.kappa, earliness=latency))
-        if state := track.report.destination or track.report.origin:
-            places[robot] = state
+    trails = log.trails(since, zero=now)
+    lost = {r: trails[r].lost for r in situation.stalled if r in trails and trails[r].place}
     return Past(
         fleet=situation.in_use,
         histories=histories,
-        places=places,
+        trails=trails,
+        stalled={robot: seconds for robot, seconds in lost.items() if seconds < horizon},
         since=since - now,
         clock=lambda: ros_time() - now,
         latency=latency,

@@ -21,6 +21,7 @@ from patrol_adapt.runtime.planner.pasts import past_of
 from patrol_adapt.runtime.planner.rivals import RivalWatch
 from patrol_adapt.runtime.planner.robots_on_duty import RobotsOnDuty
 from patrol_adapt.runtime.planner.scheduler import PlanScheduler, Proposal
+from patrol_adapt.runtime.planner.setbacks import Setbacks
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 from patrol_adapt.runtime.planner.site_keeper import SiteKeeper
 from patrol_adapt.runtime.planner.situation import Coming, Situation
@@ -83,7 +84,7 @@ class Planner:
         )
         self.agenda = Agenda(state.layers, self.keeper.schedule, surroundings.ros_time())
         self.confirmations = Confirmations()
-        self._log = PatrolLog()
+        self._log = PatrolLog(settings.silence_timeout)
         self.scheduler = PlanScheduler(
             settings,
             self.issued,
@@ -106,8 +107,11 @@ class Planner:
         self._published: tuple[object, ...] | None = None  # the revision, then its agenda
         # The site revision and the robots for which a plan was last asked.
         self._asked = latest.record.site_revision if latest else 0, frozenset(planned)
+        self._robots_block = False
+        self._stalled: tuple[str, ...] = ()
         self._strays: set[tuple[str, str]] = set()
         self._closing = ClosingEdges()
+        self._setbacks = Setbacks(settings.silence_timeout)
 
         self._save()
         self.keeper.follow_clock(surroundings.ros_time())
@@ -170,6 +174,9 @@ class Planner:
             now = self.outside.ros_time()
             self._rivals.hear_report(report)
             self.issued.hear(report)
+            if report.is_giving_way and not self._robots_block:
+                self._robots_block = True
+                self.scheduler.review()
             if report.stamp <= now + CLOCK_LEAD:
                 self._log.on_report(report)
             self.charging.hear(report.robot, report.battery, now)
@@ -196,24 +203,46 @@ class Planner:
         now, current = self.outside.wall_time(), self.keeper.current
         self._renew_agenda()
         self._follow_batteries(now)
-        robots = self.robots_on_duty.on_duty(now, self.charging.away, self.charging.turns)
         stamp, scheduler = self.outside.ros_time(), self.scheduler
         self._follow_log(stamp, now)
-        if self._asked != (current.revision, frozenset(robots)):
-            before, self._asked = self._asked[0], (current.revision, frozenset(robots))
+        robots = self._on_duty(now)
+        counted_on = frozenset((*robots, *self._stalled))
+        if self._asked != (current.revision, counted_on):
+            before, self._asked = self._asked[0], (current.revision, counted_on)
             self._strays.clear()
             scheduler.note_change(stamp if before == current.revision else current.stamp, now)
             self._issue(scheduler.prepared(self._situation(robots), after_revision=before))
         elif scheduler.waiting_since is None and self._is_plan_of_no_use(robots):
             scheduler.note_change(stamp, now)
+        elif self._setbacks.call_for_review(self._log, self.issued.latest, self._stalled):
+            scheduler.review()
         self._publish_site()
         self._issue(scheduler.collect(stamp, now))
         self._issue(scheduler.ahead(self._situation(robots), now))
         scheduler.start_next(self._situation(robots), now)
 
+    @property
+    def _on_a_move(self) -> dict[str, str]:
+        """The robots that have not left their strategies, each with why it is stalled, if it is."""
+        return {robot: t.doubt for robot, t in self._log.tracks.items() if t.leg_start is not None}
+
+    def _on_duty(self, now: float) -> tuple[str, ...]:
+        """Those that can be given work. A stalled one stays in the plan until it is handed over."""
+        tracks, latest, charging = self._log.tracks, self.issued.latest, self.charging
+        on_a_move = self._on_a_move
+        robots = self.robots_on_duty.on_duty(now, on_a_move, charging.away, charging.turns)
+        self._stalled = tuple(
+            robot
+            for robot in (latest.record.fleet if latest else ())
+            if on_a_move.get(robot)
+            and robot not in (*robots, *charging.turns)
+            and not tracks[robot].is_given_up
+        )
+        return robots
+
     def _follow_log(self, stamp: float, now: float) -> None:
         log, liveness = self._log, self.robots_on_duty.liveness
-        log.advance(stamp, [r for r in log.tracks if liveness.absence(r, now) == "silent"])
+        log.advance(stamp, {robot: liveness.silence(robot, now) for robot in log.tracks})
         log.on_site(self.keeper.current)
         log.take_news()
 
@@ -225,7 +254,8 @@ class Planner:
             self.charging.shift(step)
         if self.charging.batteries:
             fleet, site = self.robots_on_duty, self.keeper.current.site
-            places = {robot: fleet.liveness.position(robot) for robot in fleet.present(now)}
+            going_on = {r: "" for r in self._on_a_move if not self._log.tracks[r].is_given_up}
+            places = {r: fleet.liveness.position(r) for r in fleet.present(now, going_on)}
             ros_time = self.outside.ros_time()
             self.charging.follow(site, self.agenda.updates, places, self.issued, ros_time)
 
@@ -284,10 +314,12 @@ class Planner:
             site=self.keeper.current.site,
             revision=self.keeper.current.revision,
             robots=robots,
+            stalled=self._stalled,
             stamp=self.outside.ros_time(),
             positions=self._positions(robots),
             in_use=in_use,
             coming=Coming(*change) if change else None,
+            robots_block=self._robots_block,
         )
 
     def _issue(self, proposal: Proposal | None) -> None:
@@ -311,6 +343,8 @@ class Planner:
         )
         self.issued.add(IssuedPlan(record, proposal.situation.site))
         self._log.on_plan(record)
+        if gone := set(self._stalled) - record.fleet.keys():  # that calls for no further answer
+            self._asked = self._asked[0], self._asked[1] - gone
         self._save()
         self._publish_site()  # only now, as every node then wakes and competes for the cores
         self.outside.publish(record)

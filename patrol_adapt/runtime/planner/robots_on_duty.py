@@ -1,6 +1,6 @@
 """The robots that the planner plans for. Times are seconds on a steady wall clock."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 
 from patrol_adapt.model.strategy import SOLE_ROBOT
 from patrol_adapt.runtime.liveness import Liveness
@@ -35,24 +35,28 @@ class RobotsOnDuty:
             self.strangers[report.robot] = now
         return report.robot in self.names
 
-    def present(self, now: float) -> tuple[str, ...]:
-        """Those that can work, as far as their reports tell."""
+    def present(self, now: float, on_a_move: Mapping[str, str]) -> tuple[str, ...]:
+        """Those that can work. One that is on a move can, unless it has a reason to be stalled."""
         return tuple(
             name
             for name in self.names
-            if not self.liveness.absence(name, now)
+            if not on_a_move.get(name, self.liveness.absence(name, now))
             and (name in self.liveness.latest or name in self._on_duty)
         )
 
     def on_duty(
-        self, now: float, away: Container[str] = (), released: Container[str] = ()
+        self,
+        now: float,
+        on_a_move: Mapping[str, str],
+        away: Container[str],
+        released: Container[str],
     ) -> tuple[str, ...]:
         """Robots that are `released` for a charge count only if no other is left.
 
         When all are absent or `away` the last on duty stay so: cut off, they are still patrolling.
         """
         self.strangers = {n: at for n, at in self.strangers.items() if now - at <= self._timeout}
-        here = tuple(name for name in self.present(now) if name not in away)
+        here = tuple(name for name in self.present(now, on_a_move) if name not in away)
         staying = tuple(name for name in here if name not in released)
         self._on_duty = staying or here or self._on_duty
         return self._on_duty

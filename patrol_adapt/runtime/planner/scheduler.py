@@ -85,6 +85,10 @@ class PlanScheduler:
         if self.waiting_since is None:
             self.waiting_since = now
 
+    def review(self) -> None:
+        """Robots have lost time or their places, which may or may not call for another plan."""
+        self._queue.add(Job(Task.REVIEW))
+
     def cancel(self) -> None:
         """Abandon the work under way."""
         if self.running:
@@ -96,6 +100,8 @@ class PlanScheduler:
         stages = self.preparation.answer(situation)
         if not stages and self._are_calm(situation) and self._issued.latest_is_for(after_revision):
             stages = self.known.answer(situation)
+            if stages and any(own.timetable for own in stages[0].fleet.values()):
+                return None  # its places depend on where the robots are
         if not stages:
             return None
         self.cancel()
@@ -167,9 +173,12 @@ class PlanScheduler:
             return now >= job.not_before or self._issued.is_taken_in()
         if self.waiting_since is not None:
             return False
+        if job.task is Task.REVIEW:
+            return self._issued.is_taken_in(but=situation.stalled)
         if job.task is Task.PREPARE:
             return self.preparation.is_wanted(situation)
-        if self.preparation.is_under_way or self._queue.first(lambda j: j.task is Task.REFINE):
+        is_busy = self.preparation.is_under_way or situation.stalled
+        if is_busy or self._queue.first(lambda other: other.task is Task.REFINE):
             return False
         if job.task is Task.IMPROVE:
             return not self.known.is_searched(situation)
@@ -213,7 +222,7 @@ class PlanScheduler:
                 situation=situation, seconds=seconds, past=past, start=start, notice=notice
             )
         seconds = settings.quick_budget
-        if job.task is not Task.QUICK:
+        if job.task not in (Task.QUICK, Task.REVIEW):
             seconds = settings.improve_budget or seconds
         since = situation.stamp if job.since is None else job.since
         if job.task is Task.REFINE:  # its time counts from the change
@@ -232,7 +241,8 @@ class PlanScheduler:
             if not self.known.has_room:
                 self._queue.drop_from(Task.ANTICIPATE)
             return False
-        gain = self.known.remember(situation, stages[-1])
+        is_for_those_on_duty = stages[-1].fleet.keys() <= set(situation.robots)
+        gain = self.known.remember(situation, stages[-1]) if is_for_those_on_duty else 0.0
         if job.task is Task.IMPROVE:
             if gain <= self._settings.min_gain * situation.site.highest_cost:
                 self.known.note_searched(situation)
@@ -249,6 +259,8 @@ class PlanScheduler:
             self._queue.add(job)
             return False
         ends_bridge = job.task is Task.FOLLOW_UP and latest and latest.record.is_bridge
+        if job.task is Task.REVIEW and not stages[0].is_kept and self._settings.improve_budget:
+            self._queue.add(Job(Task.REFINE, situation.stamp, not_before=now + DELIVERY_TIME))
         return not stages[0].is_kept or bool(ends_bridge)
 
     def _proposed(self, proposal: Proposal, task: Task | None = None) -> Proposal:

@@ -65,7 +65,8 @@ class PlannerSettings:
     bridge: bool = parameter(Settings.bridge, "Switch by way of a bridge when that is safer.")
     silence_timeout: float = parameter(
         5.0,
-        "Wall time without a report before a robot's targets are handed over.",
+        "Time for which a robot may stand or be unheard, before the planner weighs handing its "
+        "targets over.",
         unit="s",
         above=0,
     )

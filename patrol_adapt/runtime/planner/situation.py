@@ -20,11 +20,13 @@ class Situation:
     site: Site
     revision: int
     robots: tuple[str, ...]  # on duty
+    stalled: tuple[str, ...] = ()  # others that the plan counts on, but which stand or are unheard
     stamp: float = 0.0  # s of ROS time
     positions: Mapping[str, str] = field(default_factory=dict)
     in_use: Fleet = field(default_factory=dict)  # what the robots run, or are about to take up
     coming: Coming | None = None
+    robots_block: bool = False  # one has had to give way to another
 
     def on(self, site: Site) -> "Situation":
         """As it will be after a change, wherever the robots are by then."""
-        return replace(self, site=site, positions={}, coming=None)
+        return replace(self, site=site, positions={}, stalled=(), coming=None)

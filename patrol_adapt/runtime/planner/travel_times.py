@@ -7,7 +7,7 @@ import numpy as np
 
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.model.site import EdgeKey, Site, turns_back
-from patrol_adapt.runtime.lateness import Headings, is_late
+from patrol_adapt.runtime.lateness import LASTING_DRIVES, Headings, is_late
 from patrol_adapt.runtime.planner.drive_estimate import Drive, Timing, estimate_timing
 from patrol_adapt.runtime.planner.slow_spells import without_past_spells
 from patrol_adapt.runtime.records import Event, RobotReport
@@ -29,11 +29,11 @@ class TravelTimes:
     def __init__(self, drives: Iterable[Drive] = ()) -> None:
         self.drives = tuple(drives)  # as of the last estimate, oldest first
         self._new: list[Drive] = []
-        # Of edges whose last drive was late: its seconds, and where it came from.
-        self._late: dict[EdgeKey, tuple[float, str | None]] = {}
+        # Of each edge's latest drives while those are late: the seconds, and where it came from.
+        self._late: dict[EdgeKey, list[tuple[float, str | None]]] = {}
         self._headings = Headings()
         self._is_surprised = False
-        self._changed_at = -math.inf
+        self._changed_at, self._drives_then = -math.inf, 0
 
     def observe(
         self, site: Site, report: RobotReport, ignored: Collection[EdgeKey] = ()
@@ -49,9 +49,10 @@ class TravelTimes:
         if key not in ignored:
             self._new.append(Drive(key, seconds, turns_back(key, came_from), report.stamp))
         del self._new[:-_MOST_DRIVES]
-        self._late.pop(key, None)
+        late = self._late.pop(key, [])
         if is_late(site, key, seconds, came_from):
-            self._late[key], self._is_surprised = (seconds, came_from), True
+            self._late[key] = [*late, (seconds, came_from)][-LASTING_DRIVES:]
+            self._is_surprised = True
         return key
 
     def forget(self, keys: Iterable[EdgeKey]) -> None:
@@ -61,13 +62,14 @@ class TravelTimes:
         self._new = [drive for drive in self._new if drive.edge not in dropped]
         self._late = {key: late for key, late in self._late.items() if key not in dropped}
 
-    def late_edges(self, site: Site) -> dict[EdgeKey, float]:
-        """The open edges whose last drive was slower than the site foresees, with its seconds."""
-        return {
-            key: seconds
-            for key, (seconds, came_from) in self._late.items()
-            if key in site.open_ticks and is_late(site, key, seconds, came_from)
-        }
+    def late_edges(self, site: Site) -> list[EdgeKey]:
+        """The open edges whose last few drives were all slower than the site foresees."""
+        return [
+            key
+            for key, drives in self._late.items()
+            if key in site.open_ticks
+            and sum(is_late(site, key, *d) for d in drives) == LASTING_DRIVES
+        ]
 
     def estimate(self, declared: Site) -> Timing:
         """From all the drives that still count."""
@@ -93,6 +95,7 @@ class TravelTimes:
             return None
         old, new = (_mean_and_longest(each.applied_to(declared)) for each in (in_use, timing))
         is_quiet = abs(now - self._changed_at) > _QUIET_TIME
+        is_quiet |= len(self.drives) >= 2 * self._drives_then  # the estimate is that much surer
         if (
             timing == Timing()
             or abs(timing.turn_time - in_use.turn_time) >= declared.tick
@@ -100,7 +103,7 @@ class TravelTimes:
             or _exceeds(new[0], old[0], _SLOWER)
             or _exceeds(old.sum(axis=0), new.sum(axis=0), _QUICKER if is_quiet else _MUCH_QUICKER)
         ):
-            self._changed_at = now
+            self._changed_at, self._drives_then = now, len(self.drives)
             return timing
         return None
 

@@ -102,7 +102,7 @@ class Rehearsal:
     def _start_robots(self) -> Iterator[RehearsedRobot]:
         night, simulator = self.night, self.night.simulator
         placed = place_robots(night.site, night.robots, simulator.starts, simulator.blocked_edges)
-        if any(each.charger for each in night.site.waypoints) and not simulator.battery_run_time:
+        if night.site.has_chargers and not simulator.battery_run_time:
             simulator = replace(simulator, battery_run_time=_RUN_TIME)
         batteries = fitted_batteries(night.site, night.robots, simulator)
         for name, place in placed.items():

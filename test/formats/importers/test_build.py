@@ -50,7 +50,10 @@ def test_refuses_bad_choices(options, cause, tmp_path):
 def test_the_proposed_attack_time_is_a_little_over_one_lap(tmp_path):
     result = imported(tmp_path, ROUTE_GRAPH)
     site = result.site
-    lap = loop_ticks(site, shortest_loop(site, list(costs(result))))
+    (hold_up,) = site.delays
+    assert (hold_up.chance, hold_up.extra) == (0.01, 5)
+    assert imported(tmp_path, ROUTE_GRAPH, hold_up=0).site.delays == ()
+    lap = loop_ticks(site, shortest_loop(site, list(costs(result)))) + 5 / site.tick
     assert result.lap_time == 14
     assert lap < site.attack_ticks(site.targets[0]) < 1.25 * lap
     assert any("placeholder" in note for note in result.notes)

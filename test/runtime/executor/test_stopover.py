@@ -6,7 +6,6 @@ import pytest
 
 from patrol_adapt.model.strategy import State, Timetable
 from patrol_adapt.runtime.executor.calls import Call
-from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.records import Event, Pose
 from patrol_adapt.sim.robot import SimulatedRobot
 from support.executor_bench import Bench, SimulatedBench
@@ -54,7 +53,7 @@ def test_a_task_that_fails_or_times_out_is_a_missed_visit_and_delays_nothing(fai
     assert bench.until(Event.DEPARTURE)[-1].stamp == arrived + 5
     assert (tasks.calls, tasks.cancelled) == ([("look", arrived, 0)], failure is None)
     assert bench.reports[-1].missed_visits == (("b", f"look: {reason}", 1, arrived),) * bool(reason)
-    assert bench.executor.health()[-1].level is (Level.WARN if reason else Level.OK)
+    assert ("missed at b" in bench.executor.health()[-1].message) == bool(reason)
 
 
 @pytest.mark.parametrize("make", [Bench, simulated])

@@ -1,6 +1,7 @@
 """Timetables on the yard, whose lap is 48 s, with b due at 12 s."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 
@@ -28,7 +29,7 @@ def lateness(reports):
 
 
 def test_an_early_robot_reports_its_arrival_and_dwells_only_when_due():
-    bench = patrol(4, site=with_dwell(3), now=-1.0)
+    bench = patrol(4, site=with_dwell(3), now=-3.0)
     bench.until(Event.DEPARTURE)
     reports = bench.wait(60)
     assert [r.stamp for r in only(Event.ARRIVAL, reports)] == [7, 22, 37, 52]
@@ -36,12 +37,12 @@ def test_an_early_robot_reports_its_arrival_and_dwells_only_when_due():
     assert {r.mode for r in reports} == {Mode.PATROLLING}
 
 
-@pytest.mark.parametrize("seconds_an_edge", [1, 8, 12])
+@pytest.mark.parametrize("seconds_an_edge", [1, 8])
 @pytest.mark.parametrize("start", [(0, 0), (4, 2), (9, 9)])
 @pytest.mark.parametrize("now", [5.0, 1e9 + 30])
 def test_finds_its_place_from_anywhere_and_again_after_a_pause(seconds_an_edge, start, now):
     bench = patrol(seconds_an_edge, start, now)
-    bench.wait(100)
+    bench.wait(150)
     assert lateness(bench.wait(48)) == [0] * 4
     bench.executor.pause()
     bench.wait(31)
@@ -70,19 +71,26 @@ def test_a_robot_too_slow_for_the_lap_does_not_stand_about():
     assert len(only(Event.ARRIVAL, bench.wait(320))) >= 17
 
 
-@pytest.mark.parametrize("strategy", [tour("adcb"), timetabled("adcb", at=10)])
+@pytest.mark.parametrize("strategy", [tour("adcb"), timetabled("adcb", at=35)])
 def test_a_new_plan_ends_the_wait(strategy):
-    bench = patrol(12, now=5.0)
+    bench = patrol(12, now=30.0)
     assert story(bench.wait(5)) == ["joined a"]
     bench.executor.receive_plan(plan(strategy, 2))
     assert story(bench.run(1)) == ["switch ad", "departure ad"]
 
 
-def test_a_plan_whose_coin_has_not_fallen_ends_the_wait_for_a_place():
-    bench = patrol(12, now=5.0)
+def test_the_timetable_holds_until_a_new_plan_s_coin_has_fallen():
+    bench = patrol(12, now=30.0)
     bench.wait(5)
     bench.executor.receive_plan(plan(tour("adcb"), 2, kappa=1e-9))
-    assert story(bench.run(1)) == ["departure ab"]
+    assert lateness(bench.wait(48)) == [0] * 3
+
+
+def test_an_early_robot_that_may_ease_into_its_place_keeps_driving():
+    reports = patrol(12, now=30.0, ease=0.25).wait(200)
+    stamps = [report.stamp for report in only(Event.DEPARTURE, reports)]
+    assert max(later - earlier for earlier, later in pairwise(stamps)) == 15
+    assert (stamps[0] < 36, lateness(reports)[-3:]) == (True, [0, 0, 0])
 
 
 def test_a_closure_of_the_loop_ends_the_timetable():

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.records import ClosedEntry, Event
-from support.scene import Scene, SceneMonitor, loop, square
+from support.scene import Scene, SceneMonitor, loop, square, walk
 from support.yard import closed
 
 
@@ -36,27 +36,43 @@ def test_a_silent_planner_is_flagged_until_it_is_heard():
 
 def test_a_silent_robot_is_flagged_on_the_wall_clock_while_simulated_time_stands():
     scene, monitor = watched()
-    monitor.advance(scene.now, scene.wall + 4)
+    monitor.advance(scene.now, scene.wall + 19)
     assert monitor.alarm("robot robot").level is Level.OK
-    monitor.advance(scene.now, scene.wall + 6)
+    monitor.advance(scene.now, scene.wall + 21)
     assert monitor.alarm("robot robot").level is Level.ERROR
     assert monitor.alarm("robot robot").message.startswith("silent")
 
 
-def test_a_paused_robot_is_flagged_with_the_risk():
+def raised(monitor):
+    monitor.on_planner_heartbeat(monitor.scene.wall)
+    return {each.name: each.message for each in monitor.health() if each.level is not Level.OK}
+
+
+def test_a_short_pause_raises_no_alarm_and_a_long_one_raises_one():
     scene, monitor = watched()
     scene.executors["robot"].pause()
-    scene.run(1)
-    assert monitor.alarm("robot robot").message == "left out of the figures: paused"
-    assert monitor.alarm("risk").level is Level.WARN
-    assert monitor.alarm("risk").values["exposure now"] == 100
+    scene.run(10)
+    assert (raised(monitor), monitor.alarm("risk").values["exposure now"]) == ({}, 100)
+    scene.run(90)
+    message = "paused for 100 s between b and c; resume it when it is safe"
+    assert raised(monitor) == {"robot robot": message}
+
+
+def test_a_random_patrol_s_long_gaps_raise_no_alarm():
+    scene = Scene(square(attack_time=16), walk())
+    monitor = SceneMonitor(scene)
+    scene.begin().run(5)
+    for _ in range(1000):
+        scene.run(2)
+        assert not raised(monitor)
+    assert sum(visits.long_gaps for visits in monitor.visits.targets.values()) > 50
 
 
 def test_a_skipped_target_is_overdue_until_it_is_visited():
     scene, monitor = watched()
     scene.misbehave(loop("abc"))
     scene.run(30)
-    assert monitor.alarm("targets").message == "overdue: d"
+    assert monitor.alarm("targets").message.startswith("overdue: d; ")
     scene.misbehave(loop("abcd"))
     scene.run(40)
     assert monitor.alarm("targets").level is Level.OK
@@ -94,7 +110,8 @@ def test_an_entry_into_a_closed_corridor_is_an_error_for_a_while_and_stays_count
     scene.tamper = lambda report: replace(report, closed_entries=(entry,))
     scene.run(2)
     alarm = monitor.alarm("closed corridors")
-    assert (alarm.level, alarm.message) == (Level.ERROR, "robot entered the closed corridor a - c")
+    assert alarm.level is Level.ERROR
+    assert alarm.message.startswith("robot entered the closed corridor a - c; ")
     monitor.advance(scene.now + 601, scene.wall)
     alarm = monitor.alarm("closed corridors")
     assert (alarm.level, alarm.values) == (Level.OK, {"robot: entries": 2})

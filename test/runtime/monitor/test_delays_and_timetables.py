@@ -86,6 +86,6 @@ def test_a_failed_task_is_no_visit():
     scene.run(0.5)
     assert monitor.tracker.estimate.record.peak_exposure == 100
     assert (monitor.visits.targets["b"].count, monitor.visits.targets["b"].missed) == (count - 1, 1)
-    assert monitor.alarm("tasks").message == "robot did not check b: no image"
+    assert monitor.alarm("tasks").message == "robot did not check b: no image; send someone"
     scene.run(40)
     assert monitor.tracker.exposure() == 0

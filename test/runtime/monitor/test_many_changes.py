@@ -30,7 +30,9 @@ def test_a_flapping_door_gets_a_sound_figure_with_its_earlier_steps_folded():
     assert monitor.latest.site_revision >= scene.revision.revision - 1
     assert (monitor.latest.peak_exposure, monitor.latest.is_upper_bound) == (100, True)
     assert Caveat.FOLDED.value in monitor.latest.basis
-    assert monitor.alarm("risk").level is Level.WARN
+    assert monitor.alarm("risk").level is Level.OK
+    flap(scene, site, 90, 5)
+    assert "no protection has been certain" in monitor.alarm("risk").message
     scene.offer(loop("abcd"))
     scene.run(400)
     assert (tracker.exposure(), monitor.alarm("risk").level) == (0, Level.OK)
@@ -106,5 +108,5 @@ def test_a_cost_that_has_ended_does_not_come_back():
         scene.run(seconds)
     seen = len(monitor.estimates)
     scene.executors["robot"].pause()
-    scene.run(100)
-    assert {estimate.record.peak_exposure for estimate in monitor.estimates[seen:]} == {100}
+    scene.run(120)
+    assert max(estimate.record.peak_exposure for estimate in monitor.estimates[seen:]) == 100

@@ -29,7 +29,7 @@ def test_a_prompt_plan_gets_the_exact_two_strategy_figure(kappa, hole):
     scene.change(site)
     scene.run(0.5).offer(strategy, kappa)
     scene.run(300)
-    _, record, afterwards = (estimate.record for estimate in monitor.estimates)
+    _, record, *_, afterwards = (estimate.record for estimate in monitor.estimates)
     assert (afterwards.hole, afterwards.peak_exposure) == pytest.approx((0, record.new_exposure))
     assert record.hole == pytest.approx(hole, abs=1e-5)
     assert (record.is_upper_bound, record.kappa) == (False, kappa)

@@ -48,7 +48,7 @@ def test_a_plan_that_never_reaches_the_monitor_gives_the_highest_cost():
     assert (monitor.latest.hole, monitor.latest.is_upper_bound) == (100, True)
 
 
-def test_lost_heartbeats_change_nothing_but_lost_moves_give_a_bound():
+def test_lost_reports_change_nothing_if_the_next_shows_that_the_robot_drove_on():
     scene, monitor = watched()
     scene.is_lost = lambda record: isinstance(record, RobotReport)
     scene.run(1.5).is_lost = lambda record: False
@@ -60,9 +60,20 @@ def test_lost_heartbeats_change_nothing_but_lost_moves_give_a_bound():
     )
     scene.run(5).is_lost = lambda record: False
     scene.run(1)
-    assert (monitor.latest.hole, monitor.latest.is_upper_bound) == (100, True)
-    scene.run(40)
-    assert (monitor.latest.peak_exposure, monitor.latest.is_upper_bound) == (0, False)
+    assert monitor.latest.peak_exposure == 0
+
+
+def test_the_figure_rises_in_a_silence_and_is_corrected_by_what_the_robot_then_reports():
+    scene, monitor = watched(square(attack_time=20))
+    for pause, figure in (0, 0), (6, 100):
+        scene.is_lost = lambda record: isinstance(record, RobotReport)
+        scene.drivers["robot"].due += pause
+        scene.run(12)
+        assert monitor.latest.peak_exposure == 100
+        scene.is_lost = lambda record: False
+        scene.run(2)
+        assert monitor.latest.peak_exposure == figure
+        scene.run(40).run_until(Event.DEPARTURE)
 
 
 def test_a_monitor_started_in_a_steady_patrol_gives_its_exposure():

@@ -6,7 +6,6 @@ import pytest
 
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.runtime.history.phases import Caveat
-from patrol_adapt.runtime.history.slow_edges import DRIVES_TO_CLEAR
 from patrol_adapt.runtime.records import (
     Event,
     Pose,
@@ -33,29 +32,52 @@ def test_a_slow_robot_is_assessed_at_its_own_pace_until_it_recovers():
     scene, monitor = watched()
     scene.slowdown["a", "b"] = 1.25
     scene.run(60)
-    assert [estimate.record.hole for estimate in monitor.estimates] == [0, 100, 0]
     assert (monitor.latest.peak_exposure, monitor.latest.is_upper_bound) == (100, True)
     assert Caveat.SLOW in monitor.estimates[-1].caveats
     scene.slowdown.clear()
-    scene.run(16 * (DRIVES_TO_CLEAR + 1))
+    scene.run(40)
     assert monitor.latest.new_exposure == 0
 
 
 def test_a_robot_whose_move_never_ends_is_left_out():
     scene, monitor = watched()
     scene.drivers["robot"].due += 1000
+    scene.run(6)
+    assert (monitor.latest.missing_robots, monitor.latest.hole) == ((), 100)
     scene.run(20)
-    assert monitor.estimates[1].record.hole == 100
     assert (monitor.latest.missing_robots, monitor.latest.peak_exposure) == (("robot",), 100)
 
 
-def test_the_peak_of_a_short_pause_lasts_one_attack_time():
+@pytest.mark.parametrize("mishap", ["pause", "hold-up"])
+def test_the_figure_rises_with_the_time_lost_as_for_a_shorter_attack(mishap):
+    scene, monitor = watched(square(attack_time=40), walk())
+    if mishap == "pause":
+        scene.executors["robot"].pause()
+    else:
+        scene.drivers["robot"].due += 1000
+    scene.run(3.5)
+    for attack_time in 36, 28, 20, 12:
+        scene.run(4)
+        shorter = evaluate(square(attack_time), walk()).exposure
+        assert monitor.latest.peak_exposure == pytest.approx(shorter)
+        scene.run(4)
+
+
+def test_a_pause_within_the_spare_time_changes_nothing():
     scene, monitor = watched(square(attack_time=20))
     scene.executors["robot"].pause()
     scene.run(2).executors["robot"].resume()
-    scene.run(19)
+    scene.run(60)
+    assert {estimate.record.peak_exposure for estimate in monitor.estimates} == {0}
+
+
+def test_the_peak_of_a_pause_lasts_until_the_attacks_under_way_are_over():
+    scene, monitor = watched(square(attack_time=20))
+    scene.executors["robot"].pause()
+    scene.run(8).executors["robot"].resume()
+    scene.run(15)
     assert monitor.latest.peak_exposure == 100
-    scene.run(3)
+    scene.run(15)
     assert (monitor.latest.peak_exposure, monitor.latest.hole) == (0, 0)
     count = len(monitor.estimates)
     scene.run(100)
@@ -101,7 +123,7 @@ def test_a_robot_on_another_clock_takes_no_other_out_of_the_figures(lead):
 
 
 @pytest.mark.parametrize("fault", ["paused", "silent"])
-def test_a_fleet_is_assessed_at_once_without_a_missing_robot(fault):
+def test_a_fleet_is_assessed_without_a_robot_only_once_it_has_been_missing_for_long(fault):
     fleet = {"one": walk(), "two": walk()}
     scene, monitor = watched(patrol=fleet, plan_patience=1000)
     both, alone = evaluate(SITE, fleet).exposure, evaluate(SITE, walk()).exposure
@@ -110,13 +132,15 @@ def test_a_fleet_is_assessed_at_once_without_a_missing_robot(fault):
         scene.executors["two"].pause()
     else:
         scene.is_lost = lambda record: getattr(record, "robot", "") == "two"
-    scene.run(0.5 if fault == "paused" else 6)
+    scene.run(10)
+    assert monitor.latest.missing_robots == ()
+    assert both < monitor.latest.peak_exposure < alone
+    scene.run(40)
     assert monitor.latest.missing_robots == ("two",)
     assert monitor.latest.peak_exposure == pytest.approx(alone)
-    assert monitor.latest.hole == pytest.approx(alone - both)
     assert f"without two: {fault}" in monitor.latest.basis
     scene.executors["two"].resume()
     scene.is_lost = lambda record: False
-    scene.run(2)
+    scene.run(6)
     assert monitor.latest.missing_robots == ()
     assert monitor.latest.new_exposure == pytest.approx(both)

@@ -8,7 +8,7 @@ from patrol_adapt.model.site import Edge, Waypoint
 from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.planner.charge_times import CostOutlook, Need, leaving_times, most_away
 from patrol_adapt.runtime.planner.state import fresh_state
-from patrol_adapt.runtime.records import Battery, Mode
+from patrol_adapt.runtime.records import Battery, Event, Mode
 from support.planner_rig import ATTACK_TIME, Rig, close, yard
 
 RUN, CHARGE = 10_000.0, 2_000.0
@@ -71,7 +71,7 @@ class Fleet(Rig):
         for step in [0] + [10] * (seconds // 10):
             self.wait(step)
             for robot in self.robots:
-                self.report(robot, **fields)
+                self.report(robot, event=Event.JOINED, **fields)
             self.finish_all()
 
     def report(self, robot, **fields):
@@ -154,7 +154,7 @@ def test_a_lone_robot_keeps_its_plan_and_the_diagnostics_say_that_nothing_is_pro
     assert (len(fleet.plans), fleet.orders) == (1, {"p": "x"})
     fleet.battery("p", 0, "x")
     fleet.patrol(0, mode=Mode.WAITING, origin=None)
-    assert fleet.health("charging").level is Level.WARN
+    assert fleet.health("charging").level is Level.OK
     assert fleet.health("charging").message == "nothing is protected: p charges at x"
     assert fleet.health("robots").level is Level.OK
 

@@ -4,7 +4,7 @@ from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.planner.settings import PlannerSettings
-from patrol_adapt.runtime.records import Mode
+from patrol_adapt.runtime.records import Event, Mode
 from support.planner_rig import Rig
 
 NAMES = "r1", "r2", "r3"
@@ -19,26 +19,25 @@ def rig():
 def run(rig, seconds, **reports):
     for _ in range(seconds):
         for robot, fields in reports.items():
-            rig.report(robot, **fields)
-        rig.wait(wall=1)
+            rig.report(robot, **(fields or {"event": Event.JOINED}))
+        rig.wait(1, wall=1)
         rig.finish_all()
     return set(rig.plans[-1].fleet)
 
 
 @pytest.mark.parametrize(
-    ("r3", "seconds", "why"),
+    ("r3", "why"),
     [
-        ({}, 5, "silent"),
-        ({"r3": {"mode": Mode.PAUSED}}, 1, "paused"),
-        ({"r3": {"mode": Mode.STUCK}}, 1, "stuck"),
-        ({"r3": HELD_UP}, 6, "not ready"),
+        ({}, "silent"),
+        ({"r3": {"mode": Mode.PAUSED}}, "paused"),
+        ({"r3": {"mode": Mode.STUCK}}, "stuck"),
+        ({"r3": HELD_UP}, "not ready"),
     ],
 )
-def test_absent_robot_hands_over_and_gets_work_again(rig, r3, seconds, why):
+def test_absent_robot_hands_over_and_gets_work_again(rig, r3, why):
     assert run(rig, 1, r1={}, r2={}, r3={}) == set(NAMES)
-    assert run(rig, seconds - 1, r1={}, r2={}, **r3) == set(NAMES)
-    assert run(rig, 1, r1={}, r2={}, **r3) == {"r1", "r2"}
-    assert set(rig.optimiser.calls[-1].situation.in_use) == set(NAMES)
+    assert run(rig, 4, r1={}, r2={}, **r3) == set(NAMES)
+    assert run(rig, 8, r1={}, r2={}, **r3) == {"r1", "r2"}
     assert rig.health("robots").message == f"r3 is {why}"
     assert run(rig, 1, r1={}, r2={}, r3={"plan_id": 1}) == set(NAMES)
     assert (len(rig.plans), rig.health("robots").level) == (3, Level.OK)

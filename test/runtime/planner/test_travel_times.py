@@ -76,9 +76,10 @@ def test_lateness_counts_whole_ticks_with_the_dwell():
     assert [is_late(site, ("a", "b"), seconds) for seconds in (5.5, 5.6)] == [False, True]
 
 
-def test_a_lone_late_drive_is_a_rare_delay_of_its_own_edge():
-    rig = after_drives(5, 60)
-    assert rig.site.outcomes(("a", "b")) == ((5, 0.9), (60, 0.1))
+def test_one_hold_up_is_no_property_of_an_edge_but_three_are():
+    rig = after_drives(5, 60, 5, 60, 5)
+    assert (len(rig.sites), rig.health("travel times").level) == (1, Level.OK)
+    assert longest(after_drives(60, rig=rig)) == 60
     assert longest(rig, "b", "c") == EDGE_TIME
     assert rig.health("travel times").level is Level.OK
 
@@ -139,7 +140,7 @@ def test_a_rare_door_stays_on_its_own_edge():
     site = example("downtown")
     door = site.edges[0].key
     drives = [Drive(edge.key, edge.time) for edge in site.edges] * 25
-    drives += [Drive(door, site.edges[0].time + 30)] * 2
+    drives += [Drive(door, site.edges[0].time + 30)] * 3
     assert estimate_timing(site, drives).delays.keys() == {door}
 
 
@@ -153,7 +154,7 @@ def test_delays_that_the_site_foresees_change_nothing():
 
 
 def test_what_was_learned_outlasts_a_restart(tmp_path):
-    rig = after_drives(5, 5, 9, 5, 20)
+    rig = after_drives(20, 5, 20, 5, 20)
     file = StateFile(tmp_path / "state.json")
     file.save(rig.saved[-1])
     file.close()

@@ -107,7 +107,7 @@ def test_mishaps_make_an_ordinary_night():
     assert 4 <= len(losses) <= 8
     assert all(2 <= lost <= 5 for lost in losses)
     assert any(each.mode is Mode.PAUSED for each in rehearsal.heard.of(RobotReport))
-    assert rehearsal.alarms["monitor: robot robot"] > 0
+    assert rehearsal.alarms["monitor: robot robot"] == 0
     closed = [sum(edge.closed for edge in site.edges) for site in rehearsal.world.sites]
     assert closed == [0, 2, 0, 2, 0]
 
