@@ -53,10 +53,10 @@
     # Wall time after which further updates no longer interrupt the answer to a change.
     max_plan_delay: 0.5  # s; at least 0
 
-    # Least gain, as a share of the highest cost, for which a first answer is replaced.
+    # Least gain, as a share of the highest cost, for which the plan in use is replaced.
     min_gain: 0.005  # at least 0 and at most 1
 
-    # Optimiser steps in place of the budgets. -1: none.
+    # Work for each job in place of the budgets, as in `--steps`. -1: none.
     steps: -1  # at least -1
 
     # Seed of the optimiser. -1: a new one each time.
@@ -77,7 +77,8 @@
     # Switch by way of a bridge when that is safer.
     bridge: true
 
-    # Wall time without a report before a robot's targets are handed over.
+    # Time for which a robot may stand or be unheard, before the planner weighs handing its targets
+    # over.
     silence_timeout: 5.0  # s; above 0
 
     # ROS time until an edge that was found blocked or obstructed is tried again.

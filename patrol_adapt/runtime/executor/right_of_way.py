@@ -2,6 +2,7 @@
 
 import enum
 import math
+from collections.abc import Container
 
 from patrol_adapt.model.site import EdgeKey, Point, Site
 from patrol_adapt.runtime.executor.drivers.motion import LEAST_MOVE
@@ -65,10 +66,9 @@ class RightOfWay:
         ways = ways_aside(site, edge)
         return [name for name in ways if name not in taken] or ways
 
-    def meets(self, edge: EdgeKey) -> bool:
-        """Whether another robot heads for either end of the edge."""
+    def is_any_bound_for(self, waypoints: Container[str]) -> bool:
         moves = (peer.report.move for peer in self._peers.present())
-        return any(move and move.destination.waypoint in edge for move in moves)
+        return any(move and move.destination.waypoint in waypoints for move in moves)
 
     def _goes_first(self, peer: Peer, site: Site, edge: EdgeKey) -> bool:
         """One on patrol must come head-on, or want the same waypoint from another side."""

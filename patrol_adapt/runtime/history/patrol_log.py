@@ -105,12 +105,15 @@ class PatrolLog:
         report, now = track.report, self._clock if self._clock > 0 else self.now
         is_unheard = silence > _OVERDUE_REPORT or now - report.stamp > self._timeout
         known_until = max(now, report.stamp) if is_unheard else report.stamp
-        since = self.now - self._longest_move
-        self._mark(track.follow_setbacks(known_until, since, self._horizon), is_routine=True)
+        lost, since = track.legs.lost_now(known_until), self.now - self._longest_move
+        changed = min(track.known_until, known_until, self.now)
+        # A robot that is losing time may go on so, and its next report would tell too late.
+        if track.follow_setbacks(known_until + _OVERDUE_REPORT * bool(lost), since, self._horizon):
+            self._mark(changed, is_routine=True)
         doubt, patience = "", max(self._timeout, self._horizon * report.is_giving_way)
         if silence > self._timeout:
             doubt = "silent"
-        elif track.legs.lost_now(known_until) > patience:
+        elif lost > patience:
             doubt = "its move does not end" if report.is_patrolling else report.mode.name.lower()
         if bool(doubt) != bool(track.doubt) and track.leg_start is not None:
             self._mark(track.leg_start)

@@ -132,14 +132,14 @@ class Track:
         self.report = report
         return changed
 
-    def follow_setbacks(self, known_until: float, now: float, horizon: float) -> float:
-        """Returns the time from which lost time, or a lost place, changes the figures."""
-        since, self.known_until = min(self.known_until, known_until), known_until
+    def follow_setbacks(self, known_until: float, now: float, horizon: float) -> bool:
+        """Returns whether lost time, or a lost place, changes the figures."""
+        self.known_until = known_until
         lost = self.legs.losses(now - horizon, known_until)
         self.is_given_up = self.legs.lost_now(known_until) >= horizon
         before = self._setbacks
         self._setbacks = tuple(min(each, horizon) for each in lost), self.legs.surprises
-        return math.inf if self._setbacks == before else since
+        return self._setbacks != before
 
     def discount_visit(self, stamp: float) -> None:
         """The arrival at that time detected nothing, so no attack across it counts on the robot."""

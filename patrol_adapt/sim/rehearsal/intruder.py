@@ -48,6 +48,9 @@ def watch(logs: Sequence[Logbook], world: World, first: float, last: float) -> A
             foreseen[row, lanes] *= misses.foreseen
             chances[row, lanes] *= misses.real
             surprises[row] = min(surprises[row], misses.surprise)
+    # A timetable's true visits tell of a change before it comes, which nobody could foresee.
+    is_timed = np.any([robot.keeps_timetable(starts) for robot in robots], axis=0)
+    foreseen[is_timed[:, None] & (surprises[:, None] < starts[:, None] + attack_times)] = 0.0
     visits = visit_counts([visit for log in logs for visit in log.visits], site, starts)
     return Attacks(
         starts=starts,

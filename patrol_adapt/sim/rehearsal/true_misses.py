@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from patrol_adapt.evaluation.known_start import KnownStart
-from patrol_adapt.evaluation.moves import Indices, Reals
+from patrol_adapt.evaluation.moves import Indices, Mask, Reals
 from patrol_adapt.model.delays import MAX_DELAYS, Delay
 from patrol_adapt.model.history import Phase
 from patrol_adapt.model.site import Edge, Site
@@ -56,6 +56,10 @@ class TrueMisses:
         targets = self._world.sites[0].targets
         counts = visit_counts(self._sure_visits, self._world.sites[0], starts)
         return np.asarray((1 - np.array([target.detection for target in targets])) ** counts)
+
+    def keeps_timetable(self, times: Reals) -> Mask:
+        is_timed = [False, *(bool(orders.strategy.timetable) for orders in self._log.orders)]
+        return np.array(is_timed)[np.searchsorted(self._order_starts, times, "right")]
 
     def of_draws(self, start: float, lanes: Indices) -> Misses:
         """For these targets, by their place in the site's."""

@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+from patrol_adapt.model.site import Edge, Waypoint
+from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.runtime.records import Event
 from support.executor_bench import Bench
 from support.fake_driver import PacedDriver
@@ -44,6 +46,22 @@ def test_a_robot_with_a_dead_end_behind_it_goes_first():
     assert not avoided(benches)
 
 
+def test_a_robot_that_has_let_another_by_goes_on_with_its_move():
+    site = replace(
+        YARD,
+        waypoints=(*YARD.waypoints, Waypoint("e", 8, 0), Waypoint("f", 12, 0)),
+        edges=(*YARD.edges, *(Edge(*key, 12) for key in ("be", "eb", "ef", "fe"))),
+    )
+    _, second = benches = fleet(closed("be", site=site), r="ab", s="badc")
+    benches[0].executor.receive_site(revision(site, 2))
+    steps = {State(a, 0): {State(b, 0): 1.0} for a, b in ("ab", "be", "ef", "fe")}
+    benches[0].executor.receive_plan(plan(Strategy(steps), 2, robot="r"))
+    run(benches, 70)
+    assert story(second.reports)[:3] == ["joined b", "departure ba", "arrival ba"]
+    assert any(report.is_giving_way for report in second.reports)
+    assert only(Event.ARRIVAL, second.reports)[0].travel_time == 0
+
+
 def test_of_two_that_want_one_waypoint_both_get_there():
     benches = fleet(r="abcd", s="cbad")
     run(benches, 40)
@@ -70,13 +88,13 @@ def test_a_paused_robot_is_an_obstacle_only_if_it_stays_paused():
 
 def test_a_robot_backs_out_for_one_that_gives_way_and_cannot_get_clear():
     first, second = benches = fleet(r="ab", s="badc")
-    while not only(Event.ABANDONED, second.reports):
+    while not any(report.is_giving_way for report in second.reports):
         run(benches, 1)
     stuck = second.reports[-1]
     for _ in range(30):
         first.executor.receive_report(stuck)
         first.run(1)
-    assert only(Event.ABANDONED, first.reports)[0].detail == "giving way to s"
+    assert "giving way to s" in {report.detail for report in first.reports}
     assert not avoided(benches)
 
 

@@ -55,7 +55,7 @@ def test_the_figure_rises_with_the_time_lost_as_for_a_shorter_attack(mishap):
         scene.executors["robot"].pause()
     else:
         scene.drivers["robot"].due += 1000
-    scene.run(3.5)
+    scene.run(2)
     for attack_time in 36, 28, 20, 12:
         scene.run(4)
         shorter = evaluate(square(attack_time), walk()).exposure

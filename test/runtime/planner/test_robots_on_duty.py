@@ -39,7 +39,7 @@ def test_absent_robot_hands_over_and_gets_work_again(rig, r3, why):
     assert run(rig, 4, r1={}, r2={}, **r3) == set(NAMES)
     assert run(rig, 8, r1={}, r2={}, **r3) == {"r1", "r2"}
     assert rig.health("robots").message == f"r3 is {why}"
-    assert run(rig, 1, r1={}, r2={}, r3={"plan_id": 1}) == set(NAMES)
+    assert run(rig, 1, r1={}, r2={}, r3={"plan_id": 1, "event": Event.JOINED}) == set(NAMES)
     assert (len(rig.plans), rig.health("robots").level) == (3, Level.OK)
 
 

@@ -1,0 +1,98 @@
+"""What the running patrol makes of the mishaps of an ordinary night, judged by true positions."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+
+from benchmarks.night import fence, fence_with_chargers
+from patrol_adapt.model.delays import Delay
+from patrol_adapt.model.site import Edge
+from patrol_adapt.runtime.records import PlanRecord, SiteRevision
+from patrol_adapt.sim.rehearsal.judgement import judge
+from patrol_adapt.sim.rehearsal.mishaps import Mishaps
+from patrol_adapt.sim.settings import SimulatorSettings
+from support.nights import rehearse
+from support.scene import loop, square, walk
+
+FLEET = "r", "s", "t"
+MISHAPS = {
+    "pause": lambda night: night.robots["s"].pause(4),
+    "hold-up": lambda night: night.robots["s"].driver.hold(2),
+    "silence": lambda night: night.network.cut_off("s", 6, loses_reports=False),
+    "lost reports": lambda night: night.network.cut_off("s", 6, loses_reports=True),
+}
+
+
+def figures_from(rehearsal, start):
+    return [figure for time, figure in rehearsal.figures if time >= start]
+
+
+def longest_gap(rehearsal):
+    """Of those that begin once the robots have spread out from where they started."""
+    visits = sorted((name, t) for r in rehearsal.robots.values() for t, name in r.log.visits)
+    return max(b[1] - a[1] for a, b in pairwise(visits) if a[0] == b[0] and a[1] > 200)
+
+
+@pytest.mark.parametrize("mishap", MISHAPS)
+def test_a_spaced_fleet_rides_out_a_mishap_within_its_spare_time(mishap):
+    rehearsal = rehearse(fence(), robots=FLEET, seconds=800)
+    rehearsal.clock.run(403)
+    timetables = rehearsal.heard.of(PlanRecord)[-1].fleet
+    MISHAPS[mishap](rehearsal)
+    found = judge(rehearsal.run())
+    assert rehearsal.heard.of(PlanRecord)[-1].fleet == timetables
+    assert len(rehearsal.heard.of(SiteRevision)) == 1
+    assert (longest_gap(rehearsal) <= 110, found.share_with_alarm) == (True, 0)
+    assert not any(figures_from(rehearsal, 400))
+
+
+def test_a_long_pause_hands_the_targets_over_and_the_spacing_comes_back():
+    rehearsal = rehearse(fence(), robots=FLEET, seconds=2000)
+    rehearsal.clock.run(400)
+    rehearsal.robots["s"].pause(100)
+    found = judge(rehearsal.run())
+    assert max(figures_from(rehearsal, 400)) == 100
+    assert (rehearsal.figures[-1][1], found.attacks_over_figure) == (0, 0)
+
+
+def test_timetables_outlast_late_drives_that_the_planner_learns():
+    mishaps = Mishaps(closures=0, lateness=(Delay(0.3, 1.1), Delay(0.02, 1.5)))
+    rehearsal = rehearse(fence(), robots=FLEET, seconds=1800, mishaps=mishaps, seed=2)
+    found = judge(rehearsal.run())
+    assert rehearsal.heard.of(SiteRevision)[-1].site != fence()
+    assert all(own.timetable for own in rehearsal.heard.of(PlanRecord)[-1].fleet.values())
+    assert longest_gap(rehearsal) <= 110
+    assert (found.share_with_alarm, found.is_beaten) == (0, False)
+
+
+def test_a_robot_leaves_to_charge_and_returns_with_no_gap():
+    batteries = SimulatorSettings(battery_run_time=9000, battery_charge_time=600, battery_start=0.7)
+    rehearsal = rehearse(fence_with_chargers(), robots=FLEET, seconds=3600, simulator=batteries)
+    found = judge(rehearsal.run())
+    sizes = "".join(str(len(plan.fleet)) for plan in rehearsal.heard.of(PlanRecord))
+    assert "32" in sizes
+    assert "23" in sizes
+    assert (found.long_gaps, found.share_with_alarm, found.true_exposure) == (0, 0, 0)
+
+
+def test_a_lone_robot_s_short_pause_raises_the_figure_about_as_much_as_the_truth():
+    rehearsal = rehearse(square(), {"improve_budget": 0}, patrol=walk())
+    rehearsal.clock.run(200)
+    steady = rehearsal.figures[-1][1]
+    rehearsal.robots["robot"].pause(2)
+    found = judge(rehearsal.run())
+    assert steady < max(figures_from(rehearsal, 200)) <= 1.5 * steady + 1e-9
+    assert (found.share_far_above_truth, found.attacks_over_figure) == (0, 0)
+
+
+def test_the_figure_rises_while_a_drive_is_overdue():
+    site = square(attack_time=250)
+    site = replace(site, edges=tuple(Edge(*edge.key, 60.0) for edge in site.edges))
+    rehearsal = rehearse(site, {"improve_budget": 0}, patrol=loop("abcd"), seconds=1200)
+    rehearsal.clock.run(310)
+    rehearsal.robots["robot"].driver.hold(114)
+    rehearsal.clock.run(70)
+    assert rehearsal.figures[-1][1] == 100
+    found = judge(rehearsal.run())
+    assert (found.long_gaps > 0, found.attacks_over_figure) == (True, 0)
