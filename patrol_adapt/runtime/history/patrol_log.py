@@ -37,6 +37,8 @@ class PatrolLog:
         if not self.published.add_revision(revision):
             return
         self._keep_stamps_in_the_past()
+        for track in () if before else self.tracks.values():
+            track.note_first_site(self.published)
         if before and not _is_same_layout(before.site, revision.site):
             self._lose_past()
         self._mark(self.published.revisions[-1].stamp if before else self.now)
@@ -102,7 +104,8 @@ class PatrolLog:
 
     def _follow(self, track: Track, silence: float) -> None:
         """A robot loses time by its own stamps while it is heard, and else by the clock."""
-        report, now = track.report, self._clock if self._clock > 0 else self.now
+        report = track.report
+        now = self._clock if self._clock > 0 else max(self.now, report.stamp + silence)
         is_unheard = silence > _OVERDUE_REPORT or now - report.stamp > self._timeout
         known_until = max(now, report.stamp) if is_unheard else report.stamp
         lost, since = track.legs.lost_now(known_until), self.now - self._longest_move

@@ -132,6 +132,12 @@ class Track:
         self.report = report
         return changed
 
+    def note_first_site(self, published: SitesAndPlans) -> None:
+        """Reports may overtake the site, without which no move can be timed."""
+        if self.leg_start is not None:
+            terms = self._terms(self.report, published, trusts_clock=True)
+            self.legs.observe(self.report, terms, has_gap=False)
+
     def follow_setbacks(self, known_until: float, now: float, horizon: float) -> bool:
         """Returns whether lost time, or a lost place, changes the figures."""
         self.known_until = known_until

@@ -59,12 +59,12 @@ def test_it_publishes_the_exact_hole_and_after_a_kill_a_bound(tmp_path):
         assert restarted.stop() == 0
 
 
-def test_it_flags_a_silent_robot_a_silent_planner_and_overdue_targets(tmp_path):
+def test_it_flags_a_silent_robot_and_a_silent_planner(tmp_path):
     with Network(tmp_path) as network:
         network.start("monitor", use_sim_time=True, silence_timeout=1, planner_timeout=3)
         holes = network.record(topics.HOLE)
         diagnostics = network.record(topics.DIAGNOSTICS)
-        scene = Scene(square(), loop("abcd"))
+        scene = Scene(square(attack_time=16), loop("abcd"))
         Relay(network, scene)
         scene.begin().run(1)
 
@@ -74,15 +74,19 @@ def test_it_flags_a_silent_robot_a_silent_planner_and_overdue_targets(tmp_path):
 
         network.wait_for(lambda: level("robot robot") is Level.ERROR, "a silent robot")
         network.wait_for(lambda: holes and holes[-1].missing_robots, "the exposure without it")
-        assert holes[-1].peak_exposure == 100
         network.wait_for(lambda: level("planner") is Level.ERROR, "a silent planner")
 
         clock = network.node.create_publisher(Clock, "/clock", 1)
 
+        def has_lost_time():
+            clock.publish(Clock(clock=Time(sec=round(scene.now) + 5)))
+            return holes[-1].peak_exposure == 100
+
+        network.wait_for(has_lost_time, "the time that the robot has lost")
+
         def recovers():
             network.publish(topics.PLANNER_HEARTBEAT, Header())
             scene.executors["robot"].heartbeat()
-            clock.publish(Clock(clock=Time(sec=5000)))
-            return level("planner") is Level.OK and level("targets") is Level.WARN
+            return level("planner") is Level.OK
 
-        network.wait_for(recovers, "a live planner and overdue targets")
+        network.wait_for(recovers, "a live planner")

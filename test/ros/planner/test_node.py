@@ -149,8 +149,7 @@ def test_split_site_is_planned_for_the_robot_s_part(patrol, at, lost):
     report(patrol, at)
     patrol.update_map([*close("b", "c"), *close("d", "a")])
     patrol.network.wait_for(lambda: set(patrol.plans[-1].lost_targets) == set(lost), "the loss")
-    status = patrol.await_health("/patrol_planner: planning", f"lost targets: {', '.join(lost)}")
-    assert status.level == DiagnosticStatus.WARN
+    patrol.await_health("/patrol_planner: planning", f"lost targets: {', '.join(lost)}")
     whole = patrol.update_map([*reopen("b", "c"), *reopen("d", "a")])
     assert not patrol.await_plan(whole.revision).lost_targets
 

@@ -1,6 +1,10 @@
 from dataclasses import replace
 
+import pytest
+
 from patrol_adapt.runtime.health import Level
+from patrol_adapt.runtime.monitor.monitor import Monitor
+from patrol_adapt.runtime.monitor.settings import MonitorSettings
 from patrol_adapt.runtime.records import ClosedEntry, Event
 from support.scene import Scene, SceneMonitor, loop, square, walk
 from support.yard import closed
@@ -115,3 +119,15 @@ def test_an_entry_into_a_closed_corridor_is_an_error_for_a_while_and_stays_count
     monitor.advance(scene.now + 601, scene.wall)
     alarm = monitor.alarm("closed corridors")
     assert (alarm.level, alarm.values) == (Level.OK, {"robot: entries": 2})
+
+
+@pytest.mark.parametrize("is_site_last", [False, True])
+def test_without_a_clock_a_silent_robot_loses_time_by_the_wall_clock(is_site_last):
+    scene = Scene(square(attack_time=16), loop("abcd")).begin().run(1)
+    monitor = Monitor(MonitorSettings(), 0.0)
+    site, *others = scene.records
+    for _, record in [*others, site] if is_site_last else scene.records:
+        monitor.receive(record, 0.0, 0.0)
+    for wall in range(10):
+        monitor.step(0.0, wall)
+    assert monitor.tracker.exposure() == 100

@@ -1,6 +1,7 @@
 import errno
 import math
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -125,3 +126,13 @@ def test_nothing_piles_up(monkeypatch):
         if turn in (99, 599):
             sizes.append(footprint(rig.planner))
     assert sizes[1] <= sizes[0] + 50
+
+
+def test_lost_targets_are_a_warning_once_no_better_plan_has_followed():
+    rig = Rig(improve_budget=0.0).finish_all()
+    plan = rig.planner.issued.latest
+    lost = replace(plan.record, plan_id=2, lost_targets={"e": "it is too far"})
+    rig.planner.issued.add(replace(plan, record=lost))
+    assert rig.health("planning").level is Level.OK
+    rig.wait(6)
+    assert rig.health("planning").level is Level.WARN
