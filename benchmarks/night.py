@@ -31,7 +31,7 @@ def fence_with_chargers() -> Site:
     site = fence(180.0)
     posts = site.waypoints[:: len(site.waypoints) // 2]
     middle = np.mean([each.position for each in site.waypoints], axis=0)
-    docks, edges = [], []
+    docks, edges = list[Waypoint](), list[Edge]()
     for post in posts:
         outward = (post.position - middle) / np.linalg.norm(post.position - middle)
         x, y = (post.position + 2.5 * outward).tolist()

@@ -12,6 +12,7 @@ from patrol_adapt.model.strategy import settled_fleet
 from patrol_adapt.planning.foresight.next_changes import corridor_changes
 from patrol_adapt.planning.past import Past
 from patrol_adapt.planning.stages import Stage, Stages
+from patrol_adapt.planning.tuning import TUNING
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
 from patrol_adapt.runtime.planner.jobs import Job, JobQueue, Submit, Task, Work
 from patrol_adapt.runtime.planner.known_plans import KnownPlans
@@ -261,7 +262,15 @@ class PlanScheduler:
         ends_bridge = job.task is Task.FOLLOW_UP and latest and latest.record.is_bridge
         if job.task is Task.REVIEW and not stages[0].is_kept and self._settings.improve_budget:
             self._queue.add(Job(Task.REFINE, situation.stamp, not_before=now + DELIVERY_TIME))
-        return not stages[0].is_kept or bool(ends_bridge)
+        corrects = job.task is Task.REFINE and self._corrects_forecast(stages[0], situation)
+        return not stages[0].is_kept or bool(ends_bridge) or corrects
+
+    def _corrects_forecast(self, kept: Stage, situation: Situation) -> bool:
+        """The first answer's peak allowed for a move before it came, which may not be made."""
+        first, margin = self._issued.latest, TUNING.heavy_damage * situation.site.highest_cost
+        if first is None or first.record.kappa < 1 or first.record.is_bridge:
+            return False
+        return kept.switch.peak_exposure < first.record.peak_exposure - margin
 
     def _proposed(self, proposal: Proposal, task: Task | None = None) -> Proposal:
         self._has_switched = task is not Task.FIRST

@@ -130,6 +130,14 @@ def test_a_better_answer_goes_out_unless_it_keeps_the_first(rig, is_kept):
     assert [plan.site_revision for plan in rig.plans] == [1, 2, 2][: 3 - is_kept]
 
 
+def test_a_first_answer_that_stays_goes_out_again_if_its_peak_proves_far_too_high(rig):
+    set_cost(rig, 50)
+    rig.finish([Figures(peak=95)])
+    rig.report()
+    rig.finish([Figures(peak=50, is_kept=True)])
+    assert [plan.peak_exposure for plan in rig.plans[1:]] == [95, 50]
+
+
 def told(rig):
     """Of each phase that the last job was given: its start, the cost of `a`, and its plan."""
     numbers = {id(plan.fleet["robot"]): plan.plan_id for plan in rig.plans}
