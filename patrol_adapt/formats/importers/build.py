@@ -94,6 +94,9 @@ def import_site(path: str | Path, options: ImportOptions | None = None) -> Impor
         stops = [name for name in costs if name in main_part]
         lap = quickest_lap(places, edges, stops, options.pace.turn_time) if stops else []
         waypoints, tick = _with_targets(nodes, edges, costs, lap, options, graph.notes)
+        if options.hold_up:
+            note = f"Allowed for a hold-up of {options.hold_up:g} s on one drive in a hundred"
+            graph.notes.append(f"{note} (--hold-up).")
         name = options.name or Path(path).name.lstrip(".").partition(".")[0]
         site = Site(
             _printable(name),
