@@ -24,7 +24,7 @@ class PatrolLog:
         self.published = SitesAndPlans()
         self.tracks: dict[str, Track] = {}
         self.now = -math.inf
-        self._timeout, self._clock = timeout, -math.inf
+        self.timeout, self._clock = timeout, -math.inf
         self._has_begun = False  # a robot has been on patrol
         self._past_is_lost = False
         self._newcomers: set[str] = set()  # robots that were on patrol when first heard
@@ -78,7 +78,7 @@ class PatrolLog:
         ready = {robot: track for robot, track in self.tracks.items() if track.on_patrol}
         first = min((track.mode_since for track in ready.values()), default=math.inf)
         others = (track.report.mode for track in self.tracks.values() if not track.doubt)
-        if not ready or (set(others) & set(STARTING) and self.now < first + self._timeout):
+        if not ready or (set(others) & set(STARTING) and self.now < first + self.timeout):
             return
         self._has_begun = True
         self._start_over(self.now)
@@ -106,15 +106,15 @@ class PatrolLog:
         """A robot loses time by its own stamps while it is heard, and else by the clock."""
         report = track.report
         now = self._clock if self._clock > 0 else max(self.now, report.stamp + silence)
-        is_unheard = silence > _OVERDUE_REPORT or now - report.stamp > self._timeout
+        is_unheard = silence > _OVERDUE_REPORT or now - report.stamp > self.timeout
         known_until = max(now, report.stamp) if is_unheard else report.stamp
         lost, since = track.legs.lost_now(known_until), self.now - self._longest_move
         changed = min(track.known_until, known_until, self.now)
         # A robot that is losing time may go on so, and its next report would tell too late.
         if track.follow_setbacks(known_until + _OVERDUE_REPORT * bool(lost), since, self._horizon):
             self._mark(changed, is_routine=True)
-        doubt, patience = "", max(self._timeout, self._horizon * report.is_giving_way)
-        if silence > self._timeout:
+        doubt, patience = "", max(self.timeout, self._horizon * report.is_giving_way)
+        if silence > self.timeout:
             doubt = "silent"
         elif lost > patience:
             doubt = "its move does not end" if report.is_patrolling else report.mode.name.lower()

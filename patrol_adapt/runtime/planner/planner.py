@@ -109,6 +109,7 @@ class Planner:
         self._asked = latest.record.site_revision if latest else 0, frozenset(planned)
         self._robots_block = False
         self._stalled: tuple[str, ...] = ()
+        self._shares_clock: dict[str, bool] = {}  # or else the robot's lost time cannot be told
         self._strays: set[tuple[str, str]] = set()
         self._closing = ClosingEdges()
         self._setbacks = Setbacks(settings.silence_timeout)
@@ -177,6 +178,9 @@ class Planner:
             if report.is_giving_way and not self._robots_block:
                 self._robots_block = True
                 self.scheduler.review()
+            self._shares_clock[report.robot] = (
+                -CLOCK_LEAD <= now - report.stamp <= self._log.timeout
+            )
             if report.stamp <= now + CLOCK_LEAD:
                 self._log.on_report(report)
             self.charging.hear(report.robot, report.battery, now)
@@ -224,7 +228,11 @@ class Planner:
     @property
     def _on_a_move(self) -> dict[str, str]:
         """The robots that have not left their strategies, each with why it is stalled, if it is."""
-        return {robot: t.doubt for robot, t in self._log.tracks.items() if t.leg_start is not None}
+        return {
+            robot: track.doubt
+            for robot, track in self._log.tracks.items()
+            if track.leg_start is not None and self._shares_clock.get(robot)
+        }
 
     def _on_duty(self, now: float) -> tuple[str, ...]:
         """Those that can be given work. A stalled one stays in the plan until it is handed over."""

@@ -79,3 +79,12 @@ def test_sole_robot_may_have_any_name_and_keeps_its_place():
 def test_repeated_name_is_refused():
     with pytest.raises(InputError, match="'r1' is empty or given twice"):
         PlannerSettings(robots=("r1", "r1"))
+
+
+@pytest.mark.parametrize("offset", [-500, -8, 500])
+def test_a_robot_on_another_clock_has_work_for_as_long_as_it_is_heard(rig, offset):
+    rig.wait(1000)
+    for _ in range(40):
+        skewed = {"event": Event.JOINED, "stamp": rig.ros_time + offset}
+        assert run(rig, 1, r1={}, r2={}, r3=skewed) == set(NAMES)
+    assert run(rig, 10, r1={}, r2={}) == {"r1", "r2"}
