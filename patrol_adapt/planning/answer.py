@@ -7,6 +7,7 @@ from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.accept import Keeping
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.fleet.keeping import kept
+from patrol_adapt.planning.fleet.matching import matched
 from patrol_adapt.planning.fleet.team import Team, staffed
 from patrol_adapt.planning.past import Past
 from patrol_adapt.planning.problem.problem import Problem
@@ -30,7 +31,7 @@ def answer(past: Past, problem: Problem, start: Fleet | None, budget: Budget) ->
 
     damaged = replace(problem, exposure_before=past.exposure)
     search = thought.take(TUNING.search_share if budget.settings.bridge else 1 - TUNING.side_share)
-    goals = list(improve(damaged, start or past.fleet, search))
+    goals = [matched(past, goal) for goal in improve(damaged, start or past.fleet, search)]
 
     keeping = Keeping(past, problem, in_use, thought)
     chosen = _first_accepted(past, keeping, reversed(goals), thought)

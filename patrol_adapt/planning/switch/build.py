@@ -19,7 +19,7 @@ def build(past: Past, goal: Team, budget: Budget) -> Route:
     goal, routes = placed(past, completed_after(past, goal)), list[Route]()
     if not budget.settings.bridge:
         return by_coin(past, goal, budget)
-    if _can_wait(goal, budget):
+    if _can_wait(past, goal, budget):
         routes += _by_hand_over(past, goal, budget.take(0.4))
         enough = least_peak(past, goal) + _slack(goal, budget)
         for bridged in bridged_teams(past, goal, enough, budget.take(1 - 2 * TUNING.side_share)):
@@ -41,19 +41,22 @@ def by_coin(past: Past, goal: Team, budget: Budget) -> Route:
     routes = [at_once(past, goal, budget)]
     has_hole = routes[0].peak > least_peak(past, goal) + _slack(goal, budget)
     for kappa in coins(site.longest_move_time / limit) if has_hole and not settings.kappa else ():
-        if _can_wait(goal, budget):
+        if _can_wait(past, goal, budget):
             routes.insert(1, at_once(past, goal, budget, kappa))
     return _first_safe(routes, budget)
 
 
-def _can_wait(goal: Team, budget: Budget) -> bool:
-    """A timetable is taken up by its own easing, and by neither a bridge nor a coin."""
-    return not (goal.timetables or budget.is_spent)
+def _can_wait(past: Past, goal: Team, budget: Budget) -> bool:
+    """A timetable is taken up by its own easing. Robots leave one together, or they would meet."""
+    is_timed = any(own.timetable for own in past.fleet.values())
+    return not (is_timed or goal.timetables or budget.is_spent)
 
 
 def _first_safe(routes: Sequence[Route], budget: Budget) -> Route:
+    """One of a single stage, if any is."""
     lowest = min(route.peak for route in routes)
-    return next(route for route in routes if route.peak <= lowest + _slack(route.team, budget))
+    safe = (route for route in routes if route.peak <= lowest + _slack(route.team, budget))
+    return min(safe, key=lambda route: route.onward is not None)
 
 
 def _slack(goal: Team, budget: Budget) -> float:

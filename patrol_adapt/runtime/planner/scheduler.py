@@ -101,8 +101,9 @@ class PlanScheduler:
         stages = self.preparation.answer(situation)
         if not stages and self._are_calm(situation) and self._issued.latest_is_for(after_revision):
             stages = self.known.answer(situation)
-            if stages and any(own.timetable for own in stages[0].fleet.values()):
-                return None  # its places depend on where the robots are
+            fleets = situation.in_use, *(stage.fleet for stage in stages)
+            if any(own.timetable for fleet in fleets for own in fleet.values()):
+                return None  # the way into a timetable or out of it depends on where the robots are
         if not stages:
             return None
         self.cancel()

@@ -7,12 +7,14 @@ import pytest
 
 from benchmarks.night import fence, fence_with_chargers
 from patrol_adapt.model.delays import Delay
+from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.site import Edge
-from patrol_adapt.runtime.records import PlanRecord, SiteRevision
+from patrol_adapt.runtime.records import PlanRecord, RobotReport, SiteRevision
 from patrol_adapt.sim.rehearsal.judgement import judge
 from patrol_adapt.sim.rehearsal.mishaps import Mishaps
 from patrol_adapt.sim.settings import SimulatorSettings
 from support.nights import rehearse
+from support.planner_rig import close
 from support.scene import loop, square, walk
 
 FLEET = "r", "s", "t"
@@ -96,3 +98,12 @@ def test_the_figure_rises_while_a_drive_is_overdue():
     assert rehearsal.figures[-1][1] == 100
     found = judge(rehearsal.run())
     assert (found.long_gaps > 0, found.attacks_over_figure) == (True, 0)
+
+
+@pytest.mark.parametrize("at", [300, 400])
+def test_robots_on_a_broken_ring_share_it_out_without_passing_each_other(at):
+    script = [TimedChange(at, tuple(close("post13", "post14")))]
+    rehearsal = rehearse(fence(), robots=FLEET, seconds=at + 500, script=script).run()
+    assert not any(report.is_giving_way for report in rehearsal.heard.of(RobotReport))
+    shares = [own.patrolled for own in rehearsal.heard.of(PlanRecord)[-1].fleet.values()]
+    assert not frozenset.intersection(*shares)

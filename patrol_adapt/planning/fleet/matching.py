@@ -1,0 +1,32 @@
+"""Which robot gets which strategy. Robots are alike, so that changes only the way there."""
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from patrol_adapt.model.routes import Routes
+from patrol_adapt.planning.fleet.team import Team
+from patrol_adapt.planning.past import Past
+
+
+def matched(past: Past, team: Team) -> Team:
+    """Each keeps as much of its patrol as it can, and otherwise takes the nearest.
+
+    Distances count squared, so robots along one corridor keep their order and need not pass.
+    """
+    site, in_use = team.site, past.fleet
+    places = {r: trail.place.state.waypoint for r, trail in past.trails.items() if trail.place}
+    robots = [
+        r for r, own in team.fleet.items() if places.get(r) in site.index and not own.timetable
+    ]
+    if len(robots) < 2:
+        return team
+    areas, routes = [team.fleet[r] for r in robots], [Routes(site, [places[r]]) for r in robots]
+    squares = np.array([[way.ticks_to(a.patrolled).mean() ** 2 for a in areas] for way in routes])
+    if not np.isfinite(squares.diagonal()).all():
+        return team
+    own = [in_use[robot].patrolled if robot in in_use else frozenset[str]() for robot in robots]
+    overlaps = np.array([[len(old & area.patrolled) for area in areas] for old in own])
+    distances = squares / (1 + squares[np.isfinite(squares)].sum())  # less than one waypoint
+    _, chosen = linear_sum_assignment(distances - overlaps)
+    fleet = {robot: areas[number] for robot, number in zip(robots, chosen, strict=True)}
+    return Team(site, {**team.fleet, **fleet}, team.positions)
