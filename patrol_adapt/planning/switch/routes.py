@@ -122,6 +122,6 @@ def _at_most_the_top_cost(past: Past, route: Route, histories: Histories) -> Swi
         new_exposure=route.team.ranking.exposure,
         worst_attack=Attack(dearest.name, dearest.cost),
         kappa=route.kappa,
-        expected_switch_time=max(site.longest_ticks.values()) * site.tick / route.kappa,
+        expected_switch_time=site.longest_move_time / route.kappa,
         is_bound=True,
     )

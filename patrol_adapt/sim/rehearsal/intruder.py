@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from patrol_adapt.evaluation.moves import Indices, Reals
+from patrol_adapt.evaluation.moves import Indices, Mask, Reals
 from patrol_adapt.sim.rehearsal.logbook import Logbook
 from patrol_adapt.sim.rehearsal.true_misses import ROUNDING, TrueMisses, visit_counts
 from patrol_adapt.sim.rehearsal.world import World
@@ -23,6 +23,8 @@ class Attacks:
     costs: Reals  # at the end
     chances: Reals  # of going unseen
     outcomes: Reals  # the same given the true visits, where only the detection is left to chance
+    is_timed: Mask  # by start: a robot kept a timetable, so `chances` has the benefit of hindsight
+    follows_visit: Mask  # the attack begins as a robot arrives at its target
 
 
 def watch(logs: Sequence[Logbook], world: World, first: float, last: float) -> Attacks:
@@ -59,6 +61,8 @@ def watch(logs: Sequence[Logbook], world: World, first: float, last: float) -> A
         costs=_costs_at(world, starts[:, None] + attack_times - ROUNDING),
         chances=chances,
         outcomes=(1 - np.array([target.detection for target in site.targets])) ** visits,
+        is_timed=is_timed,
+        follows_visit=_follow_visits(logs, world, starts),
     )
 
 
@@ -80,6 +84,16 @@ def _tries(
                 lanes[id(leg.strategy)] = np.array(own, dtype=np.intp)
             tries.append((leg.start, lanes[id(leg.strategy)]))
     return [each for each in tries if first <= each[0] < last]
+
+
+def _follow_visits(logs: Sequence[Logbook], world: World, starts: Reals) -> Mask:
+    """Of several rows with one start, the first is marked."""
+    lanes = {target.name: number for number, target in enumerate(world.sites[0].targets)}
+    follows = np.zeros((len(starts), len(lanes)), dtype=bool)
+    for time, name in (visit for log in logs for visit in log.visits):
+        if name in lanes and starts[0] <= time <= starts[-1]:
+            follows[np.searchsorted(starts, time), lanes[name]] = True
+    return follows
 
 
 def _costs_at(world: World, times: Reals) -> Reals:

@@ -1,6 +1,5 @@
 """Judges a rehearsed night from the robots' true positions, and the published figure by that."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -9,15 +8,13 @@ import numpy as np
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
+from patrol_adapt.sim.rehearsal.contest import TOLERANCE, Contest
 from patrol_adapt.sim.rehearsal.intruder import Attacks, watch
 from patrol_adapt.sim.rehearsal.logbook import Logbook
 from patrol_adapt.sim.rehearsal.rehearsal import Rehearsal
 from patrol_adapt.sim.rehearsal.true_misses import ROUNDING
 
 FAR_ABOVE = 0.2  # of the highest cost
-_TOLERANCE = 1e-3  # of a chance or the highest cost; less is rounding
-_DECISIVE_ODDS = 1e4  # a true figure is called beaten in fewer than one night of so many
-_LEAST_CHANCE = 1e-12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,16 +52,16 @@ def judge(rehearsal: Rehearsal) -> Judgement:
     truth = _worst_under_way(attacks, site, seconds)
     highest = np.array([each.highest_cost for each in world.sites])
     highest = highest[np.searchsorted(world.times, seconds, "right") - 1]
-    contested = list(_contested(attacks, site, rehearsal.figures))
+    contest = Contest(attacks, site, rehearsal.figures)
     gaps = list(_gaps(logs, site, first, end))
     has_batteries = any(robot.battery for robot in rehearsal.robots.values())
     return Judgement(
         published_exposure=float(published.mean()),
         true_exposure=float(truth.mean()),
-        share_at_highest_cost=float(np.mean(published >= (1 - _TOLERANCE) * highest)),
+        share_at_highest_cost=float(np.mean(published >= (1 - TOLERANCE) * highest)),
         share_far_above_truth=float(np.mean(published - truth > FAR_ABOVE * highest)),
-        attacks_over_figure=round(sum(outcome for _, _, outcome in contested)),
-        is_beaten=_highest_odds(contested) >= _DECISIVE_ODDS,
+        attacks_over_figure=contest.count_unseen_over_figure(),
+        is_beaten=contest.is_figure_beaten(),
         gaps=len(gaps),
         long_gaps=sum(gap > attack_time + ROUNDING for gap, attack_time in gaps),
         longest_gap=max((gap for gap, _ in gaps), default=0.0),
@@ -79,7 +76,7 @@ def judge(rehearsal: Rehearsal) -> Judgement:
 
 def last_attack_start(site: Site, end: float, first: float = 0.0) -> float:
     """Of those that can be judged, as a robot's last move is not over. InputError for none."""
-    last = end - site.longest_attack_time - max(site.longest_ticks.values()) * site.tick
+    last = end - site.longest_attack_time - site.longest_move_time
     if last <= first + 1:
         raise InputError(f"{end:.0f} s is too short a night to judge attacks in; rehearse longer")
     return last
@@ -105,39 +102,6 @@ def _worst_under_way(attacks: Attacks, site: Site, seconds: Reals) -> Reals:
             for steal, (begin, end) in zip(steals[:, lanes].max(axis=1), spans, strict=True):
                 np.maximum(worst[begin:end], steal, out=worst[begin:end])
     return worst
-
-
-def _contested(
-    attacks: Attacks, site: Site, figures: Sequence[tuple[float, float]]
-) -> Iterator[tuple[float, float, float]]:
-    """One attack at a time, whenever one can expect more than any figure published while it lasts.
-
-    Each has the chance that the figure allows it, its true chance, and its outcome.
-    """
-    times, values = np.array(figures).T
-    attack_times = np.array([target.attack_time for target in site.targets])
-    busy_until = -math.inf
-    for row, start in enumerate(attacks.starts.tolist()):
-        if start < busy_until:
-            continue
-        first = np.searchsorted(times, start, "right") - 1
-        lasts = np.searchsorted(times, start + attack_times + ROUNDING, "right") - 1
-        allowed = np.maximum.accumulate(values[first : lasts.max() + 1])[lasts - first]
-        costs, chances = attacks.costs[row], attacks.chances[row]
-        excess = costs * (chances - _TOLERANCE) - allowed
-        if excess[lane := excess.argmax()] > 0:
-            busy_until = start + attack_times[lane]
-            yield allowed[lane] / costs[lane], chances[lane], attacks.outcomes[row, lane]
-
-
-def _highest_odds(contested: Sequence[tuple[float, float, float]]) -> float:
-    """What a bet on each at the figure's odds ever grows to. Ville's inequality bounds its luck."""
-    growth = [
-        outcome * chance / max(allowed, _LEAST_CHANCE)
-        + (1 - outcome) * (1 - chance) / (1 - allowed)
-        for allowed, chance, outcome in contested
-    ]
-    return math.exp(min(np.cumsum(np.log(np.maximum([1.0, *growth], _LEAST_CHANCE))).max(), 700))
 
 
 def _gaps(

@@ -8,6 +8,7 @@ from patrol_adapt import api
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.script import TimedChange
+from patrol_adapt.model.strategy import Timetable
 from patrol_adapt.sim.rehearsal.intruder import watch
 from patrol_adapt.sim.rehearsal.judgement import judge
 from patrol_adapt.sim.rehearsal.mishaps import Mishaps
@@ -78,6 +79,20 @@ def test_a_figure_that_promises_too_much_is_beaten_and_the_true_one_is_not():
         1,
         1,
     )
+
+
+def test_a_timetable_is_judged_by_all_its_gaps_and_not_just_the_long_ones():
+    tour = loop("abcd")
+    timed = replace(tour, timetable=Timetable(start=tour.loop[0], at=0.0, lap=17.0))
+    rehearsal = rehearse(square(attack_time=18), FROZEN, patrol=timed, seconds=2000)
+    for time in range(102, 1900, 340):
+        rehearsal.clock.after(time, lambda: rehearsal.robots["robot"].driver.hold(3))
+    rehearsal.run()
+    rehearsal.figures = [(time, 5.0) for time, _ in rehearsal.figures]  # 6 laps of 117 are late
+    found = judge(rehearsal)
+    assert (found.attacks_over_figure >= 6, found.is_beaten) == (True, False)
+    rehearsal.figures = [(time, 0.1) for time, _ in rehearsal.figures]
+    assert judge(rehearsal).is_beaten
 
 
 def test_a_robot_that_stands_protects_nothing_whatever_it_reports():
