@@ -14,7 +14,9 @@ from patrol_adapt.evaluation.assessment import assess_history
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.history import Phase, Place, Trail
 from patrol_adapt.model.routes import quickest_laps
+from patrol_adapt.planning.answer import answer
 from patrol_adapt.planning.past import Past
+from patrol_adapt.planning.problem.problem import problem_of
 from patrol_adapt.sim.rivals import random_walk
 from support.answers import answered, budget_of
 from support.small_sites import CASES, closing, example, grid, random_site, site_of, tour
@@ -179,3 +181,12 @@ def test_a_budget_on_a_clock_ends_at_its_deadline_however_little_work_is_done():
     half = budget.take(0.5)
     now[0] = 4.0
     assert (half.is_spent, budget.left) == (True, pytest.approx(budget.whole / 2))
+
+
+def test_a_robot_that_returns_is_planned_for_though_the_others_leave_it_nothing():
+    site = grid(3, 3, 40)
+    past = Past.settled(site, {"r": api.plan(site, api.Settings(steps=5))})
+    *_, stage = answer(
+        past, problem_of(site, ["r", "s"], old=past.fleet), None, budget_of(site, 0.3)
+    )
+    assert (past.exposure, set(stage.fleet)) == (0, {"r", "s"})

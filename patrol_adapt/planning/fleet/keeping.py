@@ -17,7 +17,8 @@ from patrol_adapt.planning.search.tours import loop_rows, tour_of
 def kept(problem: Problem, in_use: Fleet, budget: Budget) -> Team:
     """A closed move becomes a detour, and robots on a loop spread out when one comes or goes.
 
-    Any other robot without a strategy tours what the others leave.
+    Any other robot without a strategy tours what the others leave, or else every target: left out
+    of the plan, it would drive on unaccounted for.
     """
     site, positions, fleet = problem.site, problem.positions, {}
     for robot in problem.robots:
@@ -29,6 +30,7 @@ def kept(problem: Problem, in_use: Fleet, budget: Budget) -> Team:
         fleet |= spaced(site, loop, [r for r in timed if _reaches(site, loop, positions.get(r))])
     for robot, share in budget.shared_among([r for r in problem.robots if r not in fleet]):
         left = Team(site, fleet, positions).left_over()
+        left = left if left.highest_cost else site
         if reduced := ReducedSite.of(left, positions.get(robot), in_use.get(robot)):
             targets = [target.name for target in reduced.core.targets]
             fleet[robot] = reduced.strategy(loop_rows(tour_of(reduced.core, targets, share)))

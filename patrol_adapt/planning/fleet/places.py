@@ -1,6 +1,6 @@
 """Gives robots on a timetable the places that they reach most safely from where they are."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
@@ -8,14 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from patrol_adapt.evaluation.courses import MOST_LAPS, course, starts_on_course
-from patrol_adapt.model.strategy import Fleet, Timetable
+from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.fleet.team import Team
 from patrol_adapt.planning.fleet.timetables import loop_in_use
 from patrol_adapt.planning.past import Past
 from patrol_adapt.planning.tuning import TUNING
 
-# Of the easing that evenly spaced robots have room for. A wide gap leaves less. None is standing.
-_EASE_SHARES = 1.0, 0.5, 0.25, None
+# Of the easing that evenly spaced robots have room for. A wide gap leaves less.
+_EASE_SHARES = 1.0, 0.5, 0.25
+_HALF_SPEED = 1.0  # as an ease
 
 
 class _Risk(NamedTuple):
@@ -68,16 +69,22 @@ def _placings(past: Past, team: Team) -> Iterator[Fleet]:
     # The least easing that gets each robot there in time.
     needed = np.ceil(1000 * (times - wanted) / lap / (MOST_LAPS - 2)) / 1000
 
-    def fleet(share: float | None) -> Iterator[tuple[str, Timetable]]:
-        for robot, time, least in zip(order, times.tolist(), needed.tolist(), strict=True):
-            table = team.fleet[robot].timetable
+    def fleet(eases: Sequence[float | None]) -> Fleet:
+        changed = dict(team.fleet)
+        for robot, time, ease in zip(order, times.tolist(), eases, strict=True):
+            table = changed[robot].timetable
             assert table is not None
-            ease = share and max(share * (table.ease or 0.0), least, TUNING.gentle)
-            yield robot, replace(table, at=time % lap, ease=ease)
+            table = replace(table, at=time % lap, ease=ease)
+            changed[robot] = replace(changed[robot], timetable=table)
+        return changed
 
+    room = [table.ease or 0.0 for robot in order if (table := team.fleet[robot].timetable)]
     for share in _EASE_SHARES:
-        tables = dict(fleet(share))
-        yield {r: replace(own, timetable=tables.get(r)) for r, own in team.fleet.items()}
+        yield fleet(np.maximum(np.maximum(share * np.array(room), needed), TUNING.gentle).tolist())
+    # Where the loop passes a waypoint twice, a robot that stood there would block the others.
+    own = team.fleet[order[0]]
+    may_stand = len(own.patrolled) == len(own.loop)
+    yield fleet([None if may_stand else _HALF_SPEED] * len(order))
 
 
 def _times_to_be_on_time(past: Past, team: Team) -> Mapping[str, float]:
