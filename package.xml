@@ -31,12 +31,14 @@
 
   <exec_depend>python3-aiohttp</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
+  <exec_depend>python3-networkx</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pil</exec_depend>
   <exec_depend>python3-scipy</exec_depend>
+  <exec_depend>python3-skimage</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
-  <!-- From pip: see docs/install.md. Rosbags brings lz4 and backports.zstd, which have no keys. -->
+  <!-- From pip: see docs/install.md. So are gpxpy, fastkml, and what rosbags brings. -->
   <exec_depend>python3-pytorch-pip</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
 

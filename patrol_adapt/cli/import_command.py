@@ -1,4 +1,4 @@
-"""`patrol import`: a route graph or a list of waypoints becomes a site."""
+"""`patrol import`: a map, a route graph or a list of waypoints becomes a site."""
 
 import argparse
 from collections.abc import Sequence
@@ -17,6 +17,8 @@ from patrol_adapt.formats.importers.build import (
     import_site,
 )
 from patrol_adapt.formats.importers.coordinates import ANY_LEVEL, Transform, rigid_transform
+from patrol_adapt.formats.importers.lists.meanings import Columns
+from patrol_adapt.formats.importers.recognise import BARE_MAP
 from patrol_adapt.formats.importers.reference_coordinates import load_transforms
 from patrol_adapt.formats.importers.source import counted
 from patrol_adapt.formats.importers.timing import Pace, default_pace
@@ -30,19 +32,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="waypoints in YAML or CSV, or a Nav2, Open-RMF, LIF, tmap2 or patrolling_sim graph",
+        help="an occupancy map; waypoints in YAML, JSON, CSV, GPX or KML; a mission of "
+        "QGroundControl or Mission Planner; or a graph of Nav2, Open-RMF, LIF, "
+        "STRANDS or patrolling_sim",
     )
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="SITE", help="the site file to write"
     )
     parser.add_argument("--name", help="the site's name (default: the file's)")
     parser.add_argument("--encoding", help="the file's code page, such as cp1252, if not Unicode")
-    parser.add_argument("--level", help="the Open-RMF level or LIF map (default: the main one)")
+    parser.add_argument("--level", help="the floor, Open-RMF level or LIF map to take")
     parser.add_argument(
         "--graph", type=int, metavar="N", help="the Open-RMF graph (default: the level's largest)"
     )
     parser.add_argument(
-        "--select", metavar="NAME", help="the YAML list or LIF vehicle type (default: the largest)"
+        "--select", metavar="NAME", help="the list of places, or the LIF vehicle type, to take"
+    )
+    parser.add_argument(
+        "--columns",
+        metavar="MEANINGS",
+        help="what a waypoint's values are, in order, as in id,x,y,-,yaw_deg (- skips one); or "
+        "what headings mean, as in Easting=x,Northing=y",
     )
     _add_frame_arguments(parser.add_argument_group("coordinates"))
     _add_target_arguments(parser.add_argument_group("targets"))
@@ -158,12 +168,15 @@ def run(arguments: argparse.Namespace) -> Outcome:
         graph=arguments.graph,
         encoding=arguments.encoding,
         select=arguments.select,
+        columns=Columns.parse(arguments.columns) if arguments.columns else None,
         origin=arguments.origin and (arguments.origin[1], arguments.origin[0]),
         transforms=_transforms(words),
         frame=arguments.frame and as_name(arguments.frame, "--frame"),
     )
     imported = import_site(arguments.file, options)
     site = imported.site
+    if imported.format == BARE_MAP:
+        require_writable(arguments.output, inputs=[image_path(arguments.file)])
     save_site(site, arguments.output)
     data = {
         "waypoints": len(site.waypoints),

@@ -54,6 +54,9 @@ def build_parser(chosen: str | None) -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
+    if "--columns" in words[:-1]:  # argparse would take a value such as -,x,y for a flag
+        at = words.index("--columns")
+        words[at : at + 2] = ["=".join(words[at : at + 2])]
     arguments = build_parser(words[0] if words else None).parse_args(words)
     try:
         with nullcontext() if arguments.command in _NARRATED else progress_bar("Working"):

@@ -9,7 +9,8 @@ from patrol_adapt.cli.outcome import Outcome, Sites
 from patrol_adapt.evaluation.steady import edge_frequencies, evaluate
 from patrol_adapt.evaluation.switch import assess_switch, exposure_by_start
 from patrol_adapt.formats.atomic import require_writable, write_atomically
-from patrol_adapt.formats.occupancy_map import image_path, load_occupancy_map
+from patrol_adapt.formats.importers.build import import_site
+from patrol_adapt.formats.occupancy_map import image_path, is_occupancy_map, load_occupancy_map
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.formats.strategy_file import load_patrol
 from patrol_adapt.formats.text import errors_in
@@ -26,7 +27,9 @@ Drawn = tuple[Figure, dict[str, object], Sites]  # with the figures shown, and w
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("site", type=Path, metavar="SITE", help="the site, before any change")
+    parser.add_argument(
+        "site", type=Path, metavar="SITE", help="the site, before any change; or a bare map"
+    )
     for name, purpose in (
         ("strategy", "a robot's or a fleet's strategy to draw on it"),
         ("new_site", "for a switch: the site after the change"),
@@ -50,6 +53,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     is_switch = arguments.new_site is not None or arguments.kappa is not None
     if is_switch and arguments.new_strategy is None:
         raise InputError("a switch needs four files: SITE STRATEGY NEW_SITE NEW_STRATEGY")
+    arguments.map = arguments.site if is_occupancy_map(arguments.site) else arguments.map
     require_writable(output, inputs=[arguments.map and image_path(arguments.map)])
     occupancy = load_occupancy_map(arguments.map) if arguments.map else None
     with house_style():
@@ -59,6 +63,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
 
 
 def _draw_site(arguments: argparse.Namespace, occupancy: OccupancyMap | None) -> Drawn:
+    if arguments.site == arguments.map:
+        return site_figure(SiteView(import_site(arguments.map).site, occupancy=occupancy)), {}, []
     # Seeing a dead end is the quickest way to mend it.
     site = load_site(arguments.site, allow_dead_ends=True)
     if arguments.strategy is None:

@@ -103,6 +103,7 @@ def _waypoint(waypoint: Waypoint) -> MessageFields:
         "has_yaw": waypoint.yaw is not None,
         "yaw": waypoint.yaw or 0,
         "charger": waypoint.charger,
+        "parking": waypoint.parking,
         "task": waypoint.task,
     }
 

@@ -105,6 +105,7 @@ def _waypoint(message: Message) -> Waypoint:
         source_id=message.source_id,
         yaw=message.yaw if message.has_yaw else None,
         charger=bool(message.charger),
+        parking=bool(message.parking),
         task=message.task,
     )
 
@@ -310,7 +311,7 @@ def occupancy_from_message(message: Message, frame: str, occupied_from: int) -> 
         raise InputError(f"it has {len(message.data)} cells for {info.width} x {info.height}")
     cells = np.asarray(message.data, dtype=np.int8).reshape(info.height, info.width)
     occupied = cells >= occupied_from
-    return OccupancyMap((cells >= 0) & ~occupied, occupied, info.resolution, origin[:2], origin.yaw)
+    return OccupancyMap((cells >= 0) & ~occupied, occupied, info.resolution, origin[:2])
 
 
 def hole_from_message(message: Message) -> HoleRecord:

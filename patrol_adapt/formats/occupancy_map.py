@@ -1,6 +1,7 @@
 """Occupancy maps as map_server reads them: a YAML file beside an image."""
 
 import os
+import re
 import warnings
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -28,20 +29,32 @@ _GREY_TOLERANCE = 1.5 / 255  # for images that an editor has converted
 
 def load_occupancy_map(path: str | Path) -> OccupancyMap:
     with errors_in(path):
-        fields = Fields(parse_yaml(read_text(path)))
-        image = _image_beside(path, fields)
-        resolution = fields.required("resolution", as_number)
-        require_positive(resolution, "resolution")
-        origin = [as_number(value, "origin") for value in fields.required("origin", as_list)]
-        if len(origin) != 3:
-            raise InputError("origin must be [x, y, yaw]")
-        notes = []
-        if image != Path(path).parent / fields.required("image", as_text):
-            notes.append(f"The map's image is not where the map says; took {image}.")
-        free, occupied = _classify(fields, image, notes)
-        return OccupancyMap(
-            free[::-1], occupied[::-1], resolution, (origin[0], origin[1]), origin[2], tuple(notes)
-        )
+        return read_occupancy_map(path)
+
+
+def read_occupancy_map(path: str | Path) -> OccupancyMap:
+    """Errors leave the path out."""
+    fields = Fields(parse_yaml(read_text(path)))
+    image = _image_beside(path, fields)
+    resolution = fields.required("resolution", as_number)
+    require_positive(resolution, "resolution")
+    origin = [as_number(value, "origin") for value in fields.required("origin", as_list)]
+    if len(origin) != 3:
+        raise InputError("origin must be [x, y, yaw]")
+    notes = []
+    if image != Path(path).parent / fields.required("image", as_text):
+        notes.append(f"The map's image is not where the map says; took {image}.")
+    if origin[2]:
+        notes.append("Ignored the yaw in the map's origin, as AMCL and Nav2's costmaps do.")
+    free, occupied = _classify(fields, image, notes)
+    return OccupancyMap(
+        free[::-1], occupied[::-1], resolution, (origin[0], origin[1]), tuple(notes)
+    )
+
+
+def is_occupancy_map(path: str | Path) -> bool:
+    with errors_in(path):
+        return all(re.search(rf"(?m)^{key}:", read_text(path)) for key in ("image", "resolution"))
 
 
 def image_path(path: str | Path) -> Path:

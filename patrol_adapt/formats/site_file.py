@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -56,6 +57,7 @@ _WAYPOINT_KEYS = (
     "detection",
     "dwell",
     "charger",
+    "parking",
     "task",
     "source_id",
 )
@@ -182,15 +184,17 @@ def _read_waypoint(fields: Fields) -> Waypoint:
     attack_time = fields.optional("attack_time", as_number, None)
     if cost is None and attack_time is not None:
         raise fields.error(f"waypoint {name!r} has an attack_time but no cost")
-    detection = fields.optional("detection", as_number, 1.0)
-    dwell = fields.optional("dwell", as_number, 0.0)
-    source_id = fields.optional("source_id", as_name, "")
-    yaw = fields.optional("yaw", as_number, None)
-    charger, task = fields.optional("charger", as_flag, False), fields.optional("task", as_name, "")
+    extras: dict[str, Any] = {
+        "detection": fields.optional("detection", as_number, 1.0),
+        "dwell": fields.optional("dwell", as_number, 0.0),
+        "source_id": fields.optional("source_id", as_name, ""),
+        "yaw": fields.optional("yaw", as_number, None),
+        "charger": fields.optional("charger", as_flag, False),
+        "parking": fields.optional("parking", as_flag, False),
+        "task": fields.optional("task", as_name, ""),
+    }
     with errors_in(fields.place):
-        return Waypoint(
-            name, x, y, cost or 0.0, attack_time, detection, dwell, source_id, yaw, charger, task
-        )
+        return Waypoint(name, x, y, cost or 0.0, attack_time, **extras)
 
 
 def _read_edges(
@@ -261,6 +265,7 @@ def _waypoint_entry(waypoint: Waypoint) -> dict[str, object]:
     extras = {
         "dwell": _tidy(waypoint.dwell),
         "charger": waypoint.charger,
+        "parking": waypoint.parking,
         "task": waypoint.task,
         "source_id": waypoint.source_id,
     }

@@ -52,6 +52,7 @@ class Waypoint:
     yaw: float | None = None  # rad from the x axis, anticlockwise: the way to face here
     charger: bool = False
     task: str = ""  # a service that the robot calls here; a visit counts only if it succeeds
+    parking: bool = False  # a robot may wait here off duty
 
     def __post_init__(self) -> None:
         if not self.name:

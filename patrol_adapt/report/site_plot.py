@@ -139,7 +139,7 @@ def _draw_occupancy(axes: Axes, occupancy: OccupancyMap) -> None:
     for axis, cells in enumerate(grey.shape):
         grey = np.minimum.reduceat(grey, np.arange(0, cells, step), axis=axis)
     height, width = (cells * step * occupancy.resolution for cells in grey.shape)
-    placement = Affine2D().rotate(occupancy.yaw).translate(*occupancy.origin)
+    placement = Affine2D().translate(*occupancy.origin)
     axes.imshow(
         grey,
         cmap="gray",

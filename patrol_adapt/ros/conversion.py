@@ -65,7 +65,7 @@ def pose_message(pose: Pose) -> geometry.Pose:
 def grid_message(grid: OccupancyMap, frame: str) -> OccupancyGrid:
     """Every cell that is not occupied is unknown, which leaves a costmap's own value alone."""
     height, width = grid.occupied.shape
-    origin = pose_message(Pose(*grid.origin, grid.yaw))
+    origin = pose_message(Pose(*grid.origin, 0.0))
     return OccupancyGrid(
         header=header_message(0.0, frame),
         info=MapMetaData(resolution=grid.resolution, width=width, height=height, origin=origin),

@@ -66,7 +66,7 @@ def _hollows(solid: Cells, kept_open: Cells, most_cells: float) -> Cells:
 def _wall(rectangle: Rectangle, grid: OccupancyMap) -> Wall:
     x, y = grid.to_metres(rectangle.centre - _RIM).tolist()
     length, width = (2 * grid.resolution * rectangle.half_size).tolist()
-    return Wall((x, y), (length, width), grid.yaw + math.atan2(*rectangle.axes[0]))
+    return Wall((x, y), (length, width), math.atan2(*rectangle.axes[0]))
 
 
 def obstructed_edges(site: Site, grid: OccupancyMap, radius: float) -> list[EdgeKey]:

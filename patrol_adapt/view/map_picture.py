@@ -35,7 +35,6 @@ def map_picture(grid: OccupancyMap) -> MapPicture:
     placement = {
         "x": grid.origin[0],
         "y": grid.origin[1],
-        "yaw": grid.yaw,
         "width": width,
         "height": height,
         "cell": step * grid.resolution,

@@ -68,3 +68,17 @@ def test_never_replaces_its_input(tmp_path):
     source = written(tmp_path, BUILDING)
     assert main(["import", str(source), "-o", str(source)]) == 2
     assert source.read_text() == BUILDING
+
+
+def test_columns_may_begin_with_a_skipped_one(tmp_path):
+    assert run(tmp_path, "1,2.5,0,90\n1,7,3,0", "--columns", "-,x,y,yaw_deg") == 0
+    first = load_site(tmp_path / "site.yaml").waypoints[0]
+    assert (first.x, first.y, first.yaw) == pytest.approx((2.5, 0, 1.5708), abs=1e-4)
+
+
+def test_a_bare_map_is_imported_and_plotted_but_never_overwritten(tmp_path):
+    grid = str(two_rooms(tmp_path))
+    assert main(["import", grid, "-o", str(tmp_path / "site.yaml")]) == 0
+    assert len(load_site(tmp_path / "site.yaml").targets) >= 2
+    assert main(["plot", grid, "-o", str(tmp_path / "routes.png")]) == 0
+    assert main(["import", grid, "-o", str(tmp_path / "map.pgm")]) == 2

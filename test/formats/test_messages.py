@@ -195,7 +195,7 @@ def test_grid_has_free_occupied_and_unknown_cells():
     grid = messages.occupancy_from_message(sent(grid_message()), "map", occupied_from=100)
     assert grid.occupied.tolist() == [[False, False, True], [False, False, False]]
     assert grid.free.tolist() == [[True, True, False], [False, True, True]]
-    assert (*grid.origin, grid.yaw) == pytest.approx((1, 2, 0.5))
+    assert grid.origin == (1, 2)
 
 
 @pytest.mark.parametrize(

@@ -34,11 +34,12 @@ def test_every_kind_of_image_gives_the_same_cells(pixels, keys, tmp_path):
     assert drawn(write_map(tmp_path, pixels, **keys)) == ["#?.", "..."]
 
 
-def test_the_origin_is_the_lower_left_corner_and_may_turn(tmp_path):
+def test_the_origin_is_the_lower_left_corner_and_its_yaw_is_ignored_as_by_nav2(tmp_path):
     path = write_map(tmp_path, PIXELS, resolution=2, origin=[10, 20, math.pi / 2])
     grid = load_occupancy_map(path)
-    assert grid.to_metres(np.argwhere(grid.occupied)[0]) == pytest.approx((7, 21))
-    assert grid.to_cells((7, 21)) == pytest.approx((1, 0))
+    assert grid.to_metres(np.argwhere(grid.occupied)[0]) == pytest.approx((11, 23))
+    assert grid.to_cells((11, 23)) == pytest.approx((1, 0))
+    assert "Ignored the yaw" in grid.notes[0]
 
 
 @pytest.mark.parametrize(

@@ -37,8 +37,8 @@ def test_no_wall_moves_by_more_than_a_cell(seed):
     rng = np.random.default_rng(seed)
     occupied = ragged_line(rng, rng.uniform(0, 3), 16) | (rng.random((16, 16)) < seed / 20)
     # Cells so large that no hollow is small enough to be filled.
-    grid = OccupancyMap(~occupied, occupied, 3.0, (-3.0, 7.0), rng.uniform(-3, 3))
-    cells = [Wall(centre, (3, 3), grid.yaw) for centre in grid.to_metres(np.argwhere(occupied))]
+    grid = OccupancyMap(~occupied, occupied, 3.0, (-3.0, 7.0))
+    cells = [Wall(centre, (3, 3), 0.0) for centre in grid.to_metres(np.argwhere(occupied))]
     points = grid.to_metres(rng.uniform(-3, 19, (4000, 2)))
     to_wall, to_cell = distance_to(walls_of(grid), points), distance_to(cells, points)
     assert to_cell[to_wall == 0].max() <= grid.resolution

@@ -1,11 +1,13 @@
 """Small files in each format that we read, and the means to import them."""
 
 import json
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
+from scipy import ndimage
 
 from patrol_adapt.formats.importers.build import ImportOptions, import_site
 from patrol_adapt.formats.importers.timing import Pace
@@ -195,3 +197,31 @@ def two_rooms(folder, **keys):
     pixels = np.full((80, 120), 254, dtype=np.uint8)
     pixels[20:, 60] = pixels[:4, 60] = 0
     return write_map(folder, pixels, **keys)
+
+
+def clearance(site, grid):
+    """Metres from the nearest point of any edge to the nearest cell that is not free."""
+    legs = {frozenset(leg): leg for edge in site.edges for leg in pairwise(site.path(edge))}
+    cells = grid.to_metres(np.argwhere(~grid.free & ndimage.binary_dilation(grid.free)))
+    gaps = (np.abs(np.linspace(*leg, 200)[:, None] - cells) for leg in legs.values())
+    return min(np.hypot(*np.maximum(gap - grid.resolution / 2, 0).T).min() for gap in gaps)
+
+
+def offices(folder, seed=0):
+    """24 m by 13 m as SLAM saves it. A corridor rings a core, with six rooms of 4 m to its north.
+
+    The walls are ragged, the floor has specks, and rays run out through the south wall.
+    """
+    rng = np.random.default_rng(seed)
+    cells = np.full((300, 520), 205, dtype=np.uint8)
+    cells[18:282, 18:502] = 0
+    cells[22:158, 22:498] = 254
+    cells[60:120, 60:460] = 0
+    cells[63:117, 63:457] = 205
+    for left in range(22, 498, 80):
+        cells[162:278, left : left + 76] = cells[158:162, left + 28 : left + 48] = 254
+    rim = (cells == 254) & ndimage.binary_dilation(cells == 0)
+    cells[rim & (rng.random(cells.shape) < 0.3)] = 0
+    cells[(cells == 254) & (rng.random(cells.shape) < 0.0002)] = 0
+    cells[:22, 100:400:30] = 254
+    return write_map(folder, cells[::-1], origin=[-1, -1, 0])

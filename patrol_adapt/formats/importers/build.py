@@ -1,5 +1,7 @@
 """A foreign file and the user's choices, made into a site."""
 
+import zipfile
+import zlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,13 +12,16 @@ from patrol_adapt.formats.importers.attack_time import (
     quickest_lap,
 )
 from patrol_adapt.formats.importers.coordinates import Transform, apply_transforms, convert_degrees
-from patrol_adapt.formats.importers.linking import complete_links
-from patrol_adapt.formats.importers.recognise import read_source
+from patrol_adapt.formats.importers.linking import link_without_map
+from patrol_adapt.formats.importers.lists.meanings import Columns
+from patrol_adapt.formats.importers.maps.linking import link_on_map
+from patrol_adapt.formats.importers.recognise import BARE_MAP, read_source
 from patrol_adapt.formats.importers.source import Node, SourceGraph, counted, some_of
 from patrol_adapt.formats.importers.targets import Costs, TargetChooser
 from patrol_adapt.formats.importers.timing import Pace, default_pace, timed_edges
+from patrol_adapt.formats.occupancy_map import read_occupancy_map
 from patrol_adapt.formats.site_file import default_tick
-from patrol_adapt.formats.text import errors_in, read_text
+from patrol_adapt.formats.text import MAX_FILE_BYTES, decode, errors_in, read_text
 from patrol_adapt.model import graphs
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.errors import (
@@ -51,6 +56,7 @@ class ImportOptions:
     graph: int | None = None
     encoding: str | None = None
     select: str | None = None  # a YAML file's list, or a LIF file's vehicle type
+    columns: Columns | None = None
     origin: Point | None = None  # the longitude and latitude of (0, 0)
     transforms: Mapping[str, Transform] = field(default_factory=dict)  # to the robot's, by level
     frame: str | None = None  # by default the file's
@@ -78,10 +84,13 @@ def import_site(path: str | Path, options: ImportOptions | None = None) -> Impor
     options = options or ImportOptions()
     with errors_in(path):
         graph = _read_in_robot_frame(path, options)
-        complete_links(graph, options.occupancy, options.radius)
+        if graph.format == BARE_MAP:
+            options = replace(options, occupancy=read_occupancy_map(path))
+        _link(graph, options)
         names = _unique_names(graph)
         nodes = {names[node.id]: node for node in graph.nodes.values()}
         nodes, edges = _without_traps(nodes, timed_edges(graph, names, options.pace), graph.notes)
+        _note_docks(nodes, graph.notes)
         main_part = _main_part(nodes, edges)
         chooser = TargetChooser(nodes, edges)
         if options.targets:
@@ -113,10 +122,11 @@ def import_site(path: str | Path, options: ImportOptions | None = None) -> Impor
 
 def _read_in_robot_frame(path: str | Path, options: ImportOptions) -> SourceGraph:
     graph = read_source(
-        read_text(path, options.encoding),
+        _text(path, options.encoding),
         options.level,
         options.graph,
         select=options.select,
+        columns=options.columns,
         join_levels=options.pace.lift_time is not None,
     )
     convert_degrees(graph, options.origin)
@@ -129,6 +139,34 @@ def _read_in_robot_frame(path: str | Path, options: ImportOptions) -> SourceGrap
             f"Kept the file's frame {graph.frame!r}; the robot must have it (--frame)."
         )
     return graph
+
+
+def _link(graph: SourceGraph, options: ImportOptions) -> None:
+    if len(graph.nodes) < 2 and not graph.links and graph.format != BARE_MAP:
+        raise InputError(
+            f"the file has {counted(len(graph.nodes), 'waypoint')}; a patrol needs two"
+        )
+    if options.occupancy is None:
+        link_without_map(graph)
+    else:
+        stop_length = options.pace.stop_time * options.pace.speed
+        link_on_map(graph, options.occupancy, options.radius, stop_length)
+
+
+def _text(path: str | Path, encoding: str | None) -> str:
+    """Google Earth saves its KML in a zip file by default."""
+    if not (Path(path).is_file() and zipfile.is_zipfile(path)):
+        return read_text(path, encoding)
+    try:
+        with zipfile.ZipFile(path) as archive:
+            inside = next((n for n in archive.namelist() if n.lower().endswith(".kml")), None)
+            if inside is None:
+                raise InputError("this is a workbook or another zip file; save the table as CSV")
+            if archive.getinfo(inside).file_size > MAX_FILE_BYTES:
+                raise InputError(f"its KML is past the size limit of {MAX_FILE_BYTES >> 20} MiB")
+            return decode(archive.read(inside), encoding)
+    except (zipfile.BadZipFile, zlib.error, RuntimeError) as error:
+        raise InputError(f"the zip file cannot be read: {error}") from None
 
 
 def _printable(name: str) -> str:
@@ -184,7 +222,22 @@ def _main_part(nodes: Mapping[str, Node], edges: Sequence[Edge]) -> set[str]:
 
 
 def _waypoint(name: str, node: Node) -> Waypoint:
-    return Waypoint(name, *node.position, dwell=node.dwell, source_id=node.id, yaw=node.yaw)
+    return Waypoint(
+        name,
+        *node.position,
+        dwell=node.dwell,
+        source_id=node.id,
+        yaw=node.yaw,
+        charger=node.is_charger,
+        parking=node.is_parking,
+    )
+
+
+def _note_docks(nodes: Mapping[str, Node], notes: list[str]) -> None:
+    if chargers := [name for name, node in nodes.items() if node.is_charger]:
+        notes.append(f"Marked as chargers, which are no targets by default: {some_of(chargers)}.")
+    if parking := [name for name, node in nodes.items() if node.is_parking]:
+        notes.append(f"Marked as parking places: {some_of(parking)}.")
 
 
 def _with_targets(

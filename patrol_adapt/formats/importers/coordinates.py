@@ -44,6 +44,13 @@ def rigid_transform(x: float, y: float, yaw: float = 0.0) -> Transform:
     return Transform(cmath.rect(1, yaw), complex(x, y))
 
 
+def quaternion_yaw(x: float, y: float, z: float, w: float) -> float | None:
+    """None for all zeros, which is how an orientation that nobody set is saved."""
+    if not any((x, y, z, w)):
+        return None
+    return math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
+
+
 def checked_degrees(point: Point) -> Point:
     """Longitude comes first, here and in every pair of degrees."""
     if not _are_degrees(point):

@@ -119,6 +119,10 @@ def _node(node: Fields, properties: Fields, level: str) -> Node:
         name=node.optional("nodeName", as_name, ""),
         yaw=properties.optional("theta", as_number, None),
         level=level,
+        is_charger=any(
+            action.mapping.get("actionType") == "startCharging"
+            for action in properties.entries("actions")
+        ),
     )
 
 

@@ -25,6 +25,7 @@ from patrol_adapt.formats.importers.rmf_levels import Level, Segment, parameters
 from patrol_adapt.formats.importers.rmf_lifts import add_rides
 from patrol_adapt.formats.importers.source import Link, Node, SourceGraph, some_of
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.site import Point
 
 Choice = tuple[str, int]  # a level's name and a graph's index
 
@@ -62,18 +63,19 @@ def read_rmf(
     def convert(level: Level) -> Convert | None:
         return converter(document, reference, level, graph.notes) if is_building else None
 
+    def place_lift(lift: Fields) -> Point | None:
+        """A lift is drawn on a floor of its own choosing."""
+        floor = levels.get(lift.optional("reference_floor_name", as_name, ""), reference)
+        to_metres = None if graph.is_in_degrees else convert(floor)
+        return to_metres(lift.position()) if to_metres else None
+
     cabins: dict[str, str] = {}
     for choice in chosen:
         level, prefix = levels[choice[0]], f"{choice[0]}/" * join_levels
         cabins |= _add_vertices(graph, level, lanes[choice], prefix, convert(level))
         _add_lanes(graph, level, lanes[choice], prefix)
     if join_levels:
-        add_rides(
-            graph,
-            document.part("lifts"),
-            cabins,
-            None if graph.is_in_degrees else convert(reference),
-        )
+        add_rides(graph, document.part("lifts"), cabins, place_lift)
     elif document.mapping.get("lifts") and len(levels) > 1:
         graph.notes.append("The file has lifts; give --lift-time to join its levels by them.")
     return graph
@@ -87,8 +89,10 @@ def _add_vertices(
     for index in used:
         point, key = level.point(index), f"{prefix}{index}"
         position = convert(point) if convert else point
-        graph.add_node(Node(key, position, _name(level, index), level=level.name))
         options = _options(level, index)
+        marks = (options.optional(key, as_flag, False) for key in ("is_charger", "is_parking_spot"))
+        node = Node(key, position, _name(level, index), level=level.name)
+        graph.add_node(replace(node, is_charger=next(marks), is_parking=next(marks)))
         if lift := options.optional("lift", as_name, "") or options.optional(
             "lift_cabin", as_name, ""
         ):

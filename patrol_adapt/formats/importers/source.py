@@ -24,6 +24,9 @@ class Node:
     yaw: float | None = None  # rad
     level: str = ""  # a link between two levels is a ride in a lift
     is_station: bool = False  # the file marks it as a place to stop at
+    is_charger: bool = False
+    is_parking: bool = False
+    is_added: bool = False  # to carry the routes between the file's own
 
 
 @dataclass(frozen=True)

@@ -20,11 +20,12 @@ class TargetChooser:
             if edge.origin != edge.destination:
                 neighbours[edge.origin].add(edge.destination)
                 neighbours[edge.destination].add(edge.origin)
+        own = [name for name, node in nodes.items() if not node.is_added]
         self._groups = {
-            "all": list(nodes),
-            "named": [name for name, node in nodes.items() if node.name],
-            "dead-ends": [name for name in nodes if len(neighbours[name]) == 1],
-            "junctions": [name for name in nodes if len(neighbours[name]) > 2],
+            "all": own,
+            "named": [name for name in own if nodes[name].name],
+            "dead-ends": [name for name in own if len(neighbours[name]) == 1],
+            "junctions": [name for name in own if len(neighbours[name]) > 2],
         }
 
     def chosen(self, words: Sequence[str]) -> Costs:
@@ -40,6 +41,7 @@ class TargetChooser:
 
     def default(self, is_route_graph: bool, main_part: Collection[str], notes: list[str]) -> Costs:
         names, description = self._default_group(is_route_graph, main_part)
+        names = [n for n in names if self._nodes[n].cost or not self._nodes[n].is_charger]
         notes.append(f"Took {description} as targets (--targets).")
         if is_route_graph and (outside := [name for name in names if name not in main_part]):
             notes.append(f"Left out as targets, being off the main part: {some_of(outside)}.")
@@ -61,7 +63,7 @@ class TargetChooser:
                 (self._groups["named"], "the named waypoints"),
                 (ends_and_junctions, "the dead ends and junctions"),
             ):
-                if sum(name in main for name in names) >= 2:
+                if sum(name in main and not self._nodes[name].is_charger for name in names) >= 2:
                     return names, description
         return self._groups["all"], "all waypoints"
 

@@ -1,10 +1,35 @@
-"""Topological maps of STRANDS and LCAS: `tmap2`, and the plain list of nodes before it."""
+"""Topological maps of STRANDS and LCAS: `tmap2`, and the lists of nodes before it."""
+
+import re
 
 from patrol_adapt.formats.fields import Fields, as_name, as_number
-from patrol_adapt.formats.importers.coordinates import rigid_transform
+from patrol_adapt.formats.importers.coordinates import quaternion_yaw, rigid_transform
 from patrol_adapt.formats.importers.source import Link, Node, SourceGraph
-from patrol_adapt.formats.importers.waypoint_list import quaternion_yaw
 from patrol_adapt.formats.text import errors_in
+from patrol_adapt.model.errors import InputError
+
+_TEXT_NODE = re.compile(
+    r"\s+([^\n:]+?)\s+waypoint:\s+([^\n]+)(?:\s+edges:(.*?))?\s*(vertices:.*)?", re.DOTALL
+)
+
+
+def parse_text_tmap(text: str) -> list[object]:
+    """The oldest form, which is no YAML, as the list that took its place. Empty for other text."""
+    _, *blocks = re.split(r"(?m)^node:", text)
+    nodes: list[object] = []
+    for number, block in enumerate(blocks, start=1):
+        match = _TEXT_NODE.fullmatch(block)
+        pose = match[2].split(",") if match else []
+        if not match or len(pose) != 7:
+            if not nodes:
+                return []
+            raise InputError(f"node {number} needs a name, and a waypoint of seven numbers")
+        parts = dict(zip("xyz", pose, strict=False)), dict(zip("xyzw", pose[3:], strict=True))
+        ends = (line.partition(",")[0].strip() for line in (match[3] or "").split("\n"))
+        edges = [{"node": end} for end in ends if end]
+        placed = {"position": parts[0], "orientation": parts[1]}
+        nodes.append({"node": {"name": match[1], "pose": placed, "edges": edges}})
+    return nodes
 
 
 def is_tmap(document: object) -> bool:

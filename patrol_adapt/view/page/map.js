@@ -68,8 +68,8 @@ export function createMap(patrol, steering) {
     setText($("legend-top"), figure(site.highestCost));
   }
 
-  function drawPicture({ x, y, yaw, width, height, cell, version }) {
-    const transform = `translate(${camera.toScreen([x, y])}) rotate(${(-yaw * 180) / Math.PI}) scale(${camera.scale})`;
+  function drawPicture({ x, y, width, height, cell, version }) {
+    const transform = `translate(${camera.toScreen([x, y])}) scale(${camera.scale})`;
     const picture = svg.querySelector("image") ?? shape("image", { preserveAspectRatio: "none" });
     setAttributes(picture, { href: `map.png?${version}`, y: -height, width, height, transform });
     picture.classList.toggle("enlarged", cell * camera.scale > 1.5);
@@ -152,12 +152,11 @@ export function createMap(patrol, steering) {
 // The map's corners, pulled in so that a large map does not make the site small.
 function surroundings(points, map) {
   if (!map) return [];
-  const [cos, sin] = [Math.cos(map.yaw), Math.sin(map.yaw)];
   const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]).sort((a, b) => a - b));
   const slack = 0.2 * Math.max(xs.at(-1) - xs[0], ys.at(-1) - ys[0]);
   const within = (value, sorted) => Math.min(Math.max(value, sorted[0] - slack), sorted.at(-1) + slack);
   return [[0, 0], [map.width, 0], [0, map.height], [map.width, map.height]]
-    .map(([u, v]) => [within(map.x + u * cos - v * sin, xs), within(map.y + u * sin + v * cos, ys)]);
+    .map(([u, v]) => [within(map.x + u, xs), within(map.y + v, ys)]);
 }
 
 // The distance to the nearest neighbour that three in four places have at least.

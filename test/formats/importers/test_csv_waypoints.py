@@ -21,9 +21,11 @@ EUROPEAN = CSV.replace(",", ";").replace(".", ",")
         EUROPEAN,
         f"sep=;\nRundgang;;\n{EUROPEAN}",
         EUROPEAN.replace("4,5", "4,500"),
+        CSV.replace("y\n", "y\n,-,[m]\n", 1),
+        "name,x,y\n-,mm,cm\nEntrée,0,0\nloading bay,4 500,0\n01,4.5 m,-300",
         "Y (mm),X [cm],Label,yaw\n0,0,Entrée,1\n0,450,loading bay,2\n-3000,450,01,3",
     ],
-    ids=range(14),
+    ids=range(16),
 )
 def test_spreadsheet_habits_give_the_same_waypoints(content, tmp_path):
     site = imported(tmp_path, content).site
@@ -37,7 +39,7 @@ def test_a_code_page_needs_naming(tmp_path):
 
 def test_columns_describe_targets(tmp_path):
     text = (
-        "id,name,x,y,cost,Attack time (min),detection,dwell,floor\n"
+        "id,name,x,y,cost,Attack time (min),detection,dwell,shelf\n"
         "k1,safe,0,0,70,2,0.5,3,1\nk2,,5,0,,,,,1\nk3,till,9,0,20,,,,1"
     )
     result = imported(tmp_path, text, attack_time=50, detection=0.9)
@@ -48,7 +50,7 @@ def test_columns_describe_targets(tmp_path):
         ("k1", 70, 120, 0.5, 3),
         ("k3", 20, 50, 0.9, 0),
     ]
-    assert "Ignored these columns: 'floor'." in result.notes
+    assert "Ignored these fields: 'shelf'." in result.notes
 
 
 @pytest.mark.parametrize(
@@ -57,15 +59,15 @@ def test_columns_describe_targets(tmp_path):
         (CSV.replace("4.5", "4,5"), "line 3: 4 cells under 3 headings"),
         (CSV.replace("-3", '"1,234"'), "line 4: y '1,234' may have a decimal mark or a thousands"),
         (EUROPEAN.replace("-3", "1.234"), "thousands separator"),
-        (CSV.replace("-3", ""), "line 4: the row that begins '01' lacks x or y"),
+        (CSV.replace("-3", ""), "line 4: the waypoint lacks x or y"),
         (CSV.replace("-3", "n/a"), "line 4: y must be a number"),
         (CSV.replace("01", "Entrée"), "line 4: duplicate name 'Entrée', first used on line 2"),
-        (CSV.replace("x,y", "x,y,X"), "duplicate column 'X'"),
+        (CSV.replace("x,y", "x,y,X"), "duplicate field 'X'"),
         (CSV.replace("x,y", "x,y,atack_time"), "did you mean 'attack_time'?"),
-        (CSV.replace("x,y", "x (px),y (px)"), "the unit of column 'x (px)'"),
+        (CSV.replace("x,y", "x (px),y (px)"), "the unit of 'x (px)'"),
         ('x,y,note\n0,0,"open\n1,1,b\n2,2,c', "line 2: a quote is not closed"),
         ("x,y,detection\n0,0,90\n1,1,90", "line 2: detection must be above 0 and at most 1"),
-        ("1,2,3\n4,5,6", "header row such as name,x,y"),
+        ("1,2,3\n4,5,6", "such as name,x,y"),
         ("0,1.5,2\n1,4.5,0\n2,3,3", "may be an id or x; add a header row"),
         ("n/a,0,0\n8.5,1,1.5\n8,6,3", "line 1 is neither a header with x and y nor a row"),
         ("x,y\n#DIV/0!,0\n1,1\n2,0", "line 2: x must be a number"),
@@ -127,3 +129,16 @@ def test_one_unreadable_cell_does_not_cost_the_other_rows_their_waits(tmp_path):
     result = imported(tmp_path, "x,y,wait (min)\n0,0,forever\n4,0,0.5")
     assert [waypoint.dwell for waypoint in result.site.waypoints] == [0, 30]
     assert "Ignored wait on line 2, where it is no number." in result.notes
+
+
+@pytest.mark.parametrize(
+    "costs",
+    [("$250", "$1 200"), ("250 €", "1'200 €"), ("250", '"1,200"'), ("USD 250", '"1,200.00"')],
+)
+def test_costs_may_have_a_currency_and_groups_of_digits(costs, tmp_path):
+    site = imported(tmp_path, "x,y,cost\n0.5,0,{}\n4,0,{}".format(*costs)).site
+    assert [target.cost for target in site.targets] == [250, 1200]
+
+
+def test_costs_in_two_currencies_are_refused(tmp_path):
+    assert "both $ and €" in refusal(imported, tmp_path, "x,y,cost\n0,0,$5\n4,0,5 €")

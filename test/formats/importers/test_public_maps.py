@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from patrol_adapt.formats.importers.build import ImportOptions, import_site
-from patrol_adapt.model.routes import loop_ticks
+from patrol_adapt.formats.importers.timing import Pace
+from patrol_adapt.formats.occupancy_map import load_occupancy_map
+from patrol_adapt.model.routes import Routes, loop_ticks
 from patrol_adapt.model.tours import shortest_loop
 
 BESIDE_THE_REPOSITORY = Path(__file__).parents[3].parent / "shared" / "maps"
@@ -51,3 +53,19 @@ def test_a_building_lands_where_open_rmfs_own_nav_graph_does():
     generated = import_site(MAPS / "rmf/office_nav.yaml").site
     supplies = [site.waypoint("supplies").position for site in (building, generated)]
     assert math.dist(*supplies) < 0.5
+
+
+def test_the_airports_chargers_are_kept():
+    sites = (
+        import_site(MAPS / "rmf/airport_terminal.building.yaml", ImportOptions(graph=g)).site
+        for g in (0, 1, 2, 4)
+    )
+    assert sum(waypoint.charger for site in sites for waypoint in site.waypoints) >= 8
+
+
+def test_valuables_on_cumberland_are_joined_by_its_corridors():
+    grid = load_occupancy_map(MAPS / "patrolling_sim/cumberland.yaml")
+    options = ImportOptions(occupancy=grid, radius=0.3, pace=Pace(0.5, 3, turn_time=7))
+    site = import_site(Path(__file__).parents[2] / "inputs" / "corridor-omitted.csv", options).site
+    assert Routes(site, ["lab"]).ticks_to(["safe"])[0, 0] * site.tick <= 1.15 * 71 + 5 * site.tick
+    assert (site.waypoint("dock").charger, len(site.targets)) == (True, 12)

@@ -2,7 +2,7 @@ import pytest
 
 from patrol_adapt.formats.importers.recognise import read_source
 from support import map_samples
-from support.map_samples import V1, refusal, two_rooms
+from support.map_samples import V1, refusal
 
 
 @pytest.mark.parametrize(("sample", "name"), map_samples.FORMATS.items())
@@ -18,9 +18,9 @@ def test_rviz_waypoints_keep_their_names_and_places():
     }
 
 
-def test_says_where_other_files_belong(tmp_path):
+def test_says_where_other_files_belong():
     assert "site file already" in refusal(read_source, (V1 / "site.yaml").read_text("utf-8"))
-    assert "give it as --map" in refusal(read_source, two_rooms(tmp_path).read_text())
+    assert "neither GPX nor KML" in refusal(read_source, "<svg/>")
     assert "not recognised" in refusal(read_source, (V1 / "fleet.json").read_text())
     assert "not recognised" in refusal(read_source, "Dear robot,\nplease patrol.")
-    assert "for Open-RMF files" in refusal(read_source, map_samples.CSV, level="L1")
+    assert "--graph does not apply" in refusal(read_source, map_samples.CSV, graph=1)

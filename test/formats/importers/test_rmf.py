@@ -121,3 +121,16 @@ def test_a_lift_joins_the_levels_that_it_stops_at(text, tmp_path):
 def test_lifts_need_a_ride_time_and_a_ride_time_needs_lifts(tmp_path):
     assert "give --lift-time" in " ".join(imported(tmp_path, TOWER).notes)
     assert "no lift has lanes" in refusal(imported, tmp_path, BUILDING, pace=Pace(1, lift_time=9))
+
+
+def test_a_lift_is_placed_by_its_own_reference_floor(tmp_path):
+    levels = "".join(
+        f"  L{n}:\n    vertices: [[{x}, 0, 0, ''], [{x + 100}, 0, 0, room{n}]]\n"
+        f"    fiducials: [[{x}, 0, a], [{x + 100}, 0, b]]\n"
+        "    measurements: [[0, 1, {distance: [3, 10]}]]\n"
+        "    lanes: [[0, 1, {bidirectional: [4, true]}]]\n"
+        for n, x in ((1, 0), (2, 500))
+    )
+    lifts = "lifts: {west: {x: 500, y: 0, width: 2, depth: 2, reference_floor_name: L2}}\n"
+    site = imported(tmp_path, f"{lifts}levels:\n{levels}", pace=Pace(1, lift_time=40)).site
+    assert times(site)["L1/0", "L2/0"] == 40

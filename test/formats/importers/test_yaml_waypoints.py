@@ -86,7 +86,7 @@ def test_waypoints_without_names_are_numbered(text, tmp_path):
     ("text", "second"),
     [
         ("points: [0, 0,\n  3, 1,\n  3, 2]", (3, 1)),
-        ("points: [0, 0, 3,\n  1, 3, 2]", (1, 3)),
+        ("points: [0, 0, 3,\n  1.5, 3, 2]", (1.5, 3)),
         ("points_xy: [0, 0, 3, 1, 3, 2]", (3, 1)),
         ("points: [0, 0, 31, 1, 3, 12]", (31, 1)),
     ],
@@ -105,7 +105,7 @@ def test_keeps_targets_waits_units_and_the_frame(tmp_path):
     vault = result.site.waypoint("vault")
     assert (vault.position, vault.cost, vault.attack_time, vault.dwell) == ((8, 0), 70, 90, 4)
     assert (result.site.frame, result.site.targets) == ("odom", (vault,))
-    assert "Ignored these keys: 'colour'." in result.notes
+    assert "Ignored these fields: 'colour'." in result.notes
 
 
 def test_says_which_list_it_took_and_takes_another_on_request(tmp_path):

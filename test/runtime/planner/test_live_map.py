@@ -1,4 +1,3 @@
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -15,9 +14,9 @@ from support.planner_rig import Rig, close, reopen, yard
 ON_AB = 2, 0
 
 
-def grid(*obstacles, origin=(-1.05, -1.05), shape=(70, 110), yaw=0.0, resolution=0.1):
+def grid(*obstacles, origin=(-1.05, -1.05), shape=(70, 110), resolution=0.1):
     occupied = np.zeros(shape, dtype=bool)
-    blank = OccupancyMap(~occupied, occupied, resolution, origin, yaw)
+    blank = OccupancyMap(~occupied, occupied, resolution, origin)
     for point in obstacles:
         occupied[tuple(np.rint(blank.to_cells(point)).astype(int))] = True
     return replace(blank, free=~occupied)
@@ -61,11 +60,6 @@ def test_map_that_is_sent_once_counts_too():
 @pytest.mark.parametrize(("aside", "closed"), [(0.2, {"ab", "ba"}), (0.3, set())])
 def test_clearance(aside, closed):
     assert show(Rig(), grid((2, aside)), 5) == closed
-
-
-def test_turned_grid():
-    turned = grid((6, 4), origin=(3, -8), shape=(200, 200), yaw=math.pi / 4)
-    assert show(Rig(), turned, 5) == {"ce", "ec"}
 
 
 def test_edge_is_followed_round_its_corners():

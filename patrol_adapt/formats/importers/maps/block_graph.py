@@ -1,7 +1,6 @@
 """Searches on a grid's passable cells, with open floor merged into squares to keep them small."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,17 +16,17 @@ class BlockGraph:
 
     def __init__(self, passable: NDArray[np.bool_]) -> None:
         self._block_of, corners, sides = _blocks(passable)
+        self._areas = sides**2
         self._centres = corners + (sides[:, None] - 1) / 2
-        self._pairs = _touching(self._block_of, corners, sides)
-        first, second = self._pairs
+        first, second = _touching(self._block_of, corners, sides)
         lengths = np.hypot(*(self._centres[first] - self._centres[second]).T)
         one_way = csr_matrix((lengths, (first, second)), shape=(len(sides) + 1,) * 2)
         self._lengths = one_way + one_way.T
         _, self._regions = csgraph.connected_components(self._lengths, connection="strong")
 
-    def joins(self, start: Cell, end: Cell) -> bool:
-        """Whether there is a way between two passable cells."""
-        return bool(self._regions[self._block_of[start]] == self._regions[self._block_of[end]])
+    def piece_areas(self) -> NDArray[np.float64]:
+        """In cells, by the pieces' numbers."""
+        return np.asarray(np.bincount(self._regions[:-1], self._areas), dtype=np.float64)
 
     def way(self, start: Cell, end: Cell) -> NDArray[np.float64]:
         """Rows and columns along a short way between two cells that are joined."""
@@ -43,20 +42,13 @@ class BlockGraph:
             backwards.append(previous[backwards[-1]])
         return np.vstack([start, self._centres[backwards[::-1]], end])
 
-    def neighbours(self, cells: Sequence[Cell]) -> set[tuple[int, int]]:
-        """Pairs of passable cells, by index, whose shares of the nearest blocks touch."""
-        owners: dict[int, int] = {}
-        pairs = {
-            (owners.setdefault(int(self._block_of[cell]), number), number)
-            for number, cell in enumerate(cells)
-        }
-        _, _, nearest = csgraph.dijkstra(
-            self._lengths, indices=list(owners), min_only=True, return_predecessors=True
-        )
-        here, there = nearest[self._pairs]
-        borders = zip(here[here != there].tolist(), there[here != there].tolist(), strict=True)
-        pairs |= {(owners[a], owners[b]) for a, b in borders}
-        return {(min(pair), max(pair)) for pair in pairs if pair[0] != pair[1]}
+    def piece_at(self, cell: Cell) -> int:
+        """Passable cells that are joined have the same number."""
+        return int(self._regions[self._block_of[cell]])
+
+    def piece(self, number: int) -> NDArray[np.bool_]:
+        """Its cells, with some rows and columns to spare."""
+        return np.asarray((self._regions == number)[self._block_of])
 
 
 def _blocks(
