@@ -33,9 +33,16 @@ Chain make_chain(int states, int horizon, const Array<int>& waypoints, const Arr
       to_vector(ticks)};
 }
 
+Target make_target(const std::vector<std::pair<int, double>>& views, int attack_ticks, double cost,
+                   bool is_demand) {
+  Target target{{}, attack_ticks, cost, is_demand};
+  for (const auto& [waypoint, detection] : views) target.views.push_back({waypoint, detection});
+  return target;
+}
+
 void check_targets(const Targets& targets, const Chain& chain) {
   for (const Target& target : targets) {
-    require(target.waypoint >= 0, "a target has no waypoint");
+    for (const View view : target.views) require(view.waypoint >= 0, "a view has no waypoint");
     require(target.attack_ticks <= chain.horizon, "an attack is longer than the horizon");
   }
 }
@@ -228,7 +235,9 @@ PYBIND11_MODULE(_kernels, module) {
       .def(py::init(&make_chain))
       .def("reachable", &reachable)
       .def("group_choices", &group_choices);
-  py::class_<Target>(module, "Target").def(py::init<int, int, double, double>());
+  py::class_<Target>(module, "Target")
+      .def(py::init(&make_target), py::arg("views"), py::arg("attack_ticks"), py::arg("cost"),
+           py::arg("is_demand") = false);
   py::class_<Objective>(module, "Objective")
       .def(py::init(&make_objective))
       .def("draw_from", &draw_from)

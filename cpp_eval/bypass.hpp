@@ -11,7 +11,7 @@
 
 namespace patrol {
 
-// A visit to a room that holds none of the block's targets only takes time. So the move in and the
+// A visit to a room that sees none of the block's targets only takes time. So the move in and the
 // move out become one, whose chance is their product, summed over the room's states. Rooms that are
 // as far from the same hall even share these moves.
 class Bypass {
@@ -27,8 +27,8 @@ class Bypass {
                                     const std::vector<int>& candidates, TargetBlock block) {
     std::vector<char> is_left_out(whole.states), must_stay(whole.states_at.size());
     for (int lane = 0; lane < block.count; ++lane) {
-      if (!whole.states_of(block.targets[lane]).empty())
-        must_stay[block.targets[lane].waypoint] = 1;
+      whole.for_each_lookout(block.targets[lane],
+                             [&](int state, double) { must_stay[whole.places[state]] = 1; });
     }
     for (const int waypoint : candidates) {
       if (must_stay[waypoint]) continue;

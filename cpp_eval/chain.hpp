@@ -19,11 +19,16 @@ inline void require(bool condition, const char* complaint) {
 // With an odd number of columns, the cells of one column fall into different sets of the cache.
 inline int padded(int states) { return states | 1; }
 
-struct Target {
+struct View {
   int waypoint;
-  int attack_ticks;
   double detection;
+};
+
+struct Target {
+  std::vector<View> views;
+  int attack_ticks;
   double cost;
+  bool is_demand;       // a visit that must happen; its steal is 1 where it is just met
   int spare_ticks = 0;  // left over when the attack is counted in periods
 };
 
@@ -86,10 +91,14 @@ struct Chain {
   int moves() const { return static_cast<int>(offsets.size()); }
   int ticks(int move) const { return offsets[move] / states; }
 
-  const std::vector<int>& states_of(const Target& target) const {
-    static const std::vector<int> none;
-    const std::size_t waypoint = target.waypoint;
-    return waypoint < states_at.size() ? states_at[waypoint] : none;
+  // Calls `visit(state, detection)` for each state that sees the target.
+  template <class Visit>
+  __attribute__((always_inline)) void for_each_lookout(const Target& target,
+                                                       const Visit& visit) const {
+    for (const View view : target.views) {
+      if (static_cast<std::size_t>(view.waypoint) >= states_at.size()) continue;
+      for (const int state : states_at[view.waypoint]) visit(state, view.detection);
+    }
   }
 
   // Calls `visit(origin, move)` in the order of the moves.

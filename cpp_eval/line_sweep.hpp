@@ -184,10 +184,10 @@ class LineSweep : public TargetLanes<Real, Bytes> {
   // The arrivals at a target whose attack still runs. Ticks count from the first of the pass.
   template <int Stride, class Body>
   __attribute__((always_inline)) void for_each_visit(int pass, const Body& body) const {
-    for (const auto [state, lane] : part_.visits) {
+    for (const auto [state, lane, detection] : part_.visits) {
       const int left = this->block.targets[lane].attack_ticks - pass * Stride;
       for (int tick = 0; tick < Stride && tick < left; ++tick) {
-        body(state, tick, this->detections[lane]);
+        body(state, tick, this->units[lane] * detection);
       }
     }
   }

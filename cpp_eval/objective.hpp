@@ -31,13 +31,13 @@ struct PeakResults {
 class Objective {
  public:
   Objective(const Chain& chain, std::vector<Target> targets, const Kernels& kernels, int threads)
-      : period_(chain),
+      : period_(chain, targets),
         chain_(period_.folded(chain, padded(chain.states))),
         openings_(chain_, {}, {}),
         targets_(std::move(targets)),
         blocks_(blocks_of<float>(targets_, kernels)),
         workers_(threads) {
-    for (Target& target : targets_) target = period_.folded(target);
+    for (Target& target : targets_) target = period_.folded(chain, target);
     std::map<int, int> by_cell;
     chain.for_each_move([&](int origin, int move) {
       const auto [entry, is_new] = by_cell.emplace(chain.offsets[move], openings_.size());

@@ -15,13 +15,19 @@ namespace patrol {
 // then takes a whole number of periods plus the difference of its ends' phases.
 class Period {
  public:
-  Period() = default;  // of one tick, which changes nothing
-
-  // The longest period that leaves each move at least one.
-  explicit Period(const Chain& chain) : phases_(chain.states_at.size(), kUnknown) {
+  // The longest period that leaves each move at least one, and all views of a target one phase.
+  Period(const Chain& chain, const std::vector<Target>& targets)
+      : phases_(chain.states_at.size(), kUnknown) {
     const auto is_placed = [&](std::size_t state) { return state < chain.places.size(); };
     if (!std::all_of(chain.destinations.begin(), chain.destinations.end(), is_placed)) return;
-    const int shared = place_in_time(chain);
+    int shared = place_in_time(chain);
+    for (const Target& target : targets) {
+      const long long first = time_of(chain, target);
+      chain.for_each_lookout(target, [&](int state, double) {
+        shared =
+            static_cast<int>(std::gcd<long long>(shared, phases_[chain.places[state]] - first));
+      });
+    }
     for (length_ = std::max(1, shared); length_ > 1; --length_) {
       if (shared % length_ == 0 && leaves_each_move_a_period(chain)) break;
     }
@@ -39,8 +45,9 @@ class Period {
   }
 
   // Its deadline holds for attacks that begin in the last phase.
-  Target folded(Target target) const {
-    const int ticks = target.attack_ticks - phase(target.waypoint) + length_ - 1;
+  Target folded(const Chain& chain, Target target) const {
+    const int ticks =
+        target.attack_ticks - static_cast<int>(time_of(chain, target) % length_) + length_ - 1;
     target.attack_ticks = ticks / length_;
     target.spare_ticks = ticks % length_;
     return target;
@@ -56,6 +63,14 @@ class Period {
 
   int phase(std::size_t waypoint) const {
     return waypoint < phases_.size() ? std::max(0LL, phases_[waypoint]) % length_ : 0;
+  }
+
+  // Of some way to a view of the target.
+  long long time_of(const Chain& chain, const Target& target) const {
+    long long time = 0;
+    chain.for_each_lookout(
+        target, [&](int state, double) { time = std::max(0LL, phases_[chain.places[state]]); });
+    return time;
   }
 
   int periods(const Chain& chain, int origin, int move) const {

@@ -28,10 +28,11 @@ class SparsePart {
  public:
   static constexpr int kLongestStride = 4;  // ticks
 
-  // An arrival in a state at the target of a lane.
+  // An arrival in a state that sees the target of a lane.
   struct Visit {
     int state;
     int lane;
+    Real detection;
   };
 
   // No move with a chance may lead out of `reached`. Openings into other states mean nothing.
@@ -43,9 +44,9 @@ class SparsePart {
     if (skips_passages) skip_passages(reached, block);
     const int states = list_moves(reached);
     for (int lane = 0; lane < block.count; ++lane) {
-      for (const int state : whole.states_of(block.targets[lane])) {
-        if (ends_[state].state == state) visits.push_back({numbers_[state], lane});
-      }
+      whole.for_each_lookout(block.targets[lane], [&](int state, Real detection) {
+        if (ends_[state].state == state) visits.push_back({numbers_[state], lane, detection});
+      });
     }
     for (const int ticks : ticks_) {
       while (stride > ticks) stride /= 2;
@@ -103,7 +104,8 @@ class SparsePart {
     std::vector<int> only_moves(whole_.states, -1);
     for (const int state : reached) only_moves[state] = only_move(state);
     for (int lane = 0; lane < block.count; ++lane) {
-      for (const int state : whole_.states_of(block.targets[lane])) only_moves[state] = -1;
+      whole_.for_each_lookout(block.targets[lane],
+                              [&](int state, Real) { only_moves[state] = -1; });
     }
     std::vector<int> passed, passage;  // its states and its moves
     for (const int first : reached) {

@@ -150,15 +150,15 @@ class Sweep : public TargetLanes<Real, Bytes> {
                    [&](int state, Vector seen) { filled[state] += seen * (1 - filled[state]); });
   }
 
-  // The few states at a target whose attack still runs, with the chance of detection in its lane.
+  // The states that see a target whose attack still runs, with the chance of that in its lane.
   template <class Body>
   __attribute__((always_inline)) void for_each_visit(const Chain& chain, int tick,
                                                      const Body& body) const {
     for (int lane = 0; lane < block.count; ++lane) {
       const Target& target = block.targets[lane];
-      const std::size_t waypoint = target.waypoint;
-      if (tick > target.attack_ticks || waypoint >= chain.states_at.size()) continue;
-      for (const int state : chain.states_at[waypoint]) body(state, this->detections[lane]);
+      if (tick > target.attack_ticks) continue;
+      chain.for_each_lookout(
+          target, [&](int state, Real detection) { body(state, this->units[lane] * detection); });
     }
   }
 

@@ -20,7 +20,8 @@ class TargetLanes {
     for (int lane = 0; lane < block.count; ++lane) {
       costs[lane] = block.targets[lane].cost;
       spare_ticks[lane] = block.targets[lane].spare_ticks;
-      detections[lane][lane] = block.targets[lane].detection;
+      units[lane][lane] = 1;
+      if (block.targets[lane].is_demand) demands |= 1u << lane;
       horizon = std::max(horizon, block.targets[lane].attack_ticks);
     }
   }
@@ -31,6 +32,11 @@ class TargetLanes {
 
   Vector* zeroed(Workspace::Buffer which, std::size_t count) const {
     return static_cast<Vector*>(std::memset(buffer(which, count), 0, count * sizeof(Vector)));
+  }
+
+  template <class Body>
+  void for_each_demand(const Body& body) const {
+    for (unsigned left = demands; left; left &= left - 1) body(__builtin_ctz(left));
   }
 
   static Real total(const Vector& values) {
@@ -45,8 +51,9 @@ class TargetLanes {
 
   Vector costs = {};
   Vector spare_ticks = {};
-  Vector detections[kLanes] = {};  // each is zero outside its own lane
-  int horizon = 0;                 // ticks of the block's longest attack
+  Vector units[kLanes] = {};  // each is zero outside its own lane
+  int horizon = 0;            // ticks of the block's longest attack
+  unsigned demands = 0;       // a bit for each lane
   TargetBlock block;
 
  private:

@@ -97,7 +97,10 @@ class TrialKernel {
       for_each_cell(openings, onward, opening, [&](int cell, float chance) {
         caught += chance * read(sweep, openings, opening, table + openings.cells[cell]);
       });
-      steals[opening] = sweep.costs * (1 - caught);
+      Vector& steal = steals[opening] = sweep.costs * (1 - caught);
+      // A demand counts by its order of magnitude, or it would drown the gradient of all else.
+      sweep.for_each_demand(
+          [&](int lane) { steal[lane] = 1 + std::log10(std::max(steal[lane], 0.1f)); });
     }
   }
 
@@ -134,7 +137,12 @@ class TrialKernel {
       Vector weight = exponential((steals[index] - result.peak) * (1 / softening.temperature));
       weight = targets.costs > 0 ? weight * softening.opening_weights[index] : Vector{};
       result.opening_shares[index] = Lanes::total(weight);
-      total += steals[index] = weight;
+      total += weight;
+      targets.for_each_demand([&](int lane) {
+        const float steal = steals[index][lane];
+        weight[lane] *= steal > 0 ? std::pow(10.0f, 1 - steal) / std::log(10.0f) : 0;
+      });
+      steals[index] = weight;
     }
     result.total = Lanes::total(total);
     return steals;

@@ -18,6 +18,7 @@ from patrol_adapt.model.changes import (
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, State, Strategy, as_fleet
+from patrol_adapt.model.targets import Target, View
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.foresight.outlook import Likely, Outlook
 from patrol_adapt.planning.problem.problem import problem_of
@@ -42,6 +43,8 @@ __all__ = [
     "State",
     "Strategy",
     "SwitchReport",
+    "Target",
+    "View",
     "Waypoint",
     "adapt",
     "apply_cost_changes",

@@ -98,7 +98,15 @@ def analysis_lines(analysis: Analysis, comparisons: Sequence[Comparison] = ()) -
     yield from (f"  - {finding.message}" for finding in analysis.findings[:_MOST_LISTED])
     if rest := analysis.findings[_MOST_LISTED:]:
         yield f"  - and {len(rest)} more, which -o and --json list."
-    yield from filter(None, [analysis.weakest_moment, analysis.charging, analysis.time_at_levels])
+    yield from filter(
+        None,
+        [
+            analysis.weakest_moment,
+            analysis.never_visited,
+            analysis.charging,
+            analysis.time_at_levels,
+        ],
+    )
     yield facts.overview
     yield from (f"Warning: {warning}" for warning in facts.warnings)
     if comparisons:

@@ -58,7 +58,7 @@ def _weakest(site: api.Site, evaluation: api.Evaluation) -> list[str]:
     ]
     lines = ["Weakest targets:"] if attacks else []
     for attack in attacks[:_WEAKEST_SHOWN]:
-        target = site.waypoint(attack.target)
+        target = site.target(attack.target)
         moment = attack_moment(attack, name_robot=evaluation.is_bound)
         chance = f"{'at most ' * evaluation.is_bound}{attack.steal / target.cost:.1%}"
         lines.append(

@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterable
 
 from patrol_adapt.evaluation.lateness_chain import RARE
-from patrol_adapt.evaluation.lost import left_out, truly_lost
+from patrol_adapt.evaluation.lost import left_out, never_visited_words, truly_lost
 from patrol_adapt.evaluation.meetings import meetings_per_hour
 from patrol_adapt.evaluation.protection_bound import protection_bound
 from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
 from patrol_adapt.evaluation.steady import exposure_after_losing
+from patrol_adapt.model.delays import SHORT_HOLD_UP
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 
 _MOST_LISTED = 10
-_TIME_LOST = 5.0  # s; a short hold-up
 
 
 def attack_data(attack: Attack) -> dict[str, object]:
@@ -35,6 +35,8 @@ def evaluation_data(evaluation: Evaluation) -> dict[str, object]:
         "lateness": evaluation.lateness if evaluation.lateness < math.inf else None,
         "lost_targets": list(evaluation.lost_targets),
         "left_out": left_out(evaluation.lost_targets),
+        "never_visited": list(evaluation.never_visited),
+        "unmet_visits": dict(evaluation.unmet_visits),
         "lost_reasons": dict(evaluation.lost_targets),
         "targets": evaluation.targets,
         "worst_attack": attack_data(evaluation.worst_attack),
@@ -82,17 +84,28 @@ def evaluation_lines(site: Site, evaluation: Evaluation) -> list[str]:
     lines += [f"Lost: {name}, because {reason}." for name, reason in lost[:_MOST_LISTED]]
     if len(lost) > _MOST_LISTED:
         lines.append(f"{len(lost) - _MOST_LISTED} more targets are lost; --json lists them all.")
-    if cheap := left_out(evaluation.lost_targets):
+    if cheap := [n for n in left_out(evaluation.lost_targets) if n not in evaluation.never_visited]:
         names = ", ".join(cheap[:_MOST_LISTED]) + " and others" * (len(cheap) > _MOST_LISTED)
-        lines.append(f"Left out on purpose, as each costs less than the exposure: {names}.")
+        lines.append(
+            f"Visited, but not always in time, as each costs less than the exposure: {names}."
+        )
+    if evaluation.never_visited:
+        lines.append(never_visited_words(evaluation.never_visited))
+    for name, chance in list(evaluation.unmet_visits.items())[:_MOST_LISTED]:
+        lines.append(
+            f"Not met: {name} gets its visit within {site.demands[name].attack_time:g} s with a "
+            f"chance of {math.floor(1000 * (1 - chance)) / 10:g}%; `visit_every` asks for 99%."
+        )
+    if more := list(evaluation.unmet_visits)[_MOST_LISTED:]:
+        lines.append(f"{len(more)} more visits are not met; --json lists them all.")
     return lines
 
 
 def patrol_notes(site: Site, fleet: Fleet) -> tuple[list[str], dict[str, object]]:
     """What a hold-up costs, how good any patrol can be, how often robots meet: lines, and data."""
     bound, meetings = protection_bound(site, len(fleet)), meetings_per_hour(site, fleet)
-    held_up = exposure_after_losing(site, fleet, _TIME_LOST)
-    lines = [f"If a robot loses {_TIME_LOST:g} s, the exposure is at most {held_up:.2f}."]
+    held_up = exposure_after_losing(site, fleet, SHORT_HOLD_UP)
+    lines = [f"If a robot loses {SHORT_HOLD_UP:g} s, the exposure is at most {held_up:.2f}."]
     if bound is not None:
         lines.append(
             f"No patrol can protect more than {math.ceil(bound * 100) / 100:.2f}: the targets need "

@@ -1,6 +1,7 @@
 """`patrol import`: a map, a route graph or a list of waypoints becomes a site."""
 
 import argparse
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,6 @@ from patrol_adapt.formats.atomic import require_writable
 from patrol_adapt.formats.fields import as_name, as_number
 from patrol_adapt.formats.importers.build import (
     DEFAULT_COST,
-    DEFAULT_HOLD_UP,
     DEFAULT_RADIUS,
     Imported,
     ImportOptions,
@@ -18,12 +18,14 @@ from patrol_adapt.formats.importers.build import (
 )
 from patrol_adapt.formats.importers.coordinates import ANY_LEVEL, Transform, rigid_transform
 from patrol_adapt.formats.importers.lists.meanings import Columns
+from patrol_adapt.formats.importers.maps.sight import Sensor
 from patrol_adapt.formats.importers.recognise import BARE_MAP
 from patrol_adapt.formats.importers.reference_coordinates import load_transforms
 from patrol_adapt.formats.importers.source import counted
 from patrol_adapt.formats.importers.timing import Pace, default_pace
 from patrol_adapt.formats.occupancy_map import image_path, load_occupancy_map
 from patrol_adapt.formats.site_file import save_site
+from patrol_adapt.model.delays import SHORT_HOLD_UP
 from patrol_adapt.model.errors import InputError
 
 
@@ -101,6 +103,17 @@ def _add_target_arguments(group: argparse._ArgumentGroup) -> None:
         metavar="P",
         help="chance that a visit detects an attack (default: %(default)g)",
     )
+    for flag, unit, purpose in (
+        ("--visit-every", "S", "seconds within which every target must be visited"),
+        (
+            "--sensor-range",
+            "M",
+            "metres that the robot sees; gives targets their views from the map",
+        ),
+        ("--sensor-fov", "DEG", "the sensor's field of view (default: all round)"),
+        ("--sensor-detection", "P", "chance that a view detects an attack (default: --detection)"),
+    ):
+        group.add_argument(flag, type=float, metavar=unit, help=purpose)
 
 
 def _add_travel_arguments(group: argparse._ArgumentGroup) -> None:
@@ -126,7 +139,7 @@ def _add_travel_arguments(group: argparse._ArgumentGroup) -> None:
     group.add_argument(
         "--hold-up",
         type=float,
-        default=DEFAULT_HOLD_UP,
+        default=SHORT_HOLD_UP,
         metavar="S",
         help="seconds that one drive in a hundred takes longer (default: %(default)g)",
     )
@@ -164,6 +177,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
         hold_up=arguments.hold_up,
         occupancy=load_occupancy_map(arguments.map) if arguments.map else None,
         radius=arguments.radius,
+        sensor=_sensor(arguments),
+        visit_every=arguments.visit_every,
         level=arguments.level,
         graph=arguments.graph,
         encoding=arguments.encoding,
@@ -196,6 +211,19 @@ def _transforms(words: Sequence[str]) -> dict[str, Transform]:
     if len(words) > 1:
         return {ANY_LEVEL: rigid_transform(*(as_number(word, "--transform") for word in words))}
     return load_transforms(words[0]) if words else {}
+
+
+def _sensor(arguments: argparse.Namespace) -> Sensor | None:
+    degrees, detection = arguments.sensor_fov, arguments.sensor_detection
+    if arguments.sensor_range is None:
+        if (degrees, detection) != (None, None):
+            raise InputError("--sensor-fov and --sensor-detection need --sensor-range")
+        return None
+    return Sensor(
+        arguments.sensor_range,
+        math.radians(360 if degrees is None else degrees),
+        arguments.detection if detection is None else detection,
+    )
 
 
 def _pace(arguments: argparse.Namespace) -> Pace:

@@ -54,6 +54,11 @@ def run(arguments: argparse.Namespace) -> Outcome:
         if likely:
             outlook = api.plan_for_likely(site, likely, robots, settings, control)
         fleet = outlook.fleet if outlook else api.plan_fleet(site, robots, settings, control)
+        free = (
+            api.plan_fleet(site.with_targets(site.targets), robots, settings)
+            if site.demands
+            else {}
+        )
     patrol = fleet[robots[0]] if len(robots) == 1 else fleet
     api.save_patrol(patrol, arguments.output)
     evaluation = api.evaluate(site, patrol)
@@ -63,6 +68,13 @@ def run(arguments: argparse.Namespace) -> Outcome:
     data["more_time_would_help"] = control.wants_more_time
     if control.wants_more_time:
         lines.append("The search was still gaining when it ended; try a longer --time-budget.")
+    if free:
+        least = min(api.evaluate(site, free).exposure, evaluation.exposure)
+        data["visit_price"] = evaluation.exposure - least
+        lines.append(
+            f"The demanded visits cost {data['visit_price']:.2f} in exposure: a plan that ignores "
+            f"`visit_every` has {least:.2f}."
+        )
     if outlook:
         lines += _outlook_lines(outlook, files, likely)
         data |= _outlook_data(outlook, files, likely)

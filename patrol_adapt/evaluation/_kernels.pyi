@@ -26,7 +26,11 @@ class Chain:
 
 class Target:
     def __init__(
-        self, waypoint: int, attack_ticks: int, detection: float, cost: float, /
+        self,
+        views: Sequence[tuple[int, float]],
+        attack_ticks: int,
+        cost: float,
+        is_demand: bool = False,
     ) -> None: ...
 
 class Objective:

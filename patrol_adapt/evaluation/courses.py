@@ -23,8 +23,8 @@ from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.evaluation.timetabled import Visits
 from patrol_adapt.model.history import Phase, Trail
 from patrol_adapt.model.rows import Rulebook
-from patrol_adapt.model.site import Waypoint
 from patrol_adapt.model.strategy import State
+from patrol_adapt.model.targets import Target, shared_views
 from patrol_adapt.model.timetables import DueTimes, drive_times, due_times
 
 MOST_LAPS = 6  # to wait for a robot to get into its place; the planner allows it fewer
@@ -96,12 +96,18 @@ def course(trail: Trail, phases: Sequence[Phase]) -> Iterator[Stop]:
 
 
 def starts_on_course(
-    targets: Sequence[Waypoint], robots: Sequence[tuple[Trail, Sequence[Phase]]], since: float
+    targets: Sequence[Target], robots: Sequence[tuple[Trail, Sequence[Phase]]], since: float
 ) -> list[Starts]:
     """By target, for the attacks that end from `since` on, until all robots are in their places.
 
-    Orders that are on their way count as they would at either end of their time.
+    Orders that are on their way count as they would at either end of their time. A view counts
+    only if it is open throughout.
     """
+    sites = {id(phase.site): phase.site for _, own in robots for phase in own}.values()
+    versions = (
+        [t, *(s.target(t.name) for s in sites if t.name in s.target_index)] for t in targets
+    )
+    targets = [replace(each[0], views=shared_views(each)) for each in versions]
     found = _starts(targets, robots, since)
     if any(phase.earliness and phase.start > t.now for t, own in robots for phase in own):
         early = [
@@ -122,12 +128,12 @@ def starts_on_course(
 
 
 def _starts(
-    targets: Sequence[Waypoint], robots: Sequence[tuple[Trail, Sequence[Phase]]], since: float
+    targets: Sequence[Target], robots: Sequence[tuple[Trail, Sequence[Phase]]], since: float
 ) -> list[Starts]:
     courses = [_Course(trail, phases) for trail, phases in robots]
     last = max(each.follow_into_place() for each in courses)
     longest = max(target.attack_time or 0.0 for target in targets)
-    by_robot = [each.visits_until(last + longest) for each in courses]
+    by_robot = [each.visits_until(last + longest, targets) for each in courses]
     earliest, found = min(trail.first_start for trail, _ in robots), []
     for target in targets:
         visits = [own[target.name] for own in by_robot if target.name in own]
@@ -156,34 +162,38 @@ class _Course:
                 return stop.leaves + due.lap
         return begins
 
-    def visits_until(self, time: float) -> dict[str, Visits]:
-        """By waypoint."""
+    def visits_until(self, time: float, targets: Sequence[Target]) -> dict[str, Visits]:
+        """By target."""
         while (not self._stops or self._stops[-1].arrives <= time) and self._next():
             pass
         stops = [stop for stop in self._stops if stop.is_sure]
         last_due = next((stop.due for stop in reversed(stops) if stop.due), None)
         tails = np.zeros((len(stops) + 1, max((len(stop.tail) for stop in stops), default=1)))
         listed = defaultdict(list)
-        for visit in self._trail.visits:
-            listed[visit.waypoint].append((visit.left, visit.arrived, 0, -math.inf))
+        for order, visit in enumerate(self._trail.visits, start=-len(self._trail.visits)):
+            listed[visit.waypoint].append((order, visit.left, visit.arrived, 0, -math.inf))
         for row, stop in enumerate(stops, start=1):
             tails[row, : len(stop.tail)] = stop.tail
             is_due = stop.due is last_due is not None and stop.arrives > self._trail.now
-            entry = stop.leaves, stop.arrives, row, stop.leaves if is_due else -math.inf
+            entry = row, stop.leaves, stop.arrives, row, stop.leaves if is_due else -math.inf
             listed[stop.state.waypoint].append(entry)
         lateness = lateness_of(last_due) if last_due else None
         return {
-            name: Visits(
+            target.name: Visits(
                 lefts=np.maximum.accumulate(lefts),
                 arrivals=arrivals,
+                detections=detections,
                 tails=tails,
                 rows=rows.astype(np.intp),
                 step=self._phases[0].site.tick / STEPS_PER_TICK,
                 dues=dues,
                 lateness=lateness if lateness and lateness.tails.any() else None,
             )
-            for name, own in listed.items()
-            for lefts, arrivals, rows, dues in [np.array(own).T]
+            for target in targets
+            if (
+                own := sorted((*each, seen) for name, seen in target.views for each in listed[name])
+            )
+            for _, lefts, arrivals, rows, dues, detections in [np.array(own).T]
         }
 
     def _next(self) -> Stop | None:

@@ -1,42 +1,67 @@
 """Targets that never set the exposure, because the robot must pass them to reach others."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
 
-from patrol_adapt.model.site import Site, Waypoint
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.targets import Target
 
 
 def without_covered_targets(site: Site) -> Site:
     """The site with fewer targets, on which every steady patrol has the same exposure."""
     covered = covered_targets(site)
-    waypoints = (
-        replace(w, cost=0.0, attack_time=None) if w.name in covered else w for w in site.waypoints
-    )
-    return replace(site, waypoints=tuple(waypoints)) if covered else site
+    return site.with_targets(t for t in site.targets if t.name not in covered) if covered else site
 
 
 def covered_targets(site: Site) -> frozenset[str]:
-    """Those that part the site, with a target at least as demanding on two of their sides.
+    seen_at: dict[str, list[Target]] = {name: [] for name in site.index}
+    for target in site.targets:
+        for name in target.lookouts:
+            seen_at[name].append(target)
+    covered = set[str]()
+    for target in (each for each in site.targets if any(seen_at[n][1:] for n in each.lookouts)):
+        others = (other for name in target.lookouts for other in seen_at[name])
+        rivals = {other.name: other for other in others if other.name not in covered}
+        del rivals[target.name]
+        if any(_is_seen_with(site, other, target) for other in rivals.values()):
+            covered.add(target.name)
+    seen_at = {name: [t for t in seen if t.name not in covered] for name, seen in seen_at.items()}
+    return frozenset(covered.union(_on_the_way(site, seen_at)))
 
-    Wherever an attack begins, one of the two lies beyond the target. Every way of catching an
-    attack there passes the target first, which catches an attack on it for certain.
+
+def _is_seen_with(site: Site, other: Target, target: Target) -> bool:
+    """Whether whatever catches an attack on the other, which is as demanding, catches this one."""
+    views = dict(target.views)
+    is_as_visible = all(views.get(name, 0.0) >= chance for name, chance in other.views)
+    return is_as_visible and _demands_as_much(site, other, target)
+
+
+def _on_the_way(site: Site, seen_at: Mapping[str, Sequence[Target]]) -> Iterator[str]:
+    """Those seen for certain where the site parts, with one as demanding on two of the sides.
+
+    Wherever an attack begins, all views of one of the two lie beyond that waypoint. Every way of
+    catching an attack there passes it first.
     """
-    found = {target.name: target for target in site.targets}
-    covered = set()
     for name, sides in _sides(site):
-        target = found.get(name)
-        if target is not None and target.detection == 1:
+        for target in (each for each in seen_at[name] if (name, 1) in each.views):
             guarded = (
-                any(_demands_as_much(site, found[n], target) for n in side if n in found)
-                for side in sides
+                any(
+                    _demands_as_much(site, other, target) and side.issuperset(other.lookouts)
+                    for waypoint in side
+                    for other in seen_at[waypoint]
+                )
+                for side in map(set, sides)
             )
             if sum(guarded) >= 2:
-                covered.add(name)
-    return frozenset(covered)
+                yield target.name
 
 
-def _demands_as_much(site: Site, other: Waypoint, target: Waypoint) -> bool:
-    return other.cost >= target.cost and site.attack_ticks(other) <= site.attack_ticks(target)
+def _demands_as_much(site: Site, other: Target, target: Target) -> bool:
+    is_alike = other.is_demand == target.is_demand
+    return (
+        is_alike
+        and other.cost >= target.cost
+        and site.attack_ticks(other) <= site.attack_ticks(target)
+    )
 
 
 def _sides(site: Site) -> Iterator[tuple[str, list[list[str]]]]:

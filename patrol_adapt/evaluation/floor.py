@@ -33,13 +33,14 @@ def unavoidable_misses(
     counts = [int(regime.moves.origins.max()) + 1 for regime in past]
     plain = np.flatnonzero([state.memory == 0 for state in numbering.states])
     states = np.concatenate([chains.states[: counts[-1]], plain])
-    waypoints, count, horizon = numbering.waypoints[states], len(states), numbering.horizon
+    count, horizon, sites = len(states), numbering.horizon, [each.site for each in chains.phases]
     free, choices = _free_moves(chains, states, free_from)
     free = replace(free, destinations=counts[-1] + np.searchsorted(plain, free.destinations))
     swept = [
-        r.moves.chain(count, horizon, waypoints[:n]) for r, n in zip(past, counts, strict=True)
+        regime.moves.chain(count, horizon, numbering.places(site)[states[:size]])
+        for regime, site, size in zip(past, sites[phase:], counts, strict=False)
     ]
-    swept.append(free.chain(count, horizon, waypoints))
+    swept.append(free.chain(count, horizon, numbering.places(*sites[free_from:])[states]))
     has_delays = bool((free.chances < 1).any())
     if has_delays:
         swept[-1].group_choices(choices)

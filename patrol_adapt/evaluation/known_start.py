@@ -27,10 +27,8 @@ class KnownStart:
         assert running is not None
         start = numbering.mask(running.home if first.settled else numbering.states)
         self._chains = PhaseChains(numbering, phases, start)
-        self._targets = first.site.targets
-        numbers = [numbering.number[State(target.name, 0)] for target in self._targets]
-        self._places = numbering.waypoints[numbers]
-        self._is_reached = np.isin(self._places, numbering.waypoints[self._chains.states])
+        reached = {numbering.states[number].waypoint for number in self._chains.states.tolist()}
+        self._is_reached = np.array([t.is_seen_from(reached) for t in first.site.declared_targets])
         self._sweep = lru_cache(maxsize=_SWEEPS_KEPT)(self._sweep_anew)
 
     def misses(
@@ -60,17 +58,14 @@ class KnownStart:
     def _sweep_anew(
         self, number: int, changes: tuple[int, ...], lanes: tuple[tuple[int, int], ...]
     ) -> Reals:
-        regimes, targets = self._chains.regimes, self._targets
+        regimes, views = self._chains.regimes, self._numbering.views
         chances, _ = _kernels.worst_misses(
             [regime.chain for regime in regimes],
             [regime.moves.chances for regime in regimes],
             np.flatnonzero(self._chains.states == number)[:1],  # the first layer is `running`
             [1],
             np.repeat(np.array(changes, dtype=np.intp), 2).reshape(1, -1, 2),
-            [
-                _kernels.Target(self._places[k], ticks, targets[k].detection, 1.0)
-                for k, ticks in lanes
-            ],
+            [_kernels.Target(views[k], ticks, 1.0) for k, ticks in lanes],
             self._numbering.isa,
             1,
         )

@@ -5,21 +5,32 @@ from collections.abc import Collection, Mapping, Sequence
 
 from patrol_adapt.evaluation.reports import Attack
 from patrol_adapt.model import graphs
-from patrol_adapt.model.routes import quickest_laps
+from patrol_adapt.model.routes import quickest_returns
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.ticks import attack_ticks
 
-LEFT_OUT = "it is left out on purpose: its whole cost is below the exposure"
+_MOST_NAMED = 20
+_ON_PURPOSE = "it is left out on purpose: "
+LEFT_OUT = f"{_ON_PURPOSE}its whole cost is below the exposure"
+NEVER_VISITED = f"{_ON_PURPOSE}no robot visits it, and its whole cost is below the exposure"
 
 
 def truly_lost(reasons: Mapping[str, str]) -> dict[str, str]:
     """Without the targets that are left out on purpose, which break no promise."""
-    return {name: reason for name, reason in reasons.items() if reason != LEFT_OUT}
+    return {name: reason for name, reason in reasons.items() if not reason.startswith(_ON_PURPOSE)}
 
 
 def left_out(reasons: Mapping[str, str]) -> list[str]:
     """The targets that are left out on purpose."""
-    return [name for name, reason in reasons.items() if reason == LEFT_OUT]
+    return [name for name, reason in reasons.items() if reason.startswith(_ON_PURPOSE)]
+
+
+def never_visited_words(names: Sequence[str]) -> str:
+    more = f" and {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
+    return (
+        f"Never visited: {', '.join(names[:_MOST_NAMED])}{more}. To demand a visit, give the "
+        "target or the whole site a `visit_every` in seconds."
+    )
 
 
 def explain_losses(
@@ -31,15 +42,19 @@ def explain_losses(
     """
     if not attacks or not patrolled:
         return {attack.target: "no robot is on patrol" for attack in attacks}
-    laps = quickest_laps(site, [attack.target for attack in attacks])
+    laps = quickest_returns(site, [site.target(attack.target) for attack in attacks])
     parts = graphs.strong_components(site.exits)
     connected = {name for part in parts if any(n in patrolled for n in part) for name in part}
     rounding = f", as counted in whole ticks of {site.tick:g} s" if _rounds_times(site) else ""
 
     def reason(attack: Attack) -> str:
-        target, lap = site.waypoint(attack.target), laps[attack.target]
-        if math.isinf(lap) or target.name not in connected:
+        target, lap = site.target(attack.target), laps[attack.target]
+        if not target.views:
+            return "no waypoint sees it"
+        if math.isinf(lap) or not target.is_seen_from(connected):
             return "it is cut off: no open route leads there and back"
+        if target.cost < guarded_exposure:
+            return LEFT_OUT if target.is_seen_from(patrolled) else NEVER_VISITED
         attack_time = f"{target.attack_time:g} s"
         if site.attack_ticks(target) < attack_ticks(target.attack_time or 0.0, site.tick):
             attack_time = f"{site.attack_ticks(target) * site.tick:g} s (cut from {attack_time})"
@@ -48,9 +63,7 @@ def explain_losses(
                 f"an attack takes {attack_time}, and the quickest return to it "
                 f"{lap * site.tick:g} s{rounding}"
             )
-        if target.cost < guarded_exposure:
-            return LEFT_OUT
-        if target.name not in patrolled:
+        if not target.is_seen_from(patrolled):
             return "the patrol never goes there"
         if attack.move is None:
             return f"the timetables leave it alone for longer than the {attack_time} of an attack"

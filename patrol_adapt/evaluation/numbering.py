@@ -8,15 +8,19 @@ import numpy as np
 
 from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.drives import Arrivals, Drives
-from patrol_adapt.evaluation.moves import NEVER, Mask, Moves, Reals
+from patrol_adapt.evaluation.moves import NEVER, Indices, Mask, Moves, Reals
 from patrol_adapt.model.rows import Rulebook
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import State, Strategy
+from patrol_adapt.model.targets import View
 from patrol_adapt.model.ticks import travel_ticks
 
 
 class Numbering:
-    """Where the sites differ in an attack time or a detection chance, the worst one counts."""
+    """Where the sites differ in an attack time, the shortest counts.
+
+    The kernels know views by places. A waypoint has a place for each way in which the sites see.
+    """
 
     def __init__(
         self, sites: Sequence[Site], strategies: Iterable[Strategy], *, threads: int = 1
@@ -34,23 +38,38 @@ class Numbering:
         self.number = dict(zip(distinct, self._arrivals.first_numbers.tolist(), strict=True))
         names = dict.fromkeys(state.waypoint for state in self.states)
         place = {name: number for number, name in enumerate(names)}
-        self.waypoints = np.array([place[state.waypoint] for state in self.states])
+        self._waypoints = np.array([place[state.waypoint] for state in self.states])
 
         self._sites: dict[int, tuple[Site, Site]] = {}
         self._rows: dict[tuple[int, int], tuple[Strategy, Moves, Mask]] = {}
-        variants: dict[str, set[tuple[int, float]]] = {}
-        for site in map(self.in_ticks, {id(site): site for site in sites}.values()):
+        distinct_sites = list(map(self.in_ticks, {id(site): site for site in sites}.values()))
+        deadlines: dict[str, set[int]] = {}
+        for site in distinct_sites:
             for target in site.targets:
-                variant = site.attack_ticks(target), target.detection
-                variants.setdefault(target.name, set()).add(variant)
-        self.targets = list(variants)
-        self.is_exact = all(len(seen) == 1 for seen in variants.values())
-        self.attack_ticks = np.array([min(seen)[0] for seen in variants.values()])
+                deadlines.setdefault(target.name, set()).add(site.attack_ticks(target))
+        self.targets = list(deadlines)
+        self.is_exact = all(len(seen) == 1 for seen in deadlines.values())
+        self.attack_ticks = np.array([min(seen) for seen in deadlines.values()])
         self.horizon = int(self.attack_ticks.max())
-        self._seen_at = [
-            (place[name], min(chance for _, chance in seen)) for name, seen in variants.items()
-        ]
+        self._place = place
+        self._sights = list(dict.fromkeys(map(_sight, distinct_sites)))
+        sights = [dict(sight) for sight in self._sights]
+        self.views = [self._views([sight.get(name) for sight in sights]) for name in self.targets]
         self.lanes = self._lanes()
+
+    def places(self, *sites: Site) -> Indices:
+        """By state. For several sites that see differently, the best view in any site counts."""
+        first, *others = {self._sights.index(_sight(site)) for site in sites}
+        return self._waypoints + len(self._place) * (len(self._sights) if others else first)
+
+    def _views(self, versions: list[tuple[View, ...] | None]) -> list[tuple[int, float]]:
+        """From those in each sight. A site that lacks the target sees it as well as any."""
+        best = dict(sorted(view for views in versions for view in views or ()))
+        return [
+            (self._place[waypoint] + len(self._place) * number, chance)
+            for number, views in enumerate([*versions, None] if versions[1:] else versions)
+            for waypoint, chance in (best.items() if views is None else views)
+        ]
 
     def shortened(self, seconds: float) -> "Numbering":
         """With every attack so much shorter, rounded up to ticks."""
@@ -60,10 +79,8 @@ class Numbering:
         return short
 
     def _lanes(self) -> list[_kernels.Target]:
-        return [
-            _kernels.Target(place, ticks, detection, 1.0)
-            for (place, detection), ticks in zip(self._seen_at, self.attack_ticks, strict=True)
-        ]
+        lanes = zip(self.views, self.attack_ticks, strict=True)
+        return [_kernels.Target(views, ticks, 1.0) for views, ticks in lanes]
 
     def in_ticks(self, site: Site) -> Site:
         """The site with this numbering's tick."""
@@ -74,7 +91,8 @@ class Numbering:
 
     def costs(self, site: Site) -> Reals:
         """The site's costs, in the order of `targets`."""
-        return np.array([site.waypoint(n).cost if n in site.index else 0.0 for n in self.targets])
+        costs = {target.name: target.cost for target in site.declared_targets}
+        return np.array([costs.get(name, 0.0) for name in self.targets])
 
     def mask(self, states: Iterable[State]) -> Mask:
         """True at these states' numbers."""
@@ -125,3 +143,7 @@ class Numbering:
         if not self._has_fixed_times:
             listed = self._arrivals.drives(rules.site, listed).moves
         return listed, np.array(planned)[self._arrivals.states]
+
+
+def _sight(site: Site) -> tuple[tuple[str, tuple[View, ...]], ...]:
+    return tuple((target.name, target.views) for target in site.targets)

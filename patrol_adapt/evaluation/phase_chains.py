@@ -68,10 +68,11 @@ class PhaseChains:
         self._waiting = (kept // size != self._newest) & (keys is order)
 
         is_kept, self.regimes = np.isin(np.arange(len(possible)), kept), list[Regime]()
-        for (moves, count), made in zip(steps, self._in_hindsight(openings), strict=True):
+        hindsight = self._in_hindsight(openings)
+        for phase, (moves, count), made in zip(phases, steps, hindsight, strict=True):
             moves = moves.leaving(is_kept).renumbered(numbers)
-            waypoints = numbering.waypoints[self.states[: np.count_nonzero(firsts < count)]]
-            chain = moves.chain(len(kept), numbering.horizon, waypoints)
+            places = numbering.places(phase.site)[self.states[: np.count_nonzero(firsts < count)]]
+            chain = moves.chain(len(kept), numbering.horizon, places)
             made = made[np.argsort(numbers[made.origins], kind="stable")]
             has_switched = made.destinations // size == self._newest
             self.regimes.append(Regime(moves, chain, made.renumbered(numbers), has_switched))

@@ -1,6 +1,7 @@
 """A protection that no patrol can exceed, since the targets need more time than the robots have."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse import csgraph
@@ -8,8 +9,9 @@ from scipy.sparse import csgraph
 from patrol_adapt.evaluation.covered_targets import without_covered_targets
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.evaluation.round_trips import round_trip_factor
-from patrol_adapt.model.routes import tick_matrix
+from patrol_adapt.model.routes import nearest_views, tick_matrix
 from patrol_adapt.model.site import Site
+from patrol_adapt.model.targets import Target
 
 _HALVINGS = 40
 
@@ -26,14 +28,18 @@ def protection_bound(site: Site, robots: int = 1) -> float | None:
 
 
 def _least_exposure(site: Site, robots: int) -> float:
+    if not (targets := _seen_apart(site)):
+        return 0.0
     costs, detections, windows = np.array(
-        [(target.cost, target.detection, site.attack_ticks(target)) for target in site.targets]
+        [(target.cost, target.detection or 1, site.attack_ticks(target)) for target in targets]
     ).T
     if robots == 1 and site.has_fixed_times:
         # One robot's visits to a target are whole multiples of this apart.
         windows -= windows % round_trip_factor(site)
     with np.errstate(divide="ignore"):
-        shares = _ticks_per_visit(site) / windows  # of a robot's time, for one visit per attack
+        shares = (
+            _ticks_per_visit(site, targets) / windows
+        )  # of a robot's time, for one visit per attack
 
     def is_out_of_reach(exposure: float) -> bool:
         dear = costs > exposure
@@ -54,14 +60,24 @@ def _fewest_visits(misses: Reals, detections: Reals) -> Reals:
     return np.asarray(whole + np.maximum(0, 1 - misses / unseen**whole) / detections)
 
 
-def _ticks_per_visit(site: Site) -> Reals:
+def _seen_apart(site: Site) -> list[Target]:
+    """Targets of which no waypoint sees two, so that no visit serves two."""
+    taken, apart = set[str](), []
+    for target in sorted(site.targets, key=lambda target: (-target.cost, len(target.views))):
+        if not (target.is_demand or target.is_seen_from(taken)):
+            taken.update(target.lookouts)
+            apart.append(target)
+    return apart
+
+
+def _ticks_per_visit(site: Site, targets: Sequence[Target]) -> Reals:
     """By target. Infinite where no robot can come and go."""
-    places = [site.index[target.name] for target in site.targets]
+    places = [site.index[name] for target in targets for name in target.lookouts] or [0]
     ways = tick_matrix(site)
     halves = []
     for matrix in (ways, ways.T):
         from_targets = csgraph.dijkstra(matrix, indices=places, min_only=True)
         edges, quickest = matrix.tocoo(), np.full(len(site.waypoints), math.inf)
         np.minimum.at(quickest, edges.col, from_targets[edges.row] + edges.data)
-        halves.append(quickest[places] / 2)
-    return np.asarray(halves[0] + halves[1])
+        halves.append(quickest / 2)
+    return nearest_views(site, (halves[0] + halves[1])[:, None], targets)[:, 0]

@@ -1,7 +1,7 @@
 """What an evaluation tells. Steals and exposures are in the units of the targets' costs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from patrol_adapt.model.strategy import Move
 
@@ -33,6 +33,9 @@ class Evaluation:
     lost_targets: Mapping[str, str]  # why, for each target that some attack is sure to take
     is_bound: bool = False  # a fleet's exposures are upper bounds
     lateness: float = 0.0  # s behind their timetables, from delays, that the figures allow robots
+    never_visited: tuple[str, ...] = ()  # targets with a cost
+    # For each `visit_every` that is not met, the worst chance that no visit comes in time.
+    unmet_visits: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def targets(self) -> dict[str, float]:

@@ -6,7 +6,10 @@ from patrol_adapt.model.site import Site
 
 
 def round_trip_factor(site: Site) -> int:
-    """A factor that the ticks of all closed walks share. The greatest, if all ways lead back."""
+    """A factor that the ticks of all closed walks share, and those between views of one target.
+
+    It is the greatest, if all ways lead back.
+    """
     arrivals: dict[str, int] = {}
     factor = 0
     for root in site.index:
@@ -19,4 +22,7 @@ def round_trip_factor(site: Site) -> int:
                     arrivals[there] = arrival
                     waiting.append(there)
                 factor = math.gcd(factor, arrival - arrivals[there])
+    for target in site.targets:
+        times = [arrivals[name] for name in target.lookouts]
+        factor = math.gcd(factor, *(time - times[0] for time in times))
     return factor or 1

@@ -16,6 +16,7 @@ from patrol_adapt.evaluation.timetabled import kept_timetables, worst_windows
 from patrol_adapt.model.rows import Rulebook
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet, State, Strategy, as_fleet
+from patrol_adapt.model.targets import MISSED_VISITS
 
 _CERTAIN = 1 - 1e-12  # a miss chance that differs from 1 by rounding alone
 
@@ -47,7 +48,24 @@ def evaluate(site: Site, patrol: Strategy | Fleet) -> Evaluation:
     reasons = explain_losses(site, list(lost.values()), patrolled, max(guarded, default=0.0))
     lateness = max((lateness_of(due).usual for due in timetables.values()), default=0.0)
     is_bound = lateness > 0 or len(best) + len({due.lap for due in timetables.values()}) > 1
-    return Evaluation(site.highest_cost - exposure, exposure, attacks, reasons, is_bound, lateness)
+    return Evaluation(
+        protection=site.highest_cost - exposure,
+        exposure=exposure,
+        attacks=attacks,
+        lost_targets=reasons,
+        is_bound=is_bound,
+        lateness=lateness,
+        never_visited=tuple(n for n in lost if not site.target(n).is_seen_from(patrolled)),
+        unmet_visits=unmet_visits(site, as_fleet(patrol)),
+    )
+
+
+def unmet_visits(site: Site, fleet: Fleet) -> dict[str, float]:
+    """For each `visit_every` that is not met, the worst chance that no visit comes in time."""
+    if not site.demands:
+        return {}
+    misses = joint_misses(site.with_targets(site.demands.values()), fleet).tolist()
+    return {name: m for name, m in zip(site.demands, misses, strict=True) if m > MISSED_VISITS}
 
 
 def joint_misses(site: Site, fleet: Fleet, lost: Mapping[str, float] | None = None) -> Reals:

@@ -17,8 +17,9 @@ from patrol_adapt.evaluation.lateness_chain import (
     lateness_of,
 )
 from patrol_adapt.evaluation.moves import Indices, Reals
-from patrol_adapt.model.site import Site, Waypoint
+from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.model.targets import Target
 from patrol_adapt.model.timetables import DueTimes, due_times
 
 _ROUNDING = 1e-6  # s
@@ -38,13 +39,14 @@ class Visits:
 
     lefts: Reals  # each meets the attacks that began before then
     arrivals: Reals  # but for the delays in `tails`
+    detections: Reals
     tails: Reals
     rows: Indices  # of `tails`, by visit
     step: float  # of `tails`
     dues: Reals  # by a timetable; -inf for a visit that is over or outside one
     lateness: Lateness | None  # against those
 
-    def misses(self, target: Waypoint, starts: Reals) -> Reals:
+    def misses(self, target: Target, starts: Reals) -> Reals:
         """For the attacks that begin at these times."""
         starts = starts[:, None]
         ends = starts + (target.attack_time or 0.0)
@@ -58,7 +60,9 @@ class Visits:
             dues = np.where(is_due, self.dues[each], starts)
             late = np.maximum(late, is_due * self.lateness.chance(dues - starts, ends - dues))
         comes = (1 - late) * (firsts + turns < len(self.lefts))
-        caught = comes @ (target.detection * (1 - target.detection) ** turns)
+        seen = self.detections[each]
+        unseen_before = np.cumprod(np.hstack([np.ones_like(starts), 1 - seen]), axis=1)[:, :-1]
+        caught = (comes * seen * unseen_before).sum(axis=1)
         return np.asarray(np.maximum(1 - caught, 0.0))
 
 
@@ -80,15 +84,20 @@ def _worst_windows(site: Site, timetables: Sequence[DueTimes]) -> Mapping[str, W
         times, lateness = defaultdict(list), lateness_of(due)
         for state, time in due.times.items():
             times[state.waypoint].append(time % due.lap)
-        for name, own in times.items():
-            by_target[name].append(_Passing(np.sort(own), due.lap, due.slack, lateness))
+        for target in site.targets:
+            if own := sorted((t, chance) for name, chance in target.views for t in times[name]):
+                when, detections = np.transpose(own)
+                by_target[target.name].append(
+                    _Passing(when, detections, due.lap, due.slack, lateness)
+                )
     return {target.name: _worst_window(target, by_target[target.name]) for target in site.targets}
 
 
 class _Passing(NamedTuple):
-    """One robot's due times at one waypoint, within a lap."""
+    """One robot's due times at the views of one target, within a lap."""
 
     times: Reals
+    detections: Reals
     lap: float
     slack: float
     lateness: Lateness
@@ -99,6 +108,7 @@ class _Passing(NamedTuple):
         return Visits(
             lefts=dues,
             arrivals=dues + self.slack,
+            detections=np.tile(self.detections, len(laps)),
             tails=NEVER_LATE[None],
             rows=np.zeros(len(dues), dtype=np.intp),
             step=1.0,
@@ -107,7 +117,7 @@ class _Passing(NamedTuple):
         )
 
 
-def _worst_window(target: Waypoint, robots: Sequence[_Passing]) -> Window:
+def _worst_window(target: Target, robots: Sequence[_Passing]) -> Window:
     """The worst attack begins as a robot leaves."""
     if not robots:
         return Window(1.0, 0.0)

@@ -15,6 +15,7 @@ from patrol_adapt.model.changes import CostChange, EdgeChange, PendingUpdate
 from patrol_adapt.model.delays import Delays
 from patrol_adapt.model.site import Edge, EdgeKey, Waypoint
 from patrol_adapt.model.strategy import State, Strategy
+from patrol_adapt.model.targets import Target, View
 from patrol_adapt.runtime.records import (
     AgendaRecord,
     Battery,
@@ -87,6 +88,23 @@ def _site(revision: SiteRevision) -> MessageFields:
         "edges": list(map(_edge, site.edges)),
         "delays": _delays(site.delays),
         "turn_time": site.turn_time,
+        "visit_every": site.visit_every or 0,
+        "targets": [
+            *(_target(each, each.seen_from) for each in site.waypoints if each.seen_from),
+            *(_target(each, each.views) for each in site.other_targets),
+        ],
+    }
+
+
+def _target(target: Target | Waypoint, views: Iterable[View]) -> MessageFields:
+    return {
+        "name": target.name,
+        "x": target.x,
+        "y": target.y,
+        "cost": target.cost,
+        "attack_time": target.attack_time or 0,
+        "visit_every": target.visit_every or 0,
+        "views": [view._asdict() for view in views],
     }
 
 
@@ -105,6 +123,7 @@ def _waypoint(waypoint: Waypoint) -> MessageFields:
         "charger": waypoint.charger,
         "parking": waypoint.parking,
         "task": waypoint.task,
+        "visit_every": waypoint.visit_every or 0,
     }
 
 

@@ -21,6 +21,7 @@ from patrol_adapt.model.errors import (
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Edge, EdgeKey, Site, Waypoint
 from patrol_adapt.model.strategy import Move, State, Strategy, Timetable
+from patrol_adapt.model.targets import Target, View
 from patrol_adapt.runtime.records import (
     DEFAULT_VISIT_DISTANCE,
     AgendaRecord,
@@ -74,15 +75,19 @@ def move_from_message(message: Message) -> Move:
 
 
 def site_from_message(message: Message) -> SiteRevision:
+    targets = {each.name: _target(each) for each in message.targets}
+    waypoints = tuple(_waypoint(each, targets.pop(each.name, None)) for each in message.waypoints)
     site = Site(
         name=message.name,
-        waypoints=tuple(map(_waypoint, message.waypoints)),
+        waypoints=waypoints,
         edges=tuple(map(_edge, message.edges)),
         tick=message.tick,
         frame=message.header.frame_id,
         speed=message.speed,
         delays=_delays(message.delays),
         turn_time=message.turn_time,
+        other_targets=tuple(targets.values()),
+        visit_every=message.visit_every or None,
     )
     return SiteRevision(
         site=site,
@@ -93,7 +98,19 @@ def site_from_message(message: Message) -> SiteRevision:
     )
 
 
-def _waypoint(message: Message) -> Waypoint:
+def _target(message: Message) -> Target:
+    return Target(
+        name=message.name,
+        x=message.x,
+        y=message.y,
+        cost=message.cost,
+        attack_time=message.attack_time,
+        views=tuple(View(view.waypoint, view.detection) for view in message.views),
+        visit_every=message.visit_every or None,
+    )
+
+
+def _waypoint(message: Message, seen: Target | None) -> Waypoint:
     return Waypoint(
         name=message.name,
         x=message.x,
@@ -107,6 +124,8 @@ def _waypoint(message: Message) -> Waypoint:
         charger=bool(message.charger),
         parking=bool(message.parking),
         task=message.task,
+        seen_from=seen.views if seen else (),
+        visit_every=message.visit_every or None,
     )
 
 

@@ -12,6 +12,7 @@ from patrol_adapt.formats.fields import (
     Fields,
     as_flag,
     as_list,
+    as_mapping,
     as_name,
     as_number,
     as_point,
@@ -32,6 +33,7 @@ from patrol_adapt.model.site import (
     Waypoint,
     path_length,
 )
+from patrol_adapt.model.targets import Target, View
 from patrol_adapt.model.ticks import choose_tick
 
 SITE_VERSION = 1
@@ -44,7 +46,9 @@ _SITE_KEYS = (
     "speed",
     "delays",
     "turn_time",
+    "visit_every",
     "waypoints",
+    "targets",
     "edges",
 )
 _WAYPOINT_KEYS = (
@@ -59,10 +63,17 @@ _WAYPOINT_KEYS = (
     "charger",
     "parking",
     "task",
+    "seen_from",
+    "visit_every",
     "source_id",
 )
+_TARGET_KEYS = ("name", "x", "y", "cost", "attack_time", "seen_from", "visit_every")
 _EDGE_KEYS = ("from", "to", "time", "one_way", "via", "closed", "delays", "source_id")
-_LONGEST_LISTS = {"waypoints": limits.MAX_WAYPOINTS, "edges": limits.MAX_EDGES}
+_LONGEST_LISTS = {
+    "waypoints": limits.MAX_WAYPOINTS,
+    "targets": limits.MAX_WAYPOINTS,
+    "edges": limits.MAX_EDGES,
+}
 _DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
@@ -100,23 +111,31 @@ def site_from_document(document: object, *, default_name: str = "site") -> Site:
     require_positive(speed, "speed")
     waypoints = _read_waypoints(fields.required("waypoints", as_list))
     edges = _read_edges(fields.optional("edges", as_list, ()), waypoints, speed)
+    targets = tuple(_read_target(entry, waypoints) for entry in fields.entries("targets"))
     tick = fields.optional("tick", as_number, None)
     return Site(
         name=fields.optional("name", as_name, default_name),
         waypoints=tuple(waypoints.values()),
         edges=edges,
-        tick=default_tick(waypoints, edges) if tick is None else tick,
+        tick=default_tick(waypoints, edges, targets) if tick is None else tick,
         frame=fields.optional("frame", as_name, DEFAULT_FRAME),
         speed=speed,
         is_tick_chosen=tick is None,
         delays=fields.optional("delays", as_delays, ()),
         turn_time=fields.optional("turn_time", as_number, 0.0),
+        other_targets=targets,
+        visit_every=fields.optional("visit_every", as_number, None),
     )
 
 
 def site_to_document(site: Site) -> dict[str, object]:
     """Plain data that YAML and JSON can both hold."""
-    timing = {"delays": delay_entries(site.delays), "turn_time": _tidy(site.turn_time)}
+    timing = {
+        "delays": delay_entries(site.delays),
+        "turn_time": _tidy(site.turn_time),
+        "visit_every": _tidy(site.visit_every or 0),
+    }
+    targets = [_target_entry(target) for target in site.other_targets]
     return {
         "version": SITE_VERSION,
         "name": site.name,
@@ -125,6 +144,7 @@ def site_to_document(site: Site) -> dict[str, object]:
         "speed": _tidy(site.speed),
         **{key: value for key, value in timing.items() if value},
         "waypoints": [_waypoint_entry(waypoint) for waypoint in site.waypoints],
+        **({"targets": targets} if targets else {}),
         "edges": list(_edge_entries(site.edges)),
     }
 
@@ -157,9 +177,12 @@ def delay_entries(delays: Delays) -> list[dict[str, object]]:
     ]
 
 
-def default_tick(waypoints: Mapping[str, Waypoint], edges: Sequence[Edge]) -> float:
+def default_tick(
+    waypoints: Mapping[str, Waypoint], edges: Sequence[Edge], targets: Sequence[Target] = ()
+) -> float:
     """The tick, in seconds, of a site whose file gives none."""
-    attack_times = [w.attack_time for w in waypoints.values() if w.attack_time is not None]
+    attack_times = [each.attack_time for each in waypoints.values() if each.attack_time]
+    attack_times += [target.attack_time for target in targets]
     travel_times = [edge.time + waypoints[edge.origin].dwell for edge in edges]
     return choose_tick(travel_times, attack_times, len(waypoints)) if attack_times else 1.0
 
@@ -192,9 +215,36 @@ def _read_waypoint(fields: Fields) -> Waypoint:
         "charger": fields.optional("charger", as_flag, False),
         "parking": fields.optional("parking", as_flag, False),
         "task": fields.optional("task", as_name, ""),
+        "seen_from": fields.optional("seen_from", _as_views, ()),
+        "visit_every": fields.optional("visit_every", as_number, None),
     }
     with errors_in(fields.place):
         return Waypoint(name, x, y, cost or 0.0, attack_time, **extras)
+
+
+def _read_target(fields: Fields, waypoints: Mapping[str, Waypoint]) -> Target:
+    fields.allow_only(_TARGET_KEYS)
+    if (name := fields.required("name", as_name)) in waypoints:
+        raise fields.error(f"{name!r} is a waypoint; give that the cost and the seen_from")
+    target = Target(
+        name,
+        *fields.position(),
+        cost=fields.required("cost", as_number),
+        attack_time=fields.required("attack_time", as_number),
+        views=fields.required("seen_from", _as_views),
+        visit_every=fields.optional("visit_every", as_number, None),
+    )
+    with errors_in(fields.place):
+        target.check()
+    return target
+
+
+def _as_views(value: object, what: str) -> tuple[View, ...]:
+    """A mapping of waypoints to detection chances, or a list of those that detect for certain."""
+    if isinstance(value, list):
+        return tuple(View(as_name(name, what)) for name in value)
+    views = as_mapping(value, what).items()
+    return tuple(View(as_name(name, what), as_number(p, f"{what}: {name}")) for name, p in views)
 
 
 def _read_edges(
@@ -267,9 +317,23 @@ def _waypoint_entry(waypoint: Waypoint) -> dict[str, object]:
         "charger": waypoint.charger,
         "parking": waypoint.parking,
         "task": waypoint.task,
+        "seen_from": _views_entry(waypoint.seen_from),
+        "visit_every": _tidy(waypoint.visit_every or 0),
         "source_id": waypoint.source_id,
     }
     return entry | {key: value for key, value in extras.items() if value}
+
+
+def _target_entry(target: Target) -> dict[str, object]:
+    numbers = {
+        key: getattr(target, key) for key in ("x", "y", "cost", "attack_time", "visit_every")
+    }
+    tidy = {key: _tidy(number) for key, number in numbers.items() if number is not None}
+    return {"name": target.name, **tidy, "seen_from": _views_entry(target.views)}
+
+
+def _views_entry(views: Sequence[View]) -> dict[str, object]:
+    return {waypoint: _tidy(detection) for waypoint, detection in views}
 
 
 def _edge_entries(edges: Sequence[Edge]) -> Iterator[dict[str, object]]:

@@ -46,7 +46,7 @@ _PLAN_NUMBERS = (
     *("kappa", "stamp", "protection", "exposure"),
     *("peak_exposure", "expected_switch_time", "planning_time"),
 )
-_SITE_KEYS = "name", "frame", "tick", "speed", "delays", "turn_time"
+_SITE_KEYS = "name", "frame", "tick", "speed", "delays", "turn_time", "visit_every"
 _WAY_OUT = "move the state file away to start afresh, without the updates it holds"
 
 
@@ -153,6 +153,8 @@ def _damaged(error: InputError) -> InputError:
 def _difference(old: Site, new: Site) -> str:
     if waypoints := set(old.waypoints) ^ set(new.waypoints):
         return f"waypoint {min(waypoint.name for waypoint in waypoints)!r} differs"
+    if targets := set(old.other_targets) ^ set(new.other_targets):
+        return f"target {min(target.name for target in targets)!r} differs"
     if edges := set(old.edges) ^ set(new.edges):
         return f"{min(map(str, edges))} differs"
     keys = [key for key in _SITE_KEYS if vars(old)[key] != vars(new)[key]]

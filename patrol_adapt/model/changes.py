@@ -97,11 +97,5 @@ def _changed_edge(site: Site, key: EdgeKey, edge: Edge | None, change: EdgeChang
 
 def apply_cost_changes(site: Site, changes: Iterable[CostChange]) -> Site:
     """The site with all the new costs, or InputError if one does not fit."""
-    waypoints = list(site.waypoints)
-    for change in changes:
-        target = site.waypoint(change.target)
-        if not target.is_target:
-            raise InputError(f"waypoint {target.name!r} is not a target: it has no attack_time")
-        waypoints[site.index[target.name]] = replace(target, cost=change.cost)
-    changed = tuple(waypoints)
-    return site if changed == site.waypoints else replace(site, waypoints=changed)
+    changed = site.with_costs({site.target(each.target).name: each.cost for each in changes})
+    return site if changed == site else changed

@@ -15,6 +15,7 @@ from patrol_adapt.model.errors import (
 )
 from patrol_adapt.model.ticks import travel_ticks
 
+SHORT_HOLD_UP = 5.0  # s
 MAX_DELAYS = 16  # for one edge; each costs as much work as the edge itself
 _ROUNDING = 1e-9
 

@@ -20,6 +20,6 @@ def edge_differences(before: Site, after: Site) -> tuple[EdgeChange, ...]:
 
 
 def cost_differences(before: Site, after: Site) -> tuple[CostChange, ...]:
-    """For sites with the same waypoints."""
-    costs = ((target, after.waypoint(target.name).cost) for target in before.targets)
+    """For sites with the same targets."""
+    costs = ((target, after.target(target.name).cost) for target in before.targets)
     return tuple(CostChange(target.name, cost) for target, cost in costs if cost != target.cost)

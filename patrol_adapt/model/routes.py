@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 from scipy.sparse import csgraph, csr_matrix
 
 from patrol_adapt.model.site import EdgeKey, Site
+from patrol_adapt.model.targets import Target
+
+Ticks = NDArray[np.float64]
 
 
 def tick_matrix(site: Site) -> csr_matrix:
@@ -79,15 +82,40 @@ class Routes:
         return {(names[code // len(names)], names[code % len(names)]) for code in codes}
 
 
-def quickest_laps(site: Site, names: Sequence[str]) -> dict[str, float]:
-    """Ticks of the quickest way from each waypoint back to itself; infinite where there is none."""
-    ticks = Routes(site, names).ticks_to(site.index)
-    row = {name: number for number, name in enumerate(names)}
+def ticks_between(site: Site, origins: Sequence[Target], ends: Sequence[Target]) -> Ticks:
+    """From the nearest view of each target to that of each other."""
+    names = list(dict.fromkeys(name for target in origins for name in target.lookouts))
+    by_end = nearest_views(site, Routes(site, names).ticks_to(site.index).T, ends)
+    by_waypoint = np.full((len(site.index), len(ends)), np.inf)
+    by_waypoint[[site.index[name] for name in names]] = by_end.T
+    return nearest_views(site, by_waypoint, origins)
+
+
+def nearest_views(site: Site, by_waypoint: Ticks, targets: Sequence[Target]) -> Ticks:
+    """A row for each target, with the least of its views' rows."""
+    rows = ([site.index[name] for name in target.lookouts] for target in targets)
+    least = [by_waypoint[each].min(axis=0, initial=np.inf) for each in rows]
+    return np.reshape(least, (len(targets), by_waypoint.shape[1]))
+
+
+def quickest_returns(site: Site, targets: Sequence[Target]) -> dict[str, float]:
+    """Ticks from one view of each target to the next, on a loop; infinite where there is none."""
+    names = list(dict.fromkeys(name for target in targets for name in target.lookouts))
+    ticks, row = Routes(site, names).ticks_to(site.index), {n: k for k, n in enumerate(names)}
     laps = dict.fromkeys(names, math.inf)
     for (last, name), closing in site.open_ticks.items():
         if name in laps:
             laps[name] = min(laps[name], ticks[row[name], site.index[last]] + closing)
-    return laps
+
+    def quickest(views: Sequence[str]) -> float:
+        between = ticks[np.ix_([row[n] for n in views], [site.index[n] for n in views])]
+        between = between[(between > 0) & np.isfinite(between.T)]
+        return min([*between.tolist(), *(laps[name] for name in views)], default=math.inf)
+
+    return {
+        t.name: laps[t.views[0].waypoint] if len(t.views) == 1 else quickest(t.lookouts)
+        for t in targets
+    }
 
 
 def loop_ticks(site: Site, loop: list[str]) -> int:

@@ -4,12 +4,14 @@ import difflib
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 from patrol_adapt.model import limits, ticks
+from patrol_adapt.model.closed_floor import CORRIDOR_RADIUS, OPEN_MARGIN, ClosedFloor
 from patrol_adapt.model.delays import Delays, Outcome, outcomes, require_delays
 from patrol_adapt.model.errors import (
     InputError,
@@ -18,6 +20,7 @@ from patrol_adapt.model.errors import (
     require_non_negative,
     require_positive,
 )
+from patrol_adapt.model.targets import Target, View, check_sight
 
 Point = tuple[float, float]
 EdgeKey = tuple[str, str]  # origin, destination
@@ -53,6 +56,8 @@ class Waypoint:
     charger: bool = False
     task: str = ""  # a service that the robot calls here; a visit counts only if it succeeds
     parking: bool = False  # a robot may wait here off duty
+    seen_from: tuple[View, ...] = ()  # other waypoints, if it is a target
+    visit_every: float | None = None  # s
 
     def __post_init__(self) -> None:
         if not self.name:
@@ -71,6 +76,7 @@ class Waypoint:
                 f"{place}: the task {self.task!r} is not the relative name of a ROS service, "
                 "such as take_photo"
             )
+        check_sight(self.views, self.visit_every, place)
         if self.attack_time is not None:
             require_positive(self.attack_time, f"{place}: attack_time")
         elif self.cost > 0:
@@ -83,6 +89,10 @@ class Waypoint:
     @property
     def position(self) -> Point:
         return self.x, self.y
+
+    @property
+    def views(self) -> tuple[View, ...]:
+        return View(self.name, self.detection), *self.seen_from
 
 
 @dataclass(frozen=True)
@@ -126,16 +136,20 @@ class Site:
     is_tick_chosen: bool = field(default=False, compare=False)  # its file gave no tick
     delays: Delays = ()  # for edges without their own
     turn_time: float = 0.0  # s more for a move back to the waypoint that the robot came from
+    other_targets: tuple[Target, ...] = ()  # that robots look at, and never drive to
+    visit_every: float | None = None  # s, for targets without their own
 
     def __post_init__(self) -> None:
         require_positive(self.tick, "tick")
         require_positive(self.speed, "speed")
         require_non_negative(self.turn_time, "turn_time")
         require_delays(self.delays, "delays")
-        if not self.targets:
+        check_sight((), self.visit_every, "the site")
+        if not self.declared_targets:
             raise InputError("the site has no targets; give a waypoint a cost and an attack_time")
         self._check_size()
         self._check_names()
+        self._check_targets()
 
     def __hash__(self) -> int:
         return self._hash
@@ -144,11 +158,12 @@ class Site:
     def _hash(self) -> int:
         """Of numbers alone, whose hashes are the same in every process."""
         edges = tuple((edge.time, edge.closed) for edge in self.edges)
-        return hash((edges, tuple(waypoint.cost for waypoint in self.waypoints)))
+        return hash((edges, tuple(target.cost for target in self.declared_targets)))
 
     def _check_size(self) -> None:
         for count, limit, what in (
             (len(self.waypoints), limits.MAX_WAYPOINTS, "waypoints"),
+            (len(self.declared_targets), 2 * limits.MAX_WAYPOINTS, "targets"),
             (len(self.edges), limits.MAX_EDGES, "edges"),
         ):
             if count > limit:
@@ -172,8 +187,20 @@ class Site:
             if count > 1:
                 raise InputError(f"{self.edge_by_key[key]} is listed {count} times")
 
+    def _check_targets(self) -> None:
+        for target in self.other_targets:
+            target.check()
+        for name, count in Counter(target.name for target in self.declared_targets).items():
+            if count > 1:
+                raise InputError(f"target {name!r} is listed {count} times")
+        seen = [(each.name, each.seen_from) for each in self.waypoints if each.seen_from]
+        for name, views in (*seen, *((each.name, each.views) for each in self.other_targets)):
+            for waypoint, _ in views:
+                if waypoint not in self.index:
+                    raise InputError(f"{name!r}: seen_from has an {self._unknown(waypoint)}")
+
     def _unknown(self, name: str) -> str:
-        similar = difflib.get_close_matches(name, self.index, n=1)
+        similar = difflib.get_close_matches(name, {*self.index, *self.target_index}, n=1)
         return f"unknown waypoint {name!r}" + (f"; did you mean {similar[0]!r}?" if similar else "")
 
     @cached_property
@@ -230,12 +257,116 @@ class Site:
         return exits
 
     @cached_property
-    def targets(self) -> tuple[Waypoint, ...]:
-        return tuple(waypoint for waypoint in self.waypoints if waypoint.is_target)
+    def declared_targets(self) -> tuple[Target, ...]:
+        """The waypoints with an attack time, then the others. Each has all its views."""
+        return *(_as_target(each) for each in self.waypoints if each.is_target), *self.other_targets
+
+    @cached_property
+    def targets(self) -> tuple[Target, ...]:
+        """As declared, but for views across a closed corridor, which may be a shut door."""
+        return self._with_open_views(self.declared_targets)
+
+    @cached_property
+    def demands(self) -> Mapping[str, Target]:
+        """By name, what must be visited. Each is an attack of `visit_every` that any view stops."""
+        others = (_as_target(w) for w in self.waypoints if w.visit_every and not w.is_target)
+        return {
+            each.name: Target(
+                each.name,
+                *each.position,
+                cost=1.0,
+                attack_time=seconds,
+                views=tuple(map(View, each.lookouts)),
+                is_demand=True,
+            )
+            for each in (*self.targets, *self._with_open_views(tuple(others)))
+            if (seconds := each.visit_every or self.visit_every)
+        }
+
+    def _with_open_views(self, targets: tuple[Target, ...]) -> tuple[Target, ...]:
+        def is_afar(target: Target, view: View) -> bool:
+            return self.waypoint(view.waypoint).position != target.position
+
+        if len(self.open_ticks) == len(self.edges) or not any(
+            is_afar(target, view) for target in targets for view in target.views
+        ):
+            return targets
+        floor = self.closed_floor()
+
+        def is_open(target: Target, view: View) -> bool:
+            line = self.waypoint(view.waypoint).position, target.position
+            return not (is_afar(target, view) and floor.is_crossed(line))
+
+        return tuple(replace(t, views=tuple(v for v in t.views if is_open(t, v))) for t in targets)
+
+    def closed_floor(
+        self, reach: float = CORRIDOR_RADIUS, margin: float = OPEN_MARGIN
+    ) -> ClosedFloor:
+        closed = [self.path(edge) for edge in self.edges if edge.closed]
+        places = ((waypoint.position,) * 2 for waypoint in self.waypoints)
+        paths = (self.path(edge) for edge in self.edges if not edge.closed)
+        return ClosedFloor(closed, (*places, *paths) if closed else (), reach, margin)
+
+    @cached_property
+    def target_index(self) -> Mapping[str, int]:
+        """Each target's position in `targets`."""
+        return {target.name: number for number, target in enumerate(self.declared_targets)}
+
+    def target(self, name: str) -> Target:
+        if name in self.index and name not in self.target_index:
+            raise InputError(f"waypoint {name!r} is not a target: it has no attack_time")
+        if name not in self.target_index:
+            raise InputError(self._unknown(name))
+        return self.targets[self.target_index[name]]
 
     @property
+    def positions(self) -> Mapping[str, Point]:
+        """Of the waypoints and the other targets."""
+        others = {target.name: target.position for target in self.other_targets}
+        return {waypoint.name: waypoint.position for waypoint in self.waypoints} | others
+
+    @cached_property
+    def lookouts(self) -> frozenset[str]:
+        """The waypoints that see a target, or something that must be visited."""
+        wanted = *self.declared_targets, *self.demands.values()
+        return frozenset(view.waypoint for target in wanted for view in target.views)
+
+    def seen_from(self, waypoints: Collection[str]) -> frozenset[str]:
+        """The names of the targets that any of these waypoints sees."""
+        return frozenset(t.name for t in self.targets if t.is_seen_from(waypoints))
+
+    def with_costs(self, costs: Mapping[str, float]) -> "Site":
+        """For targets of the site. The others keep theirs."""
+        waypoints = (
+            replace(w, cost=costs[w.name]) if w.is_target and w.name in costs else w
+            for w in self.waypoints
+        )
+        others = (
+            replace(t, cost=costs[t.name]) if t.name in costs else t for t in self.other_targets
+        )
+        return replace(self, waypoints=tuple(waypoints), other_targets=tuple(others))
+
+    def with_targets(self, targets: Iterable[Target], **changes: Any) -> "Site":
+        """For planning: with these targets alone, no demands, and any other changes of fields."""
+        waypoints = tuple(map(_as_plain, changes.pop("waypoints", self.waypoints)))
+        names = {waypoint.name for waypoint in waypoints}
+        others = (
+            target
+            if target.visit_every is None and names.issuperset(target.lookouts)
+            else replace(
+                target,
+                views=tuple(v for v in target.views if v.waypoint in names),
+                visit_every=None,
+            )
+            for target in targets
+        )
+        return replace(
+            self, waypoints=waypoints, other_targets=tuple(others), visit_every=None, **changes
+        )
+
+    @cached_property
     def highest_cost(self) -> float:
-        return max(target.cost for target in self.targets)
+        return max((t.cost for t in self.declared_targets if not t.is_demand), default=0.0)
 
     @cached_property
     def longest_move_time(self) -> float:
@@ -248,12 +379,12 @@ class Site:
 
     @property
     def longest_attack_time(self) -> float:
-        return max(target.attack_time or 0.0 for target in self.targets)
+        return max(target.attack_time for target in self.declared_targets)
 
     @cached_property
     def most_attack_ticks(self) -> int:
         """The ticks that a very long attack counts as."""
-        shortest = min(target.attack_time or 0.0 for target in self.targets)
+        shortest = min(target.attack_time for target in self.declared_targets)
         return ticks.most_attack_ticks(shortest, self.tick, len(self.waypoints))
 
     def seconds_between_arrivals(self, key: EdgeKey) -> float:
@@ -268,10 +399,21 @@ class Site:
     def is_open(self, origin: str, destination: str) -> bool:
         return (origin, destination) in self.open_ticks
 
-    def attack_ticks(self, target: Waypoint) -> int:
+    def attack_ticks(self, target: Target | Waypoint) -> int:
         return min(ticks.attack_ticks(target.attack_time or 0.0, self.tick), self.most_attack_ticks)
 
     def path(self, edge: Edge) -> tuple[Point, ...]:
         """The points to drive through, both ends included."""
         ends = self.waypoint(edge.origin), self.waypoint(edge.destination)
         return ends[0].position, *edge.via, ends[1].position
+
+
+def _as_target(waypoint: Waypoint) -> Target:
+    values = waypoint.cost, waypoint.attack_time or 0.0, waypoint.views, waypoint.visit_every
+    return Target(waypoint.name, waypoint.x, waypoint.y, *values)
+
+
+def _as_plain(waypoint: Waypoint) -> Waypoint:
+    if not (waypoint.is_target or waypoint.seen_from or waypoint.visit_every):
+        return waypoint
+    return replace(waypoint, cost=0.0, attack_time=None, seen_from=(), visit_every=None)

@@ -23,10 +23,16 @@ class Keeping:
         self.route = Route(spread, budget.settings.kappa or 1.0, peak, is_kept=spread is team)
 
     def lasting_gain(self, team: Team) -> float:
-        """In exposure, or on the other targets where a lost one pins that."""
+        """In exposure, or on the other targets where a lost one pins that.
+
+        Each demanded visit that it meets besides is worth more than any exposure.
+        """
         standings = zip(self._standing, team.standing(self._problem), strict=True)
         exposure, rest = (before - after for before, after in standings)
-        return max(exposure, rest) if exposure >= 0 else exposure
+        met = self.route.team.count_unmet_visits - team.count_unmet_visits
+        return 3 * met * team.site.highest_cost + (
+            max(exposure, rest) if exposure >= 0 else exposure
+        )
 
     def gives_way(self, *, gain: float, peak: float) -> bool:
         """To a candidate with this lasting gain in protection, which may be negative, and peak.

@@ -41,6 +41,7 @@ class Tuning:
     progress: float = 3e-4  # a smaller gain is a stall
     patience: int = 4  # stalls in a row, before a fresh start
     least_loop_work: float = 5e7  # units for a fixed loop however late it is, as it may be perfect
+    lookout_covers: int = 12  # tried for one loop
     stray: float = 0.025  # the weight of a turn off the tour, in a start by turns
     side_share: float = 0.1  # of a search, for tours, and again for finishing
     visit_price: float = 0.01  # the most exposure to pay for visiting a cheap target

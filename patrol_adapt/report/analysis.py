@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from patrol_adapt.evaluation.lost import never_visited_words
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
@@ -73,6 +74,14 @@ class Analysis:
             f"on {record.worst_attack.target} could expect to steal "
             f"{'at most ' * record.is_upper_bound}{record.peak_exposure:.1f}."
         )
+
+    @property
+    def never_visited(self) -> str:
+        """A sentence; empty when every target with a cost had a visit, or the bag is too short."""
+        facts = self.facts
+        names = [r.target.name for r in facts.targets if r.target.cost and not r.visits.count]
+        is_long = facts.end - facts.start > facts.site.longest_attack_time
+        return never_visited_words(names) if names and is_long else ""
 
     @property
     def charging(self) -> str:
@@ -203,6 +212,7 @@ class Recording:
                 for target in site.targets
                 if (visits := visit_log.targets.get(target.name))
             ],
+            demanded={n: visit_log.targets[n] for n in site.demands if n in visit_log.targets},
             drives=dict(sorted(self._moves.drives.items())),
             fits=dict(sorted(self._moves.fits.items())),
             closed_entries=self._counter.closed_entries,

@@ -87,6 +87,7 @@ def _verdict(analysis: Analysis) -> str:
         _tag("h1", analysis.verdict),
         _list([finding.message for finding in analysis.findings]),
         _tag("p", analysis.weakest_moment),
+        _tag("p", analysis.never_visited) if analysis.never_visited else "",
         _tag("p", analysis.charging) if analysis.charging else "",
         _tag("strong", "Missing from the bag") if facts.warnings else "",
         _list(facts.warnings),

@@ -19,6 +19,8 @@ def judgement_rows(found: Judgement) -> Iterator[tuple[str, str]]:
     yield "attacks that beat the figure", f"{over}, {luck}" if over else "none"
     gaps = f"{found.long_gaps} of {found.gaps}; the longest gap was {duration(found.longest_gap)}"
     yield "gaps over the attack time", gaps
+    if found.demanded_visits:
+        yield "gaps over visit_every", f"{found.late_demanded_visits} of {found.demanded_visits}"
     alarms = listing([f"{name} {share_words(share)}" for name, share in found.alarms.items()])
     yield "time with an alarm on", share_words(found.share_with_alarm) + (alarms and f" ({alarms})")
     yield "plans sent", str(found.plans_sent)

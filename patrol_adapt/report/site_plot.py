@@ -110,7 +110,7 @@ def _bounds(view: SiteView) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The centre and the extent in metres, with the walls near the site."""
     site = view.site
     points = np.array(
-        [w.position for w in site.waypoints] + [corner for e in site.edges for corner in e.via]
+        [*site.positions.values()] + [corner for edge in site.edges for corner in edge.via]
     )
     low, high = points.min(axis=0), points.max(axis=0)
     if view.occupancy is not None and view.occupancy.occupied.any():

@@ -1,10 +1,14 @@
 """A site's waypoints and targets, and the worst attack on them."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.colors import Normalize
 from matplotlib.lines import Line2D
 
+from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.evaluation.reports import Attack, Evaluation
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import SOLE_ROBOT
@@ -14,6 +18,8 @@ from patrol_adapt.report.labels import Label, place_labels
 
 _TARGET_SIZE, _WAYPOINT_SIZE, _RING_SIZE = 13.0, 4.5, 23.0  # typographic points across
 _MOST_WAYPOINTS_ALL_NAMED = 60
+_MOST_VIEWS = 400
+_VIEW = "#1b8a7a"
 _MUTED = "#667079"
 
 
@@ -27,9 +33,10 @@ def draw_waypoints(
     )
     _draw_targets(axes, site, evaluation, scale)
     lost = [
-        site.waypoint(name).position for name in (evaluation.lost_targets if evaluation else ())
+        site.target(name).position
+        for name in truly_lost(evaluation.lost_targets if evaluation else {})
     ]
-    legend = []
+    legend = _draw_views(axes, site, attack, scale)
     if lost:
         size = 0.6 * _TARGET_SIZE * scale
         axes.plot(*np.transpose(lost), "x", color="white", ms=size, mew=1.6 * scale, zorder=6.5)
@@ -38,6 +45,23 @@ def draw_waypoints(
         legend += _draw_attack(axes, site, attack, scale)
     _draw_names(axes, site, evaluation, attack, scale)
     return legend
+
+
+def _draw_views(axes: Axes, site: Site, attack: Attack | None, scale: float) -> list[Line2D]:
+    """Where they would fill the picture, only those of the attacked target."""
+    lines = {
+        (target.name, name): (site.waypoint(name).position, target.position)
+        for target in site.targets
+        for name in target.lookouts
+        if name != target.name
+    }
+    if len(lines) > _MOST_VIEWS:
+        lines = {key: line for key, line in lines.items() if attack and key[0] == attack.target}
+    if not lines:
+        return []
+    style: dict[str, Any] = {"color": _VIEW, "linestyle": ":", "linewidth": 1.1 * scale}
+    axes.add_collection(LineCollection(list(lines.values()), zorder=4, **style), autolim=False)
+    return [Line2D([], [], label="view from a waypoint", **style)]
 
 
 def _draw_targets(axes: Axes, site: Site, evaluation: Evaluation | None, scale: float) -> None:
@@ -64,7 +88,7 @@ def _draw_targets(axes: Axes, site: Site, evaluation: Evaluation | None, scale: 
 
 
 def _draw_attack(axes: Axes, site: Site, attack: Attack, scale: float) -> list[Line2D]:
-    x, y = site.waypoint(attack.target).position
+    x, y = site.target(attack.target).position
     axes.plot(x, y, "o", ms=_ring(scale), mfc="none", mec=ALARM, mew=2, zorder=6)
     label = f"worst attack: {literal(attack.target)}, steals {attack.steal:.1f}"
     if attack.lead_time:

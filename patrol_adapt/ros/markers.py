@@ -58,9 +58,10 @@ class _Pen:
         ends = [end for edge in edges for leg in pairwise(self.site.path(edge)) for end in leg]
         return self.marker(group, Marker.LINE_LIST, size, color, points=_points(ends))
 
-    def dots(self, group: str, names: Iterable[str], size: float, color: ColorRGBA) -> Marker:
-        points = _points(self.site.waypoint(name).position for name in names)
-        return self.marker(group, Marker.SPHERE_LIST, size, color, points=points)
+    def dots(
+        self, group: str, places: Iterable[model.Point], size: float, color: ColorRGBA
+    ) -> Marker:
+        return self.marker(group, Marker.SPHERE_LIST, size, color, points=_points(places))
 
     def text(self, group: str, text: str, place: model.Point, height: float) -> Marker:
         pose = pose_message(Pose(*place))
@@ -76,9 +77,11 @@ def _site(pen: _Pen, monitor: Monitor) -> Iterator[Marker]:
     site, overdue = pen.site, monitor.overdue()
     yield pen.lines("edges", (edge for edge in site.edges if not edge.closed), 0.2, _GREY)
     yield pen.lines("closed edges", (edge for edge in site.edges if edge.closed), 0.4, _RED)
-    yield pen.dots("waypoints", (w.name for w in site.waypoints if not w.is_target), 0.7, _GREY)
-    yield pen.dots("targets", (t.name for t in site.targets if t.name not in overdue), 1.4, _GREEN)
-    yield pen.dots("overdue targets", overdue, 1.8, _AMBER)
+    yield pen.dots("waypoints", (w.position for w in site.waypoints if not w.is_target), 0.7, _GREY)
+    yield pen.dots(
+        "targets", (t.position for t in site.targets if t.name not in overdue), 1.4, _GREEN
+    )
+    yield pen.dots("overdue targets", (site.target(n).position for n in overdue), 1.8, _AMBER)
     for target in site.targets:
         yield pen.text("names", target.name, target.position, 2.0)
 
@@ -97,10 +100,11 @@ def _robots(pen: _Pen, monitor: Monitor) -> Iterator[Marker]:
 
 def _worst_attack(pen: _Pen, record: HoleRecord) -> Iterator[Marker]:
     attack, site = record.worst_attack, pen.site
-    if attack.target not in site.index:
+    if attack.target not in site.target_index:
         return
+    place = site.target(attack.target).position
     label = f"hole {'<= ' * record.is_upper_bound}{record.hole:.1f}"
-    yield pen.text("worst attack", label, site.waypoint(attack.target).position, 5.0)
-    yield pen.dots("worst attack", [attack.target], 2.4, _RED)
+    yield pen.text("worst attack", label, place, 5.0)
+    yield pen.dots("worst attack", [place], 2.4, _RED)
     key = tuple(state.waypoint for state in attack.move or ())
     yield pen.lines("worst attack", (edge for edge in site.edges if edge.key == key), 0.6, _AMBER)

@@ -65,23 +65,32 @@ class _PlayedAttack:
         self._before = replace(scenario.old_site, tick=tick)
         self._after = replace(scenario.new_site, tick=tick)
         self._scenario, self._attack, self._rng = scenario, attack, rng
-        site = self._after if attack.target in self._after.index else self._before
-        self.target = site.waypoint(attack.target)
+        site = self._after if attack.target in self._after.target_index else self._before
+        self.target = site.target(attack.target)
         self._deadline = site.attack_ticks(self.target)
         self._change = round((attack.lead_time or 0.0) / tick)
         self._clock_time = 0.0
+        self._views_before, self._views_after = (
+            dict((each.target(name) if name in each.target_index else self.target).views)
+            for each in (self._before, self._after)
+            for name in [attack.target]
+        )
 
     def is_caught(self) -> bool:
         clock_time = self._attack.clock_time
         self._clock_time = self._rng.uniform(0, _DAY) if clock_time is None else clock_time
         return any(
-            state.waypoint == self.target.name and self._rng.random() < self.target.detection
+            self._detects(*arrival)
             for robot in sorted(self._scenario.old.keys() & self._scenario.new.keys())
-            for state in self._arrivals(robot)
+            for arrival in self._arrivals(robot)
         )
 
-    def _arrivals(self, robot: str) -> Iterator[State]:
-        """While the attack lasts."""
+    def _detects(self, state: State, has_changed: bool) -> bool:
+        views = self._views_after if has_changed else self._views_before
+        return state.waypoint in views and self._rng.random() < views[state.waypoint]
+
+    def _arrivals(self, robot: str) -> Iterator[tuple[State, bool]]:
+        """While the attack lasts, each with whether the site has changed by then."""
         old, new = self._scenario.old[robot], self._scenario.new[robot]
         due, after = due_times(self._before, old), due_times(self._after, new)
         if not (due or after):
@@ -89,7 +98,9 @@ class _PlayedAttack:
         # As in the figures, a robot that changes its timetable catches nothing.
         return self._timetabled_arrivals(due) if due and due == after else iter(())
 
-    def _drawn_arrivals(self, robot: str, old: Strategy, new: Strategy) -> Iterator[State]:
+    def _drawn_arrivals(
+        self, robot: str, old: Strategy, new: Strategy
+    ) -> Iterator[tuple[State, bool]]:
         orders = Orders(2, new, self._scenario.kappa)
         chooser = MoveChooser(self._before, Orders(1, old), self._rng)
         move: Move | None = self._attack.move
@@ -115,12 +126,12 @@ class _PlayedAttack:
             if now > self._deadline:
                 return
             if now > 0:
-                yield move.destination
+                yield move.destination, now >= self._change
             if now >= self._change and not has_changed:
                 has_changed = self._tell(chooser, orders)
             move = chooser.decide(move.destination)
 
-    def _timetabled_arrivals(self, due: DueTimes) -> Iterator[State]:
+    def _timetabled_arrivals(self, due: DueTimes) -> Iterator[tuple[State, bool]]:
         """Each comes as late as its slack allows, or as delays make an already late robot."""
         start, late = self._clock_time, lateness_of(due).usual
         end = start + (self.target.attack_time or 0.0) + _ROUNDING
@@ -132,7 +143,7 @@ class _PlayedAttack:
         for state, drive, allowed in islice(cycle(stops), first, None):
             if time + max(late, due.slack) > end:
                 return
-            yield state
+            yield state, time - start >= self._change * self._before.tick
             ((seconds, _),) = self._rng.choices(drive, [chance for _, chance in drive])
             time, late = time + allowed, max(0.0, late + seconds - allowed)
 

@@ -59,7 +59,7 @@ def _slower(site: Site, corridor: EdgeKey, at: float) -> TimedChange:
 def _busiest_first(site: Site) -> list[EdgeKey]:
     """One direction of each open corridor, by how many quickest routes between targets use it."""
     stride = 1 + len(site.targets) // _MOST_SAMPLED_TARGETS
-    targets = [target.name for target in site.targets[::stride]]
+    targets = list(dict.fromkeys(n for each in site.targets[::stride] for n in each.lookouts[:1]))
     routes = Routes(site, targets)
     uses = Counter(
         frozenset(step)
@@ -85,5 +85,7 @@ def _closure(site: Site, corridors: Sequence[EdgeKey]) -> tuple[EdgeKey, bool]:
         )
         if len(parts) == parts_now:
             return corridor, False
-        kept_cost[corridor] = max(sum(site.waypoint(name).cost for name in part) for part in parts)
+        kept_cost[corridor] = max(
+            sum(t.cost for t in site.targets if t.is_seen_from(part)) for part in map(set, parts)
+        )
     return max(reversed(corridors), key=kept_cost.__getitem__), True

@@ -44,8 +44,8 @@ def _loops(site: Site, robots: Sequence[str]) -> Iterator[Fleet]:
     yield {robot: Strategy(loop_rows(tour)) for robot, tour in tours.items()}
     timely = {}
     for robot, tour in tours.items():
-        order = [name for name in dict.fromkeys(tour) if name in shares[robot]]
-        timely[robot] = Strategy(loop_rows(timely_loop(site, order, unhurried) or tour))
+        own = [site.target(name) for name in shares[robot]]
+        timely[robot] = Strategy(loop_rows(timely_loop(site, own, tour, unhurried) or tour))
     yield timely
     if len(robots) > 1:
         yield from spaced_fleets(site, robots, {}, unhurried)

@@ -54,17 +54,28 @@ def site_part(revision: SiteRevision) -> Part:
             "name": each.name,
             "x": each.x,
             "y": each.y,
-            "cost": each.cost,
-            "attackTime": each.attack_time,
+            "isTarget": each.is_target,
             "charger": each.charger,
         }
         for each in site.waypoints
+    ]
+    targets = [
+        {
+            "name": each.name,
+            "x": each.x,
+            "y": each.y,
+            "cost": each.cost,
+            "attackTime": each.attack_time,
+            "seenFrom": [name for name in each.lookouts if name != each.name],
+        }
+        for each in site.targets
     ]
     return {
         "name": site.name,
         "version": version_of(revision),
         "highestCost": site.highest_cost,
         "waypoints": waypoints,
+        "targets": targets,
         "corridors": _corridors(site),
     }
 

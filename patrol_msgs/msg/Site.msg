@@ -12,5 +12,5 @@ Waypoint[] waypoints
 Edge[] edges
 Delay[] delays  # of edges without their own
 float64 turn_time  # s more for a move back to the waypoint that the robot came from
-float64 visit_every  # reserved: s within which each target must be visited; 0 for no demand
-Target[] targets  # reserved: those that are no waypoint, and the views of those that are
+float64 visit_every  # s within which each target must be visited; 0 for no demand
+Target[] targets  # those that are no waypoint, and waypoints' views from other waypoints

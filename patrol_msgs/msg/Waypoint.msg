@@ -11,4 +11,4 @@ float64 yaw  # rad, anticlockwise from the x axis: the way to face here
 bool charger
 string task  # a Trigger service that the robot calls here; empty for none
 bool parking  # a place where a robot may wait off duty
-float64 visit_every  # reserved: s within which it must be visited; 0 for the site's
+float64 visit_every  # s within which it must be visited; 0 for the site's

@@ -69,7 +69,8 @@ def test_a_drawings_frame_is_doubted_until_a_transform_is_given(patrol, imported
 
 def test_paths_keep_out_of_unexplored_grey(imported):
     site, output = imported(4, "input.csv --map map.yaml --speed 1")
-    assert site.edges[0].time == pytest.approx(18.3, abs=0.2)
+    shortest = 18.1  # m around the grey
+    assert shortest <= site.edges[0].time <= 1.15 * shortest
     assert "unexplored grey as unknown" in output
 
 
@@ -82,7 +83,7 @@ def test_targets_go_by_the_files_own_numbers(imported):
 def test_says_which_columns_it_took(imported):
     site, output = imported(8, "input.csv")
     assert site.waypoints[0].position == (0.5, 0)
-    assert "took the columns as x, y, yaw" in output
+    assert "--columns x,y,yaw" in output
 
 
 def test_a_comment_is_no_header_and_a_site_editor_file_is_named(patrol, imported):

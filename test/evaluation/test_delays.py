@@ -13,6 +13,7 @@ from patrol_adapt.model.delays import Delay
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.search.steady_loss import SteadyLoss
 from patrol_adapt.sim.attacker import Scenario, play
+from support import enumeration
 from support.small_sites import random_site, random_strategy, randomly_changed, site_of, tour
 
 
@@ -52,7 +53,7 @@ def worst_steal(old_site, old, new_site, new, leads):
             later = sum(p * after(to) for to, p in strategy.rows[state].items())
         else:
             later = min(after(api.State(name, 0)) for name in site.exits[here])
-        return (1 - target.detection * (here == target.name)) * later
+        return enumeration.unseen(site, target, here) * later
 
     arrivals = {(state.waypoint, to) for state in old.home for to in old.rows[state]}
     return max(

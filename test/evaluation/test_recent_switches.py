@@ -33,7 +33,7 @@ def floor_of(phases):
         if now > deadline:
             return 1.0
         state = position[1]
-        unseen = 1 - target.detection * (state.waypoint == target.name)
+        unseen = enumeration.unseen(enumeration.phase_at(phases, now)[1], target, state.waypoint)
         if now < 0:
             ways = enumeration.choices(enumeration.phase_at(phases, now), position)
             return unseen * sum(p * miss(target, to, now + t, deadline) for p, to, t in ways)

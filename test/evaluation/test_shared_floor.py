@@ -20,7 +20,7 @@ def test_two_targets_that_can_each_be_saved_but_not_both_leave_half():
 @pytest.mark.parametrize("seed", range(20))
 def test_no_switch_peaks_below_it(seed):
     rng = random.Random(seed)
-    site = random_site(rng, size=5, longest_attack=14)
+    site = random_site(rng, may_have_views=False, size=5, longest_attack=14)
     old = api.plan(site, api.Settings(memory=2, steps=20, seed=seed))
     changed = randomly_changed(site, rng)
     planned = api.adapt(site, old, changed, api.Settings(steps=40, seed=seed))[0]

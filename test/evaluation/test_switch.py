@@ -105,7 +105,7 @@ def test_a_fleets_bound_holds_wherever_the_robots_stand(seed):
         )
 
     truth = max(
-        (new_site if start + target.attack_time >= 0 else old_site).waypoint(target.name).cost
+        (new_site if start + target.attack_time >= 0 else old_site).target(target.name).cost
         * worst_miss("a", target, start)
         * worst_miss("b", target, start)
         for target, start in product(old_site.targets, range(-8, 4))

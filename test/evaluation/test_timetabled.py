@@ -1,5 +1,6 @@
 """Robots on a timetable, and targets that pass from one robot to another."""
 
+import math
 import random
 from dataclasses import replace
 from itertools import pairwise
@@ -35,15 +36,21 @@ def spaced(names="abcdef", **more):
 def test_the_miss_is_that_of_the_emptiest_window(seed):
     rng = random.Random(seed)
     site = ring(attack_time=rng.randint(5, 40), detection=0.6)
+    if seed % 2:
+        views = tuple(api.View(name, rng.choice([0.3, 0.8])) for name in rng.sample("abcdef", 3))
+        site = replace(site, other_targets=(api.Target("thing", 0, 9, 100, 17, views),))
     loops = [(rng.choice(["abcdef", "abcb", "cd", "fedcba"]), rng.randint(0, 30)) for _ in range(3)]
     fleet = {f"r{k}": timed(*loop) for k, loop in enumerate(loops)}
     visits = [(at + 4 * k, names[k % len(names)]) for names, at in loops for k in range(-8, 60)]
     for target in site.targets:
-        times = [time for time, name in visits if name == target.name]
-        counts = (sum(t / 2 < v <= t / 2 + target.attack_time for v in times) for t in range(96))
-        assert api.evaluate(site, fleet).targets[target.name] == pytest.approx(
-            100 * 0.4 ** min(counts)
+        views = dict(target.views)
+        misses = (
+            math.prod(
+                1 - views.get(name, 0) for v, name in visits if 0 < v - t / 2 <= target.attack_time
+            )
+            for t in range(96)
         )
+        assert api.evaluate(site, fleet).targets[target.name] == pytest.approx(100 * max(misses))
 
 
 def test_spacing_counts_only_within_its_slack_and_on_a_loop_that_can_be_kept():

@@ -13,6 +13,7 @@ from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import State, Strategy, Timetable
+from patrol_adapt.model.targets import Target, View
 from patrol_adapt.ros import conversion
 from patrol_adapt.runtime.records import (
     AgendaRecord,
@@ -38,8 +39,10 @@ SITE = Site(
     "depot",
     (
         Waypoint("gate", 0, -1, source_id="7", charger=True, yaw=0.0),
-        Waypoint("Tresor ü", 4, 0, 100, 60, 0.9, 2, task="photograph"),
-        Waypoint("hall", 0, 4, yaw=-3.0),
+        Waypoint(
+            "Tresor ü", 4, 0, 100, 60, 0.9, 2, task="photograph", seen_from=(View("hall", 0.5),)
+        ),
+        Waypoint("hall", 0, 4, yaw=-3.0, parking=True, visit_every=90),
     ),
     (
         Edge("gate", "Tresor ü", 8, ((1, 2),), delays=(Delay(0.02, extra=30),)),
@@ -50,6 +53,8 @@ SITE = Site(
     frame="floor",
     delays=(Delay(0.3, factor=1.1),),
     turn_time=4,
+    other_targets=(Target("copper", 1, 2, 40, 90, (View("gate", 0.9),), visit_every=600),),
+    visit_every=1800,
 )
 PLAN = PlanRecord(
     fleet={"a": Strategy({GATE: {VAULT: 1 / 3, GATE: 2 / 3}, VAULT: {GATE: 1}})},

@@ -72,7 +72,7 @@ def test_version_1_opens_whole():
         (lambda site: replace(site, tick=0.5), "its tick differs"),
         (
             lambda site: replace(
-                site, waypoints=(*site.waypoints, replace(site.targets[0], name="f"))
+                site, waypoints=(*site.waypoints, replace(site.waypoints[0], name="f"))
             ),
             "waypoint 'f' differs",
         ),

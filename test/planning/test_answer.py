@@ -13,7 +13,7 @@ from patrol_adapt import api
 from patrol_adapt.evaluation.assessment import assess_history
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.history import Phase, Place, Trail
-from patrol_adapt.model.routes import quickest_laps
+from patrol_adapt.model.routes import quickest_returns
 from patrol_adapt.planning.answer import answer
 from patrol_adapt.planning.past import Past
 from patrol_adapt.planning.problem.problem import problem_of
@@ -164,7 +164,7 @@ def test_any_quick_run_of_changes_gives_plans_that_fit_and_true_figures(seed):
     for _ in range(4):
         edges = (replace(e, closed=rng.random() < 0.1, time=rng.randint(1, 4)) for e in site.edges)
         changed = replace(site, edges=tuple(edges))
-        laps = quickest_laps(changed, [target.name for target in site.targets])
+        laps = quickest_returns(changed, site.targets)
         if any(map(math.isfinite, laps.values())):
             stage = answered(past, changed, rng.choice([1e-9, 0.05]), robots=robots)[0]
             exposure = api.evaluate(changed, stage.fleet).exposure

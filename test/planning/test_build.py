@@ -128,6 +128,7 @@ def test_the_loss_is_the_exact_peak_and_its_gradient_is_right_on_both_sides(seed
     rng = random.Random(seed)
     site = replace(random_site(rng, longest_attack=9), **details)
     changed = randomly_changed(site, rng)
+    site = site.with_targets(replace(t, views=changed.target(t.name).views) for t in site.targets)
     old, new = random_strategy(site, rng), random_strategy(changed, rng)
     links = [
         Link(site, uniform_layout(site, 2, old.rows)),

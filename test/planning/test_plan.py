@@ -6,7 +6,7 @@ import pytest
 
 from patrol_adapt import api
 from patrol_adapt.api import Settings
-from patrol_adapt.evaluation.lost import LEFT_OUT
+from patrol_adapt.evaluation.lost import NEVER_VISITED
 from patrol_adapt.planning.planner import best_team, plan_fleet
 from patrol_adapt.planning.problem.problem import problem_of
 from patrol_adapt.sim.rivals import best_fixed_loops
@@ -186,5 +186,5 @@ def test_a_cheap_target_is_visited_when_that_costs_under_a_point():
 def test_a_cheap_target_that_would_cost_more_is_left_out_on_purpose():
     site = far_shed(20)
     evaluation = api.evaluate(site, api.plan(site, Settings(memory=1, steps=300, seed=0)))
-    assert evaluation.lost_targets == {"shed": LEFT_OUT}
+    assert evaluation.lost_targets == {"shed": NEVER_VISITED}
     assert evaluation.protection == pytest.approx(100 * (1 - 0.75**2), abs=0.1)

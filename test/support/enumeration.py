@@ -8,6 +8,11 @@ def ticks(site, origin, destination):
     return site.open_ticks[origin.waypoint, destination.waypoint]
 
 
+def unseen(site, target, waypoint):
+    """By the views of the site as it is at the arrival."""
+    return 1 - dict(site.target(target.name).views).get(waypoint, 0)
+
+
 def choices(phase, position):
     """(chance, next position, ticks) for each way on from an arrival."""
     _, site, newest, kappa = phase
@@ -35,8 +40,8 @@ def miss(phases, target, position, now, start):
     """Of an attack begun at `start`, when the robot arrives at `now`."""
     if now > start + target.attack_time:
         return 1.0
-    seen = position[1].waypoint == target.name and now > start
-    return (1 - target.detection * seen) * sum(
+    site = phase_at(phases, now)[1]
+    return (unseen(site, target, position[1].waypoint) if now > start else 1) * sum(
         chance * miss(phases, target, after, now + time, start)
         for chance, after, time in choices(phase_at(phases, now), position)
     )
@@ -62,7 +67,7 @@ def steals(phases, starts):
         options = [choices(phases[index], position) for position in positions[index]]
         openings = {(after, time) for row in options for _, after, time in row}
         for target in phases[0][1].targets:
-            cost = phase_at(phases, start + target.attack_time)[1].waypoint(target.name).cost
+            cost = phase_at(phases, start + target.attack_time)[1].target(target.name).cost
             for after, time in openings:
                 steal = cost * miss(phases, target, after, start + time, start)
                 worst[target.name] = max(worst[target.name], steal)
@@ -77,19 +82,19 @@ def floor(old_site, old, new_site):
     def left_to_chance(target, state, now, deadline):
         if now > deadline:
             return 1.0
-        unseen = 1 - target.detection * (state.waypoint == target.name)
+        escape = unseen(old_site if now < 0 else new_site, target, state.waypoint)
         if now < 0:
             row = old.rows[state].items()
             later = (
                 p * left_to_chance(target, to, now + ticks(old_site, state, to), deadline)
                 for to, p in row
             )
-            return unseen * sum(later)
+            return escape * sum(later)
         exits = [state._replace(waypoint=name) for name in new_site.exits[state.waypoint]]
         best = min(
             left_to_chance(target, to, now + ticks(new_site, state, to), deadline) for to in exits
         )
-        return unseen * best
+        return escape * best
 
     return max(
         exposure(old_site, old),

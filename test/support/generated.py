@@ -40,6 +40,17 @@ class Case:
         return any(waypoint.get("charger") for waypoint in self.site["waypoints"])
 
 
+def _views(numbers):
+    names = st.sampled_from([f"w{number}" for number in numbers])
+    return st.dictionaries(names, st.sampled_from([1, 0.6]), min_size=1, max_size=3)
+
+
+def _target(count):
+    numbers = {"cost": st.integers(1, 100), "attack_time": st.integers(10, 70)}
+    place = {"name": st.just("thing"), "x": _tenths(-6, 6), "y": _tenths(-6, 6)}
+    return st.fixed_dictionaries({**place, **numbers, "seen_from": _views(range(count))})
+
+
 def _waypoint(draw, number, count):
     angle = math.tau * number / count
     x, y = (round(_RADIUS * along(angle), 2) for along in (math.cos, math.sin))
@@ -47,6 +58,8 @@ def _waypoint(draw, number, count):
     if number == 0 or draw(st.integers(0, 3)):
         entry |= {"cost": draw(st.integers(1, 100)), "attack_time": draw(st.integers(10, 70))}
         entry |= _sometimes(draw, "detection", st.sampled_from([0.5, 0.9]))
+        entry |= _sometimes(draw, "seen_from", _views([n for n in range(count) if n != number]))
+    entry |= _sometimes(draw, "visit_every", st.integers(40, 300)) if number < 2 else {}
     entry |= _sometimes(draw, "dwell", _tenths(1, 6))
     if "dwell" in entry and draw(st.booleans()):
         entry["task"] = "photograph"
@@ -67,7 +80,8 @@ def _change(draw, site, at):
     """The ring stays open one way round, so that some patrol is always possible."""
     edge = draw(st.sampled_from(site["edges"]))
     ends = {"from": edge["from"], "to": edge["to"]}
-    target = draw(st.sampled_from([each for each in site["waypoints"] if "cost" in each]))
+    places = [*site["waypoints"], *site.get("targets", ())]
+    target = draw(st.sampled_from([each for each in places if "cost" in each]))
     options = [
         {"costs": {target["name"]: draw(st.integers(0, 200))}},
         {"retime": {**ends, "time": draw(_tenths(2, 15))}},
@@ -96,6 +110,8 @@ def cases(draw):
         edges.append(_edge(draw, waypoints[a], waypoints[b]) | closed)
     site = {"version": 1, "name": "generated", "waypoints": waypoints, "edges": edges}
     site |= _sometimes(draw, "delays", _DELAYS) | _sometimes(draw, "turn_time", _tenths(0, 4))
+    site |= _sometimes(draw, "targets", st.lists(_target(count), min_size=1, max_size=1))
+    site |= _sometimes(draw, "visit_every", st.integers(60, 400))
     site |= _sometimes(draw, "speed", st.sampled_from([0.8, 1.5]))
     site |= draw(st.sampled_from([{"tick": 1}, {"tick": 0.5}, {"tick": 2}, {}]))
     times = sorted(draw(st.lists(st.integers(20, NIGHT - 150), min_size=1, max_size=3)))

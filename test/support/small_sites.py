@@ -1,11 +1,12 @@
 """Hand-made and seeded random sites that are small enough to enumerate."""
 
+import random
 from dataclasses import replace
 from itertools import pairwise, permutations, product
 from pathlib import Path
 
 from patrol_adapt import api
-from patrol_adapt.api import Edge, Site, State, Strategy, Waypoint
+from patrol_adapt.api import Edge, Site, State, Strategy, Target, View, Waypoint
 from patrol_adapt.planning.search.tours import loop_rows
 
 CASES = Path(__file__).parents[1] / "cases"
@@ -40,7 +41,7 @@ def closing(site, *pairs):
     return api.apply_edge_changes(site, [api.EdgeChange(api.EdgeAction.CLOSE, *p) for p in pairs])
 
 
-def random_site(rng, size=4, longest_attack=7):
+def random_site(rng, size=4, longest_attack=7, may_have_views=True):
     """Strongly connected, with mixed costs, attack times and detection chances."""
     names = [f"w{k}" for k in range(size)]
     keys = set(pairwise([*names, names[0]]))
@@ -54,14 +55,38 @@ def random_site(rng, size=4, longest_attack=7):
         for k, name in enumerate(names)
     ]
     edges = (Edge(*key, rng.randint(1, 3)) for key in sorted(keys))
-    return Site("random", tuple(waypoints), tuple(edges))
+    site = Site("random", tuple(waypoints), tuple(edges))
+    return with_random_views(site) if may_have_views else site
+
+
+def with_random_views(site):
+    """On half of all sites. The site itself is the seed."""
+    rng, names = random.Random(repr(site.edges)), list(site.index)
+    if rng.random() < 0.5:
+        return site
+
+    def views(own=""):
+        others = [name for name in names if name != own]
+        return tuple(
+            View(name, rng.choice([1, 0.6])) for name in rng.sample(others, rng.randint(1, 2))
+        )
+
+    waypoints = (
+        replace(w, seen_from=views(w.name)) if w.is_target and rng.random() < 0.5 else w
+        for w in site.waypoints
+    )
+    thing = Target("thing", 1.5, 9, rng.randint(10, 100), site.longest_attack_time, views())
+    return replace(site, waypoints=tuple(waypoints), other_targets=(thing,))
 
 
 def randomly_changed(site, rng):
-    """New costs and times, and some closures that keep the ring through all waypoints."""
+    """New costs and times, fewer views, and closures that keep the ring through all waypoints."""
     names = list(site.index)
     ring = set(pairwise([*names, names[0]]))
-    waypoints = (replace(w, cost=rng.randint(10, 100) * w.is_target) for w in site.waypoints)
+    waypoints = (
+        replace(w, cost=rng.randint(10, 100) * w.is_target, seen_from=w.seen_from[1:])
+        for w in site.waypoints
+    )
     edges = (
         replace(edge, time=rng.randint(1, 3), closed=edge.key not in ring and rng.random() < 0.4)
         for edge in site.edges

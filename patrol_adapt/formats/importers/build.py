@@ -14,7 +14,10 @@ from patrol_adapt.formats.importers.attack_time import (
 from patrol_adapt.formats.importers.coordinates import Transform, apply_transforms, convert_degrees
 from patrol_adapt.formats.importers.linking import link_without_map
 from patrol_adapt.formats.importers.lists.meanings import Columns
+from patrol_adapt.formats.importers.maps.free_space import FreeSpace
 from patrol_adapt.formats.importers.maps.linking import link_on_map
+from patrol_adapt.formats.importers.maps.sight import Sensor
+from patrol_adapt.formats.importers.maps.views import looked_at, move_to_lookouts, with_views
 from patrol_adapt.formats.importers.recognise import BARE_MAP, read_source
 from patrol_adapt.formats.importers.source import Node, SourceGraph, counted, some_of
 from patrol_adapt.formats.importers.targets import Costs, TargetChooser
@@ -23,7 +26,7 @@ from patrol_adapt.formats.occupancy_map import read_occupancy_map
 from patrol_adapt.formats.site_file import default_tick
 from patrol_adapt.formats.text import MAX_FILE_BYTES, decode, errors_in, read_text
 from patrol_adapt.model import graphs
-from patrol_adapt.model.delays import Delay
+from patrol_adapt.model.delays import SHORT_HOLD_UP, Delay
 from patrol_adapt.model.errors import (
     InputError,
     require_chance,
@@ -35,7 +38,6 @@ from patrol_adapt.model.site import DEFAULT_FRAME, Edge, Point, Site, Waypoint
 
 DEFAULT_COST = 100.0
 DEFAULT_RADIUS = 0.25  # m
-DEFAULT_HOLD_UP = 5.0  # s
 _HOLD_UP_CHANCE = 0.01  # of a drive: about once in 20 minutes, for drives of 10 to 15 s
 
 
@@ -49,9 +51,11 @@ class ImportOptions:
     attack_time: float | None = None  # s; by default a little over one lap of the targets
     detection: float = 1.0
     pace: Pace = field(default_factory=default_pace)
-    hold_up: float = DEFAULT_HOLD_UP  # s that a drive now and then takes longer
+    hold_up: float = SHORT_HOLD_UP  # s that a drive now and then takes longer
     occupancy: OccupancyMap | None = None
     radius: float = DEFAULT_RADIUS  # m
+    sensor: Sensor | None = None  # for views, which need the map
+    visit_every: float | None = None  # s
     level: str | None = None
     graph: int | None = None
     encoding: str | None = None
@@ -86,7 +90,8 @@ def import_site(path: str | Path, options: ImportOptions | None = None) -> Impor
         graph = _read_in_robot_frame(path, options)
         if graph.format == BARE_MAP:
             options = replace(options, occupancy=read_occupancy_map(path))
-        _link(graph, options)
+        seen = _points_to_look_at(graph, options)
+        _link(graph, options, seen)
         names = _unique_names(graph)
         nodes = {names[node.id]: node for node in graph.nodes.values()}
         nodes, edges = _without_traps(nodes, timed_edges(graph, names, options.pace), graph.notes)
@@ -97,7 +102,7 @@ def import_site(path: str | Path, options: ImportOptions | None = None) -> Impor
             costs = chooser.chosen(options.targets)
         else:
             costs = chooser.default(graph.is_route_graph, main_part, graph.notes)
-        if cut_off := [name for name in costs if name not in main_part]:
+        if (cut_off := [name for name in costs if name not in main_part]) and not options.sensor:
             graph.notes.append(f"No loop of the main part can reach {some_of(cut_off)}.")
         places = [_waypoint(name, node) for name, node in nodes.items()]
         stops = [name for name in costs if name in main_part]
@@ -116,7 +121,13 @@ def import_site(path: str | Path, options: ImportOptions | None = None) -> Impor
             options.pace.speed,
             turn_time=options.pace.turn_time,
             delays=(Delay(_HOLD_UP_CHANCE, extra=options.hold_up),) if options.hold_up else (),
+            visit_every=options.visit_every,
         )
+        if options.sensor and options.occupancy:
+            points = {
+                n: nodes[n].moved_from or nodes[n].position for n in costs if nodes[n].id in seen
+            }
+            site = _with_sight(site, points, options.occupancy, options.sensor, graph.notes)
         return Imported(site, graph.format, sum(lap), tuple(dict.fromkeys(graph.notes)))
 
 
@@ -141,16 +152,46 @@ def _read_in_robot_frame(path: str | Path, options: ImportOptions) -> SourceGrap
     return graph
 
 
-def _link(graph: SourceGraph, options: ImportOptions) -> None:
+def _points_to_look_at(graph: SourceGraph, options: ImportOptions) -> set[str]:
+    """The ids of a list's targets, but for those where the robot has something to do."""
+    if not options.sensor or graph.links or graph.is_route_graph:
+        return set()
+    nodes = {name: graph.nodes[key] for key, name in _unique_names(graph).items()}
+    chooser = TargetChooser(nodes, ())
+    names = chooser.chosen(options.targets) if options.targets else chooser.default(False, (), [])
+    chosen = (nodes[name] for name in names)
+    return {node.id for node in chosen if not (node.dwell or node.is_charger or node.is_parking)}
+
+
+def _link(graph: SourceGraph, options: ImportOptions, seen: set[str]) -> None:
     if len(graph.nodes) < 2 and not graph.links and graph.format != BARE_MAP:
         raise InputError(
             f"the file has {counted(len(graph.nodes), 'waypoint')}; a patrol needs two"
         )
+    if options.sensor and options.occupancy is None:
+        raise InputError("--sensor-range needs --map, to know what is in the way")
     if options.occupancy is None:
         link_without_map(graph)
-    else:
-        stop_length = options.pace.stop_time * options.pace.speed
-        link_on_map(graph, options.occupancy, options.radius, stop_length)
+        return
+    space = FreeSpace(options.occupancy, options.radius)
+    if options.sensor:
+        nodes = [node for node in graph.nodes.values() if node.id in seen]
+        graph.nodes |= {n.id: n for n in move_to_lookouts(nodes, space, options.sensor.reach)}
+    link_on_map(graph, space, options.pace.stop_time * options.pace.speed, seen)
+
+
+def _with_sight(
+    site: Site, places: Mapping[str, Point], grid: OccupancyMap, sensor: Sensor, notes: list[str]
+) -> Site:
+    site = looked_at(site, places, grid, sensor) if places else with_views(site, grid, sensor)
+    count = sum(name != each.name for each in site.targets for name in each.lookouts)
+    notes.append(
+        f"Found {counted(count, 'view')} within {sensor.reach:g} m. A 2D map knows neither glass "
+        "nor low furniture, so check each target's `seen_from` in the site file."
+    )
+    if unseen := [each.name for each in site.targets if not each.views]:
+        notes.append(f"No waypoint sees {', '.join(unseen)}.")
+    return site
 
 
 def _text(path: str | Path, encoding: str | None) -> str:

@@ -26,6 +26,7 @@ class Node:
     is_station: bool = False  # the file marks it as a place to stop at
     is_charger: bool = False
     is_parking: bool = False
+    moved_from: Point | None = None  # where the robot does not fit
     is_added: bool = False  # to carry the routes between the file's own
 
 

@@ -18,8 +18,8 @@ def overlapping_team(old: Fleet, goal: Team, budget: Budget) -> Team | None:
     valued = {target.name for target in site.targets if target.cost > 0}
     for robot in sorted(old.keys() & fleet.keys()):
         others = set().union(*(own.patrolled for r, own in goal.fleet.items() if r != robot))
-        before, after = old[robot].patrolled & valued, goal.fleet[robot].patrolled & valued
-        handed_over = (before - after) & others
+        before, after = (site.seen_from(f[robot].patrolled) & valued for f in (old, goal.fleet))
+        handed_over = (before - after) & site.seen_from(others)
         if handed_over and after < before and still_fits(site, old[robot]):
             fleet[robot] = completed(site, old[robot])
         elif handed_over:

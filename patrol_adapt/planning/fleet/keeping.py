@@ -52,7 +52,7 @@ def _mended(site: Site, strategy: Strategy, position: str | None) -> Strategy | 
     if still_fits(site, strategy) and _reaches(site, strategy, position):
         is_whole = all(site.is_open(*edge) for edge in strategy.edges)
         return strategy if is_whole and _is_total(site, strategy) else completed(site, strategy)
-    reduced = ReducedSite.of(narrowed(site, strategy.patrolled), position, strategy)
+    reduced = ReducedSite.of(narrowed(site, site.seen_from(strategy.patrolled)), position, strategy)
     rows = spliced(reduced.core, reduced.old_rows) if reduced else {}
     rows = {state: renormalised(row) for state, row in rows.items()}
     return reduced.strategy(rows) if reduced and rows and Strategy(rows).closed_classes else None

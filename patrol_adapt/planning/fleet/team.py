@@ -12,10 +12,10 @@ import numpy as np
 from patrol_adapt.evaluation.closed_classes import ranked_classes
 from patrol_adapt.evaluation.meetings import meetings_per_hour
 from patrol_adapt.evaluation.moves import Reals
-from patrol_adapt.evaluation.steady import joint_misses
+from patrol_adapt.evaluation.steady import joint_misses, unmet_visits
 from patrol_adapt.evaluation.timetabled import kept_timetables
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.model.routes import Routes
+from patrol_adapt.model.routes import ticks_between
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy
 from patrol_adapt.planning.problem.problem import Positions, Problem
@@ -61,7 +61,9 @@ class Team:
 
     def is_as_good_as(self, other: "Team") -> bool:
         alike = _ROUNDING * self.site.highest_cost
-        return all(a <= b + alike for a, b in zip(self.ranking, other.ranking, strict=True))
+        return self.count_unmet_visits <= other.count_unmet_visits and all(
+            a <= b + alike for a, b in zip(self.ranking, other.ranking, strict=True)
+        )
 
     @cached_property
     def ranking(self) -> Ranking:
@@ -71,6 +73,10 @@ class Team:
         steals, lost = self._costs * misses, misses > 1 - _ROUNDING
         rest = steals[~lost].max(initial=0)
         return Ranking(float(steals.max()), float(rest + steals[lost & (steals > rest)].sum()))
+
+    @cached_property
+    def count_unmet_visits(self) -> int:
+        return len(unmet_visits(self.site, self.fleet))
 
     @property
     def is_perfect(self) -> bool:
@@ -82,7 +88,7 @@ class Team:
 
     def left_over(self) -> Site:
         """The site at the costs that these robots leave."""
-        return narrowed(self.site, self.site.index, self._joint_misses())
+        return narrowed(self.site, self.site.target_index, self._joint_misses())
 
     def guarded(self, robot: str) -> list[str]:
         """The targets that the robot answers for."""
@@ -94,7 +100,8 @@ class Team:
         own, names = self.guarded(robot), [target.name for target in self.site.targets]
         if not own:
             return names
-        nearest = Routes(self.site, own).ticks_to(names).min(axis=0).argsort(kind="stable")
+        ticks = ticks_between(self.site, [*map(self.site.target, own)], self.site.targets)
+        nearest = np.lexsort((~np.isin(names, own), ticks.min(axis=0)))
         return [names[k] for k in nearest[: len(own) + 1 + int(TUNING.border_share * len(own))]]
 
     @cached_property
@@ -126,13 +133,11 @@ class Team:
 def narrowed(site: Site, targets: Collection[str], shares: Reals | None = None) -> Site:
     """The site with a cost on these targets alone, scaled by a share for each of `site.targets`."""
     kept = set(targets)
-    costs = {
-        target.name: target.cost * (1.0 if shares is None else float(shares[lane]))
-        for lane, target in enumerate(site.targets)
-        if target.name in kept
-    }
-    waypoints = (replace(w, cost=costs.get(w.name, 0.0)) for w in site.waypoints)
-    return replace(site, waypoints=tuple(waypoints))
+    scales = np.ones(len(site.targets)) if shares is None else shares
+    return site.with_targets(
+        replace(target, cost=target.cost * scale * (target.name in kept))
+        for target, scale in zip(site.targets, scales.tolist(), strict=True)
+    )
 
 
 def staffed(team: Team) -> Team:

@@ -8,11 +8,12 @@ from scipy.optimize import linear_sum_assignment
 
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.model import graphs
-from patrol_adapt.model.routes import Routes, quickest_laps
+from patrol_adapt.model.routes import Routes, quickest_returns
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.problem.problem import Positions
+from patrol_adapt.planning.search.lookouts import lookout_of_each
 from patrol_adapt.planning.search.tours import tour_of
 
 Territories = Mapping[str, Sequence[str]]  # each robot's targets
@@ -29,7 +30,9 @@ def divide(
     for (targets, group), time in budget.shared_among(_groups(site, robots, positions)):
         shares = _split(site, targets, len(group), time)
         known = [old[r].patrolled if r in old else {positions.get(r, "")} for r in group]
-        overlaps = [[len(area.intersection(share)) for share in shares] for area in known]
+        overlaps = [
+            [len(seen.intersection(s)) for s in shares] for seen in map(site.seen_from, known)
+        ]
         _, matched = linear_sum_assignment(overlaps, maximize=True)
         territories.update({robot: shares[k] for robot, k in zip(group, matched, strict=True)})
     return territories
@@ -40,19 +43,26 @@ def _groups(
 ) -> list[tuple[list[str], list[str]]]:
     """The targets and the robots of each connected part of the site."""
     valued = [t for t in site.targets if t.cost > 0] or list(site.targets)
-    laps = quickest_laps(site, [target.name for target in valued])
+    laps = quickest_returns(site, valued)
     hopeful = {t.name: t.cost for t in valued if laps[t.name] <= site.attack_ticks(t)}
     costs = hopeful or {t.name: t.cost for t in valued if math.isfinite(laps[t.name])}
-    parts = [[n for n in part if n in costs] for part in graphs.strong_components(site.exits)]
-    groups: list[tuple[list[str], list[str]]] = [(part, []) for part in parts if part]
+    groups: list[tuple[list[str], list[str]]] = []
+    homes, left = dict[str, str](), dict.fromkeys(costs)  # a waypoint, by a group's first target
+    for part in sorted(graphs.strong_components(site.exits), key=len, reverse=True):
+        seen = site.seen_from(set(part)) if part[1:] or site.is_open(part[0], part[0]) else ()
+        if names := [name for name in left if name in seen]:
+            groups.append((names, []))
+            homes[names[0]], left = part[0], {name: None for name in left if name not in seen}
 
     def need(group: tuple[list[str], list[str]]) -> tuple[float, float]:
         values, members = [costs[name] for name in group[0]], len(group[1])
         return 0 if members else max(values), sum(values) / (members + 1)
 
     for robot in sorted(robots, key=lambda robot: robot not in positions):
-        reach = graphs.reachable(site.exits, [positions[robot]]) if robot in positions else costs
-        if options := [group for group in groups if group[0][0] in reach]:
+        reach = (
+            graphs.reachable(site.exits, [positions[robot]]) if robot in positions else site.index
+        )
+        if options := [group for group in groups if homes[group[0][0]] in reach]:
             max(options, key=need)[1].append(robot)
     return [group for group in groups if group[1]]
 
@@ -61,10 +71,13 @@ def _split(site: Site, targets: Sequence[str], count: int, budget: Budget) -> li
     """Cuts one tour into arcs, then trades targets between them. Spare robots double up."""
     if count == 1:
         return [list(targets)]
-    wanted = set(targets)
-    order = [n for n in dict.fromkeys(tour_of(site, targets, budget.take(0.4))) if n in wanted]
-    deadlines = np.array([max(1, site.attack_ticks(site.waypoint(name))) for name in order])
-    loads = _Loads(Routes(site, order).ticks_to(order), deadlines)
+    tour = tour_of(site, targets, budget.take(0.4))
+    seen_at: dict[str, list[str]] = {}
+    for name, stop in lookout_of_each([*map(site.target, targets)], tour).items():
+        seen_at.setdefault(stop, []).append(name)
+    order = list(seen_at)
+    due = (min(site.attack_ticks(site.target(name)) for name in seen) for seen in seen_at.values())
+    loads = _Loads(Routes(site, order).ticks_to(order), np.maximum(list(due), 1))
     stops = list(range(len(order)))
     firsts = sorted({len(order) * k // _ROTATIONS for k in range(_ROTATIONS)})
     cuts = [loads.cut(stops[first:] + stops[:first], count) for first in firsts]
@@ -74,7 +87,7 @@ def _split(site: Site, targets: Sequence[str], count: int, budget: Budget) -> li
             budget.spend(items=len(order))
         best = min(best or loops, loops, key=loads.ranking)
     best.sort(key=loads.of, reverse=True)
-    return [[order[stop] for stop in best[k % len(best)]] for k in range(count)]
+    return [[n for stop in best[k % len(best)] for n in seen_at[order[stop]]] for k in range(count)]
 
 
 class _Loads:

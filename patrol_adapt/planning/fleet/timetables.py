@@ -10,8 +10,9 @@ import numpy as np
 
 from patrol_adapt.evaluation.steady import completed, joint_misses
 from patrol_adapt.model import graphs
-from patrol_adapt.model.site import Site, Waypoint
+from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet, Strategy, Timetable
+from patrol_adapt.model.targets import Target
 from patrol_adapt.model.timetables import drive_times, loop_drives, mean_times
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.problem.problem import Positions
@@ -98,27 +99,33 @@ def _spare_time(site: Site, loop: Strategy, means: Sequence[float], robots: int)
     for state, time in zip(loop.loop, np.cumsum([0, *means]), strict=False):
         times[state.waypoint].append(time % (lap / robots))
     spare = site.longest_attack_time
-    for target in (each for each in site.targets if each.cost > 0 and each.name in times):
-        attack, period, own = target.attack_time or 0.0, lap / robots, np.sort(times[target.name])
+    for target in (each for each in site.targets if each.cost > 0 and each.is_seen_from(times)):
+        views = [view for view in target.views if view.waypoint in times]
+        own = np.sort([time for view in views for time in times[view.waypoint]])
+        attack, period, is_certain = (
+            target.attack_time,
+            lap / robots,
+            all(v.detection == 1 for v in views),
+        )
         visits = (period * np.arange(attack // period + 2)[:, None] + own).ravel()
         counts = np.searchsorted(visits, own + attack + _ROUNDING) - np.arange(len(own)) - 1
-        if needed := counts.min() if target.detection < 1 else min(counts.min(), 1):
+        if needed := min(counts.min(), 1) if is_certain else counts.min():
             spare = min(spare, attack - (visits[needed : needed + len(own)] - own).max())
     return max(float(spare), 0.0)
 
 
-def _shared_targets(site: Site, positions: Positions) -> list[Waypoint]:
+def _shared_targets(site: Site, positions: Positions) -> list[Target]:
     """Those of value in the richest part of the site that holds all the robots."""
     parts = [set(part) for part in graphs.strong_components(site.exits)]
     options = [
-        [target for target in site.targets if target.cost > 0 and target.name in part]
+        [target for target in site.targets if target.cost > 0 and target.is_seen_from(part)]
         for part in parts
         if part.issuperset(positions.values())
     ]
     return max(options, key=lambda targets: sum(target.cost for target in targets), default=[])
 
 
-def _subsets(targets: Sequence[Waypoint]) -> Iterator[list[Waypoint]]:
+def _subsets(targets: Sequence[Target]) -> Iterator[list[Target]]:
     for keys in [target.attack_time or 0.0 for target in targets], [-t.cost for t in targets]:
         limits = sorted(set(keys))[:-1]
         for limit in limits[:: -math.ceil(len(limits) / _MOST_SUBSETS) or -1]:
@@ -127,7 +134,7 @@ def _subsets(targets: Sequence[Waypoint]) -> Iterator[list[Waypoint]]:
                 yield subset
 
 
-def _loop(site: Site, targets: Sequence[Waypoint], budget: Budget) -> Strategy:
+def _loop(site: Site, targets: Sequence[Target], budget: Budget) -> Strategy:
     """The shortest by the mean times."""
     usual = site
     if not site.has_fixed_times:

@@ -60,7 +60,8 @@ def best_outlook(
     outlooks = [
         outlook(problem.site, fleet, likely, share) for fleet, share in budget.shared_among(fleets)
     ]
-    return replace(min(outlooks, key=lambda each: each.expected_worst_case), unprepared=outlooks[0])
+    best = min(outlooks, key=lambda o: (len(o.evaluation.unmet_visits), o.expected_worst_case))
+    return replace(best, unprepared=outlooks[0])
 
 
 def outlook(site: Site, fleet: Fleet, likely: Sequence[Likely], budget: Budget) -> Outlook:
@@ -124,6 +125,8 @@ def _improved(team: Team, likely: Sequence[Likely], budget: Budget) -> tuple[Fle
         starts = [Start(core.cores[0], rows), *(Start(c, rows, follows=0) for c in core.cores[1:])]
         if found := optimised_together(starts, goals, share):
             own = core.strategy(team.site, found[0])
+            if team.with_strategy(robot, own).count_unmet_visits > team.count_unmet_visits:
+                continue
             team = team.with_strategy(robot, own)
             for change, fleet, its in zip(likely, answers, found[1:], strict=True):
                 fleet[robot] = core.strategy(change.site, its, own)

@@ -59,7 +59,9 @@ def answer_with_notice(
     if not early or early[-1] == before.fleet or budget.control.cancelled:
         return sudden
     prepared = change.stages(early, last, effort, budget)
-    return prepared if _peak(prepared) < to_beat else sudden
+    unmet = max(len(stage.evaluation.unmet_visits) for stage in prepared)
+    keeps_visits = unmet <= len(sudden[-1].evaluation.unmet_visits)
+    return prepared if _peak(prepared) < to_beat and keeps_visits else sudden
 
 
 @dataclass(frozen=True)

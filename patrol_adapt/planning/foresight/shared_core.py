@@ -8,6 +8,7 @@ from patrol_adapt.model import graphs
 from patrol_adapt.model.routes import catchment
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Strategy
+from patrol_adapt.model.targets import Target, shared_views
 from patrol_adapt.planning.problem.corridors import Corridors, Rows
 from patrol_adapt.planning.problem.scope import scoped
 
@@ -26,19 +27,22 @@ def worst_of(sites: Sequence[Site]) -> Site:
 
     Delays cannot always be ranked, so only an evaluation on the real sites gives sound figures.
     """
-    waypoints = []
-    for name in sites[0].index:
-        versions = [site.waypoint(name) for site in sites]
-        attack_times = [each.attack_time for each in versions if each.attack_time]
-        waypoints.append(
-            replace(
-                versions[0],
-                cost=max(each.cost for each in versions),
-                attack_time=min(attack_times, default=None),
-                detection=min(each.detection for each in versions),
-                dwell=max(each.dwell for each in versions),
-            )
+    waypoints = (
+        replace(each, dwell=max(site.waypoint(each.name).dwell for site in sites))
+        for each in sites[0].waypoints
+    )
+    versions: dict[str, list[Target]] = {}
+    for target in (target for site in sites for target in site.targets):
+        versions.setdefault(target.name, []).append(target)
+    targets = (
+        replace(
+            each[0],
+            cost=max(target.cost for target in each),
+            attack_time=min(target.attack_time for target in each),
+            views=shared_views(each),
         )
+        for each in versions.values()
+    )
     edges = []
     for edge in sites[0].edges:
         if all(site.is_open(*edge.key) for site in sites):
@@ -47,9 +51,9 @@ def worst_of(sites: Sequence[Site]) -> Site:
             edges.append(replace(own, delays=slowest.delays_of(own) or None))
         else:
             edges.append(replace(edge, closed=True))
-    return replace(
-        sites[0],
-        waypoints=tuple(waypoints),
+    return sites[0].with_targets(
+        targets,
+        waypoints=waypoints,
         edges=tuple(edges),
         tick=min(site.tick for site in sites),
         delays=(),
@@ -72,7 +76,8 @@ class SharedCore:
         """The cores keep the edges of the `known` strategies."""
         tick = min(site.tick for site in sites)
         edges = {e.key: replace(e, closed=False) for site in sites for e in site.edges}
-        self._corridors = Corridors(replace(worst_of(sites), edges=tuple(edges.values())))
+        lookouts = frozenset().union(*(site.lookouts for site in sites))
+        self._corridors = Corridors(replace(sites[0], edges=tuple(edges.values())), lookouts)
         contracted = [self._corridors.contracted(replace(site, tick=tick)) for site in sites]
         reach = sites[0].index if position is None else graphs.reachable(sites[0].exits, [position])
         keys = {
@@ -90,7 +95,7 @@ class SharedCore:
 
     def ready_for(self, core: Site, changed: Site) -> Site:
         """Without the ways into a part that the change cuts off, or a corridor that it cuts."""
-        safe = catchment(changed, [target.name for target in changed.targets])
+        safe = catchment(changed, [n for target in changed.targets for n in target.lookouts])
 
         def is_trap(key: EdgeKey) -> bool:
             is_cut = len(self._corridors.paths[key]) > 2 and not changed.is_open(*key)
@@ -121,10 +126,6 @@ def _scoped(site: Site, reach: Collection[str], wanted: Collection[EdgeKey]) -> 
 def _widened(core: Site, site: Site, keys: Collection[EdgeKey]) -> Site:
     """With the junctions of the other versions, and the edges that lead on from those."""
     names = {name for key in keys for name in key}
-    waypoints = (
-        core.waypoint(w.name) if w.name in core.index else replace(w, cost=0.0, attack_time=None)
-        for w in site.waypoints
-        if w.name in names
-    )
+    waypoints = (w for w in site.waypoints if w.name in names or w.name in core.index)
     onward = (edge for edge in site.edges if edge.key in keys and edge.origin not in core.index)
     return replace(core, waypoints=tuple(waypoints), edges=(*core.edges, *onward))

@@ -5,11 +5,11 @@ In a corridor, the memory element holds the direction and the element to arrive 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 
-from patrol_adapt.model.site import EdgeKey, Site
+from patrol_adapt.model.site import EdgeKey, Site, Waypoint
 from patrol_adapt.model.strategy import Row, State
 from patrol_adapt.planning.problem.corridor_times import corridor_edge
 
@@ -19,7 +19,8 @@ Rows = Mapping[State, Row]
 class Corridors:
     """Closed edges count as structure too, so a closure changes no memory element's meaning."""
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, lookouts: Collection[str] = ()) -> None:
+        """`lookouts` are junctions besides the site's own."""
         self._neighbours: dict[str, set[str]] = {name: set() for name in site.index}
         for origin, destination in site.edge_by_key:
             self._neighbours[origin].add(destination)
@@ -27,7 +28,7 @@ class Corridors:
         self._junctions = {
             name
             for name, around in self._neighbours.items()
-            if len(around) != 2 or name in around or site.waypoint(name).is_target
+            if len(around) != 2 or name in around or name in site.lookouts or name in lookouts
         }
         self.paths: dict[EdgeKey, list[str]] = {}  # both ends included
         while clashes := self._trace():
@@ -38,13 +39,12 @@ class Corridors:
     def contracted(self, site: Site) -> Site:
         """Junctions and open corridors, with every time in ticks and a tick of 1."""
         waypoints = [
-            replace(
-                waypoint,
-                attack_time=site.attack_ticks(waypoint) + 0.5 if waypoint.is_target else None,
-            )
-            for waypoint in site.without_stops().waypoints
-            if waypoint.name in self._junctions
+            Waypoint(w.name, w.x, w.y) for w in site.waypoints if w.name in self._junctions
         ]
+        targets = (
+            replace(target, attack_time=site.attack_ticks(target) + 0.5, visit_every=None)
+            for target in site.targets
+        )
         known = {waypoint.name for waypoint in waypoints}
         edges = [
             corridor_edge(site, path)
@@ -52,7 +52,9 @@ class Corridors:
             if all(step in site.open_ticks for step in pairwise(path)) and known.issuperset(key)
         ]
         turn = math.ceil(site.turn_time / site.tick)
-        return Site(site.name, tuple(waypoints), tuple(edges), turn_time=turn)
+        return Site(
+            site.name, tuple(waypoints), tuple(edges), turn_time=turn, other_targets=tuple(targets)
+        )
 
     def expand(self, rows: Rows) -> Rows:
         """From rows between junctions to rows between neighbouring waypoints."""
@@ -88,7 +90,7 @@ class Corridors:
             if len(path) > 2 and site.is_open(end, path[-2]) and site.is_open(path[-2], end)
         ]
         for _, start, end, neighbour in sorted(steps):
-            if site.waypoint(end).is_target and (end, end) not in self.paths:
+            if end in site.lookouts and (end, end) not in self.paths:
                 self.paths[end, end] = [end, neighbour, end]
                 self._directions[end, end] = self._directions[start, end]
 

@@ -3,11 +3,9 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from math import isfinite
 
 from patrol_adapt.model import graphs, limits
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.model.routes import quickest_laps
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 
@@ -27,7 +25,8 @@ def problem_of(
     site: Site, robots: Sequence[str], positions: Positions | None = None, old: Fleet | None = None
 ) -> Problem:
     """Raises InputError if it is past a limit. `old` tells where robots are that have no place."""
-    limits.require_table_fits(len(site.waypoints), max(map(site.attack_ticks, site.targets)))
+    longest = max(map(site.attack_ticks, [*site.targets, *site.demands.values()]))
+    limits.require_table_fits(len(site.waypoints), longest)
     if len(site.targets) * max(len(site.edges), len(site.waypoints)) > limits.MAX_ROUTES:
         raise InputError(
             f"{len(site.targets)} targets x {len(site.edges)} edges is past the planning limit of "
@@ -44,8 +43,8 @@ def _whereabouts(site: Site, old: Fleet, positions: Positions) -> Positions:
     if len(parts) == 1:
         return {}
     part_of = {name: part[0] for part in parts for name in part}
-    laps = quickest_laps(site, [target.name for target in site.targets])
-    useful = {part_of[name] for name, lap in laps.items() if isfinite(lap)}
+    loops = {part[0] for part in parts if part[1:] or site.is_open(part[0], part[0])}
+    useful = loops & {part_of[name] for target in site.targets for name in target.lookouts}
     places = {robot: name for robot, name in positions.items() if name in part_of}
     for robot in old.keys() - places.keys():
         visited = Counter(

@@ -9,7 +9,7 @@ import numpy as np
 from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.drives import Arrivals, Drives
 from patrol_adapt.evaluation.moves import Indices, Moves
-from patrol_adapt.model.site import Edge, Site
+from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.planning.problem.layout import Layout
 from patrol_adapt.planning.tuning import TUNING
 
@@ -57,7 +57,12 @@ def horizon_of(site: Site) -> int:
 def targets_of(site: Site, top_cost: float) -> list[_kernels.Target]:
     """Shortest attack first, with costs as shares of the top one."""
     return [
-        _kernels.Target(site.index[t.name], site.attack_ticks(t), t.detection, t.cost / top_cost)
+        _kernels.Target(
+            [(site.index[name], chance) for name, chance in t.views],
+            site.attack_ticks(t),
+            t.cost / top_cost,
+            t.is_demand,
+        )
         for t in sorted(site.targets, key=site.attack_ticks)
     ]
 
@@ -79,18 +84,16 @@ def coarsened(core: Site, factor: float) -> Site:
         for key, mean in means.items()
     }
     scale = sum(ticks.values()) / sum(means.values())
-    waypoints = (
+    targets = (
         replace(each, attack_time=math.floor(core.attack_ticks(each) * scale + _ROUNDING) + 0.5)
-        if each.is_target
-        else each
-        for each in core.without_stops().waypoints
+        for each in core.targets
     )
-    edges = (Edge(*key, time) for key, time in ticks.items())
     return Site(
         core.name,
-        tuple(waypoints),
-        tuple(edges),
+        tuple(Waypoint(each.name, each.x, each.y) for each in core.waypoints),
+        tuple(Edge(*key, time) for key, time in ticks.items()),
         turn_time=round(core.turn_time / core.tick * scale),
+        other_targets=tuple(targets),
     )
 
 

@@ -20,7 +20,11 @@ def busiest_junctions(site: Site) -> set[str]:
     most = max(map(len, site.exits.values()))
     busiest = {n for n, exits in site.exits.items() if len(exits) >= max(_FEWEST_EXITS, most / 2)}
     near = busiest.union(*(site.exits[name] for name in busiest))
-    return busiest if 2 * sum(t.name in near for t in site.targets) > len(site.targets) else set()
+    return (
+        busiest
+        if 2 * sum(t.is_seen_from(near) for t in site.targets) > len(site.targets)
+        else set()
+    )
 
 
 def periods(peaks: Mapping[int, float], most: int, longest: int) -> Iterator[int]:

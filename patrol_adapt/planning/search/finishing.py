@@ -1,9 +1,7 @@
 """The last runs of a search, for the targets that do not set the exposure and for the last bit."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
-from patrol_adapt.model.site import Site
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.problem.corridors import Rows
 from patrol_adapt.planning.problem.layout import with_likely_moves
@@ -43,7 +41,7 @@ def _win_back_lost(best: BestSoFar, budget: Budget, *, visits_all: bool) -> None
         if rows := _with_costs(best, lifted, TUNING.cold, share, is_urgent=sets_peak):
             found = best.consider(rows, share)
             if not sets_peak and found.peak <= peak + TUNING.visit_price:
-                best.site = _costing(best.site, lifted)  # so that no later run drops it again
+                best.site = best.site.with_costs(lifted)  # so that no later run drops it again
                 best.found = BestSoFar(best.site).consider(rows, share)
 
 
@@ -75,13 +73,8 @@ def _with_costs(
     is_urgent: bool = False,
 ) -> Rows:
     """The best strategy after a run for other costs. Empty if no run fits."""
-    other = BestSoFar(_costing(best.site, costs))
+    other = BestSoFar(best.site.with_costs(costs))
     found = other.run(
         with_likely_moves(other.site, best.found.rows), heat, budget, is_urgent=is_urgent
     )
     return found.rows if found else {}
-
-
-def _costing(site: Site, costs: Mapping[str, float]) -> Site:
-    waypoints = (replace(each, cost=costs.get(each.name, 0.0)) for each in site.waypoints)
-    return replace(site, waypoints=tuple(waypoints))

@@ -1,6 +1,7 @@
 """Starts that owe nothing to an old strategy: fixed loops, turns, random ones and counted turns."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.model import limits
@@ -26,11 +27,12 @@ class FreshStarts:
         self._best, self._site, self._rng = best, best.site, budget.rng
         self._most = budget.settings.memory or TUNING.most_elements
         self._is_first = True
+        self._has_demands = any(target.is_demand for target in best.site.targets)
         self._loop: list[str] = []
         if best.is_unbeatable:
             return
         self._loop = tour_of(best.site, [t.name for t in best.site.targets], budget.take(0.5))
-        for loop in filter(None, (self._loop, self._timely_loop(budget))):
+        for loop in [self._loop, *self._timely_loops(budget)]:
             best.consider(folded(loop_rows(loop), budget.settings.memory or len(loop)), budget)
 
     def next(self, budget: Budget) -> Found | None:
@@ -41,6 +43,9 @@ class FreshStarts:
         found = [self._best.run(turns, TUNING.cold, budget, starts=starts, length=1.0)]
         if not self._best.is_unbeatable and (rows := opened(self._site, turns, budget)):
             found.append(self._best.run(rows, TUNING.cold, budget, starts=self._random))
+        if loop and self._has_demands:  # from a random start, descent is slow to meet them
+            rows = with_likely_moves(self._site, self._best.found.rows)
+            found += self._best.found, self._best.run(rows, TUNING.warm, budget)
         if loop:
             found += self._counted(budget.take(0.5))
         return min(filter(None, found), key=lambda each: each.peak, default=None)
@@ -48,14 +53,19 @@ class FreshStarts:
     def _random(self, layout: Layout, trials: int) -> Reals:
         return self._rng.normal(scale=1.5, size=(trials, len(layout.moves)))
 
-    def _timely_loop(self, budget: Budget) -> list[str]:
+    def _timely_loops(self, budget: Budget) -> Iterator[list[str]]:
+        """For all targets. Where visits are demanded, for those and ever more of the dearest."""
         site = self._site
-        deadlines = set(map(site.attack_ticks, site.targets))
-        if len(deadlines) == 1 or loop_ticks(site, self._loop) <= min(deadlines):
-            return []
-        order = [name for name in dict.fromkeys(self._loop) if site.waypoint(name).is_target]
-        timely = timely_loop(site, order, budget) or []
-        return timely if max(Counter(timely).values(), default=0) <= limits.MAX_MEMORY else []
+        costs = sorted({t.cost for t in site.targets if not t.is_demand}, reverse=True)
+        for least in costs if self._has_demands else [0.0]:
+            targets = [target for target in site.targets if target.cost >= least]
+            deadlines = set(map(site.attack_ticks, targets))
+            if len(deadlines) == 1 or loop_ticks(site, self._loop) <= min(deadlines):
+                continue
+            timely = timely_loop(site, targets, self._loop, budget)
+            if not timely or max(Counter(timely).values()) > limits.MAX_MEMORY:
+                return
+            yield timely
 
     def _counted(self, budget: Budget) -> list[Found]:
         """Tries each period in turn, while that protects at least half as well as the best."""

@@ -10,6 +10,7 @@ from patrol_adapt.planning.fleet.keeping import kept
 from patrol_adapt.planning.fleet.team import Team, narrowed
 from patrol_adapt.planning.fleet.territories import divide
 from patrol_adapt.planning.fleet.timetables import loop_in_use, spaced, spaced_fleets
+from patrol_adapt.planning.problem.demands import with_demands
 from patrol_adapt.planning.problem.problem import Problem
 from patrol_adapt.planning.problem.reduced_site import ReducedSite
 from patrol_adapt.planning.search.ladder import climb
@@ -18,16 +19,23 @@ from patrol_adapt.planning.tuning import TUNING
 
 def improve(problem: Problem, start: Fleet, budget: Budget) -> Iterator[Team]:
     """Ever better patrols, at least one. A robot that reaches no loop gets no strategy."""
-    best = None
+    best, site = None, problem.site
+    demanding = (
+        with_demands(site, len(problem.robots), budget.take(TUNING.side_share))
+        if site.demands
+        else site
+    )
+    problem = replace(problem, site=demanding)
     rungs = _alone if len(problem.robots) == 1 else _together
     for team in rungs(problem, start, budget):
         if best is None or team.standing(problem) <= best.standing(problem):
-            yield (best := team)
+            best = team
+            yield team if team.site is site else Team(site, team.fleet, team.positions)
         if team.is_perfect and team.standing(problem) == team.ranking:
             budget.control.wants_more_time = False
             return
     if best is None:
-        yield Team(problem.site, {}, problem.positions)
+        yield Team(site, {}, problem.positions)
 
 
 def _alone(problem: Problem, start: Fleet, budget: Budget) -> Iterator[Team]:

@@ -1,5 +1,6 @@
 """A loop that is back at every target in time, where urgent targets need several visits a lap."""
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -8,15 +9,27 @@ import numpy as np
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.model.routes import Routes
 from patrol_adapt.model.site import Site
+from patrol_adapt.model.targets import Target
 from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.search.lookouts import lookout_of_each
 from patrol_adapt.planning.tuning import TUNING
 
 
-def timely_loop(site: Site, order: Sequence[str], budget: Budget) -> list[str] | None:
-    """`order` lists the targets as a short tour meets them. None if no such loop is found."""
+def timely_loop(
+    site: Site, targets: Sequence[Target], tour: Sequence[str], budget: Budget
+) -> list[str] | None:
+    """It looks from where the short tour does. None if no such loop is found."""
+    due: dict[str, int] = {}
+    for name, stop in lookout_of_each(targets, tour).items():
+        ticks_left = site.attack_ticks(site.target(name))
+        due[stop] = min(due.get(stop, ticks_left), ticks_left)
+    order = list(due)
     routes = Routes(site, order)
-    ticks = routes.ticks_to(order)
-    deadlines = np.array([site.attack_ticks(site.waypoint(name)) for name in order])
+    turn = math.ceil(site.turn_time / site.tick)  # the robot may turn back at any stop
+    ticks = routes.ticks_to(order) + turn * (1 - np.eye(len(order)))
+    # An attack begins on a drive that goes badly.
+    delay = max(site.longest_ticks[key] - on_time for key, on_time in site.open_ticks.items())
+    deadlines = np.array(list(due.values())) - delay
     for by_urgency, share in budget.at_least(TUNING.least_loop_work).shared_among([False, True]):
         if stops := _search(ticks, deadlines, by_urgency, share):
             legs = pairwise(order[stop] for stop in stops)

@@ -2,28 +2,45 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from functools import partial
+from itertools import islice, pairwise
 
+from patrol_adapt.model.routes import loop_ticks
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import State
-from patrol_adapt.model.tours import shortest_loop
+from patrol_adapt.model.tours import DEFAULT_EFFORT, shortest_loop
 from patrol_adapt.planning.budget import Budget
 from patrol_adapt.planning.problem.corridors import Rows
+from patrol_adapt.planning.search.lookouts import covers, sights_of, tightened
 from patrol_adapt.planning.tuning import TUNING
 
 
-def tour_of(site: Site, targets: Sequence[str], budget: Budget) -> list[str]:
-    """A short loop. It stops looking once one lap is enough to catch every attack."""
-    stops = [site.waypoint(name) for name in targets]
-    certain = all(stop.detection == 1 for stop in stops)
-    enough = min(map(site.attack_ticks, stops)) if certain else None
+def tour_of(site: Site, names: Sequence[str], budget: Budget) -> list[str]:
+    """A short loop that sees these targets. It stops once one lap catches every attack."""
+    targets = [site.target(name) for name in names]
+    certain = all(chance == 1 for target in targets for _, chance in target.views)
+    enough = min(map(site.attack_ticks, targets)) if certain else 0
     budget = budget.at_least(TUNING.least_loop_work)
 
-    def should_stop() -> bool:
-        budget.spend(items=TUNING.state_work)
-        return budget.is_spent
+    def through(stops: list[str], effort: int = DEFAULT_EFFORT) -> list[str]:
+        def should_stop() -> bool:
+            budget.spend(items=TUNING.state_work)
+            return budget.is_spent
 
-    return shortest_loop(site, targets, good_enough=enough, should_stop=should_stop)
+        budget.spend(items=len(stops) * TUNING.state_work * (effort < DEFAULT_EFFORT))
+        return shortest_loop(
+            site, stops, effort=effort, good_enough=enough, should_stop=should_stop
+        )
+
+    if all(len(target.views) == 1 for target in targets):
+        return through([target.lookouts[0] for target in targets])
+    sights, roughly, loops = sights_of(site, targets), partial(through, effort=1), list[list[str]]()
+    for stops in islice(covers(site, sights, budget.rng), TUNING.lookout_covers):
+        loops += (loop := roughly(stops), tightened(loop, sights, roughly))
+        if budget.is_spent or loop_ticks(site, loops[-1]) <= enough:
+            break
+    best = min(loops, key=partial(loop_ticks, site))
+    return min(best, tightened(best, sights, through), key=partial(loop_ticks, site))
 
 
 def loop_rows(loop: Sequence[str]) -> Rows:

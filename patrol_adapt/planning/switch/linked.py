@@ -122,7 +122,7 @@ class LinkedLoss:
         return found
 
     def _kernel(self, number: int) -> _kernels.SwitchObjective:
-        """An attack wins the cost at its end."""
+        """An attack wins the cost at its end. A view that the change blocks never counts here."""
         before, after, budget = self._before(number), self._nodes[number], self._budget
         return _kernels.SwitchObjective(
             before.swept.chain,

@@ -80,6 +80,7 @@ def _target(result: TargetResult) -> Document:
         "longest_gap": result.visits.longest_gap,
         "longest_gap_end": result.visits.longest_gap_end,
         "long_gaps": result.visits.long_gaps,
+        "late_visits": result.visits.late_visits,
         "gap_chance": result.gap_chance,
     }
 

@@ -3,7 +3,10 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
+from scipy.special import bdtrc
+
 from patrol_adapt.evaluation.lost import truly_lost
+from patrol_adapt.model.targets import MISSED_VISITS
 from patrol_adapt.report.recorded.absences import Absence
 from patrol_adapt.report.recorded.levels import share_words, stretches
 from patrol_adapt.report.recorded.results import Facts, Finding, duration, edge_name
@@ -26,6 +29,7 @@ def find_faults(facts: Facts) -> list[Finding]:
         _failed_tasks,
         _predictable,
         _gaps,
+        _demands,
         _absences,
         _slow_edges,
         _plans,
@@ -91,6 +95,20 @@ def _gaps(facts: Facts) -> Iterator[Finding]:
                 f"an attack takes {duration(result.target.attack_time or 0.0)}."
             )
             yield Finding("skipped_target", name, message)
+
+
+def _demands(facts: Facts) -> Iterator[Finding]:
+    """A plan that meets its demand is still late for about one visit in a hundred."""
+    for name, visits in facts.demanded.items():
+        chance = bdtrc(visits.late_visits - 1, visits.count + 1, MISSED_VISITS)
+        seconds = facts.site.demands[name].attack_time
+        if is_unlikely(chance, len(facts.demanded)) or visits.longest_gap > 2 * seconds:
+            message = (
+                f"{name} must be visited every {duration(seconds)}, but {visits.late_visits} of "
+                f"its gaps were longer, up to {duration(visits.longest_gap)} until "
+                f"{facts.when(visits.longest_gap_end)}."
+            )
+            yield Finding("late_visit", name, message)
 
 
 def _absences(facts: Facts) -> Iterator[Finding]:

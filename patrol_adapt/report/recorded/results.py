@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from datetime import datetime, timezone
 from functools import cached_property
 
-from patrol_adapt.model.site import EdgeKey, Site, Waypoint
+from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.model.targets import Target
 from patrol_adapt.report.recorded.absences import Absence
 from patrol_adapt.report.recorded.changes import Change
 from patrol_adapt.report.recorded.episodes import outcomes
@@ -23,7 +24,7 @@ _FIRST_DATE = 1e9  # s; an earlier stamp is simulated time, which starts at 0
 class TargetResult:
     """How one target was visited."""
 
-    target: Waypoint
+    target: Target
     visits: Visits
     gap_chance: float  # that the figures allow its least likely gap; an upper bound
 
@@ -51,6 +52,7 @@ class Facts:
     changes: Sequence[Change]
     absences: Sequence[Absence]
     targets: Sequence[TargetResult]
+    demanded: Mapping[str, Visits]  # what has a `visit_every`
     drives: Mapping[EdgeKey, Drives]
     fits: Mapping[str, Fit]
     closed_entries: Sequence[RobotReport]

@@ -14,7 +14,7 @@ from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
 from patrol_adapt.runtime.records import HoleRecord
 
 NONE = "–"
-_TARGET_FAULTS = "skipped_target", "lost_target", "failed_task"
+_TARGET_FAULTS = "skipped_target", "lost_target", "failed_task", "late_visit"
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from patrol_adapt.model.closed_floor import CORRIDOR_RADIUS
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.strategy import SOLE_ROBOT
 from patrol_adapt.runtime.parameters import parameter
@@ -74,7 +75,7 @@ class ExecutorSettings(BatterySettings):
         above=0,
     )
     corridor_radius: float = parameter(
-        1.5,
+        CORRIDOR_RADIUS,
         "How far a corridor reaches to either side of an edge's path. Beyond it lies a detour.",
         unit="m",
         above=0,

@@ -126,10 +126,9 @@ class SitesAndPlans:
 
 def with_highest_costs(site: Site, others: Sequence[Site]) -> Site:
     """Each target at the most that it costs in any of these."""
-    waypoints = list(site.waypoints)
-    for other in others:
-        for waypoint in other.waypoints:
-            number = site.index.get(waypoint.name)
-            if number is not None and waypoint.cost > waypoints[number].cost:
-                waypoints[number] = waypoint
-    return site if tuple(waypoints) == site.waypoints else replace(site, waypoints=tuple(waypoints))
+    costs = {target.name: target.cost for target in site.declared_targets}
+    higher: dict[str, float] = {}
+    for target in (target for other in others for target in other.declared_targets):
+        if target.cost > costs.get(target.name, target.cost):
+            costs[target.name] = higher[target.name] = target.cost
+    return site.with_costs(higher) if higher else site

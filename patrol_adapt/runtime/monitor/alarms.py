@@ -57,13 +57,17 @@ def of_planner(tracker: RiskTracker, silence: float, timeout: float) -> Health:
     return Health("planner", Level.OK, "alive")
 
 
-def of_targets(overdue: Mapping[str, float]) -> Health:
-    """`overdue` has the seconds since each such target's last visit."""
-    if not overdue:
+def of_targets(overdue: Mapping[str, float], demanded: Mapping[str, float]) -> Health:
+    """Each has the seconds since the last visit: longer than the plan explains, or than asked."""
+    causes = []
+    if overdue:
+        causes.append(f"overdue: {listing(list(overdue))}; the plan cannot explain it")
+    if late := [name for name in demanded if name not in overdue]:
+        causes.append(f"not visited within visit_every: {listing(late)}")
+    if not causes:
         return Health("targets", Level.OK, "none overdue")
-    values = {f"{name}: s since a visit": gap for name, gap in overdue.items()}
-    message = f"overdue: {listing(list(overdue))}; the plan cannot explain it, so send someone"
-    return Health("targets", Level.WARN, message, values)
+    values = {f"{name}: s since a visit": gap for name, gap in {**demanded, **overdue}.items()}
+    return Health("targets", Level.WARN, "; ".join(causes) + ", so send someone", values)
 
 
 def of_entries(last: Mapping[str, ClosedEntry], tracker: RiskTracker) -> Health:

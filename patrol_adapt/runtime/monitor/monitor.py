@@ -167,6 +167,10 @@ class Monitor:
         factor = self._settings.overdue_factor
         return {t.name: gap for t, gap in gaps.items() if gap > factor * (t.attack_time or 0.0)}
 
+    def _broken_demands(self) -> dict[str, float]:
+        revision = self.tracker.published.revision
+        return self.visits.broken_demands(revision.site, self.tracker.now) if revision else {}
+
     def health(self) -> list[Health]:
         """The alarms: for the risk, the planner, the targets, closures and each robot."""
         missing, planner_silence = self.tracker.missing(), self._wall - self._planner_heard
@@ -175,7 +179,7 @@ class Monitor:
         return [
             alarms.of_risk(self.tracker, self._seconds_behind, unprotected),
             alarms.of_planner(self.tracker, planner_silence, self._settings.planner_timeout),
-            alarms.of_targets(self.overdue()),
+            alarms.of_targets(self.overdue(), self._broken_demands()),
             self._confirmations.health(self._robots(), self._liveness.latest),
             alarms.of_entries(self._last_entries, self.tracker),
             *alarms.of_tasks({r: last for r, (_, last) in self._last_misses.items()}, self.tracker),

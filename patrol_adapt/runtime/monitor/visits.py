@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
-from patrol_adapt.model.site import Site, Waypoint
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.targets import Target
 from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
 from patrol_adapt.runtime.records import Event, MissedVisit, RobotReport
 
@@ -27,6 +28,7 @@ class Visits:
     last: float  # s; when the log began, until the first visit
     count: int = 0
     long_gaps: int = 0  # longer than the attack time
+    late_visits: int = 0  # after longer than its `visit_every`
     longest_gap: float = 0.0  # s
     longest_gap_end: float = 0.0  # s
     missed: int = 0  # arrivals whose task failed; they count as no visit
@@ -45,25 +47,33 @@ def is_unlikely(chance_at_any_visit: float, targets: int) -> bool:
     return chance_at_any_visit * targets <= FALSE_ALARM_RATE
 
 
+def watched_on(site: Site) -> dict[str, Target]:
+    """The targets, and then the other waypoints that must be visited."""
+    others = {name: each for name, each in site.demands.items() if name not in site.target_index}
+    return {target.name: target for target in site.targets} | others
+
+
 class VisitLog:
     """Gaps count from the first report of a robot that has a plan."""
 
     def __init__(self) -> None:
-        self.targets: dict[str, Visits] = {}
-        self._before_last: dict[str, Visits] = {}
+        self.targets: dict[str, Visits] = {}  # and waypoints that must be visited
+        self._before_last: dict[str, dict[str, Visits]] = {}  # by the waypoint that saw them
         self._misses: Mapping[str, float] = {}
 
     def observe(self, site: Site, report: RobotReport) -> None:
         if not self.targets and not report.plan_id:
             return
-        for target in site.targets:
-            if target.name not in self.targets:
-                self.targets[target.name] = Visits(report.stamp, attack_start=report.stamp)
-        name = report.destination.waypoint if report.destination else ""
-        if report.event is Event.ARRIVAL and name in self.targets and name in site.index:
-            self._before_last[name] = replace(self.targets[name])
-            self._end_gap(site.waypoint(name), report.stamp)
-            self.targets[name].count += 1
+        watched = watched_on(site)
+        for name in watched.keys() - self.targets.keys():
+            self.targets[name] = Visits(report.stamp, attack_start=report.stamp)
+        if report.event is Event.ARRIVAL and report.destination:
+            here = report.destination.waypoint
+            seen = [target for target in watched.values() if here in target.lookouts]
+            self._before_last[here] = {each.name: replace(self.targets[each.name]) for each in seen}
+            for target in seen:
+                self._end_gap(site, target, report.stamp)
+                self.targets[target.name].count += 1
 
     def follow(self, site: Site, misses: Mapping[str, float], now: float) -> None:
         """`misses` has the most chance that the figures now give an attack on each target."""
@@ -83,14 +93,23 @@ class VisitLog:
             visits.chance, visits.attack_start = 1.0, now
 
     def discount(self, missed: MissedVisit) -> None:
-        """Take back the last visit to a target, if that is the one whose task failed."""
-        name = missed.waypoint
-        if name in self._before_last and self.targets[name].last <= missed.stamp + _STAMP_SPREAD:
-            self.targets[name] = replace(self._before_last.pop(name), miss=1.0)
-        if name in self.targets:
-            self.targets[name].missed += 1
+        """Take back all that a waypoint saw, if its task failed at the last arrival there."""
+        for name, before in self._before_last.get(missed.waypoint, {}).items():
+            count = self.targets[name].missed + 1
+            if abs(self.targets[name].last - missed.stamp) <= _STAMP_SPREAD:
+                self.targets[name] = replace(before, miss=1.0)
+            self.targets[name].missed = count
 
-    def unexplained_gaps(self, site: Site, now: float) -> dict[Waypoint, float]:
+    def broken_demands(self, site: Site, now: float) -> dict[str, float]:
+        """Seconds since the last visit, where that is more than `visit_every`."""
+        gaps = {
+            name: now - self.targets[name].last for name in site.demands if name in self.targets
+        }
+        return {
+            n: gap for n, gap in gaps.items() if gap > site.demands[n].attack_time + _FIGURE_DELAY
+        }
+
+    def unexplained_gaps(self, site: Site, now: float) -> dict[Target, float]:
         """Seconds since the last visit, for each target that the figures cannot leave so long."""
         return {
             target: now - visits.last
@@ -101,14 +120,16 @@ class VisitLog:
 
     def finish(self, site: Site, now: float) -> None:
         """Count the gaps that are still open."""
-        for target in site.targets:
+        for target in watched_on(site).values():
             if target.name in self.targets:
-                self._end_gap(target, now)
+                self._end_gap(site, target, now)
 
-    def _end_gap(self, target: Waypoint, now: float) -> None:
+    def _end_gap(self, site: Site, target: Target, now: float) -> None:
         visits = self.targets[target.name]
         gap, visits.last = now - visits.last, max(now, visits.last)
         visits.long_gaps += gap > (target.attack_time or 0.0)
+        if demand := site.demands.get(target.name):
+            visits.late_visits += gap > demand.attack_time + _FIGURE_DELAY
         if gap > visits.longest_gap:
             visits.longest_gap, visits.longest_gap_end = gap, now
         if visits.chance < visits.least_likely.chance:

@@ -8,7 +8,8 @@ from xml.etree.ElementTree import Element
 import matplotlib
 from PIL import Image, ImageDraw, ImageFont
 
-from patrol_adapt.model.site import Site, Waypoint
+from patrol_adapt.model.site import Site
+from patrol_adapt.model.targets import Target
 from patrol_adapt.sim import sdf
 from patrol_adapt.sim.gazebo.marks import TARGET_RADIUS, scale_of
 
@@ -18,12 +19,12 @@ _FONT_SIZE, _HALO = 48, 5  # pixels
 _LONGEST_NAME = 24  # letters
 
 
-def label_name(site: Site, target: Waypoint) -> str:
+def label_name(site: Site, target: Target) -> str:
     """The model's name. It changes with the worth, so that a new label can replace the old."""
-    return sdf.fixture_name(f"label-{site.index[target.name]}-{target.cost:g}")
+    return sdf.fixture_name(f"label-{site.target_index[target.name]}-{target.cost:g}")
 
 
-def label(site: Site, target: Waypoint, folder: Path, relative_to: Path | None = None) -> Element:
+def label(site: Site, target: Target, folder: Path, relative_to: Path | None = None) -> Element:
     """Writes the picture into the folder, and returns a model that shows it."""
     path, (width, height) = _write_picture(target, folder)
     scale = scale_of(site)
@@ -43,7 +44,7 @@ def label(site: Site, target: Waypoint, folder: Path, relative_to: Path | None =
     return model
 
 
-def _write_picture(target: Waypoint, folder: Path) -> tuple[Path, tuple[int, int]]:
+def _write_picture(target: Target, folder: Path) -> tuple[Path, tuple[int, int]]:
     name = "".join(letter if letter.isprintable() else " " for letter in target.name)
     if len(name) > _LONGEST_NAME:
         name = name[: _LONGEST_NAME - 1] + "…"

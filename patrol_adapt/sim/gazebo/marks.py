@@ -27,15 +27,15 @@ def routes_and_waypoints(site: Site) -> Element:
             line = sdf.box(length, scale * _ROUTE_WIDTH, PAINT)
             line["pose"] = sdf.pose(*middle, PAINT, yaw=bearing(start, end))
             sdf.add_visual(link, f"route_{number}", line, _ROUTE)
-    for waypoint in site.waypoints:
+    for name, position in site.positions.items():
         kind, radius, colour = (
             ("target", TARGET_RADIUS, _TARGET)
-            if waypoint.is_target
+            if name in site.target_index
             else ("waypoint", _WAYPOINT_RADIUS, _WAYPOINT)
         )
         disc = sdf.cylinder(scale * radius, PAINT)
-        disc["pose"] = sdf.pose(*waypoint.position, 2 * PAINT)
-        sdf.add_visual(link, f"{kind}[{sdf.entity_name(waypoint.name)}]", disc, colour)
+        disc["pose"] = sdf.pose(*position, 2 * PAINT)
+        sdf.add_visual(link, f"{kind}[{sdf.entity_name(name)}]", disc, colour)
     return model
 
 

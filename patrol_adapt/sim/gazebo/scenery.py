@@ -7,7 +7,8 @@ from typing import Protocol
 from xml.etree.ElementTree import Element
 
 from patrol_adapt.model.script import TimedChange
-from patrol_adapt.model.site import Edge, Point, Site, Waypoint
+from patrol_adapt.model.site import Edge, Point, Site
+from patrol_adapt.model.targets import Target
 from patrol_adapt.sim.gazebo import props
 from patrol_adapt.sim.gazebo.labels import label, label_name
 from patrol_adapt.sim.gazebo.props import Prop
@@ -92,7 +93,7 @@ class Scenery:
         ]
         return {prop.name: prop for prop in wanted}
 
-    def _label(self, site: Site, target: Waypoint) -> Prop:
+    def _label(self, site: Site, target: Target) -> Prop:
         if (name := label_name(site, target)) not in self._labels:
             self._labels[name] = Prop(label(site, target, self._folder))
         return self._labels[name]

@@ -12,7 +12,7 @@ import numpy as np
 from patrol_adapt.evaluation.moves import Reals
 from patrol_adapt.model.site import Site
 from patrol_adapt.sim.rehearsal.intruder import Attacks
-from patrol_adapt.sim.rehearsal.true_misses import ROUNDING
+from patrol_adapt.sim.rehearsal.sightings import ROUNDING
 
 TOLERANCE = 1e-3  # of a chance or the highest cost; less is rounding
 _DECISIVE_ODDS = 1e4  # a true figure is called beaten in fewer than one night of so many

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from patrol_adapt.evaluation.moves import Indices, Mask, Reals
+from patrol_adapt.model.site import Site
 from patrol_adapt.sim.rehearsal.logbook import Logbook
-from patrol_adapt.sim.rehearsal.true_misses import ROUNDING, TrueMisses, visit_counts
+from patrol_adapt.sim.rehearsal.sightings import ROUNDING, Sightings
+from patrol_adapt.sim.rehearsal.true_misses import TrueMisses
 from patrol_adapt.sim.rehearsal.world import World
 
 _LOOKS_PER_ATTACK = 4  # at every target, for the times at which no robot leaves it
@@ -35,7 +37,8 @@ def watch(logs: Sequence[Logbook], world: World, first: float, last: float) -> A
     """
     site = world.sites[0]
     attack_times = np.array([target.attack_time for target in site.targets])
-    tries = sorted(_tries(logs, world, first, last), key=lambda each: each[0])
+    seen = Sightings((visit for log in logs for visit in log.visits), world)
+    tries = sorted(_tries(logs, world.sites[0], seen, first, last), key=lambda each: each[0])
     starts = np.array([start for start, _ in tries])
     robots = [TrueMisses(log, world) for log in logs]
     sure = np.prod([robot.of_sure_visits(starts) for robot in robots], axis=0)
@@ -53,46 +56,43 @@ def watch(logs: Sequence[Logbook], world: World, first: float, last: float) -> A
     # A timetable's true visits tell of a change before it comes, which nobody could foresee.
     is_timed = np.any([robot.keeps_timetable(starts) for robot in robots], axis=0)
     foreseen[is_timed[:, None] & (surprises[:, None] < starts[:, None] + attack_times)] = 0.0
-    visits = visit_counts([visit for log in logs for visit in log.visits], site, starts)
     return Attacks(
         starts=starts,
         foreseen_steals=foreseen * _costs_at(world, starts[:, None] + 0 * attack_times),
         surprises=surprises,
         costs=_costs_at(world, starts[:, None] + attack_times - ROUNDING),
         chances=chances,
-        outcomes=(1 - np.array([target.detection for target in site.targets])) ** visits,
+        outcomes=seen.misses(starts),
         is_timed=is_timed,
-        follows_visit=_follow_visits(logs, world, starts),
+        follows_visit=_follow_visits(seen, starts),
     )
 
 
 def _tries(
-    logs: Sequence[Logbook], world: World, first: float, last: float
+    logs: Sequence[Logbook], site: Site, seen: Sightings, first: float, last: float
 ) -> list[tuple[float, Indices]]:
     """Each start, with the targets that may be worth it."""
-    targets = world.sites[0].targets
+    targets = site.targets
     step = min(target.attack_time or 0.0 for target in targets) / _LOOKS_PER_ATTACK
     everything = np.arange(len(targets))
     tries = [(time, everything) for time in np.arange(first, last, step).tolist()]
-    lane = {target.name: number for number, target in enumerate(targets)}
+    tries += [(time, np.array([lane])) for lane, times in enumerate(seen.times) for time in times]
     for log in logs:
-        tries += [(time, np.array([lane[name]])) for time, name in log.visits if name in lane]
         lanes: dict[int, Indices] = {}  # by strategy
         for leg in log.legs:
             if id(leg.strategy) not in lanes:
-                own = [lane[name] for name in sorted(leg.strategy.patrolled) if name in lane]
+                own = sorted(site.target_index[n] for n in site.seen_from(leg.strategy.patrolled))
                 lanes[id(leg.strategy)] = np.array(own, dtype=np.intp)
             tries.append((leg.start, lanes[id(leg.strategy)]))
     return [each for each in tries if first <= each[0] < last]
 
 
-def _follow_visits(logs: Sequence[Logbook], world: World, starts: Reals) -> Mask:
+def _follow_visits(seen: Sightings, starts: Reals) -> Mask:
     """Of several rows with one start, the first is marked."""
-    lanes = {target.name: number for number, target in enumerate(world.sites[0].targets)}
-    follows = np.zeros((len(starts), len(lanes)), dtype=bool)
-    for time, name in (visit for log in logs for visit in log.visits):
-        if name in lanes and starts[0] <= time <= starts[-1]:
-            follows[np.searchsorted(starts, time), lanes[name]] = True
+    follows = np.zeros((len(starts), len(seen.times)), dtype=bool)
+    for lane, times in enumerate(seen.times):
+        within = [time for time in times if starts[0] <= time <= starts[-1]]
+        follows[np.searchsorted(starts, within), lane] = True
     return follows
 
 

@@ -1,6 +1,6 @@
 """Judges a rehearsed night from the robots' true positions, and the published figure by that."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +10,8 @@ from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
 from patrol_adapt.sim.rehearsal.contest import TOLERANCE, Contest
 from patrol_adapt.sim.rehearsal.intruder import Attacks, watch
-from patrol_adapt.sim.rehearsal.logbook import Logbook
 from patrol_adapt.sim.rehearsal.rehearsal import Rehearsal
-from patrol_adapt.sim.rehearsal.true_misses import ROUNDING
+from patrol_adapt.sim.rehearsal.sightings import ROUNDING, Sightings
 
 FAR_ABOVE = 0.2  # of the highest cost
 
@@ -30,6 +29,8 @@ class Judgement:
     gaps: int  # between visits to a target
     long_gaps: int  # over its attack time
     longest_gap: float  # s
+    demanded_visits: int  # by `visit_every`
+    late_demanded_visits: int
     share_with_alarm: float
     alarms: Mapping[str, float]  # the share of each, the largest first
     plans_sent: int
@@ -53,7 +54,9 @@ def judge(rehearsal: Rehearsal) -> Judgement:
     highest = np.array([each.highest_cost for each in world.sites])
     highest = highest[np.searchsorted(world.times, seconds, "right") - 1]
     contest = Contest(attacks, site, rehearsal.figures)
-    gaps = list(_gaps(logs, site, first, end))
+    visits = [visit for log in logs for visit in log.visits]
+    gaps = Sightings(visits, world).gaps(first, end)
+    demanded = Sightings(visits, world, lambda each: [*each.demands.values()]).gaps(first, end)
     has_batteries = any(robot.battery for robot in rehearsal.robots.values())
     return Judgement(
         published_exposure=float(published.mean()),
@@ -65,6 +68,8 @@ def judge(rehearsal: Rehearsal) -> Judgement:
         gaps=len(gaps),
         long_gaps=sum(gap > attack_time + ROUNDING for gap, attack_time in gaps),
         longest_gap=max((gap for gap, _ in gaps), default=0.0),
+        demanded_visits=len(demanded),
+        late_demanded_visits=sum(gap > longest + ROUNDING for gap, longest in demanded),
         share_with_alarm=min(rehearsal.alarm_time / (end - first), 1.0),
         alarms={name: min(on / (end - first), 1.0) for name, on in rehearsal.alarms.most_common()},
         plans_sent=rehearsal.plans_sent,
@@ -102,13 +107,3 @@ def _worst_under_way(attacks: Attacks, site: Site, seconds: Reals) -> Reals:
             for steal, (begin, end) in zip(steals[:, lanes].max(axis=1), spans, strict=True):
                 np.maximum(worst[begin:end], steal, out=worst[begin:end])
     return worst
-
-
-def _gaps(
-    logs: Sequence[Logbook], site: Site, first: float, end: float
-) -> Iterator[tuple[float, float]]:
-    """Each with its target's attack time. The patrol's start and end count as visits."""
-    for target in site.targets:
-        times = [t for log in logs for t, name in log.visits if name == target.name and t > first]
-        for gap in np.diff([first, *sorted(times), end]).tolist() if target.cost else ():
-            yield gap, target.attack_time or 0.0

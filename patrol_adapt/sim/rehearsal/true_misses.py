@@ -16,10 +16,10 @@ from patrol_adapt.model.delays import MAX_DELAYS, Delay
 from patrol_adapt.model.history import Phase
 from patrol_adapt.model.site import Edge, Site
 from patrol_adapt.model.strategy import Strategy
-from patrol_adapt.sim.rehearsal.logbook import Leg, Logbook, Visit
+from patrol_adapt.sim.rehearsal.logbook import Leg, Logbook
+from patrol_adapt.sim.rehearsal.sightings import ROUNDING, Sightings
 from patrol_adapt.sim.rehearsal.world import World
 
-ROUNDING = 0.01  # s
 _FEWEST_TICKS = 200  # to the longest attack; a coarser site is judged on finer ticks
 
 
@@ -53,9 +53,7 @@ class TrueMisses:
 
     def of_sure_visits(self, starts: Reals) -> Reals:
         """By start and target."""
-        targets = self._world.sites[0].targets
-        counts = visit_counts(self._sure_visits, self._world.sites[0], starts)
-        return np.asarray((1 - np.array([target.detection for target in targets])) ** counts)
+        return Sightings(self._sure_visits, self._world).misses(starts)
 
     def keeps_timetable(self, times: Reals) -> Mask:
         is_timed = [False, *(bool(orders.strategy.timetable) for orders in self._log.orders)]
@@ -169,16 +167,3 @@ def _drawn_spells(log: Logbook) -> Iterator[_Spell]:
             legs.append(leg)
     if legs:
         yield _Spell(legs)
-
-
-def visit_counts(visits: Sequence[Visit], site: Site, starts: Reals) -> Indices:
-    """By start and target: the visits that an attack meets."""
-    times = defaultdict(list)
-    for visit in visits:
-        times[visit.waypoint].append(visit.time)
-
-    def count(name: str, attack_time: float) -> Indices:
-        ends = np.array([starts, starts + attack_time]) + ROUNDING
-        return np.asarray(np.diff(np.searchsorted(sorted(times[name]), ends, "right"), axis=0)[0])
-
-    return np.transpose([count(target.name, target.attack_time or 0.0) for target in site.targets])

@@ -43,7 +43,7 @@ function targetList() {
   const exposures = new Map(risk ? targets?.exposures : []);
   const lost = new Map(risk ? targets?.lost : []);
   if (risk?.isCurrent) exposures.set(risk.target, Math.max(risk.peak, exposures.get(risk.target) ?? 0));
-  return site.waypoints.filter((each) => each.attackTime).map((target, number) => {
+  return site.targets.map((target, number) => {
     const wait = visits[number] ? Math.max(0, now - visits[number][0]) : undefined;
     return {
       ...target,

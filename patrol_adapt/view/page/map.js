@@ -39,7 +39,7 @@ export function createMap(patrol, steering) {
     const { site, map } = patrol;
     const metres = new Map(site.waypoints.map(({ name, x, y }) => [name, [x, y]]));
     const paths = site.corridors.map(({ ends, via }) => [metres.get(ends[0]), ...via, metres.get(ends[1])]);
-    const points = [...metres.values(), ...paths.flat()];
+    const points = [...metres.values(), ...paths.flat(), ...site.targets.map(({ x, y }) => [x, y])];
     const room = Math.min(area.clientWidth, area.clientHeight);
     camera.frame([...points, ...surroundings(points, map)], map ? 0.04 * room : 16 + 0.06 * room);
     const places = patrol.targetList.map(({ x, y }) => camera.toScreen([x, y]));
@@ -54,13 +54,14 @@ export function createMap(patrol, steering) {
       const line = shape("polyline", { class: `corridor ${kind}`, points: pixels.join(" "), "data-key": key });
       return { corridor, key, kind, pixels, drawn: line, title: corridorName(corridor.ends) };
     });
-    targets = new Map(patrol.targetList.map((target, number) => [target.name, drawTarget(target, places[number])]));
-    const labels = drawLabels(site.waypoints, corridors.map((each) => each.pixels), camera, radius, radius >= ROOMY);
+    targets = new Map(patrol.targetList.map((target, number) => [target.name, drawTarget(target, places[number], metres)]));
+    const plain = site.waypoints.filter((each) => !each.isTarget);
+    const labels = drawLabels([...site.targets, ...plain], corridors.map((each) => each.pixels), camera, radius, radius >= ROOMY);
     for (const { name, waitText } of labels) if (waitText) targets.get(name).waitText = waitText;
     [halo, opening] = [shape("circle", { class: "halo" }), shape("polyline", { class: "opening" })];
     svg.replaceChildren(
       ...(map ? [drawPicture(map)] : []), opening, ...corridors.map((each) => each.drawn), ...labels.map((each) => each.drawn), halo,
-      ...site.waypoints.filter((each) => !each.attackTime).map(drawWaypoint),
+      ...[...targets.values()].map((each) => each.views), ...plain.map(drawWaypoint),
       ...[...targets.values()].map((each) => each.drawn),
       ...site.waypoints.filter((each) => each.charger).map(drawCharger),
       ...corridors.filter((each) => each.kind).map(drawSign),
@@ -80,8 +81,8 @@ export function createMap(patrol, steering) {
     return shape("circle", { class: "waypoint", r: Math.max(2, radius / 3.5), transform: `translate(${camera.toScreen([x, y])})` });
   }
 
-  function drawCharger({ x, y, attackTime }) {
-    const [left, top] = camera.toScreen([x, y]).map((pixels) => pixels - (attackTime ? radius : 0));
+  function drawCharger({ x, y, isTarget }) {
+    const [left, top] = camera.toScreen([x, y]).map((pixels) => pixels - (isTarget ? radius : 0));
     return shape("path", { class: "charger", d: "M3-11-7 2h6l-2 9L7-2H1Z", transform: `translate(${left},${top})` });
   }
 
@@ -92,13 +93,14 @@ export function createMap(patrol, steering) {
     return shape("g", { class: `sign ${kind}`, transform }, shape("circle", { r: 10 }), shape("path", { d: SIGNS[kind] }));
   }
 
-  function drawTarget({ name }, place) {
+  function drawTarget({ name, seenFrom }, place, metres) {
+    const views = shape("path", { class: "views", d: seenFrom.map((from) => `M${camera.toScreen(metres.get(from))}L${place}`).join("") });
     const ring = { r: 1.18 * radius + 0.5, "stroke-width": 0.22 * radius + 0.5 };
     const disc = shape("circle", { r: radius });
     const wait = shape("circle", { ...ring, pathLength: 40 });
     const text = shape("text", { class: "figure" });
     const drawn = shape("g", { transform: `translate(${place})` }, shape("circle", { class: "track", ...ring }), disc, wait, text);
-    return { name, place, drawn, disc, wait, text, title: name };
+    return { name, place, drawn, views, disc, wait, text, title: name };
   }
 
   function showTarget({ name, exposure, wait, attackTime, isOverdue, waitText }) {
@@ -106,6 +108,7 @@ export function createMap(patrol, steering) {
     const share = exposure / patrol.site.highestCost || 0;
     const isKnown = exposure !== undefined;
     setAttributes(target.disc, { class: name === patrol.risk?.target ? "disc worst" : "disc", fill: isKnown ? exposureColour(share) : "#c3cad4" });
+    target.views.classList.toggle("worst", name === patrol.risk?.target);
     const filled = Math.min(40, Math.ceil((40 * (wait ?? 0)) / attackTime));
     setAttributes(target.wait, { class: isOverdue ? "wait overdue" : "wait", "stroke-dasharray": `${filled} 40` });
     if (radius >= ROOMY) {
@@ -134,7 +137,9 @@ export function createMap(patrol, steering) {
 
   function onPoint(point) {
     pointed?.drawn.classList.remove("pointed");
+    pointed?.views?.classList.remove("pointed");
     pointed = point && find(point);
+    pointed?.views?.classList.add("pointed");
     area.title = pointed?.title ?? "";
     area.classList.toggle("pointing", Boolean(pointed && steering));
     if (steering) pointed?.drawn.classList.add("pointed");

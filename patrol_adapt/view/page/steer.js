@@ -157,7 +157,7 @@ export function createSteering(patrol) {
       open(`${verb} ${corridorName(ends)}`, `${verb} the corridor`, { action, ends });
     },
     cost(target) {
-      const { cost } = patrol.site.waypoints.find(({ name }) => name === target);
+      const { cost } = patrol.site.targets.find(({ name }) => name === target);
       open(`Change the cost of ${target}`, "Change the cost", { action: "cost", target }, cost);
     },
     pause(robot, pauses) {

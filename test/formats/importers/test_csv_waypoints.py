@@ -45,7 +45,9 @@ def test_columns_describe_targets(tmp_path):
     result = imported(tmp_path, text, attack_time=50, detection=0.9)
     assert list(result.site.index) == ["safe", "k2", "till"]
     assert [
-        (t.source_id, t.cost, t.attack_time, t.detection, t.dwell) for t in result.site.targets
+        (t.source_id, t.cost, t.attack_time, t.detection, t.dwell)
+        for t in result.site.waypoints
+        if t.is_target
     ] == [
         ("k1", 70, 120, 0.5, 3),
         ("k3", 20, 50, 0.9, 0),

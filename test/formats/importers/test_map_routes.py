@@ -80,7 +80,7 @@ def test_no_route_between_given_points_is_over_15_percent_longer_than_by_themsel
 def test_points_where_the_robot_does_not_fit_are_all_moved_and_stay_on_their_side(tmp_path):
     grid = load_occupancy_map(two_rooms(tmp_path))
     result = imported(tmp_path, table([(2.9, 1), (3.1, 2), (1, 1)]), occupancy=grid)
-    west, east, _ = result.site.targets
+    west, east, *_ = result.site.waypoints
     assert (west.x, east.x) == pytest.approx((2.73, 3.33), abs=0.03)
     assert (np.cos(west.yaw), np.cos(east.yaw)) == pytest.approx((1, -1), abs=0.05)
     assert any("1 by 0.1" in note and "2 by 0.2" in note for note in result.notes)

@@ -25,7 +25,8 @@ def test_takes_the_largest_graph_of_the_reference_level_and_says_so(tmp_path):
         ("ward", "2"): 18,
         ("ward", "lobby"): 11.181,
     }
-    assert {t.name: t.source_id for t in result.site.targets} == {"lobby": "1", "ward": "3"}
+    assert [result.site.waypoint(t.name).source_id for t in result.site.targets] == ["1", "3"]
+    assert list(result.site.target_index) == ["lobby", "ward"]
 
 
 def test_another_graph_can_be_chosen(tmp_path):

@@ -104,7 +104,7 @@ def test_keeps_targets_waits_units_and_the_frame(tmp_path):
     result = imported(tmp_path, WAYPOINT_YAML)
     vault = result.site.waypoint("vault")
     assert (vault.position, vault.cost, vault.attack_time, vault.dwell) == ((8, 0), 70, 90, 4)
-    assert (result.site.frame, result.site.targets) == ("odom", (vault,))
+    assert (result.site.frame, *result.site.target_index) == ("odom", "vault")
     assert "Ignored these fields: 'colour'." in result.notes
 
 

@@ -102,7 +102,7 @@ def test_nothing_appears_while_a_robot_is_unheard_of(tmp_path, stage):
 
 def test_a_new_cost_gets_a_new_label(stage):
     change = TimedChange(0, costs=(CostChange("archive", 150),))
-    assert stage.play(change) == ["-site-label-2-80", "+site-label-2-150"]
+    assert stage.play(change) == ["-site-label-1-80", "+site-label-1-150"]
 
 
 def test_what_gazebo_did_not_take_is_asked_again(stage):

@@ -1,6 +1,7 @@
 """Collision-free paths for a round robot on an occupancy map."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import product
@@ -81,9 +82,9 @@ class FreeSpace:
             return "lies on an obstacle" if self.map.occupied[cell] else "lies in unknown space"
         return "" if self._foothold(point) else "is nearer to an obstacle than the robot's radius"
 
-    def nearest_fit(self, point: Point, reach: float) -> Point | None:
+    def nearest_fit(self, point: Point, reach: float, piece: int | None = None) -> Point | None:
         """Where the robot can stand within so many metres, on the side with least in between."""
-        if not self.objection(point):
+        if not self.objection(point) and piece in (None, self.piece_at(point)):
             return point
         cell, cells = self._cell(point), math.ceil(reach / self.map.resolution)
         if not self._is_on_map(cell):
@@ -92,7 +93,7 @@ class FreeSpace:
         window = np.s_[low[0] : cell[0] + cells + 1, low[1] : cell[1] + cells + 1]
         search = MCP_Geometric(np.where(self.map.free[window], 1.0, _THROUGH_OBSTACLES))
         costs, _ = search.find_costs([tuple(cell - low)])
-        fits = np.argwhere(self._passable[window])
+        fits = np.argwhere((self._passable if piece is None else self.piece(piece))[window])
         fits = fits[np.hypot(*(fits + low - cell).T) <= cells]
         if not len(fits):
             return None
@@ -106,6 +107,11 @@ class FreeSpace:
     def piece(self, number: int) -> NDArray[np.bool_]:
         rows, columns = self._passable.shape
         return self._blocks.piece(number)[:rows, :columns]
+
+    def piece_with_most(self, points: Sequence[Point]) -> int:
+        """Of pieces that hold as many, the largest."""
+        areas, counts = self._blocks.piece_areas(), Counter(map(self.piece_at, points))
+        return max(counts, key=lambda piece: (counts[piece], areas[piece]))
 
     def main_piece(self) -> int:
         """The largest, but for the blank paper around a drawn floor plan."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import replace
 from itertools import count
 
@@ -11,25 +11,26 @@ from patrol_adapt.formats.importers.maps.route_graph import RouteFinder, RouteGr
 from patrol_adapt.formats.importers.maps.shortcuts import with_shortcuts
 from patrol_adapt.formats.importers.source import Link, Node, SourceGraph, counted, some_of
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Point
 
 _FARTHEST_MOVE = 2.0  # m; from the middle of a pallet or a rack to the aisle beside it
 
 
 def link_on_map(
-    graph: SourceGraph, occupancy: OccupancyMap, radius: float, stop_length: float
+    graph: SourceGraph, space: FreeSpace, stop_length: float, out_of_reach: Container[str] = ()
 ) -> None:
-    """A stop takes as long as `stop_length` metres of driving."""
+    """A stop takes as long as `stop_length` metres of driving.
+
+    The robot need not get to the nodes that may be `out_of_reach`, since it can look at them.
+    """
     if len({node.level for node in graph.nodes.values()}) > 1:
         raise InputError("a map shows one level; leave out --map or --lift-time")
-    graph.notes += occupancy.notes
-    space = FreeSpace(occupancy, radius)
+    graph.notes += space.map.notes
     _check_frames_agree(graph, space)
     if graph.links:
         _lead_round_obstacles(graph, space)
     elif graph.nodes:
-        _join_points(graph, space, stop_length)
+        _join_points(graph, space, stop_length, out_of_reach)
     else:
         routes = RouteFinder(space, space.piece(space.main_piece())).graph((), is_whole=True)
         _add_routes(graph, routes)
@@ -48,9 +49,17 @@ def _check_frames_agree(graph: SourceGraph, space: FreeSpace) -> None:
         )
 
 
-def _join_points(graph: SourceGraph, space: FreeSpace, stop_length: float) -> None:
-    _move_misfits(graph, space)
-    own = list(graph.nodes.values())
+def _join_points(
+    graph: SourceGraph, space: FreeSpace, stop_length: float, out_of_reach: Container[str]
+) -> None:
+    hopeless, count_before = _move_misfits(graph, space), len(graph.nodes)
+    if faults := [fault for key, fault in hopeless.items() if key not in out_of_reach]:
+        raise InputError(
+            f"the robot fits nowhere within {_FARTHEST_MOVE:g} m of "
+            f"{counted(len(faults), 'waypoint')}: {'; '.join(faults)}; move them, or check --map "
+            "and --radius"
+        )
+    own = [node for node in graph.nodes.values() if node.id not in hopeless]
     pieces = {node.id: space.piece_at(node.position) for node in own}
     sizes = Counter(pieces.values())
     for piece, size in sizes.items():
@@ -66,32 +75,30 @@ def _join_points(graph: SourceGraph, space: FreeSpace, stop_length: float) -> No
         graph.notes.append(f"The robot cannot get to {', '.join(names)}: {reason}.")
     graph.notes.append(
         "The file has no edges, so they follow the map's corridors, with "
-        f"{counted(len(graph.nodes) - len(own), 'junction')} added."
+        f"{counted(len(graph.nodes) - count_before, 'junction')} added."
     )
 
 
-def _move_misfits(graph: SourceGraph, space: FreeSpace) -> None:
-    moved, hopeless = [], []
+def _move_misfits(graph: SourceGraph, space: FreeSpace) -> dict[str, str]:
+    """Returns what is wrong with those that have no room nearby, by id."""
+    moved, hopeless = [], {}
     for node in list(graph.nodes.values()):
         if objection := space.objection(node.position):
             x, y = node.position
             if (place := space.nearest_fit(node.position, _FARTHEST_MOVE)) is None:
-                hopeless.append(f"{_label(node)!r} at ({x:g}, {y:g}) {objection}")
+                hopeless[node.id] = f"{_label(node)!r} at ({x:g}, {y:g}) {objection}"
                 continue
             facing = round(math.atan2(y - place[1], x - place[0]), 4)
             yaw = facing if node.yaw is None and not node.is_charger else node.yaw
-            graph.nodes[node.id] = replace(node, position=place, yaw=yaw)
+            graph.nodes[node.id] = replace(
+                node, position=place, yaw=yaw, moved_from=node.moved_from or node.position
+            )
             moved.append(f"{_label(node)} by {math.dist(place, node.position):.2f} m")
-    if hopeless:
-        raise InputError(
-            f"the robot fits nowhere within {_FARTHEST_MOVE:g} m of "
-            f"{counted(len(hopeless), 'waypoint')}: {'; '.join(hopeless)}; move them, or check "
-            "--map and --radius"
-        )
     if moved:
         graph.notes.append(
-            f"Moved to where the robot fits, and turned it to face: {', '.join(moved)}."
+            f"The robot does not fit at these, and stands aside: {', '.join(moved)}."
         )
+    return hopeless
 
 
 def _add_routes(graph: SourceGraph, routes: RouteGraph) -> None:
