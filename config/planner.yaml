@@ -18,7 +18,7 @@
     state_file: ""
 
     # Takes the place of an empty state_file. With it, an edited site or a strategy file starts a
-    # new patrol, with the closures kept. auto: a file in ROS_HOME, but none on simulated time.
+    # new patrol, with the updates kept. auto: a file in ROS_HOME, but none on simulated time.
     # Empty: a restart forgets the updates.
     default_state_file: "auto"
 

@@ -28,6 +28,8 @@
             <service>patrol/update_map</service>
             <service>patrol/update_costs</service>
             <service>patrol/schedule_update</service>
+            <service>patrol/update_site</service>
+            <service>patrol/reload_site</service>
             <service>patrol/replan</service>
             <service>~/*</service>
           </services>
@@ -247,11 +249,18 @@
             <service>patrol/update_map</service>
             <service>patrol/update_costs</service>
             <service>patrol/schedule_update</service>
+            <service>patrol/update_site</service>
+            <service>patrol/reload_site</service>
             <service>patrol/replan</service>
             <service>patrol/pause</service>
             <service>patrol/resume</service>
             <service>*/patrol/pause</service>
             <service>*/patrol/resume</service>
+          </services>
+        </profile>
+        <profile ns="/" node="patrol_editor">
+          <services reply="ALLOW">
+            <service>~/*</service>
           </services>
         </profile>
         <!-- The page with steering, which also has all the rights above. -->

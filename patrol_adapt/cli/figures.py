@@ -1,19 +1,24 @@
 """Evaluations and switches, in words for people and as data for --json."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from patrol_adapt.evaluation.lateness_chain import RARE
 from patrol_adapt.evaluation.lost import left_out, never_visited_words, truly_lost
 from patrol_adapt.evaluation.meetings import meetings_per_hour
 from patrol_adapt.evaluation.protection_bound import protection_bound
-from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport
+from patrol_adapt.evaluation.reports import Attack, Evaluation, SwitchReport, catch_words
 from patrol_adapt.evaluation.steady import exposure_after_losing
 from patrol_adapt.model.delays import SHORT_HOLD_UP
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 
 _MOST_LISTED = 10
+
+
+def table_lines(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.rjust, row, widths)) for row in rows]
 
 
 def attack_data(attack: Attack) -> dict[str, object]:
@@ -69,9 +74,9 @@ def attack_moment(attack: Attack, *, name_robot: bool = False) -> str:
 def evaluation_lines(site: Site, evaluation: Evaluation) -> list[str]:
     at_least, at_most = ("at least ", "at most ") if evaluation.is_bound else ("", "")
     lines = [
-        f"Protection {at_least}{evaluation.protection:.2f} of {site.highest_cost:g}; "
-        f"exposure {at_most}{evaluation.exposure:.2f}"
-        + (" (a bound, however the robots' moves are timed)." if evaluation.is_bound else ".")
+        f"Exposure {at_most}{evaluation.exposure:.2f}; {catch_words(site, evaluation)}.",
+        f"Protection {at_least}{evaluation.protection:.2f} of {site.highest_cost:g}"
+        + (" (a bound, however the robots' moves are timed)." if evaluation.is_bound else "."),
     ]
     if evaluation.lateness == math.inf:
         lines.append("The delays leave too little time to catch up in, so no timetable holds.")

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from patrol_adapt import api
-from patrol_adapt.cli.figures import evaluation_data
+from patrol_adapt.cli.figures import evaluation_data, table_lines
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.planning_options import settings_from
 from patrol_adapt.cli.progress import progress_bar
@@ -98,17 +98,17 @@ def _plotter(path: Path, others: Sequence[Path]) -> Callable[[api.Site, Sequence
 
 
 def _table(rows: Sequence[FleetSize]) -> list[str]:
-    lines = [["robots", "protection", "meetings/h"]]
+    lines = [["robots", "exposure", "protection", "meetings/h"]]
     if rows[0].levels:
         lines[0] += ["while charging", "chargers", "share of the time"]
     for row in rows:
-        cells = [str(row.robots), f"{row.evaluation.protection:.2f}", f"{row.meetings:.1f}"]
+        figures = row.evaluation.exposure, row.evaluation.protection
+        cells = [str(row.robots), *(f"{each:.2f}" for each in figures), f"{row.meetings:.1f}"]
         if row.levels:
             shares = ", ".join(f"{each.share:.1%} at {each.protection:.2f}" for each in row.levels)
             cells += [f"{row.while_charging:.2f}", str(row.chargers), shares]
         lines.append(cells)
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return ["  ".join(map(str.rjust, line, widths)) for line in lines]
+    return table_lines(lines)
 
 
 def _notes(site: api.Site, rows: Sequence[FleetSize]) -> list[str]:

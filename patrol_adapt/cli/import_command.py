@@ -7,7 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from patrol_adapt.cli.outcome import Outcome
-from patrol_adapt.formats.atomic import require_writable
+from patrol_adapt.formats.atomic import require_writable, write_atomically
+from patrol_adapt.formats.drawing_rules import NEAR_SIGHT, DrawingRules, drawing_keys
 from patrol_adapt.formats.fields import as_name, as_number
 from patrol_adapt.formats.importers.build import (
     DEFAULT_COST,
@@ -24,7 +25,7 @@ from patrol_adapt.formats.importers.reference_coordinates import load_transforms
 from patrol_adapt.formats.importers.source import counted
 from patrol_adapt.formats.importers.timing import Pace, default_pace
 from patrol_adapt.formats.occupancy_map import image_path, load_occupancy_map
-from patrol_adapt.formats.site_file import save_site
+from patrol_adapt.formats.site_file import document_text, site_to_document
 from patrol_adapt.model.delays import SHORT_HOLD_UP
 from patrol_adapt.model.errors import InputError
 
@@ -192,7 +193,16 @@ def run(arguments: argparse.Namespace) -> Outcome:
     site = imported.site
     if imported.format == BARE_MAP:
         require_writable(arguments.output, inputs=[image_path(arguments.file)])
-    save_site(site, arguments.output)
+    document = site_to_document(site)
+    if map_path := arguments.file if imported.format == BARE_MAP else arguments.map:
+        rules = DrawingRules(
+            map=map_path,
+            radius=options.radius,
+            stop_time=options.pace.stop_time,
+            sensor=options.sensor or NEAR_SIGHT,
+        )
+        document |= drawing_keys(rules, arguments.output)
+    write_atomically(arguments.output, document_text(document))
     data = {
         "waypoints": len(site.waypoints),
         "edges": len(site.edges),

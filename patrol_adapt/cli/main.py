@@ -19,9 +19,11 @@ EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
 
 COMMANDS = {
-    "import": "turn a route graph or a list of waypoints into a site",
+    "import": "turn a map, a route graph or a list of waypoints into a site",
+    "edit": "draw a site on its map, in a browser",
     "plan": "find a strategy for a site",
     "evaluate": "tell how well a strategy protects a site",
+    "compare": "rank versions of a site, with and without a further robot",
     "adapt": "find a strategy for a changed site, and a safe way to switch to it",
     "hole": "measure the security hole of a switch",
     "simulate": "play the worst attack against the executor's own state machine",
@@ -32,7 +34,7 @@ COMMANDS = {
     "view": "watch and steer a running patrol in a browser, or replay a bag",
     "demo": "run the ROS 2 nodes through a few changes on a simulated site",
 }
-_NARRATED = "demo", "view"  # these write their own progress
+_NARRATED = "demo", "view", "edit"  # these write their own progress
 
 
 def build_parser(chosen: str | None) -> argparse.ArgumentParser:

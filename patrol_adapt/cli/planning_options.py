@@ -1,4 +1,4 @@
-"""The flags that `patrol plan` and `patrol adapt` share."""
+"""The flags of the commands that plan."""
 
 import argparse
 from pathlib import Path
@@ -10,6 +10,10 @@ def add_planning_options(parser: argparse.ArgumentParser, default_budget: float)
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="STRATEGY", help="the file to write"
     )
+    add_search_options(parser, default_budget)
+
+
+def add_search_options(parser: argparse.ArgumentParser, default_budget: float) -> None:
     for flag, kind, metavar, purpose in (
         ("--memory", int, "N", "most memory elements at a junction (default: chosen for you)"),
         ("--time-budget", float, "S", f"seconds to plan for (default: {default_budget:g})"),

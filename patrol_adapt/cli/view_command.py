@@ -1,24 +1,25 @@
 """`patrol view`: the operator's page, for a running patrol or for a bag."""
 
 import argparse
-import re
-import signal
 import sys
-import threading
 from contextlib import closing
 from pathlib import Path
 
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.progress import progress_bar
+from patrol_adapt.cli.serving import (
+    add_server_options,
+    checked_namespace,
+    open_access,
+    wait_for_signal,
+)
 from patrol_adapt.formats.occupancy_map import load_occupancy_map
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.occupancy import OccupancyMap
-from patrol_adapt.view.access import Access, ServerSettings
+from patrol_adapt.view.access import Access
 from patrol_adapt.view.map_picture import map_picture
 from patrol_adapt.view.replay import Replay
 
-_DEFAULTS = ServerSettings()
-_NAMESPACE = re.compile(r"/?([A-Za-z_]\w*(/[A-Za-z_]\w*)*/?)?", re.ASCII)
 _WITHOUT_ROS = (
     "{missing} cannot be imported, so no running patrol can be shown. Source ROS 2 and the "
     "workspace that has patrol_msgs, or name a bag to replay."
@@ -30,22 +31,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "bag", type=Path, nargs="?", metavar="BAG", help="replay this (default: the running patrol)"
     )
     parser.add_argument("--map", type=Path, help="map_server YAML file to draw under the site")
-    parser.add_argument("--namespace", metavar="NS", help="the patrol's namespace")
     parser.add_argument("--steer", action="store_true", help="let the page change the patrol")
-    parser.add_argument("--host", default=_DEFAULTS.host, help="default: %(default)s")
-    parser.add_argument("--port", type=int, default=_DEFAULTS.port, help="default: a free one")
-    parser.add_argument(
-        "--server-name", default="", metavar="NAME", help="a name by which browsers reach this host"
-    )
+    add_server_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> Outcome:
     if arguments.bag and arguments.steer:
         raise InputError("a recording cannot be steered; leave out --steer or the bag")
     grid = load_occupancy_map(arguments.map) if arguments.map else None
-    access = Access(
-        ServerSettings(host=arguments.host, port=arguments.port, server_name=arguments.server_name)
-    )
+    access = open_access(arguments)
     with access.socket:
         status = (_replay if arguments.bag else _watch)(arguments, access, grid)
     return Outcome("The view has stopped.", {"address": access.address}, status)
@@ -56,22 +50,16 @@ def _replay(arguments: argparse.Namespace, access: Access, grid: OccupancyMap | 
 
     with progress_bar("Reading") as show:
         replay = Replay(arguments.bag, arguments.namespace, show)
-    stopped = threading.Event()
-    for number in signal.SIGINT, signal.SIGTERM:
-        signal.signal(number, lambda *_: stopped.set())
     with closing(Server(access, replay_routes(replay, map_picture(grid) if grid else None))):
-        access.announce()
-        stopped.wait()
+        wait_for_signal(access.announce)
     return 0
 
 
 def _watch(arguments: argparse.Namespace, access: Access, grid: OccupancyMap | None) -> int:
-    namespace = arguments.namespace or ""
-    if not _NAMESPACE.fullmatch(namespace):
-        raise InputError(f"{namespace!r} is not a ROS namespace")
+    namespace = checked_namespace(arguments)
     try:
         from patrol_adapt.ros.view_node import serve
     except ImportError as error:
         raise InputError(_WITHOUT_ROS.format(missing=error.name)) from None
-    sys.argv[1:] = ["--ros-args", "-r", f"__ns:=/{namespace.strip('/')}"]  # where ROS looks
+    sys.argv[1:] = ["--ros-args", "-r", f"__ns:={namespace}"]  # where ROS looks
     return serve(access, grid, steer=arguments.steer)

@@ -49,12 +49,12 @@ def explain_losses(
 
     def reason(attack: Attack) -> str:
         target, lap = site.target(attack.target), laps[attack.target]
+        if target.cost < guarded_exposure:
+            return LEFT_OUT if target.is_seen_from(patrolled) else NEVER_VISITED
         if not target.views:
             return "no waypoint sees it"
         if math.isinf(lap) or not target.is_seen_from(connected):
             return "it is cut off: no open route leads there and back"
-        if target.cost < guarded_exposure:
-            return LEFT_OUT if target.is_seen_from(patrolled) else NEVER_VISITED
         attack_time = f"{target.attack_time:g} s"
         if site.attack_ticks(target) < attack_ticks(target.attack_time or 0.0, site.tick):
             attack_time = f"{site.attack_ticks(target) * site.tick:g} s (cut from {attack_time})"

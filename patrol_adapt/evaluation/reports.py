@@ -1,8 +1,10 @@
 """What an evaluation tells. Steals and exposures are in the units of the targets' costs."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Move
 
 
@@ -21,6 +23,13 @@ class Attack:
     # Seconds that the move takes, where that varies: the attacker waits until it goes badly.
     drive_time: float | None = None
     clock_time: float | None = None  # s; when it begins, against robots with a timetable
+
+
+def caught_percent(site: Site, attack: Attack) -> int:
+    """The chance that it is caught, rounded down. For a target that has gone, it is none."""
+    cost = site.target(attack.target).cost if attack.target in site.target_index else 0.0
+    missed = attack.steal / cost if cost else float(attack.steal > 0)
+    return max(0, math.floor(100 * (1 - missed) + 1e-6))
 
 
 @dataclass(frozen=True)
@@ -45,6 +54,14 @@ class Evaluation:
     @property
     def worst_attack(self) -> Attack:
         return max(self.attacks.values(), key=lambda attack: attack.steal)
+
+
+def catch_words(site: Site, evaluation: Evaluation) -> str:
+    attack, at_least = evaluation.worst_attack, "at least " if evaluation.is_bound else ""
+    if not attack.steal:
+        return "every attack is caught"
+    percent = caught_percent(site, attack)
+    return f"the worst attack, on {attack.target}, is caught {at_least}{percent}% of the time"
 
 
 @dataclass(frozen=True)

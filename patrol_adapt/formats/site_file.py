@@ -5,8 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from patrol_adapt.formats.atomic import write_atomically
 from patrol_adapt.formats.fields import (
     Fields,
@@ -20,6 +18,7 @@ from patrol_adapt.formats.fields import (
     suggestion,
 )
 from patrol_adapt.formats.text import errors_in, read_text
+from patrol_adapt.formats.yaml_lines import key_lines
 from patrol_adapt.formats.yaml_text import parse_yaml
 from patrol_adapt.model import limits
 from patrol_adapt.model.delays import Delay, Delays, require_delays
@@ -50,6 +49,7 @@ _SITE_KEYS = (
     "waypoints",
     "targets",
     "edges",
+    "editor",
 )
 _WAYPOINT_KEYS = (
     "name",
@@ -74,7 +74,6 @@ _LONGEST_LISTS = {
     "targets": limits.MAX_WAYPOINTS,
     "edges": limits.MAX_EDGES,
 }
-_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 
 def load_site(path: str | Path, *, allow_dead_ends: bool = False) -> Site:
@@ -83,19 +82,17 @@ def load_site(path: str | Path, *, allow_dead_ends: bool = False) -> Site:
         document = parse_yaml(read_text(path), _LONGEST_LISTS)
         site = site_from_document(document, default_name=Path(path).stem)
         if not allow_dead_ends:
-            _refuse_dead_ends(site)
+            refuse_dead_ends(site)
         return site
 
 
 def save_site(site: Site, path: str | Path) -> None:
     """Writes one line for each waypoint and edge. Loading the file gives an equal site."""
-    lines = []
-    for key, value in site_to_document(site).items():
-        if isinstance(value, list):
-            lines += [f"{key}:", *(f"  - {_one_line(entry)}" for entry in value)]
-        else:
-            lines.append(_one_line({key: value})[1:-1])
-    write_atomically(path, "\n".join(lines) + "\n")
+    write_atomically(path, document_text(site_to_document(site)))
+
+
+def document_text(document: Mapping[str, object]) -> str:
+    return "".join(f"{line}\n" for entry in document.items() for line in key_lines(*entry))
 
 
 def site_from_document(document: object, *, default_name: str = "site") -> Site:
@@ -132,20 +129,20 @@ def site_to_document(site: Site) -> dict[str, object]:
     """Plain data that YAML and JSON can both hold."""
     timing = {
         "delays": delay_entries(site.delays),
-        "turn_time": _tidy(site.turn_time),
-        "visit_every": _tidy(site.visit_every or 0),
+        "turn_time": tidy(site.turn_time),
+        "visit_every": tidy(site.visit_every or 0),
     }
-    targets = [_target_entry(target) for target in site.other_targets]
+    targets = [target_entry(target) for target in site.other_targets]
     return {
         "version": SITE_VERSION,
         "name": site.name,
         "frame": site.frame,
-        "tick": _tidy(site.tick),
-        "speed": _tidy(site.speed),
+        "tick": tidy(site.tick),
+        "speed": tidy(site.speed),
         **{key: value for key, value in timing.items() if value},
-        "waypoints": [_waypoint_entry(waypoint) for waypoint in site.waypoints],
+        "waypoints": [waypoint_entry(waypoint) for waypoint in site.waypoints],
         **({"targets": targets} if targets else {}),
-        "edges": list(_edge_entries(site.edges)),
+        "edges": list(edge_entries(site.edges)),
     }
 
 
@@ -169,9 +166,9 @@ def delay_entries(delays: Delays) -> list[dict[str, object]]:
     """The reverse of `as_delays`."""
     return [
         {
-            **({"factor": _tidy(delay.factor)} if delay.factor != 1 or not delay.extra else {}),
-            **({"extra": _tidy(delay.extra)} if delay.extra else {}),
-            "chance": _tidy(delay.chance),
+            **({"factor": tidy(delay.factor)} if delay.factor != 1 or not delay.extra else {}),
+            **({"extra": tidy(delay.extra)} if delay.extra else {}),
+            "chance": tidy(delay.chance),
         }
         for delay in delays
     ]
@@ -287,7 +284,7 @@ def _read_edge(fields: Fields, waypoints: Mapping[str, Waypoint], speed: float) 
         return Edge(origin, destination, time, via, closed, source_id, delays)
 
 
-def _refuse_dead_ends(site: Site) -> None:
+def refuse_dead_ends(site: Site) -> None:
     """A closed edge counts as a way out: closures are facts to report, not slips of the pen."""
     if not site.edges:
         raise InputError("the site has no edges, so a robot cannot patrol it")
@@ -304,39 +301,39 @@ def _reversed(edge: Edge) -> Edge:
     return replace(edge, origin=edge.destination, destination=edge.origin, via=edge.via[::-1])
 
 
-def _waypoint_entry(waypoint: Waypoint) -> dict[str, object]:
-    entry = {"name": waypoint.name, "x": _tidy(waypoint.x), "y": _tidy(waypoint.y)}
+def waypoint_entry(waypoint: Waypoint) -> dict[str, object]:
+    entry = {"name": waypoint.name, "x": tidy(waypoint.x), "y": tidy(waypoint.y)}
     if waypoint.yaw is not None:
-        entry["yaw"] = _tidy(waypoint.yaw)
+        entry["yaw"] = tidy(waypoint.yaw)
     if waypoint.attack_time is not None:
-        entry |= {"cost": _tidy(waypoint.cost), "attack_time": _tidy(waypoint.attack_time)}
+        entry |= {"cost": tidy(waypoint.cost), "attack_time": tidy(waypoint.attack_time)}
     if waypoint.detection != 1:
-        entry["detection"] = _tidy(waypoint.detection)
+        entry["detection"] = tidy(waypoint.detection)
     extras = {
-        "dwell": _tidy(waypoint.dwell),
+        "dwell": tidy(waypoint.dwell),
         "charger": waypoint.charger,
         "parking": waypoint.parking,
         "task": waypoint.task,
         "seen_from": _views_entry(waypoint.seen_from),
-        "visit_every": _tidy(waypoint.visit_every or 0),
+        "visit_every": tidy(waypoint.visit_every or 0),
         "source_id": waypoint.source_id,
     }
     return entry | {key: value for key, value in extras.items() if value}
 
 
-def _target_entry(target: Target) -> dict[str, object]:
+def target_entry(target: Target) -> dict[str, object]:
     numbers = {
         key: getattr(target, key) for key in ("x", "y", "cost", "attack_time", "visit_every")
     }
-    tidy = {key: _tidy(number) for key, number in numbers.items() if number is not None}
-    return {"name": target.name, **tidy, "seen_from": _views_entry(target.views)}
+    given = {key: tidy(number) for key, number in numbers.items() if number is not None}
+    return {"name": target.name, **given, "seen_from": _views_entry(target.views)}
 
 
 def _views_entry(views: Sequence[View]) -> dict[str, object]:
-    return {waypoint: _tidy(detection) for waypoint, detection in views}
+    return {waypoint: tidy(detection) for waypoint, detection in views}
 
 
-def _edge_entries(edges: Sequence[Edge]) -> Iterator[dict[str, object]]:
+def edge_entries(edges: Sequence[Edge]) -> Iterator[dict[str, object]]:
     """An edge shares an entry with its mirror image only when that comes next, to keep order."""
     number = 0
     while number < len(edges):
@@ -346,26 +343,14 @@ def _edge_entries(edges: Sequence[Edge]) -> Iterator[dict[str, object]]:
         extras = {
             "one_way": not both_ways and edge.origin != edge.destination,
             "closed": edge.closed,
-            "via": [[_tidy(x), _tidy(y)] for x, y in edge.via],
+            "via": [[tidy(x), tidy(y)] for x, y in edge.via],
             "source_id": edge.source_id,
         }
-        entry = {"from": edge.origin, "to": edge.destination, "time": _tidy(edge.time)}
+        entry = {"from": edge.origin, "to": edge.destination, "time": tidy(edge.time)}
         if edge.delays is not None:
             entry["delays"] = delay_entries(edge.delays)
         yield entry | {key: value for key, value in extras.items() if value}
 
 
-def _tidy(number: float) -> object:
+def tidy(number: float) -> object:
     return int(number) if float(number).is_integer() else float(number)
-
-
-def _one_line(entry: object) -> str:
-    text: str = yaml.dump(
-        entry,
-        Dumper=_DUMPER,
-        default_flow_style=True,
-        sort_keys=False,
-        allow_unicode=True,
-        width=2**30,
-    )
-    return text.rstrip("\n")

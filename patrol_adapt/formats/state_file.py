@@ -33,6 +33,7 @@ from patrol_adapt.formats.strategy_file import (
     strategy_members,
 )
 from patrol_adapt.formats.text import errors_in, read_text
+from patrol_adapt.model.differences import is_same_site
 from patrol_adapt.model.errors import InputError, require_non_negative, require_positive
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet, Strategy, as_fleet
@@ -94,6 +95,7 @@ class StateFile:
         members = {
             "original_site": [self._site_text(state.original)],
             "declared_site": [self._site_text(state.layers.declared)],
+            "given_site": [self._site_text(state.layers.given) if state.layers.given else "null"],
             "drives": [self._drives[1]],
             "plans": ["[", *plans[1:], "]"],
         }
@@ -121,8 +123,9 @@ def _object_pieces(values: Mapping[str, object], written: Mapping[str, list[str]
 
 
 def is_saved_for(state: PlannerState, site: Site) -> bool:
-    """Whether the site file is as it was when the state's patrol began."""
-    return state.original == _with_tick_of(state, site)
+    """Whether the site file is as when the patrol began, or as the last site that it was given."""
+    given = state.layers.given
+    return state.original == _with_tick_of(state, site) or bool(given and is_same_site(given, site))
 
 
 def _with_tick_of(state: PlannerState, site: Site) -> Site:
@@ -203,6 +206,7 @@ def _read_state(fields: Fields) -> PlannerState:
         declared,
         fields.required("blocked", _as_edges),
         fields.required("obstructed", _as_edges),
+        given=fields.optional("given_site", _as_site, None),
         opened={
             each.required("edge", as_edge): each.required("revision", _as_count) for each in opened
         },

@@ -23,3 +23,14 @@ def cost_differences(before: Site, after: Site) -> tuple[CostChange, ...]:
     """For sites with the same targets."""
     costs = ((target, after.target(target.name).cost) for target in before.targets)
     return tuple(CostChange(target.name, cost) for target, cost in costs if cost != target.cost)
+
+
+def is_same_site(one: Site, other: Site) -> bool:
+    """But for the tick and the order of their lists."""
+
+    def content(site: Site) -> tuple[object, ...]:
+        lists = map(frozenset, (site.waypoints, site.edges, site.other_targets))
+        timing = site.speed, site.delays, site.turn_time, site.visit_every
+        return site.name, site.frame, *timing, *lists
+
+    return content(one) == content(other)

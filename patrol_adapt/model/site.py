@@ -319,7 +319,7 @@ class Site:
             raise InputError(self._unknown(name))
         return self.targets[self.target_index[name]]
 
-    @property
+    @cached_property
     def positions(self) -> Mapping[str, Point]:
         """Of the waypoints and the other targets."""
         others = {target.name: target.position for target in self.other_targets}

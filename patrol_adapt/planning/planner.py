@@ -26,11 +26,15 @@ def best_team(problem: Problem, start: Fleet, budget: Budget) -> Team:
 
 
 def plan_fleet(
-    site: Site, robots: Sequence[str], settings: Settings, control: Control | None = None
+    site: Site,
+    robots: Sequence[str],
+    settings: Settings,
+    control: Control | None = None,
+    start: Fleet | None = None,
 ) -> Fleet:
-    """A robot that can reach no loop through a target gets no strategy."""
-    problem = problem_of(site, robots)
-    return best_team(problem, {}, Budget(site, settings, control, DEFAULT_PLAN_BUDGET)).fleet
+    """`start` may be for another version of the site. A robot that reaches no loop gets nothing."""
+    problem, budget = problem_of(site, robots), Budget(site, settings, control, DEFAULT_PLAN_BUDGET)
+    return best_team(problem, start or {}, budget).fleet
 
 
 def adapt_fleet(

@@ -103,7 +103,7 @@ class Commentary:
             self._prepared = Prepared(before.fleet, (*before.plan_ids, plan.plan_id))
         elif not plan.planning_time:
             origin = ", prepared beforehand"
-        text = f"{kind} {plan.plan_id}{origin}: protection {plan.protection:.1f}"
+        text = f"{kind} {plan.plan_id}{origin}: exposure {plan.exposure:.1f}"
         if self.plan:
             text += f", κ = {plan.kappa:.2g}"
         if self.plan and (released := sorted(self.plan.fleet.keys() - plan.fleet.keys())):

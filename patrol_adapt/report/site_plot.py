@@ -11,7 +11,7 @@ from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from patrol_adapt.evaluation.reports import Attack, Evaluation
+from patrol_adapt.evaluation.reports import Attack, Evaluation, catch_words
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import SOLE_ROBOT
@@ -99,11 +99,8 @@ def _title(view: SiteView) -> str:
     name, evaluation = literal(view.site.name), view.evaluation
     if evaluation is None:
         return f"{name}: {len(view.site.waypoints)} waypoints, {len(view.site.targets)} targets"
-    at_least, at_most = ("at least ", "at most ") if evaluation.is_bound else ("", "")
-    return (
-        f"{name}: protection {at_least}{evaluation.protection:.1f} of {view.site.highest_cost:g}, "
-        f"exposure {at_most}{evaluation.exposure:.1f}"
-    )
+    at_most, caught = "at most " if evaluation.is_bound else "", catch_words(view.site, evaluation)
+    return f"{name}: exposure {at_most}{evaluation.exposure:.1f}; {literal(caught)}"
 
 
 def _bounds(view: SiteView) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

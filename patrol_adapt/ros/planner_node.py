@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
@@ -15,6 +16,7 @@ from std_srvs.srv import Trigger
 
 from patrol_adapt.formats import messages
 from patrol_adapt.formats.messages import Message
+from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.ros.diagnostics import PERIOD, publish_diagnostics
@@ -98,6 +100,8 @@ class PlannerNode:
             topic.subscribe(node, partial(self._try_update, apply))
             node.create_service(service, name, partial(self._answer_update, apply))
         node.create_service(srv.ScheduleUpdate, topics.SCHEDULE_UPDATE, self._schedule_update)
+        node.create_service(srv.UpdateSite, topics.UPDATE_SITE, self._update_site)
+        node.create_service(Trigger, topics.RELOAD_SITE, self._reload_site)
         node.create_service(Trigger, topics.REPLAN, self._replan)
         topics.STATE.listen(node, lambda report: self._inbox.hear(report, time.monotonic()))
         topics.PLANNER_HEARTBEAT.listen(node, self._planner.receive)
@@ -123,7 +127,7 @@ class PlannerNode:
             self._log.info(
                 f"{'Bridge plan' if record.is_bridge else 'Plan'} {record.plan_id} for revision "
                 f"{record.site_revision} ({', '.join(record.fleet)}): "
-                f"protection {record.protection:.1f}, peak exposure {record.peak_exposure:.1f}, "
+                f"exposure {record.exposure:.1f}, peak {record.peak_exposure:.1f}, "
                 f"kappa {record.kappa:.2g}"
             )
 
@@ -174,6 +178,23 @@ class PlannerNode:
 
         response.name = request.name
         self._respond(response, self._try_update(apply, request))
+        return response
+
+    def _update_site(self, request: Message, response: Message) -> Message:
+        def apply(_: Message) -> None:
+            self._planner.update_site(topics.SITE.read(request.site).site, request.source)
+
+        self._respond(response, self._try_update(apply, request))
+        response.revision = self._planner.keeper.current.revision
+        return response
+
+    def _reload_site(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        def apply(update: Message) -> None:
+            site = load_site(Path(self._parameters.site).expanduser())
+            self._planner.update_site(site, update.source)
+
+        refusal = self._try_update(apply, srv.UpdateSite.Request(source="site file"))
+        response.success, response.message = not refusal, refusal or self._planner.save_failure
         return response
 
     def _replan(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:

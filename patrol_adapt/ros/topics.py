@@ -99,5 +99,7 @@ FROM_PLANNER = SITE, AGENDA, PLAN, PLANNER_HEARTBEAT
 
 UPDATE_MAP = "patrol/update_map"
 UPDATE_COSTS = "patrol/update_costs"
+UPDATE_SITE = "patrol/update_site"
+RELOAD_SITE = "patrol/reload_site"
 SCHEDULE_UPDATE = "patrol/schedule_update"
 REPLAN = "patrol/replan"

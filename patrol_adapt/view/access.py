@@ -47,9 +47,9 @@ class Access:
         name = "localhost" if ip.is_unspecified else f"[{ip}]" if ip.version == 6 else str(ip)
         self.address = f"http://{settings.server_name or name}:{port}/{self.token}/"
 
-    def announce(self) -> None:
+    def announce(self, purpose: str = "Watch the patrol") -> None:
         """Not through a node's logger, which would publish the token on /rosout."""
-        lines = [f"Watch the patrol at {self.address}"]
+        lines = [f"{purpose} at {self.address}"]
         if not self._is_local:
             lines.append("Other computers can reach this port, and the token travels unencrypted.")
         print(*lines, sep="\n", file=sys.stderr, flush=True)

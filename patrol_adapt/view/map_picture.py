@@ -32,11 +32,14 @@ def map_picture(grid: OccupancyMap) -> MapPicture:
     file = io.BytesIO()
     image.save(file, "PNG", transparency=_OPACITY)
     height, width = (side * step * grid.resolution for side in cells.shape)
+    known = grid.free | grid.occupied
+    rows, columns = (np.flatnonzero(known.any(axis) | ~known.any()) for axis in (1, 0))
     placement = {
         "x": grid.origin[0],
         "y": grid.origin[1],
         "width": width,
         "height": height,
+        "explored": grid.to_metres([(rows[0], columns[0]), (rows[-1], columns[-1])]).tolist(),
         "cell": step * grid.resolution,
         "version": hashlib.sha256(file.getvalue()).hexdigest()[:12],
     }

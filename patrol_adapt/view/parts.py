@@ -5,9 +5,9 @@ import math
 from collections.abc import Mapping
 
 from patrol_adapt.evaluation.lost import truly_lost
-from patrol_adapt.evaluation.reports import Evaluation
+from patrol_adapt.evaluation.reports import Evaluation, caught_percent
 from patrol_adapt.model.changes import PendingUpdate
-from patrol_adapt.model.site import EdgeKey, Site
+from patrol_adapt.model.site import Edge, EdgeKey, Site
 from patrol_adapt.runtime.records import (
     Battery,
     HoleRecord,
@@ -76,7 +76,7 @@ def site_part(revision: SiteRevision) -> Part:
         "highestCost": site.highest_cost,
         "waypoints": waypoints,
         "targets": targets,
-        "corridors": _corridors(site),
+        "corridors": corridor_parts(site.edge_by_key),
     }
 
 
@@ -84,15 +84,16 @@ def version_of(revision: SiteRevision) -> str:
     return f"{revision.patrol_id}/{revision.revision}"
 
 
-def _corridors(site: Site) -> list[Part]:
+def corridor_parts(edges: Mapping[EdgeKey, Edge]) -> list[Part]:
     """Both directions of an edge are one corridor."""
     corridors: dict[EdgeKey, Part] = {}
-    for edge in site.edges:
+    for edge in edges.values():
         if edge.key[::-1] not in corridors:
-            back = site.edge_by_key.get(edge.key[::-1], edge)
+            back = edges.get(edge.key[::-1], edge)
             corridors[edge.key] = {
                 "ends": edge.key,
                 "via": edge.via,
+                "time": max(edge.time, back.time),
                 "closed": edge.closed or back.closed,
                 "open": not (edge.closed and back.closed),  # with `closed`: in one direction
             }
@@ -109,6 +110,7 @@ def risk_part(site: Site, record: HoleRecord, *, is_current: bool) -> Part:
         "isBound": record.is_upper_bound,
         "isCurrent": is_current,
         "target": attack.target,
+        "caught": caught_percent(site, attack),
         "robot": attack.robot,
         "move": [state.waypoint for state in attack.move or ()],
     }

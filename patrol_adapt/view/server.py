@@ -39,13 +39,15 @@ _HEADERS = {
 class Server:
     """Serves the page's files and `routes`, all below the token, until it is closed."""
 
-    def __init__(self, access: Access, routes: Iterable[web.RouteDef]) -> None:
+    def __init__(
+        self, access: Access, routes: Iterable[web.RouteDef], page: str = "index.html"
+    ) -> None:
         self._access = access
         self._requests: set[asyncio.Task[object]] = set()
         application = web.Application(middlewares=[self._guard], client_max_size=_LARGEST_REQUEST)
         application.on_response_prepare.append(_add_headers)
         application.router.add_get(f"/{access.token}", self._add_slash)
-        for route in [*_file_routes(), *routes]:
+        for route in [*_file_routes(page), *routes]:
             application.router.add_route(
                 route.method, f"/{access.token}{route.path}", route.handler
             )
@@ -97,9 +99,9 @@ async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
     response.headers.update(_HEADERS)
 
 
-def _file_routes() -> list[web.RouteDef]:
+def _file_routes(page: str) -> list[web.RouteDef]:
     return [
-        fixed(f"/{file.name.removesuffix('index.html')}", file.read_bytes(), kind)
+        fixed(f"/{file.name.removesuffix(page)}", file.read_bytes(), kind)
         for file in (files("patrol_adapt.view") / "page").iterdir()
         if (kind := _TYPES.get(PurePath(file.name).suffix))
     ]

@@ -1,4 +1,4 @@
-# Reserved for patrol/incidents: something that a robot or a sensor saw.
+# Something that a robot or a sensor saw.
 std_msgs/Header header
 string source  # who saw it, for people
 string text

@@ -44,9 +44,9 @@ geometry_msgs/Pose pose  # in the site's frame
 
 uint8 ON_PATROL=0
 uint8 CHARGING=1  # at a charger, on its way there or leaving it
-uint8 PARKED=2  # reserved
-uint8 OFF_SHIFT=3  # reserved
-uint8 ON_CALL=4  # reserved
+uint8 PARKED=2  # by an order to park or to dock
+uint8 OFF_SHIFT=3
+uint8 ON_CALL=4
 uint8 duty
 
 bool has_battery

@@ -101,7 +101,8 @@ def test_evaluate_tells_an_operator_the_weakest_target_in_names_and_seconds(caps
     assert main(["evaluate", *map(str, DOWNTOWN)]) == 0
     printed = capsys.readouterr().out
     assert printed.startswith(
-        "Protection 46.83 of 98; exposure 51.17.\n"
+        "Exposure 51.17; the worst attack, on v0, is caught 47% of the time.\n"
+        "Protection 46.83 of 98.\n"
         "If a robot loses 5 s, the exposure is at most 69.15.\nWeakest targets:\n"
     )
     assert "An attack of 64 s, begun as the robot leaves v" in printed

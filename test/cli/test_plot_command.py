@@ -39,7 +39,7 @@ def test_never_replaces_the_maps_image(tmp_path):
 
 def test_a_fleet_names_its_robots_and_its_bound(tmp_path):
     assert plot(tmp_path / "p.svg", V1 / "site.yaml", V1 / "fleet.json") == 0
-    for text in ("north", "south", "protection at least", "worst attack", "closed"):
+    for text in ("north", "south", "exposure at most", "worst attack", "closed"):
         assert text in words_in(tmp_path / "p.svg")
 
 

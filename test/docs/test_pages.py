@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from support.manual import PAGES, ROOT, blocks, prose
+from support.manual import PAGES, ROOT, prose
 
 EACH_PAGE = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -39,8 +39,3 @@ def test_source_files_that_are_named_exist(page):
     present = [f"/{path}" for name in folders for path in (ROOT / name).rglob("*.*")]
     named = set(re.findall(r"`([\w/.]+\.(?:py|hpp|cpp))`", prose(page))) - {"setup.py"}
     assert [name for name in named if not any(path.endswith(f"/{name}") for path in present)] == []
-
-
-def test_the_tutorial_shows_the_waypoints_that_it_imports():
-    waypoints = ROOT / "patrol_adapt/examples/gallery/waypoints.csv"
-    assert blocks("docs/tutorial.md", "csv") == [waypoints.read_text()]

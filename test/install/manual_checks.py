@@ -1,12 +1,10 @@
 """The manual's examples, run as they are printed."""
 
-import json
 import re
 import sys
 
 import pytest
 
-from patrol_adapt import api
 from support.installs import run
 from support.manual import ROOT, blocks
 
@@ -26,20 +24,14 @@ def tutorial(tmp_path_factory):
 
 def test_the_tutorial_leaves_its_pictures_and_the_report(tutorial):
     folder, _ = tutorial
-    for name in "site", "patrol", "switch":
+    for name in "routes", "patrol":
         assert (folder / f"{name}.png").read_bytes().startswith(b"\x89PNG")
-    assert json.loads((folder / "demo/summary.json").read_text())["updates"] >= 3
-    assert "jewels" in (folder / "report.html").read_text()
-
-
-def test_the_tutorial_closes_the_door_that_it_names(tutorial):
-    site = api.load_site(tutorial[0] / "closed.yaml")
-    closed = {edge.key for edge in site.edges if edge.closed}
-    assert closed == {("paintings", "jewels"), ("jewels", "paintings")}
+    assert "jewels" in (folder / "night/report.html").read_text()
+    assert blocks(TUTORIAL, "text")[1] in tutorial[1]
 
 
 def test_the_tutorials_exposures_are_near_those_printed(tutorial):
-    line = r"exposure goes from ([\d.]+) to ([\d.]+) and"
+    line = r"Exposure ([\d.]+);"
     shown, printed = (
         [float(number) for number in re.search(line, text).groups()]
         for text in ("".join(blocks(TUTORIAL, "text")), tutorial[1])

@@ -2,6 +2,7 @@
 
 from selenium.webdriver.common.actions.action_builder import ActionBuilder
 from selenium.webdriver.common.by import By
+from selenium.webdriver.common.keys import Keys
 from selenium.webdriver.support.wait import WebDriverWait
 
 from tools.chromium import set_window
@@ -62,3 +63,48 @@ class Page:
         """Failed requests are left out, since refusals and lost servers cause them by design."""
         log = self.driver.get_log("browser")
         return [e["message"] for e in log if e["level"] == "SEVERE" and e["source"] != "network"]
+
+
+class EditorPage(Page):
+    """Places are in metres on the map."""
+
+    def open(self, address, size=DESKTOP):
+        super().open(address, size)
+        self.wait_for(lambda: self.texts(".waypoint, .disc"), "the site")
+
+    def pixels(self, place):
+        script = """const point = new DOMPoint(arguments[0], arguments[1])
+            .matrixTransform(document.querySelector("image").getScreenCTM());
+            return [Math.round(point.x), Math.round(point.y)]"""
+        corner = self.run("return fetch('setup').then((r) => r.json())")["map"]
+        return self.run(script, place[0] - corner["x"], corner["y"] - place[1])
+
+    def settle(self):
+        self.wait_for(lambda: "busy" not in self.find("body").get_attribute("class"), "the change")
+
+    def click_at(self, *places, tool=None):
+        if tool:
+            self.find(f"button[data-tool={tool}]").click()
+        for place in places:
+            actions = ActionBuilder(self.driver, duration=0)
+            actions.pointer_action.move_to_location(*self.pixels(place)).click()
+            actions.perform()
+            self.settle()
+
+    def drag(self, start, end):
+        actions = ActionBuilder(self.driver, duration=0)
+        pointer = actions.pointer_action.move_to_location(*self.pixels(start)).pointer_down()
+        pointer.move_to_location(*self.pixels(end)).pointer_up()
+        actions.perform()
+        self.settle()
+
+    def type(self, selector, text):
+        self.find(selector).send_keys(Keys.CONTROL, "a", Keys.NULL, str(text), Keys.TAB)
+        self.settle()
+
+    def press(self, selector):
+        self.find(selector).click()
+        self.settle()
+
+    def await_estimate(self):
+        self.await_text("#risk-note", "quick plan")

@@ -25,6 +25,13 @@ def problem_of(
     site: Site, robots: Sequence[str], positions: Positions | None = None, old: Fleet | None = None
 ) -> Problem:
     """Raises InputError if it is past a limit. `old` tells where robots are that have no place."""
+    require_plannable(site)
+    if not robots or len(set(robots)) < len(robots):
+        raise InputError(f"planning needs one or more robots with distinct names, not {robots!r}")
+    return Problem(site, tuple(robots), _whereabouts(site, old or {}, positions or {}))
+
+
+def require_plannable(site: Site) -> None:
     longest = max(map(site.attack_ticks, [*site.targets, *site.demands.values()]))
     limits.require_table_fits(len(site.waypoints), longest)
     if len(site.targets) * max(len(site.edges), len(site.waypoints)) > limits.MAX_ROUTES:
@@ -32,9 +39,6 @@ def problem_of(
             f"{len(site.targets)} targets x {len(site.edges)} edges is past the planning limit of "
             f"{limits.MAX_ROUTES:,}; split the site or choose fewer targets"
         )
-    if not robots or len(set(robots)) < len(robots):
-        raise InputError(f"planning needs one or more robots with distinct names, not {robots!r}")
-    return Problem(site, tuple(robots), _whereabouts(site, old or {}, positions or {}))
 
 
 def _whereabouts(site: Site, old: Fleet, positions: Positions) -> Positions:

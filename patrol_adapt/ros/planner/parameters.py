@@ -22,7 +22,7 @@ class PlannerParameters(PlannerSettings):
     default_state_file: str = parameter(
         AUTO,
         "Takes the place of an empty state_file. With it, an edited site or a strategy file starts "
-        "a new patrol, with the closures kept. auto: a file in ROS_HOME, but none on simulated "
+        "a new patrol, with the updates kept. auto: a file in ROS_HOME, but none on simulated "
         "time. Empty: a restart forgets the updates.",
     )
     map_topic: str = parameter(

@@ -12,7 +12,6 @@ from patrol_adapt.formats.schedule_file import load_schedule
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.formats.state_file import StateFile, is_saved_for, load_state
 from patrol_adapt.formats.strategy_file import load_patrol
-from patrol_adapt.model.changes import with_closed
 from patrol_adapt.model.differences import cost_differences, edge_differences
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.schedule import Schedule
@@ -22,8 +21,9 @@ from patrol_adapt.planning.foresight.outlook import check_likely
 from patrol_adapt.ros.planner.parameters import AUTO, PlannerParameters
 from patrol_adapt.ros.planner.state_path import default_state_path
 from patrol_adapt.runtime.planner.agenda import with_pending
+from patrol_adapt.runtime.planner.new_site import on_new_site
 from patrol_adapt.runtime.planner.optimiser import LikelyUpdate
-from patrol_adapt.runtime.planner.state import PlannerState, fresh_state, operator_closures
+from patrol_adapt.runtime.planner.state import PlannerState, fresh_state
 
 
 @dataclass(frozen=True)
@@ -85,20 +85,19 @@ def _start_on(site: Site, parameters: PlannerParameters, now: float) -> Start:
     assert saved is not None
     warning = ""
     if not is_saved_for(saved, site):
-        saved, warning = _with_closures_of(saved, site, now), _keep_copy(file.path)
+        saved, warning = _with_updates_of(saved, site, now), _keep_copy(file.path)
     elif patrol and not parameters.state_file:
         saved = _without_plans(saved, now)
     return Start(parameters, _resumed(saved, parameters, now), file, patrol, warning)
 
 
-def _with_closures_of(saved: PlannerState, site: Site, now: float) -> PlannerState:
-    closed = operator_closures(saved.original, saved.layers.declared)
-    state = fresh_state(with_closed(site, closed), now)
-    layers = state.layers
+def _with_updates_of(saved: PlannerState, site: Site, now: float) -> PlannerState:
+    layers = on_new_site(saved.layers, saved.layers.given or saved.original, site)
+    layers = replace(layers, given=None, opened={})
     for update in saved.layers.pending:
         with suppress(InputError):
             layers = with_pending(layers, update)
-    return replace(state, original=site, layers=layers)
+    return replace(fresh_state(layers.site, now), original=site, layers=layers)
 
 
 def _without_plans(saved: PlannerState, now: float) -> PlannerState:
@@ -115,9 +114,8 @@ def _keep_copy(path: Path) -> str:
     except OSError as error:
         raise InputError(f"{copy}: cannot write there: {error.strerror}") from None
     return (
-        "The site file has changed. Edges that it still has stay closed, and pending updates "
-        "that still fit stay pending; "
-        f"all other updates are dropped, and {copy} has the state as it was"
+        "The site file has changed. The updates that still fit stay in force, "
+        f"and {copy} has the state as it was"
     )
 
 

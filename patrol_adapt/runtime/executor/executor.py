@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from patrol_adapt.model.changes import EdgeChange
 from patrol_adapt.model.occupancy import OccupancyMap
-from patrol_adapt.model.site import EdgeKey, Point, Site
+from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.executor.calls import Dock, StartTask, no_tasks
 from patrol_adapt.runtime.executor.charging.charging import Charging
@@ -126,7 +126,7 @@ class Executor:
         """Go by this site, unless a newer one is known."""
         before = self._order_keeper.site
         if self._order_keeper.take_site(revision):
-            if before and _positions(before) != _positions(revision.site):
+            if before and not self._movement.is_unaffected(before, revision.site):
                 self._movement.leave_graph("the site's waypoints changed")
             self._report(Event.ORDERS)
 
@@ -303,7 +303,3 @@ class Executor:
             )
         self._reporter.note_battery(self._charging.battery)  # a claim goes before its drive
         self._reporter.send(report, self._clock.elapsed)
-
-
-def _positions(site: Site) -> dict[str, Point]:
-    return {waypoint.name: waypoint.position for waypoint in site.waypoints}

@@ -197,6 +197,15 @@ class Movement:
         self.origin = self.destination = self.drive = self._aside = self._postponed = None
         self._join_at = self._clock.elapsed
 
+    def is_unaffected(self, before: Site, site: Site) -> bool:
+        """Whether the waypoints and the edge that the robot is using are where they were."""
+        names = [state.waypoint for state in (self.origin, self.destination, self._aside) if state]
+        if not all(n in site.index and site.positions[n] == before.positions[n] for n in names):
+            return False
+        key = self.edge or self._postponed
+        old, new = (each.edge_by_key.get(key) if key else None for each in (before, site))
+        return not (old and new) or old.via == new.via
+
     def join(self, site: Site) -> None:
         """For a robot that stands off the graph: head for a waypoint, as soon as it can."""
         if self._clock.elapsed < self._join_at:

@@ -39,7 +39,8 @@ class PatrolLog:
         self._keep_stamps_in_the_past()
         for track in () if before else self.tracks.values():
             track.note_first_site(self.published)
-        if before and not _is_same_layout(before.site, revision.site):
+        is_anew = before and before.patrol_id != revision.patrol_id
+        if before and is_anew and not _is_same_layout(before.site, revision.site):
             self._lose_past()
         self._mark(self.published.revisions[-1].stamp if before else self.now)
 

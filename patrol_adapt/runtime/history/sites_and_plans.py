@@ -39,11 +39,18 @@ class SitesAndPlans:
     def for_attacks_that_end_from(self, time: float) -> "SitesAndPlans":
         """A copy without the costs that had ended before then, as no such attack can win them."""
         last = self.revision_at(math.nextafter(time, -math.inf))
-        waypoints = last.site.waypoints
+        costs = {target.name: target.cost for target in last.site.declared_targets}
+
+        def at_last_costs(site: Site) -> Site:
+            differing = {
+                target.name: costs.get(target.name, 0.0)
+                for target in site.declared_targets
+                if target.cost != costs.get(target.name, 0.0)
+            }
+            return site.with_costs(differing) if differing else site
+
         revisions = [
-            replace(each, site=replace(each.site, waypoints=waypoints))
-            if each.stamp < last.stamp and each.site.waypoints != waypoints
-            else each
+            replace(each, site=at_last_costs(each.site)) if each.stamp < last.stamp else each
             for each in self.revisions
         ]
         return SitesAndPlans(revisions, dict(self.plans))

@@ -3,6 +3,7 @@
 import gc
 import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -13,6 +14,7 @@ from patrol_adapt.model.changes import (
     apply_cost_changes,
     apply_edge_changes,
 )
+from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import SOLE_ROBOT, Fleet, Strategy
 from patrol_adapt.planning.budget import Budget
@@ -117,7 +119,11 @@ class TorchOptimiser:
 
     def _likely_on(self, site: Site) -> list[Likely]:
         """Without those that have come already."""
-        return [each for update in self._likely if (each := update.on(site)).site != site]
+        found = []
+        for update in self._likely:
+            with suppress(InputError):  # a new version of the site lacks what it changes
+                found.append(update.on(site))
+        return [each for each in found if each.site != site]
 
     def _within(self, request: Request) -> Settings:
         """A coin must fall as soon as a bridge ends, since another change may meet it."""

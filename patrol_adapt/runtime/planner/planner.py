@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from patrol_adapt.model.changes import CostChange, EdgeChange, PendingUpdate
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.schedule import Schedule
+from patrol_adapt.model.site import Site
 from patrol_adapt.planning.past import Past
 from patrol_adapt.runtime.clock_steps import ClockSteps
 from patrol_adapt.runtime.confirmations import Confirmations
@@ -151,6 +152,16 @@ class Planner:
         self.keeper.update_costs(changes, source, self.outside.ros_time())
         self._advance()
 
+    def update_site(self, site: Site, source: str = "") -> None:
+        """Takes a whole new version, or raises InputError and changes nothing."""
+        self.keeper.update_site(self._whole_site, site, source, self.outside.ros_time())
+        self._advance()
+
+    @property
+    def _whole_site(self) -> Site:
+        """As it came from its file or in an update, without the updates since."""
+        return self.keeper.layers.given or self._original
+
     def announce(self, update: PendingUpdate) -> str:
         """Keeps an update for its time, or raises InputError. Returns its name, chosen if empty."""
         update = replace(update, name=update.name or uuid.uuid4().hex[:8])
@@ -281,7 +292,7 @@ class Planner:
                 patrol_id=current.patrol_id,
                 site_revision=current.revision,
                 stamp=now,
-                closed=operator_closures(self._original, layers.declared),
+                closed=operator_closures(self._whole_site, layers.declared),
                 opened=layers.opened,
                 pending=self.agenda.updates,
                 charge_orders=self.charging.orders,

@@ -10,8 +10,12 @@ from patrol_adapt.model.changes import (
     PendingUpdate,
     with_closed,
 )
+from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.occupancy import OccupancyMap
-from patrol_adapt.model.schedule import WEEK, Schedule
+from patrol_adapt.model.printable import printable
+from patrol_adapt.model.schedule import WEEK, Schedule, with_periods
+from patrol_adapt.model.site import Site
+from patrol_adapt.planning.problem.problem import require_plannable
 from patrol_adapt.runtime.listings import edge_listing
 from patrol_adapt.runtime.planner.agenda import (
     describe,
@@ -22,6 +26,7 @@ from patrol_adapt.runtime.planner.agenda import (
 )
 from patrol_adapt.runtime.planner.blocked_edges import BlockedEdges
 from patrol_adapt.runtime.planner.live_map import LiveMap
+from patrol_adapt.runtime.planner.new_site import on_new_site
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 from patrol_adapt.runtime.planner.state import SiteLayers, opened_by, retimed_by
 from patrol_adapt.runtime.planner.travel_times import TravelTimes
@@ -70,6 +75,27 @@ class SiteKeeper:
         layers = before.updated(changes, (), self.current.revision + 1)
         self._revise(layers, describe(changes, (), source), now)
         self._forget_observed(before, changes)
+
+    def update_site(self, old: Site, new: Site, source: str, now: float) -> None:
+        """`old` is the whole site that it replaces. The patrol keeps its tick."""
+        if (new.name, new.frame) != (old.name, old.frame):
+            raise InputError(
+                f"the patrol runs on the site {old.name!r} in the frame {old.frame!r}, and this is "
+                f"{new.name!r} in {new.frame!r}; another site needs a restart"
+            )
+        new = replace(new, tick=self.current.site.tick)
+        require_plannable(new)
+        layers = replace(on_new_site(self.layers, old, new), periods=self.layers.periods)
+        what = "the schedule"
+        try:
+            with_periods(layers.declared, self.schedule.periods)
+            for update in self.layers.pending:
+                what = f"the update {update.name!r}"
+                layers = with_pending(layers, update)
+        except InputError as error:
+            raise InputError(f"{what} would not fit the new site: {error}") from None
+        self.travel_times = TravelTimes(layers.drives)
+        self._revise(layers, f"{printable(source)}: new site" if source else "new site", now)
 
     def announce(self, update: PendingUpdate, now: float) -> None:
         """Keep it for its time, in place of any of the same name."""

@@ -38,6 +38,7 @@ class SiteLayers:
     learned_delays: Mapping[EdgeKey, Delays] = field(default_factory=dict)
     learned_turn_time: float = 0.0  # s
     drives: tuple[Drive, ...] = field(default=(), compare=False)  # that these were learned from
+    given: Site | None = None  # the last whole site that came as an update
 
     @property
     def timing(self) -> Timing:

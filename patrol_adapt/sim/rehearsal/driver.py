@@ -49,7 +49,6 @@ class RehearsalDriver:
         self.has_power = True
         self._body, self._floor, self._world, self._clock = body, floor, world, clock
         self._turn_rate, self._rng, self._hooks = turn_rate, rng, hooks
-        self._names = {each.position: each.name for each in reversed(world.site.waypoints)}
         self._status = _DRIVING
         self._yaw = 0.0
         self._facing: float | None = None  # the yaw that it turns to
@@ -121,9 +120,9 @@ class RehearsalDriver:
 
     def _reach(self) -> str:
         """Ends the edge if the body is at its end. Returns the waypoint there, if any."""
-        position, key = self._body.position, self._edge
-        if key is None or position != self._world.site.waypoint(key[1]).position:
-            return self._names.get(position, "")
+        position, key, site = self._body.position, self._edge, self._world.site
+        if key is None or position != site.positions.get(key[1]):
+            return next((each.name for each in site.waypoints if each.position == position), "")
         self._edge = None
         if key[0] != key[1]:
             self._came_from = key[0]

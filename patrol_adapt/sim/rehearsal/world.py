@@ -3,11 +3,13 @@
 import math
 from bisect import bisect_right
 from collections import defaultdict
+from dataclasses import replace
 
 from patrol_adapt.model.delays import Delays, drive_times
 from patrol_adapt.model.schedule import Period
 from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.site import Edge, EdgeKey, Site
+from patrol_adapt.runtime.planner.new_site import on_new_site
 from patrol_adapt.runtime.planner.state import SiteLayers
 from patrol_adapt.sim.rehearsal.clock import EventClock
 
@@ -35,6 +37,10 @@ class World:
 
     def change(self, change: TimedChange) -> None:
         self._become(self._layers.updated(change.edges, change.costs))
+
+    def rebuild(self, old: Site, new: Site) -> None:
+        """A whole new version takes the place of the `old` one."""
+        self._become(on_new_site(self._layers, old, replace(new, tick=old.tick)))
 
     def enter(self, periods: tuple[Period, ...]) -> None:
         """These periods of the schedule hold from now on."""

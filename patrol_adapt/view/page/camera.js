@@ -5,11 +5,12 @@ import { $ } from "./dom.js";
 const MOST_ZOOM = 60;
 const SLIP = 6; // px that a pointer may move in a click
 
-// `onMove` is called when the picture has to be drawn again, and `onPoint` and `onClick` with pixels.
-export function createCamera(area, { onMove, onPoint, onClick }) {
+// `onMove` is called when the picture has to be drawn again, and the others with pixels.
+// If `onGrab` returns a drag, with `move` and `end`, that takes the pointer in place of the camera.
+export function createCamera(area, { onMove, onPoint, onClick, onGrab }) {
   let [zoom, centre, home, places] = [1, null, null, []];
   const pointers = new Map();
-  let travelled = 0;
+  let [travelled, drag] = [0, null];
 
   const camera = {
     scale: 1, // px per metre
@@ -18,6 +19,10 @@ export function createCamera(area, { onMove, onPoint, onClick }) {
     toScreen([x, y]) {
       const [cx, cy] = centre ?? home;
       return [camera.width / 2 + (x - cx) * camera.scale, camera.height / 2 - (y - cy) * camera.scale];
+    },
+    toMetres([x, y]) {
+      const [cx, cy] = centre ?? home;
+      return [cx + (x - camera.width / 2) / camera.scale, cy - (y - camera.height / 2) / camera.scale];
     },
     // Unzoomed, it shows all these points with a margin in pixels.
     frame(points, margin) {
@@ -55,6 +60,8 @@ export function createCamera(area, { onMove, onPoint, onClick }) {
     area.setPointerCapture(event.pointerId);
     pointers.set(event.pointerId, place(event));
     travelled = pointers.size > 1 ? Infinity : 0;
+    drag?.end(false);
+    drag = travelled ? null : onGrab?.(place(event));
   };
   area.onpointermove = (event) => {
     const [from, to] = [pointers.get(event.pointerId), place(event)];
@@ -63,9 +70,14 @@ export function createCamera(area, { onMove, onPoint, onClick }) {
     pointers.set(event.pointerId, to);
     travelled += distance(from, to);
     if (other) move(middle(from, other), middle(to, other), distance(to, other) / distance(from, other) || 1);
+    else if (travelled > SLIP && drag) drag.move(to);
     else if (travelled > SLIP) move(from, to, 1);
   };
-  area.onpointerup = area.onpointercancel = (event) => pointers.delete(event.pointerId);
+  area.onpointerup = area.onpointercancel = (event) => {
+    pointers.delete(event.pointerId);
+    drag?.end(event.type === "pointerup");
+    drag = null;
+  };
   area.onpointerleave = () => onPoint(null);
   area.onclick = (event) => travelled <= SLIP && !event.target.closest("button") && onClick(place(event));
   area.addEventListener("wheel", (event) => {

@@ -3,6 +3,7 @@
 import { createCamera } from "./camera.js";
 import { $, setAttributes, setText, shape } from "./dom.js";
 import { distanceToPath, drawLabels } from "./labels.js";
+import { drawCharger, drawPicture, nearest } from "./marks.js";
 import { createRobots } from "./robots.js";
 import { corridorKey, corridorName, exposureColour, exposureScale, figure } from "./words.js";
 
@@ -60,30 +61,18 @@ export function createMap(patrol, steering) {
     for (const { name, waitText } of labels) if (waitText) targets.get(name).waitText = waitText;
     [halo, opening] = [shape("circle", { class: "halo" }), shape("polyline", { class: "opening" })];
     svg.replaceChildren(
-      ...(map ? [drawPicture(map)] : []), opening, ...corridors.map((each) => each.drawn), ...labels.map((each) => each.drawn), halo,
+      ...(map ? [drawPicture(svg, camera, map)] : []), opening, ...corridors.map((each) => each.drawn), ...labels.map((each) => each.drawn), halo,
       ...[...targets.values()].map((each) => each.views), ...plain.map(drawWaypoint),
       ...[...targets.values()].map((each) => each.drawn),
-      ...site.waypoints.filter((each) => each.charger).map(drawCharger),
+      ...site.waypoints.filter((each) => each.charger)
+        .map(({ x, y, isTarget }) => drawCharger(camera.toScreen([x, y]).map((pixels) => pixels - (isTarget ? radius : 0)))),
       ...corridors.filter((each) => each.kind).map(drawSign),
     );
     setText($("legend-top"), figure(site.highestCost));
   }
 
-  function drawPicture({ x, y, width, height, cell, version }) {
-    const transform = `translate(${camera.toScreen([x, y])}) scale(${camera.scale})`;
-    const picture = svg.querySelector("image") ?? shape("image", { preserveAspectRatio: "none" });
-    setAttributes(picture, { href: `map.png?${version}`, y: -height, width, height, transform });
-    picture.classList.toggle("enlarged", cell * camera.scale > 1.5);
-    return picture;
-  }
-
   function drawWaypoint({ x, y }) {
     return shape("circle", { class: "waypoint", r: Math.max(2, radius / 3.5), transform: `translate(${camera.toScreen([x, y])})` });
-  }
-
-  function drawCharger({ x, y, isTarget }) {
-    const [left, top] = camera.toScreen([x, y]).map((pixels) => pixels - (isTarget ? radius : 0));
-    return shape("path", { class: "charger", d: "M3-11-7 2h6l-2 9L7-2H1Z", transform: `translate(${left},${top})` });
   }
 
   function drawSign({ kind, pixels }) {
@@ -128,9 +117,6 @@ export function createMap(patrol, steering) {
 
   // A target wins within its own ring, and else the nearest corridor within reach.
   function find(point) {
-    const nearest = (things, distance, most) => things
-      .map((thing) => [distance(thing), thing]).filter(([gap]) => gap <= most)
-      .sort((one, other) => one[0] - other[0])[0]?.[1];
     return nearest([...targets.values()], ({ place }) => distanceToPath(point, [place, place]), 1.3 * radius + 1)
       ?? nearest(corridors, ({ pixels }) => distanceToPath(point, pixels), REACH);
   }

@@ -35,6 +35,11 @@ export function pendingText(update) {
   return listing([...edges, ...costs], 3);
 }
 
+export function attackWords(exposure, target, caught, { start = "", isBound = false } = {}) {
+  if (exposure === 0) return "Every attack is caught.";
+  return `The worst attack is on ${target}${start}. It is caught with a chance of ${isBound && caught ? "at least " : ""}${caught}%.`;
+}
+
 // `share` is the exposure over the highest cost.
 export function exposureColour(share) {
   const place = Math.min(Math.max(share, 0), 1) * (SCALE.length - 1);

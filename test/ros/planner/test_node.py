@@ -2,7 +2,9 @@
 
 import math
 import signal
+import sys
 import time
+from pathlib import Path
 
 import pytest
 from diagnostic_msgs.msg import DiagnosticStatus
@@ -10,6 +12,7 @@ from nav_msgs.msg import MapMetaData, OccupancyGrid
 from patrol_msgs.srv import ScheduleUpdate
 from std_srvs.srv import Trigger
 
+from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.formats.state_file import load_state
 from patrol_adapt.formats.strategy_file import save_patrol
@@ -17,9 +20,12 @@ from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
 from patrol_adapt.model.strategy import State
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.runtime.records import Event, Mode, Pose, RobotReport
+from patrol_adapt.sim.example import EXAMPLE_MAP
 from support.dds import Network
+from support.editing import Editor
 from support.patrol import Patrol
 from support.planner_rig import EDGE_TIME, close, random_walk, reopen, yard
+from support.views import printed_address
 
 MAP = topics.Topic("map", OccupancyGrid, topics.LATCHED)
 WALK = random_walk(yard(), "a")
@@ -149,7 +155,8 @@ def test_split_site_is_planned_for_the_robot_s_part(patrol, at, lost):
     report(patrol, at)
     patrol.update_map([*close("b", "c"), *close("d", "a")])
     patrol.network.wait_for(lambda: set(patrol.plans[-1].lost_targets) == set(lost), "the loss")
-    patrol.await_health("/patrol_planner: planning", f"lost targets: {', '.join(lost)}")
+    dear = ", ".join(truly_lost(patrol.plans[-1].lost_targets))
+    patrol.await_health("/patrol_planner: planning", f"lost targets: {dear};" if dear else "")
     whole = patrol.update_map([*reopen("b", "c"), *reopen("d", "a")])
     assert not patrol.await_plan(whole.revision).lost_targets
 
@@ -186,3 +193,26 @@ def test_an_update_is_announced_withdrawn_and_applied_at_its_time(patrol):
     patrol.network.wait_for(lambda: not agendas[-1].pending)
     assert ask(at=in_seconds(0.3), costs=costs, source="cash").accepted
     assert patrol.await_site(lambda site: site.waypoint("d").cost == 77).cause.startswith("cash")
+
+
+def test_takes_a_new_site_from_the_editor_and_from_its_file(tmp_path):
+    with Network(tmp_path) as network:
+        patrol = Patrol(network)
+        patrol.start_planner()
+        patrol.await_plan()
+        patrol.update_costs([CostChange("a", 7)])
+        words = "edit", patrol.site_file, "--map", EXAMPLE_MAP, "--steer"
+        process = network.run("editor", [Path(sys.executable).with_name("patrol"), *words])
+        editor = Editor(printed_address(network, process))
+        editor("add", kind="valuable", at=[1, 1])
+        network.wait_for(lambda: editor("send")["answer"]["accepted"], "the planner's answer")
+        sent = patrol.await_site(lambda site: "valuable1" in site.target_index)
+        assert (sent.site.target("a").cost, sent.cause) == (7, "editor: new site")
+        patrol.await_plan(sent.revision)
+        editor("undo")
+        editor("save")
+        assert network.call(Trigger, topics.RELOAD_SITE).success
+        patrol.await_site(lambda site: "valuable1" not in site.target_index)
+        patrol.site_file.write_text("waypoints: 3")
+        assert "must be a list" in network.call(Trigger, topics.RELOAD_SITE).message
+        assert process.stop() == 0

@@ -16,7 +16,7 @@ from patrol_adapt.model.site import Point, Site, Waypoint
 from patrol_adapt.model.targets import Target
 
 _STEP = 0.5  # m between the places tried as a lookout
-_TIME_TO_FACE = 4.0  # s; half a turn at the executor's default limits
+TIME_TO_FACE = 4.0  # s; half a turn at the executor's default limits
 
 
 def with_views(site: Site, grid: OccupancyMap, sensor: Sensor) -> Site:
@@ -44,22 +44,23 @@ def move_to_lookouts(nodes: Sequence[Node], space: FreeSpace, reach: float) -> I
         stand = stands.get(node.id)
         middle = next((at for at in central if at != stand), stand)
         if middle and stand and (corners := space.corners(middle, stand)) is not None:
-            lines, (x, y) = Lines(space.map, node.position, reach), node.position
-            seeing = (
-                at
-                for at in _along([middle, *corners, stand])
-                if math.dist(at, (x, y)) <= reach and not space.objection(at)
-                if lines.is_clear_from(at)
-            )
-            at = next(seeing, stand)
+            x, y = node.position
+            at = until_seen((middle, *corners, stand), space, space.map, node.position, reach)[-1]
             facing = round(math.atan2(y - at[1], x - at[0]), 4)
             yield replace(node, position=at, yaw=facing, moved_from=node.position)
 
 
-def _along(path: Sequence[Point]) -> Iterator[Point]:
-    for leg in pairwise(path):
-        for x, y in np.linspace(*leg, math.ceil(math.dist(*leg) / _STEP) + 1).tolist():
-            yield round(x, 4), round(y, 4)
+def until_seen(
+    path: Sequence[Point], space: FreeSpace, grid: OccupancyMap, target: Point, reach: float
+) -> tuple[Point, ...]:
+    """The path up to where the target first comes into sight, or all of it."""
+    lines = Lines(grid, target, reach)
+    for number, leg in enumerate(pairwise(path), start=1):
+        for x, y in np.linspace(*leg, math.ceil(math.dist(*leg) / _STEP) + 1).round(4).tolist():
+            is_near = math.dist((x, y), target) <= reach and not space.objection((x, y))
+            if is_near and lines.is_clear_from((x, y)):
+                return tuple(dict.fromkeys((*path[:number], (x, y))))
+    return tuple(path)
 
 
 def looked_at(site: Site, places: Mapping[str, Point], grid: OccupancyMap, sensor: Sensor) -> Site:
@@ -92,7 +93,7 @@ def looked_at(site: Site, places: Mapping[str, Point], grid: OccupancyMap, senso
     )
     unseen = {stands[t.name] for t in with_views(kept, grid, sensor).other_targets if not t.views}
     stops: dict[str, dict[str, Any]] = {
-        name: {"dwell": _TIME_TO_FACE} if name in unseen else {"yaw": None}
+        name: {"dwell": TIME_TO_FACE} if name in unseen else {"yaw": None}
         for name in stands.values()
     }
     turning = (replace(each, **stops.get(each.name, {})) for each in kept.waypoints)
