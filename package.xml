@@ -38,7 +38,7 @@
   <exec_depend>python3-skimage</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
-  <!-- From pip: see docs/install.md. So are gpxpy, fastkml, and what rosbags brings. -->
+  <!-- From pip: see docs/install.md. So are gpxpy, fastkml, apprise, prometheus-client, and what rosbags brings. -->
   <exec_depend>python3-pytorch-pip</exec_depend>
   <exec_depend>python3-rosbags-pip</exec_depend>
 

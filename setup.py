@@ -58,7 +58,7 @@ data_files = shared_files()
 # all in lib/patrol_adapt, so there `patrol` needs a way back onto the PATH.
 if not BUILT_BY_PIP:
     nodes = "planner", "executor", "monitor", "recorder", "sim_robot", "script_player", "view"
-    nodes += ("photograph",)
+    nodes += "photograph", "notifier"
     scripts += [f"{node} = {NAME}.ros.{node}_node:main" for node in nodes]
     data_files.append(("bin", ["resource/patrol"]))
 
@@ -86,6 +86,7 @@ setup(
     # The lower bounds admit Ubuntu 22.04's packages, so that pip leaves Humble's NumPy alone.
     install_requires=[
         "aiohttp>=3.8.1",
+        "apprise>=1.2",
         "backports.zstd; python_version < '3.14'",
         "fastkml[lxml]>=1.1",
         "gpxpy>=1.5",
@@ -94,6 +95,7 @@ setup(
         "networkx>=2.4",
         "numpy>=1.21.5",
         "pillow>=9.0.1",
+        "prometheus-client>=0.14",
         "pyyaml>=5.4.1",
         "rosbags>=0.11.9,<0.12",
         "scikit-image>=0.18.3",

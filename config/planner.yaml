@@ -17,6 +17,9 @@
     # Where updates and plans are kept across restarts. Empty: see default_state_file.
     state_file: ""
 
+    # A std_msgs/Bool topic, such as Open-RMF's. All robots park while it is true. Empty: none.
+    fire_alarm_topic: "/fire_alarm_trigger"
+
     # Takes the place of an empty state_file. With it, an edited site or a strategy file starts a
     # new patrol, with the updates kept. auto: a file in ROS_HOME, but none on simulated time.
     # Empty: a restart forgets the updates.

@@ -16,6 +16,8 @@
             <topic>/rosout</topic>
           </topics>
           <topics subscribe="ALLOW">
+            <topic>patrol/incidents</topic>
+            <topic>/fire_alarm_trigger</topic>
             <topic>patrol/map_updates</topic>
             <topic>patrol/cost_updates</topic>
             <topic>patrol/state</topic>
@@ -31,6 +33,11 @@
             <service>patrol/update_site</service>
             <service>patrol/reload_site</service>
             <service>patrol/replan</service>
+            <service>patrol/dispatch</service>
+            <service>patrol/dock_all</service>
+            <service>patrol/park_all</service>
+            <service>patrol/pause_all</service>
+            <service>patrol/resume_all</service>
             <service>~/*</service>
           </services>
         </profile>
@@ -156,6 +163,7 @@
             <topic>/rosout</topic>
           </topics>
           <topics subscribe="ALLOW">
+            <topic>patrol/agenda</topic>
             <topic>patrol/site</topic>
             <topic>patrol/plan</topic>
             <topic>patrol/state</topic>
@@ -179,6 +187,7 @@
             <topic>/rosout</topic>
           </topics>
           <topics subscribe="ALLOW">
+            <topic>patrol/incidents</topic>
             <topic>patrol/site</topic>
             <topic>patrol/agenda</topic>
             <topic>patrol/plan</topic>
@@ -196,6 +205,43 @@
       </profiles>
     </enclave>
 
+    <enclave path="/patrol/notifier">
+      <profiles>
+        <profile ns="/" node="patrol_notifier">
+          <topics publish="ALLOW">
+            <topic>/diagnostics</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <topics subscribe="ALLOW">
+            <topic>patrol/site</topic>
+            <topic>patrol/incidents</topic>
+            <topic>/diagnostics</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+
+    <!-- A camera, a door sensor or a fire panel. Give the profile your node's name. -->
+    <enclave path="/patrol/sensor">
+      <profiles>
+        <profile ns="/" node="sensor">
+          <topics publish="ALLOW">
+            <topic>patrol/incidents</topic>
+            <topic>/fire_alarm_trigger</topic>
+            <topic>/parameter_events</topic>
+            <topic>/rosout</topic>
+          </topics>
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
+      </profiles>
+    </enclave>
+
     <!-- The operator's page without steering. Its map_topic must be listed here. -->
     <enclave path="/patrol/view">
       <profiles>
@@ -205,6 +251,7 @@
             <topic>/rosout</topic>
           </topics>
           <topics subscribe="ALLOW">
+            <topic>patrol/incidents</topic>
             <topic>patrol/site</topic>
             <topic>patrol/agenda</topic>
             <topic>patrol/plan</topic>
@@ -226,12 +273,14 @@
       <profiles>
         <profile ns="/" node="_ros2cli*">
           <topics publish="ALLOW">
+            <topic>patrol/incidents</topic>
             <topic>patrol/map_updates</topic>
             <topic>patrol/cost_updates</topic>
             <topic>/parameter_events</topic>
             <topic>/rosout</topic>
           </topics>
           <topics subscribe="ALLOW">
+            <topic>patrol/incidents</topic>
             <topic>patrol/site</topic>
             <topic>patrol/agenda</topic>
             <topic>patrol/plan</topic>
@@ -252,6 +301,11 @@
             <service>patrol/update_site</service>
             <service>patrol/reload_site</service>
             <service>patrol/replan</service>
+            <service>patrol/dispatch</service>
+            <service>patrol/dock_all</service>
+            <service>patrol/park_all</service>
+            <service>patrol/pause_all</service>
+            <service>patrol/resume_all</service>
             <service>patrol/pause</service>
             <service>patrol/resume</service>
             <service>*/patrol/pause</service>

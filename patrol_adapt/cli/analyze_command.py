@@ -1,12 +1,14 @@
 """`patrol analyze`: whether a recorded patrol protected the site as promised."""
 
 import argparse
+import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.progress import progress_bar
 from patrol_adapt.formats.atomic import require_writable
+from patrol_adapt.formats.photographs import photographs_in
 from patrol_adapt.formats.site_file import save_site
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.printable import printable
@@ -14,6 +16,7 @@ from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET, Settings
 from patrol_adapt.report.analysis import Analysis, analyze_bag
 from patrol_adapt.report.recorded.comparison import Comparison, compare
 from patrol_adapt.report.recorded.document import analysis_document, replan_document
+from patrol_adapt.report.recorded.guard_tables import photograph_table
 
 _MOST_LISTED = 10
 _SETTINGS = {
@@ -36,6 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--namespace", metavar="NS", help="the patrol to take, if there are several"
     )
+    parser.add_argument(
+        "--photographs", type=Path, metavar="DIR", help="link each visit to its picture in there"
+    )
     group = parser.add_argument_group("would other settings have done better?")
     group.add_argument("--replan", action="store_true", help="plan for the recorded changes again")
     for name, (kind, metavar, purpose) in _SETTINGS.items():
@@ -48,6 +54,9 @@ def run(arguments: argparse.Namespace) -> Outcome:
     for output in filter(None, (arguments.output, arguments.write_site)):
         bag = arguments.bag
         require_writable(output, inputs=_files(bag if bag.is_dir() else bag.parent))
+    if arguments.photographs and not arguments.output:
+        raise InputError("--photographs needs -o, the report to link from")
+    photographs = photographs_in(arguments.photographs) if arguments.photographs else None
     with progress_bar("Reading") as show:
         analysis = analyze_bag(arguments.bag, namespace=arguments.namespace, on_progress=show)
     comparisons = _replan(arguments, settings) if arguments.replan else []
@@ -57,7 +66,13 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if arguments.output:
         from patrol_adapt.report.page import write_report  # matplotlib is slow to load
 
-        write_report(analysis, arguments.output, comparisons)
+        folder = arguments.output.resolve().parent
+        near = [
+            p._replace(path=Path(os.path.relpath(p.path.resolve(), folder)))
+            for p in photographs or ()
+        ]
+        more = [] if photographs is None else [photograph_table(analysis.facts, near)]
+        write_report(analysis, arguments.output, comparisons, more)
         lines.append(f"Report: {arguments.output}")
         data["report"] = str(arguments.output)
     if arguments.write_site and analysis.facts.calibrated:
@@ -104,6 +119,7 @@ def analysis_lines(analysis: Analysis, comparisons: Sequence[Comparison] = ()) -
             analysis.weakest_moment,
             analysis.never_visited,
             analysis.charging,
+            analysis.orders,
             analysis.time_at_levels,
         ],
     )

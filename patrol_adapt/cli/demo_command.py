@@ -34,6 +34,7 @@ _SCRIPT, _BAG, _LOGS, _GAZEBO = "demo_changes.yaml", "bag", "logs", "demo_gazebo
 _SITE, _SUMMARY, _REPORT = "demo_site.yaml", "summary.json", "report.html"
 _SPACING = 1.2  # longest attack times between changes; the holes of changes that overlap are bounds
 _SPACING_RANGE = 60.0, 200.0  # s; the upper end keeps the run to a minute on two cores
+_STEERED_RUN_TIME = 3600.0  # s until a battery first runs low, so that orders can be tried before
 _MOST_FINDINGS = 5  # the report has them all
 _STOP_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 _WITHOUT_ROS = (
@@ -50,6 +51,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "-o", "--output", type=Path, default="out/demo", metavar="DIR", help="default: out/demo"
     )
     parser.add_argument("--gazebo", action="store_true", help="simulate in Gazebo Harmonic")
+    parser.add_argument(
+        "--steer", action="store_true", help="no script: steer it from the page, until Ctrl-C"
+    )
     parser.add_argument("--map", type=Path, help="with --gazebo: map_server YAML file of the walls")
 
 
@@ -61,7 +65,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     )
     spacing = _spacing(site)
     with errors_in(arguments.site):
-        script = demo_script(site, spacing)
+        script = () if arguments.steer else demo_script(site, spacing)
     _require_ros()
     from patrol_adapt.cli import demo_in_gazebo
     from patrol_adapt.ros import demo
@@ -70,8 +74,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
     _clear_earlier_run(folder)
     save_script(script, folder / _SCRIPT)
     site_file, batteries = arguments.site, None
-    if len(robots) > 1 and not arguments.gazebo:
-        batteries = DemoBatteries.after(script[-1].at, spacing)
+    if (len(robots) > 1 or arguments.steer) and not arguments.gazebo:
+        batteries = DemoBatteries.after(script[-1].at if script else _STEERED_RUN_TIME, spacing)
         if (equipped := with_chargers(site)) is not site:
             site, site_file = equipped, folder / _SITE
             require_writable(site_file, inputs=(arguments.site,))
@@ -83,6 +87,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         script_file=folder / _SCRIPT,
         robots=robots,
         spacing=spacing,
+        is_steered=arguments.steer,
         bag=folder / _BAG,
         logs=folder / _LOGS,
         grid=grid or (load_occupancy_map(map_file) if map_file else None),
@@ -91,6 +96,8 @@ def run(arguments: argparse.Namespace) -> Outcome:
         else None,
     )
     _say(_introduction(site, len(robots), in_gazebo=arguments.gazebo))
+    if arguments.steer:
+        _say("Give your orders on the page. Ctrl-C ends the patrol, and writes its report.")
     commentary = Commentary(script, _say)
     with _caught_signals() as caught:
         try:

@@ -21,7 +21,7 @@ from patrol_adapt.model.strategy import SOLE_ROBOT
 from patrol_adapt.report.analysis import analyze_bag
 from patrol_adapt.report.page import write_report
 from patrol_adapt.report.recorded.document import analysis_document
-from patrol_adapt.report.recorded.tables import Row, Table
+from patrol_adapt.report.recorded.table import Row, Table
 from patrol_adapt.report.rehearsed import judgement_rows
 from patrol_adapt.ros.planner.parameters import PlannerParameters
 from patrol_adapt.ros.planner.start import read_start

@@ -1,4 +1,4 @@
-"""Pending updates and the periods in force in the state file."""
+"""Pending updates, the periods in force and the open orders in the state file."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -14,6 +14,7 @@ from patrol_adapt.formats.fields import (
 )
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange, PendingUpdate
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.orders import Order, OrderKind
 from patrol_adapt.model.schedule import Period
 from patrol_adapt.runtime.planner.agenda import with_pending
 from patrol_adapt.runtime.planner.state import SiteLayers
@@ -29,7 +30,7 @@ def announced_to_document(layers: SiteLayers) -> dict[str, object]:
         ],
         "periods": [
             {"name": each.name, "days": sorted(each.days), "begin": each.begin, "end": each.end}
-            | _changes(each)
+            | {"is_off_duty": each.is_off_duty, **_changes(each)}
             for each in layers.periods
         ],
         "overruled": sorted(layers.overruled),
@@ -45,6 +46,7 @@ def with_announced(layers: SiteLayers, fields: Fields) -> SiteLayers:
             entry.required("begin", as_integer),
             entry.required("end", as_integer),
             *_read_changes(entry),
+            is_off_duty=entry.optional("is_off_duty", as_flag, False),
         )
         for entry in fields.entries("periods")
     )
@@ -58,6 +60,33 @@ def with_announced(layers: SiteLayers, fields: Fields) -> SiteLayers:
         update = PendingUpdate(name, at, *_read_changes(entry), entry.required("source", as_text))
         layers = with_pending(layers, update)
     return layers
+
+
+def orders_to_document(orders: Sequence[Order]) -> list[dict[str, object]]:
+    return [vars(order) | {"kind": order.kind.name.lower()} for order in orders]
+
+
+def read_orders(fields: Fields) -> tuple[Order, ...]:
+    return tuple(
+        Order(
+            entry.required("kind", _as_kind),
+            yaw=entry.optional("yaw", as_number, None),
+            robot=entry.required("robot", as_text),
+            place=entry.required("place", as_text),
+            name=entry.required("name", as_text),
+            cause=entry.required("cause", as_text),
+            leave_at=entry.required("leave_at", as_number),
+            stay=entry.required("stay", as_number),
+            arrives_in=entry.required("arrives_in", as_number),
+        )
+        for entry in fields.entries("orders")
+    )
+
+
+def _as_kind(value: object, what: str) -> OrderKind:
+    if (word := as_text(value, what).upper()) not in OrderKind.__members__:
+        raise InputError(f"{what} is no kind of order")
+    return OrderKind[word]
 
 
 def _changes(update: PendingUpdate | Period) -> dict[str, Sequence[object]]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from patrol_adapt.formats import messages
 from patrol_adapt.formats.messages import Message
+from patrol_adapt.model.orders import Incident
 from patrol_adapt.runtime.records import (
     AgendaRecord,
     CostUpdate,
@@ -40,6 +41,7 @@ CARRIERS: Mapping[type, Carrier] = {
     CostUpdate: _ours(
         "cost_updates", "CostUpdate", messages.cost_update_from_message, is_latched=False
     ),
+    Incident: _ours("incidents", "Incident", messages.incident_from_message, is_latched=False),
     PlannerHeartbeat: Carrier(
         "patrol/planner_heartbeat", "std_msgs/msg/Header", False, messages.heartbeat_from_message
     ),

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Mapping
 from patrol_adapt.formats.messages import (
     BATTERY_TIMES,
     BRIDGE_ROLE,
-    CHARGE_ORDER,
     EDGE_ACTIONS,
     FIGURES,
     NANOSECONDS,
 )
 from patrol_adapt.model.changes import CostChange, EdgeChange, PendingUpdate
 from patrol_adapt.model.delays import Delays
-from patrol_adapt.model.site import Edge, EdgeKey, Waypoint
+from patrol_adapt.model.orders import CallRequest, Incident, Order
+from patrol_adapt.model.site import Edge, EdgeKey, Point, Waypoint
 from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.model.targets import Target, View
 from patrol_adapt.runtime.records import (
@@ -52,6 +52,8 @@ def record_fields(record: Record | MapUpdate | CostUpdate, frame: str = "") -> M
             return _plan(record)
         case HoleRecord():
             return _hole(record)
+        case Incident():
+            return _incident(record)
         case MapUpdate():
             return _update(record, map(_edge_change, record.changes))
         case CostUpdate():
@@ -153,10 +155,36 @@ def _agenda(record: AgendaRecord) -> MessageFields:
         "opened_by_operators": _edge_revisions(record.opened),
         "obstructed": list(map(_edge_name, sorted(record.obstructed))),
         "pending": list(map(pending_fields, record.pending)),
-        "orders": [
-            {"robot": robot, "kind": CHARGE_ORDER, "place": place, "leave_at": stamp_fields(at)}
-            for robot, (place, at) in record.charge_orders.items()
-        ],
+        "orders": list(map(_order, record.orders)),
+    }
+
+
+def _order(order: Order) -> MessageFields:
+    return vars(order) | {
+        "kind": int(order.kind),
+        "leave_at": stamp_fields(order.leave_at),
+        "has_yaw": order.yaw is not None,
+        "yaw": order.yaw or 0,
+    }
+
+
+def call_fields(call: CallRequest) -> MessageFields:
+    """For a request of patrol_msgs/Dispatch."""
+    return vars(call) | {"position": _point(call.position)}
+
+
+def _point(point: Point | None) -> MessageFields:
+    return {"x": point[0], "y": point[1]} if point else {}
+
+
+def _incident(incident: Incident) -> MessageFields:
+    names = "source", "text", "place", "wants_call", "picture_format"
+    return {
+        "header": header_fields(incident.stamp, incident.frame),
+        "has_position": incident.position is not None,
+        "position": _point(incident.position),
+        "picture": list(incident.picture),
+        **{name: getattr(incident, name) for name in names},
     }
 
 
@@ -252,6 +280,8 @@ def _report(report: RobotReport, frame: str) -> MessageFields:
             {**each._asdict(), "stamp": stamp_fields(each.stamp)} for each in report.missed_visits
         ],
         "unconfirmed_closures": _edge_revisions(report.unconfirmed_closures),
+        "place": report.place,
+        "finished_calls": list(report.finished_calls),
     }
 
 

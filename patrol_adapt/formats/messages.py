@@ -19,6 +19,7 @@ from patrol_adapt.model.errors import (
     require_positive,
 )
 from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.model.orders import CallRequest, Incident, Order, OrderKind
 from patrol_adapt.model.site import Edge, EdgeKey, Site, Waypoint
 from patrol_adapt.model.strategy import Move, State, Strategy, Timetable
 from patrol_adapt.model.targets import Target, View
@@ -26,7 +27,6 @@ from patrol_adapt.runtime.records import (
     DEFAULT_VISIT_DISTANCE,
     AgendaRecord,
     Battery,
-    ChargeOrder,
     ClosedEntry,
     CostUpdate,
     Duty,
@@ -49,7 +49,9 @@ FIGURES = "kappa", "hole", "peak_exposure", "floor", "old_exposure", "new_exposu
 BATTERY_TIMES = "time_left", "run_time", "charge_time"
 NANOSECONDS = 1_000_000_000
 BRIDGE_ROLE = 1
-CHARGE_ORDER = 1
+LARGEST_PICTURE = 4 << 20  # bytes
+_PICTURE_MARKS = {"png": b"\x89PNG", "jpeg": b"\xff\xd8\xff"}
+_LONGEST_TEXT = 1000  # letters
 _LARGEST_COUNT = 2**48
 EDGE_ACTIONS = {1: EdgeAction.CLOSE, 2: EdgeAction.OPEN, 3: EdgeAction.ADD, 4: EdgeAction.RETIME}
 
@@ -199,11 +201,52 @@ def agenda_from_message(message: Message) -> AgendaRecord:
         opened={_edge_key(each): each.revision for each in message.opened_by_operators},
         obstructed=frozenset(map(_edge_key, message.obstructed)),
         pending=tuple(map(pending_from_message, message.pending)),
-        charge_orders={
-            order.robot: ChargeOrder(order.place, seconds_from_stamp(order.leave_at))
-            for order in message.orders
-            if order.kind == CHARGE_ORDER
-        },
+        orders=tuple(map(_order, message.orders)),
+    )
+
+
+def _order(message: Message) -> Order:
+    require_non_negative(message.stay + message.arrives_in, "an order's times")
+    return Order(
+        _code(OrderKind, message.kind),
+        message.robot,
+        message.place,
+        seconds_from_stamp(message.leave_at),
+        message.stay,
+        message.name,
+        message.cause,
+        as_number(message.yaw, "an order's yaw") if message.has_yaw else None,
+        message.arrives_in,
+    )
+
+
+def incident_from_message(message: Message) -> Incident:
+    """Nothing in it is a reason to drop it. A bad position or picture is left out."""
+    position, picture = (message.position.x, message.position.y), bytes(message.picture)
+    kind = next((name for name, mark in _PICTURE_MARKS.items() if picture.startswith(mark)), "")
+    has_picture = bool(kind) and len(picture) <= LARGEST_PICTURE
+    return Incident(
+        stamp=message.header.stamp.sec + message.header.stamp.nanosec / NANOSECONDS,
+        source=message.source[:_LONGEST_TEXT],
+        text=message.text[:_LONGEST_TEXT],
+        place=message.place[:_LONGEST_TEXT],
+        position=position if message.has_position and math.isfinite(sum(position)) else None,
+        frame=message.header.frame_id,
+        wants_call=bool(message.wants_call),
+        picture=picture if has_picture else b"",
+        picture_format=kind if has_picture else "",
+    )
+
+
+def call_from_message(request: Message) -> CallRequest:
+    """Reads a request of patrol_msgs/Dispatch."""
+    return CallRequest(
+        place=request.place,
+        position=None if request.place else (request.position.x, request.position.y),
+        stay=request.stay,
+        robot=request.robot,
+        source=request.source,
+        name=request.name,
     )
 
 
@@ -266,6 +309,8 @@ def report_from_message(message: Message) -> RobotReport:
             for each in message.missed_visits
         ),
         unconfirmed_closures={_edge_key(e): e.revision for e in message.unconfirmed_closures},
+        place=message.place,
+        finished_calls=tuple(message.finished_calls),
     )
 
 

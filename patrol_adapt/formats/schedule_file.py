@@ -7,7 +7,7 @@ from datetime import tzinfo
 from pathlib import Path
 from zoneinfo import ZoneInfo, available_timezones
 
-from patrol_adapt.formats.fields import Fields, as_list, as_name, as_text, suggestion
+from patrol_adapt.formats.fields import Fields, as_flag, as_list, as_name, as_text, suggestion
 from patrol_adapt.formats.script_file import read_costs, read_edge_changes
 from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.formats.yaml_text import parse_yaml
@@ -45,13 +45,16 @@ def load_schedule(path: str | Path, site: Site) -> Schedule:
 def _period(entry: Fields, unnamed: str, site: Site) -> Period:
     if "add" in entry.mapping:
         raise entry.error("a schedule adds no edge; list it in the site as closed, and `open` it")
-    entry.allow_only(("days", "from", "to", "note", "costs", "close", "open", "retime"))
+    entry.allow_only(("days", "from", "to", "note", "costs", "close", "open", "retime", "duty"))
     days = entry.required("days", _as_days)
     begin, end = entry.required("from", _as_clock), entry.required("to", _as_clock)
     name = entry.optional("note", as_text, "") or unnamed
     edges, costs = read_edge_changes(entry, unnamed), read_costs(entry)
+    is_off_duty = "duty" in entry.mapping
+    if is_off_duty and entry.required("duty", as_flag):
+        raise entry.error("robots are on duty unless a period has `duty: off`; list those times")
     with errors_in(entry.place):
-        period = Period(name, days, begin, end, edges, costs)
+        period = Period(name, days, begin, end, edges, costs, is_off_duty)
         with_periods(site, [period])
         for change in edges:
             # Otherwise the period could undo an operator's closure.

@@ -18,6 +18,7 @@ from patrol_adapt.formats.fields import (
 from patrol_adapt.formats.text import errors_in, read_text
 from patrol_adapt.formats.yaml_text import parse_yaml
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
+from patrol_adapt.model.orders import CallRequest, Incident
 from patrol_adapt.model.script import ObstacleChange, TimedChange
 from patrol_adapt.model.site import Site
 
@@ -46,7 +47,8 @@ def load_script(path: str | Path, site: Site) -> tuple[TimedChange, ...]:
 
 
 def _change(entry: Fields) -> TimedChange:
-    entry.allow_only(("at", "notice", "note", "costs", *_ACTIONS, *_OBSTACLE_KEYS.values()))
+    keys = "at", "notice", "note", "costs", "order", "dispatch", "incident"
+    entry.allow_only((*keys, *_ACTIONS, *_OBSTACLE_KEYS.values()))
     at = entry.required("at", as_number)
     note = entry.optional("note", as_text, "")
     notice = entry.optional("notice", as_number, 0.0)
@@ -57,8 +59,29 @@ def _change(entry: Fields) -> TimedChange:
         if key in entry.mapping
         for edge in entry.required(key, _as_edges)
     )
+    order = entry.optional("order", as_text, "").lower()
+    call = _call(entry.part("dispatch")) if "dispatch" in entry.mapping else None
+    incident = _incident(entry.part("incident")) if "incident" in entry.mapping else None
     with errors_in(entry.place):
-        return TimedChange(at, edges, costs, note, obstacles, notice)
+        return TimedChange(at, edges, costs, note, obstacles, notice, order, call, incident)
+
+
+def _call(fields: Fields) -> CallRequest:
+    fields.allow_only(("place", "stay", "robot"))
+    place, robot = fields.required("place", as_name), fields.optional("robot", as_name, "")
+    stay = fields.optional("stay", as_number, 0.0)
+    with errors_in(fields.place):
+        return CallRequest(place=place, stay=stay, robot=robot, source="script")
+
+
+def _incident(fields: Fields) -> Incident:
+    fields.allow_only(("source", "text", "place", "wants_call"))
+    return Incident(
+        source=fields.optional("source", as_text, "script"),
+        text=fields.required("text", as_text),
+        place=fields.optional("place", as_name, ""),
+        wants_call=fields.optional("wants_call", as_flag, False),
+    )
 
 
 def read_costs(entry: Fields) -> tuple[CostChange, ...]:
@@ -122,4 +145,13 @@ def _entry(change: TimedChange) -> dict[str, object]:
         edges.setdefault(_OBSTACLE_KEYS[obstacle.is_placed], []).append(ends)
     costs = {each.target: each.cost for each in change.costs}
     details = {"notice": change.notice, "note": change.note, "costs": costs, **edges}
+    details |= {
+        "order": change.order,
+        "dispatch": _given(change.call, ("place", "stay", "robot")),
+        "incident": _given(change.incident, ("source", "text", "place", "wants_call")),
+    }
     return {"at": change.at, **{key: value for key, value in details.items() if value}}
+
+
+def _given(record: object, keys: Sequence[str]) -> dict[str, object]:
+    return {key: value for key in keys if (value := getattr(record, key, None))}

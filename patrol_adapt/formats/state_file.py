@@ -7,7 +7,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
-from patrol_adapt.formats.announced import announced_to_document, with_announced
+from patrol_adapt.formats.announced import (
+    announced_to_document,
+    orders_to_document,
+    read_orders,
+    with_announced,
+)
 from patrol_adapt.formats.atomic import write_atomically
 from patrol_adapt.formats.fields import (
     Fields,
@@ -178,6 +183,7 @@ def _summary(state: PlannerState) -> dict[str, object]:
         **learned_to_document(layers),
         "opened": [{"edge": key, "revision": number} for key, number in layers.opened.items()],
         **announced_to_document(layers),
+        "orders": orders_to_document(state.orders),
     }
 
 
@@ -225,7 +231,8 @@ def _read_state(fields: Fields) -> PlannerState:
     )
     entries = enumerate(fields.required("plans", as_list), start=1)
     plans = [_read_plan(Fields(entry, f"plans entry {n}"), current) for n, entry in entries]
-    return PlannerState(fields.required("original_site", _as_site), layers, current, tuple(plans))
+    original = fields.required("original_site", _as_site)
+    return PlannerState(original, layers, current, tuple(plans), read_orders(fields))
 
 
 def _read_plan(fields: Fields, current: SiteRevision) -> IssuedPlan:

@@ -34,12 +34,13 @@ class Period:
     end: int
     edges: tuple[EdgeChange, ...] = ()
     costs: tuple[CostChange, ...] = ()
+    is_off_duty: bool = False
 
     def __post_init__(self) -> None:
         if not self.days:
             raise InputError("it names no day")
-        if not (self.edges or self.costs):
-            raise InputError("nothing changes; give costs, close, open or retime")
+        if not (self.edges or self.costs or self.is_off_duty):
+            raise InputError("nothing changes; give costs, close, open, retime or `duty: off`")
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,17 @@ class Schedule:
             if periods != before:
                 yield moment, periods
             before = periods
+
+    def off_duty(self, first: float, last: float) -> list[tuple[float, float]]:
+        """The times off shift that touch this time. Periods that overlap or meet are one."""
+        periods = (period for period in self.periods if period.is_off_duty)
+        spans = sorted(span for each in periods for span in self._spans(each, first - WEEK, last))
+        joined: list[tuple[float, float]] = []
+        for begin, end in spans:
+            if joined and begin <= joined[-1][1]:
+                begin, end = joined[-1][0], max(end, joined.pop()[1])
+            joined.append((begin, end))
+        return [(begin, end) for begin, end in joined if end > first and begin <= last]
 
     def week(self) -> list[Stretch]:
         """A week in which the clocks do not change, from its first change on."""

@@ -11,6 +11,7 @@ from patrol_adapt.model.changes import (
     apply_edge_changes,
 )
 from patrol_adapt.model.errors import InputError, require_non_negative
+from patrol_adapt.model.orders import FLEET_COMMANDS, CallRequest, Incident
 from patrol_adapt.model.site import Site
 
 
@@ -37,6 +38,9 @@ class TimedChange:
     note: str = ""  # for people
     obstacles: tuple[ObstacleChange, ...] = ()
     notice: float = 0.0  # s before `at` at which the planner is told
+    order: str = ""  # one of FLEET_COMMANDS
+    call: CallRequest | None = None
+    incident: Incident | None = None
 
     def __post_init__(self) -> None:
         require_non_negative(self.at, "at")
@@ -45,13 +49,20 @@ class TimedChange:
             raise InputError("`notice` needs an update, since the planner is not told of obstacles")
         if self.edges and self.costs:
             raise InputError("costs and edges travel in separate updates; give each its own entry")
-        if not (self.edges or self.costs or self.obstacles):
+        if self.order and self.order not in FLEET_COMMANDS:
+            raise InputError(
+                f"order must be one of {', '.join(FLEET_COMMANDS)}, not {self.order!r}"
+            )
+        if not any((self.edges, self.costs, self.obstacles, self.order, self.call, self.incident)):
             raise InputError(
                 "nothing changes; give costs, close, open, add or retime, "
-                "or else place_obstacle or remove_obstacle"
+                "or else place_obstacle, remove_obstacle, order, dispatch or incident"
             )
 
     def applied_to(self, site: Site) -> Site:
+        for each in self.call, self.incident:
+            if each and each.place and each.place not in site.positions:
+                site.waypoint(each.place)  # raises, with the nearest name
         return apply_cost_changes(apply_edge_changes(site, self.edges), self.costs)
 
     def obstacles_after(

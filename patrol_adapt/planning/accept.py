@@ -3,6 +3,7 @@
 from functools import cached_property
 
 from patrol_adapt.planning.budget import Budget
+from patrol_adapt.planning.fleet.matching import matched
 from patrol_adapt.planning.fleet.places import placed
 from patrol_adapt.planning.fleet.team import Team
 from patrol_adapt.planning.past import Past
@@ -18,7 +19,7 @@ class Keeping:
         self._past, self._problem, self._budget = past, problem, budget
         lost = {robot: seconds for robot, seconds in past.stalled.items() if robot in team.fleet}
         self._standing = team.standing(problem, lost)
-        spread = placed(past, team)
+        spread = placed(past, matched(past, team))
         peak = max(least_peak(past, team), min(self._standing.exposure, team.site.highest_cost))
         self.route = Route(spread, budget.settings.kappa or 1.0, peak, is_kept=spread is team)
 
@@ -41,6 +42,8 @@ class Keeping:
         """
         least = self._budget.settings.min_gain * self.route.team.site.highest_cost
         needed = peak - TUNING.hole_per_gain * (gain - least)
+        if peak > self._past.promised_peak:
+            needed = max(needed, peak)
         return self.route.peak > needed or self._peak > needed  # the second takes sweeps
 
     @cached_property

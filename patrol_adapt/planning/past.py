@@ -1,5 +1,6 @@
 """What the robots run, and what they did while the attacks that are still under way began."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -27,6 +28,7 @@ class Past:
     since: float = 0.0  # the answer's figures cover the attacks that end from then on
     clock: Callable[[], float] = float  # the time that planning has taken so far
     latency: float = 0.0  # the most that a plan then takes to reach the robots
+    promised_peak: float = math.inf  # as the price of a call; no gain pays for a higher one
 
     @staticmethod
     def settled(site: Site, fleet: Fleet) -> "Past":

@@ -2,22 +2,26 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from patrol_adapt.evaluation.lost import never_visited_words
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.orders import Incident
 from patrol_adapt.model.site import Site
 from patrol_adapt.report.recorded.calibration import calibrated_site
+from patrol_adapt.report.recorded.calls import CallLog
 from patrol_adapt.report.recorded.changes import ChangeLog
 from patrol_adapt.report.recorded.findings import find_faults
 from patrol_adapt.report.recorded.levels import share_words
 from patrol_adapt.report.recorded.moves import MoveLog
-from patrol_adapt.report.recorded.results import Facts, Finding, TargetResult, duration
+from patrol_adapt.report.recorded.results import Facts, Finding, TargetResult, TaskVisit, duration
 from patrol_adapt.report.recorded.stream import RecordStream
 from patrol_adapt.runtime.monitor.event_counts import Counts, EventCounter
 from patrol_adapt.runtime.records import (
+    AgendaRecord,
+    Event,
     HoleRecord,
     Mode,
     PlanRecord,
@@ -26,6 +30,7 @@ from patrol_adapt.runtime.records import (
     SiteRevision,
 )
 
+_PICTURE_BYTES = 15 << 20
 _HOW_TO_RECORD = (
     "The topic is latched: record it with transient-local durability, or use record:=true"
 )
@@ -102,6 +107,20 @@ class Analysis:
         return f"{told} A robot that charges protects nothing, and every figure leaves it out."
 
     @property
+    def orders(self) -> str:
+        """Sentences; empty when there was no rest, call or incident."""
+        facts = self.facts
+        rested = sum(rest.end - rest.start for rest in facts.rests)
+        answered = sum(call.arrived_at is not None for call in facts.calls)
+        told = (
+            facts.rests
+            and f"All robots were away by order for {duration(rested)}, with no promise.",
+            facts.incidents and f"Incidents: {len(facts.incidents)}.",
+            facts.calls and f"Calls: {len(facts.calls)}, of which {answered} answered.",
+        )
+        return " ".join(each for each in told if isinstance(each, str))
+
+    @property
     def time_at_levels(self) -> str:
         """A sentence; empty when there is no estimate."""
         parts = (
@@ -150,6 +169,9 @@ class Recording:
         self._first_report: RobotReport | None = None
         self._first_site: Site | None = None
         self._last_report_time = math.inf
+        self._calls = CallLog()
+        self._incidents: list[Incident] = []
+        self._task_visits: list[TaskVisit] = []
 
     def take(self, record: Record) -> None:
         if isinstance(record, RobotReport):
@@ -160,8 +182,13 @@ class Recording:
             self._changes.on_site(record)
         elif isinstance(record, PlanRecord):
             self._changes.on_plan(record)
+        elif isinstance(record, Incident):
+            self._take_incident(record)
         else:
             self._take_sign_of_life(record.stamp)
+        if isinstance(record, AgendaRecord):
+            self.monitor.off_duty.orders = record.orders
+            self._calls.on_agenda(record)
         if isinstance(record, HoleRecord):
             self._counter.on_estimate()
             self._changes.on_published(record)
@@ -177,6 +204,20 @@ class Recording:
             self._false_visits.append(believed)
         self._counter.on_report(believed)
         self._moves.observe(believed, self._tracker.published)
+        self._calls.on_report(report)
+        revision, stop = self._tracker.published.revision, believed.destination
+        if revision and stop and believed.event is Event.ARRIVAL:
+            self._note_task(report.robot, revision.site, stop.waypoint, report.stamp)
+
+    def _note_task(self, robot: str, site: Site, name: str, stamp: float) -> None:
+        if name in site.index and site.waypoint(name).task:
+            self._task_visits.append(TaskVisit(robot, name, stamp, site.waypoint(name).dwell))
+
+    def _take_incident(self, incident: Incident) -> None:
+        """The report has to stay small enough to send on."""
+        room = _PICTURE_BYTES - sum(len(each.picture) for each in self._incidents)
+        fits = len(incident.picture) <= room
+        self._incidents.append(incident if fits else replace(incident, picture=b""))
 
     def _take_sign_of_life(self, stamp: float) -> None:
         """Time goes on without robots too. The short silence of a shutdown is no fault, though."""
@@ -196,8 +237,18 @@ class Recording:
         site, end = published.revision.site, max(self._changes.finish(), 0.0)
         visit_log = self._changes.monitor.visits
         visit_log.finish(site, end)
-        changes = self._changes.changes
+        changes, calls = self._changes.changes, self._calls.calls
+        looks = (
+            TaskVisit(call.order.robot, call.order.place, call.arrived_at, call.order.stay)
+            for call in calls
+            if call.arrived_at and call.order.place in site.index
+            if site.waypoint(call.order.place).task
+        )
         return Facts(
+            rests=[rest._replace(end=min(rest.end, end)) for rest in self.monitor.off_duty.rests],
+            calls=calls,
+            incidents=self._incidents,
+            task_visits=sorted((*self._task_visits, *looks), key=lambda visit: visit.stamp),
             bag=name,
             namespace=namespace,
             site=site,

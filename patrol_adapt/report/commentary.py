@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from patrol_adapt.evaluation.lost import left_out, truly_lost
 from patrol_adapt.model.changes import PendingUpdate
+from patrol_adapt.model.orders import OrderKind
 from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
@@ -70,10 +71,11 @@ class Commentary:
         return bool(self._off_to_charge)
 
     def on_agenda(self, agenda: AgendaRecord) -> None:
-        for robot in sorted(agenda.charge_orders.keys() - self._sent):
-            text = f"Sends {robot} to the charger at {agenda.charge_orders[robot].charger}"
+        chargers = {o.robot: o.place for o in agenda.orders if o.kind is OrderKind.CHARGE}
+        for robot in sorted(chargers.keys() - self._sent):
+            text = f"Sends {robot} to the charger at {chargers[robot]}"
             self._tell(agenda.stamp, "planner", text)
-        self._sent = set(agenda.charge_orders)
+        self._sent = set(chargers)
         self._pending = agenda.pending
         for update in agenda.pending:
             if update.name not in self._told:

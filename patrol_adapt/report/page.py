@@ -1,9 +1,12 @@
 """The report on a recorded patrol: one HTML page that loads nothing and runs no script."""
 
+import os
+from base64 import b64encode
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from html import escape
 from pathlib import Path
+from urllib.parse import quote
 
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.formats.atomic import write_atomically
@@ -11,8 +14,10 @@ from patrol_adapt.model.errors import InputError
 from patrol_adapt.report.analysis import Analysis
 from patrol_adapt.report.figures import ALARM, INK
 from patrol_adapt.report.recorded.comparison import Comparison
+from patrol_adapt.report.recorded.guard_tables import guard_tables
 from patrol_adapt.report.recorded.results import Facts
-from patrol_adapt.report.recorded.tables import Row, Table, tables
+from patrol_adapt.report.recorded.table import Link, Picture, Row, Table
+from patrol_adapt.report.recorded.tables import tables
 from patrol_adapt.report.recorded.timeline import timeline_svg
 from patrol_adapt.report.site_plot import site_svg
 
@@ -34,6 +39,7 @@ header {{ border-left: 6px solid; padding: .9rem 1.1rem; }}
 .note, summary {{ color: #545d68; font-size: .9rem; }}
 summary {{ cursor: pointer; margin: .4rem 0; }}
 figure {{ margin: .6rem 0; text-align: center; }}
+td img {{ max-width: min(16rem, 40vw); }}
 svg {{ max-width: 100%; height: auto; }}
 .scroll {{ overflow-x: auto; }}
 table {{ border-collapse: collapse; width: 100%; font-size: .9rem; overflow-wrap: normal; }}
@@ -67,6 +73,7 @@ def report_page(
         f"<style>{_STYLE}</style></head><body>",
         _verdict(analysis),
         *map(_table, more_tables),
+        *map(_table, guard_tables(facts)),
         _map(facts),
         _timeline(facts),
         *map(_table, tables(analysis, comparisons)),
@@ -78,6 +85,12 @@ def report_page(
 def _tag(name: str, text: object, style: str = "") -> str:
     """All text reaches the page through here."""
     attribute = f' class="{style}"' if style else ""
+    if isinstance(text, Link):
+        return f'<{name}><a href="{quote(os.fsencode(text.path))}">{escape(text.text)}</a></{name}>'
+    if isinstance(text, Picture):
+        source = f"data:image/{escape(text.format)};base64,{b64encode(text.content).decode()}"
+        image = f'<img alt="The incident" src="{source}">' if text.content else ""
+        return f"<{name}>{image}</{name}>"
     return f"<{name}{attribute}>{escape(str(text))}</{name}>"
 
 
@@ -89,6 +102,7 @@ def _verdict(analysis: Analysis) -> str:
         _tag("p", analysis.weakest_moment),
         _tag("p", analysis.never_visited) if analysis.never_visited else "",
         _tag("p", analysis.charging) if analysis.charging else "",
+        _tag("p", analysis.orders) if analysis.orders else "",
         _tag("strong", "Missing from the bag") if facts.warnings else "",
         _list(facts.warnings),
         _tag("p", f"{facts.overview} Bag: {facts.bag}", "note"),

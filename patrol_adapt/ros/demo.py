@@ -27,6 +27,7 @@ from patrol_adapt.sim.pace import limits_for
 from patrol_adapt.view.access import Access, ServerSettings
 
 _WALL_SPACING = 8.0  # s between changes on the wall clock, so that a person can follow
+_STEERED_SPEEDUP = 4.0  # so that a robot is still near where the user saw it
 _ANSWER_TIME = 3.0  # s after a change in which the clock slows to real time
 _STALL = 180.0  # s on the wall clock for one stage of the run; far beyond a busy machine's needs
 _GAZEBO_STALL = 3600.0  # s; a fleet on a busy machine may run slower than real time
@@ -60,10 +61,11 @@ class DemoSetup:
     grid: OccupancyMap | None = None  # for the page to draw
     gazebo: GazeboSetup | None = None  # in place of the built-in simulator
     batteries: DemoBatteries | None = None  # the run then goes on until a robot has charged
+    is_steered: bool = False  # by the page, with no script and no end
 
     @property
     def speedup(self) -> float:
-        return self.spacing / _WALL_SPACING
+        return _STEERED_SPEEDUP if self.is_steered else self.spacing / _WALL_SPACING
 
 
 def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[], bool]) -> None:
@@ -74,7 +76,7 @@ def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[],
         processes = NodeProcesses(setup.logs, domain)
         clean_up.callback(processes.stop)
         listener = _Listener(clean_up, domain, commentary)
-        clean_up.callback(ViewLink(listener.node, access, setup.grid).close)
+        clean_up.callback(ViewLink(listener.node, access, setup.grid, steer=setup.is_steered).close)
 
         def wait_for(condition: Callable[[], object], what: str) -> None:
             deadline = time.monotonic() + (_GAZEBO_STALL if setup.gazebo else _STALL)
@@ -97,9 +99,16 @@ def run_demo(setup: DemoSetup, commentary: Commentary, interrupted: Callable[[],
         wait_for(lambda: len(commentary.reports) == len(setup.robots), "the robots")
         processes.start(station)
         wait_for(lambda: commentary.plan, "the first plan")
-        wait_for(lambda: commentary.is_over(setup.spacing), "the script's end")
+        if setup.is_steered:
+            wait_for(lambda: commentary.holes, "the first figures")
+            while not (interrupted() or processes.failure()):
+                listener.spin()
+            if not interrupted():
+                raise DemoStopped(processes.failure())
+        else:
+            wait_for(lambda: commentary.is_over(setup.spacing), "the script's end")
         commentary.script_over_at = commentary.time
-        if batteries := setup.batteries:
+        if (batteries := setup.batteries) and not setup.is_steered:
             limit = _CHARGE_PATIENCE * batteries.due
             wait_for(lambda: commentary.has_left or commentary.time > limit, "a robot to leave")
             wait_for(lambda: commentary.has_charged or commentary.time > limit, "its return")

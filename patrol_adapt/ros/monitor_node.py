@@ -44,7 +44,7 @@ class MonitorNode:
         self._hole = topics.HOLE.publisher(node)
         self._markers = topics.MARKERS.publisher(node)
         self._inbox = Inbox(self._receive)
-        for topic in topics.SITE, topics.PLAN, topics.PLANNER_HEARTBEAT, topics.STATE:
+        for topic in *topics.FROM_PLANNER, topics.STATE:
             topic.listen(node, lambda record: self._inbox.hear(record, time.monotonic()))
         wall_timer(node, _PERIOD, self._step)
         if parameters.marker_period:

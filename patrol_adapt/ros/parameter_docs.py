@@ -10,6 +10,7 @@ from pathlib import Path
 
 from patrol_adapt.ros.executor.parameters import ExecutorParameters
 from patrol_adapt.ros.monitor_node import MonitorParameters
+from patrol_adapt.ros.notifier_node import NotifierParameters
 from patrol_adapt.ros.planner.parameters import PlannerParameters
 from patrol_adapt.ros.recorder_node import RecorderParameters
 from patrol_adapt.ros.sim_robot_node import SimRobotParameters
@@ -23,6 +24,7 @@ NODES = {
     "recorder": RecorderParameters,
     "sim_robot": SimRobotParameters,
     "view": ViewParameters,
+    "notifier": NotifierParameters,
 }
 _COMMAND = "python -m patrol_adapt.ros.parameter_docs"
 _INTRODUCTION = f"""\

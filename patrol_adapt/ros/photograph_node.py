@@ -1,10 +1,8 @@
 """A task to copy: saves the newest camera image, named by its waypoint and time."""
 
 import io
-import re
 import sys
 from dataclasses import dataclass
-from datetime import datetime, timezone
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +12,7 @@ from sensor_msgs.msg import Image
 from std_srvs.srv import Trigger
 
 from patrol_adapt.formats.atomic import write_atomically
+from patrol_adapt.formats.photographs import file_name
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.strategy import SOLE_ROBOT
 from patrol_adapt.ros import base_topics, topics
@@ -60,8 +59,8 @@ class PhotographNode:
     def _on_report(self, report: Any) -> None:
         # The call can overtake the report of the arrival, but not that of the departure.
         names_stop = report.event in (Event.DEPARTURE, Event.ARRIVAL)
-        if names_stop and report.robot == self._parameters.robot:
-            self._waypoint = report.destination
+        if (names_stop or report.place) and report.robot == self._parameters.robot:
+            self._waypoint = report.place or report.destination
 
     def _on_image(self, image: Any) -> None:
         self._image, self._image_at = image, now(self._node)
@@ -83,13 +82,6 @@ class PhotographNode:
         path = folder / file_name(self._waypoint, stamp)
         write_atomically(path, png_from_image(self._image))
         return path
-
-
-def file_name(waypoint: str, stamp: float) -> str:
-    """The time is in UTC. A waypoint's name may hold anything, so it is made harmless."""
-    time = datetime.fromtimestamp(stamp, timezone.utc).strftime("%Y%m%dT%H%M%S.%f")[:-3]
-    name = re.sub(r"[^\w-]", "_", waypoint)[:50]
-    return f"{name}_{time}Z.png"
 
 
 def png_from_image(image: Any) -> bytes:

@@ -30,6 +30,7 @@ from patrol_adapt.ros.lifecycle import (
 )
 from patrol_adapt.ros.log import Log
 from patrol_adapt.ros.parameters import read_parameters
+from patrol_adapt.ros.planner.order_services import OrderServices
 from patrol_adapt.ros.planner.parameters import PlannerParameters
 from patrol_adapt.ros.planner.start import read_start
 from patrol_adapt.runtime.health import Health, Level
@@ -103,6 +104,7 @@ class PlannerNode:
         node.create_service(srv.UpdateSite, topics.UPDATE_SITE, self._update_site)
         node.create_service(Trigger, topics.RELOAD_SITE, self._reload_site)
         node.create_service(Trigger, topics.REPLAN, self._replan)
+        OrderServices(node, self._planner, self._parameters.fire_alarm_topic)
         topics.STATE.listen(node, lambda report: self._inbox.hear(report, time.monotonic()))
         topics.PLANNER_HEARTBEAT.listen(node, self._planner.receive)
         if self._parameters.map_topic:

@@ -20,7 +20,10 @@ from patrol_adapt.ros.parameters import read_parameters
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.parameters import parameter
 
-RECORDED = *topics.FROM_PLANNER, topics.STATE, topics.HOLE, topics.MAP_UPDATES, topics.COST_UPDATES
+RECORDED = (
+    *(*topics.FROM_PLANNER, topics.STATE, topics.HOLE),
+    *(topics.MAP_UPDATES, topics.COST_UPDATES, topics.INCIDENTS),
+)
 _QUEUE = 10_000  # bounded, so that a slow disk never holds the patrol back
 _QUIET = 0.2  # s without a message that end the last reading
 _LONGEST_DRAIN = 2.0  # s

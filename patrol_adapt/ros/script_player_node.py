@@ -2,17 +2,19 @@
 
 import sys
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from patrol_msgs import srv
 from rclpy.node import Node
 from rclpy.task import Future
+from std_srvs.srv import Trigger
 
-from patrol_adapt.formats.message_fields import pending_fields
+from patrol_adapt.formats.message_fields import call_fields, pending_fields
 from patrol_adapt.formats.script_file import load_script
 from patrol_adapt.formats.site_file import load_site
 from patrol_adapt.model.changes import PendingUpdate
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.orders import FLEET_COMMANDS
 from patrol_adapt.model.script import ScriptPlayer, TimedChange
 from patrol_adapt.ros import conversion, topics
 from patrol_adapt.ros.lifecycle import now, run_node, wall_timer
@@ -53,6 +55,11 @@ class ScriptPlayerNode:
         self._map_updates = topics.MAP_UPDATES.publisher(node)
         self._cost_updates = topics.COST_UPDATES.publisher(node)
         self._announcements = node.create_client(srv.ScheduleUpdate, topics.SCHEDULE_UPDATE)
+        self._incidents = topics.INCIDENTS.publisher(node)
+        self._calls = node.create_client(srv.Dispatch, topics.DISPATCH)
+        self._orders = {
+            word: node.create_client(Trigger, topics.fleet_service(word)) for word in FLEET_COMMANDS
+        }
         self._answers: dict[TimedChange, Future] = {}
         topics.PLAN.subscribe(node, self._on_plan, newest_only=True, raw=True)
         wall_timer(node, _PERIOD, self._play)
@@ -89,6 +96,28 @@ class ScriptPlayerNode:
         """Sends nothing while the planner is away, since the update would be lost."""
         if self._scenery and not self._scenery.make_way(change):
             return False
+        is_ready = (
+            (not change.order or self._orders[change.order].service_is_ready())
+            and (not change.call or self._calls.service_is_ready())
+            and (not change.incident or self._planner_hears(self._incidents.topic_name))
+        )
+        if not (is_ready and self._send_update(change)):
+            return False
+        if change.order:
+            self._orders[change.order].call_async(Trigger.Request())
+        if change.call:
+            request = conversion.message(srv.Dispatch.Request, call_fields(change.call))
+            self._calls.call_async(request).add_done_callback(self._log_refusal)
+        if change.incident:
+            incident = replace(change.incident, stamp=now(self._node))
+            self._incidents.publish(conversion.record_message(incident))
+        return True
+
+    def _log_refusal(self, answer: Future) -> None:
+        if not answer.result().accepted:
+            Log(self._node).warning(f"A call was refused: {answer.result().reason}")
+
+    def _send_update(self, change: TimedChange) -> bool:
         answer = self._answers.get(change)
         is_announced = answer is not None and answer.done() and answer.result().accepted
         if is_announced or not (change.edges or change.costs):

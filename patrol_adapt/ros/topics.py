@@ -13,6 +13,7 @@ from rclpy.subscription import Subscription
 from visualization_msgs.msg import MarkerArray
 
 from patrol_adapt.formats.carriers import CARRIERS
+from patrol_adapt.model.orders import Incident
 from patrol_adapt.ros.conversion import class_named
 from patrol_adapt.ros.lifecycle import guarded
 from patrol_adapt.runtime import records
@@ -85,6 +86,7 @@ def _carrying(record_type: type, qos: QoSProfile = LATCHED) -> Topic:
 
 MAP_UPDATES = _carrying(records.MapUpdate, LOSSLESS)
 COST_UPDATES = _carrying(records.CostUpdate, LOSSLESS)
+INCIDENTS = _carrying(Incident, LOSSLESS)
 SITE = _carrying(records.SiteRevision)
 AGENDA = replace(_carrying(records.AgendaRecord), beside=SITE.name)
 PLAN = _carrying(records.PlanRecord)
@@ -103,3 +105,9 @@ UPDATE_SITE = "patrol/update_site"
 RELOAD_SITE = "patrol/reload_site"
 SCHEDULE_UPDATE = "patrol/schedule_update"
 REPLAN = "patrol/replan"
+DISPATCH = "patrol/dispatch"
+
+
+def fleet_service(word: str) -> str:
+    """For one of FLEET_COMMANDS."""
+    return f"patrol/{word}_all"

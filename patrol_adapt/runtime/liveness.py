@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from patrol_adapt.runtime.records import Mode, RobotReport
+from patrol_adapt.runtime.records import Duty, Mode, RobotReport
 
 NOT_READY = "not ready"
 
@@ -22,7 +22,8 @@ class Liveness:
         self.latest[report.robot] = report
         self._heard[report.robot] = now
         only_lacks_orders = report.origin is not None and report.destination is None
-        if report.mode is Mode.WAITING and not only_lacks_orders:
+        is_told_to_wait = report.is_resting or report.duty is Duty.ON_CALL
+        if report.mode is Mode.WAITING and not (only_lacks_orders or is_told_to_wait):
             self._held_up_since.setdefault(report.robot, now)
         else:
             self._held_up_since.pop(report.robot, None)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from patrol_adapt.evaluation.reports import Attack
 from patrol_adapt.model.changes import CostChange, EdgeChange, PendingUpdate
 from patrol_adapt.model.errors import require_chance
+from patrol_adapt.model.orders import Incident, Order
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet, Move, State
 
@@ -114,6 +115,9 @@ class Duty(enum.IntEnum):
 
     ON_PATROL = 0
     CHARGING = 1
+    PARKED = 2
+    OFF_SHIFT = 3
+    ON_CALL = 4
 
 
 class ClosedEntry(NamedTuple):
@@ -175,11 +179,18 @@ class RobotReport:
     closed_entries: tuple[ClosedEntry, ...] = ()
     missed_visits: tuple[MissedVisit, ...] = ()
     unconfirmed_closures: Mapping[EdgeKey, int] = field(default_factory=dict, hash=False)
+    place: str = ""
+    finished_calls: tuple[str, ...] = ()
 
     @property
     def is_giving_way(self) -> bool:
         """To another robot, during a move that it means to go on with."""
         return self.detail.startswith(GIVING_WAY)
+
+    @property
+    def is_resting(self) -> bool:
+        """By an order for the whole fleet, or on its way to or from that."""
+        return self.duty in (Duty.PARKED, Duty.OFF_SHIFT)
 
     @property
     def is_patrolling(self) -> bool:
@@ -189,13 +200,6 @@ class RobotReport:
     @property
     def move(self) -> Move | None:
         return Move(self.origin, self.destination) if self.origin and self.destination else None
-
-
-class ChargeOrder(NamedTuple):
-    """The planner has handed a robot's targets over, or will have by then."""
-
-    charger: str  # a waypoint, which is kept for this robot
-    leave_at: float  # stamp
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -209,7 +213,7 @@ class AgendaRecord:
     opened: Mapping[EdgeKey, int] = field(default_factory=dict)  # the revision, by edge
     obstructed: frozenset[EdgeKey] = frozenset()
     pending: tuple[PendingUpdate, ...] = ()  # soonest first
-    charge_orders: Mapping[str, ChargeOrder] = field(default_factory=dict)  # by robot
+    orders: tuple[Order, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -242,5 +246,13 @@ class HoleRecord:
         )
 
 
-# What the nodes publish. Updates come from outside.
-Record = SiteRevision | AgendaRecord | PlanRecord | PlannerHeartbeat | RobotReport | HoleRecord
+# What the nodes publish, and what is read from a bag besides. Updates come from outside.
+Record = (
+    SiteRevision
+    | AgendaRecord
+    | PlanRecord
+    | PlannerHeartbeat
+    | RobotReport
+    | HoleRecord
+    | Incident
+)

@@ -17,6 +17,8 @@ _TITLES = {
     "planning": "The plan",
     "site": "The site",
     "clashes": "A node runs twice",
+    "calls": "A call is not answered",
+    "messages": "Messages are not delivered",
     "clock": "A clock was set",
     "recording": "The recording",
     "robots": "A robot is unknown to the planner",

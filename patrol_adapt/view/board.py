@@ -20,6 +20,7 @@ from patrol_adapt.runtime.records import (
 )
 from patrol_adapt.view import parts
 from patrol_adapt.view.history import History, Point
+from patrol_adapt.view.incidents import OpenIncidents
 
 Submit = Callable[[Callable[[], Any]], Future[Any]]
 
@@ -52,9 +53,13 @@ class Board:
         self.history = History()
         self.reports: dict[str, RobotReport] = {}
         self.agenda: AgendaRecord | None = None
+        self.incidents = OpenIncidents()
         self._submit = submit
         self._evaluation: tuple[object, Future[str]] | None = None  # with what it is of
         self._site_part: tuple[SiteRevision, str] | None = None
+
+    def on_agenda(self, agenda: AgendaRecord) -> None:
+        self.agenda, self.monitor.off_duty.orders = agenda, agenda.orders
 
     def situation(self, now: float, *, is_monitored: bool) -> Situation | None:
         """None until the site is known."""
@@ -99,6 +104,8 @@ class Board:
                 for each in (visits.get(target.name) for target in site.targets)
             ],
             "pending": [parts.pending_part(update) for update in situation.pending],
+            "rest": parts.rest_part(self.monitor.off_duty),
+            "calls": parts.call_parts(self.monitor.off_duty.orders),
         }
         frame = {name: parts.encoded(part) for name, part in shown.items()}
         return {"site": self._site_part[1], "targets": self._targets(situation), **frame}

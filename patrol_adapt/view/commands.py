@@ -5,9 +5,18 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from patrol_adapt.formats.fields import Fields, as_list, as_number, as_text
+from patrol_adapt.formats.fields import (
+    Fields,
+    as_flag,
+    as_list,
+    as_name,
+    as_number,
+    as_point,
+    as_text,
+)
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
 from patrol_adapt.model.errors import InputError, require_non_negative
+from patrol_adapt.model.orders import FLEET_COMMANDS, CallRequest
 
 SOURCE = "the operator's page"
 
@@ -37,7 +46,24 @@ class Pause:
     paused: bool  # or else it resumes
 
 
-Command = Update | Withdrawal | Pause
+@dataclass(frozen=True)
+class FleetOrder:
+    word: str  # one of FLEET_COMMANDS
+
+
+@dataclass(frozen=True)
+class Call:
+    request: CallRequest
+    is_preview: bool
+
+
+@dataclass(frozen=True)
+class CallOff:
+    name: str
+
+
+Change = Update | Withdrawal | Pause  # these have a preview of their own
+Command = Change | FleetOrder | Call | CallOff
 
 
 class Answer(NamedTuple):
@@ -45,6 +71,9 @@ class Answer(NamedTuple):
 
     accepted: bool | None  # None when no answer came, so that it may or may not have been done
     reason: str = ""
+    robot: str = ""  # the rest is for a call
+    arrives_in: float = 0.0  # s
+    peak_exposure: float = 0.0
 
 
 Steer = Callable[[Command], Future[Answer]]  # called on the server's thread
@@ -58,6 +87,18 @@ def read_command(document: object) -> Command:
         return Pause(fields.required("robot", as_text), action == "pause")
     if action == "withdraw":
         return Withdrawal(fields.required("name", as_text))
+    if action == "cancel_call":
+        return CallOff(fields.required("name", as_name))
+    if action == "call":
+        return Call(_call_request(fields), fields.optional("preview", as_flag, False))
+    if action == "order":
+        if (word := fields.required("order", as_text)) not in FLEET_COMMANDS:
+            raise InputError(f"unknown order {word!r}")
+        return FleetOrder(word)
+    return _update(action, fields)
+
+
+def _update(action: str, fields: Fields) -> Update:
     at = fields.optional("at", as_number, None)
     require_non_negative(at or 0.0, "at")
     if at is not None and at >= _END_OF_TIME:
@@ -73,3 +114,13 @@ def read_command(document: object) -> Command:
     if len(ends) != 2:
         raise InputError("ends must name two waypoints")
     return Update(edges=(EdgeChange(EdgeAction(action), ends[0], ends[1]),), at=at, source=source)
+
+
+def _call_request(fields: Fields) -> CallRequest:
+    return CallRequest(
+        place=fields.optional("place", as_text, ""),
+        position=fields.optional("position", as_point, None),
+        stay=fields.optional("stay", as_number, 0.0),
+        robot=fields.optional("robot", as_text, ""),
+        source=SOURCE,
+    )

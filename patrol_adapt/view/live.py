@@ -4,9 +4,11 @@ import enum
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.model.orders import Incident
 from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.history.patrol_log import CLOCK_JUMP, CLOCK_LEAD
 from patrol_adapt.runtime.monitor.monitor import Monitor
@@ -30,7 +32,7 @@ class Role(enum.Enum):
     MONITOR = enum.auto()
     PLANNER = enum.auto()
     EXECUTOR = enum.auto()
-    RECORDER = enum.auto()
+    LISTENER = enum.auto()  # a recorder or a notifier
 
 
 class _Statuses(NamedTuple):
@@ -71,7 +73,9 @@ class LivePatrol:
             case SiteRevision():
                 self.on_site(record, wall)
             case AgendaRecord():
-                self.board.agenda = record
+                self.board.on_agenda(record)
+            case Incident():
+                self.board.incidents.add(replace(record, stamp=self._now))
             case PlanRecord():
                 self.on_plan(record)
             case HoleRecord():
@@ -122,11 +126,16 @@ class LivePatrol:
         self.frame = {
             **frame,
             "history": self._history[1],
+            "incidents": parts.encoded(self.board.incidents.part()),
             "alarms": parts.encoded(self._alarms()),
             "monitor": parts.encoded({"alive": self._is_alive(wall), "silence": silence}),
             "map": parts.encoded(self.picture.placement if self.picture else None),
             "beat": parts.encoded(round(wall, 2)),
         }
+
+    def is_frozen(self, wall: float) -> bool:
+        """Whether `step` is no longer called."""
+        return wall - float(self.frame.get("beat", -math.inf)) > SILENCE
 
     def _set_time(self, stamp: float) -> None:
         """Reports may lead the monitor's stamp, and the more so the faster the clock runs."""

@@ -1,19 +1,20 @@
 """The requests of a page that shows a running patrol."""
 
 import asyncio
+import time
 from contextlib import suppress
 
 from aiohttp import web
 
-from patrol_adapt.formats.fields import Fields, as_text
-from patrol_adapt.formats.json_text import parse_json
+from patrol_adapt.formats.fields import Fields, as_integer, as_text
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.view import parts
 from patrol_adapt.view.board import Situation
-from patrol_adapt.view.commands import Command, Steer, read_command
+from patrol_adapt.view.commands import Change, Steer, read_command
 from patrol_adapt.view.live import LivePatrol
+from patrol_adapt.view.metrics import metrics_text
 from patrol_adapt.view.preview import Proposal, propose, with_present_plan
-from patrol_adapt.view.server import fixed
+from patrol_adapt.view.server import fixed, request_fields
 from patrol_adapt.view.trial import run_trial
 
 _POLL = 0.05  # s between looks for a new frame
@@ -28,6 +29,9 @@ def live_routes(patrol: LivePatrol, steer: Steer | None) -> list[web.RouteDef]:
         fixed("/setup", setup),
         web.get("/events", routes.events),
         web.get("/map.png", routes.map),
+        web.get("/metrics", routes.metrics),
+        web.get("/incident", routes.incident),
+        web.post("/acknowledge", routes.acknowledge),
     ]
     steering = [
         web.post("/preview", routes.preview),
@@ -68,6 +72,24 @@ class _Routes:
             raise web.HTTPNotFound
         return web.Response(body=picture.png, content_type="image/png")
 
+    async def metrics(self, _: web.Request) -> web.Response:
+        """A frame of any age would pass a node that has hung for a healthy one."""
+        if self._patrol.is_frozen(time.monotonic()):
+            raise web.HTTPServiceUnavailable
+        body = metrics_text(self._patrol.frame)
+        return web.Response(body=body, content_type="text/plain", charset="utf-8")
+
+    async def incident(self, request: web.Request) -> web.Response:
+        number = as_integer(request.query.get("number"), "number")
+        if (found := self._patrol.board.incidents.picture(number)) is None:
+            raise web.HTTPNotFound
+        return web.Response(body=found.picture, content_type=f"image/{found.picture_format}")
+
+    async def acknowledge(self, request: web.Request) -> web.Response:
+        number = (await request_fields(request)).required("number", as_integer)
+        self._patrol.board.incidents.acknowledge(number)
+        return web.json_response({"accepted": True})
+
     async def preview(self, request: web.Request) -> web.Response:
         proposal = await self._proposal(request)
         async with self._previewing:
@@ -90,23 +112,26 @@ class _Routes:
         return web.json_response(trial.result())
 
     async def steer(self, request: web.Request) -> web.Response:
-        _, command = await self._read(request)
+        fields = await request_fields(request)
+        if isinstance(command := read_command(fields.mapping), Change):
+            self._situation_for(fields)
         assert self._steer is not None
         # Shielded, since the command is on its way whether or not the browser waits.
         answer = await asyncio.shield(asyncio.wrap_future(self._steer(command)))
         return web.json_response(answer._asdict())
 
     async def _proposal(self, request: web.Request) -> Proposal:
-        situation, command = await self._read(request)
+        fields = await request_fields(request)
+        if not isinstance(command := read_command(fields.mapping), Change):
+            raise InputError("an order has no preview")
+        situation = self._situation_for(fields)
         async with self._previewing:
             return await asyncio.to_thread(propose, situation, command)
 
-    async def _read(self, request: web.Request) -> tuple[Situation, Command]:
-        """A command names the site that the operator was looking at."""
-        document = parse_json((await request.read()).decode(errors="replace"))
-        command, situation = read_command(document), self._patrol.situation
-        if situation is None:
+    def _situation_for(self, change: Fields) -> Situation:
+        """A change names the site that the operator was looking at."""
+        if (situation := self._patrol.situation) is None:
             raise InputError("no site has been heard yet")
-        if Fields(document).required("site", as_text) != parts.version_of(situation.revision):
+        if change.required("site", as_text) != parts.version_of(situation.revision):
             raise InputError("the site has changed meanwhile; look at the new preview first")
-        return situation, command
+        return situation

@@ -2,12 +2,15 @@
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.evaluation.reports import Evaluation, caught_percent
 from patrol_adapt.model.changes import PendingUpdate
+from patrol_adapt.model.orders import Order, OrderKind
 from patrol_adapt.model.site import Edge, EdgeKey, Site
+from patrol_adapt.runtime.monitor.tracker import DUTY_WORDS
+from patrol_adapt.runtime.off_duty import OffDuty
 from patrol_adapt.runtime.records import (
     Battery,
     HoleRecord,
@@ -137,6 +140,7 @@ def robot_part(site: Site, report: RobotReport, left_out: str) -> Part:
         "detail": report.detail,
         "to": report.destination.waypoint if report.destination else "",
         "leftOut": left_out,
+        "isOrdered": left_out in DUTY_WORDS.values(),
         "battery": _battery(battery) if battery else None,
     }
 
@@ -157,3 +161,25 @@ def pending_part(update: PendingUpdate) -> Part:
         ],
         "costs": [(change.target, change.cost) for change in update.costs],
     }
+
+
+def rest_part(off_duty: OffDuty) -> Part | None:
+    """None while the robots are on duty."""
+    order = off_duty.order
+    is_shift = order is not None and order.kind is OrderKind.END_SHIFT
+    until = order.ends_at if order and is_shift else None
+    return {"words": off_duty.excuse, "until": until} if off_duty.excuse else None
+
+
+def call_parts(orders: Iterable[Order]) -> list[Part]:
+    return [
+        {
+            "name": order.name,
+            "place": order.place,
+            "robot": order.robot,
+            "cause": order.cause,
+            "dueAt": order.leave_at + order.arrives_in,
+        }
+        for order in orders
+        if order.kind is OrderKind.LOOK
+    ]

@@ -11,7 +11,7 @@ from patrol_adapt.model.history import Phase
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.view.board import Situation
-from patrol_adapt.view.commands import Command, Pause, Update, Withdrawal
+from patrol_adapt.view.commands import Change, Pause, Update, Withdrawal
 from patrol_adapt.view.parts import Part, protection_figure
 
 _ROUNDING = 1e-6  # of the highest cost
@@ -31,7 +31,7 @@ class Proposal:
     is_as_modelled: bool  # the monitor agrees on the lasting exposure
 
 
-def propose(situation: Situation, command: Command) -> Proposal:
+def propose(situation: Situation, command: Change) -> Proposal:
     """Raises InputError for a command that does not fit the patrol."""
     site, robots = situation.revision.site, set(situation.fleet)
     updates: list[Update | PendingUpdate] = []

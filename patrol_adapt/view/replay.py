@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.orders import Incident
 from patrol_adapt.report.recorded.stream import RecordStream
+from patrol_adapt.runtime.health import ALARM_TIME
 from patrol_adapt.runtime.monitor.estimates import Estimate, Question
 from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
@@ -84,7 +86,9 @@ class Replay:
             board.reports[record.robot] = record
             monitor.on_report(record, self._now)
         elif isinstance(record, AgendaRecord):
-            board.agenda = record
+            board.on_agenda(record)
+        elif isinstance(record, Incident):
+            board.incidents.add(record)
         if board.reports:
             monitor.step(self._now, self._now)
             if self._is_news or not self._stills or self._now >= self._stills[-1].time + self._step:
@@ -99,6 +103,7 @@ class Replay:
             return
         frame = board.frame(situation, is_monitored=True)
         frame["alarms"] = parts.encoded(alarm_list({"": board.monitor.health()}))
+        frame["incidents"] = parts.encoded(board.incidents.part(since=self._now - ALARM_TIME))
         before = self._stills[-1].frame if self._stills else {}
         shared = {name: before[name] for name, text in frame.items() if before.get(name) == text}
         peak = board.estimate.peak_exposure if board.estimate else math.inf

@@ -9,6 +9,8 @@ from pathlib import PurePath
 
 from aiohttp import web
 
+from patrol_adapt.formats.fields import Fields
+from patrol_adapt.formats.json_text import parse_json
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.view import parts
 from patrol_adapt.view.access import Access
@@ -114,6 +116,10 @@ def fixed(path: str, body: bytes, kind: str = "application/json") -> web.RouteDe
         return web.Response(body=body, content_type=kind)
 
     return web.get(path, answer)
+
+
+async def request_fields(request: web.Request) -> Fields:
+    return Fields(parse_json((await request.read()).decode(errors="replace")))
 
 
 def replay_routes(replay: Replay, picture: MapPicture | None) -> list[web.RouteDef]:

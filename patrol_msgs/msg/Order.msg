@@ -15,3 +15,4 @@ string name  # of a call
 string cause  # for people
 bool has_yaw
 float64 yaw  # rad; the way to face during a call
+float64 arrives_in  # s from leave_at, as promised for a call

@@ -61,3 +61,6 @@ MissedVisit[] missed_visits
 
 # Operators' closures that the planner lacks, each with the revision that the robot knew then.
 EdgeRevision[] unconfirmed_closures
+
+string place  # off patrol: the waypoint that it is bound for or stands at, which it thereby claims
+string[] finished_calls  # those in the agenda that it has answered or given up

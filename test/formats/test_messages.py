@@ -11,6 +11,7 @@ from patrol_adapt.formats.carriers import CARRIERS
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange, PendingUpdate
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.orders import Order, OrderKind
 from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.model.strategy import State, Strategy, Timetable
 from patrol_adapt.model.targets import Target, View
@@ -18,7 +19,6 @@ from patrol_adapt.ros import conversion
 from patrol_adapt.runtime.records import (
     AgendaRecord,
     Battery,
-    ChargeOrder,
     ClosedEntry,
     CostUpdate,
     Duty,
@@ -108,6 +108,8 @@ RECORDS = [
         avoided=frozenset({("a", "b"), ("c", "a")}),
         pose=Pose(1, 2),
         duty=Duty.CHARGING,
+        place="dock",
+        finished_calls=("n",),
         battery=Battery(level=0.5, stamp=1.25, charger="dock", time_left=3),
         visit_distance=0.8,
         time_lost=2.5,
@@ -123,7 +125,7 @@ RECORDS = [
         opened={("b", "a"): 2},
         obstructed=frozenset({("b", "c")}),
         pending=(PendingUpdate("night", 99.0, EDGES, COSTS, "me"),),
-        charge_orders={"r": ChargeOrder("dock", 12.0)},
+        orders=(Order(OrderKind.LOOK, "r", "dock", 12.0, 3.0, "n", "why", 0.5, 9.0),),
     ),
     MapUpdate(EDGES, "me", 1.5),
     CostUpdate(COSTS, "me", 1.5),

@@ -4,8 +4,9 @@ import PIL.Image
 import pytest
 from sensor_msgs.msg import Image
 
+from patrol_adapt.formats.photographs import file_name
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.ros.photograph_node import file_name, png_from_image
+from patrol_adapt.ros.photograph_node import png_from_image
 
 
 @pytest.mark.parametrize(

@@ -64,6 +64,7 @@ def _waypoint(draw, number, count):
     if "dwell" in entry and draw(st.booleans()):
         entry["task"] = "photograph"
     entry |= _sometimes(draw, "yaw", _tenths(-3, 3))
+    entry |= _sometimes(draw, "parking", st.booleans())
     return entry | _sometimes(draw, "charger", st.booleans())
 
 
@@ -95,6 +96,20 @@ def _change(draw, site, at):
     return {"at": at, **draw(st.sampled_from(options)), **notice}
 
 
+def _orders(draw, site):
+    """The patrol always resumes."""
+    at = draw(st.integers(20, NIGHT - 250))
+    place = draw(st.sampled_from([*site["waypoints"], *site.get("targets", ())]))["name"]
+    rest = draw(st.sampled_from(["dock", "park", "pause"]))
+    options = (
+        [],
+        [{"at": at, "dispatch": {"place": place, "stay": draw(st.integers(0, 30))}}],
+        [{"at": at, "incident": {"text": "noise", "place": place, "wants_call": True}}],
+        [{"at": at, "order": rest}, {"at": at + draw(st.integers(1, 60)), "order": "resume"}],
+    )
+    return draw(st.sampled_from(options))
+
+
 @st.composite
 def cases(draw):
     count = draw(st.integers(3, 7))
@@ -115,7 +130,8 @@ def cases(draw):
     site |= _sometimes(draw, "speed", st.sampled_from([0.8, 1.5]))
     site |= draw(st.sampled_from([{"tick": 1}, {"tick": 0.5}, {"tick": 2}, {}]))
     times = sorted(draw(st.lists(st.integers(20, NIGHT - 150), min_size=1, max_size=3)))
-    script = {"version": 1, "changes": [_change(draw, site, at) for at in times]}
+    changes = [_change(draw, site, at) for at in times]
+    script = {"version": 1, "changes": changes + _orders(draw, site)}
     return Case(
         site, script, draw(st.integers(1, 3)), draw(st.booleans()), draw(st.integers(0, 99))
     )

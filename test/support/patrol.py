@@ -31,7 +31,7 @@ def save_yard(folder):
 
 def start_simulator(network, site_file, robots=(), **options):
     names = {"robots": list(robots)} if robots else {}
-    return network.start("sim_robot", site=site_file, speedup=10, **names, **options)
+    return network.start("sim_robot", site=site_file, **{"speedup": 10} | names | options)
 
 
 def start_executor(network, robot=None, remap=None, **options):

@@ -10,13 +10,13 @@ from patrol_adapt.formats.messages import Message, seconds_from_stamp
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange, PendingUpdate
 from patrol_adapt.model.delays import Delay, Delays
 from patrol_adapt.model.errors import InputError, require_finite, require_non_negative
+from patrol_adapt.model.orders import Order, OrderKind
 from patrol_adapt.model.site import EdgeKey
 from patrol_adapt.model.strategy import State, Timetable
 from patrol_adapt.runtime.records import (
     DEFAULT_VISIT_DISTANCE,
     AgendaRecord,
     Battery,
-    ChargeOrder,
     ClosedEntry,
     MissedVisit,
     PlanRecord,
@@ -104,10 +104,10 @@ def agenda(message: Message) -> AgendaRecord:
         closed=frozenset(fact.edge for fact in facts["closed"]),
         opened={fact.edge: int(fact.numbers[0]) for fact in facts["opened"]},
         pending=tuple(_pending_updates(facts)),
-        charge_orders={
-            fact.names[0]: ChargeOrder(fact.names[1], fact.numbers[0])
+        orders=tuple(
+            Order(OrderKind.CHARGE, fact.names[0], fact.names[1], fact.numbers[0])
             for fact in facts["charge_order"]
-        },
+        ),
     )
 
 

@@ -9,7 +9,7 @@ from patrol_adapt.planning.past import Past
 
 
 def matched(past: Past, team: Team) -> Team:
-    """Each keeps as much of its patrol as it can, and otherwise takes the nearest.
+    """Each that is on its patrol keeps as much of it as it can, or else takes the nearest.
 
     Distances count squared, so robots along one corridor keep their order and need not pass.
     """
@@ -25,8 +25,12 @@ def matched(past: Past, team: Team) -> Team:
     if not np.isfinite(squares.diagonal()).all():
         return team
     own = [in_use[robot].patrolled if robot in in_use else frozenset[str]() for robot in robots]
+    own = [old if places[r] in old else frozenset() for r, old in zip(robots, own, strict=True)]
     overlaps = np.array([[len(old & area.patrolled) for area in areas] for old in own])
     distances = squares / (1 + squares[np.isfinite(squares)].sum())  # less than one waypoint
-    _, chosen = linear_sum_assignment(distances - overlaps)
+    costs = distances - overlaps
+    _, chosen = linear_sum_assignment(costs)
+    if costs[range(len(robots)), chosen].sum() >= costs.trace():
+        return team
     fleet = {robot: areas[number] for robot, number in zip(robots, chosen, strict=True)}
     return Team(site, {**team.fleet, **fleet}, team.positions)

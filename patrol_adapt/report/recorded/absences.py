@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from patrol_adapt.runtime.monitor.tracker import CHARGING, RiskTracker
+from patrol_adapt.runtime.monitor.tracker import CHARGING, DUTY_WORDS, RiskTracker
 from patrol_adapt.runtime.records import QUEUEING, Mode, RobotReport
 
 _ON_ITS_WAY = Mode.RETURNING.name.lower(), Mode.JOINING.name.lower()
@@ -25,9 +25,13 @@ class Absence:
         """The ways to and from the charger and any wait for it included."""
         return self.reason == CHARGING
 
+    @property
+    def is_ordered(self) -> bool:
+        return self.reason in DUTY_WORDS.values()
+
     def is_routine(self, attack_time: float) -> bool:
-        """A charge, or a short way back to the patrol, as after giving way."""
-        return self.is_charge or (
+        """An order, or a short way back to the patrol, as after giving way."""
+        return self.is_ordered or (
             self.reason in _ON_ITS_WAY and self.end - self.start <= attack_time
         )
 
@@ -39,7 +43,7 @@ class Attendance:
         self.absences: list[Absence] = []
         self._away: dict[str, tuple[Absence, float]] = {}  # with the time it was noticed
         self._last_arrivals: dict[str, float] = {}
-        self._charged_until: dict[str, float] = {}
+        self._ordered_until: dict[str, float] = {}
 
     def note(self, tracker: RiskTracker) -> None:
         """Opens, lengthens or ends each robot's absence, from what the tracker knows now."""
@@ -53,21 +57,22 @@ class Attendance:
                 self._note_away(robot, _reason(tracker.missing()[robot], track.report), tracker.now)
 
     def _note_away(self, robot: str, reason: str, now: float) -> None:
-        """A charge excuses only itself, so trouble before or during it is an absence of its own."""
+        """An order excuses only itself, so trouble before or during it is an absence of its own."""
         absence, noticed = self._away.get(robot, (None, now))
-        if reason == CHARGING:
-            self._charged_until[robot] = now
+        is_ordered = reason in DUTY_WORDS.values()
+        if is_ordered:
+            self._ordered_until[robot] = now
         if absence is None:
             start = self._last_arrivals[robot]
-        elif absence.is_charge == (reason == CHARGING):
+        elif absence.reason == reason or not (absence.is_ordered or is_ordered):
             return
-        elif absence.is_charge:
-            start = self._charged_until[robot]
-            if now - start <= _TOPIC_SPREAD:
+        elif absence.is_ordered:
+            start = self._ordered_until[robot]
+            if not is_ordered and now - start <= _TOPIC_SPREAD:
                 return
             absence.end = start
         elif now - noticed <= _TOPIC_SPREAD:
-            absence.reason = CHARGING
+            absence.reason = reason
             return
         else:
             start = now
@@ -82,7 +87,7 @@ class Attendance:
         for robot, track in tracker.tracks.items():
             absence, _ = self._away.get(robot, (None, 0.0))
             is_stopped = track.report.mode is Mode.PAUSED and track.mode_since >= earliest
-            if is_stopped and not (absence and absence.is_charge):
+            if is_stopped and not (absence and absence.is_ordered):
                 self.absences = [each for each in self.absences if each is not absence]
                 shutdown = min(shutdown, track.mode_since)
         return shutdown

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import asdict
 
 from patrol_adapt.report.analysis import Analysis
+from patrol_adapt.report.recorded.calls import CallResult
 from patrol_adapt.report.recorded.changes import Change
 from patrol_adapt.report.recorded.comparison import Comparison
 from patrol_adapt.report.recorded.moves import Drives, Fit
 from patrol_adapt.report.recorded.results import TargetResult
+from patrol_adapt.runtime.off_duty import rest_words
 from patrol_adapt.runtime.records import HoleRecord
 
 Document = dict[str, object]
@@ -32,6 +34,15 @@ def analysis_document(analysis: Analysis) -> Document:
         "edges": [{"from": key[0], "to": key[1], **_edge(d)} for key, d in facts.drives.items()],
         "robots": {robot: _fit(fit) for robot, fit in facts.fits.items()},
         "absences": [asdict(absence) for absence in facts.absences],
+        "off_duty": [
+            {"start": start, "end": end, "why": rest_words(order)}
+            for order, start, end in facts.rests
+        ],
+        "calls": list(map(_call, facts.calls)),
+        "incidents": [
+            {"time": each.stamp, "source": each.source, "text": each.text, "place": each.place}
+            for each in facts.incidents
+        ],
         "charging": analysis.charging,
         "protection_levels": [asdict(level) for level in facts.levels],
     }
@@ -48,6 +59,16 @@ def replan_document(comparisons: Sequence[Comparison]) -> list[Document]:
         }
         for each in comparisons
     ]
+
+
+def _call(call: CallResult) -> Document:
+    order = call.order
+    return {
+        **{name: getattr(order, name) for name in ("name", "robot", "place", "arrives_in")},
+        "time": order.leave_at,
+        "arrived_at": call.arrived_at,
+        "outcome": call.outcome,
+    }
 
 
 def _change(change: Change) -> Document:

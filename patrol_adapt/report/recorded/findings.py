@@ -6,14 +6,16 @@ from collections.abc import Iterator
 from scipy.special import bdtrc
 
 from patrol_adapt.evaluation.lost import truly_lost
+from patrol_adapt.model.orders import return_time
 from patrol_adapt.model.targets import MISSED_VISITS
 from patrol_adapt.report.recorded.absences import Absence
-from patrol_adapt.report.recorded.levels import share_words, stretches
+from patrol_adapt.report.recorded.levels import share_words
 from patrol_adapt.report.recorded.results import Facts, Finding, duration, edge_name
 from patrol_adapt.runtime.history.track import edge_of
 from patrol_adapt.runtime.lateness import LASTING_DRIVES
 from patrol_adapt.runtime.listings import edge_listing
 from patrol_adapt.runtime.monitor.alarms import UNPROTECTED_ATTACKS
+from patrol_adapt.runtime.monitor.tracker import ON_CALL
 from patrol_adapt.runtime.monitor.visits import is_unlikely
 from patrol_adapt.runtime.planner.diagnostics import SLOW_ANSWER
 
@@ -31,6 +33,7 @@ def find_faults(facts: Facts) -> list[Finding]:
         _gaps,
         _demands,
         _absences,
+        _missed_calls,
         _slow_edges,
         _plans,
         _understated,
@@ -113,7 +116,7 @@ def _demands(facts: Facts) -> Iterator[Finding]:
 
 def _absences(facts: Facts) -> Iterator[Finding]:
     by_robot: defaultdict[str, list[Absence]] = defaultdict(list)
-    for absence in facts.absences:
+    for absence in facts.absences_on_duty:
         if not absence.is_routine(facts.site.longest_attack_time):
             by_robot[absence.robot].append(absence)
     for robot, absences in by_robot.items():
@@ -127,6 +130,13 @@ def _absences(facts: Facts) -> Iterator[Finding]:
     for robot in facts.fleet:
         if facts.fits and robot not in facts.fits:
             yield Finding("absent", robot, f"{robot} is in the plan, but made no move.")
+
+
+def _missed_calls(facts: Facts) -> Iterator[Finding]:
+    for order in (call.order for call in facts.calls if call.is_missed):
+        when = facts.when(order.leave_at)
+        message = f"{order.robot} was sent to look at {order.place} at {when}, and never got there."
+        yield Finding("missed_call", order.place, message)
 
 
 def _slow_edges(facts: Facts) -> Iterator[Finding]:
@@ -153,7 +163,7 @@ def _plans(facts: Facts) -> Iterator[Finding]:
         given_up = truly_lost(change.lost_targets)
         lost_since = {name: lost_since.get(name, change.time) for name in given_up}
         for name, since in lost_since.items():
-            if until - since > SLOW_ANSWER:
+            if until - since > SLOW_ANSWER and (facts.is_on_duty(since) or facts.is_on_duty(until)):
                 message = f"The plan gave {name} up from {facts.when(since)}: {given_up[name]}."
                 lost.setdefault(name, Finding("lost_target", name, message))
         is_waiting = change.estimate.is_provisional and not record.missing_robots
@@ -167,11 +177,13 @@ def _plans(facts: Facts) -> Iterator[Finding]:
 
 
 def _unprotected(facts: Facts) -> Iterator[Finding]:
-    """The verdict itself tells of the time that a lone robot spends charging."""
+    """The verdict itself tells of a lone robot's charges, and a call's price was known."""
     spans: list[tuple[float, float]] = []
-    excused = facts.charges if len(facts.fits) <= 1 else []
-    for start, end, exposure, highest_cost in stretches(facts.changes, facts.end):
-        is_excused = any(charge.start - 1 <= end and start <= charge.end for charge in excused)
+    is_lone, settling = len(facts.fits) <= 1, return_time(facts.site)
+    excused = [(each.start - 1, each.end) for each in facts.charges if is_lone]
+    excused += [(a.start, a.end + settling) for a in facts.absences if a.reason == ON_CALL]
+    for start, end, exposure, highest_cost in facts.stretches:
+        is_excused = any(first <= end and start <= last for first, last in excused)
         if exposure >= (1 - _ROUNDING) * highest_cost > 0 and not is_excused:
             spans.append((spans.pop()[0] if spans and spans[-1][1] >= start else start, end))
     start, end = max(spans, key=lambda span: span[1] - span[0], default=(0.0, 0.0))

@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
 from patrol_adapt.report.recorded.changes import Change
+from patrol_adapt.runtime.off_duty import Rest
 
 _STEP = 10  # per cent
 _ROUNDING = 1e-6  # per cent
@@ -50,16 +51,29 @@ def stretches(changes: Sequence[Change], end: float) -> Iterator[Stretch]:
             )
 
 
-def protection_levels(changes: Sequence[Change], end: float) -> list[ProtectionLevel]:
+def on_duty(whole: Iterable[Stretch], rests: Sequence[Rest]) -> Iterator[Stretch]:
+    """The parts that lie outside the rests."""
+    for stretch in whole:
+        start = stretch.start
+        for rest in rests:
+            if rest.start < stretch.end and start < rest.end:
+                if start < rest.start:
+                    yield stretch._replace(start=start, end=rest.start)
+                start = rest.end
+        if start <= stretch.end:
+            yield stretch._replace(start=start)
+
+
+def protection_levels(whole: Iterable[Stretch]) -> list[ProtectionLevel]:
     """The highest first."""
     by_level = defaultdict[int, list[Stretch]](list)
-    for stretch in stretches(changes, end):
+    for stretch in whole:
         if stretch.end > stretch.start:
             by_level[stretch.per_cent].append(stretch)
     seconds = {level: sum(s.end - s.start for s in own) for level, own in by_level.items()}
-    whole = sum(seconds.values())
+    total = sum(seconds.values())
     return [
-        ProtectionLevel(level, seconds[level], seconds[level] / whole, max(s.exposure for s in own))
+        ProtectionLevel(level, seconds[level], seconds[level] / total, max(s.exposure for s in own))
         for level, own in sorted(by_level.items(), reverse=True)
     ]
 

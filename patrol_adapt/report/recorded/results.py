@@ -4,17 +4,27 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timezone
 from functools import cached_property
+from typing import NamedTuple
 
+from patrol_adapt.model.orders import Incident
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.model.targets import Target
 from patrol_adapt.report.recorded.absences import Absence
+from patrol_adapt.report.recorded.calls import CallResult
 from patrol_adapt.report.recorded.changes import Change
 from patrol_adapt.report.recorded.episodes import outcomes
-from patrol_adapt.report.recorded.levels import ProtectionLevel, protection_levels
+from patrol_adapt.report.recorded.levels import (
+    ProtectionLevel,
+    Stretch,
+    on_duty,
+    protection_levels,
+    stretches,
+)
 from patrol_adapt.report.recorded.moves import Drives, Fit
 from patrol_adapt.runtime.monitor.event_counts import Counts
 from patrol_adapt.runtime.monitor.visits import Visits
+from patrol_adapt.runtime.off_duty import Rest
 from patrol_adapt.runtime.records import RobotReport
 
 _FIRST_DATE = 1e9  # s; an earlier stamp is simulated time, which starts at 0
@@ -27,6 +37,13 @@ class TargetResult:
     target: Target
     visits: Visits
     gap_chance: float  # that the figures allow its least likely gap; an upper bound
+
+
+class TaskVisit(NamedTuple):
+    robot: str
+    waypoint: str
+    stamp: float  # of the arrival
+    stay: float  # s, at most
 
 
 @dataclass(frozen=True)
@@ -59,16 +76,43 @@ class Facts:
     warnings: Sequence[str]  # what the bag lacks
     false_visits: Sequence[RobotReport] = ()  # arrivals that their own poses deny
     calibrated: Site | None = None  # the first site, with the times and delays that were measured
+    rests: Sequence[Rest] = ()  # up to the end
+    calls: Sequence[CallResult] = ()
+    incidents: Sequence[Incident] = ()
+    task_visits: Sequence[TaskVisit] = ()
 
     @cached_property
     def weakest(self) -> Change | None:
         """The change with the highest peak exposure."""
-        happened = outcomes(self.changes)
+        happened = (each for each in outcomes(self.changes) if self.is_on_duty(each.record.stamp))
         return max(happened, key=lambda change: change.record.peak_exposure, default=None)
 
     @cached_property
     def levels(self) -> list[ProtectionLevel]:
-        return protection_levels(self.changes, self.end)
+        return protection_levels(self.stretches)
+
+    @cached_property
+    def stretches(self) -> list[Stretch]:
+        """Of the time on duty."""
+        return list(on_duty(stretches(self.changes, self.end), self.rests))
+
+    def highest_exposure(self, start: float, end: float) -> float:
+        within = (each for each in self.stretches if each.start <= end and start <= each.end)
+        return max((each.exposure for each in within), default=0.0)
+
+    def is_on_duty(self, time: float) -> bool:
+        return not any(rest.start <= time <= rest.end for rest in self.rests)
+
+    @cached_property
+    def absences_on_duty(self) -> list[Absence]:
+        """Without those that began with a rest, and ended with it."""
+        move = self.site.longest_move_time
+        return [
+            absence
+            for absence in self.absences
+            if self.is_on_duty(min(absence.start + move, absence.end))
+            or self.is_on_duty(absence.end)
+        ]
 
     @property
     def charges(self) -> list[Absence]:

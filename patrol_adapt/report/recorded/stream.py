@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from patrol_adapt.formats.bags.reader import BagReader, Entry
+from patrol_adapt.model.orders import Incident
 from patrol_adapt.report.recorded.clock import FutureStamps, Splicer
 from patrol_adapt.runtime.inbox import Inbox
-from patrol_adapt.runtime.records import AgendaRecord, Record
+from patrol_adapt.runtime.records import AgendaRecord, Record, RobotReport
 
 
 class RecordStream:
@@ -17,6 +18,7 @@ class RecordStream:
     def __init__(self, path: str | Path, namespace: str | None = None) -> None:
         self.bag = BagReader(path, namespace)
         self._future_stamps, self._splicer = FutureStamps(), Splicer()
+        self._now = 0.0  # the last report's stamp
         self._due: list[Record] = []
         self._inbox = Inbox(self._due.append)
 
@@ -48,8 +50,13 @@ class RecordStream:
     def _released(self, log_time: float) -> Iterator[Entry]:
         for record in self._due:
             spliced = self._splicer.splice(record)
+            if isinstance(spliced, RobotReport):
+                self._now = spliced.stamp
+            elif isinstance(spliced, Incident):  # a sensor may be on any clock, or on none
+                spliced = replace(spliced, stamp=self._now)
             if isinstance(spliced, AgendaRecord) and (offset := spliced.stamp - record.stamp):
                 moved = (replace(each, at=max(each.at + offset, 0.0)) for each in spliced.pending)
-                spliced = replace(spliced, pending=tuple(moved))
+                orders = (replace(each, leave_at=each.leave_at + offset) for each in spliced.orders)
+                spliced = replace(spliced, pending=tuple(moved), orders=tuple(orders))
             yield Entry(log_time, spliced)
         self._due.clear()

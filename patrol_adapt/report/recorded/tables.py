@@ -1,7 +1,6 @@
 """The report's tables, as plain text cells."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 from patrol_adapt.report.analysis import Analysis
 from patrol_adapt.report.recorded.changes import Change
@@ -9,32 +8,12 @@ from patrol_adapt.report.recorded.comparison import Comparison, Figures, compare
 from patrol_adapt.report.recorded.levels import share_words
 from patrol_adapt.report.recorded.moves import Fit
 from patrol_adapt.report.recorded.results import Facts, duration, edge_name
+from patrol_adapt.report.recorded.table import NONE, Row, Table
 from patrol_adapt.runtime.history.track import edge_of
 from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
 from patrol_adapt.runtime.records import HoleRecord
 
-NONE = "–"
 _TARGET_FAULTS = "skipped_target", "lost_target", "failed_task", "late_visit"
-
-
-@dataclass(frozen=True)
-class Row:
-    """A line of a table, with `tip` shown on hovering over it."""
-
-    cells: Sequence[object]
-    is_fault: bool = False
-    tip: str = ""
-
-
-@dataclass(frozen=True)
-class Table:
-    """A table of the report, whose first `text_columns` hold words and the rest numbers."""
-
-    title: str
-    note: str
-    columns: Sequence[str]
-    rows: Sequence[Row]
-    text_columns: int = 1  # the leading ones; the others hold figures
 
 
 def tables(analysis: Analysis, comparisons: Sequence[Comparison]) -> Iterator[Table]:
@@ -42,8 +21,6 @@ def tables(analysis: Analysis, comparisons: Sequence[Comparison]) -> Iterator[Ta
     facts, faults = analysis.facts, {(each.kind, each.subject) for each in analysis.findings}
     yield _levels(facts)
     yield _changes(facts)
-    if facts.charges:
-        yield _charges(facts)
     if comparisons:
         yield replan_table(comparisons)
     yield _targets(facts, {name for kind, name in faults if kind in _TARGET_FAULTS})
@@ -95,12 +72,6 @@ def _levels(facts: Facts) -> Table:
             for each in facts.levels
         ],
     )
-
-
-def _charges(facts: Facts) -> Table:
-    rows = [Row([facts.when(c.start), c.robot, duration(c.end - c.start)]) for c in facts.charges]
-    note = "From the robot's last visit until it was on patrol again. It protected nothing then."
-    return Table("Charges", note, ["from", "robot", "away"], rows, text_columns=2)
 
 
 def _changes(facts: Facts) -> Table:

@@ -29,6 +29,7 @@ ARGUMENTS = {
     "rviz": Argument("false", "Show the patrol in RViz."),
     "view": Argument("false", "Serve the operator's page, and print its address."),
     "steer": Argument("", "Let that page change the patrol. Empty leaves it to the parameters."),
+    "notify": Argument("", "File with the URLs to send errors and incidents to."),
     "site": Argument(None, "Site file."),
     "strategy": Argument("", "Strategy file to start from. Empty plans one."),
     "state_file": Argument("", "Where the planner keeps its updates. Empty: under ROS_HOME."),
@@ -123,6 +124,13 @@ class Values:
         path = self.path(name)
         if path and not path.exists():
             raise InputError(f"{name}: {path} does not exist")
+        return path
+
+    def secret_path(self, name: str) -> Path | None:
+        """A refusal does not repeat the value, which may be the secret itself."""
+        path = self.path(name)
+        if path and not path.is_file():
+            raise InputError(f"{name} must name a file, with one URL on each line")
         return path
 
     def required_path(self, name: str) -> Path:

@@ -18,7 +18,7 @@ from patrol_adapt.sim.example import EXAMPLE_SITE
 from patrol_adapt.sim.pace import limits_for
 from patrol_adapt.sim.robot_names import parse_robots
 
-STATION_ARGUMENTS = "site", "strategy", "state_file", "script", "schedule"
+STATION_ARGUMENTS = "site", "strategy", "state_file", "script", "schedule", "notify"
 DRIVERS = "cmd_vel", "nav2"
 
 
@@ -39,6 +39,8 @@ def station(
         state = default_state_path(site, values.namespace)  # on simulated time too
         planner = replace(planner, defaults={"default_state_file": state})
     specs = [planner, node_specs.monitor()]
+    if urls := values.secret_path("notify") if values.has("notify") else None:
+        specs.append(NodeSpec("notifier", {"urls_file": urls, "use_sim_time": False}))
     if script := values.path("script"):
         load_script(script, site)
         specs.append(node_specs.script_player(path, script))

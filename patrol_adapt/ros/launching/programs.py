@@ -18,7 +18,7 @@ from patrol_adapt.sim.example import map_for
 
 PACKAGE = "patrol_adapt"
 
-_RESPAWNED = "planner", "executor", "monitor"  # the others would start their work over
+_RESPAWNED = "planner", "executor", "monitor", "notifier"  # the others would start their work over
 _WINDOW_PIXELS = 700  # that the site spans in RViz
 
 

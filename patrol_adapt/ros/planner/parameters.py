@@ -19,6 +19,10 @@ class PlannerParameters(PlannerSettings):
     state_file: str = parameter(
         "", "Where updates and plans are kept across restarts. Empty: see default_state_file."
     )
+    fire_alarm_topic: str = parameter(
+        "/fire_alarm_trigger",
+        "A std_msgs/Bool topic, such as Open-RMF's. All robots park while it is true. Empty: none.",
+    )
     default_state_file: str = parameter(
         AUTO,
         "Takes the place of an empty state_file. With it, an edited site or a strategy file starts "

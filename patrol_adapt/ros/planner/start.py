@@ -83,12 +83,13 @@ def _start_on(site: Site, parameters: PlannerParameters, now: float) -> Start:
         return Start(parameters, fresh_state(site, now), file, patrol)
     saved = file.load(site) if parameters.state_file else load_state(file.path)
     assert saved is not None
-    warning = ""
+    warning, orders = "", saved.orders
     if not is_saved_for(saved, site):
         saved, warning = _with_updates_of(saved, site, now), _keep_copy(file.path)
     elif patrol and not parameters.state_file:
         saved = _without_plans(saved, now)
-    return Start(parameters, _resumed(saved, parameters, now), file, patrol, warning)
+    resumed = _resumed(replace(saved, orders=orders), parameters, now)
+    return Start(parameters, resumed, file, patrol, warning)
 
 
 def _with_updates_of(saved: PlannerState, site: Site, now: float) -> PlannerState:

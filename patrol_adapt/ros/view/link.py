@@ -1,6 +1,7 @@
 """Feeds the page from the patrol's topics, and serves it."""
 
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from nav_msgs.msg import OccupancyGrid
@@ -10,8 +11,9 @@ from patrol_adapt.formats import messages
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.lifecycle import guarded, wall_timer
+from patrol_adapt.ros.patrol_statuses import listen_to_statuses
 from patrol_adapt.ros.view.steering import Steering
-from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.health import Health
 from patrol_adapt.runtime.inbox import Inbox
 from patrol_adapt.view.access import Access
 from patrol_adapt.view.live import LivePatrol, Role, robot_named_in
@@ -20,13 +22,6 @@ MAP_TOPIC = "map"
 
 _PERIOD = 0.125  # s on the wall clock between frames
 _OCCUPIED_FROM = 65  # per cent, as map_server has it
-# /diagnostics is shared by every patrol, so a node is known by what else it publishes or records.
-_ROLES = {
-    Role.MONITOR: topics.HOLE,
-    Role.PLANNER: topics.SITE,
-    Role.EXECUTOR: topics.STATE,
-    Role.RECORDER: topics.HOLE,
-}
 
 
 class ViewLink:
@@ -65,33 +60,16 @@ class ViewLink:
 
     def _subscribe(self) -> None:
         node = self._node
-        for topic in *topics.FROM_PLANNER, topics.STATE, topics.HOLE:
+        for topic in *topics.FROM_PLANNER, topics.STATE, topics.HOLE, topics.INCIDENTS:
             topic.listen(node, lambda record: self._inbox.hear(record, _wall()))
-        topics.DIAGNOSTICS.subscribe(node, guarded(node, "diagnostics", self._on_diagnostics))
+        listen_to_statuses(node, self._on_statuses)
 
-    def _on_diagnostics(self, message: messages.Message) -> None:
-        sender = message.status[0].hardware_id if message.status else ""
-        if (role := self._role_of(sender)) is None:
-            return
-        healths = [_health(sender, status) for status in message.status]
-        stamp = messages.seconds_from_stamp(message.header.stamp)
+    def _on_statuses(
+        self, sender: str, role: Role, healths: Sequence[Health], stamp: float
+    ) -> None:
         self._patrol.on_statuses(sender, role, healths, stamp, _wall())
         if self._steering and role is Role.EXECUTOR:
             self._steering.meet(robot_named_in(healths), sender.rpartition("/")[0])
-
-    def _role_of(self, name: str) -> Role | None:
-        node = self._node
-        for role, topic in _ROLES.items():
-            is_listener = role is Role.RECORDER
-            find = (
-                node.get_subscriptions_info_by_topic
-                if is_listener
-                else node.get_publishers_info_by_topic
-            )
-            for each in find(topic.full_name(node)):
-                if f"{each.node_namespace.rstrip('/')}/{each.node_name}" == name:
-                    return role
-        return None
 
     def _keep_grid(self, message: OccupancyGrid) -> None:
         self._grid = message
@@ -111,9 +89,3 @@ class ViewLink:
 
 def _wall() -> float:
     return time.monotonic()
-
-
-def _health(sender: str, status: messages.Message) -> Health:
-    level = Level(min(ord(status.level), Level.STALE))
-    values = {each.key: each.value for each in status.values}
-    return Health(status.name.removeprefix(f"{sender}: "), level, status.message, values)

@@ -9,8 +9,19 @@ from rclpy.client import Client
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
+from patrol_adapt.formats.message_fields import call_fields
+from patrol_adapt.model.orders import FLEET_COMMANDS
 from patrol_adapt.ros import conversion, topics
-from patrol_adapt.view.commands import SOURCE, Answer, Command, Pause, Withdrawal
+from patrol_adapt.view.commands import (
+    SOURCE,
+    Answer,
+    Call,
+    CallOff,
+    Command,
+    FleetOrder,
+    Pause,
+    Withdrawal,
+)
 
 _PATIENCE = 10.0  # s on the wall clock for an answer
 
@@ -32,6 +43,10 @@ class Steering:
         self._map = node.create_client(srv.UpdateMap, topics.UPDATE_MAP)
         self._costs = node.create_client(srv.UpdateCosts, topics.UPDATE_COSTS)
         self._schedule = node.create_client(srv.ScheduleUpdate, topics.SCHEDULE_UPDATE)
+        self._dispatch = node.create_client(srv.Dispatch, topics.DISPATCH)
+        self._orders = {
+            word: node.create_client(Trigger, topics.fleet_service(word)) for word in FLEET_COMMANDS
+        }
         self._namespaces: dict[str, str] = {}  # by robot
         self._triggers: dict[tuple[str, bool], Client] = {}  # by namespace, and whether it pauses
 
@@ -73,6 +88,13 @@ class Steering:
             namespace = self._namespaces.get(command.robot)
             client = None if namespace is None else self._triggers[namespace, command.paused]
             return client, Trigger.Request()
+        if isinstance(command, FleetOrder):
+            return self._orders[command.word], Trigger.Request()
+        if isinstance(command, CallOff):
+            return self._dispatch, srv.Dispatch.Request(name=command.name, cancel=True)
+        if isinstance(command, Call):
+            fields = {**call_fields(command.request), "preview": command.is_preview}
+            return self._dispatch, conversion.message(srv.Dispatch.Request, fields)
         if isinstance(command, Withdrawal):
             request = srv.ScheduleUpdate.Request(name=command.name, withdraw=True, source=SOURCE)
             return self._schedule, request
@@ -91,6 +113,8 @@ class Steering:
 
 
 def _answer(response: Any) -> Answer:
+    if isinstance(response, srv.Dispatch.Response):
+        return Answer(*(getattr(response, name) for name in Answer._fields))
     if isinstance(response, Trigger.Response):
         return Answer(response.success, response.message)
     return Answer(response.accepted, response.reason)

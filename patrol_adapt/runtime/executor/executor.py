@@ -13,6 +13,7 @@ from patrol_adapt.runtime.executor.charging.charging import Charging
 from patrol_adapt.runtime.executor.charging.gauge import BatteryReading
 from patrol_adapt.runtime.executor.clock import Clock
 from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus
+from patrol_adapt.runtime.executor.errands import Errands
 from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders, randomness
 from patrol_adapt.runtime.executor.movement import Arrival, Movement
 from patrol_adapt.runtime.executor.orders import OrderKeeper
@@ -79,15 +80,23 @@ class Executor:
             self._clock,
             rng,
         )
+        self._errands = Errands(
+            self._movement,
+            self._stopover,
+            self._charging,
+            self._order_keeper,
+            self._peers,
+            self._clock,
+        )
         self._timekeeper = Timekeeper()
         self._paused = False
         self._flipped: Orders | None = None  # the pending orders at the last draw
 
     @property
     def mode(self) -> Mode:
-        if self._paused:
+        if self._is_paused:
             return Mode.PAUSED
-        return self._charging.mode if self._is_led_by_battery else self._movement.mode
+        return (self._leader or self._movement).mode
 
     @property
     def edge(self) -> EdgeKey | None:
@@ -102,11 +111,22 @@ class Executor:
         return min((time - now for time in times if time > now), default=0.0)
 
     @property
-    def _is_led_by_battery(self) -> bool:
-        """Whether the robot is off to charge, with no other trouble to tell of."""
+    def _is_paused(self) -> bool:
+        return self._paused or self._errands.is_paused
+
+    @property
+    def _is_away(self) -> bool:
+        """Its drives are then no moves, and its arrivals no visits."""
+        return self._charging.is_active or self._errands.is_active
+
+    @property
+    def _leader(self) -> Charging | Errands | None:
+        """What moves a robot that is away, if there is no other trouble to tell of."""
         movement, charging = self._movement, self._charging
         is_on_graph = movement.origin is not None and not movement.fault
-        return charging.is_active and (is_on_graph or charging.is_on_dock)
+        if not (self._is_away and (is_on_graph or charging.is_on_dock)):
+            return None
+        return charging if charging.is_active else self._errands
 
     def receive(self, record: object) -> None:
         """Take in a record of any kind. It ignores those that are not for an executor."""
@@ -184,7 +204,7 @@ class Executor:
 
     def health(self) -> list[Health]:
         """The diagnostics of the robot, its orders, its tasks and its battery."""
-        return [*self._reporter.health(), *self._charging.health()]
+        return [*self._reporter.health(), *self._charging.health(), *self._errands.health()]
 
     def keepout_mask(self) -> OccupancyMap | None:
         """Where the robot must not drive, once it has a site. A new object tells of a change."""
@@ -201,21 +221,29 @@ class Executor:
             self._interrupt("the clock jumped back")
         if self._order_keeper.advance(clock.elapsed, clock.stamp):
             self._report(Event.ORDERS)
-        site = None if self._paused else self._order_keeper.site
+        self._follow_orders()
+        site = None if self._is_paused else self._order_keeper.site
         if site and not self._charging.is_on_dock:
             movement.check_course(site)
         status = self._driver.update(clock.elapsed)
         self._stopover.follow(status)
         arrival = movement.follow(status, site)
-        if site and arrival and movement.origin and not self._charging.is_active:
+        if site and arrival and movement.origin and not self._is_away:
             self._arrive(site, movement.origin, arrival)
         if site and not movement.drive:
             self._go_on(site, status)
-        self._right_of_way.is_bound_for_charger = self._charging.is_active
+        self._right_of_way.is_on_errand = self._is_away
         self._charging.observe(is_patrolling=self.mode is Mode.PATROLLING)
         self._reporter.note_battery(self._charging.battery)
         if self._reporter.is_due(self.mode, clock.elapsed):
             self.heartbeat()
+
+    def _follow_orders(self) -> None:
+        was_paused, site = self._is_paused, self._order_keeper.site
+        if site:
+            self._errands.follow(site)
+        if self._is_paused and not was_paused:
+            self._interrupt("the robot was paused")
 
     def _interrupt(self, reason: str) -> None:
         self._stopover.cut_short(reason)
@@ -235,13 +263,17 @@ class Executor:
             if not charging.holds_back(site):
                 movement.join(site)
             return
-        if not charging.is_active:
+        if not (self._is_away or self._errands.takes_over()):
             self._patrol(site, origin)
+        if not self._is_away:
+            return
+        if not charging.is_active:
+            self._errands.step(site, origin.waypoint)
         if charging.is_active:
             charging.step(site, origin.waypoint, status)
-            if not charging.is_active:
-                movement.rejoin()
-                self._arrive(site, origin, Arrival(None))
+        if not self._is_away:
+            movement.rejoin()
+            self._arrive(site, origin, Arrival(None))
 
     def _patrol(self, site: Site, origin: State) -> None:
         movement, stopover, chooser = self._movement, self._stopover, self._order_keeper.chooser
@@ -291,12 +323,15 @@ class Executor:
             time_lost=movement.time_lost,
             settled=not self._timekeeper.is_falling_back,
         )
-        if self._charging.is_active:  # its drives are no moves, and its arrivals no visits
+        errands, battery, leader = self._errands, self._charging.battery, self._leader
+        report = replace(report, finished_calls=errands.finished_calls)
+        if self._is_away:
             report = replace(
                 report,
                 event=event if event is Event.ORDERS else Event.HEARTBEAT,
-                detail=self._charging.detail if self._is_led_by_battery else report.detail,
-                duty=Duty.CHARGING,
+                detail=leader.detail if leader else report.detail,
+                duty=errands.duty or Duty.CHARGING,
+                place=(battery.charger if battery else "") or errands.place,
                 origin=None,
                 destination=None,
                 travel_time=0.0,

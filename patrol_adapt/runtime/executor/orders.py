@@ -3,18 +3,19 @@
 import math
 import random
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from patrol_adapt.model.changes import EdgeChange, with_closed
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.orders import Order
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.runtime.executor.closures import Closures
 from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders
 from patrol_adapt.runtime.executor.scheduled_closures import ScheduledClosures, with_opened
 from patrol_adapt.runtime.health import Health, Level
-from patrol_adapt.runtime.records import AgendaRecord, ChargeOrder, PlanRecord, SiteRevision
+from patrol_adapt.runtime.records import AgendaRecord, PlanRecord, SiteRevision
 
 _MOST_EARLY_PLANS = 8
 _NO_PLAN_ID = 0
@@ -32,7 +33,7 @@ class OrderKeeper:
         self.chooser: MoveChooser | None = None
         self.closures = Closures()
         self.schedule = ScheduledClosures()
-        self.charge_orders: Mapping[str, ChargeOrder] = {}
+        self.orders: Sequence[Order] = ()  # for any robot
         self.refusal = ""  # the latest since a plan was accepted
         self._robot = robot
         self._rng = rng
@@ -102,7 +103,7 @@ class OrderKeeper:
         self._early_agenda = None
         self.closures.take_agenda(agenda, now)
         self.schedule.take(agenda.pending)
-        self.charge_orders, self._obstructed = agenda.charge_orders, agenda.obstructed
+        self.orders, self._obstructed = agenda.orders, agenda.obstructed
         return self._refresh()
 
     def avoid(self, edge: EdgeKey, until: float) -> None:

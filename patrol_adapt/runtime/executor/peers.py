@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from patrol_adapt.model.site import Point
 from patrol_adapt.runtime.executor.clock import Clock
-from patrol_adapt.runtime.records import RobotReport
+from patrol_adapt.runtime.records import Mode, RobotReport
 
 _REPORT_LIFE = 10.0  # s; robots report every second
 
@@ -34,6 +34,17 @@ class Peers:
         """Seconds since its last report. 0 if none has ever come, which says nothing."""
         peer = self._peers.get(robot)
         return self._clock.elapsed - peer.heard_at if peer else 0.0
+
+    def claimed_places(self, own: str = "") -> set[str]:
+        """Off patrol, the first to stand at a place has it, and else the first by name.
+
+        `own` is where this robot stands. A silent robot may well stand where it said.
+        """
+        return {
+            report.place
+            for report, _, _ in self._peers.values()
+            if (report.mode is not Mode.WAITING, report.robot) < (report.place != own, self.robot)
+        }
 
     def present(self) -> list[Peer]:
         """Those that have reported of late."""

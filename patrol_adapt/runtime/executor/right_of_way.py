@@ -8,7 +8,7 @@ from patrol_adapt.model.site import EdgeKey, Point, Site
 from patrol_adapt.runtime.executor.drivers.motion import LEAST_MOVE
 from patrol_adapt.runtime.executor.peers import Peer, Peers
 from patrol_adapt.runtime.geometry import bearing, wrapped
-from patrol_adapt.runtime.records import Mode
+from patrol_adapt.runtime.records import Duty, Mode
 
 _NEAR = 2.5  # m between the centres of two robots, of which one stops for the other
 _LONGEST_WAIT = 120.0  # s behind another robot, after which it counts as an obstacle
@@ -29,7 +29,7 @@ class RightOfWay:
 
     def __init__(self, peers: Peers) -> None:
         self.other = ""  # the robot that the last ruling was about
-        self.is_bound_for_charger = False  # such a robot goes before all that patrol
+        self.is_on_errand = False  # such a robot goes before all that patrol
         self._peers = peers
         self._waiting_since: float | None = None
         self._retreats = 0
@@ -73,11 +73,11 @@ class RightOfWay:
     def _goes_first(self, peer: Peer, site: Site, edge: EdgeKey) -> bool:
         """One on patrol must come head-on, or want the same waypoint from another side."""
         move = peer.report.move
-        if peer.report.mode is Mode.RETURNING and not move:  # it is bound for a charger
-            return not self.is_bound_for_charger or peer.report.robot < self._peers.robot
+        if peer.report.mode is Mode.RETURNING and not move:  # it is on an errand
+            return not self.is_on_errand or peer.report.robot < self._peers.robot
         if peer.report.mode is Mode.RETURNING and self._has_stood_still(peer):
             return True  # it cannot get out of this robot's way
-        if self.is_bound_for_charger or not move or peer.report.mode is not Mode.PATROLLING:
+        if self.is_on_errand or not move or peer.report.mode is not Mode.PATROLLING:
             return False
         theirs = move.origin.waypoint, move.destination.waypoint
         if theirs == edge or theirs[1] not in edge:
@@ -96,7 +96,8 @@ def ways_aside(site: Site, edge: EdgeKey) -> list[str]:
 
 
 def _is_in_the_way(peer: Peer, position: Point, goal: Point) -> bool:
-    if not peer.position or peer.report.mode not in _WILL_MOVE:
+    will_move = peer.report.mode in _WILL_MOVE or peer.report.duty is Duty.ON_CALL
+    if not (peer.position and will_move):
         return False
     angle = wrapped(bearing(position, peer.position) - bearing(position, goal))
     return math.dist(position, peer.position) <= _NEAR and abs(angle) < math.pi / 2

@@ -6,8 +6,10 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 
+from patrol_adapt.model.orders import return_time
+from patrol_adapt.model.site import Site
 from patrol_adapt.runtime.confirmations import Confirmations
-from patrol_adapt.runtime.health import Health
+from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.history.patrol_log import CLOCK_JUMP, CLOCK_LEAD
 from patrol_adapt.runtime.liveness import Liveness
 from patrol_adapt.runtime.monitor import alarms
@@ -16,7 +18,9 @@ from patrol_adapt.runtime.monitor.settings import MonitorSettings
 from patrol_adapt.runtime.monitor.tracker import RiskTracker
 from patrol_adapt.runtime.monitor.visit_check import VisitCheck
 from patrol_adapt.runtime.monitor.visits import VisitLog
+from patrol_adapt.runtime.off_duty import OffDuty
 from patrol_adapt.runtime.records import (
+    AgendaRecord,
     ClosedEntry,
     MissedVisit,
     PlannerHeartbeat,
@@ -53,6 +57,7 @@ class Monitor:
         self.tracker = RiskTracker(settings.plan_patience, settings.silence_timeout)
         self.visits = VisitLog()
         self.visit_check = VisitCheck()
+        self.off_duty = OffDuty()
         self._confirmations = Confirmations()
         self._last_entries: dict[str, ClosedEntry] = {}
         self._settings = settings
@@ -80,6 +85,8 @@ class Monitor:
                 self.on_site(record, clock, wall)
             case PlanRecord():
                 self.on_plan(record)
+            case AgendaRecord():
+                self.off_duty.orders = record.orders
 
     def on_site(self, revision: SiteRevision, clock: float, wall: float) -> None:
         """Take in a site. Its stamp is checked against the time, so that has to be current."""
@@ -136,6 +143,16 @@ class Monitor:
         self._clock, self._wall = clock, wall
         silences = {robot: self._liveness.silence(robot, wall) for robot in self.tracker.tracks}
         self.tracker.advance(clock, silences)
+        if (revision := self.tracker.published.revision) and clock > 0:
+            self._follow_orders(revision.site)
+
+    def _follow_orders(self, site: Site) -> None:
+        off_duty, now = self.off_duty, self.tracker.now
+        had_excuse = off_duty.excuse
+        off_duty.follow(now, return_time(site) if off_duty.order else 0.0)
+        if off_duty.excuse:
+            self.visits.excuse(site, now, has_begun=not had_excuse)
+            self._unprotected_since = None
 
     def assess(self, wall: float) -> None:
         """Changes pile up while an estimate is worked out, and then get one answer together."""
@@ -176,8 +193,11 @@ class Monitor:
         missing, planner_silence = self.tracker.missing(), self._wall - self._planner_heard
         since = self._unprotected_since
         unprotected = 0.0 if since is None else self.tracker.now - since
+        risk = alarms.of_risk(self.tracker, self._seconds_behind, unprotected)
+        if excuse := self.off_duty.excuse:
+            risk = Health("risk", Level.OK, f"nothing is promised while {excuse}", risk.values)
         return [
-            alarms.of_risk(self.tracker, self._seconds_behind, unprotected),
+            risk,
             alarms.of_planner(self.tracker, planner_silence, self._settings.planner_timeout),
             alarms.of_targets(self.overdue(), self._broken_demands()),
             self._confirmations.health(self._robots(), self._liveness.latest),
@@ -228,5 +248,7 @@ class Monitor:
             return alarms.of_clock(robot, offset)
         if doubt := self.visit_check.doubts.get(robot):
             return alarms.of_false_visit(robot, doubt)
-        track = self.tracker.tracks.get(robot)
+        track, revision = self.tracker.tracks.get(robot), self.tracker.published.revision
+        if revision and self.off_duty.explains_delay(revision.site.longest_move_time):
+            return Health(f"robot {robot}", Level.OK, self.off_duty.excuse)
         return alarms.of_progress(robot, track, self._settings.silence_timeout, why_missing)

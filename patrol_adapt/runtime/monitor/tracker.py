@@ -17,8 +17,15 @@ from patrol_adapt.runtime.records import (
 
 DEFAULT_PATIENCE = 1.0  # s on the wall clock
 DEFAULT_TIMEOUT = 20.0  # s; pauses, dead spots and giving way take less in an ordinary night
-CHARGING = "charging"  # why a robot is missing
-_TO_CHARGE = Mode.RETURNING, Mode.WAITING, Mode.JOINING
+CHARGING, ON_CALL = "charging", "on a call"
+# Why a robot is missing, if that is by order.
+DUTY_WORDS = {
+    Duty.CHARGING: CHARGING,
+    Duty.PARKED: "parked",
+    Duty.OFF_SHIFT: "off shift",
+    Duty.ON_CALL: ON_CALL,
+}
+_AS_ORDERED = Mode.RETURNING, Mode.WAITING, Mode.JOINING
 _ROUNDING = 1e-6
 _LOOKS_PER_ATTACK = 8  # at a raised figure
 _LEAST_RISE = 0.02  # of the highest cost, that is worth such a look
@@ -105,8 +112,8 @@ class RiskTracker(PatrolLog):
         for robot, track in self.tracks.items():
             missing.pop(robot, None)
             if not track.on_patrol:
-                is_charging = track.report.duty is Duty.CHARGING and track.report.mode in _TO_CHARGE
-                reason = CHARGING if is_charging else track.report.mode.name.lower()
+                duty, mode = track.report.duty, track.report.mode
+                reason = DUTY_WORDS[duty] if duty and mode in _AS_ORDERED else mode.name.lower()
                 missing[robot] = track.doubt or reason
         return missing
 

@@ -1,5 +1,6 @@
 """When each target was visited, and whether the figures explain how long it was left alone."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -60,6 +61,7 @@ class VisitLog:
         self.targets: dict[str, Visits] = {}  # and waypoints that must be visited
         self._before_last: dict[str, dict[str, Visits]] = {}  # by the waypoint that saw them
         self._misses: Mapping[str, float] = {}
+        self._excused_until = -math.inf  # gaps count from then on
 
     def observe(self, site: Site, report: RobotReport) -> None:
         if not self.targets and not report.plan_id:
@@ -92,6 +94,19 @@ class VisitLog:
         for visits in self.targets.values():
             visits.chance, visits.attack_start = 1.0, now
 
+    def excuse(self, site: Site, now: float, *, has_begun: bool) -> None:
+        """Call while nothing is promised. The gaps that are open end as that time begins."""
+        if has_begun:
+            lasts = {name: visits.last for name, visits in self.targets.items()}
+            self.finish(site, now)
+            for name, last in lasts.items():
+                self.targets[name].last = last
+        self._excused_until = now
+        self.allow_for_unseen_visits(now)
+
+    def _gap(self, name: str, now: float) -> float:
+        return now - max(self.targets[name].last, self._excused_until)
+
     def discount(self, missed: MissedVisit) -> None:
         """Take back all that a waypoint saw, if its task failed at the last arrival there."""
         for name, before in self._before_last.get(missed.waypoint, {}).items():
@@ -102,9 +117,7 @@ class VisitLog:
 
     def broken_demands(self, site: Site, now: float) -> dict[str, float]:
         """Seconds since the last visit, where that is more than `visit_every`."""
-        gaps = {
-            name: now - self.targets[name].last for name in site.demands if name in self.targets
-        }
+        gaps = {name: self._gap(name, now) for name in site.demands if name in self.targets}
         return {
             n: gap for n, gap in gaps.items() if gap > site.demands[n].attack_time + _FIGURE_DELAY
         }
@@ -112,7 +125,7 @@ class VisitLog:
     def unexplained_gaps(self, site: Site, now: float) -> dict[Target, float]:
         """Seconds since the last visit, for each target that the figures cannot leave so long."""
         return {
-            target: now - visits.last
+            target: self._gap(target.name, now)
             for target in site.targets
             if (visits := self.targets.get(target.name))
             and is_unlikely(visits.chance_at_any_visit(visits.chance), len(site.targets))
@@ -126,7 +139,7 @@ class VisitLog:
 
     def _end_gap(self, site: Site, target: Target, now: float) -> None:
         visits = self.targets[target.name]
-        gap, visits.last = now - visits.last, max(now, visits.last)
+        gap, visits.last = self._gap(target.name, now), max(now, visits.last)
         visits.long_gaps += gap > (target.attack_time or 0.0)
         if demand := site.demands.get(target.name):
             visits.late_visits += gap > demand.attack_time + _FIGURE_DELAY

@@ -10,6 +10,7 @@ from itertools import groupby
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange, PendingUpdate
 from patrol_adapt.model.differences import cost_differences, edge_differences
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.orders import Order, OrderKind
 from patrol_adapt.model.printable import printable
 from patrol_adapt.model.schedule import DAY, WEEK, Period, Schedule
 from patrol_adapt.model.site import Site
@@ -44,6 +45,13 @@ class Agenda:
     def updates(self) -> tuple[PendingUpdate, ...]:
         """Soonest first. A period's beginning or end is listed with what it really changes."""
         return tuple(entry.update for entry in self._entries())
+
+    @cached_property
+    def shift_ends(self) -> tuple[Order, ...]:
+        """Robots keep these for when the planner is down."""
+        spans = self._schedule.off_duty(self._made_at, self._made_at + WEEK + DAY)
+        starts = ((max(begin, 0.0), end) for begin, end in spans)
+        return tuple(Order(OrderKind.END_SHIFT, leave_at=at, stay=end - at) for at, end in starts)
 
     @cached_property
     def next_change(self) -> tuple[float, Site] | None:

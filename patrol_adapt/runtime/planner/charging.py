@@ -13,12 +13,13 @@ import numpy as np
 from patrol_adapt.evaluation.courses import MOST_LAPS
 from patrol_adapt.evaluation.timetabled import kept_timetables
 from patrol_adapt.model.changes import PendingUpdate
+from patrol_adapt.model.orders import Order, OrderKind
 from patrol_adapt.model.routes import Routes
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.runtime.planner.charge_times import CostOutlook, Need, leaving_times, most_away
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlans
-from patrol_adapt.runtime.records import Battery, ChargeOrder
+from patrol_adapt.runtime.records import Battery
 
 _HAND_OVER_ATTACKS = 3.0  # attack times: for the switch, for settling, and for the last attack
 _DOCKING_TIME = 60.0  # s
@@ -33,7 +34,7 @@ class Turn:
     """One robot's charge, from its release until it is back."""
 
     released_at: float
-    order: ChargeOrder | None = None  # until the robot has claimed a charger
+    order: Order | None = None  # until the robot has claimed a charger
     has_left: bool = False
 
 
@@ -49,8 +50,8 @@ class ChargePlanner:
         self._ways: _Ways | None = None
 
     @property
-    def orders(self) -> dict[str, ChargeOrder]:
-        return {robot: turn.order for robot, turn in self.turns.items() if turn.order}
+    def orders(self) -> tuple[Order, ...]:
+        return tuple(turn.order for turn in self.turns.values() if turn.order)
 
     @property
     def away(self) -> set[str]:
@@ -121,7 +122,9 @@ class ChargePlanner:
             charger = self._free_charger(ways, places[robot])
             is_at_exit = ways.is_exit(places[robot], issued.run_by(robot), charger)
             if charger and (is_late or (is_at_exit and _is_handed_over(robot, issued, site))):
-                self.turns[robot] = replace(turn, order=ChargeOrder(charger, now))
+                self.turns[robot] = replace(
+                    turn, order=Order(OrderKind.CHARGE, robot, charger, now)
+                )
 
     def _needs(self, overhead: float) -> dict[str, Need]:
         """Of the robots that have measured their drain. The others go by themselves."""
@@ -138,7 +141,7 @@ class ChargePlanner:
     def _free_charger(self, ways: "_Ways", place: str | None) -> str:
         """The nearest that no robot has claimed or been sent to. Empty if there is none."""
         taken = {battery.charger for battery in self.batteries.values()}
-        taken |= {order.charger for order in self.orders.values()}
+        taken |= {order.place for order in self.orders}
         return next((name for name in ways.nearest_first(place) if name not in taken), "")
 
 

@@ -18,6 +18,7 @@ def planner_health(planner: Planner) -> Iterator[Health]:
     """A status for each part of its work."""
     for check in _planning, _site, _announced, _closures, _robots, _travel_times:
         yield check(planner)
+    yield planner.dispatcher.health()
     if planner.charging.batteries:
         yield _charging(planner)
 
@@ -37,7 +38,7 @@ def _planning(planner: Planner) -> Health:
         level, message = Level.ERROR, scheduler.failure
     elif waited > SLOW_ANSWER:
         level, message = Level.WARN, "a change is still waiting for its plan"
-    elif lost := truly_lost(plan.lost_targets):
+    elif (lost := truly_lost(plan.lost_targets)) and not planner.fleet_order:
         level = Level.WARN if planner.outside.ros_time() > plan.stamp + SLOW_ANSWER else Level.OK
         message = f"lost targets: {listing(list(lost))}; have them watched, or open a way"
     else:
@@ -107,7 +108,7 @@ def _charging(planner: Planner) -> Health:
             plans[robot] = f"charges at {charger}" if charger else "waits for a charger"
         else:
             plans[robot] = (
-                f"is sent to {turn.order.charger}" if turn.order else "hands its targets over"
+                f"is sent to {turn.order.place}" if turn.order else "hands its targets over"
             )
     for robot, leave_at in charging.planned.items():
         plans[robot] = f"leaves in {leave_at - now:.0f} s" if leave_at > now else "waits its turn"

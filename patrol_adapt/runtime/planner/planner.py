@@ -4,20 +4,26 @@ import uuid
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.model.changes import CostChange, EdgeChange, PendingUpdate
 from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.model.orders import Incident, Order
 from patrol_adapt.model.schedule import Schedule
 from patrol_adapt.model.site import Site
 from patrol_adapt.planning.past import Past
 from patrol_adapt.runtime.clock_steps import ClockSteps
 from patrol_adapt.runtime.confirmations import Confirmations
 from patrol_adapt.runtime.history.patrol_log import CLOCK_LEAD, PatrolLog
+from patrol_adapt.runtime.off_duty import OffDuty
 from patrol_adapt.runtime.planner.agenda import Agenda
+from patrol_adapt.runtime.planner.calls import CallPlanner
 from patrol_adapt.runtime.planner.charging import ChargePlanner
 from patrol_adapt.runtime.planner.closing_edges import ClosingEdges
+from patrol_adapt.runtime.planner.dispatcher import Dispatcher
 from patrol_adapt.runtime.planner.issued_plans import IssuedPlan, IssuedPlans
 from patrol_adapt.runtime.planner.jobs import Submit
 from patrol_adapt.runtime.planner.optimiser import Optimiser
+from patrol_adapt.runtime.planner.order_book import OrderBook
 from patrol_adapt.runtime.planner.pasts import past_of
 from patrol_adapt.runtime.planner.rivals import RivalWatch
 from patrol_adapt.runtime.planner.robots_on_duty import RobotsOnDuty
@@ -33,6 +39,7 @@ from patrol_adapt.runtime.planner.state import (
 from patrol_adapt.runtime.records import (
     AgendaRecord,
     CostUpdate,
+    Duty,
     MapUpdate,
     PlannerHeartbeat,
     PlanRecord,
@@ -100,6 +107,14 @@ class Planner:
             settings.robots, planned, settings.silence_timeout, surroundings.wall_time()
         )
         self.charging = ChargePlanner()
+        self.dispatcher = Dispatcher(
+            OrderBook(state.orders),
+            call_planner=self._call_planner,
+            peak_without=self._peak_without,
+            ros_time=surroundings.ros_time,
+            on_change=self._advance,
+        )
+        self._saved_orders, self._off_duty = state.orders, OffDuty()
         self.save_failure = ""
         self._saved_at = 0.0  # the last try
         self._rivals = RivalWatch(state.current.patrol_id, surroundings.wall_time())
@@ -136,6 +151,13 @@ class Planner:
                 self.update_map(record.changes, record.source)
             case CostUpdate():
                 self.update_costs(record.changes, record.source)
+            case Incident():
+                self.dispatcher.hear_incident(record)
+
+    @property
+    def fleet_order(self) -> Order | None:
+        """That keeps all the robots off their patrol now."""
+        return self._off_duty.order
 
     def beat(self) -> None:
         """Call once a second."""
@@ -194,7 +216,9 @@ class Planner:
             )
             if report.stamp <= now + CLOCK_LEAD:
                 self._log.on_report(report)
-            self.charging.hear(report.robot, report.battery, now)
+            is_led = report.is_resting or report.duty is Duty.ON_CALL  # so it is not sent to charge
+            self.charging.hear(report.robot, None if is_led else report.battery, now)
+            self.dispatcher.book.hear(report)
             self.keeper.hear(self._closing.left_out_of(report), now)
             self._advance()
 
@@ -217,6 +241,7 @@ class Planner:
     def _advance(self) -> None:
         now, current = self.outside.wall_time(), self.keeper.current
         self._renew_agenda()
+        self._follow_orders()
         self._follow_batteries(now)
         stamp, scheduler = self.outside.ros_time(), self.scheduler
         self._follow_log(stamp, now)
@@ -227,6 +252,8 @@ class Planner:
             self._strays.clear()
             scheduler.note_change(stamp if before == current.revision else current.stamp, now)
             self._issue(scheduler.prepared(self._situation(robots), after_revision=before))
+        elif self.fleet_order:
+            pass  # where the robots are matters only once they are back
         elif scheduler.waiting_since is None and self._is_plan_of_no_use(robots):
             scheduler.note_change(stamp, now)
         elif self._setbacks.call_for_review(self._log, self.issued.latest, self._stalled):
@@ -248,13 +275,18 @@ class Planner:
     def _on_duty(self, now: float) -> tuple[str, ...]:
         """Those that can be given work. A stalled one stays in the plan until it is handed over."""
         tracks, latest, charging = self._log.tracks, self.issued.latest, self.charging
-        on_a_move = self._on_a_move
-        robots = self.robots_on_duty.on_duty(now, on_a_move, charging.away, charging.turns)
+        on_a_move, called = self._on_a_move, {call.robot for call in self.dispatcher.book.calls}
+        # The plan waits for a fleet that is away by order, as all its robots come back together.
+        longest_move = self.keeper.current.site.longest_move_time
+        if self.fleet_order or self._off_duty.explains_delay(longest_move):
+            on_a_move, called = dict.fromkeys(on_a_move, ""), set()
+        leaving = {*charging.turns, *called}
+        robots = self.robots_on_duty.on_duty(now, on_a_move, charging.away, leaving)
         self._stalled = tuple(
             robot
             for robot in (latest.record.fleet if latest else ())
             if on_a_move.get(robot)
-            and robot not in (*robots, *charging.turns)
+            and robot not in (*robots, *leaving)
             and not tracks[robot].is_given_up
         )
         return robots
@@ -266,7 +298,40 @@ class Planner:
         log.take_news()
 
     def _past(self, situation: Situation, since: float, latency: float) -> Past:
-        return past_of(self._log, situation, since, self.outside.ros_time, latency)
+        past = past_of(self._log, situation, since, self.outside.ros_time, latency)
+        return replace(past, promised_peak=self.dispatcher.book.promised_peak(situation.stamp))
+
+    def _follow_orders(self) -> None:
+        book, now = self.dispatcher.book, self.outside.ros_time()
+        book.expire(now)
+        self._off_duty.orders = *book.orders, *self.agenda.shift_ends
+        self._off_duty.follow(now, 0.0)
+        if book.orders != self._saved_orders:
+            self._save()
+
+    def _call_planner(self) -> CallPlanner:
+        fleet = self.robots_on_duty
+        reports = {n: fleet.liveness.latest[n] for n in fleet.names if n in fleet.liveness.latest}
+        troubles = {name: "not heard from" for name in fleet.names if name not in reports}
+        troubles |= fleet.liveness.absences(reports, self.outside.wall_time())
+        troubles |= dict.fromkeys(self.charging.turns, "due to charge, or charging")
+        return CallPlanner(
+            site=self.keeper.current.site,
+            reports=reports,
+            troubles=troubles,
+            calls=self.dispatcher.book.calls,
+            now=self.outside.ros_time(),
+        )
+
+    def _peak_without(self, robot: str) -> float:
+        """If the others merely drive on, which any plan for them has to beat."""
+        site, latest = self.keeper.current.site, self.issued.latest
+        staying = set(self._on_duty(self.outside.wall_time())) - {robot}
+        fleet = {name: own for name, own in self.issued.fleet_in_use().items() if name in staying}
+        is_calm = self.issued.are_settled(site.longest_attack_time)
+        if self.fleet_order or not (latest and fleet and is_calm):
+            return site.highest_cost
+        return evaluate(site, fleet).exposure
 
     def _follow_batteries(self, now: float) -> None:
         if step := self._clock_steps.observe(self.outside.ros_time(), self.outside.steady_time()):
@@ -285,7 +350,8 @@ class Planner:
     def _publish_site(self) -> None:
         """Closing an edge that is blocked anyway gives a new agenda, but no new revision."""
         current, layers, before = self.keeper.current, self.keeper.layers, self._published
-        self._published = current.revision, layers, self.agenda.updates, self.charging.orders
+        orders = *self.dispatcher.book.orders, *self.agenda.shift_ends, *self.charging.orders
+        self._published = current.revision, layers, self.agenda.updates, orders
         if self._published != before:
             now = self.outside.ros_time()
             agenda = AgendaRecord(
@@ -295,7 +361,7 @@ class Planner:
                 closed=operator_closures(self._whole_site, layers.declared),
                 opened=layers.opened,
                 pending=self.agenda.updates,
-                charge_orders=self.charging.orders,
+                orders=orders,
                 obstructed=frozenset(layers.obstructed & layers.unobstructed.open_ticks.keys()),
             )
             self._closing.note(current.site, agenda.pending, now)
@@ -371,8 +437,9 @@ class Planner:
     def _save(self) -> None:
         """A failure stops nothing: the diagnostics show it, and `step` tries again."""
         keeper, self._saved_at = self.keeper, self.outside.wall_time()
+        plans, self._saved_orders = (*self.issued.in_use(),), self.dispatcher.book.orders
         state = PlannerState(
-            self._original, keeper.layers, keeper.current, (*self.issued.in_use(),)
+            self._original, keeper.layers, keeper.current, plans, self._saved_orders
         )
         try:
             self.outside.save(state)

@@ -21,8 +21,14 @@ class Setbacks:
         if not plan or any(track.leg_start is None for track in tracks.values()):
             return False  # a robot is about to join, and its place matters to all
         before, self._reviewed = self._reviewed, {}
+        # Two that are outside their patrols may be nearer to each other's, and unable to pass.
+        outside = [
+            robot
+            for robot, track in tracks.items()
+            if (at := track.report.origin) and at.waypoint not in planned[robot].patrolled
+        ]
         for robot, track in tracks.items():
-            if robot in stalled or not track.legs.is_in_place:
+            if robot in (*stalled, *(outside if outside[1:] else ())) or not track.legs.is_in_place:
                 periods = track.legs.lost_now(track.known_until) // self._period
                 self._reviewed[robot] = plan.record.plan_id, track.legs.surprises, periods
         return not self._reviewed.items() <= before.items()

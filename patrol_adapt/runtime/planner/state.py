@@ -15,6 +15,7 @@ from patrol_adapt.model.changes import (
     with_closed,
 )
 from patrol_adapt.model.delays import Delays
+from patrol_adapt.model.orders import Order
 from patrol_adapt.model.schedule import Aspect, Period, aspects, aspects_of, with_periods
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.runtime.planner.drive_estimate import Drive, Timing
@@ -103,6 +104,7 @@ class PlannerState:
     layers: SiteLayers
     current: SiteRevision
     plans: tuple[IssuedPlan, ...] = ()  # oldest first
+    orders: tuple[Order, ...] = ()  # that operators have given
 
 
 def opened_by(changes: Iterable[EdgeChange]) -> set[EdgeKey]:

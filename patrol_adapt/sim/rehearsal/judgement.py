@@ -18,7 +18,10 @@ FAR_ABOVE = 0.2  # of the highest cost
 
 @dataclass(frozen=True, kw_only=True)
 class Judgement:
-    """Shares and means are over the time from the first figure to the last attack that ends."""
+    """Shares and means are over the time from the first figure to the last attack that ends.
+
+    Time off duty is left out.
+    """
 
     published_exposure: float  # mean
     true_exposure: float  # mean of the most that an attack under way could expect to steal
@@ -49,14 +52,23 @@ def judge(rehearsal: Rehearsal) -> Judgement:
     first = rehearsal.figures[0][0]
     last = last_attack_start(site, end, first)
     attacks, seconds = watch(logs, world, first, last), np.arange(first, last)
+    rests = [
+        (rest.start - rehearsal.night.start, rest.end - rehearsal.night.start)
+        for rest in rehearsal.monitor.monitor.off_duty.rests
+    ]
+    for start, until in rests:
+        seconds = seconds[(seconds < start) | (seconds >= until)]
+    if not len(seconds):
+        raise InputError("the robots were off duty for the whole night; rehearse another time")
     published = _published_at(rehearsal.figures, seconds)
     truth = _worst_under_way(attacks, site, seconds)
     highest = np.array([each.highest_cost for each in world.sites])
     highest = highest[np.searchsorted(world.times, seconds, "right") - 1]
     contest = Contest(attacks, site, rehearsal.figures)
     visits = [visit for log in logs for visit in log.visits]
-    gaps = Sightings(visits, world).gaps(first, end)
-    demanded = Sightings(visits, world, lambda each: [*each.demands.values()]).gaps(first, end)
+    gaps = Sightings(visits, world).gaps(first, end, rests)
+    demands = Sightings(visits, world, lambda each: [*each.demands.values()])
+    demanded = demands.gaps(first, end, rests)
     has_batteries = any(robot.battery for robot in rehearsal.robots.values())
     return Judgement(
         published_exposure=float(published.mean()),

@@ -37,6 +37,8 @@ class Orders(NamedTuple):
 @dataclass
 class Logbook:
     visits: list[Visit] = field(default_factory=list)
+    # For each visit after which the robot stood for its timetable: when that wait ended.
+    waits: dict[Visit, float] = field(default_factory=dict)
     legs: list[Leg] = field(default_factory=list)
     orders: list[Orders] = field(default_factory=list)
     closed_entries: list[tuple[float, EdgeKey]] = field(default_factory=list)

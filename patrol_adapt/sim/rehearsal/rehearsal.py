@@ -9,9 +9,11 @@ from typing import Any
 
 from patrol_adapt.model.changes import PendingUpdate
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.orders import FLEET_COMMANDS
 from patrol_adapt.model.script import ObstacleChange, TimedChange
 from patrol_adapt.model.site import Site
 from patrol_adapt.runtime.health import Level
+from patrol_adapt.runtime.planner.dispatcher import Dispatched
 from patrol_adapt.runtime.planner.optimiser import TorchOptimiser
 from patrol_adapt.runtime.planner.state import PlannerState, fresh_state
 from patrol_adapt.runtime.records import CostUpdate, HoleRecord, MapUpdate, PlanRecord
@@ -50,6 +52,7 @@ class Rehearsal:
         )
         self.figures: list[tuple[float, float]] = []  # each published peak exposure, and when
         self.plans_sent = 0
+        self.answers: list[Dispatched | InputError] = []  # to the script's calls
         self.alarms = Counter[str]()  # the seconds for which each was on, once the patrol had begun
         self.alarm_time = 0.0  # s for which any was
         self._record = record
@@ -158,7 +161,20 @@ class Rehearsal:
             self._move_obstacle(obstacle)
         if not change.notice:
             self._send(change)
+        self._give_orders(change)
         self.planner.step()
+
+    def _give_orders(self, change: TimedChange) -> None:
+        dispatcher = self.planner.planner.dispatcher
+        if change.order:
+            dispatcher.command(FLEET_COMMANDS[change.order], change.note)
+        if change.call:
+            try:
+                self.answers.append(dispatcher.dispatch(change.call))
+            except InputError as error:
+                self.answers.append(error)
+        if change.incident:
+            self.network.publish(replace(change.incident, stamp=self.clock.stamp))
 
     def _send(self, change: TimedChange) -> None:
         source, stamp = change.note or "script", self.clock.stamp

@@ -123,8 +123,17 @@ class RehearsedRobot:
 
     def _on_edge(self, key: EdgeKey, seconds: float) -> None:
         self._leg_seconds = self._world.site.waypoint(key[0]).dwell + seconds
+        visit = self.log.visits[-1] if self.log.visits else None
+        if visit and visit.waypoint == key[0] and self._keeps_timetable:
+            self.log.waits.setdefault(
+                visit, self._clock.now - self._world.site.waypoint(key[0]).dwell
+            )
         if self._world.has_been_closed(key):
             self.log.closed_entries.append((self._clock.now, key))
+
+    @property
+    def _keeps_timetable(self) -> bool:
+        return bool(self.log.orders and self.log.orders[-1].strategy.timetable)
 
     def _on_waypoint(self, name: str) -> None:
         visit = Visit(self._clock.now, name)

@@ -47,11 +47,15 @@ class Sightings:
             columns.append(np.exp(last - first).round(12))
         return np.transpose(columns)
 
-    def gaps(self, first: float, end: float) -> list[tuple[float, float]]:
-        """Each with its target's attack time. The two ends count as visits."""
+    def gaps(
+        self, first: float, end: float, rests: Sequence[tuple[float, float]] = ()
+    ) -> list[tuple[float, float]]:
+        """Each with its target's attack time. The ends of each time on duty count as visits."""
+        turns = np.clip([first, *(time for rest in rests for time in rest), end], first, end)
         return [
             (gap, target.attack_time)
+            for begin, until in turns.reshape(-1, 2).tolist()
             for target, times in zip(self.targets, self.times, strict=True)
-            for gap in np.diff([first, *(time for time in times if time > first), end]).tolist()
-            if target.cost
+            for gap in np.diff([begin, *(t for t in times if begin < t <= until), until]).tolist()
+            if target.cost and begin < until
         ]

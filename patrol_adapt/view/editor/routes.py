@@ -7,7 +7,6 @@ from concurrent.futures import ThreadPoolExecutor
 from aiohttp import web
 
 from patrol_adapt.formats.fields import Fields, as_integer, as_text
-from patrol_adapt.formats.json_text import parse_json
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
@@ -17,7 +16,7 @@ from patrol_adapt.view.commands import Answer
 from patrol_adapt.view.editor.drawing import session_part
 from patrol_adapt.view.editor.session import Session
 from patrol_adapt.view.map_picture import map_picture
-from patrol_adapt.view.server import fixed
+from patrol_adapt.view.server import fixed, request_fields
 
 Send = Callable[[Site], Answer]
 
@@ -54,7 +53,7 @@ class EditorRoutes:
         return web.json_response(await asyncio.wrap_future(work))
 
     async def _change(self, request: web.Request) -> web.Response:
-        work = self._editing.submit(self._changed, await _fields(request))
+        work = self._editing.submit(self._changed, await request_fields(request))
         return web.json_response(await asyncio.wrap_future(work))
 
     def _changed(self, request: Fields) -> parts.Part:
@@ -77,7 +76,7 @@ class EditorRoutes:
 
     async def _estimate(self, request: web.Request) -> web.Response:
         """A newer one cuts an older one short."""
-        robots = (await _fields(request)).required("robots", as_integer)
+        robots = (await request_fields(request)).required("robots", as_integer)
         self._control.cancel()
         self._control = Control()
         work = self._planning.submit(self._planned, robots, self._control)
@@ -91,7 +90,3 @@ class EditorRoutes:
         if control.cancelled:
             raise InputError("a newer estimate took its place")
         return part
-
-
-async def _fields(request: web.Request) -> Fields:
-    return Fields(parse_json((await request.read()).decode(errors="replace")))

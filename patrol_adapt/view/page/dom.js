@@ -43,3 +43,14 @@ export function syncList(list, items, keyOf, create, update = () => {}) {
     if (list.children[place] !== child) list.insertBefore(child, list.children[place] ?? null);
   });
 }
+
+const TOAST_TIME = 8000; // ms
+let toastTimer;
+
+export function toast(text) {
+  setText(Object.assign($("toast"), { hidden: false }), text);
+  clearTimeout(toastTimer);
+  toastTimer = setTimeout(() => { $("toast").hidden = true; }, TOAST_TIME);
+}
+
+export const button = (text, onclick) => Object.assign(element("button", "", text), { onclick });

@@ -1,10 +1,9 @@
 // The editor: sends each change to the server, and shows the draft that comes back.
 
-import { $, setText } from "./dom.js";
+import { $, setText, toast } from "./dom.js";
 import { createEditorMap } from "./editor_map.js";
 import { createForms } from "./editor_forms.js";
 
-const TOAST_TIME = 9000; // ms
 const HINTS = {
   select: "Click something to change it. Drag a point to move it, or a selected corridor to bend it.",
   valuable: "Click where a valuable is. The robot gets a waypoint from which it sees it.",
@@ -18,7 +17,7 @@ const HINTS = {
 // `chosen` is {point: name}, {corridor: key} or {area: number}.
 const editor = { draft: null, picture: null, estimate: null, isEstimateOld: false, tool: "select", chosen: {}, change, choose, refreshEstimate };
 const [map, forms] = [createEditorMap(editor), createForms(editor)];
-let [queue, waiting, estimates, toastTimer] = [Promise.resolve(), 0, 0];
+let [queue, waiting, estimates] = [Promise.resolve(), 0, 0];
 
 async function request(path, body) {
   const options = body && { method: "POST", body: JSON.stringify(body) };
@@ -27,11 +26,7 @@ async function request(path, body) {
   throw new Error(response.status === 400 ? (await response.json()).error : await response.text());
 }
 
-function tell(text, isBad = false) {
-  Object.assign($("toast"), { textContent: text.replace(/^./, (letter) => letter.toUpperCase()), hidden: false, className: isBad ? "error" : "" });
-  clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => { $("toast").hidden = true; }, TOAST_TIME);
-}
+const tell = (text) => toast(text.replace(/^./, (letter) => letter.toUpperCase()));
 
 // Changes go one at a time, each for the draft that the one before gave.
 function change(body, then = () => {}) {
@@ -44,7 +39,7 @@ function change(body, then = () => {}) {
       if (editor.draft.version !== before.version && editor.draft.notes.length) tell(editor.draft.notes.join(" "));
       then(editor.draft, before);
     } catch (error) {
-      tell(error.message, true);
+      tell(error.message);
       editor.draft = await request("draft").catch(() => before);
     }
     if (editor.draft.version !== before.version) refreshEstimate();
@@ -86,7 +81,7 @@ function show() {
 
 function tellAnswer({ answer: { accepted, reason } }) {
   if (accepted) tell(`The patrol has taken the new site. ${reason}`);
-  else tell(`Saved, but ${accepted === null ? "the patrol may not have taken it" : "the patrol goes on as before"}: ${reason}`, true);
+  else tell(`Saved, but ${accepted === null ? "the patrol may not have taken it" : "the patrol goes on as before"}: ${reason}`);
 }
 
 for (const action of ["undo", "redo", "save"]) $(action).onclick = () => change({ action });

@@ -4,6 +4,7 @@ import { createChart } from "./chart.js";
 import { $, setText } from "./dom.js";
 import { liveFeed, replayFeed, request } from "./feed.js";
 import { createMap } from "./map.js";
+import { createOrders, createSound } from "./orders.js";
 import { showPanels } from "./panels.js";
 import { createSteering } from "./steer.js";
 import { clockTime, count, duration } from "./words.js";
@@ -12,10 +13,12 @@ const CHECK = 250; // ms between checks that the data still comes
 
 const patrol = { ...(await request("setup")), targetList: [] };
 const steering = patrol.canSteer ? createSteering(patrol) : null;
-const map = createMap(patrol, steering);
+const [orders, sound] = [createOrders(patrol), createSound()];
+const map = createMap(patrol, steering, orders);
 const feed = patrol.span ? replayFeed(take, patrol.span, patrol.history[0]?.[0]) : liveFeed(take);
 const chart = createChart(patrol, feed.seek);
 let isDue = false;
+$("sound").style.visibility = patrol.span ? "hidden" : "";
 
 function take(parts) {
   Object.assign(patrol, parts);
@@ -26,6 +29,7 @@ function take(parts) {
 
 function draw() {
   isDue = false;
+  orders.show();
   if (!patrol.site) return;
   patrol.targetList = targetList();
   setText($("site-name"), patrol.site.name);
@@ -67,9 +71,15 @@ function state() {
     return ["stale", title, "The risk is unknown, and alarms may be missing."];
   }
   if (!site) return ["waiting", "Waiting for the patrol.", span ? "" : "No site has been heard in this namespace."];
+  const [incident] = patrol.incidents?.open ?? [];
+  if (incident) return ["error", "Incident:", incident.words];
   if (alarms.length) {
     const [{ level, title }] = alarms;
     return [level, title, alarms.length > 1 ? `and ${count(alarms.length - 1, "more alarm")}` : ""];
+  }
+  if (patrol.rest) {
+    const { words, until } = patrol.rest;
+    return [until ? "waiting" : "warn", `The robots are ${words}.`, until ? `The shift begins at ${clockTime(until)}.` : "Nothing is protected."];
   }
   if (!risk?.isCurrent) return ["waiting", "Working out the risk", ""];
   return risk.protection > 0 ? ["ok", "No alarms", ""] : ["warn", `An attack on ${risk.target} may go unseen`, ""];
@@ -87,6 +97,8 @@ function showState() {
   setText($("mode"), patrol.span ? "Recording" : silence ? "Last heard" : steering ? "Live" : "Live, watching only");
   // A hidden tab's timers may stop, so its title never says that all is well.
   document.title = `${kind === "stale" || kind === "error" ? "✕ " : ""}${patrol.site?.name ?? "Patrol"}`;
+  const errors = (patrol.alarms ?? []).filter(({ level }) => level === "error").map((alarm) => alarm.title);
+  sound.follow([...errors, ...(patrol.incidents?.open ?? []).map(({ words }) => words), ...(kind === "stale" ? [kind] : [])]);
   if (isNews) draw();
 }
 

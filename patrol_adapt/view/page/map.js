@@ -13,7 +13,7 @@ const REACH = 14; // px within which a pointer is on a corridor
 const SOON = 3600; // s within which a coming change is marked
 const SIGNS = { closed: "M-5.5 0H5.5", coming: "M0-5V0H4" };
 
-export function createMap(patrol, steering) {
+export function createMap(patrol, steering, orders) {
   const [area, svg] = [$("map"), $("site-layer")];
   const camera = createCamera(area, { onMove, onPoint, onClick });
   const robots = createRobots(patrol, camera);
@@ -133,6 +133,7 @@ export function createMap(patrol, steering) {
 
   function onClick(point) {
     const found = find(point);
+    if (orders.takesClick(found?.name ? { place: found.name } : { position: camera.toMetres(point) })) return;
     if (found?.corridor) steering?.corridor(found.corridor, found.corridor.open ? "close" : "open");
     else if (found) steering?.cost(found.name);
   }

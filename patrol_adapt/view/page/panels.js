@@ -1,6 +1,6 @@
 // The figures and the lists beside the map.
 
-import { $, element, setAttributes, setText, syncList } from "./dom.js";
+import { $, button, element, setAttributes, setText, syncList } from "./dom.js";
 import { clockTime, corridorKey, corridorName, duration, exposureColour, figure, pendingText } from "./words.js";
 
 const MODES = { waiting: "waiting", joining: "joining the patrol", returning: "turning back" };
@@ -47,10 +47,6 @@ function showAlarms({ alarms, span }) {
     element("li", level, element("strong", "", title), element("span", "", text)));
 }
 
-function button(text, onclick) {
-  return Object.assign(element("button", "", text), { onclick });
-}
-
 function showPending({ pending, now }, steering) {
   $("pending-card").hidden = !pending.length;
   syncList($("pending"), pending, JSON.stringify, (update) => {
@@ -74,7 +70,7 @@ function showRobots({ robots }, steering) {
   }, (row, robot) => {
     const [, doing, battery, pause] = row.children;
     setText(doing, robotText(robot));
-    doing.classList.toggle("warn", Boolean(robot.leftOut));
+    doing.classList.toggle("warn", Boolean(robot.leftOut) && !robot.isOrdered);
     battery.hidden = !robot.battery;
     if (robot.battery) {
       const { share, state } = robot.battery;
@@ -86,7 +82,8 @@ function showRobots({ robots }, steering) {
   });
 }
 
-function robotText({ mode, detail, to, leftOut }) {
+function robotText({ mode, detail, to, leftOut, isOrdered }) {
+  if (isOrdered && detail) return detail;
   if (leftOut && leftOut !== mode && leftOut !== "not counted on") return leftOut;
   if (mode === "patrolling") return (to ? `to ${to}` : "patrolling") + (leftOut ? `, ${leftOut}` : "");
   return [MODES[mode] ?? mode, detail].filter(Boolean).join(": ");

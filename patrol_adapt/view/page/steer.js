@@ -1,16 +1,15 @@
 // The dialog in which a change is previewed and confirmed.
 
-import { $, setText } from "./dom.js";
+import { $, setText, toast } from "./dom.js";
 import { request } from "./feed.js";
 import { clockTime, corridorKey, corridorName, count, figure, isTimeOfDay, listing, pendingText } from "./words.js";
 
 const TYPING = 350; // ms of quiet before a new preview
-const TOAST = 5000; // ms
 const DAY = 86400; // s
 
 export function createSteering(patrol) {
   const dialog = $("change");
-  let subject, previewed, basis, timer, toastTimer;
+  let subject, previewed, basis, timer;
   let isSending = false;
   let round = new AbortController(); // ending it drops its answers, and stops its trial
 
@@ -134,12 +133,6 @@ export function createSteering(patrol) {
     if (answer.accepted || !dialog.open) toast(answer.accepted ? `Accepted: ${title}` : `${title}. ${outcome}: ${answer.reason}`);
     if (answer.accepted) dialog.close();
     else setText($("refusal"), `${outcome}: ${answer.reason}`);
-  }
-
-  function toast(text) {
-    setText(Object.assign($("toast"), { hidden: false }), text);
-    clearTimeout(toastTimer);
-    toastTimer = setTimeout(() => ($("toast").hidden = true), TOAST);
   }
 
   dialog.oninput = ({ target }) => {

@@ -89,7 +89,7 @@ class Fleet(Rig):
 
     @property
     def orders(self):
-        return {robot: order.charger for robot, order in self.agendas[-1].charge_orders.items()}
+        return {order.robot: order.place for order in self.agendas[-1].orders}
 
 
 def test_targets_are_handed_over_before_the_order_and_taken_back_after_the_charge():

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from patrol_adapt.model.orders import Order, OrderKind
 from patrol_adapt.model.site import Waypoint
 from patrol_adapt.runtime.executor.clock import Clock
 from patrol_adapt.runtime.executor.orders import OrderKeeper
@@ -12,7 +13,6 @@ from patrol_adapt.runtime.records import (
     DEFAULT_VISIT_DISTANCE,
     QUEUEING,
     Battery,
-    ChargeOrder,
     Mode,
     RobotReport,
 )
@@ -38,16 +38,20 @@ class Chargers:
         self._clock = clock
         self._claims: dict[str, _Claim] = {}
         self._faults: dict[str, tuple[str, float]] = {}  # why, and until when
-        self._done: ChargeOrder | None = None
+        self._done: Order | None = None
 
     @property
-    def order(self) -> ChargeOrder | None:
+    def order(self) -> Order | None:
         """This robot's, unless it has been carried out."""
-        order = self._order_keeper.charge_orders.get(self._peers.robot)
+        order = self._orders.get(self._peers.robot)
         return None if order == self._done else order
 
     @property
-    def due_order(self) -> ChargeOrder | None:
+    def _orders(self) -> dict[str, Order]:
+        return {o.robot: o for o in self._order_keeper.orders if o.kind is OrderKind.CHARGE}
+
+    @property
+    def due_order(self) -> Order | None:
         order = self.order
         return order if order and order.leave_at <= self._clock.stamp else None
 
@@ -90,8 +94,8 @@ class Chargers:
     def is_kept_for_another(self, charger: str) -> bool:
         """Whether the planner will send another robot there."""
         return any(
-            order.charger == charger and self._clock.stamp < order.leave_at + _ORDER_LIFE
-            for robot, order in self._order_keeper.charge_orders.items()
+            order.place == charger and self._clock.stamp < order.leave_at + _ORDER_LIFE
+            for robot, order in self._orders.items()
             if robot != self._peers.robot
         )
 

@@ -1,5 +1,7 @@
 """Takes a robot off its patrol, to a charger, and back."""
 
+import enum
+import math
 import random
 
 from patrol_adapt.model.site import EdgeKey, Site
@@ -25,6 +27,13 @@ _QUEUE_EDGES = 2  # from a taken charger, which leaves its holder a way out
 _FIRST_READING_WAIT = 3.0  # s
 _LEAST_TURN = 0.1  # of a battery, that a robot gains before it makes room for another
 _QUEUE_SHARE = 2 / 3  # of the reserve, at which a robot in the queue must get its turn
+
+
+class Stay(enum.Enum):
+    """How long an order keeps a robot on its charger."""
+
+    UNTIL_NEEDED = enum.auto()  # by another robot, once this one is full
+    UNTIL_TOLD = enum.auto()
 
 
 class Charging:
@@ -60,6 +69,8 @@ class Charging:
         self._is_done = False  # it only has to make room
         self._may_start_docked = dock is not None
         self._check_at = 0.0
+        self._ordered_stay: Stay | None = None
+        self._is_called_away = False  # the order to stay has ended
 
     @property
     def battery(self) -> Battery | None:
@@ -70,6 +81,37 @@ class Charging:
     def is_on_dock(self) -> bool:
         """Whether something other than the driver has the robot, away from its waypoint."""
         return bool(self._dock and self._docking)
+
+    @property
+    def is_leaving(self) -> bool:
+        """For an order's end."""
+        return self._is_called_away and self._has_had_turn
+
+    @property
+    def _has_had_turn(self) -> bool:
+        return (self.gauge.level or 0.0) >= self._settings.battery_reserve + _LEAST_TURN
+
+    def set_stay(self, stay: Stay | None) -> None:
+        """The robot has a new order, or none any more. Off a charger it chooses anew."""
+        before, self._ordered_stay = self._ordered_stay, stay
+        self._is_called_away = bool(self._docking and not stay and (before or self._is_called_away))
+        if self.is_active and not self._docking and (stay or before):
+            self._finish()
+
+    def wants_charger(self, site: Site) -> bool:
+        """For a robot at rest."""
+        level = self.gauge.level
+        return (
+            site.has_chargers and level is not None and level < self._needs.full_level - _LEAST_TURN
+        )
+
+    def docks_at(self, site: Site, charger: str) -> bool:
+        """For a robot that parks there. False if it tells no battery level."""
+        if self.battery:
+            self.is_active, self._is_done = True, False
+            self._take(charger)
+            self._begin_docking(site, charger)
+        return self.is_active
 
     def health(self) -> list[Health]:
         site, docking = self._order_keeper.site, self._docking
@@ -121,11 +163,17 @@ class Charging:
         self._check_at = now + CHECK_PERIOD
         self._tell()
         if needs.routes(site).chargers:
-            self.is_active = needs.is_ordered(site, place) or not needs.can_afford(
-                site, place, edge
-            )
+            is_wanted = needs.is_ordered(site, place) or self._can_rest_on_charger(site, place)
+            self.is_active = is_wanted or not needs.can_afford(site, place, edge)
             self._is_done = False
         return self.is_active
+
+    def _can_rest_on_charger(self, site: Site, place: str) -> bool:
+        """A full robot leaves a free one to those in the queue."""
+        choice = self._needs.choose(site, place) if self._ordered_stay else None
+        if not choice or not choice.is_free or choice.charger in self.chargers.faults:
+            return False
+        return self.wants_charger(site) or self.chargers.lowest_in_queue() == math.inf
 
     def step(self, site: Site, place: str, status: DriveStatus) -> None:
         """For an active robot that stands at `place`."""
@@ -134,7 +182,11 @@ class Charging:
             self._stay(site, self._docking, status)
         if self._docking:
             return
-        if not self._needs.routes(site).chargers:
+        if (
+            not self._needs.routes(site).chargers
+            or self._is_called_away
+            or not (self._is_done or self._must_go_on(site, place))
+        ):
             self._finish()
         elif not self._is_done:
             self._approach(site, place, self._needs.choose(site, place))
@@ -143,8 +195,15 @@ class Charging:
         else:
             self._finish()
 
+    def _must_go_on(self, site: Site, place: str) -> bool:
+        """A robot at rest that has lost its charger waits at a parking place, if it can."""
+        if not self._ordered_stay or self._can_rest_on_charger(site, place):
+            return True
+        return not self._needs.can_afford(site, place, None)
+
     def _tell(self) -> None:
-        self._needs.tell(self._claim, is_docked=bool(self._docking), is_off_patrol=self.is_active)
+        is_in_need = self.is_active and not (self._ordered_stay or self.is_leaving)
+        self._needs.tell(self._claim, is_docked=bool(self._docking), is_off_patrol=is_in_need)
 
     def _take(self, charger: str) -> None:
         if charger != self._claim:
@@ -153,7 +212,7 @@ class Charging:
 
     def _finish(self) -> None:
         self.chargers.finish_order()
-        self.is_active = False
+        self.is_active = self._is_called_away = False
         self._take("")
 
     def _approach(self, site: Site, place: str, choice: Choice | None) -> None:
@@ -219,6 +278,13 @@ class Charging:
         """Also decides whether it then goes back to its patrol, or on to another charger."""
         name, level, settings = docking.charger, self.gauge.level or 0.0, self._settings
         battery, failed = self.battery, docking.phase is Phase.FAILED
+        if self._ordered_stay is Stay.UNTIL_TOLD:
+            return False
+        if self.is_leaving:
+            return True
+        if self._ordered_stay and docking.phase is Phase.FULL:
+            self._is_done = True
+            return self.chargers.lowest_in_queue() < math.inf
         if battery and self.chargers.holder(site.waypoint(name), battery, is_desperate=False):
             self._is_done = False
             return True  # two robots did not hear each other in time
@@ -226,8 +292,7 @@ class Charging:
             choice, self._is_done = self._needs.choose(site, name), False
             return bool(choice and choice.charger not in self.chargers.faults)
         is_owed = self.chargers.lowest_in_queue() <= _QUEUE_SHARE * settings.battery_reserve
-        has_had_turn = level >= settings.battery_reserve + _LEAST_TURN
-        if not (failed or docking.phase is Phase.FULL or (is_owed and has_had_turn)):
+        if not (failed or docking.phase is Phase.FULL or (is_owed and self._has_had_turn)):
             return False
         ways, self._is_done = self._ways_off(site, name), True
         if not ways or self._needs.can_afford(site, name, (name, ways[0])):
@@ -241,6 +306,8 @@ class Charging:
             self.mode, self.detail = Mode.STUCK, f"the charger {name} failed: {docking.trouble}"
         elif docking.is_trapped:
             self.mode, self.detail = Mode.STUCK, f"the robot cannot undock: {docking.trouble}"
+        elif docking.phase is Phase.FULL and self._ordered_stay:
+            self.detail = f"charged at {name}"
         elif docking.phase is Phase.FULL:
             self.detail = f"charged, but it could not get back to {name} if it left"
         elif docking.phase is Phase.UNDOCKING:

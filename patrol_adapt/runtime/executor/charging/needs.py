@@ -127,7 +127,7 @@ class Needs:
             lambda name: name not in faults,
             is_free,
             lambda name: name == told.charger,
-            lambda name: order and name == order.charger,
+            lambda name: order and name == order.place,
             lambda name: not chargers.is_kept_for_another(name),
         ]
         names = near or [min(routes, key=lambda name: routes[name].seconds)]

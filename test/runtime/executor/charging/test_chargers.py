@@ -2,7 +2,8 @@
 
 import pytest
 
-from patrol_adapt.runtime.records import Battery, ChargeOrder, Mode, RobotReport
+from patrol_adapt.model.orders import Order, OrderKind
+from patrol_adapt.runtime.records import Battery, Mode, RobotReport
 from patrol_adapt.sim.rehearsal.night import RobotSettings
 from patrol_adapt.sim.settings import SimulatorSettings
 from support.battery_bench import BatteryBench, with_chargers
@@ -53,7 +54,7 @@ def test_a_claim_makes_it_keep_enough_for_the_other_charger():
 @pytest.mark.parametrize(("chargers", "taken"), [("xy", "y"), ("x", "x")])
 def test_takes_a_charger_that_is_kept_for_another_only_if_there_is_no_choice(chargers, taken):
     bench = BatteryBench(with_chargers(chargers), level=0.16)
-    bench.tell(charge_orders={"other": ChargeOrder("x", 1000)})
+    bench.tell(orders=(Order(OrderKind.CHARGE, "other", "x", 1000),))
     bench.run_until(lambda: bench.told.is_charging)
     assert bench.told.charger == taken
 
@@ -61,7 +62,7 @@ def test_takes_a_charger_that_is_kept_for_another_only_if_there_is_no_choice(cha
 def test_an_order_waits_until_its_charger_is_free():
     bench = BatteryBench()
     claim(bench, "x", is_charging=True)
-    bench.tell(charge_orders={"robot": ChargeOrder("x", 0)})
+    bench.tell(orders=(Order(OrderKind.CHARGE, "robot", "x", 0),))
     assert bench.wait(100)[-1].mode is Mode.PATROLLING
     claim(bench, "")
     assert bench.wait(10)[-1].mode is Mode.RETURNING

@@ -6,11 +6,12 @@ from dataclasses import replace
 import pytest
 
 from patrol_adapt.model.changes import EdgeAction, EdgeChange, PendingUpdate
+from patrol_adapt.model.orders import Order, OrderKind
 from patrol_adapt.model.site import Edge
 from patrol_adapt.model.strategy import State, Timetable
 from patrol_adapt.runtime.executor.charging.gauge import BatteryReading, Supply
 from patrol_adapt.runtime.health import Level
-from patrol_adapt.runtime.records import ChargeOrder, Event, Mode, Pose
+from patrol_adapt.runtime.records import Event, Mode, Pose
 from support.battery_bench import BatteryBench, FakeDock, with_chargers
 from support.yard import YARD, closed, closing, moves, only, plan, revision, story, tour
 
@@ -150,7 +151,7 @@ def test_a_blocked_way_is_reported_and_another_charger_taken():
 
 def test_obeys_an_order_once_and_not_before_its_time():
     bench = BatteryBench(with_chargers("xy"), level=0.7)
-    bench.tell(charge_orders={"robot": ChargeOrder("y", 100)})
+    bench.tell(orders=(Order(OrderKind.CHARGE, "robot", "y", 100),))
     bench.run_until(lambda: bench.told.charger)
     assert (bench.told.charger, 100 <= bench.now <= 112) == ("y", True)
     bench.charge()
@@ -180,7 +181,7 @@ def test_with_no_other_charger_it_stays_until_this_one_works():
 def test_an_order_to_a_dead_charger_does_not_keep_a_robot_from_its_patrol():
     bench = BatteryBench(level=0.8, run_time=8000)
     bench.battery.chargers.clear()
-    bench.tell(charge_orders={"robot": ChargeOrder("x", 0)})
+    bench.tell(orders=(Order(OrderKind.CHARGE, "robot", "x", 0),))
     bench.charge()
     assert {report.mode for report in bench.wait(100)} == {Mode.PATROLLING}
     assert bench.health.level is Level.ERROR

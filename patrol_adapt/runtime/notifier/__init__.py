@@ -1,0 +1,1 @@
+"""Tells a person of errors and incidents."""
