@@ -3,38 +3,21 @@
 import argparse
 import json
 import os
-import random
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
-from dataclasses import replace
-from itertools import count
+from contextlib import redirect_stdout
 from pathlib import Path
 
-from rclpy.serialization import serialize_message
-from rosbags.rosbag2 import StoragePlugin, Writer
+from rosbags.rosbag2 import Reader, StoragePlugin, Writer
 
+from patrol_adapt.cli.main import main as patrol
 from patrol_adapt.formats.bags.definitions import bundled_types
-from patrol_adapt.formats.messages import NANOSECONDS, Message
-from patrol_adapt.formats.site_file import load_site
-from patrol_adapt.formats.strategy_file import load_patrol
-from patrol_adapt.model.changes import CostChange, apply_cost_changes
-from patrol_adapt.model.strategy import SOLE_ROBOT, as_fleet
-from patrol_adapt.ros import conversion, topics
-from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders
-from patrol_adapt.runtime.records import Event, Mode, PlanRecord, RobotReport, SiteRevision
+from patrol_adapt.formats.messages import NANOSECONDS
 
 ROOT = Path(__file__).parents[1]
-_EVENING = 1_800_000_000  # s since 1970
-_MOVES_PER_CHANGE = 100
-_TYPES = {
-    topics.SITE.name: "patrol_msgs/msg/Site",
-    topics.PLAN.name: "patrol_msgs/msg/Plan",
-    topics.STATE.name: "patrol_msgs/msg/RobotState",
-    "camera": "sensor_msgs/msg/Image",
-}
+_PARAMETERS = "patrol_planner: {ros__parameters: {steps: 5, use_idle_time: false}}"
 # A child's peak as the kernel reports it starts from its parent's, so the child reads its own.
 _ANALYZE = (
     "import sys; from patrol_adapt.cli.main import main; main(); "
@@ -42,49 +25,35 @@ _ANALYZE = (
 )
 
 
-def patrol() -> Iterator[tuple[int, str, Message]]:
-    """Downtown for ever, with a report each second and a new cost and plan now and then."""
-    site = load_site(ROOT / "patrol_adapt/examples/downtown.yaml")
-    fleet, rng = as_fleet(load_patrol(ROOT / "test/cases/downtown.json")), random.Random(1)
-    chooser = MoveChooser(site, Orders(1, fleet[SOLE_ROBOT]), rng)
-    state, now, sequence = min(fleet[SOLE_ROBOT].closed_classes[0]), _EVENING, count(1)
-    for number in count(1):
-        site = apply_cost_changes(site, [CostChange(site.targets[0].name, rng.uniform(80, 100))])
-        revision = SiteRevision(site=site, patrol_id="p", revision=number, stamp=now)
-        plan = PlanRecord(
-            fleet=fleet, patrol_id="p", plan_id=number, site_revision=number, stamp=now
-        )
-        yield now, topics.SITE.name, conversion.record_message(revision)
-        yield now, topics.PLAN.name, conversion.record_message(plan)
-        base = RobotReport(robot=SOLE_ROBOT, mode=Mode.PATROLLING, patrol_id="p", settled=True)
-        for _ in range(_MOVES_PER_CHANGE):
-            move = chooser.decide(state)
-            assert move is not None
-            report = replace(base, site_revision=number, plan_id=number, **move._asdict())
-            seconds = site.open_ticks[state.waypoint, move.destination.waypoint]
-            events = [Event.DEPARTURE, *[Event.HEARTBEAT] * (seconds - 1), Event.ARRIVAL]
-            for stamp, event in enumerate(events, now):
-                report = replace(report, stamp=stamp, event=event, sequence=next(sequence))
-                yield stamp, topics.STATE.name, conversion.record_message(report)
-            state, now = move.destination, now + seconds
+def rehearsed(folder: Path, hours: float) -> Path:
+    """The bag of a night on downtown, with mishaps and little planning."""
+    (folder / "quick.yaml").write_text(_PARAMETERS)
+    flags = "--hours", hours, "--mishaps", "--seed", 1, "--params-file", folder / "quick.yaml"
+    words = "rehearse", ROOT / "patrol_adapt/examples/downtown.yaml", *flags, "-o", folder / "night"
+    with redirect_stdout(sys.stderr):
+        patrol([*map(str, words)])
+    return folder / "night/bag"
 
 
-def write_bag(path: Path, storage: StoragePlugin, hours: float, image_bytes: int) -> None:
+def write_bag(
+    path: Path, night: Path, storage: StoragePlugin, hours: float, image_bytes: int
+) -> None:
+    """The first hours of the night, with an image each second."""
     image = os.urandom(image_bytes)  # never deserialised
-    with Writer(path, version=9, storage_plugin=storage) as writer:
+    with Reader(night) as reader, Writer(path, version=9, storage_plugin=storage) as writer:
+        kinds = {each.topic: each.msgtype for each in reader.connections}
         connections = {
-            topic: writer.add_connection(f"/{topic}", kind, typestore=bundled_types())
-            for topic, kind in _TYPES.items()
+            topic: writer.add_connection(topic, kind, typestore=bundled_types())
+            for topic, kind in (*kinds.items(), ("/camera", "sensor_msgs/msg/Image"))
         }
-        filmed = _EVENING
-        for number, (second, topic, message) in enumerate(patrol()):
-            if second > _EVENING + hours * 3600:
-                return
-            log_time = second * NANOSECONDS + number
-            writer.write(connections[topic], log_time, serialize_message(message))
-            if second > filmed:
-                filmed = second
-                writer.write(connections["camera"], log_time, image)
+        filmed = reader.start_time
+        for connection, log_time, data in reader.messages(
+            stop=reader.start_time + round(hours * 3600) * NANOSECONDS
+        ):
+            writer.write(connections[connection.topic], log_time, data)
+            if log_time >= filmed:
+                filmed += NANOSECONDS
+                writer.write(connections["/camera"], log_time, image)
 
 
 def measure(label: str, bag: Path) -> None:
@@ -103,9 +72,14 @@ def measure(label: str, bag: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--hours", type=float, default=24)
+    parser.add_argument("--hours", type=float, default=8)
     parser.add_argument("--image-bytes", type=int, default=50_000, help="one image a second")
     arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        measure_all(rehearsed(Path(folder), arguments.hours), arguments)
+
+
+def measure_all(night: Path, arguments: argparse.Namespace) -> None:
     print("| bag | size | arrivals | updates | peak memory | time |\n|---|---|---|---|---|---|")
     for storage, hours in (
         (StoragePlugin.MCAP, 1),
@@ -114,7 +88,7 @@ def main() -> None:
     ):
         with tempfile.TemporaryDirectory() as folder:
             bag, label = Path(folder) / "bag", f"{hours:g} h, {storage.name.lower()}"
-            write_bag(bag, storage, hours, arguments.image_bytes)
+            write_bag(bag, night, storage, hours, arguments.image_bytes)
             measure(label, bag)
             if storage is StoragePlugin.MCAP and hours > 1:
                 file = bag / "bag.mcap"

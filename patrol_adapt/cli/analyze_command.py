@@ -1,6 +1,7 @@
 """`patrol analyze`: whether a recorded patrol protected the site as promised."""
 
 import argparse
+import math
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -17,6 +18,7 @@ from patrol_adapt.report.analysis import Analysis, analyze_bag
 from patrol_adapt.report.recorded.comparison import Comparison, compare
 from patrol_adapt.report.recorded.document import analysis_document, replan_document
 from patrol_adapt.report.recorded.guard_tables import photograph_table
+from patrol_adapt.report.recorded.times import read_time
 
 _MOST_LISTED = 10
 _SETTINGS = {
@@ -42,6 +44,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--photographs", type=Path, metavar="DIR", help="link each visit to its picture in there"
     )
+    for flag, name in ("--from", "start"), ("--to", "end"):
+        parser.add_argument(
+            flag,
+            dest=name,
+            metavar="T",
+            help=f"the {name} of the part to take, as '2027-01-31 22:00'",
+        )
     group = parser.add_argument_group("would other settings have done better?")
     group.add_argument("--replan", action="store_true", help="plan for the recorded changes again")
     for name, (kind, metavar, purpose) in _SETTINGS.items():
@@ -58,7 +67,13 @@ def run(arguments: argparse.Namespace) -> Outcome:
         raise InputError("--photographs needs -o, the report to link from")
     photographs = photographs_in(arguments.photographs) if arguments.photographs else None
     with progress_bar("Reading") as show:
-        analysis = analyze_bag(arguments.bag, namespace=arguments.namespace, on_progress=show)
+        analysis = analyze_bag(
+            arguments.bag,
+            namespace=arguments.namespace,
+            on_progress=show,
+            start=read_time(arguments.start, "--from") if arguments.start else -math.inf,
+            end=read_time(arguments.end, "--to") if arguments.end else math.inf,
+        )
     comparisons = _replan(arguments, settings) if arguments.replan else []
     lines, data = list(analysis_lines(analysis, comparisons)), analysis_document(analysis)
     if comparisons:
@@ -91,6 +106,8 @@ def _settings(arguments: argparse.Namespace) -> Settings:
     given = {name: value for name in _SETTINGS if (value := getattr(arguments, name)) is not None}
     if not arguments.replan and (given or arguments.no_bridge):
         raise InputError(f"{_flag(next(iter(given), 'no_bridge'))} needs --replan")
+    if arguments.replan and (arguments.start or arguments.end):
+        raise InputError("--replan takes the whole bag; leave out --from and --to")
     return Settings(**given, bridge=not arguments.no_bridge)
 
 
@@ -116,6 +133,7 @@ def analysis_lines(analysis: Analysis, comparisons: Sequence[Comparison] = ()) -
     yield from filter(
         None,
         [
+            analysis.promise,
             analysis.weakest_moment,
             analysis.never_visited,
             analysis.charging,

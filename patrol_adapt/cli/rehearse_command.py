@@ -76,7 +76,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     with progress_bar("Reading the bag") as show:
         analysis = analyze_bag(bag, on_progress=show)
     rows = list(judgement_rows(judgement))
-    note = "This night was rehearsed. The rest of this report is worked out from its bag alone."
+    note = "This night was rehearsed. All else in this report is worked out from its bag alone."
     truth = Table(_TRUTH, note, ["what", "figure"], list(map(Row, rows)), text_columns=2)
     write_report(analysis, page, more_tables=[truth])
     data = {

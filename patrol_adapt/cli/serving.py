@@ -5,6 +5,7 @@ import re
 import signal
 import threading
 from collections.abc import Callable
+from pathlib import Path
 
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.view.access import Access, ServerSettings
@@ -22,10 +23,9 @@ def add_server_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def open_access(arguments: argparse.Namespace) -> Access:
-    return Access(
-        ServerSettings(host=arguments.host, port=arguments.port, server_name=arguments.server_name)
-    )
+def open_access(arguments: argparse.Namespace, keep_in: Path | None = None) -> Access:
+    names = "host", "port", "server_name"
+    return Access(ServerSettings(**{name: getattr(arguments, name) for name in names}), keep_in)
 
 
 def checked_namespace(arguments: argparse.Namespace) -> str:

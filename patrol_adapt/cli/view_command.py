@@ -16,6 +16,7 @@ from patrol_adapt.cli.serving import (
 from patrol_adapt.formats.occupancy_map import load_occupancy_map
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.occupancy import OccupancyMap
+from patrol_adapt.ros.planner.state_path import token_path
 from patrol_adapt.view.access import Access
 from patrol_adapt.view.map_picture import map_picture
 from patrol_adapt.view.replay import Replay
@@ -32,6 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--map", type=Path, help="map_server YAML file to draw under the site")
     parser.add_argument("--steer", action="store_true", help="let the page change the patrol")
+    parser.add_argument(
+        "--new-token", action="store_true", help="make a new address, so that the old one is void"
+    )
     add_server_options(parser)
 
 
@@ -39,7 +43,12 @@ def run(arguments: argparse.Namespace) -> Outcome:
     if arguments.bag and arguments.steer:
         raise InputError("a recording cannot be steered; leave out --steer or the bag")
     grid = load_occupancy_map(arguments.map) if arguments.map else None
-    access = open_access(arguments)
+    kept = (
+        None if arguments.bag else token_path(checked_namespace(arguments), steer=arguments.steer)
+    )
+    if kept and arguments.new_token:
+        kept.unlink(missing_ok=True)
+    access = open_access(arguments, kept)
     with access.socket:
         status = (_replay if arguments.bag else _watch)(arguments, access, grid)
     return Outcome("The view has stopped.", {"address": access.address}, status)

@@ -169,7 +169,7 @@ class Assessment:
         old, new = self._steady_attack(0), self._steady_attack(-1)
         # With the moves that were made, the old patrol counts only as it was run.
         is_over = any(trail.made for trail in self._trails.values())
-        worst = max(self.attack, new if is_over else old, key=lambda attack: attack.steal)
+        worst = max((new, self.attack) if is_over else (self.attack, old), key=lambda a: a.steal)
         last = [spells[-1] for spells in self._chains.values() if spells]
         return SwitchReport(
             peak_exposure=max(worst.steal, new.steal),

@@ -1,39 +1,22 @@
 """Tells from a bag whether the site was protected as promised, and when it was weakest."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from patrol_adapt.evaluation.lost import never_visited_words
+from patrol_adapt.evaluation.reports import catch_words
+from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.model.orders import Incident
-from patrol_adapt.model.site import Site
-from patrol_adapt.report.recorded.calibration import calibrated_site
-from patrol_adapt.report.recorded.calls import CallLog
-from patrol_adapt.report.recorded.changes import ChangeLog
+from patrol_adapt.report.recorded.coverage import with_gaps, within
 from patrol_adapt.report.recorded.findings import find_faults
 from patrol_adapt.report.recorded.levels import share_words
-from patrol_adapt.report.recorded.moves import MoveLog
-from patrol_adapt.report.recorded.results import Facts, Finding, TargetResult, TaskVisit, duration
+from patrol_adapt.report.recorded.recording import Recording
+from patrol_adapt.report.recorded.results import Facts, Finding, duration
 from patrol_adapt.report.recorded.stream import RecordStream
-from patrol_adapt.runtime.monitor.event_counts import Counts, EventCounter
-from patrol_adapt.runtime.records import (
-    AgendaRecord,
-    Event,
-    HoleRecord,
-    Mode,
-    PlanRecord,
-    Record,
-    RobotReport,
-    SiteRevision,
-)
-
-_PICTURE_BYTES = 15 << 20
-_HOW_TO_RECORD = (
-    "The topic is latched: record it with transient-local durability, or use record:=true"
-)
+from patrol_adapt.runtime.monitor.event_counts import Counts
 
 
 @dataclass(frozen=True)
@@ -104,7 +87,8 @@ class Analysis:
             return (
                 f"{told} A lone robot on its dock protects nothing: that was {share} of the time."
             )
-        return f"{told} A robot that charges protects nothing, and every figure leaves it out."
+        worst = max(facts.highest_exposure(charge.start, charge.end) for charge in charges)
+        return f"{told} Meanwhile an intruder could expect to steal at most {worst:.1f}."
 
     @property
     def orders(self) -> str:
@@ -124,12 +108,33 @@ class Analysis:
     def time_at_levels(self) -> str:
         """A sentence; empty when there is no estimate."""
         parts = (
-            f"{level.per_cent}{f' to {level.per_cent + 10}' * (level.per_cent < 100)}% "
-            f"for {share_words(level.share)}"
+            f"{level.highest_exposure:.1f} for {share_words(level.share)}"
             for level in self.facts.levels
         )
         told = ", ".join(parts)
-        return told and f"Protection, as a part of the highest cost, was {told} of the time."
+        return told and f"What an intruder could expect to steal was at most {told} of the time."
+
+    @property
+    def promise(self) -> str:
+        """Sentences on the last plan and the real gaps; empty when there is no plan."""
+        facts = self.facts
+        try:
+            evaluation = evaluate(facts.site, facts.fleet) if facts.fleet else None
+        except InputError:  # the table of changes tells why
+            return ""
+        if evaluation is None:
+            return ""
+        visits = [result.visits for result in facts.targets if result.target.cost]
+        late, count = sum(v.long_gaps for v in visits), sum(v.count + 1 for v in visits)
+        waits = (
+            f"{late} of {count} waits between visits were" if late else "No wait for a visit was"
+        )
+        return (
+            f"The last plan promises that an intruder can expect to steal at most "
+            f"{evaluation.exposure:.1f}, where the dearest target is worth "
+            f"{facts.site.highest_cost:g}: {catch_words(facts.site, evaluation)}. "
+            f"{waits} longer than a theft takes."
+        )
 
     @property
     def _is_lone(self) -> bool:
@@ -142,154 +147,25 @@ def analyze_bag(
     *,
     namespace: str | None = None,
     on_progress: Callable[[float], None] | None = None,
+    start: float = -math.inf,
+    end: float = math.inf,
 ) -> Analysis:
-    """Reads the bag once, as a stream. `on_progress` gets the share that is read."""
+    """Reads the bag once, as a stream. `on_progress` gets the share that is read.
+
+    `start` and `end` pick a part of it, in seconds of ROS time.
+    """
+    if start >= end:
+        raise InputError("the time to analyse must end after it starts")
     with errors_in(path):
-        stream, recording = RecordStream(path, namespace), Recording()
-        bag, last_log_time = stream.bag, 0.0
-        for log_time, record in stream.entries():
+        stream, recording = RecordStream(path, namespace), Recording(is_part=start > -math.inf)
+        bag, records = stream.bag, (record for _, record in stream.entries())
+        is_whole = (start, end) == (-math.inf, math.inf)
+        for record in with_gaps(records if is_whole else within(records, start, end)):
             recording.take(record)
-            last_log_time = log_time
             if on_progress:
                 on_progress(bag.share_read)
-        facts = recording.facts(
-            str(path), bag.namespace or "/", stream.warnings, bag.end_time - last_log_time
-        )
+        if not (is_whole or recording.monitor.tracker.tracks):
+            raise InputError("no robot reported in the time that was asked for")
+        silent_end = bag.end_time - stream.log_time if end == math.inf else 0.0
+        facts = recording.facts(str(path), bag.namespace or "/", stream.warnings, silent_end)
     return Analysis(facts, find_faults(facts))
-
-
-class Recording:
-    """Hands each record to the parts of the analysis."""
-
-    def __init__(self) -> None:
-        self._false_visits: list[RobotReport] = []
-        self._counter = EventCounter()
-        self._changes, self._moves = ChangeLog(), MoveLog()
-        self.monitor, self._tracker = self._changes.monitor, self._changes.tracker
-        self._first_report: RobotReport | None = None
-        self._first_site: Site | None = None
-        self._last_report_time = math.inf
-        self._calls = CallLog()
-        self._incidents: list[Incident] = []
-        self._task_visits: list[TaskVisit] = []
-
-    def take(self, record: Record) -> None:
-        if isinstance(record, RobotReport):
-            self._take_report(record)
-        elif isinstance(record, SiteRevision):
-            self._first_site = self._first_site or record.site
-            self._counter.on_site(record)
-            self._changes.on_site(record)
-        elif isinstance(record, PlanRecord):
-            self._changes.on_plan(record)
-        elif isinstance(record, Incident):
-            self._take_incident(record)
-        else:
-            self._take_sign_of_life(record.stamp)
-        if isinstance(record, AgendaRecord):
-            self.monitor.off_duty.orders = record.orders
-            self._calls.on_agenda(record)
-        if isinstance(record, HoleRecord):
-            self._counter.on_estimate()
-            self._changes.on_published(record)
-
-    def _take_report(self, report: RobotReport) -> None:
-        track = self._tracker.tracks.get(report.robot)
-        if track and track.has_seen(report):
-            return
-        self._first_report = self._first_report or report
-        self._last_report_time = report.stamp
-        believed = self._changes.on_report(report)
-        if believed.event is not report.event:
-            self._false_visits.append(believed)
-        self._counter.on_report(believed)
-        self._moves.observe(believed, self._tracker.published)
-        self._calls.on_report(report)
-        revision, stop = self._tracker.published.revision, believed.destination
-        if revision and stop and believed.event is Event.ARRIVAL:
-            self._note_task(report.robot, revision.site, stop.waypoint, report.stamp)
-
-    def _note_task(self, robot: str, site: Site, name: str, stamp: float) -> None:
-        if name in site.index and site.waypoint(name).task:
-            self._task_visits.append(TaskVisit(robot, name, stamp, site.waypoint(name).dwell))
-
-    def _take_incident(self, incident: Incident) -> None:
-        """The report has to stay small enough to send on."""
-        room = _PICTURE_BYTES - sum(len(each.picture) for each in self._incidents)
-        fits = len(incident.picture) <= room
-        self._incidents.append(incident if fits else replace(incident, picture=b""))
-
-    def _take_sign_of_life(self, stamp: float) -> None:
-        """Time goes on without robots too. The short silence of a shutdown is no fault, though."""
-        revision = self._tracker.published.revision
-        if revision and stamp > self._last_report_time + revision.site.longest_attack_time:
-            self._changes.advance(stamp)
-
-    def facts(
-        self, name: str, namespace: str = "/", warnings: Sequence[str] = (), silent_end: float = 0.0
-    ) -> Facts:
-        published = self._tracker.published
-        if published.revision is None:
-            raise InputError(
-                "it has no whole message on patrol/site, without which nothing can be checked. "
-                + (" ".join(warnings) or _HOW_TO_RECORD)
-            )
-        site, end = published.revision.site, max(self._changes.finish(), 0.0)
-        visit_log = self._changes.monitor.visits
-        visit_log.finish(site, end)
-        changes, calls = self._changes.changes, self._calls.calls
-        looks = (
-            TaskVisit(call.order.robot, call.order.place, call.arrived_at, call.order.stay)
-            for call in calls
-            if call.arrived_at and call.order.place in site.index
-            if site.waypoint(call.order.place).task
-        )
-        return Facts(
-            rests=[rest._replace(end=min(rest.end, end)) for rest in self.monitor.off_duty.rests],
-            calls=calls,
-            incidents=self._incidents,
-            task_visits=sorted((*self._task_visits, *looks), key=lambda visit: visit.stamp),
-            bag=name,
-            namespace=namespace,
-            site=site,
-            fleet=published.plan.fleet if published.plan else {},
-            start=changes[0].time if changes else end,
-            end=end,
-            counts=self._counter.counts,
-            changes=changes,
-            absences=self._changes.attendance.absences,
-            targets=[
-                TargetResult(target, visits, visits.chance_at_any_visit(visits.least_likely.chance))
-                for target in site.targets
-                if (visits := visit_log.targets.get(target.name))
-            ],
-            demanded={n: visit_log.targets[n] for n in site.demands if n in visit_log.targets},
-            drives=dict(sorted(self._moves.drives.items())),
-            fits=dict(sorted(self._moves.fits.items())),
-            closed_entries=self._counter.closed_entries,
-            false_visits=self._false_visits,
-            calibrated=self._calibrated(self._first_site or site),
-            warnings=[*warnings, *self._gaps_in_the_bag(site, silent_end)],
-        )
-
-    def _calibrated(self, site: Site) -> Site:
-        travel_times = self._moves.travel_times
-        return calibrated_site(site, travel_times.current_drives(site))
-
-    def _gaps_in_the_bag(self, site: Site, silent_end: float) -> Iterator[str]:
-        first = self._first_report
-        if first is None:
-            yield "There is no message on patrol/state, so nothing tells what the robots did."
-        elif first.plan_id and first.mode not in (Mode.WAITING, Mode.JOINING):
-            yield (
-                f"The recording began mid-patrol, at revision {first.site_revision} and plan "
-                f"{first.plan_id}; earlier changes, plans and visits are missing."
-            )
-        if self._tracker.published.plan is None:
-            yield "There is no message on patrol/plan, so no move can be checked against a plan."
-        if not self._counter.counts.hole_estimates:
-            yield "There is no message on patrol/hole, so no published estimate can be compared."
-        if lost := self._moves.lost_reports:
-            yield f"{lost} of the robots' reports were lost, so visits may be missing."
-        if silent_end > site.longest_attack_time:
-            yield f"The patrol's topics fall silent {duration(silent_end)} before the bag ends."

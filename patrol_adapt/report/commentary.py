@@ -10,6 +10,7 @@ from patrol_adapt.model.orders import OrderKind
 from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
+from patrol_adapt.report.recorded.times import clock_time
 from patrol_adapt.runtime.monitor.event_counts import EventCounter
 from patrol_adapt.runtime.records import (
     AgendaRecord,
@@ -181,7 +182,7 @@ class Commentary:
 
     def _tell(self, stamp: float, who: str, text: str) -> None:
         self.time = max(self.time, stamp)
-        self._say(f"{self.time:6.0f} s  {who:<8} {text}")
+        self._say(f"{clock_time(self.time)}  {who:<8} {text}")
 
 
 def _some(names: Sequence[str], most: int = 3) -> str:

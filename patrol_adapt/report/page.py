@@ -2,7 +2,7 @@
 
 import os
 from base64 import b64encode
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from html import escape
 from pathlib import Path
@@ -18,12 +18,10 @@ from patrol_adapt.report.recorded.guard_tables import guard_tables
 from patrol_adapt.report.recorded.results import Facts
 from patrol_adapt.report.recorded.table import Link, Picture, Row, Table
 from patrol_adapt.report.recorded.tables import tables
-from patrol_adapt.report.recorded.timeline import timeline_svg
+from patrol_adapt.report.recorded.timeline import NARROW, WIDE, timeline_svg
 from patrol_adapt.report.site_plot import site_svg
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
-_ROWS_SHOWN = 25
-_ITEMS_SHOWN = 8
 _SHORT = 24  # letters that stay on one line
 _MOODS = {True: "kept", False: "broken", None: "unknown"}
 _STYLE = f"""
@@ -36,18 +34,42 @@ header {{ border-left: 6px solid; padding: .9rem 1.1rem; }}
 .kept {{ border-color: #1a7f5a; background: #eef8f3; }}
 .broken {{ border-color: {ALARM}; background: #fcf0f1; }}
 .unknown {{ border-color: #b07d00; background: #fdf7e6; }}
-.note, summary {{ color: #545d68; font-size: .9rem; }}
-summary {{ cursor: pointer; margin: .4rem 0; }}
+.note {{ color: #545d68; font-size: .9rem; }}
+header ul {{ max-height: 16rem; overflow-y: auto; }}
+#details {{ margin-top: 3rem; padding-top: 1rem; border-top: 2px solid {INK}; }}
 figure {{ margin: .6rem 0; text-align: center; }}
+.narrow {{ display: none; }}
 td img {{ max-width: min(16rem, 40vw); }}
 svg {{ max-width: 100%; height: auto; }}
-.scroll {{ overflow-x: auto; }}
+.scroll {{ overflow: auto; max-height: 34rem; }}
 table {{ border-collapse: collapse; width: 100%; font-size: .9rem; overflow-wrap: normal; }}
 th, td {{ padding: .3rem .55rem; border-bottom: 1px solid #e1e4e8; text-align: left; }}
+th {{ position: sticky; top: 0; background: #fff; }}
 th {{ vertical-align: bottom; border-bottom-color: {INK}; }}
 .figure {{ text-align: right; font-variant-numeric: tabular-nums; }}
 td.figure, td.short {{ white-space: nowrap; }}
 tr.fault {{ background: #fcf0f1; color: {ALARM}; font-weight: 600; }}
+@media screen and (max-width: 600px) {{
+  body {{ padding: .6rem; }}
+  .wide {{ display: none; }}
+  .narrow {{ display: block; }}
+  .map {{ overflow: auto; max-height: 75vh; }}
+  .map svg {{ max-width: none; }}
+}}
+@page {{ margin: 12mm; }}
+@media print {{
+  body {{ font-size: 9.5pt; padding: 0; max-width: none; print-color-adjust: exact; }}
+  h2 {{ margin-top: 1rem; }}
+  h2, .note {{ break-after: avoid; }}
+  figure, tr {{ break-inside: avoid; }}
+  .map svg {{ max-height: 125mm; }}
+  .scroll, header ul {{ overflow: visible; max-height: none; }}
+  table {{ font-size: 7.5pt; }}
+  th {{ position: static; }}
+  th, td {{ padding: .15rem .25rem; }}
+  td:not(.figure, .short) {{ overflow-wrap: anywhere; }}
+  #details {{ break-before: page; border: 0; }}
+}}
 """
 
 
@@ -72,11 +94,12 @@ def report_page(
         _tag("title", f"Patrol of {facts.site.name}"),
         f"<style>{_STYLE}</style></head><body>",
         _verdict(analysis),
-        *map(_table, more_tables),
-        *map(_table, guard_tables(facts)),
         _map(facts),
         _timeline(facts),
-        *map(_table, tables(analysis, comparisons)),
+        *map(_table, guard_tables(analysis)),
+        '<h1 id="details">Details for the engineer</h1>',
+        _tag("p", f"{facts.overview} Bag: {facts.bag}", "note"),
+        *map(_table, (*more_tables, *tables(analysis, comparisons))),
         "</body></html>\n",
     ]
     return "\n".join(parts)
@@ -96,30 +119,23 @@ def _tag(name: str, text: object, style: str = "") -> str:
 
 def _verdict(analysis: Analysis) -> str:
     facts = analysis.facts
+    sentences = (
+        *(analysis.promise, analysis.weakest_moment, analysis.never_visited),
+        *(analysis.charging, analysis.orders),
+    )
     parts = [
+        _tag("p", facts.period),
         _tag("h1", analysis.verdict),
         _list([finding.message for finding in analysis.findings]),
-        _tag("p", analysis.weakest_moment),
-        _tag("p", analysis.never_visited) if analysis.never_visited else "",
-        _tag("p", analysis.charging) if analysis.charging else "",
-        _tag("p", analysis.orders) if analysis.orders else "",
+        *(_tag("p", text) for text in sentences if text),
         _tag("strong", "Missing from the bag") if facts.warnings else "",
         _list(facts.warnings),
-        _tag("p", f"{facts.overview} Bag: {facts.bag}", "note"),
     ]
     return f'<header class="{_MOODS[analysis.as_promised]}">{"".join(parts)}</header>'
 
 
 def _list(items: Sequence[str]) -> str:
-    def bullets(part: Iterable[str]) -> str:
-        return f"<ul>{''.join(_tag('li', item) for item in part)}</ul>"
-
-    rest = items[_ITEMS_SHOWN:]
-    return bullets(items[:_ITEMS_SHOWN]) + _folded(len(rest), bullets(rest)) if items else ""
-
-
-def _folded(count: int, html: str) -> str:
-    return f"<details>{_tag('summary', f'{count} more')}{html}</details>" if count else ""
+    return f"<ul>{''.join(_tag('li', item) for item in items)}</ul>" if items else ""
 
 
 def _section(title: str, note: str, html: str) -> str:
@@ -132,16 +148,19 @@ def _map(facts: Facts) -> str:
         evaluation = evaluate(facts.site, facts.fleet) if facts.fleet else None
     traffic = {key: drives.count / span for key, drives in facts.drives.items()}
     svg = site_svg(facts.site, evaluation=evaluation, frequencies=traffic)
-    note = "The site and the last plan's exposures at the end, with the traffic as it was driven."
-    return _section("Map", note, f"<figure>{svg}</figure>")
+    note = "The routes as they were driven, and what an intruder could expect at each target."
+    return _section("Map", note, f'<figure class="map">{svg}</figure>')
 
 
 def _timeline(facts: Facts) -> str:
-    note = "The most that an attack could expect to steal. After a change, its peak is shown until "
-    note += "the robots have settled and the longest attack time has passed."
     if not facts.changes:
-        return _section("Timeline", "The bag holds no patrol to draw.", "")
-    return _section("Timeline", note, f"<figure>{timeline_svg(facts)}</figure>")
+        return _section("The night", "The bag holds no patrol to draw.", "")
+    note = "The most that an intruder who watched the robots could expect to steal at each time."
+    figures = (
+        f'<figure class="{name}">{timeline_svg(facts, width)}</figure>'
+        for name, width in (("wide", WIDE), ("narrow", NARROW))
+    )
+    return _section("The night", note, "".join(figures))
 
 
 def _table(table: Table) -> str:
@@ -155,10 +174,6 @@ def _table(table: Table) -> str:
         tip = f' title="{escape(row.tip)}"' if row.tip else ""
         return f"<tr{fault}{tip}>{cells('td', row.cells)}</tr>"
 
-    def grid(rows: Sequence[Row]) -> str:
-        head, body = cells("th", table.columns), "\n".join(map(line, rows))
-        return f'<div class="scroll"><table><thead><tr>{head}</tr></thead>{body}</table></div>'
-
-    rest = table.rows[_ROWS_SHOWN:]
-    html = grid(table.rows[:_ROWS_SHOWN]) + _folded(len(rest), grid(rest))
+    head, body = cells("th", table.columns), "\n".join(map(line, table.rows))
+    html = f'<div class="scroll"><table><thead><tr>{head}</tr></thead>{body}</table></div>'
     return _section(table.title, table.note, html if table.rows else _tag("p", "None."))

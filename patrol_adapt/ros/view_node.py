@@ -10,6 +10,7 @@ from patrol_adapt.formats.occupancy_map import load_occupancy_map
 from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.ros.lifecycle import run_node
 from patrol_adapt.ros.parameters import read_parameters
+from patrol_adapt.ros.planner.state_path import token_path
 from patrol_adapt.ros.view.link import MAP_TOPIC, ViewLink
 from patrol_adapt.runtime.parameters import parameter
 from patrol_adapt.view.access import Access, ServerSettings
@@ -35,7 +36,8 @@ def serve(access: Access, grid: OccupancyMap | None, *, steer: bool) -> int:
 def _from_parameters(node: Node) -> ViewLink:
     given = read_parameters(node, ViewParameters)
     grid = load_occupancy_map(Path(given.map).expanduser()) if given.map else None
-    return ViewLink(node, Access(given), grid, map_topic=given.map_topic, steer=given.steer)
+    access = Access(given, token_path(node.get_namespace(), steer=given.steer))
+    return ViewLink(node, access, grid, map_topic=given.map_topic, steer=given.steer)
 
 
 def main() -> int:

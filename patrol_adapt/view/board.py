@@ -114,8 +114,8 @@ class Board:
         """Call for each estimate too, so that one that stood between two frames is not lost."""
         revision, estimate = self.monitor.tracker.published.revision, self.estimate
         if revision and estimate and is_monitored:
-            protection = parts.protection_figure(revision.site, estimate.new_exposure)
-            self.history.add(Point(now, protection, parts.risk_figure(estimate.peak_exposure)))
+            figures = estimate.new_exposure, estimate.peak_exposure
+            self.history.add(Point(now, *map(parts.risk_figure, figures)))
 
     def _is_estimate_current(self, revision: SiteRevision, left_out: Collection[str]) -> bool:
         """Whether it knows this revision and the robots' plans, and counts on no missing robot."""

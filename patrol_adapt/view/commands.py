@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from patrol_adapt.formats.fields import (
@@ -31,6 +31,12 @@ class Update:
     costs: tuple[CostChange, ...] = ()
     at: float | None = None  # s of ROS time; None is now
     source: str = SOURCE
+    until: float | None = None  # for a closure: when it ends
+
+    @property
+    def ending(self) -> "Update | None":
+        edges = tuple(replace(change, action=EdgeAction.OPEN) for change in self.edges)
+        return None if self.until is None else Update(edges, at=self.until, source=self.source)
 
 
 @dataclass(frozen=True)
@@ -99,10 +105,12 @@ def read_command(document: object) -> Command:
 
 
 def _update(action: str, fields: Fields) -> Update:
-    at = fields.optional("at", as_number, None)
+    at, until = (fields.optional(key, as_number, None) for key in ("at", "until"))
     require_non_negative(at or 0.0, "at")
-    if at is not None and at >= _END_OF_TIME:
+    if max(at or 0.0, until or 0.0) >= _END_OF_TIME:
         raise InputError("that time is too far ahead")
+    if until is not None and (action != "close" or until <= (at or 0.0)):
+        raise InputError("only a closure has an end, which must come after it")
     note = fields.optional("note", as_text, "").strip()
     source = f"{SOURCE}: {note}" if note else SOURCE
     if action == "cost":
@@ -113,7 +121,8 @@ def _update(action: str, fields: Fields) -> Update:
     ends = [as_text(end, "ends") for end in fields.required("ends", as_list)]
     if len(ends) != 2:
         raise InputError("ends must name two waypoints")
-    return Update(edges=(EdgeChange(EdgeAction(action), ends[0], ends[1]),), at=at, source=source)
+    edges = (EdgeChange(EdgeAction(action), ends[0], ends[1]),)
+    return Update(edges=edges, at=at, source=source, until=until)
 
 
 def _call_request(fields: Fields) -> CallRequest:

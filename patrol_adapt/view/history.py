@@ -9,7 +9,7 @@ class Point(NamedTuple):
     """Holds from its time until the next point's. The figures are None while they are unknown."""
 
     time: float  # s
-    protection: float | None  # once the robots have settled
+    settled: float | None  # the exposure once the robots have settled
     peak: float | None
 
 
@@ -31,8 +31,8 @@ def _merged(points: tuple[Point, ...]) -> tuple[Point, ...]:
     """The two neighbours that span the least time become one, with the worse of their figures."""
     place = min(range(len(points) - 2), key=lambda n: points[n + 2].time - points[n].time)
     one, other = points[place : place + 2]
-    if one.protection is None or one.peak is None or other.protection is None or other.peak is None:
+    if one.settled is None or one.peak is None or other.settled is None or other.peak is None:
         worse = Point(one.time, None, None)
     else:
-        worse = Point(one.time, min(one.protection, other.protection), max(one.peak, other.peak))
+        worse = Point(one.time, max(one.settled, other.settled), max(one.peak, other.peak))
     return (*points[:place], worse, *points[place + 2 :])

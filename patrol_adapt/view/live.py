@@ -56,6 +56,7 @@ class LivePatrol:
         self.picture: MapPicture | None = None
         self.board = Board(Monitor(MonitorSettings(), wall), submit)
         self._now = 0.0
+        self._moved = 0.0, wall  # the time, and when it last changed
         self._monitor_stamp: float | None = None
         self._monitor_heard: float | None = None
         self._has_figures = False  # a monitor that began anew does not vouch for the last one's
@@ -113,6 +114,8 @@ class LivePatrol:
     def step(self, wall: float) -> None:
         """Makes the next frame. Call several times a second."""
         monitor, is_monitored = self.board.monitor, self._is_monitored(wall)
+        if self._now != self._moved[0]:
+            self._moved = self._now, wall
         monitor.advance(self._now, wall)
         monitor.tracker.question(wall)  # nobody answers it, but the past is kept until it is asked
         self._statuses = {n: s for n, s in self._statuses.items() if wall - s.wall <= SILENCE}
@@ -128,6 +131,7 @@ class LivePatrol:
             "history": self._history[1],
             "incidents": parts.encoded(self.board.incidents.part()),
             "alarms": parts.encoded(self._alarms()),
+            "isClockStopped": parts.encoded(wall - self._moved[1] > SILENCE),
             "monitor": parts.encoded({"alive": self._is_alive(wall), "silence": silence}),
             "map": parts.encoded(self.picture.placement if self.picture else None),
             "beat": parts.encoded(round(wall, 2)),

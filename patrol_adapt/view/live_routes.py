@@ -10,7 +10,7 @@ from patrol_adapt.formats.fields import Fields, as_integer, as_text
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.view import parts
 from patrol_adapt.view.board import Situation
-from patrol_adapt.view.commands import Change, Steer, read_command
+from patrol_adapt.view.commands import Answer, Change, Command, Steer, Update, read_command
 from patrol_adapt.view.live import LivePatrol
 from patrol_adapt.view.metrics import metrics_text
 from patrol_adapt.view.preview import Proposal, propose, with_present_plan
@@ -115,10 +115,17 @@ class _Routes:
         fields = await request_fields(request)
         if isinstance(command := read_command(fields.mapping), Change):
             self._situation_for(fields)
-        assert self._steer is not None
         # Shielded, since the command is on its way whether or not the browser waits.
-        answer = await asyncio.shield(asyncio.wrap_future(self._steer(command)))
-        return web.json_response(answer._asdict())
+        return web.json_response((await asyncio.shield(self._carry_out(command)))._asdict())
+
+    async def _carry_out(self, command: Command) -> Answer:
+        assert self._steer is not None
+        answer = await asyncio.wrap_future(self._steer(command))
+        if answer.accepted and isinstance(command, Update) and command.ending:
+            ending = await asyncio.wrap_future(self._steer(command.ending))
+            if not ending.accepted:
+                return Answer(True, f"but it has no end, since {ending.reason}")
+        return answer
 
     async def _proposal(self, request: web.Request) -> Proposal:
         fields = await request_fields(request)

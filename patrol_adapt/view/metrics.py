@@ -35,7 +35,11 @@ class _FrameCollector(Collector):
         ):
             yield GaugeMetricFamily(f"patrol_{name}", meaning, math.nan if value is None else value)
         levels = Counter(alarm["level"] for alarm in parts.get("alarms", ()))
-        batteries = {r["name"]: r["battery"]["share"] for r in robots if r["battery"]}
+        batteries = {
+            robot["name"]: None if robot["leftOut"] == "silent" else robot["battery"]["share"]
+            for robot in robots
+            if robot["battery"]
+        }
         for name, meaning, label, values in (
             ("alarms", "Alarms that are on.", "level", {k: levels[k] for k in ("warn", "error")}),
             ("battery_ratio", "From 0 to 1.", "robot", batteries),

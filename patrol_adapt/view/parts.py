@@ -45,11 +45,6 @@ def risk_figure(exposure: float) -> float:
     return max(0, math.ceil(exposure * 10 - _ROUNDING)) / 10
 
 
-def protection_figure(site: Site, exposure: float) -> float:
-    """Rounded down to a tenth."""
-    return max(0, math.floor((site.highest_cost - exposure) * 10 + _ROUNDING)) / 10
-
-
 def site_part(revision: SiteRevision) -> Part:
     site = revision.site
     waypoints = [
@@ -106,8 +101,7 @@ def corridor_parts(edges: Mapping[EdgeKey, Edge]) -> list[Part]:
 def risk_part(site: Site, record: HoleRecord, *, is_current: bool) -> Part:
     attack = record.worst_attack
     return {
-        "protection": protection_figure(site, record.peak_exposure),
-        "settled": protection_figure(site, record.new_exposure),
+        "settled": risk_figure(record.new_exposure),
         "peak": risk_figure(record.peak_exposure),
         "hole": risk_figure(record.hole),
         "isBound": record.is_upper_bound,
@@ -136,6 +130,7 @@ def robot_part(site: Site, report: RobotReport, left_out: str) -> Part:
     return {
         "name": report.robot,
         "pose": [round(n, 2) for n in pose] if pose and all(map(math.isfinite, pose)) else None,
+        "heard": round(report.stamp),
         "mode": report.mode.name.lower(),
         "detail": report.detail,
         "to": report.destination.waypoint if report.destination else "",
@@ -146,8 +141,8 @@ def robot_part(site: Site, report: RobotReport, left_out: str) -> Part:
 
 
 def _battery(battery: Battery) -> Part:
-    state = "charging" if battery.is_charging else "to charge" if battery.charger else ""
-    return {"share": battery.level if math.isfinite(battery.level) else None, "state": state}
+    share = battery.level if math.isfinite(battery.level) else None
+    return {"share": share, "isCharging": battery.is_charging}
 
 
 def pending_part(update: PendingUpdate) -> Part:

@@ -1,4 +1,4 @@
-"""What a command would do to protection. Each figure is a sound one of a stated scenario."""
+"""What a command would do to the exposure. Each figure is a sound one of a stated scenario."""
 
 from dataclasses import dataclass
 
@@ -12,9 +12,7 @@ from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.view.board import Situation
 from patrol_adapt.view.commands import Change, Pause, Update, Withdrawal
-from patrol_adapt.view.parts import Part, protection_figure
-
-_ROUNDING = 1e-6  # of the highest cost
+from patrol_adapt.view.parts import Part, risk_figure
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,9 +24,6 @@ class Proposal:
     new_site: Site
     robots: tuple[str, ...]
     earlier: int  # coming changes that are due first, and so are part of the new site
-    # Why the patrol is not the steady one that the figures start from, if it is not.
-    doubt: str
-    is_as_modelled: bool  # the monitor agrees on the lasting exposure
 
 
 def propose(situation: Situation, command: Change) -> Proposal:
@@ -51,15 +46,12 @@ def propose(situation: Situation, command: Change) -> Proposal:
     earlier = len(updates)
     for update in [*updates, command] if isinstance(command, Update) else updates:
         site = apply_cost_changes(apply_edge_changes(site, update.edges), update.costs)
-    doubt, is_as_modelled = _doubt(situation)
     return Proposal(
         old_site=situation.revision.site,
         fleet=situation.fleet,
         new_site=site,
         robots=tuple(sorted(robots)),
         earlier=earlier,
-        doubt=doubt,
-        is_as_modelled=is_as_modelled,
     )
 
 
@@ -67,21 +59,21 @@ def with_present_plan(proposal: Proposal) -> Part:
     """The robots keep their plan, as they do until the planner answers, or if it is down."""
     kept = {robot: each for robot, each in proposal.fleet.items() if robot in proposal.robots}
     try:
-        figures = {**scenario(proposal, kept, 1.0), "doubt": proposal.doubt}
+        figures = scenario(proposal, kept, 1.0)
     except InputError as error:  # which must not keep an operator from closing a corridor
-        figures = _figures(proposal.new_site, 0.0, 0.0, []) | {"doubt": _failure(error)}
+        figures = {"failure": f"the evaluation failed: {error}"}
     return {**figures, "earlier": proposal.earlier}
 
 
 def scenario(proposal: Proposal, fleet: Fleet, kappa: float) -> Part:
-    """The lowest protection, and the lasting one, if the robots get this plan with the change.
+    """If the robots are settled in their plan, and get this one with the change.
 
-    A figure that cannot be vouched for is given as 0, which is always sound.
+    That tells what the change itself costs, whatever else is under way.
     """
     site = proposal.new_site
-    lasting = evaluate(site, fleet)
-    lowest = 0.0
-    if not proposal.doubt and protection_figure(site, lasting.exposure) > 0:  # or else it is 0
+    before, lasting = evaluate(proposal.old_site, proposal.fleet), evaluate(site, fleet)
+    peak = lasting.exposure
+    if fleet or proposal.fleet:
         histories = {
             robot: [
                 Phase(0.0, proposal.old_site, proposal.fleet.get(robot), settled=True),
@@ -89,31 +81,10 @@ def scenario(proposal: Proposal, fleet: Fleet, kappa: float) -> Part:
             ]
             for robot in {*proposal.fleet, *fleet}
         }
-        peak = assess_history(histories, effort=LIVE_EFFORT).peak_exposure
-        lowest = protection_figure(site, max(peak, lasting.exposure))
-    settled = protection_figure(site, lasting.exposure) if proposal.is_as_modelled else 0.0
-    return _figures(site, lowest, settled, list(truly_lost(lasting.lost_targets)))
-
-
-def _figures(site: Site, lowest: float, lasting: float, lost: list[str]) -> Part:
-    return {"highestCost": site.highest_cost, "lowest": lowest, "lasting": lasting, "lost": lost}
-
-
-def _failure(error: InputError) -> str:
-    return f"the evaluation failed: {error}"
-
-
-def _doubt(situation: Situation) -> tuple[str, bool]:
-    estimate, site = situation.estimate, situation.revision.site
-    if estimate is None:
-        return "the monitor has no figure for the patrol as it is now", False
-    try:
-        modelled = evaluate(site, situation.fleet).exposure + _ROUNDING * site.highest_cost
-    except InputError as error:
-        return _failure(error), False
-    if estimate.new_exposure > modelled:
-        return "the robots do worse than their plan says", False
-    reports = [situation.reports.get(robot) for robot in situation.fleet]
-    if estimate.peak_exposure > modelled or not all(each and each.settled for each in reports):
-        return "an earlier change is still under way", True
-    return "", True
+        peak = max(peak, assess_history(histories, effort=LIVE_EFFORT).peak_exposure)
+    return {
+        "before": risk_figure(before.exposure),
+        "peak": risk_figure(peak),
+        "lasting": risk_figure(lasting.exposure),
+        "lost": [n for n in truly_lost(lasting.lost_targets) if n not in before.lost_targets],
+    }

@@ -5,9 +5,11 @@ import threading
 import time
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from selenium.webdriver.common.keys import Keys
 
 from patrol_adapt.formats.occupancy_map import load_occupancy_map
 from patrol_adapt.model.changes import CostChange, PendingUpdate
@@ -70,10 +72,10 @@ def test_names_stay_text_and_the_page_fits_a_phone(page):
     with served(live_routes(view, commands)) as address, beating(view):
         page.open(address, PHONE)
         page.await_text("#robots", "37%")
-        assert sorted(page.texts("#targets button > :first-child")) == sorted(NAMES)
+        assert sorted(page.texts("#targets .target > :first-child")) == sorted(NAMES)
         assert NAMES[0] in page.text("#pending")
         assert page.run("return document.documentElement.scrollWidth") == PHONE[0]
-        page.run("document.querySelector('#targets button').click()")
+        page.run("document.querySelector('#targets .cost').click()")
         page.confirm()
         page.await_text("#refusal", "Refused: <iframe>")
         assert page.texts("body :is(script, img, iframe, object)") == []
@@ -139,3 +141,46 @@ def test_the_animation_can_be_made(tmp_path):
     frames = list(animate_view.film(Replay(V1 / "bag"), EXAMPLE_MAP, [50.0, 60.0]))
     animate_view.save(frames, tmp_path / "view.gif")
     assert animate_view.Image.open(tmp_path / "view.gif").n_frames == 2
+
+
+def test_the_time_that_was_previewed_is_the_one_that_is_sent(page):
+    view, commands = SceneView().run(30), Commands()
+    due = datetime(2031, 3, 3, 23, 57).timestamp()
+    view.frame = {**view.frame, "now": json.dumps(due - 20)}
+    with served(live_routes(view, commands)) as address, beating(view):
+        page.open(address)
+        page.await_text("#site-name", "square")
+        page.click_corridor("a", "b")
+        script = "at.value = '23:57'; at.dispatchEvent(new Event('input', {bubbles: true}))"
+        page.run(script)
+        page.await_text("#caveats", "It is due at 23:57:00")
+        page.wait_for(
+            lambda: setattr(view, "frame", {**view.frame, "now": str(due + 2)})
+            or "23:57:02" in page.text("#time")
+        )
+        page.confirm()
+        page.await_text("#toast", "Accepted")
+    assert [command.at for command in commands] == [due]
+
+
+def test_a_target_is_found_shown_and_given_a_cost_with_the_keyboard(page):
+    view, commands = (
+        SceneView(
+            square(names=["gate", "vault", "yard", "van"]), walk(["gate", "vault", "yard", "van"])
+        ).run(30),
+        Commands(),
+    )
+    with served(live_routes(view, commands)) as address, beating(view):
+        page.open(address)
+        page.await_text("#targets", "vault")
+        page.find("#search").send_keys("VAU", Keys.ARROW_DOWN, Keys.ENTER)
+        page.wait_for(lambda: page.texts(".found"), "the ring")
+        assert page.texts("#targets .target > :first-child") == ["vault"]
+        assert not page.find("#change").is_displayed()
+        page.find("#targets .cost").click()
+        page.driver.switch_to.active_element.send_keys("7")
+        page.await_text("#verdict", "does not raise the exposure")
+        page.wait_for(page.find("#confirm").is_enabled)
+        page.find("#cost").send_keys(Keys.ENTER)
+        page.await_text("#toast", "Accepted")
+    assert commands[0].costs == (CostChange("vault", 7),)

@@ -22,7 +22,8 @@ def bag(tmp_path_factory):
 def test_it_tells_the_verdict_and_writes_the_page(bag, tmp_path, capsys):
     assert main(["analyze", str(bag), "-o", str(tmp_path / "report.html")]) == 0
     told = capsys.readouterr().out
-    assert told.startswith("The site was protected as promised.\nIt was weakest at t = 1102 s")
+    assert told.startswith("The site was protected as promised.\nThe last plan promises")
+    assert "It was weakest at +0:18:21" in told
     assert "\x1b" not in told
     assert "<h1>The site was protected as promised.</h1>" in (tmp_path / "report.html").read_text()
 

@@ -261,8 +261,8 @@ def test_without_the_site_it_says_how_to_record_it(analyze):
 
 def test_lost_reports_are_counted(analyze):
     records = night().run(100).records
-    analysis = analyze(records[:50] + records[60:])
-    assert "10 of the robots' reports were lost" in " ".join(analysis.facts.warnings)
+    analysis = analyze(records[:50] + records[53:])
+    assert "3 of the robots' reports were lost" in " ".join(analysis.facts.warnings)
 
 
 def test_a_clock_that_jumped_back_is_spliced(analyze):

@@ -2,11 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from patrol_adapt.report.analysis import Analysis, Recording
+from patrol_adapt.report.analysis import Analysis
 from patrol_adapt.report.page import report_page
 from patrol_adapt.report.recorded.document import analysis_document
 from patrol_adapt.report.recorded.findings import find_faults
 from patrol_adapt.report.recorded.levels import share_words
+from patrol_adapt.report.recorded.recording import Recording
 from patrol_adapt.runtime.executor.calls import Call
 from support import yard
 from support.battery_bench import BatteryBench, with_chargers
@@ -35,7 +36,7 @@ def test_a_lone_robots_charge_is_no_finding_and_is_not_hidden():
     assert (best["per_cent"], worst["per_cent"], worst["highest_exposure"]) == (100, 0, 10)
     assert best["seconds"] + worst["seconds"] == pytest.approx(facts.end - facts.start)
     assert worst["seconds"] >= charge.end - charge.start > 100
-    assert f"0 to 10% for {share_words(worst['share'])}" in analysis.time_at_levels
+    assert f"10.0 for {share_words(worst['share'])}" in analysis.time_at_levels
 
 
 def test_a_charger_that_fails_is_not_excused_as_a_charge():

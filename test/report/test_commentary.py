@@ -105,7 +105,7 @@ def test_bad_news_is_told_once_and_a_bound_is_called_a_bound(commentary, lines):
     for time in (90, 91):
         commentary.on_report(report(2, time, mode=Mode.STUCK))
     planner, monitor, switch, stuck = lines
-    assert planner.split()[:3] == ["70", "s", "planner"]
+    assert planner.split()[:2] == ["+0:01:10", "planner"]
     assert "cannot protect a, b, c and 2 more" in planner
     assert "at most 1.0" in monitor
     assert "plan 2 at shop" in switch

@@ -1,8 +1,8 @@
 from itertools import count
 from types import SimpleNamespace
 
-from patrol_adapt.report.recorded.changes import Change
-from patrol_adapt.report.recorded.episodes import episodes, outcomes
+from patrol_adapt.report.recorded.changes import Change, outcomes
+from patrol_adapt.report.recorded.episodes import episodes
 
 PLAN_IDS = count(1)
 
@@ -17,7 +17,7 @@ def change(revision, since, peak, new_exposure=30):
 
 
 def test_a_plan_that_was_replaced_before_any_decision_does_not_count():
-    (episode,) = episodes([change(1, 0, 30), change(2, 100, 90), change(2, 100, 55)])
+    (episode,) = episodes(outcomes([change(1, 0, 30), change(2, 100, 90), change(2, 100, 55)]))
     assert (episode.revision, episode.peak_exposure, episode.avoidable_hole) == (2, 55, 5)
 
 

@@ -8,7 +8,6 @@ import pytest
 
 from patrol_adapt.report.analysis import analyze_bag
 from patrol_adapt.report.page import report_page, write_report
-from patrol_adapt.report.recorded.timeline import exposure_steps
 from patrol_adapt.runtime.records import Event, RobotReport
 from support.scene import loop, square, walk
 from support.scene_bags import night, write_bag
@@ -44,14 +43,14 @@ def check_names_stay_text(page):
     assert not {"script", "img", "iframe", "object", "link"} & set(page.tags)
     assert all(link.startswith(("#", "data:")) for link in page.links)
     assert {*NAMES, "<iframe>", "<object>"} <= set(page.texts)
-    assert page.tags.count("svg") == 2
+    assert page.tags.count("svg") == 3
 
 
 def test_the_verdict_comes_first_and_names_stay_text(hostile):
     page = Page(report_page(hostile))
     check_names_stay_text(page)
-    order = [hostile.verdict, "Map", "Timeline", "Changes", "Targets", "Travel times"]
-    assert [text for text in page.texts if text in order] == order
+    order = [hostile.verdict, "Map", "The night", "Targets", "Details for the engineer", "Changes"]
+    assert sorted(order, key=page.texts.index) == order
 
 
 @pytest.mark.skipif(not CHROMIUM, reason="needs Chromium")
@@ -77,7 +76,7 @@ def test_the_timeline_holds_a_peak_until_the_attacks_under_way_are_over(tmp_path
     changed_at = scene.now
     scene.offer(loop("adcb"))
     facts = analyze_bag(write_bag(tmp_path / "bag", scene.run(60).records)).facts
-    steps = list(exposure_steps(facts))
+    steps = [(each.start, each.exposure) for each in facts.timeline]
     assert [exposure for _, exposure in steps[:3]] == [0, 0, 100]
     assert (steps[2][0], steps[-1][1]) == (changed_at, 0)
     fall = next(time for time, exposure in steps[2:] if exposure == 0)

@@ -5,8 +5,9 @@ from datetime import timezone
 
 from patrol_adapt import api
 from patrol_adapt.model.schedule import Period, Schedule
-from patrol_adapt.report.analysis import Analysis, Recording
+from patrol_adapt.report.analysis import Analysis
 from patrol_adapt.report.recorded.findings import find_faults
+from patrol_adapt.report.recorded.recording import Recording
 from patrol_adapt.runtime.records import CostUpdate, MapUpdate
 
 ROBOTS = "r1", "r2", "r3"

@@ -16,5 +16,5 @@ def test_a_long_history_stays_small_and_never_shows_less_risk_than_there_was():
         shown = history.points[bisect_right(history.points, point.time, key=lambda p: p.time) - 1]
         if shown.peak is not None:
             assert shown.peak >= point.peak
-            assert shown.protection <= point.protection
+            assert shown.settled >= point.settled
     assert sum(point.peak is None for point in history.points) == 1

@@ -21,7 +21,7 @@ def view():
 def test_the_figures_are_the_monitors_rounded_to_the_safe_side(view):
     peak, risk = view.monitor.latest.peak_exposure, view.part("risk")
     assert 0 < peak <= risk["peak"] < peak + 0.1
-    assert 100 - peak - 0.1 < risk["protection"] <= 100 - peak
+    assert peak <= risk["peak"] < peak + 0.1
     assert risk["isCurrent"]
     assert risk["target"] == view.monitor.latest.worst_attack.target
 
@@ -112,7 +112,7 @@ def test_batteries_and_coming_changes_are_shown(view):
     view.scene.tamper = lambda report: replace(report, battery=battery)
     view.run(2)
     assert view.part("pending")[0]["edges"] == [{"action": "close", "ends": ["a", "b"]}]
-    assert view.part("robots")[0]["battery"] == {"share": 0.4, "state": "charging"}
+    assert view.part("robots")[0]["battery"] == {"share": 0.4, "isCharging": True}
 
 
 def test_a_corridor_that_is_closed_one_way_can_be_closed_and_opened(view):

@@ -31,43 +31,33 @@ def test_the_preview_is_what_the_monitor_finds_when_the_change_is_made(patrol, u
     figures = with_present_plan(proposal)
     view.scene.change(proposal.new_site)
     view.run(3)
-    top, record = proposal.new_site.highest_cost, view.monitor.latest
+    record = view.monitor.latest
     assert record.site_revision == 2
-    assert figures["doubt"] == ""
-    assert 0 < figures["lowest"] <= figures["lasting"] <= top - record.new_exposure
-    assert top - record.peak_exposure - 0.1 < figures["lowest"] <= top - record.peak_exposure
+    assert figures["peak"] >= figures["lasting"] >= record.new_exposure
+    assert record.peak_exposure <= figures["peak"] < record.peak_exposure + 0.1
 
 
 def test_a_pause_names_the_targets_that_it_leaves_unguarded():
     view = steady({"one": loop("ab"), "two": loop("cd")})
     figures = with_present_plan(propose(view.situation, Pause("two", True)))
-    assert (figures["lowest"], figures["lasting"], figures["lost"]) == (0, 0, ["c", "d"])
+    assert (figures["peak"], figures["lasting"], figures["lost"]) == (100, 100, ["c", "d"])
 
 
 def test_a_lone_robot_can_be_paused_and_resumed():
     view = steady()
-    assert with_trial_plan(propose(view.situation, Pause("robot", True)))["lasting"] == 0
+    assert with_trial_plan(propose(view.situation, Pause("robot", True)))["lasting"] == 100
     view.scene.executors["robot"].pause()
     proposal = propose(view.run(25).situation, Pause("robot", False))
-    assert with_present_plan(proposal)["lowest"] == 0
-    assert with_trial_plan(proposal, Settings(steps=5, seed=0))["lasting"] == 100
+    assert with_present_plan(proposal)["peak"] == 100
+    assert with_trial_plan(proposal, Settings(steps=5, seed=0))["lasting"] == 0
 
 
-def test_nothing_is_promised_across_a_change_that_is_under_way():
+def test_a_harmless_change_is_told_from_a_harmful_one_while_another_is_under_way():
     view = steady(loop("abcd"), attack_time=16)
     view.scene.offer(loop("adcb"))
-    figures = with_present_plan(propose(view.run(6).situation, closure("a", "c")))
-    assert (figures["lowest"], figures["lasting"]) == (0, 100)
-    assert "under way" in figures["doubt"]
-
-
-def test_nothing_is_promised_without_the_monitor_or_for_slow_robots():
-    view = steady()
-    blind = with_present_plan(propose(replace(view.situation, estimate=None), closure("a", "c")))
-    view.scene.slowdown = dict.fromkeys(square().edge_by_key, 2)
-    slow = with_present_plan(propose(view.run(300).situation, closure("a", "c")))
-    assert [(each["lowest"], each["lasting"]) for each in (blind, slow)] == [(0, 0), (0, 0)]
-    assert "worse than their plan" in slow["doubt"]
+    situation = view.run(6).situation
+    harmless, harmful = (with_present_plan(propose(situation, closure(*e))) for e in ("ac", "ab"))
+    assert (harmless["before"], harmless["peak"], harmful["peak"]) == (0, 0, 100)
 
 
 def test_a_failed_evaluation_promises_nothing_and_does_not_block_the_change(monkeypatch):
@@ -77,8 +67,8 @@ def test_a_failed_evaluation_promises_nothing_and_does_not_block_the_change(monk
     situation = steady().situation
     monkeypatch.setattr("patrol_adapt.view.preview.evaluate", fail)
     figures = with_present_plan(propose(situation, closure("a", "c")))
-    assert (figures["lowest"], figures["lasting"]) == (0, 0)
-    assert "too large" in figures["doubt"]
+    assert "peak" not in figures
+    assert "too large" in figures["failure"]
 
 
 def test_a_later_change_comes_on_top_of_those_due_before_it():
@@ -114,5 +104,5 @@ def test_a_command_that_does_not_fit_is_refused(command, cause):
 
 def test_a_trial_mends_what_the_present_plan_loses():
     proposal = propose(steady(loop("abcd")).situation, closure("a", "b"))
-    assert with_present_plan(proposal)["lasting"] == 0
-    assert with_trial_plan(proposal, Settings(steps=5, seed=0))["lasting"] > 0
+    assert with_present_plan(proposal)["lasting"] == 100
+    assert with_trial_plan(proposal, Settings(steps=5, seed=0))["lasting"] < 100

@@ -143,7 +143,7 @@ def test_a_browser_that_does_not_read_holds_nothing_up(address, view):
 )
 def test_a_command_is_passed_on_and_its_refusal_comes_back(address, commands, body, command):
     commands.answer = Answer(False, "the disk is full")
-    assert ask(address, "steer", body | SITE) == {"accepted": False, "reason": "the disk is full"}
+    assert Answer(**ask(address, "steer", body | SITE)) == commands.answer
     assert commands == [command]
 
 

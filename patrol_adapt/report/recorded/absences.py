@@ -79,6 +79,10 @@ class Attendance:
         self.absences.append(Absence(robot, reason, start, now))
         self._away[robot] = self.absences[-1], now
 
+    def forget_robots(self) -> None:
+        self._away.clear()
+        self._last_arrivals.clear()
+
     def remove_shutdown(self, tracker: RiskTracker, attack_time: float) -> float:
         """An executor that is stopped reports a pause. Returns when the first did, or infinity."""
         some_go_on = any(track.on_patrol for track in tracker.tracks.values())
@@ -87,9 +91,12 @@ class Attendance:
         for robot, track in tracker.tracks.items():
             absence, _ = self._away.get(robot, (None, 0.0))
             is_stopped = track.report.mode is Mode.PAUSED and track.mode_since >= earliest
-            if is_stopped and not (absence and absence.is_ordered):
+            has_ended = (
+                not some_go_on and track.doubt == "silent" and track.report.stamp >= earliest
+            )
+            if (is_stopped or has_ended) and not (absence and absence.is_ordered):
                 self.absences = [each for each in self.absences if each is not absence]
-                shutdown = min(shutdown, track.mode_since)
+                shutdown = min(shutdown, track.mode_since if is_stopped else track.report.stamp)
         return shutdown
 
 

@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.model.errors import InputError
@@ -17,7 +18,18 @@ from patrol_adapt.runtime.monitor.monitor import Monitor
 from patrol_adapt.runtime.monitor.settings import MonitorSettings
 from patrol_adapt.runtime.records import Event, HoleRecord, PlanRecord, RobotReport, SiteRevision
 
+NO_CAUSE = "assessed anew"
+_FURTHER_PLAN, _PREPARING = "a further plan", "preparing for an announced change"
 _CAUSES_NAMED = 3
+_JITTER = 3.0  # s by which a recorder may put different robots' reports out of order
+# The stamps stand in for the wall clock, by which a simulation's planner would seem silent.
+_SETTINGS = MonitorSettings(planner_timeout=math.inf)
+
+
+class Step(NamedTuple):
+    time: float  # s
+    exposure: float
+    record: HoleRecord  # that tells the worst attack
 
 
 @dataclass
@@ -36,7 +48,8 @@ class Change:
     forecast: float | None = None  # the planner's peak exposure
     published: list[HoleRecord] = field(default_factory=list)  # for it, the likeliest first
     calm_at: float = math.inf  # s; the steady exposure holds from then on
-    falls: list[tuple[float, float]] = field(default_factory=list)  # of the peak, and when
+    falls: list[tuple[float, HoleRecord]] = field(default_factory=list)  # of the peak, and when
+    calm_record: HoleRecord | None = None  # if it differs
     lost_targets: Mapping[str, str] = field(default_factory=dict)
     supersedes: "Change | None" = None  # the same change while it waited for its plan
 
@@ -44,10 +57,12 @@ class Change:
     def record(self) -> HoleRecord:
         return self.estimate.record
 
-    def steps(self) -> list[tuple[float, float]]:
-        """Each exposure that held, and from when."""
-        calm = [(self.calm_at, self.record.new_exposure)] if self.calm_at < math.inf else []
-        return [(self.time, self.record.peak_exposure), *self.falls, *calm]
+    def steps(self) -> list[Step]:
+        """Each exposure that held."""
+        steps = [Step(t, r.peak_exposure, r) for t, r in ((self.time, self.record), *self.falls)]
+        last = steps[-1].record
+        calm = Step(self.calm_at, last.new_exposure, self.calm_record or last)
+        return [*steps, calm] if self.calm_at < math.inf else steps
 
     @property
     def summary(self) -> str:
@@ -60,8 +75,8 @@ class ChangeLog:
     """Plays a bag to a monitor, and keeps each change with its recomputed and published risk."""
 
     def __init__(self) -> None:
-        # A bag has no wall clock, so a silent robot is noticed by a move that does not end.
-        self.monitor = Monitor(MonitorSettings(), 0.0, self._add)
+        self.monitor = Monitor(_SETTINGS, math.inf, self._add)
+        self.is_change_announced = False
         self.tracker = self.monitor.tracker
         self.changes: list[Change] = []
         self.attendance = Attendance()
@@ -74,7 +89,7 @@ class ChangeLog:
         before = self.tracker.published.revision
         if before:
             self.advance(revision.stamp)
-        self.monitor.on_site(revision, self.tracker.now, 0.0)
+        self.monitor.on_site(revision, self.tracker.now, self.tracker.now)
         if before and self.tracker.published.revision is not before:
             self._revisions.append(revision)
 
@@ -86,11 +101,20 @@ class ChangeLog:
         """Returns the report as far as the monitor believes it."""
         if report.stamp > self.tracker.now + CLOCK_JUMP * 2:
             self.advance(report.stamp - CLOCK_JUMP)
-        report = self.monitor.on_report(report, 0.0)
+        report = self.monitor.on_report(report, max(report.stamp, self.tracker.now) + _JITTER)
         if report.event is Event.SWITCH:
             self._switched[report.robot] = report
         self._step(self.tracker.now)
         return report
+
+    def skip_to(self, time: float) -> None:
+        """Over a gap in the recording, which is no fault of any robot."""
+        self._ask(math.inf)
+        if revision := self.tracker.published.revision:
+            self.monitor.visits.excuse(revision.site, self.tracker.now, has_begun=True)
+            self.monitor.visits.excuse(revision.site, time, has_begun=False)
+        self.tracker.skip_to(time)
+        self.attendance.forget_robots()
 
     def on_published(self, record: HoleRecord) -> None:
         self._published[_subject(record)].append(record)
@@ -112,6 +136,7 @@ class ChangeLog:
         while self.changes[1:] and self.changes[-1].record.stamp >= shutdown:
             if superseded := self.changes.pop().supersedes:
                 self.changes.append(superseded)
+        self.changes = outcomes(self.changes)
         for change in self.changes:
             own = change.record
             change.published = sorted(
@@ -127,7 +152,7 @@ class ChangeLog:
     def _step(self, time: float) -> None:
         if (time := max(time, self.tracker.now)) == -math.inf:
             return
-        self.monitor.advance(time, 0.0)
+        self.monitor.advance(time, time)
         self._ask(time)
         self.attendance.note(self.tracker)
         self._note_switches()
@@ -139,14 +164,18 @@ class ChangeLog:
             self.monitor.assess(wall)
 
     def _add(self, question: Question, estimate: Estimate) -> None:
-        if question.is_renewal:
-            return  # `calm_at` tells that the last change is over
-        revision = question.published.revisions[-1]
-        change = Change(question.changed_at, [], estimate, revision.site.highest_cost)
+        highest_cost = question.published.revisions[-1].site.highest_cost
+        change = Change(question.changed_at, [], estimate, highest_cost)
         last = self.changes[-1] if self.changes else None
-        if question.is_routine and last:
+        if last and question.is_renewal:
+            last.calm_record = estimate.record
+        elif last and question.is_routine:
             self._add_setback(change, last)
-            return
+        else:
+            self._add_change(question, change, last)
+
+    def _add_change(self, question: Question, change: Change, last: Change | None) -> None:
+        revision, estimate = question.published.revisions[-1], change.estimate
         if last and last.estimate.is_provisional and estimate.since <= last.estimate.since:
             change.time, change.causes = min(change.time, last.time), list(last.causes)
             change.supersedes = self.changes.pop()
@@ -165,15 +194,17 @@ class ChangeLog:
         if plan and is_new_plan:
             self._note_plan(change, question.plan, plan)
         if not change.causes:
-            change.causes = [_cause(last, question, estimate, is_new_plan)]
+            cause = _cause(last, question, estimate, is_new_plan)
+            is_ahead = self.is_change_announced and plan and not plan.planning_time
+            change.causes = [_PREPARING if is_ahead and cause == _FURTHER_PLAN else cause]
         self.changes.append(change)
 
     def _add_setback(self, change: Change, last: Change) -> None:
         """A figure that keeps rising as a robot loses time is one change. A fall is none."""
         peak = change.record.peak_exposure
-        if peak <= last.steps()[-1][1]:
+        if peak <= last.steps()[-1].exposure:
             if last.calm_at == math.inf:
-                last.falls.append((change.time, peak))
+                last.falls.append((change.time, change.record))
             return
         change.causes, change.lost_targets = [Caveat.LOST_TIME.value], last.lost_targets
         change.is_routine = True
@@ -193,6 +224,29 @@ class ChangeLog:
             stamps = [r.stamp for r in reports if r and Key(r.patrol_id, r.plan_id) == key]
             if stamps and len(stamps) == len(robots):
                 change.time_to_switch = max(0.0, max(stamps) - stamp)
+
+
+def outcomes(changes: Sequence[Change]) -> list[Change]:
+    """An estimate is a forecast. It did not happen if a later one covers the same attacks.
+
+    That one then stands in its place, with its time and its causes.
+    """
+    kept: list[Change] = []
+    for change in changes:
+        if kept and _replaces(change, first := kept[-1]):
+            own = {name: getattr(first, name) for name in ("time", "causes", "planning_delay")}
+            kept[-1] = replace(change, **own)
+        else:
+            kept.append(change)
+    return kept
+
+
+def _replaces(later: Change, earlier: Change) -> bool:
+    """Whether it is for a better answer to the same revision, and goes back as far."""
+    ours, theirs = later.record, earlier.record
+    is_same_site = (ours.patrol_id, ours.site_revision) == (theirs.patrol_id, theirs.site_revision)
+    is_better = ours.plan_id > theirs.plan_id and ours.stamp >= theirs.stamp
+    return is_same_site and is_better and later.estimate.since <= earlier.estimate.since
 
 
 def _subject(record: HoleRecord) -> object:
@@ -220,9 +274,9 @@ def _cause(last: Change | None, question: Question, estimate: Estimate, is_new_p
             return f"a plan without {', '.join(released)}"
         if before and plan and (added := sorted(plan.fleet.keys() - before.fleet.keys())):
             return f"a plan with {', '.join(added)}"
-        return "a late plan" if last.estimate.is_provisional else "a further plan"
+        return "a late plan" if last.estimate.is_provisional else _FURTHER_PLAN
     new_caveats = estimate.caveats - last.estimate.caveats or estimate.caveats
     reasons = [
         each for each in (Caveat.SLOW, Caveat.AVOIDING, Caveat.UNSEEN) if each in new_caveats
     ]
-    return reasons[0].value if reasons else "assessed anew"
+    return reasons[0].value if reasons else NO_CAUSE

@@ -38,6 +38,7 @@ def analysis_document(analysis: Analysis) -> Document:
             {"start": start, "end": end, "why": rest_words(order)}
             for order, start, end in facts.rests
         ],
+        "unknown": [span._asdict() for span in facts.unknown],
         "calls": list(map(_call, facts.calls)),
         "incidents": [
             {"time": each.stamp, "source": each.source, "text": each.text, "place": each.place}

@@ -1,7 +1,7 @@
 """Each change of the site with all the plans that answered it, which an attacker meets as one."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from patrol_adapt.report.recorded.changes import Change
 
@@ -18,7 +18,7 @@ class Episode:
 
     @property
     def peak_exposure(self) -> float:
-        return max(change.record.peak_exposure for change in outcomes(self.changes))
+        return max(change.record.peak_exposure for change in self.changes)
 
     @property
     def unavoidable_peak(self) -> float:
@@ -28,28 +28,6 @@ class Episode:
     @property
     def avoidable_hole(self) -> float:
         return max(0.0, self.peak_exposure - self.unavoidable_peak)
-
-
-def outcomes(changes: Sequence[Change]) -> list[Change]:
-    """An estimate is a forecast. It did not happen if a later one covers the same attacks.
-
-    That one then stands in its place, with its time and its causes.
-    """
-    kept: list[Change] = []
-    for change in changes:
-        if kept and _replaces(change, kept[-1]):
-            kept[-1] = replace(change, time=kept[-1].time, causes=kept[-1].causes)
-        else:
-            kept.append(change)
-    return kept
-
-
-def _replaces(later: Change, earlier: Change) -> bool:
-    """Whether it is for a better answer to the same revision, and goes back as far."""
-    ours, theirs = later.record, earlier.record
-    is_same_site = (ours.patrol_id, ours.site_revision) == (theirs.patrol_id, theirs.site_revision)
-    is_better = ours.plan_id > theirs.plan_id and ours.stamp >= theirs.stamp
-    return is_same_site and is_better and later.estimate.since <= earlier.estimate.since
 
 
 def episodes(changes: Sequence[Change]) -> list[Episode]:

@@ -169,6 +169,7 @@ def _plans(facts: Facts) -> Iterator[Finding]:
         is_waiting = change.estimate.is_provisional and not record.missing_robots
         # A plan that comes within the longest attack time takes the place of the waiting change.
         is_long = until < facts.end or until - change.time > facts.site.longest_attack_time
+        is_waiting &= not any(gap.start <= change.time <= gap.end for gap in facts.unknown)
         if is_waiting and is_long and record.site_revision not in unplanned and facts.fleet:
             unplanned.add(record.site_revision)
             message = f"No plan answered the change of {when} within the longest attack time."
@@ -182,7 +183,7 @@ def _unprotected(facts: Facts) -> Iterator[Finding]:
     is_lone, settling = len(facts.fits) <= 1, return_time(facts.site)
     excused = [(each.start - 1, each.end) for each in facts.charges if is_lone]
     excused += [(a.start, a.end + settling) for a in facts.absences if a.reason == ON_CALL]
-    for start, end, exposure, highest_cost in facts.stretches:
+    for start, end, exposure, highest_cost, _ in facts.stretches:
         is_excused = any(first <= end and start <= last for first, last in excused)
         if exposure >= (1 - _ROUNDING) * highest_cost > 0 and not is_excused:
             spans.append((spans.pop()[0] if spans and spans[-1][1] >= start else start, end))
@@ -194,8 +195,8 @@ def _unprotected(facts: Facts) -> Iterator[Finding]:
     whole = facts.end - facts.start
     if end - start > usual or total > max(usual, _UNPROTECTED_SHARE * whole):
         message = (
-            f"No protection was certain for {share_words(total / whole)} of the time, at the "
-            f"longest for {duration(end - start)} from {facts.when(start)}."
+            f"No protection could be vouched for in {share_words(total / whole)} of the time, "
+            f"at the longest for {duration(end - start)} from {facts.when(start)}."
         )
         yield Finding("unprotected", facts.site.name, message)
 

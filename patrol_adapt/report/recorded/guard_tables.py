@@ -1,19 +1,51 @@
-"""The report's tables of orders, calls, incidents and photographs."""
+"""The report's tables for anyone: targets, incidents, calls, absences and photographs."""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 
 from patrol_adapt.formats.photographs import Photograph, harmless
+from patrol_adapt.report.analysis import Analysis
 from patrol_adapt.report.recorded.results import Facts, duration
 from patrol_adapt.report.recorded.table import NONE, Link, Picture, Row, Table
 from patrol_adapt.runtime.off_duty import rest_words
 
+_REMARKS = {
+    "skipped_target": "waited longer than the plan explains",
+    "failed_task": "its task failed",
+    "late_visit": "not visited as often as demanded",
+    "lost_target": "for a time a theft was sure to succeed",
+}
 _CLOCK_SPREAD = 2.0  # s between an arrival's stamp and the camera node's clock
 
 
-def guard_tables(facts: Facts) -> Iterator[Table]:
+def guard_tables(analysis: Analysis) -> Iterator[Table]:
     """Those that have any rows."""
-    return (table for table in (_incidents(facts), _calls(facts), _away(facts)) if table.rows)
+    facts = analysis.facts
+    tables = _incidents(facts), _calls(facts), _targets(analysis), _away(facts)
+    return (table for table in tables if table.rows)
+
+
+def _targets(analysis: Analysis) -> Table:
+    """Those with a remark come first."""
+    facts, rows = analysis.facts, []
+    for result in facts.targets:
+        target, visits = result.target, result.visits
+        kinds = (each.kind for each in analysis.findings if each.subject == target.name)
+        remarks = [_REMARKS[kind] for kind in kinds if kind in _REMARKS]
+        lost = (change.lost_targets.get(target.name) for change in reversed(facts.changes))
+        why = next(filter(None, lost), "") if _REMARKS["lost_target"] in remarks else ""
+        note = "; ".join(remarks) + (why and f", as {why}") or "never visited" * (not visits.count)
+        gap = duration(visits.longest_gap), facts.when(visits.longest_gap_end), visits.long_gaps
+        cells = target.name, note, f"{target.cost:g}", duration(target.attack_time), visits.count
+        rows.append(Row([*cells, *gap], bool(remarks)))
+    return Table(
+        "Targets",
+        "A patrol that cannot be everywhere in time leaves some waits longer than a theft takes, "
+        "at random so that nobody can count on them.",
+        ["target", "", "worth", "a theft takes", "visits", "longest wait", "until", "too long"],
+        sorted(rows, key=lambda row: not row.cells[1]),
+        text_columns=2,
+    )
 
 
 def _incidents(facts: Facts) -> Table:

@@ -4,14 +4,19 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import NamedTuple
 
 from patrol_adapt.report.recorded.changes import Change
 from patrol_adapt.runtime.off_duty import Rest
+from patrol_adapt.runtime.records import HoleRecord
 
 _STEP = 10  # per cent
 _ROUNDING = 1e-6  # per cent
+
+
+class Span(NamedTuple):
+    start: float  # s
+    end: float
 
 
 class Stretch(NamedTuple):
@@ -20,7 +25,8 @@ class Stretch(NamedTuple):
     start: float
     end: float
     exposure: float
-    highest_cost: float
+    highest_cost: float  # or the exposure, if a cost that has just fallen still counts
+    record: HoleRecord  # that tells the worst attack
 
     @property
     def per_cent(self) -> int:
@@ -44,23 +50,22 @@ def stretches(changes: Sequence[Change], end: float) -> Iterator[Stretch]:
     latest = -math.inf
     for change, until in zip(changes, [*(c.time for c in changes[1:]), end], strict=False):
         steps = change.steps()
-        for (start, exposure), (next_start, _) in pairwise([*steps, (until, 0.0)]):
-            latest = max(latest, min(start, until))
-            yield Stretch(
-                latest, max(latest, min(next_start, until)), exposure, change.highest_cost
-            )
+        for step, step_end in zip(steps, [*(each.time for each in steps[1:]), until], strict=True):
+            latest, highest = max(latest, min(step.time, until)), change.highest_cost
+            step_end = max(latest, min(step_end, until))
+            yield Stretch(latest, step_end, step.exposure, max(highest, step.exposure), step.record)
 
 
-def on_duty(whole: Iterable[Stretch], rests: Sequence[Rest]) -> Iterator[Stretch]:
-    """The parts that lie outside the rests."""
+def outside(whole: Iterable[Stretch], spans: Sequence[Span | Rest]) -> Iterator[Stretch]:
+    """The spans are in order of time."""
     for stretch in whole:
         start = stretch.start
-        for rest in rests:
-            if rest.start < stretch.end and start < rest.end:
-                if start < rest.start:
-                    yield stretch._replace(start=start, end=rest.start)
-                start = rest.end
-        if start <= stretch.end:
+        for span in spans:
+            if span.start < stretch.end and start < span.end:
+                if start < span.start:
+                    yield stretch._replace(start=start, end=span.start)
+                start = span.end
+        if start < stretch.end or start == stretch.start:
             yield stretch._replace(start=start)
 
 

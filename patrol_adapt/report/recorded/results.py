@@ -2,32 +2,31 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timezone
 from functools import cached_property
 from typing import NamedTuple
 
 from patrol_adapt.model.orders import Incident
+from patrol_adapt.model.schedule import DAY
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import Fleet
 from patrol_adapt.model.targets import Target
 from patrol_adapt.report.recorded.absences import Absence
 from patrol_adapt.report.recorded.calls import CallResult
 from patrol_adapt.report.recorded.changes import Change
-from patrol_adapt.report.recorded.episodes import outcomes
 from patrol_adapt.report.recorded.levels import (
     ProtectionLevel,
+    Span,
     Stretch,
-    on_duty,
+    outside,
     protection_levels,
     stretches,
 )
 from patrol_adapt.report.recorded.moves import Drives, Fit
+from patrol_adapt.report.recorded.times import clock_time, is_dated, local
 from patrol_adapt.runtime.monitor.event_counts import Counts
 from patrol_adapt.runtime.monitor.visits import Visits
 from patrol_adapt.runtime.off_duty import Rest
 from patrol_adapt.runtime.records import RobotReport
-
-_FIRST_DATE = 1e9  # s; an earlier stamp is simulated time, which starts at 0
 
 
 @dataclass(frozen=True)
@@ -77,15 +76,24 @@ class Facts:
     false_visits: Sequence[RobotReport] = ()  # arrivals that their own poses deny
     calibrated: Site | None = None  # the first site, with the times and delays that were measured
     rests: Sequence[Rest] = ()  # up to the end
+    unknown: Sequence[Span] = ()  # gaps in the recording, and the attacks that began in them
     calls: Sequence[CallResult] = ()
     incidents: Sequence[Incident] = ()
     task_visits: Sequence[TaskVisit] = ()
 
     @cached_property
     def weakest(self) -> Change | None:
-        """The change with the highest peak exposure."""
-        happened = (each for each in outcomes(self.changes) if self.is_on_duty(each.record.stamp))
-        return max(happened, key=lambda change: change.record.peak_exposure, default=None)
+        """The change with the highest peak. The start counts only if nothing came after it."""
+        known = {id(each.record) for each in self.stretches}
+        counted = [change for change in self.changes if id(change.record) in known]
+        begun = self.start + self.site.longest_attack_time
+        later = [change for change in counted if change.time > begun or change.revised_at]
+        return max(later or counted, key=lambda change: change.record.peak_exposure, default=None)
+
+    @cached_property
+    def timeline(self) -> list[Stretch]:
+        """The exposure at each moment that is known, for the report and the replay alike."""
+        return list(outside(stretches(self.changes, self.end), self.unknown))
 
     @cached_property
     def levels(self) -> list[ProtectionLevel]:
@@ -94,7 +102,7 @@ class Facts:
     @cached_property
     def stretches(self) -> list[Stretch]:
         """Of the time on duty."""
-        return list(on_duty(stretches(self.changes, self.end), self.rests))
+        return list(outside(self.timeline, self.rests))
 
     def highest_exposure(self, start: float, end: float) -> float:
         within = (each for each in self.stretches if each.start <= end and start <= each.end)
@@ -121,14 +129,21 @@ class Facts:
     @property
     def is_dated(self) -> bool:
         """Whether the stamps are dates, as opposed to simulated time from 0."""
-        return self.start >= _FIRST_DATE
+        return is_dated(self.start)
+
+    @property
+    def period(self) -> str:
+        """The site and the time, with the clock that all times are by."""
+        start = f"{local(self.start):%A %d %B %Y, %H:%M %Z}" if self.is_dated else None
+        since = start or f"{clock_time(self.start)} of simulated time"
+        return f"{self.site.name}, {duration(self.end - self.start)} from {since}"
 
     @property
     def overview(self) -> str:
         """The site, the period and the counts, in one line."""
         counts = self.counts
         return (
-            f"{self.site.name}, {duration(self.end - self.start)} from {self.when(self.start)}. "
+            f"{self.period}. "
             f"Arrivals: {counts.arrivals}. Updates: {counts.updates}. Switches: {counts.switches}. "
             f"Closed edges entered: {counts.closed_edge_entries}."
         )
@@ -139,9 +154,7 @@ class Facts:
 
     def when(self, time: float) -> str:
         """A stamp in words."""
-        if self.is_dated:
-            return f"{datetime.fromtimestamp(time, timezone.utc):%Y-%m-%d %H:%M:%S} UTC"
-        return f"t = {time:.0f} s"
+        return clock_time(time, with_day=self.end - self.start >= DAY)
 
 
 def duration(seconds: float) -> str:

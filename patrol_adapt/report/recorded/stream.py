@@ -17,6 +17,7 @@ class RecordStream:
 
     def __init__(self, path: str | Path, namespace: str | None = None) -> None:
         self.bag = BagReader(path, namespace)
+        self.log_time = 0.0  # of the last entry
         self._future_stamps, self._splicer = FutureStamps(), Splicer()
         self._now = 0.0  # the last report's stamp
         self._due: list[Record] = []
@@ -38,14 +39,13 @@ class RecordStream:
         ]
 
     def entries(self) -> Iterator[Entry]:
-        log_time = 0.0
         for entry in self.bag.entries():
             if not self._future_stamps.is_ahead(entry):
-                log_time = entry.log_time
-                self._inbox.hear(entry.record, log_time)
-                yield from self._released(log_time)
+                self.log_time = entry.log_time
+                self._inbox.hear(entry.record, self.log_time)
+                yield from self._released(self.log_time)
         self._inbox.step(math.inf)
-        yield from self._released(log_time)
+        yield from self._released(self.log_time)
 
     def _released(self, log_time: float) -> Iterator[Entry]:
         for record in self._due:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from patrol_adapt.report.analysis import Analysis
-from patrol_adapt.report.recorded.changes import Change
+from patrol_adapt.report.recorded.changes import NO_CAUSE, Change
 from patrol_adapt.report.recorded.comparison import Comparison, Figures, compare
 from patrol_adapt.report.recorded.levels import share_words
 from patrol_adapt.report.recorded.moves import Fit
@@ -13,17 +13,14 @@ from patrol_adapt.runtime.history.track import edge_of
 from patrol_adapt.runtime.monitor.predictability import FALSE_ALARM_RATE
 from patrol_adapt.runtime.records import HoleRecord
 
-_TARGET_FAULTS = "skipped_target", "lost_target", "failed_task", "late_visit"
-
 
 def tables(analysis: Analysis, comparisons: Sequence[Comparison]) -> Iterator[Table]:
-    """The report's tables, in the order of the page."""
+    """Those for an engineer, in the order of the page."""
     facts, faults = analysis.facts, {(each.kind, each.subject) for each in analysis.findings}
     yield _levels(facts)
     yield _changes(facts)
     if comparisons:
         yield replan_table(comparisons)
-    yield _targets(facts, {name for kind, name in faults if kind in _TARGET_FAULTS})
     yield _fits(facts)
     yield _closed_edges(facts)
     yield _drives(facts, {name for kind, name in faults if kind == "slow_edge"})
@@ -56,17 +53,17 @@ def replan_table(comparisons: Sequence[Comparison]) -> Table:
 
 def _levels(facts: Facts) -> Table:
     return Table(
-        "Time at each level of protection",
-        "As a part of the highest cost at the time, rounded down to a tenth. A change counts with "
-        "its peak until the robots have settled and the longest attack time has passed.",
-        ["protection", "share of the time", "time", "highest exposure"],
+        "Time at each level of exposure",
+        "These are bounds, and not what was stolen. A change counts with its peak until the robots "
+        "have settled and the longest attack time has passed. Time off duty is left out.",
+        ["exposure, at most", "share of the time", "time", "protection, at least"],
         [
             Row(
                 [
-                    f"{each.per_cent}%",
+                    f"{each.highest_exposure:.1f}",
                     share_words(each.share),
                     duration(each.seconds),
-                    f"{each.highest_exposure:.1f}",
+                    f"{each.per_cent}%",
                 ]
             )
             for each in facts.levels
@@ -75,22 +72,21 @@ def _levels(facts: Facts) -> Table:
 
 
 def _changes(facts: Facts) -> Table:
-    columns = "#", "when", "what", "plan", "planning delay", "time to switch", "κ"
+    columns = "when", "what", "plan", "planning delay", "time to switch", "κ"
     figures = "hole", "published hole", "peak exposure", "planner's forecast", "exposure after"
     return Table(
         "Changes",
         "Figures are worked out again from the bag, unless they say otherwise. ≤ marks an upper "
-        "bound; point at a row to see what it covers.",
+        "bound. κ is the chance that a robot takes a new plan up at each arrival.",
         [*columns, *figures],
-        [_change(facts, number, change) for number, change in enumerate(facts.changes)],
-        text_columns=3,
+        [_change(facts, change) for change in facts.changes if change.causes != [NO_CAUSE]],
+        text_columns=2,
     )
 
 
-def _change(facts: Facts, number: int, change: Change) -> Row:
+def _change(facts: Facts, change: Change) -> Row:
     record = change.record
     cells = [
-        number,
         facts.when(change.time),
         change.summary,
         f"{record.plan_id}{' (bridge)' * change.is_bridge}",
@@ -112,31 +108,6 @@ def _figure(record: HoleRecord, value: float) -> str:
 
 def _seconds(seconds: float | None) -> str:
     return NONE if seconds is None else duration(seconds)
-
-
-def _targets(facts: Facts, faulty: set[str]) -> Table:
-    rows = []
-    for result in facts.targets:
-        target, visits = result.target, result.visits
-        gap = duration(visits.longest_gap), facts.when(visits.longest_gap_end), visits.long_gaps
-        cells = target.name, f"{target.cost:g}", _seconds(target.attack_time), visits.count, *gap
-        rows.append(Row(cells, target.name in faulty))
-    return Table(
-        "Targets",
-        "A random patrol leaves some gaps longer than the attack time; that is its exposure. "
-        "A marked row has a gap that the plan cannot explain or a task that failed, or was given "
-        "up by the plan.",
-        [
-            "target",
-            "cost",
-            "attack time",
-            "visits",
-            "longest gap",
-            "until",
-            "gaps over attack time",
-        ],
-        rows,
-    )
 
 
 def _fits(facts: Facts) -> Table:

@@ -1,11 +1,13 @@
-"""The picture of exposure and changes over a recorded patrol."""
+"""The picture of exposure and absences over a recorded patrol."""
 
-from collections.abc import Iterator
-from datetime import timezone
+import math
+from collections.abc import Sequence
+from typing import Any
 
-from matplotlib import dates
+import numpy as np
 from matplotlib.axes import Axes
 
+from patrol_adapt.model.schedule import DAY, WEEK
 from patrol_adapt.report.figures import (
     ALARM,
     FAINT,
@@ -15,74 +17,66 @@ from patrol_adapt.report.figures import (
     inline_svg,
     new_figure,
 )
-from patrol_adapt.report.recorded.levels import stretches
+from patrol_adapt.report.recorded.absences import Absence
+from patrol_adapt.report.recorded.levels import Span
 from patrol_adapt.report.recorded.results import Facts
+from patrol_adapt.report.recorded.times import local
+from patrol_adapt.runtime.off_duty import Rest
 
-_SIZE = 10.5, 2.8  # inches
-_LABELS_ACROSS = 40
-_DAY = 86400.0  # s
-
-
-def exposure_steps(facts: Facts) -> Iterator[tuple[float, float]]:
-    """Each time from which an exposure holds: a change's peak, then its steady exposure."""
-    return ((each.start, each.exposure) for each in stretches(facts.changes, facts.end))
+WIDE, NARROW = 8.5, 3.6  # inches: for a desk or for paper, and for a phone
+_HEIGHT = 2.6  # inches
 
 
-def timeline_svg(facts: Facts) -> str:
-    """Exposure and changes over the bag's time, as an element for the page."""
+def timeline_svg(facts: Facts, width: float = WIDE) -> str:
+    """Exposure and absences over the bag's time, as an element for the page."""
     with house_style():
-        figure = new_figure(*_SIZE)
+        figure = new_figure(width, _HEIGHT)
         axes = figure.add_subplot()
         _draw_exposure(axes, facts)
-        _draw_events(axes, facts)
-        _label(axes, facts)
+        _draw_spans(axes, facts)
+        _label(axes, facts, width)
         return inline_svg(figure)
 
 
-def _place(facts: Facts, time: float) -> float:
-    """Matplotlib counts dates in days since 1970."""
-    return time / _DAY if facts.is_dated else time
-
-
 def _draw_exposure(axes: Axes, facts: Facts) -> None:
-    steps = list(exposure_steps(facts))
-    times = [_place(facts, time) for time in [*(time for time, _ in steps), facts.end]]
-    levels = [*(level for _, level in steps), steps[-1][1]]
-    axes.fill_between(times, levels, step="post", color=ROBOT_COLOURS[0], alpha=0.12, lw=0)
-    axes.step(times, levels, where="post", color=ROBOT_COLOURS[0], label="exposure, from the bag")
-    told = [(change.time, change.published[0]) for change in facts.changes if change.published]
-    if told:
-        places = [_place(facts, time) for time, _ in told]
-        peaks = [record.peak_exposure for _, record in told]
-        axes.plot(places, peaks, "o", ms=4, color=INK, clip_on=False, label="published peak")
-    axes.set_ylim(0, 1.05 * max(facts.site.highest_cost, *levels) or 1)
+    times, levels, before = list[float](), list[float](), facts.start
+    for stretch in facts.timeline:
+        first = math.nan if stretch.start > before else stretch.exposure  # which breaks the line
+        times += stretch.start, stretch.start, (before := stretch.end)
+        levels += first, stretch.exposure, stretch.exposure
+    axes.fill_between(times, levels, color=ROBOT_COLOURS[0], alpha=0.12, lw=0)
+    axes.plot(times, levels, color=ROBOT_COLOURS[0], lw=1.2)
+    highest = max((stretch.highest_cost for stretch in facts.timeline), default=0.0)
+    axes.set_ylim(0, 1.05 * highest or 1)
 
 
-def _draw_events(axes: Axes, facts: Facts) -> None:
-    labelled, room = -float("inf"), (facts.end - facts.start) / _LABELS_ACROSS
-    for number, change in enumerate(facts.changes[1:], 1):
-        place = _place(facts, change.time)
-        name = "change, numbered as in the table" if number == 1 else None
-        axes.axvline(place, color=FAINT, lw=0.6, zorder=0, label=name)
-        if change.time >= labelled + room:
-            labelled = change.time
-            axes.text(place, 1.02, str(number), ha="center", transform=axes.get_xaxis_transform())
-    for is_charge, colour, what in (False, ALARM, "off patrol"), (True, FAINT, "charging"):
-        for number, absence in enumerate(a for a in facts.absences if a.is_charge == is_charge):
-            ends = _place(facts, absence.start), _place(facts, absence.end)
+def _draw_spans(axes: Axes, facts: Facts) -> None:
+    away = facts.absences_on_duty
+    kinds: dict[str, tuple[Sequence[Absence | Rest | Span], dict[str, Any]]] = {
+        "a robot missing": ([each for each in away if not each.is_ordered], {"color": ALARM}),
+        "a robot charging or on a call": ([e for e in away if e.is_ordered], {"color": FAINT}),
+        "off duty": (facts.rests, {"color": INK}),
+        "not recorded": (facts.unknown, {"facecolor": "none", "edgecolor": INK, "hatch": "///"}),
+    }
+    for label, (spans, style) in kinds.items():
+        for number, span in enumerate(spans):
             axes.axvspan(
-                *ends, color=colour, alpha=0.2, label=None if number else f"a robot {what}"
+                span.start, span.end, alpha=0.25, lw=0, label="" if number else label, **style
             )
 
 
-def _label(axes: Axes, facts: Facts) -> None:
-    axes.set_xlim(_place(facts, facts.start), _place(facts, max(facts.end, facts.start + 1)))
-    if facts.is_dated:
-        locator = dates.AutoDateLocator(tz=timezone.utc)  # type: ignore[no-untyped-call]
-        formatter = dates.ConciseDateFormatter(locator, tz=timezone.utc)  # type: ignore[no-untyped-call]
-        axes.xaxis.set_major_locator(locator)
-        axes.xaxis.set_major_formatter(formatter)
-    axes.set_xlabel("time (UTC)" if facts.is_dated else "simulated time (s)")
-    axes.set_ylabel("exposure")
+def _label(axes: Axes, facts: Facts, width: float) -> None:
+    end = max(facts.end, facts.start + 1)
+    steps = (1, 10, 30, 60, 300, 600, 1800, 3600, 7200, 21_600, DAY, WEEK, 8 * WEEK)  # s
+    step = next((s for s in steps if (end - facts.start) / s <= width), steps[-1])
+    offset = local(facts.start).utcoffset() if facts.is_dated else None
+    shift = offset.total_seconds() if offset else 0.0  # so that ticks fall on local hours
+    ticks = np.arange(math.ceil((facts.start + shift) / step) * step - shift, end, step)
+    labels = (facts.when(tick).replace(", ", "\n") for tick in ticks)
+    short = [text.removesuffix(":00") if facts.is_dated and step >= 60 else text for text in labels]
+    axes.set_xticks(ticks, short)
+    axes.set(xlim=(facts.start, end), ylabel="could be stolen, at most")
     axes.spines[["top", "right"]].set_visible(False)
-    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.22), ncol=5, frameon=False)
+    if axes.get_legend_handles_labels()[0]:
+        columns = 4 if width == WIDE else 1
+        axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.18), ncol=columns, frameon=False)

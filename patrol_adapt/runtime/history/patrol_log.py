@@ -189,6 +189,11 @@ class PatrolLog:
         self._lose_past()
         self.published.rewind(clock)
 
+    def skip_to(self, clock: float) -> None:
+        """Nothing is known of the time until then."""
+        self._clock = self.now = max(self.now, clock)
+        self._lose_past()
+
     def _lose_past(self) -> None:
         self.published.revisions = self.published.revisions[-1:]
         self.tracks.clear()

@@ -10,6 +10,7 @@ from patrol_adapt.evaluation.steady import joint_misses
 from patrol_adapt.evaluation.switch import Switch
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.history import Phase, Trail
+from patrol_adapt.model.site import Site
 from patrol_adapt.model.strategy import SOLE_ROBOT
 from patrol_adapt.runtime.history.phases import Caveat, History
 from patrol_adapt.runtime.history.sites_and_plans import Key, SitesAndPlans
@@ -29,6 +30,7 @@ class Question:
     published: SitesAndPlans
     pasts: Mapping[str, Past]
     trails: Mapping[str, Trail]
+    known_trails: Mapping[str, Trail] = field(default_factory=dict)  # with the moves that were made
     plan: Key  # the newest that a robot has taken in
     missing: Mapping[str, str]  # why, by robot
     awaited: str  # the plan that has yet to come, if any
@@ -77,6 +79,10 @@ def answer(question: Question) -> Estimate:
     knows_new = not (question.awaited or ends_unseen or caveats & _PASSING)
     try:
         report, story = _assess(phases, question), _story(phases)
+        if question.known_trails and _is_sure_theft(report, revision.site):
+            # As when a robot would be shut in, had it been somewhere that it was not.
+            known = assess_history(phases, question.since, trails=question.known_trails)
+            report = min(report, known, key=lambda each: each.peak_exposure)
         lasting = _lasting_misses(phases)
     except InputError as error:
         report, story = _worst_case(question), f"the highest cost, since evaluation failed: {error}"
@@ -107,6 +113,12 @@ def answer(question: Question) -> Estimate:
     passing = {t.name: min(1.0, report.peak_exposure / t.cost) for t in valued}
     since = question.changed_at if question.is_routine else question.since
     return Estimate(record, since, bool(question.awaited), caveats, passing, lasting)
+
+
+def _is_sure_theft(report: SwitchReport, site: Site) -> bool:
+    """Whether the change lets an attack succeed for certain, which neither patrol does alone."""
+    cost = next((t.cost for t in site.targets if t.name == report.worst_attack.target), math.inf)
+    return report.hole > 0 and report.peak_exposure >= cost
 
 
 def _lasting_misses(phases: Mapping[str, Sequence[Phase]]) -> dict[str, float]:

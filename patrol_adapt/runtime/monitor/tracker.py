@@ -7,6 +7,7 @@ from dataclasses import replace
 from patrol_adapt.runtime.history.patrol_log import CLOCK_JUMP, STARTING, PatrolLog
 from patrol_adapt.runtime.history.phases import Caveat
 from patrol_adapt.runtime.history.sites_and_plans import Key, plan_key, revision_key
+from patrol_adapt.runtime.history.track import Presence
 from patrol_adapt.runtime.monitor.estimates import Estimate, Question
 from patrol_adapt.runtime.records import (
     Duty,
@@ -97,6 +98,7 @@ class RiskTracker(PatrolLog):
             published=self.published.for_attacks_that_end_from(since),
             pasts={robot: track.past() for robot, track in self.tracks.items()},
             trails=self.trails(since, has_moves=is_routine),
+            known_trails={} if is_routine else self.trails(since, has_moves=True),
             plan=self._newest_plan_taken(revision),
             missing=missing,
             awaited=awaited,
@@ -122,7 +124,8 @@ class RiskTracker(PatrolLog):
         revision = self.published.revision
         if revision is None or self._asked is None or self._unasked < math.inf:
             return False
-        if any(trail.lost for trail in self._asked.trails.values()) and not self._asked.missing:
+        late = (self._asked.pasts[r] for r, trail in self._asked.trails.items() if trail.lost)
+        if any(past.periods[-1].presence is Presence.ON for past in late):
             return False
         periods = [track.period for track in self.tracks.values() if track.on_patrol]
         latest = max([revision.stamp, self._changed_at, *(period.start for period in periods)])
@@ -149,6 +152,7 @@ class RiskTracker(PatrolLog):
             published=self.published.for_attacks_that_end_from(self.now),
             pasts={robot: track.past() for robot, track in self.tracks.items()},
             trails=self.trails(self.now),
+            known_trails=self.trails(self.now, has_moves=True),
             missing=self.missing(),
             is_renewal=True,
             is_routine=False,

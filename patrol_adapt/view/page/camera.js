@@ -24,6 +24,10 @@ export function createCamera(area, { onMove, onPoint, onClick, onGrab }) {
       const [cx, cy] = centre ?? home;
       return [cx + (x - camera.width / 2) / camera.scale, cy - (y - camera.height / 2) / camera.scale];
     },
+    // Brings a place to the middle.
+    goTo(pixels, factor) {
+      move(pixels, [camera.width / 2, camera.height / 2], factor);
+    },
     // Unzoomed, it shows all these points with a margin in pixels.
     frame(points, margin) {
       const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]).sort((a, b) => a - b));

@@ -1,4 +1,4 @@
-// Protection and peak exposure over time. Grey marks the times for which they are unknown.
+// The exposure over time. Grey marks the times for which it is unknown.
 
 import { $, setAttributes, setText, shape } from "./dom.js";
 import { clockTime, figure } from "./words.js";
@@ -42,15 +42,15 @@ export function createChart(patrol, seek) {
   }
 
   function curves(history, last, top, y) {
-    const paths = { unknown: "", peak: "", "peak-edge": "", protection: "" };
-    history.forEach(([time, protection, peak], number) => {
+    const paths = { unknown: "", peak: "", "peak-edge": "", settled: "" };
+    history.forEach(([time, settled, peak], number) => {
       const left = x(time);
       const right = Math.max(left + (number ? 1 : 0), x(history[number + 1]?.[0] ?? last)); // a brief peak still shows
       const pen = (history[number - 1]?.[1] ?? null) === null ? "M" : "L";
       paths[peak === null ? "unknown" : "peak"] += `M${left},${y(0)}V${y(peak ?? top)}H${right}V${y(0)}Z`;
       if (peak === null) return;
       paths["peak-edge"] += `${pen}${left},${y(peak)}H${right}`;
-      paths.protection += `${pen}${left},${y(protection)}H${right}`;
+      paths.settled += `${pen}${left},${y(settled)}H${right}`;
     });
     return Object.entries(paths).map(([name, d]) => shape("path", { class: name, d }));
   }
@@ -58,7 +58,7 @@ export function createChart(patrol, seek) {
   svg.onpointermove = (event) => {
     const time = timeAt?.(event);
     const point = time <= (patrol.span?.end ?? patrol.now) && patrol.history.findLast(([start]) => start <= time);
-    const figures = point && (point[1] === null ? "unknown" : `protection ${figure(point[1])}, peak ${figure(point[2])}`);
+    const figures = point && (point[1] === null ? "unknown" : `${figure(point[2])}, and ${figure(point[1])} once settled`);
     setText($("chart-reading"), point ? `${clockTime(time)}: ${figures}` : "");
   };
   svg.onpointerleave = () => setText($("chart-reading"), "");

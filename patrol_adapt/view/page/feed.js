@@ -22,7 +22,7 @@ export async function request(path, body, signal) {
 }
 
 export function liveFeed(take) {
-  let source, opened, quickest, heard;
+  let source, opened, quickest, heard, isRefused = false;
   let made = performance.now(); // when the server made the newest frame, on this browser's clock
 
   function open() {
@@ -30,7 +30,10 @@ export function liveFeed(take) {
     source = new EventSource("events");
     opened = heard = performance.now();
     quickest = Infinity;
+    // A stream does not tell why it failed.
+    source.onerror = () => fetch("setup").then(({ status }) => status === 403, () => false).then((answer) => { isRefused = answer; });
     source.onmessage = (event) => {
+      isRefused = false;
       const parts = JSON.parse(event.data);
       const now = performance.now();
       // A frame that waited in a slow network is old, however lately it came.
@@ -54,7 +57,7 @@ export function liveFeed(take) {
     take({});
   });
   open();
-  return { silence };
+  return { silence, refusal: () => isRefused };
 }
 
 // It opens at `first`, the time of the first figures, if there are any.
@@ -96,5 +99,5 @@ export function replayFeed(take, span, first = span.start) {
     play(!isPlaying);
   };
   step(performance.now());
-  return { seek, silence: () => (failed ? (performance.now() - failed) / 1000 : 0) };
+  return { seek, refusal: () => false, silence: () => (failed ? (performance.now() - failed) / 1000 : 0) };
 }

@@ -6,8 +6,9 @@ import { liveFeed, replayFeed, request } from "./feed.js";
 import { createMap } from "./map.js";
 import { createOrders, createSound } from "./orders.js";
 import { showPanels } from "./panels.js";
+import { createSearch } from "./search.js";
 import { createSteering } from "./steer.js";
-import { clockTime, count, duration } from "./words.js";
+import { clockTime, count, duration, isUnheard, listing } from "./words.js";
 
 const CHECK = 250; // ms between checks that the data still comes
 
@@ -17,6 +18,7 @@ const [orders, sound] = [createOrders(patrol), createSound()];
 const map = createMap(patrol, steering, orders);
 const feed = patrol.span ? replayFeed(take, patrol.span, patrol.history[0]?.[0]) : liveFeed(take);
 const chart = createChart(patrol, feed.seek);
+const search = createSearch(patrol, map, steering, draw);
 let isDue = false;
 $("sound").style.visibility = patrol.span ? "hidden" : "";
 
@@ -33,11 +35,12 @@ function draw() {
   if (!patrol.site) return;
   patrol.targetList = targetList();
   setText($("site-name"), patrol.site.name);
-  setText($("time"), clockTime(patrol.now));
+  setText($("time"), clockTime(patrol.now, { timeZoneName: "short" }));
   $("time").dataset.stamp = patrol.now;
   map.show();
   chart.show();
-  showPanels(patrol, steering);
+  showPanels(patrol, steering, map);
+  search.show();
   steering?.follow();
 }
 
@@ -63,6 +66,8 @@ function targetList() {
 // The kind of state, its title and its explanation. It is green only on fresh word that all is well.
 function state() {
   const { monitor, site, risk, alarms = [], span } = patrol;
+  if (patrol.silence && feed.refusal()) return ["stale", "The server refuses this address.", "Its token was renewed, so ask for the new address."];
+  if (patrol.isGap) return ["stale", "The risk at this time is unknown.", "The recording has a gap."];
   if (patrol.silence) {
     return ["stale", `No data for ${duration(patrol.silence)}.`, "The view's server is out of reach, so nothing below is current."];
   }
@@ -74,15 +79,18 @@ function state() {
   const [incident] = patrol.incidents?.open ?? [];
   if (incident) return ["error", "Incident:", incident.words];
   if (alarms.length) {
-    const [{ level, title }] = alarms;
-    return [level, title, alarms.length > 1 ? `and ${count(alarms.length - 1, "more alarm")}` : ""];
+    const [{ level, title, text }] = alarms;
+    return [level, `${title}:`, text + (alarms.length > 1 ? ` (and ${count(alarms.length - 1, "more alarm")})` : "")];
   }
+  if (patrol.isClockStopped) return ["warn", "The clock stands still.", "A simulator may be paused or frozen."];
+  const unheard = patrol.robots.filter(({ heard }) => isUnheard(heard, patrol.now)).map(({ name }) => name);
+  if (unheard.length) return ["waiting", `Nothing is heard from ${listing(unheard)}.`, ""];
   if (patrol.rest) {
     const { words, until } = patrol.rest;
     return [until ? "waiting" : "warn", `The robots are ${words}.`, until ? `The shift begins at ${clockTime(until)}.` : "Nothing is protected."];
   }
   if (!risk?.isCurrent) return ["waiting", "Working out the risk", ""];
-  return risk.protection > 0 ? ["ok", "No alarms", ""] : ["warn", `An attack on ${risk.target} may go unseen`, ""];
+  return risk.peak < site.highestCost || !risk.peak ? ["ok", "No alarms", ""] : ["warn", `An attack on ${risk.target} may go unseen`, ""];
 }
 
 function showState() {
@@ -94,7 +102,7 @@ function showState() {
   document.body.classList.toggle("cut-off", silence > 0);
   setText($("state-title"), title);
   setText($("state-text"), text);
-  setText($("mode"), patrol.span ? "Recording" : silence ? "Last heard" : steering ? "Live" : "Live, watching only");
+  setText($("mode"), patrol.span ? "Recording" : silence ? "Last heard" : patrol.isClockStopped ? "Stopped at" : steering ? "Live" : "Live, watching only");
   // A hidden tab's timers may stop, so its title never says that all is well.
   document.title = `${kind === "stale" || kind === "error" ? "✕ " : ""}${patrol.site?.name ?? "Patrol"}`;
   const errors = (patrol.alarms ?? []).filter(({ level }) => level === "error").map((alarm) => alarm.title);

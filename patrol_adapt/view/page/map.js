@@ -1,7 +1,7 @@
 // The site over its map. It is laid out in pixels, so signs and names keep their size in a zoom.
 
 import { createCamera } from "./camera.js";
-import { $, setAttributes, setText, shape } from "./dom.js";
+import { $, setAttributes, setText, shape, toast } from "./dom.js";
 import { distanceToPath, drawLabels } from "./labels.js";
 import { drawCharger, drawPicture, nearest } from "./marks.js";
 import { createRobots } from "./robots.js";
@@ -17,7 +17,7 @@ export function createMap(patrol, steering, orders) {
   const [area, svg] = [$("map"), $("site-layer")];
   const camera = createCamera(area, { onMove, onPoint, onClick });
   const robots = createRobots(patrol, camera);
-  let laidOut = [], corridors = [], targets = new Map(), halo, opening, radius, pointed;
+  let laidOut = [], corridors = [], targets = new Map(), halo, opening, radius, pointed, found = {};
   $("legend").style.setProperty("--scale", exposureScale);
 
   function onMove() {
@@ -32,7 +32,7 @@ export function createMap(patrol, steering, orders) {
     laidOut = subject;
     patrol.targetList.forEach(showTarget);
     showAttack(patrol.risk?.peak > 0 && patrol.risk);
-    for (const { drawn, key } of corridors) drawn.classList.toggle("chosen", key === steering?.chosenCorridor());
+    for (const { drawn, key } of corridors) drawn.classList.toggle("chosen", key === (steering?.chosenCorridor() || found.corridor));
     robots.show();
   }
 
@@ -67,6 +67,7 @@ export function createMap(patrol, steering, orders) {
       ...site.waypoints.filter((each) => each.charger)
         .map(({ x, y, isTarget }) => drawCharger(camera.toScreen([x, y]).map((pixels) => pixels - (isTarget ? radius : 0)))),
       ...corridors.filter((each) => each.kind).map(drawSign),
+      ...(targets.has(found.target) ? [shape("circle", { class: "found", r: 1.3 * radius + 12, transform: `translate(${targets.get(found.target).place})` })] : []),
     );
     setText($("legend-top"), figure(site.highestCost));
   }
@@ -132,13 +133,25 @@ export function createMap(patrol, steering, orders) {
   }
 
   function onClick(point) {
-    const found = find(point);
-    if (orders.takesClick(found?.name ? { place: found.name } : { position: camera.toMetres(point) })) return;
-    if (found?.corridor) steering?.corridor(found.corridor, found.corridor.open ? "close" : "open");
-    else if (found) steering?.cost(found.name);
+    const hit = find(point);
+    if (orders.takesClick(hit?.name ? { place: hit.name } : { position: camera.toMetres(point) })) return;
+    if (hit && !steering) toast(hit.title);
+    else if (hit?.corridor) steering.corridor(hit.corridor, hit.corridor.open ? "close" : "open");
+    else if (hit) steering.cost(hit.name);
   }
 
-  return { show };
+  // A crowded site is zoomed until its names show.
+  function bringUp(thing, pixels) {
+    found = thing;
+    camera.goTo(pixels, radius < ROOMY ? (1.3 * ROOMY) / radius : 1);
+    area.scrollIntoView({ block: "nearest" });
+  }
+
+  return {
+    show,
+    findTarget: (name) => bringUp({ target: name }, targets.get(name).place),
+    findCorridor: (key) => bringUp({ corridor: key }, corridors.find((each) => each.key === key).pixels[0]),
+  };
 }
 
 // The map's corners, pulled in so that a large map does not make the site small.

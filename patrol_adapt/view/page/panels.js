@@ -1,18 +1,19 @@
 // The figures and the lists beside the map.
 
-import { $, button, element, setAttributes, setText, syncList } from "./dom.js";
-import { clockTime, corridorKey, corridorName, duration, exposureColour, figure, pendingText } from "./words.js";
+import { $, button, element, setText, syncList } from "./dom.js";
+import { isFound } from "./search.js";
+import { attackWords, clockTime, corridorName, duration, exposureColour, figure, isUnheard, pendingText } from "./words.js";
 
 const MODES = { waiting: "waiting", joining: "joining the patrol", returning: "turning back" };
 const VISIBLE = 0.02; // of the highest cost; a smaller rise would hardly change a disc's colour
 let listedSite;
 
-export function showPanels(patrol, steering) {
+export function showPanels(patrol, steering, map) {
   showRisk(patrol);
   showAlarms(patrol);
   showPending(patrol, steering);
   showRobots(patrol, steering);
-  showTargets(patrol, steering);
+  showTargets(patrol, steering, map);
   if (listedSite !== patrol.site) showCorridors((listedSite = patrol.site), steering);
 }
 
@@ -24,19 +25,18 @@ function showRisk({ site, risk: known, silence }) {
   const risk = silence ? null : known;
   $("risk").classList.toggle("behind", Boolean(risk && !risk.isCurrent));
   setText($("risk-note"), risk && !risk.isCurrent ? "from before the last change" : "");
-  setText($("protection"), risk ? figure(risk.protection) : "?");
-  const settling = risk && risk.settled - risk.protection > 0.15 ? `, and ${figure(risk.settled)} once settled` : "";
-  setText($("protection-bound"), risk?.isBound && risk.peak > 0 && risk.protection > 0 ? "at least" : "");
-  setText($("protection-of"), risk ? `of ${figure(site.highestCost)}${settling}` : "unknown");
-  setShare($("gauge-now"), "width", risk?.protection / site.highestCost);
+  setText($("exposure"), risk ? figure(risk.peak) : "?");
+  const settling = risk && risk.peak - risk.settled > 0.15 ? `, and ${figure(risk.settled)} once settled` : "";
+  setText($("exposure-bound"), risk?.isBound && risk.peak > 0 ? "at most" : "");
+  setText($("exposure-of"), risk ? `of ${figure(site.highestCost)}${settling}` : "unknown");
+  setShare($("gauge-now"), "width", risk?.peak / site.highestCost);
   setShare($("gauge-settled"), "width", risk?.settled / site.highestCost);
   setText($("attack"), risk ? attackText(risk) : "");
 }
 
-function attackText({ peak, isBound, target, robot, move }) {
-  if (peak === 0) return "Every attack is caught.";
-  const start = move.length ? `, begun as ${robot} leaves ${move[0]} for ${move[1]}` : "";
-  return `The worst attack is on ${target}${start}. It can expect to steal ${isBound ? "at most " : ""}${figure(peak)}.`;
+function attackText({ peak, isBound, target, caught, robot, move }) {
+  const start = move.length && move[0] !== move[1] && caught ? `, begun as ${robot} leaves ${move[0]} for ${move[1]}` : "";
+  return attackWords(peak, target, caught, { start, isBound });
 }
 
 function showAlarms({ alarms, span }) {
@@ -50,18 +50,16 @@ function showAlarms({ alarms, span }) {
 function showPending({ pending, now }, steering) {
   $("pending-card").hidden = !pending.length;
   syncList($("pending"), pending, JSON.stringify, (update) => {
-    const words = element("span", "rest", pendingText(update));
-    words.title = update.source;
+    const words = element("span", "rest", pendingText(update), element("small", "", ` at ${clockTime(update.at)}${update.source ? `; ${update.source}` : ""}`));
     const row = element("li", "row", element("span"), words);
     if (steering) row.append(button("Call off", () => steering.withdraw(update)));
     return row;
   }, (row, { at }) => {
     setText(row.firstChild, `in ${duration(at - now)}`);
-    setAttributes(row.firstChild, { title: clockTime(at) });
   });
 }
 
-function showRobots({ robots }, steering) {
+function showRobots({ robots, now, isGap }, steering) {
   syncList($("robots"), robots, (robot) => robot.name, ({ name }) => {
     const battery = element("span", "battery", element("i"), element("span"));
     const row = element("li", "row", element("span", "", name), element("span", "rest"), battery);
@@ -69,13 +67,15 @@ function showRobots({ robots }, steering) {
     return row;
   }, (row, robot) => {
     const [, doing, battery, pause] = row.children;
-    setText(doing, robotText(robot));
-    doing.classList.toggle("warn", Boolean(robot.leftOut) && !robot.isOrdered);
+    const isSilent = isUnheard(robot.heard, now);
+    setText(doing, !isSilent ? robotText(robot) : isGap ? "not recorded" : `silent for ${duration(now - robot.heard)}`);
+    doing.classList.toggle("warn", isSilent || (Boolean(robot.leftOut) && !robot.isOrdered));
+    battery.classList.toggle("old", isSilent);
     battery.hidden = !robot.battery;
     if (robot.battery) {
-      const { share, state } = robot.battery;
+      const { share, isCharging } = robot.battery;
       setShare(battery.firstChild, "--share", share);
-      setText(battery.lastChild, `${share === null ? "?" : Math.floor(100 * share)}%${state ? ` ${state}` : ""}`);
+      setText(battery.lastChild, `${share === null ? "?" : Math.floor(100 * share)}%${isSilent ? " when last heard" : isCharging ? " ↑" : ""}`);
     }
     row.isPaused = robot.mode === "paused";
     if (pause) setText(pause, row.isPaused ? "Resume" : "Pause");
@@ -91,37 +91,28 @@ function robotText({ mode, detail, to, leftOut, isOrdered }) {
 
 function showCorridors(site, steering) {
   const closed = site.corridors.filter((each) => each.closed);
-  $("corridors-card").hidden = !closed.length && !steering;
+  $("corridors-card").hidden = !closed.length;
   syncList($("closed"), closed, JSON.stringify, (corridor) => {
     const rest = element("span", "rest", corridor.open ? "one way only" : "");
     const row = element("li", "row", element("span", "", corridorName(corridor.ends)), rest);
     if (steering) row.append(button("Open", () => steering.corridor(corridor, "open")));
     return row;
   });
-  if (!steering) return;
-  const open = site.corridors.filter((each) => each.open);
-  const choice = Object.assign($("corridor-choice"), { hidden: false });
-  const options = open.map(({ ends }) => new Option(corridorName(ends), corridorKey(ends)));
-  choice.replaceChildren(new Option("Close one: choose here, or on the map"), ...options);
-  choice.onchange = () => {
-    steering.corridor(open[choice.selectedIndex - 1], "close");
-    choice.selectedIndex = 0;
-  };
 }
 
-function showTargets({ site, risk, targets, targetList }, steering) {
+function showTargets({ site, risk, targets, targetList }, steering, map) {
   const settled = Math.max(0, ...(targets?.exposures ?? []).map(([, exposure]) => exposure));
   const isHigher = risk && targets && risk.peak > settled + 0.15;
   const note = isHigher ? `Exposures are those of the settled plan. For now, any may be up to ${figure(risk.peak)}.` : "";
-  for (const id of ["targets-note", "map-note"]) setText($(id), note);
+  setText($("map-note"), note);
   $("map").classList.toggle("unsettled", Boolean(isHigher) && risk.peak - settled > VISIBLE * site.highestCost);
-  const worstFirst = [...targetList].sort((one, other) => (other.exposure ?? 0) - (one.exposure ?? 0));
+  const worstFirst = targetList.filter(({ name }) => isFound(name)).sort((one, other) => (other.exposure ?? 0) - (one.exposure ?? 0));
   syncList($("targets"), worstFirst, (target) => target.name, ({ name }) => {
     const cells = [element("span", "", name), element("span", "bar"), element("span")];
-    const row = Object.assign(element("button", "target", ...cells), { disabled: !steering });
-    row.onclick = () => steering.cost(name);
-    return element("li", "", row);
-  }, ({ firstChild: row }, target) => {
+    const row = Object.assign(element("button", "target", ...cells), { onclick: () => map.findTarget(name) });
+    const cost = steering ? [Object.assign(button("Cost", () => steering.cost(name)), { className: "cost" })] : [];
+    return element("li", "", row, ...cost, element("small", "why error"));
+  }, ({ firstChild: row, lastChild: why }, target) => {
     const [name, bar, wait] = row.children;
     const text = target.exposure === undefined ? "?" : figure(target.exposure);
     if (row.shown !== `${text}/${site.highestCost}`) {
@@ -131,7 +122,7 @@ function showTargets({ site, risk, targets, targetList }, steering) {
       bar.style.setProperty("--colour", exposureColour(target.exposure / site.highestCost || 0));
     }
     name.classList.toggle("error", Boolean(target.lost));
-    setAttributes(row, { title: `${target.name}: cost ${figure(target.cost)}${target.lost ? `; unguarded, since ${target.lost}` : ""}` });
+    setText(why, target.lost ? `Unguarded, since ${target.lost}.` : "");
     setText(wait, target.waitText);
     wait.classList.toggle("warn", target.isOverdue);
   });

@@ -1,6 +1,7 @@
 // The robots on the map. They are a layer of their own, so moving them repaints nothing else.
 
 import { $, element, shape, syncList } from "./dom.js";
+import { isUnheard } from "./words.js";
 
 const LONGEST_GLIDE = 1500; // ms; a robot reports at least once a second
 const STILL = matchMedia("(prefers-reduced-motion)");
@@ -16,8 +17,8 @@ export function createRobots(patrol, camera) {
     return Object.assign(marker, { from: pose, to: pose, began: 0, glide: 0 });
   }
 
-  function update(marker, { pose, leftOut }) {
-    marker.classList.toggle("left-out", Boolean(leftOut));
+  function update(marker, { pose, leftOut, heard }) {
+    marker.classList.toggle("left-out", Boolean(leftOut) || isUnheard(heard, patrol.now));
     if (String(pose) === String(marker.to)) return;
     const now = performance.now();
     const glide = patrol.isJump || STILL.matches ? 0 : Math.min(now - marker.began, LONGEST_GLIDE);

@@ -5,11 +5,12 @@ import { request } from "./feed.js";
 import { clockTime, corridorKey, corridorName, count, figure, isTimeOfDay, listing, pendingText } from "./words.js";
 
 const TYPING = 350; // ms of quiet before a new preview
+const UNSEEN_RISE = 0.15; // of the exposure; rounding makes that much
 const DAY = 86400; // s
 
 export function createSteering(patrol) {
   const dialog = $("change");
-  let subject, previewed, basis, timer;
+  let subject, due, previewed, basis, timer;
   let isSending = false;
   let round = new AbortController(); // ending it drops its answers, and stops its trial
 
@@ -19,10 +20,13 @@ export function createSteering(patrol) {
     setText($("confirm"), verb);
     $("cost-field").hidden = cost === undefined;
     $("update-fields").hidden = !["close", "open", "cost"].includes(command.action);
+    $("until-field").hidden = command.action !== "close";
     $("at-field").hidden = !isTimeOfDay(patrol.now);
     [$("cost").value, $("note").value, $("when-now").checked] = [cost ?? "", "", true];
+    [due, $("closed-for").value] = [undefined, ""];
     setText($("refusal"), "");
     dialog.showModal();
+    if (cost !== undefined) $("cost").select();
     previewSoon(0);
   }
 
@@ -35,8 +39,10 @@ export function createSteering(patrol) {
     return day / 1000;
   }
 
+  const endTime = () => ($("until-field").hidden || !$("closed-for").value ? undefined : Math.max(due ?? 0, patrol.now) + 60 * $("closed-for").valueAsNumber);
+
   function command() {
-    const [at, cost] = [dueTime(), $("cost-field").hidden ? undefined : $("cost").valueAsNumber];
+    const [at, cost] = [due, $("cost-field").hidden ? undefined : $("cost").valueAsNumber];
     if (Number.isNaN(at)) throw new Error("give a time");
     if (Number.isNaN(cost)) throw new Error("give a cost");
     return { ...subject.command, at, cost, site: patrol.site.version };
@@ -44,9 +50,9 @@ export function createSteering(patrol) {
 
   // What a preview rests on. When that changes, it is made again.
   function currentBasis() {
-    const { site, risk, robots, pending, silence } = patrol;
+    const { site, robots, pending, silence } = patrol;
     const missing = robots.filter((robot) => robot.leftOut).map((robot) => robot.name);
-    return JSON.stringify([site.version, risk?.peak, risk?.settled, missing, pending, !silence]);
+    return JSON.stringify([site.version, missing, pending, !silence]);
   }
 
   function endRound() {
@@ -80,36 +86,35 @@ export function createSteering(patrol) {
   }
 
   function showFigures({ kept, trial, failure }) {
-    const now = patrol.risk?.isCurrent && !patrol.silence ? patrol.risk : null;
-    const blank = failure ? "?" : "…";
-    const rows = { now: [now?.protection, now?.settled], kept: [kept?.lowest, kept?.lasting], trial: [trial?.lowest, trial?.lasting] };
+    const rows = { now: [kept?.before, kept?.before], kept: [kept?.peak, kept?.lasting], trial: [trial?.peak, trial?.lasting] };
     for (const [name, values] of Object.entries(rows)) {
-      values.forEach((value, n) => setText($(`row-${name}`).cells[n + 1], value === undefined ? (name === "now" ? "?" : blank) : figure(value)));
+      values.forEach((value, n) => setText($(`row-${name}`).cells[n + 1], value !== undefined ? figure(value) : failure || kept?.failure ? "?" : "…"));
     }
-    const [level, verdict] = kept ? judge(now, kept, trial) : failure ? ["error", `This cannot be sent: ${failure}.`] : ["", "Working out what this would do…"];
+    const [level, verdict] = kept ? judge(kept, trial) : failure ? ["error", `This cannot be sent: ${failure}.`] : ["", "Working out what this would do…"];
     $("verdict").className = level;
     setText($("verdict"), verdict);
     setText($("caveats"), kept ? caveats(kept, failure).filter(Boolean).join(" ") : "");
   }
 
-  // The headline takes the worst of the figures.
-  function judge(now, kept, trial) {
-    const lowest = Math.min(kept.lowest, trial?.lowest ?? Infinity);
-    const top = figure(kept.highestCost);
-    const isFall = !now || kept.highestCost - lowest > now.peak + 0.15;
-    const [lost, why] = trial?.lost.length ? [trial.lost, "Even the trial plan leaves"] : [kept.lost, "The present plan would leave"];
-    const losses = lost.length ? ` ${why} ${listing(lost)} unguarded.` : "";
-    const level = lowest === 0 || lost.length ? "error" : isFall ? "warn" : "";
-    const recovery = trial?.lasting > lowest ? ` With a trial plan it settles at ${figure(trial.lasting)}.` : "";
-    return [level, `Protection could be as low as ${figure(lowest)} of ${top}.${losses}${recovery}`];
+  // It goes by the present plan until there is a trial plan.
+  function judge(kept, trial) {
+    if (kept.failure) return ["warn", `What this would do is unknown, since ${kept.failure}.`];
+    const isHarmless = ({ peak, lost }) => peak <= kept.before + UNSEEN_RISE && !lost.length;
+    const gain = trial?.lasting < kept.before - UNSEEN_RISE ? ` A trial plan lowers it to ${figure(trial.lasting)}.` : "";
+    const rise = ({ peak }) => `the exposure goes from ${figure(kept.before)} to ${figure(peak)}`;
+    if (isHarmless(kept)) return ["", `This does not raise the exposure.${gain}`];
+    if (!trial) return ["warn", `Until the planner answers, ${rise(kept)}.`];
+    if (trial.lost.length) return ["error", `Even a trial plan leaves ${listing(trial.lost)} unguarded, and ${rise(trial)}.`];
+    if (isHarmless(trial)) return ["", `Once the planner has answered, this does not raise the exposure.${gain}`];
+    return ["warn", `With a new plan, ${rise(trial)}, and settles at ${figure(trial.lasting)}.`];
   }
 
-  function caveats({ doubt, earlier, highestCost }, failure) {
-    const at = previewed?.at;
+  function caveats({ before, earlier }, failure) {
+    const [at, { risk }] = [previewed?.at, patrol];
     const day = at - patrol.now > DAY / 2 && isTimeOfDay(at) ? `${new Date(at * 1000).toDateString()}, ` : "";
     return [
-      doubt && `A figure that cannot be vouched for is given as 0, since ${doubt}.`,
-      highestCost !== patrol.site.highestCost && `Protection is counted from the highest cost, which goes from ${figure(patrol.site.highestCost)} to ${figure(highestCost)}.`,
+      !risk && "The monitor has no figure now, so the robots may be doing worse than their plan.",
+      risk?.peak > before + UNSEEN_RISE && `Something else has raised the exposure to ${figure(risk.peak)} for now, and this comes on top.`,
       at && `It is due at ${day}${clockTime(at)}. The figures are for the present robots and plan, with no use made of the notice.`,
       earlier && `They include ${count(earlier, "change")} due before it.`,
       failure && `There is no trial plan: ${failure}.`,
@@ -123,14 +128,14 @@ export function createSteering(patrol) {
     setText($("refusal"), "");
     let answer;
     try {
-      answer = await request("steer", { ...previewed, at: dueTime(), note: $("note").value });
+      answer = await request("steer", { ...previewed, until: endTime(), note: $("note").value });
     } catch (error) {
       answer = { accepted: error.isRefusal ? false : null, reason: error.message };
     }
     isSending = false;
     $("confirm").disabled = !previewed;
     const outcome = answer.accepted === null ? "It is not known whether this was done" : "Refused";
-    if (answer.accepted || !dialog.open) toast(answer.accepted ? `Accepted: ${title}` : `${title}. ${outcome}: ${answer.reason}`);
+    if (answer.accepted || !dialog.open) toast(answer.accepted ? `Accepted: ${title}${answer.reason ? `, ${answer.reason}` : ""}` : `${title}. ${outcome}: ${answer.reason}`);
     if (answer.accepted) dialog.close();
     else setText($("refusal"), `${outcome}: ${answer.reason}`);
   }
@@ -138,7 +143,12 @@ export function createSteering(patrol) {
   dialog.oninput = ({ target }) => {
     if (target.id === "minutes") $("when-in").checked = true;
     if (target.id === "at") $("when-at").checked = true;
-    if (target.id !== "note") previewSoon(TYPING);
+    // The time is fixed as it is typed, so that "at 23:57" is not tomorrow's by the time it is confirmed.
+    if ($("when").contains(target)) due = dueTime();
+    if (!["note", "closed-for"].includes(target.id)) previewSoon(TYPING);
+  };
+  dialog.onkeydown = ({ key, target }) => {
+    if (key === "Enter" && target.matches("input")) $("confirm").click();
   };
   dialog.onclose = () => dialog.open || endRound();
   $("cancel").onclick = () => dialog.close();

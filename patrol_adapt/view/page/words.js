@@ -1,21 +1,22 @@
 // How times, figures and changes are written, and the colours of exposure.
 
 const YEAR_2001 = 1e9; // s; an earlier stamp is simulated time, which starts at 0
+const UNHEARD = 5; // s; a robot reports once a second
 const SCALE = [[158, 216, 198], [250, 214, 128], [244, 146, 66], [200, 38, 29], [110, 12, 40]];
 
 export const isTimeOfDay = (stamp) => stamp > YEAR_2001;
+export const isUnheard = (heard, now) => now - heard > UNHEARD;
 export const figure = (value) => (value >= 1000 || Number.isInteger(value) ? `${value}` : value.toFixed(1));
 export const corridorName = (ends) => ends.join(" – ");
 export const corridorKey = (ends) => JSON.stringify([...ends].sort());
 export const count = (number, noun) => `${number} ${noun}${number === 1 ? "" : "s"}`;
 const twoDigits = (number) => String(number).padStart(2, "0");
 
-export function clockTime(stamp) {
-  if (isTimeOfDay(stamp)) return new Date(stamp * 1000).toLocaleTimeString([], { hour12: false });
+// As the report writes it. The sign tells simulated time from a time of day.
+export function clockTime(stamp, more = {}) {
+  if (isTimeOfDay(stamp)) return new Date(stamp * 1000).toLocaleTimeString("en-GB", more);
   const whole = Math.floor(stamp);
-  const minutes = Math.floor(whole / 60);
-  const start = minutes < 60 ? minutes : `${Math.floor(minutes / 60)}:${twoDigits(minutes % 60)}`;
-  return `+${start}:${twoDigits(whole % 60)}`; // the sign tells it from a time of day
+  return `+${Math.floor(whole / 3600)}:${twoDigits(Math.floor(whole / 60) % 60)}:${twoDigits(whole % 60)}`;
 }
 
 export function duration(seconds) {

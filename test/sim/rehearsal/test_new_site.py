@@ -10,7 +10,7 @@ import pytest
 from patrol_adapt import api
 from patrol_adapt.formats.state_file import StateFile
 from patrol_adapt.model.changes import CostChange, PendingUpdate
-from patrol_adapt.report.analysis import Recording
+from patrol_adapt.report.recorded.recording import Recording
 from patrol_adapt.runtime.records import (
     Event,
     HoleRecord,

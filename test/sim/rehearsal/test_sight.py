@@ -6,8 +6,8 @@ import pytest
 
 from patrol_adapt import api
 from patrol_adapt.model.script import TimedChange
-from patrol_adapt.report.analysis import Recording
 from patrol_adapt.report.recorded.findings import find_faults
+from patrol_adapt.report.recorded.recording import Recording
 from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.monitor.visits import VisitLog
 from patrol_adapt.runtime.records import (
