@@ -1,8 +1,8 @@
 """How often the robots of a fleet get in each other's way."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
-from itertools import combinations, pairwise, product
+from itertools import combinations, pairwise
 
 from patrol_adapt.evaluation.steady import edge_frequencies
 from patrol_adapt.evaluation.timetabled import kept_timetables
@@ -45,13 +45,16 @@ def _by_chance(site: Site, one: Mapping[EdgeKey, float], other: Mapping[EdgeKey,
 
 
 def _in_a_lap(site: Site, one: DueTimes, other: DueTimes) -> int:
-    count = 0
-    for (key, start, end), (its, its_start, its_end) in product(_legs(one), _legs(other)):
-        if key[1] == its[1]:
-            stay = _stay(site, key[1])
+    count, leading_to = 0, defaultdict(list)
+    for leg in _legs(other):
+        leading_to[leg[0][1]].append(leg)
+    for (here, there), start, end in _legs(one):
+        stay = _stay(site, there)
+        for _, _, its_end in leading_to[there]:
             count += (end - its_end + stay) % one.lap < 2 * stay
-        elif key == its[::-1]:
-            count += 0 < (end - its_start) % one.lap < end - start + its_end - its_start
+        for its, its_start, its_end in leading_to[here] if here != there else ():
+            is_near = 0 < (end - its_start) % one.lap < end - start + its_end - its_start
+            count += is_near and its[0] == there
     return count
 
 

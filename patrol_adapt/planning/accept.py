@@ -20,7 +20,7 @@ class Keeping:
         lost = {robot: seconds for robot, seconds in past.stalled.items() if robot in team.fleet}
         self._standing = team.standing(problem, lost)
         spread = placed(past, matched(past, team))
-        peak = max(least_peak(past, team), min(self._standing.exposure, team.site.highest_cost))
+        peak = max(least_peak(past, team), team.after_losing(lost).exposure)
         self.route = Route(spread, budget.settings.kappa or 1.0, peak, is_kept=spread is team)
 
     def lasting_gain(self, team: Team) -> float:

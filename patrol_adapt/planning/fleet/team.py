@@ -114,9 +114,13 @@ class Team:
         """In an hour."""
         return meetings_per_hour(self.site, self.fleet) if len(self.fleet) > 1 else 0.0
 
+    def after_losing(self, lost: Mapping[str, float] | None) -> Ranking:
+        """As `ranking`, if robots lose so many seconds."""
+        return self._ranked(joint_misses(self.site, self.fleet, lost)) if lost else self.ranking
+
     def standing(self, problem: Problem, lost: Mapping[str, float] | None = None) -> Ranking:
-        """As `ranking`, if robots lose so many seconds, and with the price of their meetings."""
-        ranking = self._ranked(joint_misses(self.site, self.fleet, lost)) if lost else self.ranking
+        """As `after_losing`, with the price of the robots' meetings."""
+        ranking = self.after_losing(lost)
         if not problem.robots_block:
             return ranking
         chance = -math.expm1(-self.meetings * self.site.longest_attack_time / _HOUR)

@@ -8,7 +8,7 @@ import pytest
 from benchmarks.night import fence, fence_with_chargers
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.script import TimedChange
-from patrol_adapt.model.site import Edge
+from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.runtime.records import PlanRecord, RobotReport, SiteRevision
 from patrol_adapt.sim.rehearsal.judgement import judge
 from patrol_adapt.sim.rehearsal.mishaps import Mishaps
@@ -107,3 +107,14 @@ def test_robots_on_a_broken_ring_share_it_out_without_passing_each_other(at):
     assert not any(report.is_giving_way for report in rehearsal.heard.of(RobotReport))
     shares = [own.patrolled for own in rehearsal.heard.of(PlanRecord)[-1].fleet.values()]
     assert not frozenset.intersection(*shares)
+
+
+def test_robots_that_give_way_to_each_other_are_not_sent_the_same_plan_again():
+    hall = [Waypoint(f"hall{n}", 8 * n, 0) for n in range(6)]
+    rooms = [Waypoint(f"room{n}", 8 * n, 4, 100, 400) for n in range(6)]
+    pairs = [*pairwise(hall), *zip(hall, rooms, strict=True)]
+    edges = [Edge(a.name, b.name, 8) for pair in pairs for a, b in (pair, pair[::-1])]
+    site = Site("hall", (*hall, *rooms), tuple(edges))
+    rehearsal = rehearse(site, {"steps": 1}, robots=FLEET[:2], seconds=200).run()
+    assert any(report.is_giving_way for report in rehearsal.heard.of(RobotReport))
+    assert all(a.fleet != b.fleet for a, b in pairwise(rehearsal.heard.of(PlanRecord)))
