@@ -14,7 +14,7 @@
     # Address to listen on. Any but loopback lets other computers in, over HTTP.
     host: "127.0.0.1"
 
-    # Port to listen on; 0 takes a free one.
+    # Port to listen on; 0 takes the last one, or a free one.
     port: 0  # at least 0 and at most 65535
 
     # A name by which browsers reach this computer, besides localhost and its IP addresses.
