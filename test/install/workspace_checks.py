@@ -15,7 +15,7 @@ from support.installs import missing_files, run
 pytestmark = pytest.mark.timeout(1800)
 
 BUILD = "colcon build --base-paths src src/patrol_adapt/patrol_msgs"
-NODES = "executor monitor photograph planner recorder script_player sim_robot view"
+NODES = "executor monitor notifier photograph planner recorder script_player sim_robot view"
 
 
 class Workspace:
