@@ -119,7 +119,7 @@ test-launch: setup
 	$(BIN)/python -m pytest test/ros/launching/real_launch_checks.py
 
 test-nav2: setup
-	$(BIN)/python -m pytest -s test/nav2/real_nav2_checks.py
+	$(BIN)/python -m pytest -s test/nav2/*_checks.py
 
 test-gazebo: setup
 	tools/with_gazebo $(BIN)/python -m pytest -s test/gazebo/*_checks.py

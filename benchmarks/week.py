@@ -1,7 +1,7 @@
 """A rehearsed week of three robots with batteries: python -m benchmarks.week [--hours 168]
 
 It exits with 1 if a battery ran flat, a closed edge was entered, the planner failed, a node's
-memory grew or an intruder beat the published figure.
+memory grew or an intruder beat the published figure. `--faults` makes the batteries misreport.
 """
 
 import argparse
@@ -12,6 +12,7 @@ from datetime import timezone
 from itertools import pairwise
 from types import BuiltinFunctionType, FunctionType, MethodType, ModuleType
 
+from benchmarks.battery_faults import FAULTS, FaultyBattery
 from benchmarks.common import print_table
 from patrol_adapt.model.changes import CostChange, EdgeAction, EdgeChange
 from patrol_adapt.model.delays import Delay
@@ -72,14 +73,38 @@ def _bytes_held(root: object, outside: list[object]) -> int:
     return total
 
 
+def _fit_faults(rehearsal: Rehearsal, faults: list[str]) -> None:
+    night, simulator = rehearsal.night, rehearsal.night.simulator
+    for robot, fault in zip(rehearsal.robots.values(), faults, strict=False):
+        robot.battery = battery = FaultyBattery(
+            night.site,
+            run_time=simulator.battery_run_time,
+            charge_time=simulator.battery_charge_time,
+        )
+        battery.fault = FAULTS[fault]
+
+
+def _battery_row(rehearsal: Rehearsal, name: str, fault: str) -> dict[str, object]:
+    robot = rehearsal.robots[name]
+    return {
+        "robot": name,
+        "fault": fault,
+        "dockings": robot.battery.dockings if isinstance(robot.battery, FaultyBattery) else "",
+        "lowest true level": f"{robot.log.lowest_battery:.0%}",
+        "hours of battery alarm": round(rehearsal.alarms[f"{name}: battery"] / HOUR, 1),
+    }
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--hours", type=int, default=168)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--faults", nargs=3, choices=FAULTS, default=[], help="one for each robot")
     given = parser.parse_args()
     if given.hours < 2:
         parser.error("--hours must be at least 2")
     rehearsal = Rehearsal(_week(given.hours, given.seed))
+    _fit_faults(rehearsal, given.faults)
     robots = rehearsal.robots.values()
     nodes = {"planner": rehearsal.planner.planner, "monitor": rehearsal.monitor.monitor}
     nodes |= {robot.name: robot.executor for robot in robots}
@@ -91,6 +116,9 @@ def main() -> int:
             sizes[name].append(_bytes_held(node, outside))
     found, half = judge(rehearsal), given.hours // 2
     print_table([{"what": what, "figure": figure} for what, figure in judgement_rows(found)])
+    if given.faults:
+        fitted = zip(rehearsal.robots, given.faults, strict=True)
+        print_table([_battery_row(rehearsal, name, fault) for name, fault in fitted])
     peaks = {name: (max(own[:half]), max(own[half:])) for name, own in sizes.items()}
     print_table(
         [

@@ -14,10 +14,16 @@
     # A BatteryState topic. Empty: never charge.
     battery_topic: "battery_state"
 
-    # cmd_vel: send TwistStamped instead of Twist.
+    # cmd_vel: the base's Odometry topic.
+    odom_topic: "odom"
+
+    # cmd_vel: the base's topic for commands.
+    cmd_vel_topic: "cmd_vel"
+
+    # cmd_vel: send TwistStamped, and not Twist, where the topic has subscribers of both.
     stamped_cmd_vel: false
 
-    # cmd_vel: the frame named in a TwistStamped.
+    # The robot's frame, in TF and in a TwistStamped.
     base_frame: "base_link"
 
     # How the robot is moved.
@@ -87,8 +93,8 @@
     # cmd_vel: the robot stops after this long without new odometry.
     pose_timeout: 0.5  # s; above 0
 
-    # cmd_vel: a PoseWithCovarianceStamped topic in the site's frame, such as amcl_pose. Empty:
-    # odometry alone.
+    # cmd_vel: a PoseWithCovarianceStamped topic in the site's frame, such as amcl_pose. Empty: TF,
+    # or odometry alone.
     localiser_topic: ""
 
     # cmd_vel: the robot stops after driving this far without a pose from the localiser.
@@ -112,13 +118,13 @@
     # cmd_vel, with a scan: radius of a circle that holds the robot.
     robot_radius: 0.2  # m; above 0
 
-    # cmd_vel: how far forward the lidar sits.
+    # cmd_vel, no TF: how far forward the lidar sits.
     lidar_x: 0.0  # m
 
-    # cmd_vel: how far to the left the lidar sits.
+    # cmd_vel, no TF: how far to its left.
     lidar_y: 0.0  # m
 
-    # cmd_vel: which way the lidar faces.
+    # cmd_vel, no TF: which way the lidar faces.
     lidar_yaw: 0.0  # rad
 
     # cmd_vel: a try fails after this long without progress.

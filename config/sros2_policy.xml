@@ -67,6 +67,9 @@
             <topic>scan</topic>
             <topic>amcl_pose</topic>
             <topic>battery_state</topic>
+            <topic>dock_status</topic>
+            <topic>tf</topic>
+            <topic>tf_static</topic>
             <topic>/clock</topic>
           </topics>
           <services reply="ALLOW">
@@ -76,12 +79,15 @@
           </services>
           <services request="ALLOW">
             <service>global_costmap/clear_except_global_costmap</service>
+            <service>docking_server/get_parameters</service>
             <service>photograph</service>
           </services>
           <actions call="ALLOW">
             <action>navigate_to_pose</action>
             <action>dock_robot</action>
             <action>undock_robot</action>
+            <action>dock</action>
+            <action>undock</action>
           </actions>
         </profile>
       </profiles>
@@ -110,6 +116,11 @@
             <topic>scan</topic>
             <topic>amcl_pose</topic>
             <topic>battery_state</topic>
+            <topic>dock_status</topic>
+            <topic>tf</topic>
+            <topic>tf_static</topic>
+            <topic>/tf</topic>
+            <topic>/tf_static</topic>
             <topic>/clock</topic>
           </topics>
           <services reply="ALLOW">
@@ -119,12 +130,15 @@
           </services>
           <services request="ALLOW">
             <service>global_costmap/clear_except_global_costmap</service>
+            <service>docking_server/get_parameters</service>
             <service>photograph</service>
           </services>
           <actions call="ALLOW">
             <action>navigate_to_pose</action>
             <action>dock_robot</action>
             <action>undock_robot</action>
+            <action>dock</action>
+            <action>undock</action>
           </actions>
         </profile>
       </profiles>
@@ -313,6 +327,11 @@
           </services>
         </profile>
         <profile ns="/" node="patrol_editor">
+          <services reply="ALLOW">
+            <service>~/*</service>
+          </services>
+        </profile>
+        <profile ns="/" node="patrol_script_player">
           <services reply="ALLOW">
             <service>~/*</service>
           </services>

@@ -30,6 +30,7 @@ COMMANDS = {
     "rehearse": "run the nodes through a night on a fake clock, and judge it",
     "plot": "draw a site, a strategy or a switch",
     "world": "write a Gazebo world for a site",
+    "keepout": "add the filter for closed corridors to Nav2's parameters",
     "analyze": "report on a recorded patrol",
     "view": "watch and steer a running patrol in a browser, or replay a bag",
     "demo": "run the ROS 2 nodes through a few changes on a simulated site",

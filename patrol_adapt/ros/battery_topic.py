@@ -4,7 +4,7 @@ from sensor_msgs.msg import BatteryState
 
 from patrol_adapt.ros.base_topics import SENDING
 from patrol_adapt.ros.topics import Topic
-from patrol_adapt.runtime.executor.charging.gauge import BatteryReading, Supply
+from patrol_adapt.runtime.executor.charging.readings import BatteryReading, Supply
 
 BATTERY = Topic("battery_state", BatteryState, SENDING)
 

@@ -19,6 +19,7 @@ from patrol_adapt.ros.conversion import record_message
 from patrol_adapt.ros.diagnostics import publish_diagnostics
 from patrol_adapt.ros.executor.cmd_vel_link import CmdVelLink
 from patrol_adapt.ros.executor.dock_link import DockLink
+from patrol_adapt.ros.executor.frames import frames_if_installed
 from patrol_adapt.ros.executor.nav2_link import Nav2Link
 from patrol_adapt.ros.executor.parameters import ExecutorParameters
 from patrol_adapt.ros.executor.task_link import TaskLink
@@ -63,21 +64,23 @@ class ExecutorNode:
         self._has_clock = False
         self._is_closing = False
         self._state = topics.STATE.publisher(node)
+        self._frames, self._stamp = frames_if_installed(node), 0.0
         self._link: CmdVelLink | Nav2Link = (
-            Nav2Link(node, parameters)
+            Nav2Link(node, parameters, self._frames)
             if parameters.driver == "nav2"
-            else CmdVelLink(node, parameters, self._step)
+            else CmdVelLink(node, parameters, self._frames, self._step)
         )
         self._tasks = TaskLink(node)
-        has_dock = parameters.driver == "nav2" and parameters.nav2_docking
-        self._dock = DockLink(node) if has_dock else None
+        self._dock = DockLink(
+            node, has_nav2=parameters.driver == "nav2" and parameters.nav2_docking
+        )
         self._executor = Executor(
             self._link.driver,
             self._publish,
             parameters,
             randomness(self._seed(parameters), parameters.robot),
             start_task=self._tasks.start,
-            dock=self._dock,
+            dock=self._dock if self._dock.is_possible else None,
         )
         self._inbox = Inbox(self._receive)
         if parameters.start_paused:
@@ -93,8 +96,7 @@ class ExecutorNode:
             self._executor.pause()  # tells the planner at once that the robot is off duty
         finally:
             self._link.close()
-            if self._dock:
-                self._dock.close()
+            self._dock.close()
         self._state.wait_for_all_acked(Duration(seconds=_LAST_REPORT_WAIT))
 
     def _seed(self, parameters: ExecutorParameters) -> int | None:
@@ -142,10 +144,8 @@ class ExecutorNode:
             Log(self._node).warning(f"Refused {_NAMES[type(record)]}: {error}")
             return
         if isinstance(record, SiteRevision):
-            self._frame = record.site.frame
+            self._frame = self._link.site_frame = record.site.frame
             self._tasks.prepare(record.site)
-            if self._dock:
-                self._dock.prepare(record.site)
 
     def _on_battery(self, message: Any) -> None:
         self._executor.receive_battery(reading_from_message(message))
@@ -166,11 +166,16 @@ class ExecutorNode:
             return
         # Time that stands at 0 would let no timeout run out, so the robot must not move yet.
         self._has_clock |= stamp > 0
+        if self._frames and stamp < self._stamp:
+            self._frames.forget()
+        self._stamp = stamp
         if self._has_clock and not self._is_closing:
             self._executor.step(stamp, None if self._is_time_simulated else wall)
             if isinstance(self._link, Nav2Link):
                 self._link.keepout.show(self._executor.keepout_mask(), self._frame)
-        self._link.flush()
+        self._dock.step()
+        if not self._dock.is_driving:  # or else a standstill would fight the dock's commands
+            self._link.flush()
 
     def _has_namesake(self) -> bool:
         """Whether another node of this name may be driving the base, or was until it was killed."""

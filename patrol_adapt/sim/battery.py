@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from patrol_adapt.model.site import Point, Site
-from patrol_adapt.runtime.executor.charging.gauge import BatteryReading, Supply
+from patrol_adapt.runtime.executor.charging.readings import BatteryReading, Supply
 from patrol_adapt.runtime.records import DEFAULT_VISIT_DISTANCE
 from patrol_adapt.sim.settings import SimulatorSettings
 

@@ -9,7 +9,7 @@ import yaml
 
 from patrol_adapt import api
 from patrol_adapt.cli.main import main
-from support.manual import PAGES, ROOT, blocks
+from support.manual import PAGES, blocks
 from support.small_sites import EXAMPLES, closing, example
 
 GALLERY = EXAMPLES / "gallery.yaml"
@@ -33,7 +33,6 @@ LISTS += shown("csv", "")
 SCRIPTS = shown("yaml", r"(version: 1\n)?changes:")
 SCHEDULES = shown("yaml", r".*days:")
 PARAMETERS = shown("yaml", r"/\*\*:")
-FOR_NAV2 = shown("yaml", "global_costmap:")
 STRATEGIES = shown("json", '{"version"')
 TIMETABLES = shown("json", '{"robots"')
 DEPOT = yaml.safe_load(blocks("docs/files.md", "yaml")[0])
@@ -82,7 +81,6 @@ def test_no_example_file_is_left_out():
         SCRIPTS,
         SCHEDULES,
         PARAMETERS,
-        FOR_NAV2,
         STRATEGIES,
         TIMETABLES,
     )
@@ -137,13 +135,16 @@ def test_a_timetable_for_the_depot(patrol, text):
 @pytest.mark.parametrize("text", SCRIPTS)
 def test_a_script(patrol, text):
     found = rehearsed(patrol, "--script", "script", script=text)
-    assert found["changes"][-1]["site_revision"] >= 3
+    if "incident" in text:
+        assert len(found["incidents"]) == 1
+    else:
+        assert found["changes"][-1]["site_revision"] >= 3
 
 
 @pytest.mark.parametrize("text", SCHEDULES)
 def test_a_schedule(patrol, text):
     found = rehearsed(patrol, "--schedule", "week", "--start", "2024-01-01 21:57", week=text)
-    assert found["updates"] == 1
+    assert found["updates"] == (0 if "duty" in text else 1)
 
 
 @pytest.mark.parametrize("text", PARAMETERS)
@@ -154,8 +155,3 @@ def test_a_parameter_file(patrol, text, tmp_path):
     api.save_site(loan, tmp_path / "gallery_loan.yaml")
     found = rehearsed(patrol, parameters=text.replace("/sites/", f"{tmp_path}/"))
     assert found["rehearsal"]["plans_sent"] > 0
-
-
-@pytest.mark.parametrize("text", FOR_NAV2)
-def test_nav2s_parameters_are_those_that_its_checks_use(text):
-    assert yaml.safe_load(text) == yaml.safe_load((ROOT / "config/nav2_keepout.yaml").read_text())

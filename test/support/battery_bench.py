@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from patrol_adapt.model.site import Edge, Waypoint
 from patrol_adapt.runtime.executor.calls import Call
-from patrol_adapt.runtime.records import AgendaRecord
+from patrol_adapt.runtime.records import AgendaRecord, Pose
 from patrol_adapt.sim.battery import SimulatedBattery
 from support import yard
 from support.executor_bench import Bench
 from support.fake_driver import PacedDriver
 
 CHARGERS = {"x": ("a", (-4.0, 0.0)), "y": ("c", (8.0, 4.0))}
+STAGING = 0.7  # m from a charger's waypoint to a dock's contacts
 
 
 def with_chargers(names="x", site=yard.YARD, **fields):
@@ -30,6 +31,8 @@ class BatteryBench(Bench):
         self.battery = SimulatedBattery(
             self.site, run_time=run_time, charge_time=charge_time, level=level
         )
+        if dock := settings.get("dock"):
+            dock.fit(self)
         self.quirk = lambda reading: reading  # None for a reading that is not sent
         self.lowest = level
         self.executor.receive_site(yard.revision(self.site))
@@ -68,26 +71,44 @@ class BatteryBench(Bench):
 
 
 class FakeDock:
-    """Each call takes the next of `failures`."""
+    """Behaves as Nav2's docking server was seen to. Each call takes the next of `failures`.
+
+    It refuses to undock a robot that it has not docked, or else reverses that blindly, as Humble's.
+    """
+
+    is_offered, is_docked = True, None
+    reverses_blindly = False
 
     def __init__(self, *failures):
         self.failures = list(failures)
         self.requests = []
         self.cancelled = 0
-        self.is_docked = False
+        self._has_docked = False
 
-    def dock(self, charger):
-        return self._call(charger, is_docked=True)
+    def fit(self, bench):
+        self.driver, self.contacts = bench.driver, bench.battery.chargers
+        for name, (x, y) in self.contacts.items():
+            self.contacts[name] = x, y + STAGING
+        self._places = dict(self.contacts)
 
-    def undock(self):
-        return self._call("undock", is_docked=False)
+    def dock(self, charger, *, in_place=False):
+        call = self._call(f"{charger} in place" if in_place else charger)
+        if call.failure == "":
+            self.driver.pose, self._has_docked = Pose(*self._places[charger]), True
+        return call
 
-    def _call(self, name, is_docked):
+    def undock(self, charger):
+        call = self._call("undock")
+        if call.failure == "" and not (self._has_docked or self.reverses_blindly):
+            call.failure = "the goal was aborted"
+        elif call.failure == "":
+            x, y, _ = self.driver.pose
+            self.driver.pose, self._has_docked = Pose(x, y - STAGING), False
+        return call
+
+    def _call(self, name):
         self.requests.append(name)
-        failure = self.failures.pop(0) if self.failures else ""
-        if failure == "":
-            self.is_docked = is_docked
-        return Call(failure, self._cancel)
+        return Call(self.failures.pop(0) if self.failures else "", self._cancel)
 
     def _cancel(self):
         self.cancelled += 1

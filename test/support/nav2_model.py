@@ -57,6 +57,9 @@ class Nav2Model:
         self._path = []
         self._until_plan = self._failing = self._settling = self._remaining = 0.0
 
+    def locate(self):
+        return None
+
     def is_ready(self):
         return True
 

@@ -1,4 +1,4 @@
-"""Starts the four servers of an installed Nav2, with its stock parameters and our keepout file."""
+"""Starts servers of an installed Nav2, with its stock parameters and our keepout filter."""
 
 from pathlib import Path
 
@@ -7,7 +7,8 @@ from ament_index_python.packages import get_package_prefix, get_package_share_di
 from lifecycle_msgs.msg import Transition
 from lifecycle_msgs.srv import ChangeState
 
-KEEPOUT = Path(__file__).parents[2] / "config/nav2_keepout.yaml"
+from patrol_adapt.formats.nav2_parameters import with_keepout
+
 CONTROLLERS = {
     "pure_pursuit": {
         "plugin": "nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController"
@@ -17,24 +18,27 @@ CONTROLLERS = {
         "batch_size": 500,
     },  # a quarter of the samples, for small computers
 }
-_PACKAGES = {
-    "controller_server": "nav2_controller",
-    "planner_server": "nav2_planner",
-    "behavior_server": "nav2_behaviors",
-    "bt_navigator": "nav2_bt_navigator",
+NAVIGATION = "controller_server", "planner_server", "behavior_server", "bt_navigator"
+_PROGRAMS = {
+    "amcl": ("nav2_amcl", "amcl"),
+    "controller_server": ("nav2_controller", "controller_server"),
+    "planner_server": ("nav2_planner", "planner_server"),
+    "behavior_server": ("nav2_behaviors", "behavior_server"),
+    "bt_navigator": ("nav2_bt_navigator", "bt_navigator"),
+    "docking_server": ("opennav_docking", "opennav_docking"),
 }
 
 
-def start_nav2(network, controller):
+def start_nav2(network, controller="pure_pursuit", servers=NAVIGATION, **changes):
+    """`changes` has further parameters, by server."""
     file = network.folder / "nav2.yaml"
-    file.write_text(yaml.safe_dump(_parameters(controller)))
-    for server, package in _PACKAGES.items():
-        program = Path(get_package_prefix(package), "lib", package, server)
-        network.run(
-            server, [program, "--ros-args", "--params-file", file, "--params-file", KEEPOUT]
-        )
+    file.write_text(with_keepout(yaml.safe_dump(_parameters(controller, changes))))
+    for server in servers:
+        package, name = _PROGRAMS[server]
+        program = Path(get_package_prefix(package), "lib", package, name)
+        network.run(server, [program, "--ros-args", "--params-file", file])
     for transition in Transition.TRANSITION_CONFIGURE, Transition.TRANSITION_ACTIVATE:
-        for server in _PACKAGES:
+        for server in servers:
             change_state(network, server, transition)
 
 
@@ -43,12 +47,18 @@ def change_state(network, server, transition):
     assert network.call(ChangeState, f"{server}/change_state", request).success
 
 
-def _parameters(controller):
+def stock_parameters():
     stock = Path(get_package_share_directory("nav2_bringup"), "params/nav2_params.yaml")
-    document = yaml.safe_load(stock.read_text())
-    servers = {name: document[name]["ros__parameters"] for name in _PACKAGES}
-    for server in servers.values():
-        server.update(bond_heartbeat_period=0.0, enable_stamped_cmd_vel=False)
+    return yaml.safe_load(stock.read_text())
+
+
+def _parameters(controller, changes):
+    document = stock_parameters()
+    servers = {name: document[name]["ros__parameters"] for name in _PROGRAMS}
+    for name, server in servers.items():
+        server.update(
+            changes.get(name, {}), bond_heartbeat_period=0.0, enable_stamped_cmd_vel=False
+        )
     servers["controller_server"]["FollowPath"] |= CONTROLLERS[controller]
     servers["behavior_server"]["behavior_plugins"] = ["spin", "backup", "wait"]
     # A slower tree with longer timeouts, since the computer may be busy.
@@ -58,4 +68,4 @@ def _parameters(controller):
         default_server_timeout=2000,
         wait_for_service_timeout=20000,
     )
-    return {name: document[name] for name in (*_PACKAGES, "local_costmap", "global_costmap")}
+    return {name: document[name] for name in (*_PROGRAMS, "local_costmap", "global_costmap")}

@@ -1,113 +1,121 @@
-"""Docks and undocks through Nav2's docking server. Nothing here waits but `close`."""
+"""Docks and undocks by what the robot offers. Nothing here waits but `close`."""
 
 import importlib
 import time
+from collections.abc import Callable
 from contextlib import suppress
+from types import ModuleType
 from typing import Any
 
-from action_msgs.msg import GoalStatus
+from rcl_interfaces.srv import GetParameters
 from rclpy.action import ActionClient
 from rclpy.node import Node
-from rclpy.task import Future
 
-from patrol_adapt.model.site import Site
+from patrol_adapt.ros import base_topics
+from patrol_adapt.ros.executor.dock_goal import DockGoal
 from patrol_adapt.runtime.executor.calls import Call
 
 DOCK, UNDOCK = "dock_robot", "undock_robot"
-_PACKAGES = "nav2_msgs", "opennav_docking_msgs"  # from Jazzy on, and on Humble
+DOCK_PARAMETERS = "docking_server/get_parameters"
+CREATE_DOCK, CREATE_UNDOCK, CREATE_STATUS = "dock", "undock", "dock_status"
 _LAST_CANCEL_WAIT = 3.0  # real s
+_TYPE_WAIT = 2.0  # real s for the docking server to tell a dock's type
 _NO_SERVER = "set nav2_docking to false for a robot that charges where it stands"
-_CAUSES = {
-    901: "Nav2 knows no dock by the waypoint's name",
-    902: "the dock's type is not valid",
-    903: "the robot did not reach the staging pose",
-    904: "the dock was not detected",
-    905: "the robot could not be steered",
-    906: "charging did not start",
-    907: "it took too long",
-}
 
 
 class DockLink:
-    """The executor's `Dock`. A charger's waypoint has the name of its dock in Nav2's database."""
+    """The executor's `Dock`: a Create 3's own actions if it is heard, or else Nav2's."""
 
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, *, has_nav2: bool) -> None:
+        self.is_docked: bool | None = None
         self._node = node
-        self._types = _action_types()
-        self._clients: dict[str, ActionClient] = {}
-        self._last: _DockGoal | None = None
+        self._last: DockGoal | None = None
+        self._types: dict[str, Any] = {}
+        if create := _module("irobot_create_msgs.action", "Dock"):
+            self._types |= {CREATE_DOCK: create.Dock, CREATE_UNDOCK: create.Undock}
+            status = importlib.import_module("irobot_create_msgs.msg").DockStatus
+            node.create_subscription(status, CREATE_STATUS, self._on_status, base_topics.LISTENING)
+        # The actions are in the first from Jazzy on, and in the second on Humble.
+        modules = (
+            _module(f"{p}.action", "DockRobot") for p in ("nav2_msgs", "opennav_docking_msgs")
+        )
+        if has_nav2 and (nav2 := next(filter(None, modules), None)):
+            self._types |= {DOCK: nav2.DockRobot, UNDOCK: nav2.UndockRobot}
+            self._parameters = node.create_client(GetParameters, DOCK_PARAMETERS)
+        self._clients = {name: ActionClient(node, t, name) for name, t in self._types.items()}
 
-    def prepare(self, site: Site) -> None:
-        """Make the clients early, since DDS takes a while to find their server."""
-        if not self._clients and site.has_chargers:
-            self._clients = {n: ActionClient(self._node, t, n) for n, t in self._types.items()}
+    @property
+    def is_possible(self) -> bool:
+        """Whether the messages of any dock are installed."""
+        return bool(self._clients)
 
-    def dock(self, charger: str) -> Call:
-        return self._send(DOCK, use_dock_id=True, dock_id=charger)
+    @property
+    def is_offered(self) -> bool:
+        return self.is_docked is not None or DOCK in self._clients
 
-    def undock(self) -> Call:
-        return self._send(UNDOCK)
+    @property
+    def is_driving(self) -> bool:
+        return self._last is not None and self._last.call.failure is None
+
+    def dock(self, charger: str, *, in_place: bool = False) -> Call:
+        """A charger's waypoint has the name of its dock in Nav2's database."""
+        if self.is_docked is not None:
+            return self._send(CREATE_DOCK, dict, "the robot refused; does it face its dock?")
+        fields = {"use_dock_id": True, "dock_id": charger, "navigate_to_staging_pose": not in_place}
+        return self._send(DOCK, lambda: fields)
+
+    def undock(self, charger: str) -> Call:
+        if self.is_docked is not None:
+            return self._send(CREATE_UNDOCK, dict, "the robot refused")
+        return self._send(UNDOCK, self._dock_type(charger))
+
+    def step(self) -> None:
+        if self._last:
+            self._last.step()
 
     def close(self) -> None:
-        """Stay until Nav2 has ended a goal that was cancelled, or it would drive on."""
+        """Stay until a goal that was cancelled has ended, or the robot would drive on."""
         deadline = time.monotonic() + _LAST_CANCEL_WAIT
-        while self._last and self._last.call.failure is None and time.monotonic() < deadline:
+        while self.is_driving and time.monotonic() < deadline:
+            self.step()
             self._node.executor.spin_once(timeout_sec=0.1)
         for client in self._clients.values():
             client.destroy()
 
-    def _send(self, action: str, **fields: object) -> Call:
-        if not self._types:
-            return Call(f"neither {' nor '.join(_PACKAGES)} has the docking actions; {_NO_SERVER}")
-        if not self._clients[action].server_is_ready():
-            return Call(f"Nav2's action server {action} is not there; {_NO_SERVER}")
-        self._last = _DockGoal(self._clients[action], self._types[action].Goal(**fields), action)
+    def _on_status(self, message: Any) -> None:
+        self.is_docked = message.is_docked
+
+    def _dock_type(self, charger: str) -> Callable[[], dict[str, object] | None]:
+        """A server with several kinds of dock needs it, unless it has docked the robot itself."""
+        if not self._parameters.service_is_ready():
+            return dict
+        answer = self._parameters.call_async(GetParameters.Request(names=[f"{charger}.type"]))
+        deadline = time.monotonic() + _TYPE_WAIT
+
+        def fields() -> dict[str, object] | None:
+            if answer.done():
+                return {"dock_type": "".join(each.string_value for each in answer.result().values)}
+            return {} if time.monotonic() > deadline else None
+
+        return fields
+
+    def _send(
+        self,
+        action: str,
+        fields: Callable[[], Any],
+        rejected: str = "Nav2 rejected the goal; is the docking server active?",
+    ) -> Call:
+        def request() -> Any:
+            return None if (given := fields()) is None else self._types[action].Goal(**given)
+
+        advice = f"; {_NO_SERVER}" if action in (DOCK, UNDOCK) else ""
+        absent = f"the action server {action} is not there{advice}"
+        self._last = DockGoal(self._clients[action], request, absent, rejected)
         return self._last.call
 
 
-class _DockGoal:
-    """Writes the end of one goal into `call`."""
-
-    def __init__(self, client: ActionClient, request: Any, action: str) -> None:
-        self.call = Call(cancel=self._cancel)
-        self._action = action
-        self._handle: Any = None
-        self._is_cancelled = False
-        client.send_goal_async(request).add_done_callback(self._on_response)
-
-    def _cancel(self) -> None:
-        self._is_cancelled = True
-        if self._handle:
-            self._handle.cancel_goal_async()
-
-    def _on_response(self, future: Future) -> None:
-        if not future.result().accepted:
-            self.call.failure = "Nav2 rejected the goal; is the docking server active?"
-            return
-        self._handle = future.result()
-        self._handle.get_result_async().add_done_callback(self._on_result)
-        if self._is_cancelled:
-            self._cancel()
-
-    def _on_result(self, future: Future) -> None:
-        answer = future.result()
-        self.call.failure = docking_failure(self._action, answer.status, answer.result.error_code)
-
-
-def docking_failure(action: str, status: int, code: int) -> str:
-    """Empty for success. The result's `success` is no guide, since it is true by default."""
-    if status == GoalStatus.STATUS_SUCCEEDED:
-        return ""
-    if status != GoalStatus.STATUS_ABORTED:
-        return "Nav2 cancelled or lost the goal"
-    if action == UNDOCK and not code:
-        return ""  # Nav2 gives no result for a robot that is not in a dock
-    return f"{_CAUSES.get(code, 'Nav2 aborted the goal')} (Nav2 error {code})"
-
-
-def _action_types() -> dict[str, Any]:
-    for package in _PACKAGES:
-        with suppress(ImportError, AttributeError):
-            module = importlib.import_module(f"{package}.action")
-            return {DOCK: module.DockRobot, UNDOCK: module.UndockRobot}
-    return {}
+def _module(name: str, needed: str) -> ModuleType | None:
+    with suppress(ImportError):
+        module = importlib.import_module(name)
+        return module if hasattr(module, needed) else None
+    return None

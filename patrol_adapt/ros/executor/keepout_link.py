@@ -55,4 +55,4 @@ class KeepoutLink:
             return Health("keepout", Level.OK, "the mask is being read")
         level = Level.WARN if self._mask is not None and self._mask.occupied.any() else Level.OK
         message = "Nav2 does not read the mask, so it may plan through closed corridors"
-        return Health("keepout", level, f"{message}; see nav2_keepout.yaml")
+        return Health("keepout", level, f"{message}; run `patrol keepout`")

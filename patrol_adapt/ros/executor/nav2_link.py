@@ -17,11 +17,14 @@ from unique_identifier_msgs.msg import UUID
 from patrol_adapt.formats.messages import pose_from_message
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.ros.conversion import header_message, pose_message
+from patrol_adapt.ros.executor.frames import Frames
 from patrol_adapt.ros.executor.parameters import ExecutorParameters
+from patrol_adapt.ros.lifecycle import now
 from patrol_adapt.runtime.executor.drivers.driver import Goal
 from patrol_adapt.runtime.executor.drivers.nav2 import Ending, Feedback, GoalAnswers, Nav2Driver
 from patrol_adapt.runtime.records import Pose
 
+_OLDEST_POSE = 2.0  # s; AMCL dates its transform a second ahead
 _GOALS_KEPT = 8  # the futures of older goals are given up
 _CANCEL_INTERVAL = 0.5  # real s between requests to cancel a goal that is still running
 _LAST_CANCEL_WAIT = 3.0  # real s
@@ -30,7 +33,7 @@ _LAST_CANCEL_WAIT = 3.0  # real s
 class Nav2Link:
     """The driver's `Navigator`, on a real action client."""
 
-    def __init__(self, node: Node, parameters: ExecutorParameters) -> None:
+    def __init__(self, node: Node, parameters: ExecutorParameters, frames: Frames | None) -> None:
         try:
             from nav2_msgs.action import NavigateToPose
 
@@ -39,7 +42,8 @@ class Nav2Link:
             raise InputError("driver 'nav2' needs nav2_msgs; install and source Nav2") from error
         self.driver = Nav2Driver(self, parameters)
         self.keepout = KeepoutLink(node)
-        self._node = node
+        self.site_frame = ""
+        self._node, self._frames, self._base_frame = node, frames, parameters.base_frame
         self._goal_type = NavigateToPose.Goal
         self._behavior_tree = parameters.nav2_behavior_tree
         self._client = ActionClient(node, NavigateToPose, parameters.nav2_action)
@@ -47,6 +51,10 @@ class Nav2Link:
 
     def is_ready(self) -> bool:
         return bool(self._client.server_is_ready())
+
+    def locate(self) -> Pose | None:
+        found = self._frames.latest(self._base_frame, self.site_frame) if self._frames else None
+        return found.pose if found and abs(now(self._node) - found.stamp) <= _OLDEST_POSE else None
 
     def send(self, goal: Goal) -> GoalAnswers:
         # Stamp 0 asks TF for its latest transform, whatever this node's clock says.

@@ -15,8 +15,12 @@ class ExecutorParameters(Nav2Settings, VelocitySettings, ExecutorSettings):
         True, "nav2: charge through the docking actions. False: stand on the charger's waypoint."
     )
     battery_topic: str = parameter("battery_state", "A BatteryState topic. Empty: never charge.")
-    stamped_cmd_vel: bool = parameter(False, "cmd_vel: send TwistStamped instead of Twist.")
-    base_frame: str = parameter("base_link", "cmd_vel: the frame named in a TwistStamped.")
+    odom_topic: str = parameter("odom", "cmd_vel: the base's Odometry topic.")
+    cmd_vel_topic: str = parameter("cmd_vel", "cmd_vel: the base's topic for commands.")
+    stamped_cmd_vel: bool = parameter(
+        False, "cmd_vel: send TwistStamped, and not Twist, where the topic has subscribers of both."
+    )
+    base_frame: str = parameter("base_link", "The robot's frame, in TF and in a TwistStamped.")
     driver: str = parameter("cmd_vel", "How the robot is moved.", choices=("cmd_vel", "nav2"))
     start_paused: bool = parameter(False, "Stand still until patrol/resume is called.")
     seed: int = parameter(

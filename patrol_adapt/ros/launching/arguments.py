@@ -37,6 +37,8 @@ ARGUMENTS = {
     "schedule": Argument("", "File of changes that recur each week."),
     "respawn": Argument("false", "Start a planner, executor or monitor again when it dies."),
     "driver": Argument("", "cmd_vel or nav2. Empty leaves it to the parameters."),
+    "odom_topic": Argument("", "The base's odometry. Empty leaves it to the parameters."),
+    "cmd_vel_topic": Argument("", "The base's commands. Empty leaves it to the parameters."),
     "robots": Argument(None, "A count, or names with commas between them."),
     "station": Argument("true", "Run the planner and the monitor on this computer."),
     "executors": Argument("true", "Run the robots' executors on this computer."),

@@ -17,6 +17,8 @@ SIMULATED_BASE: Parameters = {
     "driver": "cmd_vel",
     "stamped_cmd_vel": False,
     "localiser_topic": "",
+    "odom_topic": "odom",
+    "cmd_vel_topic": "cmd_vel",
 }
 _SHARED_WITH_EXECUTORS = topics.SITE, topics.PLAN, topics.STATE, topics.MAP_UPDATES
 
@@ -31,6 +33,12 @@ class NodeSpec:
     @property
     def label(self) -> str:
         return f"{self.executable}_{self.robot}" if self.robot else self.executable
+
+    @property
+    def enclave(self) -> str:
+        """Its identity under SROS 2, as the bundled policy names it."""
+        steers = self.executable == "script_player" or self.parameters.get("steer")
+        return f"/patrol/{'operator' if steers else self.robot or self.executable}"
 
     @property
     def python_command(self) -> list[str]:

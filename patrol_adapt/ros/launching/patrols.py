@@ -20,6 +20,7 @@ from patrol_adapt.sim.robot_names import parse_robots
 
 STATION_ARGUMENTS = "site", "strategy", "state_file", "script", "schedule", "notify"
 DRIVERS = "cmd_vel", "nav2"
+_TOPICS = "odom_topic", "cmd_vel_topic"
 
 
 def station(
@@ -57,9 +58,14 @@ def simulated_robots(values: Values, robots: Sequence[str], *, as_fleet: bool) -
     ]
 
 
+def _base(values: Values) -> node_specs.Parameters:
+    topics = {name: values.text(name) or None for name in _TOPICS}
+    return {"driver": values.choice("driver", DRIVERS), **topics}
+
+
 def _patrol(values: Values) -> Setup:
     site, specs = station(values, [SOLE_ROBOT], is_real=True)
-    specs.append(NodeSpec("executor", {"driver": values.choice("driver", DRIVERS)}))
+    specs.append(NodeSpec("executor", _base(values)))
     return Setup(nodes=specs, site=site)
 
 
@@ -78,17 +84,16 @@ def _fleet(values: Values) -> Setup:
         specs.append(simulator)
         values.overrule("use_sim_time", "true")
     else:
-        driver = values.choice("driver", DRIVERS)
-        executors = node_specs.executors(robots, {"driver": driver}, as_fleet=True)
+        executors = node_specs.executors(robots, _base(values), as_fleet=True)
     if values.flag("executors"):
         specs += executors
     return Setup(nodes=specs, site=site)
 
 
-PATROL = LaunchFile(arguments_of(*STATION_ARGUMENTS, "driver"), _patrol)
+PATROL = LaunchFile(arguments_of(*STATION_ARGUMENTS, "driver", *_TOPICS), _patrol)
 SIM = LaunchFile(
     arguments_of(*STATION_ARGUMENTS, "speedup", site=str(EXAMPLE_SITE), use_sim_time="true"), _sim
 )
-_FLEET_ARGUMENTS = "robots", "station", "executors", "driver", "sim", "speedup"
+_FLEET_ARGUMENTS = "robots", "station", "executors", "driver", *_TOPICS, "sim", "speedup"
 # A robot's own computer needs no site file: its executor hears the site from the planner.
 FLEET = LaunchFile(arguments_of(*STATION_ARGUMENTS, *_FLEET_ARGUMENTS, site=""), _fleet)

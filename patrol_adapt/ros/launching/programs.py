@@ -112,7 +112,7 @@ def _node(values: Values, spec: NodeSpec) -> RosProgram:
         arguments=arguments,
         namespace=spec.namespace(values.namespace),
         remappings=spec.remappings(values.namespace),
-        ros_arguments=[*parameters, *values.log_arguments],
+        ros_arguments=[*parameters, "--enclave", spec.enclave, *values.log_arguments],
         environment=launcher_environment(),
         respawn=spec.executable in _RESPAWNED and values.flag("respawn"),
     )

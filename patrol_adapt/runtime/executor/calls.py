@@ -24,7 +24,15 @@ def no_tasks(name: str) -> Call:
 class Dock(Protocol):
     """Takes a robot from a charger's waypoint onto its contacts, and back."""
 
-    def dock(self, charger: str) -> Call: ...
+    @property
+    def is_offered(self) -> bool:
+        """Or else the robot charges by standing on the waypoint."""
 
-    def undock(self) -> Call:
-        """It succeeds for a robot that is not docked."""
+    @property
+    def is_docked(self) -> bool | None:
+        """None for a robot that does not tell."""
+
+    def dock(self, charger: str, *, in_place: bool = False) -> Call:
+        """`in_place` is for a robot that may be on the contacts, and so must not navigate."""
+
+    def undock(self, charger: str) -> Call: ...

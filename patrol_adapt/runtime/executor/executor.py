@@ -10,7 +10,7 @@ from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.executor.calls import Dock, StartTask, no_tasks
 from patrol_adapt.runtime.executor.charging.charging import Charging
-from patrol_adapt.runtime.executor.charging.gauge import BatteryReading
+from patrol_adapt.runtime.executor.charging.readings import BatteryReading
 from patrol_adapt.runtime.executor.clock import Clock
 from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus
 from patrol_adapt.runtime.executor.errands import Errands

@@ -268,7 +268,7 @@ class Movement:
         self._lost_before = self.time_lost
         self.drive, self._failed_joins, self.detail = None, 0, ""
         self.fault, self._trespassed = "", set()
-        self._right_of_way.note_arrival(is_visit=bool(self.edge))
+        self._right_of_way.note_arrival()
         if edge := self.edge:
             duration = 0.0 if drive.disturbed else self._clock.elapsed - self._left_at
             self._report(Event.ARRIVAL, travel_time=duration)

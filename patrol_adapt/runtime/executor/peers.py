@@ -1,11 +1,13 @@
 """What one robot has heard of the others in its fleet."""
 
+import math
 from typing import NamedTuple
 
 from patrol_adapt.model.site import Point
 from patrol_adapt.runtime.executor.clock import Clock
-from patrol_adapt.runtime.records import Mode, RobotReport
+from patrol_adapt.runtime.records import DEFAULT_VISIT_DISTANCE, Mode, RobotReport
 
+STANDING = Mode.WAITING, Mode.PAUSED, Mode.STUCK
 _REPORT_LIFE = 10.0  # s; robots report every second
 
 
@@ -45,6 +47,10 @@ class Peers:
             for report, _, _ in self._peers.values()
             if (report.mode is not Mode.WAITING, report.robot) < (report.place != own, self.robot)
         }
+
+    def is_any_standing_at(self, point: Point) -> bool:
+        places = (p.position for p in self.present() if p.report.mode in STANDING)
+        return any(at and math.dist(at, point) <= DEFAULT_VISIT_DISTANCE for at in places)
 
     def present(self) -> list[Peer]:
         """Those that have reported of late."""

@@ -11,8 +11,7 @@ from patrol_adapt.runtime.geometry import bearing, wrapped
 from patrol_adapt.runtime.records import Duty, Mode
 
 _NEAR = 2.5  # m between the centres of two robots, of which one stops for the other
-_LONGEST_WAIT = 120.0  # s behind another robot, after which it counts as an obstacle
-_MOST_RETREATS = 3  # in a row, after which the corridor is too narrow for the plan
+_LONGEST_WAIT = 120.0  # s behind a robot that stands, after which it counts as an obstacle
 _WILL_MOVE = Mode.JOINING, Mode.PATROLLING, Mode.RETURNING, Mode.PAUSED
 
 
@@ -29,23 +28,20 @@ class RightOfWay:
 
     def __init__(self, peers: Peers) -> None:
         self.other = ""  # the robot that the last ruling was about
-        self.is_on_errand = False  # such a robot goes before all that patrol
+        self.is_on_errand = False  # such a robot goes before all that patrol, and can back out
         self._peers = peers
         self._waiting_since: float | None = None
-        self._retreats = 0
         self._waited_for: dict[str, Point | None] = {}  # where each robot was at the last ruling
 
-    def note_arrival(self, *, is_visit: bool) -> None:
+    def note_arrival(self) -> None:
         self._waiting_since, self._waited_for = None, {}
-        if is_visit:
-            self._retreats = 0
 
     def rule(
         self, site: Site, edge: EdgeKey | None, leg: tuple[Point, Point], now: float
     ) -> Ruling:
         """`leg` runs from the robot to the point it cannot reach. Off an edge it only waits."""
         ahead = [peer for peer in self._peers.present() if _is_in_the_way(peer, *leg)]
-        if self._waiting_since is None:
+        if self._waiting_since is None or not all(map(self._has_stood_still, ahead)):
             self._waiting_since = now
         if not ahead or now - self._waiting_since >= _LONGEST_WAIT:
             self._waiting_since = None
@@ -56,14 +52,14 @@ class RightOfWay:
         if not first:
             return Ruling.WAIT
         self._waiting_since = None
-        self._retreats = (self._retreats + 1) % (_MOST_RETREATS + 1)
-        return Ruling.GIVE_WAY if self._retreats else Ruling.GIVE_UP
+        return Ruling.GIVE_WAY
 
     def free_ways_aside(self, site: Site, edge: EdgeKey) -> list[str]:
         """Those that no other robot comes from or heads for, if there are any."""
         moves = (peer.report.move for peer in self._peers.present())
         taken = {state.waypoint for move in moves for state in move or ()}
         ways = ways_aside(site, edge)
+        ways = [name for name in ways if not site.waypoint(name).charger] or ways
         return [name for name in ways if name not in taken] or ways
 
     def is_any_bound_for(self, waypoints: Container[str]) -> bool:
@@ -74,16 +70,20 @@ class RightOfWay:
         """One on patrol must come head-on, or want the same waypoint from another side."""
         move = peer.report.move
         if peer.report.mode is Mode.RETURNING and not move:  # it is on an errand
-            return not self.is_on_errand or peer.report.robot < self._peers.robot
+            if self.is_on_errand:
+                other = _has_room_behind(site, edge[::-1]), peer.report.robot
+                return other < (_has_room_behind(site, edge), self._peers.robot)
+            return _has_room_behind(site, edge)
         if peer.report.mode is Mode.RETURNING and self._has_stood_still(peer):
             return True  # it cannot get out of this robot's way
-        if self.is_on_errand or not move or peer.report.mode is not Mode.PATROLLING:
+        if not move or peer.report.mode is not Mode.PATROLLING:
             return False
         theirs = move.origin.waypoint, move.destination.waypoint
         if theirs == edge or theirs[1] not in edge:
             return False
-        other = bool(ways_aside(site, theirs)), peer.report.robot
-        return other < (bool(ways_aside(site, edge)), self._peers.robot)
+        if self.is_on_errand:
+            return not _has_room_behind(site, theirs)
+        return (_room(site, theirs), peer.report.robot) < (_room(site, edge), self._peers.robot)
 
     def _has_stood_still(self, peer: Peer) -> bool:
         before = self._waited_for.get(peer.report.robot)
@@ -93,6 +93,20 @@ class RightOfWay:
 def ways_aside(site: Site, edge: EdgeKey) -> list[str]:
     """Where a robot that backs out of this edge can go, to let another by."""
     return [name for name in site.exits.get(edge[0], ()) if name not in edge]
+
+
+def _room(site: Site, edge: EdgeKey) -> int:
+    return _has_room_behind(site, edge) + bool(ways_aside(site, edge))
+
+
+def _has_room_behind(site: Site, edge: EdgeKey) -> bool:
+    """Whether the corridor behind a robot on this edge forks or comes round, and so is no trap."""
+    way = [edge[1], edge[0]]
+    while len(onward := set(site.exits.get(way[-1], ())) - set(way[-2:])) == 1:
+        if onward <= set(way):
+            return True
+        way += onward
+    return bool(onward)
 
 
 def _is_in_the_way(peer: Peer, position: Point, goal: Point) -> bool:

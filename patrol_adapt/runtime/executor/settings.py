@@ -116,7 +116,7 @@ class PoseSettings:
     localiser_topic: str = parameter(
         "",
         "cmd_vel: a PoseWithCovarianceStamped topic in the site's frame, such as amcl_pose. "
-        "Empty: odometry alone.",
+        "Empty: TF, or odometry alone.",
     )
     # A distance and not a time, because AMCL is silent while the robot stands.
     max_distance_without_fix: float = parameter(
@@ -145,9 +145,9 @@ class LidarSettings:
     robot_radius: float = parameter(
         0.2, "cmd_vel, with a scan: radius of a circle that holds the robot.", unit="m", above=0
     )
-    lidar_x: float = parameter(0.0, "cmd_vel: how far forward the lidar sits.", unit="m")
-    lidar_y: float = parameter(0.0, "cmd_vel: how far to the left the lidar sits.", unit="m")
-    lidar_yaw: float = parameter(0.0, "cmd_vel: which way the lidar faces.", unit="rad")
+    lidar_x: float = parameter(0.0, "cmd_vel, no TF: how far forward the lidar sits.", unit="m")
+    lidar_y: float = parameter(0.0, "cmd_vel, no TF: how far to its left.", unit="m")
+    lidar_yaw: float = parameter(0.0, "cmd_vel, no TF: which way the lidar faces.", unit="rad")
 
 
 @dataclass(frozen=True, kw_only=True)

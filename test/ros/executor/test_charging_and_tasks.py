@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import PIL.Image
 import pytest
-from rclpy.action import ActionServer
+from rcl_interfaces.msg import ParameterValue
+from rcl_interfaces.srv import GetParameters
+from rclpy.action import ActionServer, GoalResponse
 from sensor_msgs.msg import Image
 
-from patrol_adapt.ros.executor.dock_link import DOCK, UNDOCK, DockLink
+from patrol_adapt.ros.executor.dock_link import DOCK, DOCK_PARAMETERS, UNDOCK, DockLink
 from patrol_adapt.runtime.records import Event, Mode
 from support.battery_bench import with_chargers
 from support.dds import Network
@@ -26,7 +28,7 @@ def test_a_robot_charges_and_then_photographs(tmp_path):
         image = Image(width=1, height=1, step=3, encoding="bgr8", data=[3, 2, 1])
         network.node.create_timer(0.1, lambda: camera.publish(image))
         network.start("photograph", folder=tmp_path / "pictures", max_image_age=1e3)
-        battery = {"battery_run_time": 2000, "battery_charge_time": 20, "battery_start": 0.16}
+        battery = {"battery_run_time": 2000, "battery_charge_time": 100, "battery_start": 0.16}
         rig.start_simulator(site, starts=["a"], speedup=100, **battery)
         rig.start_executor()
         rig.brief(site)
@@ -51,36 +53,45 @@ def test_a_robot_charges_and_then_photographs(tmp_path):
         network.wait_for(lambda: pytest.approx(missed[-1].stamp) in arrivals(), "its arrival")
 
 
-def test_docking_goes_by_the_status_of_nav2s_goals(tmp_path):
+def test_docking_waits_for_nav2s_server_and_goes_by_the_status_of_its_goals(tmp_path):
     actions = pytest.importorskip("nav2_msgs.action", reason="`make test` builds it")
-    requests, codes = [], [None, 904, None, 0, 905]
+    requests, codes = [], [None, 904, None, 0]
+    responses = [GoalResponse.REJECT, *[GoalResponse.ACCEPT] * len(codes)]
 
     def serve(action_type):
         def execute(handle):
-            requests.append(getattr(handle.request, "dock_id", "undock"))
+            requests.append(handle.request)
             code = codes.pop(0)
             handle.succeed() if code is None else handle.abort()
             return action_type.Result(error_code=code or 0)
 
         return execute
 
-    with Network(tmp_path) as network:
-        link = DockLink(network.node)
-        link.prepare(with_chargers())
-        assert "is not there" in link.dock("x").failure
-        types = {DOCK: actions.DockRobot, UNDOCK: actions.UndockRobot}
-        servers = [ActionServer(network.node, t, name, serve(t)) for name, t in types.items()]
+    def tell_type(request, response):
+        response.values = [ParameterValue(string_value=f"kind of {request.names[0]}")]
+        return response
 
-        def outcome(start):
-            call = network.wait_for(lambda: (call := start()).failure is None and call)
-            network.wait_for(lambda: call.failure is not None, "the goal's end")
+    with Network(tmp_path) as network:
+        node = network.node
+        link = DockLink(node, has_nav2=True)
+
+        def outcome(call):
+            network.wait_for(lambda: link.step() or call.failure is not None, "the goal's end")
             return call.failure
 
-        assert outcome(lambda: link.dock("x")) == ""
-        assert outcome(lambda: link.dock("x")) == "the dock was not detected (Nav2 error 904)"
-        assert [outcome(link.undock) for _ in range(2)] == ["", ""]
-        assert "905" in outcome(link.undock)
-        assert requests == ["x", "x", "undock", "undock", "undock"]
+        early = link.dock("x", in_place=True)
+        link.step()
+        node.create_service(GetParameters, DOCK_PARAMETERS, tell_type)
+        network.call(GetParameters, DOCK_PARAMETERS, GetParameters.Request(names=["any"]))
+        servers = [
+            ActionServer(node, kind, name, serve(kind), goal_callback=lambda _: responses.pop(0))
+            for name, kind in {DOCK: actions.DockRobot, UNDOCK: actions.UndockRobot}.items()
+        ]
+        assert outcome(early) == ""
+        assert outcome(link.dock("x")) == "the dock was not detected (Nav2 error 904)"
+        assert [outcome(link.undock("x")) for _ in range(2)] == ["", "the goal was aborted"]
+        assert [each.navigate_to_staging_pose for each in requests[:2]] == [False, True]
+        assert requests[2].dock_type == "kind of x.type"
         link.close()
         for server in servers:
             server.destroy()

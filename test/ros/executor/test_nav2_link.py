@@ -7,7 +7,6 @@ import importlib
 import math
 import signal
 import time
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -17,6 +16,7 @@ from action_msgs.msg import GoalStatus
 from rosgraph_msgs.msg import Clock
 
 from patrol_adapt.formats.messages import occupancy_from_message
+from patrol_adapt.formats.nav2_parameters import with_keepout
 from patrol_adapt.ros.conversion import stamp_message
 from patrol_adapt.ros.executor.nav2_link import ending_from_result
 from patrol_adapt.ros.executor_node import PAUSE, RESUME
@@ -28,7 +28,6 @@ from support.yard import PLACES, closed, only, story
 pytest.importorskip("nav2_msgs.action", reason="`make test` builds it")
 stand_in = importlib.import_module("support.nav2_stand_in")  # a fault in it must fail, not skip
 HAS_ERROR_CODES = hasattr(stand_in.NavigateToPose.Result, "error_code")
-KEEPOUT = Path(__file__).parents[3] / "config/nav2_keepout.yaml"
 NO_PATH, TF_ERROR = 208, 102
 
 
@@ -222,7 +221,9 @@ def test_a_waypoint_is_passed_by_a_new_goal_and_a_closure_becomes_a_mask(rig):
     assert mask.occupied[tuple(cells.T)].tolist() == [True, False, False]
     (info,) = rig.server.filter_infos
     assert (info.filter_mask_topic, info.base, info.multiplier) == ("/patrol_keepout/mask", 0, 1)
-    shipped = yaml.safe_load(KEEPOUT.read_text())["global_costmap"]["global_costmap"]
+    shipped = yaml.safe_load(with_keepout("global_costmap: {ros__parameters: {}}"))[
+        "global_costmap"
+    ]
     filter_topic = shipped["ros__parameters"]["patrol_keepout"]["filter_info_topic"]
     assert rig.network.node.count_publishers(filter_topic) == 1
 

@@ -72,7 +72,7 @@ class Base:
 
 def on_a_base(rig, stamped=False):
     base = Base(rig.network, Pose(0.0, 0.0), stamped=stamped)
-    executor = rig.start_executor(stamped_cmd_vel=stamped, progress_timeout=1e6)
+    executor = rig.start_executor(progress_timeout=1e6)
     rig.brief()
     base.await_motion()
     return base, executor

@@ -43,6 +43,18 @@ def test_every_node_gets_the_log_level():
     assert {tuple(node.ros_arguments[-2:]) for node in nodes} == {("--log-level", "warn")}
 
 
+def test_every_node_runs_in_an_enclave_of_the_policy():
+    policy = (LAUNCH_FILES.parent / "config/sros2_policy.xml").read_text(encoding="utf-8")
+    nodes = started(SIM, record="true", view="true", steer="true")
+    del nodes["sim_robot"]
+    enclaves = {
+        label: node.ros_arguments[node.ros_arguments.index("--enclave") + 1]
+        for label, node in nodes.items()
+    }
+    assert (enclaves["planner"], enclaves["view"]) == ("/patrol/planner", "/patrol/operator")
+    assert all(f'<enclave path="{path}">' in policy for path in enclaves.values())
+
+
 def test_rviz_shows_the_markers_and_looks_at_the_middle_of_the_site(prefix):
     with pytest.raises(InputError, match=r"install ros-\$ROS_DISTRO-rviz2"):
         started(SIM, rviz="true")

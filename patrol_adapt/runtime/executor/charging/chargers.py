@@ -5,23 +5,21 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from patrol_adapt.model.orders import Order, OrderKind
-from patrol_adapt.model.site import Waypoint
+from patrol_adapt.model.site import Point, Waypoint
 from patrol_adapt.runtime.executor.clock import Clock
 from patrol_adapt.runtime.executor.orders import OrderKeeper
-from patrol_adapt.runtime.executor.peers import Peers
+from patrol_adapt.runtime.executor.peers import STANDING, Peers
 from patrol_adapt.runtime.records import (
     DEFAULT_VISIT_DISTANCE,
     QUEUEING,
     Battery,
-    Mode,
     RobotReport,
 )
 
 CHALLENGE_TIME = 5.0  # s for which a claim may still be lost to an emptier robot
 _ORDER_LIFE = 300.0  # s after its time by which an order has led to a claim, or never will
 _FAULT_LIFE = 3600.0  # s for which a charger that failed is the last choice
-_LONGEST_SILENCE = 60.0  # s after which a robot may never come to the charger that it claimed
-_STANDING = Mode.WAITING, Mode.PAUSED, Mode.STUCK
+_LONGEST_SILENCE = 60.0  # s after which a robot may be gone from the charger that it claimed
 
 
 class _Claim(NamedTuple):
@@ -83,13 +81,32 @@ class Chargers:
         has_claim = own.charger == charger.name
         rank = not (has_claim and own.is_charging), own.level, self._peers.robot
         for robot, (other, since) in self._claims.items():
-            is_gone = not other.is_charging and self._peers.silence(robot) > _LONGEST_SILENCE
+            is_gone = self._peers.silence(robot) > _LONGEST_SILENCE
             if other.charger != charger.name or (is_desperate and is_gone):
                 continue
             is_settled = not has_claim and self._clock.elapsed - since > CHALLENGE_TIME
             if is_settled or (not other.is_charging, other.level, robot) < rank:
                 return robot
         return next(self._standing_on(charger), "") if rank[0] else ""
+
+    def note_taken(self, charger: str) -> None:
+        """This robot is on it, so a silent one is not."""
+        self._claims = {
+            robot: claim
+            for robot, claim in self._claims.items()
+            if claim.battery.charger != charger or self._peers.silence(robot) <= _LONGEST_SILENCE
+        }
+
+    def claimants(self, charger: str) -> Iterator[Point]:
+        """Where the other robots are that have claimed it."""
+        for report, _, position in self._peers.present():
+            if position and report.place == charger:
+                yield position
+
+    def is_in_use(self, charger: str) -> bool:
+        """By another robot."""
+        batteries = (claim.battery for claim in self._claims.values())
+        return any(each.is_charging and each.charger == charger for each in batteries)
 
     def is_kept_for_another(self, charger: str) -> bool:
         """Whether the planner will send another robot there."""
@@ -108,5 +125,5 @@ class Chargers:
     def _standing_on(self, charger: Waypoint) -> Iterator[str]:
         for report, _, position in self._peers.present():
             is_there = position and math.dist(position, charger.position) <= DEFAULT_VISIT_DISTANCE
-            if is_there and report.mode in _STANDING and report.detail != QUEUEING:
+            if is_there and report.mode in STANDING and report.detail != QUEUEING:
                 yield report.robot

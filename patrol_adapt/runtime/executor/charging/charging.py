@@ -3,16 +3,19 @@
 import enum
 import math
 import random
+from collections.abc import Callable, Container
 
 from patrol_adapt.model.site import EdgeKey, Site
 from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.executor.calls import Dock
+from patrol_adapt.runtime.executor.charging.berth import DOCK_REACH, Berth
 from patrol_adapt.runtime.executor.charging.chargers import CHALLENGE_TIME, Chargers
 from patrol_adapt.runtime.executor.charging.docking import Docking, Phase
-from patrol_adapt.runtime.executor.charging.gauge import Gauge, Supply
+from patrol_adapt.runtime.executor.charging.gauge import Gauge, Use
 from patrol_adapt.runtime.executor.charging.health import battery_health
 from patrol_adapt.runtime.executor.charging.needs import CHECK_PERIOD, Choice, Needs
-from patrol_adapt.runtime.executor.charging.parking import Parking
+from patrol_adapt.runtime.executor.charging.readings import Supply
+from patrol_adapt.runtime.executor.charging.routes import way_out
 from patrol_adapt.runtime.executor.clock import Clock
 from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus
 from patrol_adapt.runtime.executor.movement import Movement
@@ -23,8 +26,8 @@ from patrol_adapt.runtime.health import Health
 from patrol_adapt.runtime.records import QUEUEING, Battery, Mode
 
 _CLAIM_TIME = CHALLENGE_TIME + 2.0  # s from a claim to the last edge, for a challenge to arrive
-_QUEUE_EDGES = 2  # from a taken charger, which leaves its holder a way out
-_FIRST_READING_WAIT = 3.0  # s
+_LISTENING_TIME = 3.0  # s at the start, to find the dock and hear the other robots
+_FIRST_POSE_WAIT = 15.0  # s at the start; Nav2 without TF tells the pose only once it drives
 _LEAST_TURN = 0.1  # of a battery, that a robot gains before it makes room for another
 _QUEUE_SHARE = 2 / 3  # of the reserve, at which a robot in the queue must get its turn
 
@@ -65,7 +68,7 @@ class Charging:
         self._rng = rng
         self._claim, self._claimed_at = "", 0.0
         self._docking: Docking | None = None
-        self._parking: Parking | None = None
+        self._peers = peers
         self._is_done = False  # it only has to make room
         self._may_start_docked = dock is not None
         self._check_at = 0.0
@@ -80,7 +83,7 @@ class Charging:
     @property
     def is_on_dock(self) -> bool:
         """Whether something other than the driver has the robot, away from its waypoint."""
-        return bool(self._dock and self._docking)
+        return bool(self._docking and self._docking.berth.has_dock)
 
     @property
     def is_leaving(self) -> bool:
@@ -115,18 +118,22 @@ class Charging:
 
     def health(self) -> list[Health]:
         site, docking = self._order_keeper.site, self._docking
-        if not site or not self._needs.routes(site).chargers:
+        if not (site and (site.has_chargers or self.battery)):
             return []
         errors = [f"the charger {name} failed: {why}" for name, why in self.chargers.faults.items()]
         if self.is_active and self.mode is Mode.STUCK and not (docking and errors):
             errors.append(self.detail)
         detail = self.detail if self.is_active else ""
+        if not site.has_chargers and (self.gauge.level or 0.0) < self._settings.battery_reserve:
+            detail = "and the site has no charger; fetch the robot"
         return [battery_health(self.gauge, self.battery, self._settings, errors, detail)]
 
     def observe(self, *, is_patrolling: bool) -> None:
         """Call at the end of every step, also while the robot is paused."""
-        phase = self._docking.phase if self._docking else None
-        self.gauge.measure(is_patrolling=is_patrolling, is_docked=phase is Phase.CHARGING)
+        use = Use.PATROLLING if is_patrolling else Use.IDLE
+        if self._docking:
+            use = Use.CHARGING if self._docking.phase is Phase.CHARGING else Use.AT_CHARGER
+        self.gauge.advance(use)
         self._tell()
 
     def interrupt(self) -> None:
@@ -138,22 +145,42 @@ class Charging:
 
     def holds_back(self, site: Site) -> bool:
         """For a robot that is about to join: whether it has yet to get off a dock."""
-        if self._dock and self._may_start_docked and self._needs.routes(site).chargers:
-            if not self.gauge.is_heard and self._clock.elapsed < _FIRST_READING_WAIT:
-                return True
-            if self.gauge.supply in (Supply.CHARGING, Supply.FULL):
-                self._docking = Docking("", self._dock, self.gauge, self._settings, self._clock)
-        self._may_start_docked = False
+        if self._may_start_docked and self._waits_for_evidence(site):
+            return True
         if docking := self._docking:
             if docking.phase is not Phase.UNDOCKING:
                 docking.leave()
             docking.step()
             self._describe(docking)
             has_left = docking.phase is Phase.LEFT
-            self.is_active = bool(docking.charger) or not has_left
+            self.is_active = bool(self._claim) or not has_left
             if has_left:
-                self._docking = self._parking = None
+                self._docking = None
         return bool(self._docking)
+
+    def _waits_for_evidence(self, site: Site) -> bool:
+        """Of whether the robot has started on a dock. If it has, that stay begins."""
+        dock, pose, elapsed = self._dock, self._driver.pose, self._clock.elapsed
+        status = dock.is_docked if dock else None
+        if site.has_chargers and status is None:
+            may_hear_more = not pose and not self._driver.needs_pose and elapsed < _FIRST_POSE_WAIT
+            if may_hear_more or elapsed < _LISTENING_TIME:
+                return True
+        self._may_start_docked = pose is None and status is None  # the first pose may yet tell
+        if not (dock and dock.is_offered and (status or (status is None and site.has_chargers))):
+            return False
+        chargers = [each for each in site.waypoints if each.charger]
+        if pose:
+            chargers = [c for c in chargers if math.dist(c.position, pose[:2]) <= DOCK_REACH]
+            chargers = sorted(chargers, key=lambda c: math.dist(c.position, pose[:2]))[:1]
+        charger = chargers[0] if len(chargers) == 1 else None
+        berth, supply = Berth(charger, dock, self._driver, self._movement, site), self.gauge.supply
+        is_fed = supply is Supply.CHARGING or (supply is Supply.FULL and not pose)
+        if status or is_fed or (berth.seems_docked and not self.chargers.is_in_use(berth.name)):
+            self._may_start_docked = False
+            self._docking = Docking(berth, self.gauge, self._settings, self._clock)
+            self._docking.leave(from_start=True)
+        return False
 
     def takes_over(self, site: Site, place: str, edge: EdgeKey | None) -> bool:
         """For a robot that stands at `place`, or is about to leave by `edge`."""
@@ -190,10 +217,19 @@ class Charging:
             self._finish()
         elif not self._is_done:
             self._approach(site, place, self._needs.choose(site, place))
-        elif place == self._claim and (ways := self._ways_off(site, place)):
-            self._drive(site, place, self._rng.choice(ways), f"leaving the charger {place}")
+        elif ways := self._ways_out(site, place):
+            self._drive(site, place, self._rng.choice(ways), f"leaving the charger {self._claim}")
         else:
             self._finish()
+
+    def _ways_out(self, site: Site, place: str) -> list[str]:
+        """It keeps its claim until it is out of the way of any robot that comes next."""
+        if self._claim not in site.index:
+            return []
+        way = way_out(site, self._claim) if self._peers.present() else [self._claim]
+        if place not in way:
+            return []
+        return self._ways_off(site, place, way[: way.index(place)])
 
     def _must_go_on(self, site: Site, place: str) -> bool:
         """A robot at rest that has lost its charger waits at a parking place, if it can."""
@@ -222,50 +258,69 @@ class Charging:
             return
         name, route, is_free = choice
         going = f"going to the charger {name}"
+        is_last = not route.edges or route.first in way_out(site, name)
         if route.first_wait:
             self.mode, self.detail = Mode.WAITING, f"waiting for the way to {name} to open"
-        elif not is_free and not route.edges and (ways := self._ways_off(site, place)):
-            self._drive(site, place, self._rng.choice(ways), f"making room at {place}")
-        elif not is_free and route.edges <= _QUEUE_EDGES:
-            self.mode, self.detail = Mode.WAITING, QUEUEING
-        elif route.edges <= 1 and self._clock.elapsed < self._claimed_at + _CLAIM_TIME:
+        elif not is_free:
+            self._queue(site, place, choice)
+        elif is_last and self._clock.elapsed < self._claimed_at + _CLAIM_TIME:
             self.mode, self.detail = Mode.RETURNING, going
         elif route.edges:
             self._drive(site, place, route.first, going)
         else:
             self._begin_docking(site, name)
 
+    def _queue(self, site: Site, place: str, choice: Choice) -> None:
+        """As near as it can, while clear of the holder's way there and of the way out."""
+        name, route, _ = choice
+        way, coming = way_out(site, name), self._needs.holders_way(site, name)
+        if place in way:
+            barred = way[: way.index(place)] + [each for each in coming if each not in way]
+            ways = self._ways_off(site, place, barred)
+        else:
+            ways = [route.first] if place in coming or route.first not in (*way, *coming) else []
+        if not ways:
+            self.mode, self.detail = Mode.WAITING, QUEUEING
+        else:
+            why = "making room at" if place in (*way, *coming) else "going to the charger"
+            self._drive(site, place, self._rng.choice(ways), f"{why} {name}")
+
     def _drive(self, site: Site, place: str, to: str, detail: str) -> None:
         self.mode, self.detail = Mode.RETURNING, detail
         self._movement.choose(State(to, 0))
         self._movement.set_off(site, (place, to), stops=to == self._claim)
 
-    def _ways_off(self, site: Site, place: str) -> list[str]:
-        """The neighbours to leave a charger for, and of those the safe ones if there are any."""
+    def _ways_off(self, site: Site, place: str, behind: Container[str] = ()) -> list[str]:
+        """The neighbours to go on to from a charger: the free and safe ones, if there are any."""
         keeper, needs = self._order_keeper, self._needs
-        names = [
-            n for n in site.exits[place] if n != place and not keeper.closes_too_soon((place, n))
+        names = [n for n in site.exits[place] if n != place and n not in behind]
+        names = [name for name in names if not keeper.closes_too_soon((place, name))]
+        preferences: list[Callable[[str], bool]] = [
+            lambda name: not self._peers.is_any_standing_at(site.waypoint(name).position),
+            lambda name: not site.waypoint(name).charger,
+            lambda name: needs.can_afford(site, place, (place, name)),
         ]
-        names = [name for name in names if not site.waypoint(name).charger] or names
-        return [name for name in names if needs.can_afford(site, place, (place, name))] or names
+        for prefers in preferences:
+            names = list(filter(prefers, names)) or names
+        return names
 
     def _begin_docking(self, site: Site, charger: str) -> None:
-        dock = self._dock
-        if not dock:
-            dock = self._parking = Parking(self._driver, self._movement, site)
+        dock = self._dock if self._dock and self._dock.is_offered else None
+        berth = Berth(site.waypoint(charger), dock, self._driver, self._movement, site)
         self._driver.stop()
-        self._docking = Docking(charger, dock, self.gauge, self._settings, self._clock)
+        self._docking = Docking(berth, self.gauge, self._settings, self._clock)
         self._describe(self._docking)
 
     def _stay(self, site: Site, docking: Docking, status: DriveStatus) -> None:
-        if self._parking:
-            self._parking.step(status, site)
+        docking.berth.step(status, site)
         before, name = docking.phase, docking.charger
         docking.step()
         phase = docking.phase
         if phase is Phase.LEFT:
-            self._docking = self._parking = None
+            self._docking = None
             return
+        if phase is not before and phase is Phase.CHARGING:
+            self.chargers.note_taken(name)
         if phase is not before and phase in (Phase.FULL, Phase.FAILED):
             self.chargers.note_fault(name, docking.trouble if phase is Phase.FAILED else "")
         if phase is Phase.FULL and phase is not before:

@@ -1,95 +1,110 @@
-"""A battery's level and rates, from what its driver reports."""
+"""A battery's level and rates. Readings count as far as the drain and the charge make plausible."""
 
 import enum
 import math
 from collections import deque
 from dataclasses import dataclass
 
+from patrol_adapt.runtime.executor.charging.readings import BatteryReading, LevelReader, Supply
 from patrol_adapt.runtime.executor.clock import Clock
 from patrol_adapt.runtime.executor.settings import BatterySettings
 
-_HIGHEST_SHARE = 1.5  # a percentage above this is on a scale to 100
-_HIGHEST_PERCENT = 110.0  # a higher one is a code, such as 255 for unknown
-_NEARLY_EMPTY = 0.1
 _READING_LIFE = 60.0  # s; some batteries report only now and then
+_SAG_TIME = 30.0  # s; longer than a voltage sags under a load, or stays up after a charge
+_STEP = 0.06  # by which a coarse gauge may lag
+_JUMP = 0.11  # a change by more than this is no drain, and a lag by more no gauge's steps
+_OVERREADING = 0.3  # by which a reading on the charger is too high to be a mere error
 _ASSUMED_DRAIN = 1 / 3600  # per s, until it is measured
-_SAMPLE_CHANGE = 0.03  # more than a gauge's steps and noise
-_SAMPLE_TIME = 30.0  # s; longer than the voltage takes to sag under a load
+_ASSUMED_LAG = 0.5  # as `_JUMP`, while the drain is assumed: half an hour without a change
+_ASSUMED_GAIN = 3.0  # times the drain, until it is measured
+_FASTEST_GAIN = 1 / 60  # per s; a simulator's, and slower than a voltage rises on contact
+_SAMPLE_CHANGE = 0.03  # more than a gauge's noise
 _SAMPLES_KEPT = 10
+_MARGIN = 1.25  # on a measured rate
+_IDLE_SHARE = 0.5  # of the patrol's drain, that a robot at rest is taken to have
 
 
-class Supply(enum.IntEnum):
-    """As `power_supply_status` in sensor_msgs/BatteryState."""
+class Use(enum.Enum):
+    """What the robot does with its battery."""
 
-    UNKNOWN = 0
-    CHARGING = 1
-    DISCHARGING = 2
-    NOT_CHARGING = 3
-    FULL = 4
-
-
-@dataclass(frozen=True, kw_only=True)
-class BatteryReading:
-    """The fields of sensor_msgs/BatteryState, as the driver sent them."""
-
-    percentage: float = math.nan
-    charge: float = math.nan  # Ah
-    capacity: float = math.nan  # Ah
-    voltage: float = math.nan  # V
-    supply: Supply = Supply.UNKNOWN
+    PATROLLING = enum.auto()
+    IDLE = enum.auto()  # or on an errand, which says nothing of the patrol's drain
+    AT_CHARGER = enum.auto()  # it may be on the contacts
+    CHARGING = enum.auto()
 
 
-class _Rate:
-    """How fast a value has risen of late."""
+class _Drain:
+    """Per second of patrol, from one fall of the level to another."""
 
     def __init__(self) -> None:
         self.per_second: float | None = None
-        self._start: tuple[float, float] | None = None  # value and time
-        self._samples: deque[tuple[float, float]] = deque(maxlen=_SAMPLES_KEPT)  # rise and seconds
+        self._start: tuple[float, float] | None = None  # level and time
+        self._samples: deque[tuple[float, float]] = deque(maxlen=_SAMPLES_KEPT)  # fall and seconds
 
     def interrupt(self) -> None:
         self._start = None
 
-    def observe(self, value: float, now: float) -> None:
-        start_value, start_time = self._start = self._start or (value, now)
-        rise, seconds = value - start_value, now - start_time
-        if rise <= -_SAMPLE_CHANGE:
-            self._start = value, now
-        elif rise >= _SAMPLE_CHANGE and seconds >= _SAMPLE_TIME:
-            self._start = value, now
-            self._samples.append((rise, seconds))
-            rises, times = zip(*self._samples, strict=True)
-            self.per_second = max(sum(rises) / sum(times), rise / seconds)
+    def note_fall(self, level: float, now: float) -> None:
+        start_level, start_time = self._start = self._start or (level, now)
+        fall, seconds = start_level - level, now - start_time
+        if fall >= _SAMPLE_CHANGE and seconds >= _SAG_TIME:
+            self._start = level, now
+            self._samples.append((fall, seconds))
+            falls, times = zip(*self._samples, strict=True)
+            self.per_second = max(sum(falls) / sum(times), fall / seconds)
+
+
+@dataclass
+class _Stay:
+    """At a charger. Only readings from before and after it can be trusted."""
+
+    first_level: float
+    last_level: float = 0.0  # as estimated
+    seconds: float = 0.0
+    charging_seconds: float = 0.0
+    seconds_since: float = 0.0
 
 
 class Gauge:
-    """Levels are shares of a full battery."""
+    """Levels are shares of a full battery.
+
+    Off a charger the level is the highest recent reading, and falls by the drain if that does not.
+    On one it follows the readings, or else the measured charge if those have proved false.
+    """
 
     def __init__(self, settings: BatterySettings, clock: Clock) -> None:
+        self.level: float | None = None  # until a reading gives one
         self.supply = Supply.UNKNOWN
         self.is_heard = False
-        self._settings = settings
-        self._clock = clock
-        self._level: float | None = None
-        self._read_at = 0.0
-        self._is_percent = False
-        self._drain, self._gain = _Rate(), _Rate()
+        self._clock, self._reader = clock, LevelReader(settings)
+        self._reading, self._read_at, self._advanced_at = 0.0, 0.0, clock.elapsed
+        self._used = 0.0  # by the drain, in all
+        self._highest: deque[tuple[float, float, float]] = deque()  # time, reading and `_used`
+        self._low, self._low_used = 0.0, 0.0  # the lowest of those, and `_used` when it came
+        self._frozen_at: float | None = None  # a reading that the drain has disproved
+        self._jumped_to = 0.0
+        self._resolution = _STEP
+        self._drain = _Drain()
+        self._gain: float | None = None  # per s
+        self._stay: _Stay | None = None
+        self._overreads = False  # on a charger
 
     @property
-    def level(self) -> float | None:
-        """None until a reading gives one. When readings cease, it goes on falling by the drain."""
-        if self._level is None or not self.is_stale:
-            return self._level
-        return max(self._level - self.drain * (self._clock.elapsed - self._read_at), 0.0)
-
-    @property
-    def is_stale(self) -> bool:
-        return self._clock.elapsed - self._read_at > _READING_LIFE
+    def doubt(self) -> str:
+        """Why the level is a guess, if it is."""
+        if self._clock.elapsed - self._read_at > _READING_LIFE:
+            return "the battery no longer tells its level"
+        return "" if self._frozen_at is None else f"its reading stays at {self._frozen_at:.0%}"
 
     @property
     def drain(self) -> float:
         """Per second of patrol."""
         return self._drain.per_second or _ASSUMED_DRAIN
+
+    @property
+    def step_time(self) -> float:
+        """Seconds that a slow charger may take to move the reading at all."""
+        return self._resolution / (self._gain or self.drain)
 
     def patrol_time(self, share: float) -> float:
         """Seconds in which the patrol uses this much. Infinite until that is measured."""
@@ -97,32 +112,91 @@ class Gauge:
 
     def charge_time(self, share: float) -> float:
         """Seconds in which a charger gives this much. Infinite until that is measured."""
-        return share / self._gain.per_second if self._gain.per_second else math.inf
+        return share / self._gain if self._gain else math.inf
 
     def hear(self, reading: BatteryReading) -> None:
         self.supply, self.is_heard = reading.supply, True
-        if (level := self._level_of(reading)) is not None:
-            self._level, self._read_at = min(max(level, 0.0), 1.0), self._clock.elapsed
+        if (level := self._reader.level(reading)) is None:
+            return
+        if self.level is None:
+            self.level = self._low = level
+        elif level != self._reading:
+            self._frozen_at = None
+            self._resolution = min(self._resolution, abs(level - self._reading))
+        self._reading, self._read_at = level, self._clock.elapsed
+        while self._highest and self._highest[-1][1] <= level:
+            self._highest.pop()
+        self._highest.append((self._read_at, level, self._used))
 
-    def measure(self, *, is_patrolling: bool, is_docked: bool) -> None:
-        """Call at every step. A robot at rest drains less, which says nothing of its way home."""
-        for rate, sign, counts in (self._drain, -1, is_patrolling), (self._gain, 1, is_docked):
-            if counts and self._level is not None and not self.is_stale:
-                rate.observe(sign * self._level, self._clock.elapsed)
-            else:
-                rate.interrupt()
+    def advance(self, use: Use) -> None:
+        """Call at every step, with what the robot has done since the last."""
+        seconds, self._advanced_at = self._clock.elapsed - self._advanced_at, self._clock.elapsed
+        if self.level is None:
+            return
+        if use is not Use.PATROLLING or self.doubt:
+            self._drain.interrupt()
+        if use in (Use.AT_CHARGER, Use.CHARGING):
+            self._charge(self.level, seconds, is_charging=use is Use.CHARGING)
+        else:
+            self._run_down(self.level, seconds, is_patrolling=use is Use.PATROLLING)
 
-    def _level_of(self, reading: BatteryReading) -> float | None:
-        """A driver that leaves the percentage unset sends 0, so other fields come before that."""
-        value, settings = reading.percentage, self._settings
-        if 0 < value <= _HIGHEST_PERCENT:
-            runs_out = self._is_percent and (self._level or 0.0) < _NEARLY_EMPTY
-            self._is_percent = value > _HIGHEST_SHARE or runs_out
-            return value / 100 if self._is_percent else value
-        if 0 < reading.charge < math.inf and 0 < reading.capacity < math.inf:
-            return reading.charge / reading.capacity
-        if settings.battery_full_voltage and 0 < reading.voltage < math.inf:
-            span = settings.battery_full_voltage - settings.battery_empty_voltage
-            return (reading.voltage - settings.battery_empty_voltage) / span
-        was_low = self._level is not None and self._level < _NEARLY_EMPTY
-        return 0.0 if value == 0 and was_low else None
+    def _run_down(self, level: float, seconds: float, *, is_patrolling: bool) -> None:
+        if self.doubt:
+            use = self.drain * seconds * _MARGIN * (1.0 if is_patrolling else _IDLE_SHARE)
+            self._restart_from(max(level - use, 0.0))
+            return
+        self._used += self.drain * seconds * is_patrolling
+        while len(self._highest) > 1 and self._highest[0][0] < self._clock.elapsed - _SAG_TIME:
+            self._highest.popleft()
+        _, highest, used_then = self._highest[0]
+        # A higher level, as of a fresh battery, counts once its reading is seen to move.
+        is_higher = highest > self._low + _JUMP
+        self._jumped_to = (self._jumped_to or highest) if is_higher else 0.0
+        if highest < self._low or (is_higher and highest != self._jumped_to):
+            if abs(highest - self._low) > _JUMP:
+                self._drain.interrupt()
+            elif is_patrolling:
+                self._drain.note_fall(highest, self._clock.elapsed)
+            self._low, self._low_used = highest, used_then
+        lag = self._used - self._low_used
+        since_read = (self._used - used_then) * bool(self._drain.per_second)
+        self.level = max(min(highest - since_read, self._low - lag + _STEP), 0.0)
+        if lag > (_STEP + _JUMP if self._drain.per_second else _ASSUMED_LAG):
+            self._frozen_at = self._reading
+        if self._stay:
+            self._stay.seconds_since += seconds
+            if self._stay.seconds_since > _SAG_TIME:
+                self._measure_charge(self._stay, self._reading + self.drain * _SAG_TIME)
+
+    def _charge(self, level: float, seconds: float, *, is_charging: bool) -> None:
+        if self._stay and self._stay.seconds_since:
+            self._measure_charge(self._stay, level)
+        stay = self._stay = self._stay or _Stay(level)
+        stay.seconds += seconds
+        stay.charging_seconds += seconds * is_charging
+        is_fed = is_charging and self.supply is not Supply.DISCHARGING
+        if self.doubt:
+            highest = min(level + is_fed * seconds * (self._gain or self.drain) / _MARGIN, 1.0)
+        elif self._overreads:
+            gain = self._gain or _ASSUMED_GAIN * self.drain
+            highest = min(level + is_charging * seconds * gain, self._reading)
+        else:
+            highest = min(level + seconds * _FASTEST_GAIN, self._reading)
+            self._overreads = self._reading > highest + _OVERREADING
+            highest = stay.first_level if self._overreads else highest
+        stay.last_level = highest
+        self._restart_from(highest)
+
+    def _restart_from(self, level: float) -> None:
+        self.level = self._low = level
+        self._low_used = self._used
+        while len(self._highest) > 1:
+            self._highest.popleft()
+
+    def _measure_charge(self, stay: _Stay, level: float) -> None:
+        self._stay, gained = None, level - stay.first_level
+        if self.doubt:
+            return
+        self._overreads |= stay.last_level > level + _OVERREADING
+        if gained > _JUMP and _MARGIN * stay.charging_seconds > stay.seconds:
+            self._gain = gained / stay.charging_seconds

@@ -21,7 +21,7 @@ def battery_health(
     errors: Sequence[str],
     detail: str,
 ) -> Health:
-    """For a site that has chargers. `detail` is what the robot does about its battery."""
+    """`detail` is what the robot does about its battery."""
     if not gauge.is_heard:
         return Health(
             "battery", Level.WARN, "no battery state has come, so the robot will not charge"
@@ -31,10 +31,10 @@ def battery_health(
     level, remark = Level.OK, detail
     if errors:
         level, remark = Level.ERROR, "; ".join(errors)
-    elif gauge.is_stale:
-        level, remark = Level.ERROR, "a guess, since the battery no longer tells its level"
     elif battery.level < settings.battery_reserve and not battery.is_charging:
         level = Level.ERROR if battery.level < settings.battery_reserve / 2 else Level.WARN
         remark = ", ".join(filter(None, ["below the reserve", detail]))
+    if gauge.doubt:
+        level, remark = Level.ERROR, "; ".join(filter(None, [f"a guess, as {gauge.doubt}", remark]))
     message = ": ".join(filter(None, [f"{battery.level:.0%}", remark]))
     return Health("battery", level, message, asdict(battery))

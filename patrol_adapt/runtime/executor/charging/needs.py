@@ -1,5 +1,6 @@
 """When a robot must charge, and where."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
@@ -135,6 +136,17 @@ class Needs:
             names = list(filter(prefers, names)) or names
         name = min(names, key=lambda name: routes[name].seconds)
         return Choice(name, routes[name], is_free(name))
+
+    def holders_way(self, site: Site, charger: str) -> list[str]:
+        """The waypoints that the robots which have claimed it have yet to pass."""
+        way, now = list[str](), self._clock.stamp
+        for position in self._chargers.claimants(charger):
+            place = min(site.waypoints, key=lambda each: math.dist(each.position, position)).name
+            while place and place not in way:
+                way.append(place)
+                route = self.routes(site).from_place(place, now, now).get(charger)
+                place = route.first if route else ""
+        return way
 
     def _level_after(self, seconds: float) -> float:
         return (self._gauge.level or 0.0) - _DRIVING_FACTOR * self._gauge.drain * seconds

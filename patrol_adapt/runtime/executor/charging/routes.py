@@ -74,3 +74,14 @@ class ChargerRoutes:
                     first = (route.first, route.first_wait) if route.edges else (name, time)
                     heapq.heappush(queue, (Route(time + seconds, route.edges + 1, *first), name))
         return found
+
+
+def way_out(site: Site, charger: str) -> list[str]:
+    """The waypoints that a robot must pass to leave it, up to the first with a choice of ways.
+
+    A site that is one corridor has no such place, and there it is the charger alone.
+    """
+    way = [charger]
+    while len(onward := set(site.exits[way[-1]]) - set(way)) == 1:
+        way += onward
+    return way if onward else [charger]

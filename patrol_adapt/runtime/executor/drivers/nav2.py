@@ -62,6 +62,9 @@ class Navigator(Protocol):
 
     def is_ready(self) -> bool: ...
 
+    def locate(self) -> Pose | None:
+        """The robot's pose in the site's frame, if that can be had without a goal."""
+
     def send(self, goal: Goal) -> GoalAnswers:
         """A goal that is still running gives way to this one."""
 
@@ -76,7 +79,7 @@ class Nav2Driver:
     pose_can_jump = True
 
     def __init__(self, navigator: Navigator, settings: Nav2Settings) -> None:
-        self.pose: Pose | None = None  # from the latest feedback, while that is fresh
+        self.pose: Pose | None = None  # from the latest feedback while that is fresh, or else TF
         self._navigator = navigator
         self._settings = settings
         self._patience = settings.nav2_progress_timeout
@@ -107,7 +110,7 @@ class Nav2Driver:
 
     def update(self, now: float) -> DriveStatus:
         if now - self._posed_at > _POSE_LIFE:
-            self.pose = None
+            self.pose = self._navigator.locate()
         if self._goal and self._heard:
             verdict = self._follow(self._heard, self._goal, now)
             if verdict:

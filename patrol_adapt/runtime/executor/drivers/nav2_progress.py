@@ -1,6 +1,7 @@
 """Tells from Nav2's feedback on one goal whether the robot, or the way, is at fault."""
 
 import math
+from collections import deque
 
 from patrol_adapt.model.site import Point
 from patrol_adapt.runtime.executor.drivers.motion import LEAST_MOVE, has_moved
@@ -8,7 +9,7 @@ from patrol_adapt.runtime.executor.drivers.progress_timeout import ProgressTimeo
 from patrol_adapt.runtime.records import Pose
 
 _OLD_PATH = 1.5  # s for which Nav2 may still measure along the last goal's path
-_STRIDE = 0.4  # m over which it is judged whether the robot follows Nav2's path
+_STRIDE = 0.25  # m over which it is judged whether the robot follows Nav2's path
 _REPLAN = 0.3  # m by which a path's length changes at once only when it is a new path
 _ROUNDABOUT = 0.3  # m by which such a path is longer than the straight line
 _SETBACK = 0.8  # m without progress; more than a recovery moves the robot
@@ -26,8 +27,8 @@ class Nav2Progress:
         self._timeout = ProgressTimeout(timeout, LEAST_MOVE)
         self._gained_at: Pose | None = None
         self._last: tuple[Point, float] | None = None  # position, and metres left on the path
-        self._stride_from: Point | None = None
-        self._stride_gain = 0.0
+        self._gain = 0.0  # m along Nav2's paths
+        self._trail: deque[tuple[Point, float]] = deque()  # positions, with that gain
         self._follows_path = self._path_is_roundabout = False
         self._new_routes = 0
 
@@ -72,9 +73,12 @@ class Nav2Progress:
         if self._last:
             gain = self._last[1] - on_path
             if abs(gain) <= math.dist(self._last[0], position) + _REPLAN:
-                self._stride_gain += gain
-        self._last, self._stride_from = (position, on_path), self._stride_from or position
-        if (stride := math.dist(self._stride_from, position)) >= _STRIDE:
-            self._follows_path = self._stride_gain > stride / 2
+                self._gain += gain
+        self._last, trail = (position, on_path), self._trail
+        if not trail or math.dist(trail[-1][0], position) > _STRIDE / 10:
+            trail.append((position, self._gain))
+        while len(trail) > 1 and math.dist(trail[1][0], position) >= _STRIDE:
+            trail.popleft()
+        if (stride := math.dist(trail[0][0], position)) >= _STRIDE:
+            self._follows_path = self._gain - trail[0][1] > stride / 2
             self._path_is_roundabout |= self._follows_path and on_path > straight + _ROUNDABOUT
-            self._stride_from, self._stride_gain = position, 0.0

@@ -29,6 +29,10 @@ class Scan(NamedTuple):
     range_max: float
     ranges: Sequence[float]
 
+    def mirrored(self) -> "Scan":
+        """For a lidar that hangs upside down."""
+        return self._replace(angle_min=-self.angle_min, angle_increment=-self.angle_increment)
+
 
 class ObstacleStop:
     """Without a `scan_topic` it sees nothing and misses nothing."""
@@ -39,16 +43,15 @@ class ObstacleStop:
         self._stamp: float | None = None
         self._points = np.empty(0, complex)  # x + iy, from the robot at the time of the scan
 
-    def on_scan(self, scan: Scan) -> None:
-        """Points within the robot's radius are taken for parts of the robot."""
+    def on_scan(self, scan: Scan, mount: Pose) -> None:
+        """`mount` is the lidar's on the robot. Points within the robot's radius are parts of it."""
         ranges = np.array(scan.ranges, float)
         angles = scan.angle_min + scan.angle_increment * np.arange(len(ranges))
         ranges[ranges == -np.inf] = scan.range_min  # too near to measure, by REP 117
         is_seen = (ranges >= scan.range_min) & (ranges < scan.range_max) & np.isfinite(angles)
-        mount = self._settings
-        rays = ranges[is_seen] * np.exp(1j * (angles[is_seen] + mount.lidar_yaw))
-        points = complex(mount.lidar_x, mount.lidar_y) + rays
-        self._stamp, self._points = scan.stamp, points[abs(points) > mount.robot_radius]
+        rays = ranges[is_seen] * np.exp(1j * (angles[is_seen] + mount.yaw))
+        points = complex(mount.x, mount.y) + rays
+        self._stamp, self._points = scan.stamp, points[abs(points) > self._settings.robot_radius]
 
     @property
     def fault(self) -> str:

@@ -1,4 +1,4 @@
-"""The robot's pose in the site's frame, from odometry and an optional localiser."""
+"""The robot's pose in the site's frame, from odometry and an optional localiser or TF."""
 
 import math
 from collections import deque
@@ -20,7 +20,9 @@ class PoseTracker:
         self._origin: Pose | None = None  # of the odometry, in the site's frame
         if not settings.localiser_topic:
             self._origin = Pose(settings.odom_x, settings.odom_y, settings.odom_yaw)
-        self._frame = ""  # of the localiser, or else of the odometry
+        self._frame = self._odometry_frame = ""  # the first is that of the pose
+        self._is_corrected = bool(settings.localiser_topic)
+        self._origin_stamp: float | None = None
         self._driven_since_fix = 0.0
         self._counted_to: Pose | None = None
         self._early_fix: tuple[float, Pose, str] | None = None
@@ -40,7 +42,8 @@ class PoseTracker:
             self._unread += max(stamp - last_stamp, 0.0)
         self._count_distance(pose)
         self._history.append((stamp, pose))
-        if not self._settings.localiser_topic:
+        self._odometry_frame = frame.lstrip("/")
+        if not self._is_corrected:
             self._frame = frame
         elif self._early_fix:
             self.on_fix(*self._early_fix)
@@ -56,6 +59,17 @@ class PoseTracker:
             self._frame = frame
             self._driven_since_fix, self._counted_to = 0.0, then
             self._count_distance(self._history[-1][1])
+
+    def lacks_origin_in(self, site_frame: str) -> bool:
+        """Whether neither the odometry's own frame nor a setting places it on the site."""
+        known = site_frame, self._settings.odom_frame
+        return not self._settings.localiser_topic and self._odometry_frame not in known
+
+    def on_origin(self, stamp: float, origin: Pose, frame: str) -> None:
+        """TF says where the odometry's origin is. A new stamp, or 0 for ever, counts as a fix."""
+        self._origin, self._frame, self._is_corrected = origin, frame, True
+        if stamp != self._origin_stamp or not stamp:
+            self._origin_stamp, self._driven_since_fix = stamp, 0.0
 
     def _count_distance(self, pose: Pose) -> None:
         """In strides, so that the jitter of a robot at rest adds up to nothing."""
@@ -103,7 +117,7 @@ class PoseTracker:
         if not self._origin:
             return "no pose from the localiser yet"
         limit = self._settings.max_distance_without_fix
-        if self._settings.localiser_topic and self._driven_since_fix > limit:
+        if self._is_corrected and self._driven_since_fix > limit:
             return f"no pose from the localiser for {limit:g} m"
         return ""
 
@@ -112,5 +126,7 @@ class PoseTracker:
         frame, settings = self._frame.lstrip("/"), self._settings
         if frame == site_frame or (not settings.localiser_topic and frame == settings.odom_frame):
             return ""
-        advice = "" if settings.localiser_topic else "; set localiser_topic or odom_frame"
+        advice = (
+            "" if settings.localiser_topic else "; publish TF, or set localiser_topic or odom_frame"
+        )
         return f"the pose is in frame {frame!r} but the site is in {site_frame!r}{advice}"

@@ -1,14 +1,19 @@
 """Fleets whose planner is down."""
 
+from dataclasses import replace
+from itertools import pairwise
+
 import pytest
 
 from patrol_adapt.model.orders import Order, OrderKind
+from patrol_adapt.model.site import Edge, Waypoint
 from patrol_adapt.runtime.records import Battery, Mode, RobotReport
 from patrol_adapt.sim.rehearsal.night import RobotSettings
 from patrol_adapt.sim.settings import SimulatorSettings
 from support.battery_bench import BatteryBench, with_chargers
 from support.nights import rehearse
 from support.scene import loop
+from support.yard import YARD
 
 
 def claim(bench, charger, **fields):
@@ -69,11 +74,34 @@ def test_an_order_waits_until_its_charger_is_free():
 
 
 @pytest.mark.parametrize("is_charging", [False, True])
-def test_the_claim_of_a_silent_robot_lapses_in_need_unless_it_had_docked(is_charging):
+def test_the_claim_of_a_silent_robot_lapses_in_need(is_charging):
     bench = BatteryBench(level=0.16)
     bench.executor.receive_report(RobotReport(robot="other"))
     claim(bench, "x", is_charging=is_charging)
     bench.run_until(lambda: bench.battery.level < 0.08)
     assert not bench.told.charger
-    bench.wait(100)
-    assert bench.told.is_charging != is_charging
+    bench.wait(140)
+    assert bench.told.is_charging
+
+
+@pytest.mark.parametrize("length", [1, 3])
+@pytest.mark.parametrize("seed", range(4))
+def test_robots_that_cannot_pass_take_turns_at_a_charger_on_a_dead_end(length, seed):
+    way = [Waypoint(f"w{n}", -4 * n, 0, charger=n == length) for n in range(1, length + 1)]
+    pairs = pairwise(["a", *(each.name for each in way)])
+    edges = [Edge(*key, 12) for pair in pairs for key in (pair, pair[::-1])]
+    rehearsal = rehearse(
+        replace(YARD, waypoints=(*YARD.waypoints, *way), edges=(*YARD.edges, *edges)),
+        robots="rs",
+        patrol=loop("abcd" if seed % 2 else "adcb"),
+        simulator=SimulatorSettings(battery_run_time=3000, battery_charge_time=400),
+        seed=seed,
+    )
+    for robot in rehearsal.robots.values():
+        robot.battery.level = 0.24
+    rehearsal.clock.run(10 + 7 * seed)
+    rehearsal.planner.stop()
+    rehearsal.clock.run(1600)
+    assert all(robot.battery.level > 0.4 for robot in rehearsal.robots.values())
+    assert min(robot.log.lowest_battery for robot in rehearsal.robots.values()) > 0.05
+    assert not any(report.avoided for report in rehearsal.heard.of(RobotReport))

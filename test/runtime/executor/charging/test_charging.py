@@ -9,10 +9,10 @@ from patrol_adapt.model.changes import EdgeAction, EdgeChange, PendingUpdate
 from patrol_adapt.model.orders import Order, OrderKind
 from patrol_adapt.model.site import Edge
 from patrol_adapt.model.strategy import State, Timetable
-from patrol_adapt.runtime.executor.charging.gauge import BatteryReading, Supply
+from patrol_adapt.runtime.executor.charging.readings import BatteryReading, Supply
 from patrol_adapt.runtime.health import Level
 from patrol_adapt.runtime.records import Event, Mode, Pose
-from support.battery_bench import BatteryBench, FakeDock, with_chargers
+from support.battery_bench import BatteryBench, with_chargers
 from support.yard import YARD, closed, closing, moves, only, plan, revision, story, tour
 
 RESERVE = 0.15
@@ -42,7 +42,7 @@ def test_without_chargers_or_readings_the_patrol_is_as_before():
     without_chargers, silent = BatteryBench(YARD), BatteryBench()
     silent.quirk = lambda reading: None
     assert story(without_chargers.wait(1500)) == story(silent.wait(1500))
-    assert len(without_chargers.executor.health()) == 2
+    assert without_chargers.health.level is Level.ERROR
     assert (silent.health.level, silent.told) == (Level.WARN, None)
 
 
@@ -200,51 +200,3 @@ def test_carried_off_its_charger_it_goes_back():
     bench.run_until(lambda: not bench.told.is_charging)
     reports = bench.charge()
     assert (story(reports), bench.battery.level > 0.88) == (["joined a"], True)
-
-
-@pytest.mark.parametrize(
-    ("failures", "requests"),
-    [
-        ([], ["x", "undock"]),
-        (["not seen", None], ["x", "x", "x", "undock"]),
-        (["", "jammed"], ["x", "undock", "undock"]),
-    ],
-)
-def test_docks_and_undocks(failures, requests):
-    dock = FakeDock(*failures)
-    BatteryBench(level=0.16, dock=dock).charge()
-    assert (dock.requests, dock.cancelled) == (requests, failures.count(None))
-
-
-def test_a_dock_that_does_not_charge_is_left_and_entered_again():
-    dock = FakeDock()
-    bench = BatteryBench(level=0.16, run_time=8000, dock=dock)
-    bench.battery.chargers.clear()
-    bench.run_until(lambda: bench.executor.mode is Mode.STUCK)
-    assert dock.requests == ["x", "undock", "x", "undock", "x"]
-
-
-def test_a_robot_that_cannot_undock_does_not_drive():
-    bench = BatteryBench(level=0.16, dock=FakeDock("", *["jammed"] * 50))
-    bench.run_until(lambda: bench.executor.mode is Mode.STUCK)
-    assert "cannot undock: jammed" in bench.health.message
-    bench.wait(20)
-    assert bench.driver.pose[:2] == (-4, 0)
-
-
-def test_a_pause_cancels_the_docking():
-    dock = FakeDock(None)
-    bench = BatteryBench(level=0.16, dock=dock)
-    bench.run_until(lambda: dock.requests)
-    bench.executor.pause()
-    assert (dock.cancelled, bench.told.charger) == (1, "x")
-    bench.executor.resume()
-    bench.charge()
-
-
-def test_a_robot_that_starts_on_its_dock_undocks_before_it_drives():
-    dock = FakeDock(None, "")
-    bench = BatteryBench(dock=dock)
-    bench.quirk = lambda reading: replace(reading, supply=Supply.CHARGING)
-    assert (story(bench.wait(100)), dock.requests) == ([], ["undock"])
-    assert story(bench.until(Event.DEPARTURE)) == ["joined a", "departure ab"]

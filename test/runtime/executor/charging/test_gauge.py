@@ -4,7 +4,8 @@ import random
 import pytest
 
 from patrol_adapt.model.errors import InputError
-from patrol_adapt.runtime.executor.charging.gauge import BatteryReading, Gauge
+from patrol_adapt.runtime.executor.charging.gauge import Gauge, Use
+from patrol_adapt.runtime.executor.charging.readings import BatteryReading, LevelReader
 from patrol_adapt.runtime.executor.clock import Clock
 from patrol_adapt.runtime.executor.settings import BatterySettings
 
@@ -12,10 +13,10 @@ VOLTAGES = {"battery_empty_voltage": 20.0, "battery_full_voltage": 25.0}
 
 
 def level_after(*readings, **settings):
-    gauge = Gauge(BatterySettings(**settings), Clock())
-    for each in readings:
-        gauge.hear(BatteryReading(**(each if isinstance(each, dict) else {"percentage": each})))
-    return gauge.level
+    reader = LevelReader(BatterySettings(**settings))
+    fields = (each if isinstance(each, dict) else {"percentage": each} for each in readings)
+    levels = [reader.level(BatteryReading(**each)) for each in fields]
+    return next((level for level in reversed(levels) if level is not None), None)
 
 
 @pytest.mark.parametrize(
@@ -69,5 +70,5 @@ def test_measures_the_drain_through_steps_and_noise_and_leaves_rests_out():
         level -= 1 / 7200 if is_patrolling else 1 / 30000
         clock.advance(second)
         gauge.hear(BatteryReading(percentage=round(100 * level + rng.uniform(-0.5, 0.5))))
-        gauge.measure(is_patrolling=is_patrolling, is_docked=False)
+        gauge.advance(Use.PATROLLING if is_patrolling else Use.IDLE)
     assert 5000 < gauge.patrol_time(1) < 7500

@@ -20,6 +20,9 @@ class Rig:
         self.driver.go_to(GOAL)
         self.update()
 
+    def locate(self):
+        return None
+
     def is_ready(self):
         return self.ready
 

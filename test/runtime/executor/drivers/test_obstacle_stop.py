@@ -25,11 +25,14 @@ class Run:
         self.posts, self.delay, self.scans = posts, delay, []
         self.driver.go_to(Goal((4, 0), 0, "map"))
 
+    @property
+    def mount(self):
+        return Pose(self.settings.lidar_x, self.settings.lidar_y, self.settings.lidar_yaw)
+
     def scan(self, now):
-        mount = Pose(self.settings.lidar_x, self.settings.lidar_y, self.settings.lidar_yaw)
         ranges = np.full(len(ANGLES), np.inf)
         for post in self.posts:
-            x, y, _ = relative(compose(self.robot.pose, mount), Pose(*post))
+            x, y, _ = relative(compose(self.robot.pose, self.mount), Pose(*post))
             along, across = (f := (x + 1j * y) * np.exp(-1j * ANGLES)).real, f.imag
             hit = (along > 0) & (abs(across) < POST)
             ranges[hit] = np.minimum(ranges[hit], along[hit] - np.sqrt(POST**2 - across[hit] ** 2))
@@ -39,7 +42,7 @@ class Run:
         now = STEP * (len(self.scans) + 1)
         self.scans.append(self.scan(now))
         if sees and len(self.scans) > self.delay:
-            self.driver.obstacles.on_scan(self.scans[-1 - self.delay])
+            self.driver.obstacles.on_scan(self.scans[-1 - self.delay], self.mount)
         self.driver.tracker.on_odometry(now, self.robot.pose, "map")
         status = self.driver.update(now)
         self.robot.command(self.driver.command)
