@@ -6,13 +6,10 @@ import statistics
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
-
-from matplotlib.figure import Figure
 
 from benchmarks.adaptation import MEMORY, old_strategy
 from benchmarks.changes import KINDS
-from benchmarks.common import ROOT, example, print_table, save
+from benchmarks.common import example, print_table, save
 from patrol_adapt import api
 from patrol_adapt.model.strategy import SOLE_ROBOT, as_fleet
 from patrol_adapt.planning.budget import Budget
@@ -137,7 +134,6 @@ def _likely(arguments: argparse.Namespace) -> None:
     print_table(
         [{**row, **_gaps_closed(row)} for row in (runs if arguments.changes > 1 else []) + rows]
     )
-    _plot(rows, arguments.plot)
 
 
 def _gaps_closed(row: Figures) -> dict[str, str]:
@@ -150,34 +146,12 @@ def _means(runs: Sequence[Figures]) -> Figures:
     return {name: statistics.mean(run[name] for run in runs) for name in runs[0]}
 
 
-def _plot(rows: Sequence[Figures], path: Path) -> None:
-    figure = Figure(figsize=(8, 3.2), layout="constrained")
-    gain, price = figure.subplots(1, 2, sharex=True)
-    chances = [row["chance"] for row in rows]
-    for name, label, style in (
-        ("ideal", "no hole at all", "k:"),
-        ("prepared", "plan --likely", "C0o-"),
-        ("worst of all", "worst of all three", "C1s--"),
-    ):
-        gain.plot(chances, [row["ignoring"] - row[name] for row in rows], style, label=label)
-    price.plot(chances, [row["price"] for row in rows], "C0o-")
-    price.plot(chances, [row["price of worst of all"] for row in rows], "C1s--")
-    gain.set(title="Gain", ylabel="fall in the expected worst case")
-    price.set(title="Everyday price", ylabel="rise in today's exposure")
-    for axes in (gain, price):
-        axes.axhline(0, color="0.8", linewidth=0.8, zorder=0)
-        axes.set(xlabel="chance of each of the two changes", xlim=(0, None))
-    gain.legend(frameon=False)
-    figure.savefig(path, dpi=110)
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=("known", "likely"))
     parser.add_argument("--changes", type=int, default=10, help="of each kind")
     parser.add_argument("--time-budget", type=float, help="with notice; default: the command's")
     parser.add_argument("--chances", type=float, nargs="+", default=CHANCES, help="for `likely`")
-    parser.add_argument("--plot", type=Path, default=ROOT / "out/likely.png")
     arguments = parser.parse_args()
     (_known if arguments.part == "known" else _likely)(arguments)
 

@@ -6,14 +6,16 @@ from pathlib import Path
 
 from benchmarks.common import example, print_table, save
 from patrol_adapt import api
+from patrol_adapt.sim.rivals import best_fixed_loops
 from patrol_adapt.sim.robot_names import parse_robots
 
-EXAMPLES = {
+EXAMPLES = {  # the memories to try; None leaves the choice to the planner
+    "gallery": (None,),
     "office1": (1, 2, 4, 8),
     "office2": (1, 2, 4, 8),
     "office3": (4, 8),
     "office_tight": (4,),
-    "downtown": (4,),
+    "downtown": (None,),
 }
 
 
@@ -28,6 +30,7 @@ def measure(site: api.Site, robots: str, settings: api.Settings) -> dict[str, ob
         "robots": len(fleet),
         "seed": settings.seed,
         "protection": evaluation.protection,
+        "best fixed loop": api.evaluate(site, best_fixed_loops(site, fleet)).protection,
         "lost": len(evaluation.lost_targets),
         "seconds": seconds,
     }

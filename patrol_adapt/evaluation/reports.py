@@ -1,7 +1,7 @@
 """What an evaluation tells. Steals and exposures are in the units of the targets' costs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from patrol_adapt.model.site import Site
@@ -56,12 +56,12 @@ class Evaluation:
         return max(self.attacks.values(), key=lambda attack: attack.steal)
 
 
-def catch_words(site: Site, evaluation: Evaluation) -> str:
+def catch_words(site: Site, evaluation: Evaluation, spell: Callable[[str], str] = str) -> str:
     attack, at_least = evaluation.worst_attack, "at least " if evaluation.is_bound else ""
     if not attack.steal:
         return "every attack is caught"
-    percent = caught_percent(site, attack)
-    return f"the worst attack, on {attack.target}, is caught {at_least}{percent}% of the time"
+    target, percent = spell(attack.target), caught_percent(site, attack)
+    return f"the worst attack, on {target}, is caught {at_least}{percent}% of the time"
 
 
 @dataclass(frozen=True)

@@ -99,8 +99,8 @@ def _title(view: SiteView) -> str:
     name, evaluation = literal(view.site.name), view.evaluation
     if evaluation is None:
         return f"{name}: {len(view.site.waypoints)} waypoints, {len(view.site.targets)} targets"
-    at_most, caught = "at most " if evaluation.is_bound else "", catch_words(view.site, evaluation)
-    return f"{name}: exposure {at_most}{evaluation.exposure:.1f}; {literal(caught)}"
+    at_most, caught = "at most " * evaluation.is_bound, catch_words(view.site, evaluation, literal)
+    return f"{name}: exposure {at_most}{evaluation.exposure:.1f}; {caught}"
 
 
 def _bounds(view: SiteView) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

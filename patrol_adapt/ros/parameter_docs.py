@@ -40,8 +40,8 @@ gives the planner more time for its first plan:
     plan_budget: 20.0
 ```
 
-Pass the file to a [launch file](launch.md) as `params_file:=FILE`, or to a single node with
-`--ros-args --params-file FILE`. `config/` has a commented file of each node's defaults to copy.
+Pass the file to a [launch file](ros.md#launch-files) as `params_file:=FILE`, or to a single node
+with `--ros-args --params-file FILE`. `config/` has a commented file of each node's defaults.
 
 Each node reads its parameters once, at start. A value of the wrong type or out of range stops the
 node with one line that names it, and exit status 2.

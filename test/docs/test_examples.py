@@ -2,15 +2,15 @@
 
 import json
 import re
+import shutil
 from itertools import pairwise
 
 import pytest
 import yaml
 
-from patrol_adapt import api
 from patrol_adapt.cli.main import main
 from support.manual import PAGES, blocks
-from support.small_sites import EXAMPLES, closing, example
+from support.small_sites import EXAMPLES
 
 GALLERY = EXAMPLES / "gallery.yaml"
 OTHERS = [{"name": "here", "x": -4, "y": 0, "cost": 10, "attack_time": 60}]
@@ -29,7 +29,6 @@ SITES = shown("yaml", r"version.*\nedges:")
 WAYPOINTS = shown("yaml", r"waypoints:.*(cost|charger):")
 SITE_KEYS = shown("text", r"delays:")
 LISTS = [*shown("yaml", r"(?!.*(cost|charger):)(waypoints:|- )"), *shown("text", "name,")]
-LISTS += shown("csv", "")
 SCRIPTS = shown("yaml", r"(version: 1\n)?changes:")
 SCHEDULES = shown("yaml", r".*days:")
 PARAMETERS = shown("yaml", r"/\*\*:")
@@ -60,14 +59,14 @@ def protection(patrol, site):
     ]
 
 
-def rehearsed(patrol, *words, parameters="/**: {ros__parameters: {}}", **files):
-    """Of the gallery, with little planning."""
+def rehearsed(patrol, *words, site=GALLERY, parameters="/**: {ros__parameters: {}}", **files):
+    """With little planning."""
     document = yaml.safe_load(parameters)
     document["patrol_planner"] = {
         "ros__parameters": {"steps": 2, "memory": 1, "use_idle_time": False}
     }
     flags = "--hours", 0.1, "--seed", 1, "--params-file", "parameters", "-o", "night"
-    found = patrol("rehearse", GALLERY, *words, *flags, parameters=document, **files)
+    found = patrol("rehearse", site, *words, *flags, parameters=document, **files)
     assert found["rehearsal"]["planner_failures"] == []
     assert found["arrivals"] > 0
     return found
@@ -135,23 +134,18 @@ def test_a_timetable_for_the_depot(patrol, text):
 @pytest.mark.parametrize("text", SCRIPTS)
 def test_a_script(patrol, text):
     found = rehearsed(patrol, "--script", "script", script=text)
-    if "incident" in text:
-        assert len(found["incidents"]) == 1
-    else:
-        assert found["changes"][-1]["site_revision"] >= 3
+    assert (len(found["incidents"]), len(found["calls"])) == (1, 2)
+    assert found["updates"] == 3
 
 
 @pytest.mark.parametrize("text", SCHEDULES)
 def test_a_schedule(patrol, text):
     found = rehearsed(patrol, "--schedule", "week", "--start", "2024-01-01 21:57", week=text)
-    assert found["updates"] == (0 if "duty" in text else 1)
+    assert found["updates"] == 1
 
 
 @pytest.mark.parametrize("text", PARAMETERS)
 def test_a_parameter_file(patrol, text, tmp_path):
-    gallery = example("gallery")
-    loan = api.apply_cost_changes(gallery, [api.CostChange("archive", 150)])
-    api.save_site(closing(gallery, ("paintings", "jewels")), tmp_path / "gallery_door_stuck.yaml")
-    api.save_site(loan, tmp_path / "gallery_loan.yaml")
-    found = rehearsed(patrol, parameters=text.replace("/sites/", f"{tmp_path}/"))
+    shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
+    found = rehearsed(patrol, site="downtown.yaml", parameters=text)
     assert found["rehearsal"]["plans_sent"] > 0

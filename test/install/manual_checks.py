@@ -1,15 +1,36 @@
-"""The manual's examples, run as they are printed."""
+"""The manual's examples, run in the folder that the tutorial leaves."""
 
+import os
 import re
+import shutil
 import sys
 
 import pytest
 
+from support.dds import Network
 from support.installs import run
-from support.manual import ROOT, blocks
+from support.launches import Prefix
+from support.manual import PAGES, ROOT, blocks, commands, files_to_save
+from support.manual_reader import Reader
 
 pytestmark = pytest.mark.timeout(1800)
 TUTORIAL = "docs/tutorial.md"
+GUIDES = [
+    page
+    for page in PAGES
+    if commands(page) and page.stem not in ("tutorial", "install")  # those have their own checks
+]
+OF_OTHER_PROJECTS = (
+    "ssh ",
+    "export ",
+    "ros2 security ",
+    "ros2 launch nav2_",
+    "ros2 launch turtlebot4_",
+)
+READERS_OWN_FILES = {
+    "nav2_params.yaml": "global_costmap: {global_costmap: {ros__parameters: {width: 3}}}\n",
+    "urls.txt": "json://127.0.0.1:9/\n",
+}
 
 
 @pytest.fixture(scope="module")
@@ -18,7 +39,8 @@ def tutorial(tmp_path_factory):
     checkout = tmp_path_factory.mktemp("checkout")
     (checkout / ".venv").symlink_to(sys.prefix)
     (checkout / "patrol_adapt").symlink_to(ROOT / "patrol_adapt")
-    output = run("bash", "-ec", "".join(blocks(TUTORIAL, "sh")), cwd=checkout)
+    script = "\n".join(line for line in commands(TUTORIAL) if not line.startswith("patrol edit"))
+    output = run("bash", "-ec", script, cwd=checkout)
     return checkout / "out/tutorial", output
 
 
@@ -39,20 +61,51 @@ def test_the_tutorials_exposures_are_near_those_printed(tutorial):
     assert printed == pytest.approx(shown, abs=3)  # the search differs between processors
 
 
-@pytest.mark.parametrize("page", ["docs/commands.md", "docs/rehearsal.md"])
-def test_a_pages_first_commands_run(page, tmp_path):
-    (tmp_path / ".venv").symlink_to(sys.prefix)
-    (tmp_path / "patrol_adapt").symlink_to(ROOT / "patrol_adapt")
-    commands = blocks(page, "sh")[0].replace("--hours 1 ", "--hours 0.1 ")
-    assert "exposure" in run("bash", "-ec", f". .venv/bin/activate\n{commands}", cwd=tmp_path)
+@pytest.fixture
+def reader(tutorial, tmp_path, monkeypatch):
+    """In a copy of the tutorial's folder, on a computer that seems to have Gazebo and RViz."""
+    folder = shutil.copytree(tutorial[0], tmp_path / "tutorial")
+    monkeypatch.chdir(folder)
+    for name, text in READERS_OWN_FILES.items():
+        (folder / name).write_text(text)
+        (folder / name).chmod(0o600)
+    prefix = Prefix(tmp_path / "prefix")
+    prefix.add_program("gz")
+    prefix.add_package("ros_gz_bridge")
+    prefix.add_package("rviz2")
+    for name, value in prefix.before(os.environ).items():
+        monkeypatch.setenv(name, value)
+    with Network(folder) as network:
+        yield Reader(network)
 
 
-def test_the_example_driver_visits_the_gallery(tmp_path):
-    program = blocks("docs/architecture.md", "python")[0]
-    visited = set(run(sys.executable, "-c", program, cwd=tmp_path).split())
-    assert {"jewels", "paintings"} <= visited
+def test_the_tutorials_editor_opens_on_the_bare_map(reader):
+    (reader.network.folder / "site.yaml").unlink()
+    (command,) = (line for line in commands(TUTORIAL) if line.startswith("patrol edit"))
+    reader.type(command)
 
 
-def test_the_library_example_prints_a_protection(tmp_path):
-    program = blocks("docs/library.md", "python")[0]
-    assert float(run(sys.executable, "-c", program, cwd=tmp_path).split()[0]) > 0
+@pytest.mark.parametrize("page", GUIDES, ids=lambda page: page.name)
+def test_every_command_of_a_page_runs(reader, page):
+    for name, text in files_to_save(page).items():
+        (reader.network.folder / name).write_text(text)
+    for command in commands(page):
+        if not command.startswith(OF_OTHER_PROJECTS):
+            print(f"$ {command}")
+            reader.type(re.sub(r"/opt/ros/\S+/nav2.yaml", "nav2_params.yaml", command))
+
+
+def printed_by(page, number):
+    return run(sys.executable, "-c", blocks(page, "python")[number], cwd=ROOT).split()
+
+
+def test_the_library_example_prints_a_protection():
+    assert float(printed_by("docs/library.md", 0)[0]) > 0
+
+
+def test_the_example_driver_visits_the_gallery():
+    assert {"jewels", "paintings"} <= set(printed_by("docs/library.md", 1))
+
+
+def test_the_hall_is_planned_to_its_bound():
+    assert printed_by("docs/design.md", 0) == ["50", "50"]

@@ -55,6 +55,11 @@ def test_widths_follow_traffic_and_colours_follow_exposure():
     )
 
 
+def test_the_title_names_the_worst_attack_in_a_whole_sentence():
+    title = axes_of(SiteView(SITE, EVALUATION)).get_title("left")
+    assert "exposure 40.5; the worst attack, on loading bay, is caught " in title
+
+
 def test_a_perfect_patrol_has_no_attack_to_mark():
     perfect = replace(EVALUATION, attacks={n: Attack(n, 0.0) for n in STEALS}, lost_targets={})
     assert not any("worst attack" in text for text in texts(site_svg(SITE, evaluation=perfect)))

@@ -13,8 +13,9 @@ from support.launches import LAUNCH_FILES, started
 
 
 def test_the_manual_has_a_row_for_every_argument():
-    manual = (LAUNCH_FILES.parent / "docs/launch.md").read_text(encoding="utf-8")
-    assert ARGUMENTS.keys() <= set(re.findall(r"^\| `(\w+)` \|", manual, re.MULTILINE))
+    manual = (LAUNCH_FILES.parent / "docs/ros.md").read_text(encoding="utf-8")
+    first_cells = " ".join(re.findall(r"(?m)^\| ([^|]*)", manual))
+    assert ARGUMENTS.keys() <= set(re.findall(r"`(\w+)`", first_cells))
 
 
 def test_a_node_runs_from_the_workspace_if_it_is_there_and_else_as_a_module(prefix):
