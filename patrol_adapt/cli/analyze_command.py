@@ -9,6 +9,7 @@ from pathlib import Path
 from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.progress import progress_bar
 from patrol_adapt.formats.atomic import require_writable
+from patrol_adapt.formats.occupancy_map import image_path, load_occupancy_map
 from patrol_adapt.formats.photographs import photographs_in
 from patrol_adapt.formats.site_file import save_site
 from patrol_adapt.model.errors import InputError
@@ -35,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "bag", type=Path, metavar="BAG", help="a rosbag2 folder, or one of its files"
     )
     parser.add_argument("-o", "--output", type=Path, metavar="PAGE", help="write an HTML report")
+    parser.add_argument("--map", type=Path, metavar="MAP.yaml", help="the report's floor plan")
     parser.add_argument(
         "--write-site", type=Path, metavar="SITE", help="write it with the measured times"
     )
@@ -60,11 +62,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> Outcome:
     settings = _settings(arguments)
+    floor_plan = load_occupancy_map(arguments.map) if arguments.map else None
+    maps = [arguments.map, image_path(arguments.map)] if arguments.map else []
     for output in filter(None, (arguments.output, arguments.write_site)):
         bag = arguments.bag
-        require_writable(output, inputs=_files(bag if bag.is_dir() else bag.parent))
-    if arguments.photographs and not arguments.output:
-        raise InputError("--photographs needs -o, the report to link from")
+        require_writable(output, inputs=[*_files(bag if bag.is_dir() else bag.parent), *maps])
+    for name in "photographs", "map":
+        if getattr(arguments, name) and not arguments.output:
+            raise InputError(f"--{name} needs -o, the report to put it in")
     photographs = photographs_in(arguments.photographs) if arguments.photographs else None
     with progress_bar("Reading") as show:
         analysis = analyze_bag(
@@ -87,7 +92,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
             for p in photographs or ()
         ]
         more = [] if photographs is None else [photograph_table(analysis.facts, near)]
-        write_report(analysis, arguments.output, comparisons, more)
+        write_report(analysis, arguments.output, comparisons, more, floor_plan)
         lines.append(f"Report: {arguments.output}")
         data["report"] = str(arguments.output)
     if arguments.write_site and analysis.facts.calibrated:

@@ -20,6 +20,7 @@ from patrol_adapt.formats.script_file import save_script
 from patrol_adapt.formats.site_file import load_site, save_site
 from patrol_adapt.formats.text import errors_in
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.model.site import Site
 from patrol_adapt.report.analysis import analyze_bag
 from patrol_adapt.report.commentary import Commentary
@@ -105,7 +106,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
         except demo.DemoStopped as reason:
             status = 128 + caught[0] if caught else 1
             return Outcome(f"The demo stopped: {reason}.", {"error": str(reason)}, status)
-    return replace(_conclude(folder, commentary), sites=[(site, None)])
+    return replace(_conclude(folder, commentary, setup.grid), sites=[(site, None)])
 
 
 def _spacing(site: Site) -> float:
@@ -168,7 +169,7 @@ def _introduction(site: Site, robots: int, *, in_gazebo: bool) -> str:
     )
 
 
-def _conclude(folder: Path, commentary: Commentary) -> Outcome:
+def _conclude(folder: Path, commentary: Commentary, floor_plan: OccupancyMap | None) -> Outcome:
     counts = commentary.counter.counts
     worst = max(commentary.holes, key=lambda hole: hole.hole)
     summary = {
@@ -181,7 +182,7 @@ def _conclude(folder: Path, commentary: Commentary) -> Outcome:
     }
     _say("\nThe nodes have stopped. Analysing the bag...")
     analysis = analyze_bag(folder / _BAG)
-    write_report(analysis, folder / _REPORT)
+    write_report(analysis, folder / _REPORT, floor_plan=floor_plan)
     scripted = [c for c in analysis.facts.changes if c.time <= commentary.script_over_at]
     answered = episodes(scripted)
     summary["charges"] = len(analysis.facts.charges)

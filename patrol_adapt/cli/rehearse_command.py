@@ -14,6 +14,7 @@ from patrol_adapt.cli.outcome import Outcome
 from patrol_adapt.cli.progress import progress_bar
 from patrol_adapt.formats.atomic import write_atomically
 from patrol_adapt.formats.bags.record_writer import RecordWriter
+from patrol_adapt.formats.occupancy_map import load_occupancy_map
 from patrol_adapt.formats.parameter_file import ParameterFile
 from patrol_adapt.formats.script_file import load_script
 from patrol_adapt.model.errors import InputError, require_non_negative
@@ -43,6 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, required=True, metavar="DIR", help="for the bag and the report"
     )
+    parser.add_argument("--map", type=Path, metavar="MAP.yaml", help="the report's floor plan")
     parser.add_argument("--robots", help="a count, or names with commas (default: 1)")
     parser.add_argument("--hours", type=float, default=8.0, metavar="H", help="(default: 8)")
     parser.add_argument("--mishaps", action="store_true", help="let small things go wrong")
@@ -66,6 +68,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     bag, page, summary = folder / "bag", folder / "report.html", folder / "summary.json"
     if taken := [path for path in (bag, page, summary) if path.exists()]:
         raise InputError(f"{taken[0]}: it exists already; name a new folder")
+    floor_plan = load_occupancy_map(arguments.map) if arguments.map else None
     last_attack_start(night.site, night.seconds, night.planner.plan_budget)
     rehearsal = Rehearsal(night, lambda record, stamp: writer.write(record, stamp))
     folder.mkdir(parents=True, exist_ok=True)
@@ -78,7 +81,7 @@ def run(arguments: argparse.Namespace) -> Outcome:
     rows = list(judgement_rows(judgement))
     note = "This night was rehearsed. All else in this report is worked out from its bag alone."
     truth = Table(_TRUTH, note, ["what", "figure"], list(map(Row, rows)), text_columns=2)
-    write_report(analysis, page, more_tables=[truth])
+    write_report(analysis, page, more_tables=[truth], floor_plan=floor_plan)
     data = {
         **analysis_document(analysis),
         "rehearsal": {"seed": night.seed, **asdict(judgement)},

@@ -11,6 +11,7 @@ from urllib.parse import quote
 from patrol_adapt.evaluation.steady import evaluate
 from patrol_adapt.formats.atomic import write_atomically
 from patrol_adapt.model.errors import InputError
+from patrol_adapt.model.occupancy import OccupancyMap
 from patrol_adapt.report.analysis import Analysis
 from patrol_adapt.report.figures import ALARM, INK
 from patrol_adapt.report.recorded.comparison import Comparison
@@ -78,14 +79,18 @@ def write_report(
     path: str | Path,
     comparisons: Sequence[Comparison] = (),
     more_tables: Sequence[Table] = (),
+    floor_plan: OccupancyMap | None = None,
 ) -> None:
-    write_atomically(path, report_page(analysis, comparisons, more_tables).encode(errors="replace"))
+    page = report_page(analysis, comparisons, more_tables, floor_plan)
+    write_atomically(path, page.encode(errors="replace"))
 
 
 def report_page(
-    analysis: Analysis, comparisons: Sequence[Comparison] = (), more_tables: Sequence[Table] = ()
+    analysis: Analysis,
+    comparisons: Sequence[Comparison] = (),
+    more_tables: Sequence[Table] = (),
+    floor_plan: OccupancyMap | None = None,
 ) -> str:
-    """The report as one HTML page that loads nothing and runs no script."""
     facts = analysis.facts
     parts = [
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
@@ -94,7 +99,7 @@ def report_page(
         _tag("title", f"Patrol of {facts.site.name}"),
         f"<style>{_STYLE}</style></head><body>",
         _verdict(analysis),
-        _map(facts),
+        _map(facts, floor_plan),
         _timeline(facts),
         *map(_table, guard_tables(analysis)),
         '<h1 id="details">Details for the engineer</h1>',
@@ -142,12 +147,12 @@ def _section(title: str, note: str, html: str) -> str:
     return f"<section>{_tag('h2', title)}{_tag('p', note, 'note')}{html}</section>"
 
 
-def _map(facts: Facts) -> str:
+def _map(facts: Facts, floor_plan: OccupancyMap | None) -> str:
     evaluation, span = None, max(facts.end - facts.start, 1.0)
     with suppress(InputError):  # the table of changes tells why
         evaluation = evaluate(facts.site, facts.fleet) if facts.fleet else None
     traffic = {key: drives.count / span for key, drives in facts.drives.items()}
-    svg = site_svg(facts.site, evaluation=evaluation, frequencies=traffic)
+    svg = site_svg(facts.site, evaluation=evaluation, frequencies=traffic, occupancy=floor_plan)
     note = "The routes as they were driven, and what an intruder could expect at each target."
     return _section("Map", note, f'<figure class="map">{svg}</figure>')
 

@@ -1,4 +1,5 @@
 import json
+import re
 import subprocess
 import sys
 
@@ -7,6 +8,7 @@ import pytest
 from patrol_adapt.cli.main import main
 from patrol_adapt.model.changes import CostChange, apply_cost_changes
 from patrol_adapt.runtime.records import Event
+from patrol_adapt.sim.example import EXAMPLE_MAP
 from support.scene import square, walk
 from support.scene_bags import night, storage_file, write_bag
 
@@ -26,6 +28,12 @@ def test_it_tells_the_verdict_and_writes_the_page(bag, tmp_path, capsys):
     assert "It was weakest at +0:18:21" in told
     assert "\x1b" not in told
     assert "<h1>The site was protected as promised.</h1>" in (tmp_path / "report.html").read_text()
+
+
+def test_the_page_holds_the_floor_plan_that_it_is_given(bag, tmp_path):
+    page = tmp_path / "report.html"
+    assert main(["analyze", str(bag), "--map", str(EXAMPLE_MAP), "-o", str(page)]) == 0
+    assert re.search(r'<image [^>]*href="data:image/png', page.read_text())
 
 
 def test_json_needs_neither_ros_nor_torch(bag):

@@ -48,7 +48,9 @@ def test_the_tutorial_leaves_its_pictures_and_the_report(tutorial):
     folder, _ = tutorial
     for name in "routes", "patrol":
         assert (folder / f"{name}.png").read_bytes().startswith(b"\x89PNG")
-    assert "jewels" in (folder / "night/report.html").read_text()
+    report = (folder / "night/report.html").read_text()
+    assert "jewels" in report
+    assert "<image" in report  # the floor plan
     assert blocks(TUTORIAL, "text")[1] in tutorial[1]
 
 

@@ -12,12 +12,15 @@ from pathlib import Path
 from urllib.request import urlopen
 
 import yaml
+from patrol_msgs.srv import Dispatch
+from rclpy.duration import Duration
 
 from patrol_adapt.cli.main import main
 from patrol_adapt.ros import topics
 from patrol_adapt.ros.launching.gazebo import GAZEBO
 from patrol_adapt.ros.launching.patrols import FLEET, PATROL, SIM
 from patrol_adapt.ros.launching.replay import REPLAY
+from support.dds import DEADLINE
 from support.installs import CHECKOUT, run
 from support.launches import started
 
@@ -87,11 +90,11 @@ class Reader:
     @cached_property
     def patrol(self):
         """The network, once the gallery is patrolled."""
-        reports = self.network.record(topics.STATE, topics.STATE.read)
         for label, node in started(SIM, site="gallery.yaml", speedup=1).items():
             words = node.executable, *node.arguments, "--ros-args", *node.ros_arguments
             self.network.run(label, words)
-        self.network.wait_for(lambda: any(each.destination for each in reports), "a move")
+        preview = Dispatch, topics.DISPATCH, Dispatch.Request(place="jewels", preview=True)
+        self.network.wait_for(lambda: self.network.call(*preview).accepted, "a robot on patrol")
         return self.network
 
     def _with_less_work(self, words):
@@ -107,9 +110,11 @@ class Reader:
         assert "Traceback" not in server.log()
 
     def _run_node(self, module, arguments):
-        before = set(self.network.node.get_node_names())
-        node = self.network.run(module, [sys.executable, "-m", module, *arguments])
-        self.network.wait_for(lambda: set(self.network.node.get_node_names()) - before, module)
+        command = [sys.executable, "-m", module, *arguments, "-r", "__ns:=/alone"]
+        node, seen = self.network.run(module, command), self.network.node
+        self.network.wait_for(
+            lambda: any(space == "/alone" for _, space in seen.get_node_names_and_namespaces())
+        )
         assert node.stop() == 0
 
     def _call(self, name, service, values):
@@ -117,14 +122,6 @@ class Reader:
         assert answer.success if hasattr(answer, "success") else answer.accepted, answer
 
     def _publish(self, topic, message):
-        """Each of the manual's messages changes the site or the orders."""
-        sites, agendas = (
-            self.patrol.record(each, each.read) for each in (topics.SITE, topics.AGENDA)
-        )
-
-        def state():
-            return sites and agendas and (sites[-1].revision, agendas[-1].orders)
-
-        before = self.network.wait_for(state)
-        self.network.publish(topic, message)
-        self.network.wait_for(lambda: state() != before, f"an effect of {topic.name}")
+        publisher = self.patrol.publisher(topic)
+        publisher.publish(message)
+        assert publisher.wait_for_all_acked(Duration(seconds=DEADLINE))
