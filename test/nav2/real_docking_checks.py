@@ -70,7 +70,9 @@ class Night(Patrol):
         self.arrivals(4)
         self.closed = closed_from, time.time()
         self.update_map(reopen("c", "d"))
-        self.until(lambda: len(self.contacts.stays) == 3 and not self.contacts.is_on, "two charges")
+        for stays in 2, 3:  # the first was at the boot
+            self.until(lambda stays=stays: len(self.contacts.stays) == stays, "a charge")
+            self.until(lambda: not self.contacts.is_on, "its end")
         self.arrivals(1)
 
     def stops_short_of_a_box(self):
