@@ -197,6 +197,7 @@ def _conclude(folder: Path, commentary: Commentary, floor_plan: OccupancyMap | N
         *(f"  - {finding.message}" for finding in analysis.findings[:_MOST_FINDINGS]),
         analysis.weakest_moment,
         analysis.charging,
+        analysis.orders,
         f"Summary: {folder / _SUMMARY}",
         f"Bag:     {folder / _BAG}",
         f"Replay:  patrol view {shlex.quote(str(folder / _BAG))}",

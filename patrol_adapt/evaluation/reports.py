@@ -58,9 +58,9 @@ class Evaluation:
 
 def catch_words(site: Site, evaluation: Evaluation, spell: Callable[[str], str] = str) -> str:
     attack, at_least = evaluation.worst_attack, "at least " if evaluation.is_bound else ""
-    if not attack.steal:
-        return "every attack is caught"
     target, percent = spell(attack.target), caught_percent(site, attack)
+    if percent == 100:
+        return "every attack is caught"
     return f"the worst attack, on {target}, is caught {at_least}{percent}% of the time"
 
 

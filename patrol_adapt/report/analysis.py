@@ -111,8 +111,8 @@ class Analysis:
             f"{level.highest_exposure:.1f} for {share_words(level.share)}"
             for level in self.facts.levels
         )
-        told = ", ".join(parts)
-        return told and f"What an intruder could expect to steal was at most {told} of the time."
+        told, time = ", ".join(parts), "time on duty" if self.facts.rests else "time"
+        return told and f"What an intruder could expect to steal was at most {told} of the {time}."
 
     @property
     def promise(self) -> str:

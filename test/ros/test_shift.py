@@ -104,6 +104,7 @@ def test_a_night_from_the_docks_to_the_report(tmp_path):
         assert "SECRET" not in notifier.log()
     analysis = analyze_bag(tmp_path / "bag")
     assert (analysis.findings, analysis.as_promised) == ([], True)
+    assert analysis.time_at_levels.endswith("of the time on duty.")
     [result] = analysis.facts.calls
     assert result.arrived_at <= result.order.leave_at + result.order.arrives_in
     assert analysis.facts.highest_exposure(result.order.leave_at, result.ended_at) <= call
