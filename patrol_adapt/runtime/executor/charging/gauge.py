@@ -69,7 +69,7 @@ class Gauge:
     """Levels are shares of a full battery.
 
     Off a charger the level is the highest recent reading, and falls by the drain if that does not.
-    On one it follows the readings, or else the measured charge if those have proved false.
+    On one it follows that reading, or else the measured charge if those have proved false.
     """
 
     def __init__(self, settings: BatterySettings, clock: Clock) -> None:
@@ -133,6 +133,8 @@ class Gauge:
         seconds, self._advanced_at = self._clock.elapsed - self._advanced_at, self._clock.elapsed
         if self.level is None:
             return
+        while len(self._highest) > 1 and self._highest[0][0] < self._clock.elapsed - _SAG_TIME:
+            self._highest.popleft()
         if use is not Use.PATROLLING or self.doubt:
             self._drain.interrupt()
         if use in (Use.AT_CHARGER, Use.CHARGING):
@@ -146,8 +148,6 @@ class Gauge:
             self._restart_from(max(level - use, 0.0))
             return
         self._used += self.drain * seconds * is_patrolling
-        while len(self._highest) > 1 and self._highest[0][0] < self._clock.elapsed - _SAG_TIME:
-            self._highest.popleft()
         _, highest, used_then = self._highest[0]
         # A higher level, as of a fresh battery, counts once its reading is seen to move.
         is_higher = highest > self._low + _JUMP
@@ -165,8 +165,8 @@ class Gauge:
             self._frozen_at = self._reading
         if self._stay:
             self._stay.seconds_since += seconds
-            if self._stay.seconds_since > _SAG_TIME:
-                self._measure_charge(self._stay, self._reading + self.drain * _SAG_TIME)
+            if self._stay.seconds_since > 2 * _SAG_TIME:  # to settle, and to fill `_highest`
+                self._measure_charge(self._stay, highest + self.drain * _SAG_TIME)
 
     def _charge(self, level: float, seconds: float, *, is_charging: bool) -> None:
         if self._stay and self._stay.seconds_since:
@@ -175,14 +175,15 @@ class Gauge:
         stay.seconds += seconds
         stay.charging_seconds += seconds * is_charging
         is_fed = is_charging and self.supply is not Supply.DISCHARGING
+        _, reading, _ = self._highest[0]
         if self.doubt:
             highest = min(level + is_fed * seconds * (self._gain or self.drain) / _MARGIN, 1.0)
         elif self._overreads:
             gain = self._gain or _ASSUMED_GAIN * self.drain
-            highest = min(level + is_charging * seconds * gain, self._reading)
+            highest = min(level + is_charging * seconds * gain, reading)
         else:
-            highest = min(level + seconds * _FASTEST_GAIN, self._reading)
-            self._overreads = self._reading > highest + _OVERREADING
+            highest = min(level + seconds * _FASTEST_GAIN, reading)
+            self._overreads = reading > highest + _OVERREADING
             highest = stay.first_level if self._overreads else highest
         stay.last_level = highest
         self._restart_from(highest)
@@ -190,8 +191,6 @@ class Gauge:
     def _restart_from(self, level: float) -> None:
         self.level = self._low = level
         self._low_used = self._used
-        while len(self._highest) > 1:
-            self._highest.popleft()
 
     def _measure_charge(self, stay: _Stay, level: float) -> None:
         self._stay, gained = None, level - stay.first_level

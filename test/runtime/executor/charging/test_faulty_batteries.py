@@ -62,6 +62,13 @@ def test_charges_are_whole_and_raise_no_error(name):
     assert all(0.09 < start < 0.2 and end > 0.84 for start, end in day.charges)
 
 
+def test_a_dip_on_the_charger_takes_nothing_from_the_charge():
+    day = Day(lambda battery: 0.05 if battery.age % 1000 > 988 else battery.level, level=0.3)
+    day.wait(6 * HOUR)
+    assert (len(day.charges), day.battery.dockings, day.errors) == (1, 1, set())
+    assert day.charges[0][1] < 0.92
+
+
 def test_a_step_down_is_believed_but_is_no_drain():
     day = Day(FAULTS["steps down"])
     day.wait(5 * HOUR)
