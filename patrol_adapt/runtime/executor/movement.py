@@ -311,8 +311,8 @@ class Movement:
             return False
         leg = (self._aside.waypoint, edge[0]) if self._aside else edge
         is_open = site.is_open(*leg) and site.is_open(*edge)
-        is_taken = self._right_of_way.is_any_bound_for({*leg, *edge})
-        if is_taken or not is_open or self._order_keeper.closes_too_soon(leg):
+        is_free = is_open and not self._right_of_way.is_any_bound_for(site, (leg, edge))
+        if not is_free or self._order_keeper.closes_too_soon(leg):
             self._postponed = None
             self._report(Event.ABANDONED)
             return False

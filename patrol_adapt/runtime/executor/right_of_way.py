@@ -2,12 +2,13 @@
 
 import enum
 import math
-from collections.abc import Container
+from collections.abc import Collection
+from itertools import pairwise
 
 from patrol_adapt.model.site import EdgeKey, Point, Site
 from patrol_adapt.runtime.executor.drivers.motion import LEAST_MOVE
 from patrol_adapt.runtime.executor.peers import Peer, Peers
-from patrol_adapt.runtime.geometry import bearing, wrapped
+from patrol_adapt.runtime.geometry import bearing, distance_to_segment, wrapped
 from patrol_adapt.runtime.records import Duty, Mode
 
 _NEAR = 2.5  # m between the centres of two robots, of which one stops for the other
@@ -62,9 +63,17 @@ class RightOfWay:
         ways = [name for name in ways if not site.waypoint(name).charger] or ways
         return [name for name in ways if name not in taken] or ways
 
-    def is_any_bound_for(self, waypoints: Container[str]) -> bool:
-        moves = (peer.report.move for peer in self._peers.present())
-        return any(move and move.destination.waypoint in waypoints for move in moves)
+    def is_any_bound_for(self, site: Site, edges: Collection[EdgeKey]) -> bool:
+        """For an end of one. A robot on an errand tells no move, and counts while it is on one."""
+        legs = [leg for key in edges for leg in pairwise(site.path(site.edge_by_key[key]))]
+
+        def is_bound(peer: Peer) -> bool:
+            if move := peer.report.move:
+                return any(move.destination.waypoint in key for key in edges)
+            at = peer.position if peer.report.mode is Mode.RETURNING else None
+            return bool(at and any(distance_to_segment(at, *leg) <= _NEAR for leg in legs))
+
+        return any(map(is_bound, self._peers.present()))
 
     def _goes_first(self, peer: Peer, site: Site, edge: EdgeKey) -> bool:
         """One on patrol must come head-on, or want the same waypoint from another side."""

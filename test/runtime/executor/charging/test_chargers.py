@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 
 from patrol_adapt.model.orders import Order, OrderKind
-from patrol_adapt.model.site import Edge, Waypoint
+from patrol_adapt.model.site import Edge, Site, Waypoint
 from patrol_adapt.runtime.records import Battery, Mode, RobotReport
 from patrol_adapt.sim.rehearsal.night import RobotSettings
 from patrol_adapt.sim.settings import SimulatorSettings
@@ -105,3 +105,28 @@ def test_robots_that_cannot_pass_take_turns_at_a_charger_on_a_dead_end(length, s
     assert all(robot.battery.level > 0.4 for robot in rehearsal.robots.values())
     assert min(robot.log.lowest_battery for robot in rehearsal.robots.values()) > 0.05
     assert not any(report.avoided for report in rehearsal.heard.of(RobotReport))
+
+
+def test_a_robot_that_has_backed_out_lets_one_by_that_goes_the_same_way_to_charge():
+    dock, ways = Waypoint("dock", -8, 0, charger=True), (("a", "dock"), ("dock", "a"))
+    places = {"a": (0, 0), "b": (8, 0), "c": (16, 0), "d": (16, 8), "e": (8, 8), "f": (0, 8)}
+    ring = [key for pair in pairwise("abcdefa") for key in (pair, pair[::-1])]
+    site = Site(
+        "ring",
+        (*(Waypoint(name, *at, 100, 300) for name, at in places.items()), dock),
+        tuple(Edge(*key, 40 if "b" in key else 20) for key in (*ring, *ways)),
+    )
+    rehearsal = rehearse(
+        site,
+        {"improve_budget": 0},
+        robots="rs",
+        patrol={"r": loop("afedcb"), "s": loop("cdefab")},
+        simulator=SimulatorSettings(battery_run_time=30000, starts=("a", "d")),
+    )
+    rehearsal.robots["s"].battery.level = 0.12
+    rehearsal.clock.run(8)
+    rehearsal.planner.stop()
+    rehearsal.clock.run(400)
+    reports = rehearsal.heard.of(RobotReport)
+    assert any(report.is_giving_way for report in reports)
+    assert any(report.detail == "charging at dock" for report in reports)
