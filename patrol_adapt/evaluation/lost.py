@@ -11,13 +11,21 @@ from patrol_adapt.model.ticks import attack_ticks
 
 _MOST_NAMED = 20
 _ON_PURPOSE = "it is left out on purpose: "
+_CUT_OFF = "it is cut off: no open route leads there and back"
 LEFT_OUT = f"{_ON_PURPOSE}its whole cost is below the exposure"
 NEVER_VISITED = f"{_ON_PURPOSE}no robot visits it, and its whole cost is below the exposure"
 
 
-def truly_lost(reasons: Mapping[str, str]) -> dict[str, str]:
-    """Without the targets that are left out on purpose, which break no promise."""
-    return {name: reason for name, reason in reasons.items() if not reason.startswith(_ON_PURPOSE)}
+def truly_lost(reasons: Mapping[str, str], *, is_robot_away: bool = False) -> dict[str, str]:
+    """Without the targets that are left out on purpose, which break no promise.
+
+    While a robot is away, that is the cause, and only those that are cut off count by themselves.
+    """
+    return {
+        name: reason
+        for name, reason in reasons.items()
+        if (reason == _CUT_OFF if is_robot_away else not reason.startswith(_ON_PURPOSE))
+    }
 
 
 def left_out(reasons: Mapping[str, str]) -> list[str]:
@@ -54,7 +62,7 @@ def explain_losses(
         if not target.views:
             return "no waypoint sees it"
         if math.isinf(lap) or not target.is_seen_from(connected):
-            return "it is cut off: no open route leads there and back"
+            return _CUT_OFF
         attack_time = f"{target.attack_time:g} s"
         if site.attack_ticks(target) < attack_ticks(target.attack_time or 0.0, site.tick):
             attack_time = f"{site.attack_ticks(target) * site.tick:g} s (cut from {attack_time})"

@@ -51,6 +51,7 @@ class Change:
     falls: list[tuple[float, HoleRecord]] = field(default_factory=list)  # of the peak, and when
     calm_record: HoleRecord | None = None  # if it differs
     lost_targets: Mapping[str, str] = field(default_factory=dict)
+    robot_count: int = 0  # of the plan that loses them
     supersedes: "Change | None" = None  # the same change while it waited for its plan
 
     @property
@@ -189,6 +190,7 @@ class ChangeLog:
         plan = question.published.plans.get(question.plan)
         is_new_plan = last is not None and _plan_key(last.record) != question.plan
         if plan and not estimate.is_provisional:
+            change.robot_count = len(plan.fleet)
             with suppress(InputError):  # the estimate tells that the plan cannot be evaluated
                 change.lost_targets = evaluate(revision.site, plan.fleet).lost_targets
         if plan and is_new_plan:
@@ -207,7 +209,7 @@ class ChangeLog:
                 last.falls.append((change.time, change.record))
             return
         change.causes, change.lost_targets = [Caveat.LOST_TIME.value], last.lost_targets
-        change.is_routine = True
+        change.is_routine, change.robot_count = True, last.robot_count
         if last.is_routine and change.time <= last.record.stamp + CLOCK_JUMP:
             change.time = self.changes.pop().time
         self.changes.append(change)

@@ -158,9 +158,10 @@ def _plans(facts: Facts) -> Iterator[Finding]:
     lost: dict[str, Finding] = {}
     lost_since: dict[str, float] = {}
     unplanned = set()
+    robots = max((change.robot_count for change in facts.changes), default=0)
     for change, until in zip(facts.changes, facts.ends(), strict=True):
         record, when = change.record, facts.when(change.time)
-        given_up = truly_lost(change.lost_targets)
+        given_up = truly_lost(change.lost_targets, is_robot_away=change.robot_count < robots)
         lost_since = {name: lost_since.get(name, change.time) for name in given_up}
         for name, since in lost_since.items():
             if until - since > SLOW_ANSWER and (facts.is_on_duty(since) or facts.is_on_duty(until)):

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 
-from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.runtime.health import ALARM_TIME, Health, Level
 from patrol_adapt.runtime.history.track import Track
 from patrol_adapt.runtime.listings import listing
@@ -13,7 +12,7 @@ UNPROTECTED_ATTACKS = 3.0  # attack times; a change and the answer to it take up
 
 
 def of_risk(tracker: RiskTracker, behind: float, unprotected: float) -> Health:
-    """The estimate is seconds `behind`, and has been the highest cost for `unprotected` seconds."""
+    """The estimate is seconds `behind`, and was inexplicably the highest cost for `unprotected`."""
     estimate = tracker.estimate
     if estimate is None:
         return Health("risk", Level.WARN, "no estimate yet: the patrol has not begun")
@@ -28,15 +27,14 @@ def of_risk(tracker: RiskTracker, behind: float, unprotected: float) -> Health:
         "plan": record.plan_id,
     }
     level, message, missing = Level.OK, record.describe(), tracker.missing()
-    site, plan = tracker.published.revisions[-1].site, tracker.published.plan
-    has_other_alarm = missing or (plan and truly_lost(plan.lost_targets))
+    site = tracker.published.revisions[-1].site
     if behind:
         values["exposure now"], level = site.highest_cost, Level.WARN
         message = (
             f"the figures are {behind:.0f} s behind, so the exposure is unknown; "
             f"find what keeps changing the site or loading this computer: {message}"
         )
-    elif unprotected > UNPROTECTED_ATTACKS * site.longest_attack_time and not has_other_alarm:
+    elif unprotected > UNPROTECTED_ATTACKS * site.longest_attack_time:
         level = Level.WARN
         message = (
             f"no protection has been certain for {unprotected:.0f} s; "

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
 
+from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.model.orders import return_time
 from patrol_adapt.model.site import Site
 from patrol_adapt.runtime.confirmations import Confirmations
@@ -172,7 +173,9 @@ class Monitor:
             return
         site = tracker.published.revision.site
         self.visits.follow(site, tracker.misses(), tracker.now)
-        if exposure < (1 - _ROUNDING) * site.highest_cost:
+        plan = tracker.published.plan
+        is_explained = tracker.missing() or (plan and truly_lost(plan.lost_targets))
+        if is_explained or exposure < (1 - _ROUNDING) * site.highest_cost:
             self._unprotected_since = None
         elif self._unprotected_since is None or self._unprotected_since > tracker.now:
             self._unprotected_since = tracker.now

@@ -34,11 +34,13 @@ def _planning(planner: Planner) -> Health:
     for name in "plan_id", "site_revision", "protection", "peak_exposure", "planning_time":
         values[name] = getattr(plan, name)
     waited = 0.0 if since is None else planner.outside.wall_time() - since
+    is_robot_away = len(plan.fleet) < len(planner.robots_on_duty.names)
+    lost = truly_lost(plan.lost_targets, is_robot_away=is_robot_away)
     if scheduler.failure:
         level, message = Level.ERROR, scheduler.failure
     elif waited > SLOW_ANSWER:
         level, message = Level.WARN, "a change is still waiting for its plan"
-    elif (lost := truly_lost(plan.lost_targets)) and not planner.fleet_order:
+    elif lost and not planner.fleet_order:
         level = Level.WARN if planner.outside.ros_time() > plan.stamp + SLOW_ANSWER else Level.OK
         message = f"lost targets: {listing(list(lost))}; have them watched, or open a way"
     else:

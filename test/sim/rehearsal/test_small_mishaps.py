@@ -6,13 +6,16 @@ from itertools import pairwise
 import pytest
 
 from benchmarks.night import fence, fence_with_chargers
+from patrol_adapt.evaluation.lost import truly_lost
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.script import TimedChange
 from patrol_adapt.model.site import Edge, Site, Waypoint
+from patrol_adapt.report.analysis import analyze_bag
 from patrol_adapt.runtime.records import PlanRecord, RobotReport, SiteRevision
 from patrol_adapt.sim.rehearsal.judgement import judge
 from patrol_adapt.sim.rehearsal.mishaps import Mishaps
 from patrol_adapt.sim.settings import SimulatorSettings
+from support.night_bags import bag_of
 from support.nights import rehearse
 from support.planner_rig import close
 from support.scene import loop, square, walk
@@ -76,6 +79,25 @@ def test_a_robot_leaves_to_charge_and_returns_with_no_gap():
     assert "32" in sizes
     assert "23" in sizes
     assert (found.long_gaps, found.share_with_alarm, found.true_exposure) == (0, 0, 0)
+
+
+def test_targets_that_a_charge_leaves_open_show_in_the_figure_but_are_no_alarm(tmp_path):
+    site = square()
+    dock = Waypoint("dock", -4, -4, charger=True)
+    ways = Edge("a", "dock", 10.0), Edge("dock", "a", 10.0)
+    edges = (Edge(*e.key, 5.0 if {*e.key} in ({*"ab"}, {*"cd"}) else 30.0) for e in site.edges)
+    targets = (replace(each, attack_time=25) for each in site.waypoints)
+    site = replace(site, waypoints=(*targets, dock), edges=(*edges, *ways))
+    batteries = SimulatorSettings(battery_run_time=9000, battery_charge_time=400)
+    rehearsal = rehearse(site, robots=("r", "s"), seconds=900, simulator=batteries)
+    rehearsal.clock.run(100)
+    rehearsal.robots["s"].battery.level = 0.155
+    found = judge(rehearsal.run())
+    assert any(truly_lost(plan.lost_targets) for plan in rehearsal.heard.of(PlanRecord))
+    assert max(figures_from(rehearsal, 100)) == site.highest_cost
+    assert found.alarms == {}
+    findings = analyze_bag(bag_of(tmp_path / "bag", rehearsal.heard)).findings
+    assert [finding.kind for finding in findings] == ["unprotected"]
 
 
 def test_a_lone_robot_s_short_pause_raises_the_figure_about_as_much_as_the_truth():
