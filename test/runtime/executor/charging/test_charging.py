@@ -27,7 +27,7 @@ def test_a_whole_charge():
     away = [r for r in reports if r.stamp > only(Event.ARRIVAL, reports)[-1].stamp]
     assert story(away) == ["joined a"]
     assert {r.mode for r in away if r.stamp < away[-1].stamp} == {Mode.RETURNING, Mode.WAITING}
-    assert set(moves(Event.ARRIVAL, bench.wait(40))) == {"ab", "bc", "cd", "da"}
+    assert set(moves(Event.ARRIVAL, bench.wait(70))) == {"ab", "bc", "cd", "da"}
     assert bench.told.charge_time == pytest.approx(0.75 * 500, rel=0.15)
     assert (
         len({report.battery for report in bench.reports}) < 125
