@@ -36,6 +36,7 @@ class Room:
         page.open(printed_address(network, self.view))
         self.patrol.await_arrivals(2)
         page.await_text("#exposure-of", "of 100")
+        page.wait_for(lambda: page.texts(".robot"), "the robot on the map")
 
     def start_view(self, *flags):
         command = [Path(sys.executable).with_name("patrol"), "view", "--steer", *flags]

@@ -133,7 +133,7 @@ def test_a_cost_change_an_announced_closure_and_an_unannounced_obstacle(tmp_path
         patrol.run(until=lambda: BARRIER in witness.removed and has_adapted() and has_gone_round())
 
     patrol.check_against_truth()
-    assert {CRATE, BARRIER, "site-label-2-150"} <= {*witness.added}
+    assert {CRATE, BARRIER, "site-label-1-150"} <= {*witness.added}
     blocked = [r for r in patrol.events(Event.ABANDONED) if "blocked" in r.detail]
     assert {frozenset(edge_of(report)) for report in blocked} == {frozenset(BLOCKED)}
     for report in blocked:
