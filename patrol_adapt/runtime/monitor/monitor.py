@@ -174,8 +174,8 @@ class Monitor:
         site = tracker.published.revision.site
         self.visits.follow(site, tracker.misses(), tracker.now)
         plan = tracker.published.plan
-        is_explained = tracker.missing() or (plan and truly_lost(plan.lost_targets))
-        if is_explained or exposure < (1 - _ROUNDING) * site.highest_cost:
+        is_protected = exposure < (1 - _ROUNDING) * site.highest_cost
+        if is_protected or tracker.missing() or (plan and truly_lost(plan.lost_targets)):
             self._unprotected_since = None
         elif self._unprotected_since is None or self._unprotected_since > tracker.now:
             self._unprotected_since = tracker.now
