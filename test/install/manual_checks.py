@@ -88,13 +88,15 @@ def test_the_tutorials_editor_opens_on_the_bare_map(reader):
 
 
 @pytest.mark.parametrize("page", GUIDES, ids=lambda page: page.name)
-def test_every_command_of_a_page_runs(reader, page):
+def test_every_command_of_a_page_runs(reader, page, capsys):
     for name, text in files_to_save(page).items():
         (reader.network.folder / name).write_text(text)
     for command in commands(page):
         if not command.startswith(OF_OTHER_PROJECTS):
             print(f"$ {command}")
             reader.type(re.sub(r"/opt/ros/\S+/nav2.yaml", "nav2_params.yaml", command))
+    if page.stem in ("commands", "simulation"):
+        assert "exposure" in capsys.readouterr().out
 
 
 def printed_by(page, number):
