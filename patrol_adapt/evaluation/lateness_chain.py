@@ -100,14 +100,16 @@ def _tails_from(start: float, moves: Sequence[tuple[DriveTimes, float]], step: f
         shifts[row, : len(drive)] = [_steps(seconds - allowed, step) for seconds, _ in drive]
         chances[row, : len(drive)] = [chance for _, chance in drive]
     worst = _steps(start, step) + np.where(chances > 0, shifts, -np.inf).max(axis=1)
-    late = np.arange(3 * max(int(worst.max()), _steps(start, step)) + 1)
-    before = np.clip(late - shifts[:, :, None] + 1, 0, len(late)).astype(int)
-    rows = np.arange(len(moves))[:, None, None]
-    tails = (late < worst[:, None]).astype(float)  # by the move that has just ended
+    width = 3 * max(int(worst.max()), _steps(start, step)) + 1
+    padded = np.ones((len(moves), 3 * width))
+    # Whole shifted rows are copied several times as fast as their cells are picked.
+    shifted = np.lib.stride_tricks.sliding_window_view(padded, width, axis=1)
+    before = np.arange(len(moves))[:, None] - 1, np.clip(width - shifts, 0, 2 * width).astype(int)
+    tails = (np.arange(width) < worst[:, None]).astype(float)  # by the move that has just ended
     found = [tails.max(axis=0)]
     while len(found) < _MOST_MOVES:
-        padded = np.roll(np.pad(tails, ((0, 0), (1, 0)), constant_values=1.0), 1, axis=0)
-        earlier, tails = tails, np.einsum("mo,mol->ml", chances, padded[rows, before])
+        padded[:, width : 2 * width], padded[:, 2 * width :] = tails, tails[:, -1:]
+        earlier, tails = tails, (chances[:, None] @ shifted[before])[:, 0]
         found.append(tails.max(axis=0))
         if np.abs(tails - earlier).max() < RARE:
             break

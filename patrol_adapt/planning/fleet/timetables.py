@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cache, partial
 
@@ -81,16 +81,25 @@ def spaced(site: Site, loop: Strategy, robots: Sequence[str]) -> Fleet:
         steals = costs * joint_misses(site, fleet(count, lap)) / (site.highest_cost or 1)
         return sorted(np.round(steals / TUNING.gentle), reverse=True)
 
+    def safest(count: int, laps: Iterable[float]) -> float:
+        """Judging a lap can take a second, so it stops at one that exposes nothing."""
+        judged = {}
+        for lap in laps:
+            judged[lap] = exposures(count, lap)
+            if not any(judged[lap]):
+                break
+        return min(judged, key=judged.__getitem__)
+
     def best_lap(count: int) -> float:
         shares = _LAP_SHARES if sum(means) < longest - _ROUNDING else _LAP_SHARES[:1]
         wanted = (sum(means) * (1 + share * spare_for(count) / attack) for share in shares)
         laps = (math.floor(10 * min(lap, TUNING.most_stretch * longest)) / 10 for lap in wanted)
-        return min((max(lap, sum(means)) for lap in laps), key=partial(exposures, count))
+        return safest(count, (max(lap, sum(means)) for lap in laps))
 
     counts, fewest = [count], int(sum(means) // attack) + 1
     if site.has_chargers and fewest < count:
         counts.insert(0, fewest)  # a lap that changed with a charge would run into the leaver
-    return fleet(count, min(map(best_lap, counts), key=partial(exposures, count)))
+    return fleet(count, safest(count, map(best_lap, counts)))
 
 
 def _spare_time(site: Site, loop: Strategy, means: Sequence[float], robots: int) -> float:
