@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 ALARM_TIME = 600.0  # s for which a fault that is over stays an alarm
+NO_SITE, NO_PLAN = "no site yet", "no plan yet"
 
 
 class Level(enum.IntEnum):

@@ -1,9 +1,11 @@
 """The nodes' diagnostics as a list that an operator can read."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.health import NO_PLAN, NO_SITE, Health, Level
+from patrol_adapt.runtime.listings import listing
 
 _LONGEST_TEXT = 240  # letters
 _FIGURES = re.compile(r"hole .*? \((.*)\)$")  # they are on the page already; their basis is not
@@ -27,28 +29,46 @@ _TITLES = {
 
 
 def alarm_list(statuses: Mapping[str, Iterable[Health]]) -> list[dict[str, object]]:
-    """Errors first. `statuses` are by robot, with those of the other nodes under no name."""
-    found = {
-        (min(health.level, Level.ERROR), *_words(robot, health)): None
-        for robot, healths in statuses.items()
-        for health in healths
-        if health.level is not Level.OK
-    }
+    """Errors first. `statuses` are by robot, with those of the other nodes under no name.
+
+    One cause gives one alarm: robots with the same words share it, and the planner's alarm stands
+    for all that wait for it.
+    """
+    raised = [(r, h) for r, healths in statuses.items() for h in healths if h.level is not Level.OK]
+    if any(health.name == "planner" for _, health in raised):
+        raised = [(robot, health) for robot, health in raised if not _waits_for_plan(health)]
+    robots = defaultdict[tuple[Level, str, str], list[str]](list)
+    for robot, health in raised:
+        level = min(health.level, Level.ERROR)
+        robots[level, _title(robot, health), _text(health)].append(robot)
     return [
-        {"level": level.name.lower(), "title": title, "text": text}
-        for level, title, text in sorted(found, key=lambda alarm: -alarm[0])
+        {"level": level.name.lower(), "title": _subject(names) + title, "text": text}
+        for (level, title, text), names in sorted(robots.items(), key=lambda each: -each[0][0])
     ]
 
 
-def _words(robot: str, health: Health) -> tuple[str, str]:
-    """A status that has no title here shows under its own name, so none is ever hidden."""
-    text = health.message
+def _waits_for_plan(health: Health) -> bool:
+    if health.name == "patrol":
+        return health.message.endswith((NO_SITE, NO_PLAN))
+    return health.name == "risk" and not health.values
+
+
+def _subject(robots: Iterable[str]) -> str:
+    names = sorted(set(filter(None, robots)))
+    return f"Robot{'s' * (len(names) > 1)} {listing(names)}" if names else ""
+
+
+def _title(robot: str, health: Health) -> str:
+    """What follows the robots' names. A status with no title here shows under its own name."""
     if robot:
-        title = f"Robot {robot}" + ("" if health.name == "patrol" else f": {health.name}")
-    elif health.name == "risk" and not health.values:
-        title = "No figures yet"
-    else:
-        title = _TITLES.get(health.name, health.name[:1].upper() + health.name[1:])
-    if health.name == "risk":
-        text = _FIGURES.sub(r"\1", text)
-    return title, text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"
+        return "" if health.name == "patrol" else f": {health.name}"
+    if health.name == "risk" and not health.values:
+        return "No figures yet"
+    if health.message == NO_PLAN:
+        return "The patrol has not begun"
+    return _TITLES.get(health.name, health.name[:1].upper() + health.name[1:])
+
+
+def _text(health: Health) -> str:
+    text = _FIGURES.sub(r"\1", health.message) if health.name == "risk" else health.message
+    return text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 1] + "…"

@@ -9,8 +9,10 @@ from patrol_adapt.runtime.health import Health, Level
 from patrol_adapt.runtime.records import AgendaRecord, Battery, Event, Pose
 from patrol_adapt.view.alarms import alarm_list
 from patrol_adapt.view.live import SILENCE, LivePatrol, Role
-from support.scene import STEP, loop, square, walk
+from support.executor_bench import Bench
+from support.scene import STEP, Scene, SceneMonitor, loop, square, walk
 from support.views import SceneView
+from support.yard import revision
 
 
 @pytest.fixture
@@ -137,6 +139,31 @@ def test_alarms_come_worst_first_once_each_and_go_with_their_node():
         ("warn", "New kind"),
     ]
     assert view.run(SILENCE).part("alarms") == []
+
+
+def waiting_fleet(count):
+    """The statuses of executors that have the site, and no plan."""
+    statuses = {}
+    for number in range(count):
+        bench = Bench()
+        bench.executor.receive_site(revision())
+        bench.run(5)
+        statuses[f"r{number}"] = bench.executor.health()
+    return statuses
+
+
+def test_a_fleet_that_waits_for_its_first_plan_raises_one_alarm():
+    monitor = SceneMonitor(Scene(square(), loop("abcd")))
+    assert alarm_list({"": monitor.health(), **waiting_fleet(8)}) == [
+        {"level": "warn", "title": "The patrol has not begun", "text": "no plan yet"}
+    ]
+
+
+def test_robots_that_miss_a_plan_which_was_sent_share_an_alarm(view):
+    view.monitor.on_planner_heartbeat(view.scene.wall)
+    [alarm] = alarm_list({"": view.monitor.health(), **waiting_fleet(6)})
+    assert alarm["title"] == "Robots r0, r1, r2, r3 and 2 more"
+    assert alarm["text"] == "waiting: no plan yet"
 
 
 def test_the_risk_alarm_keeps_its_words_and_drops_its_figures():

@@ -14,7 +14,7 @@ from patrol_adapt.model.strategy import Strategy
 from patrol_adapt.runtime.executor.closures import Closures
 from patrol_adapt.runtime.executor.move_chooser import MoveChooser, Orders
 from patrol_adapt.runtime.executor.scheduled_closures import ScheduledClosures, with_opened
-from patrol_adapt.runtime.health import Health, Level
+from patrol_adapt.runtime.health import NO_PLAN, NO_SITE, Health, Level
 from patrol_adapt.runtime.records import AgendaRecord, PlanRecord, SiteRevision
 
 _MOST_EARLY_PLANS = 8
@@ -149,16 +149,16 @@ class OrderKeeper:
     def lack(self) -> str:
         """What keeps the robot from having the newest plan's orders, if anything."""
         if not self.revision:
-            return "no site yet"
+            return NO_SITE
         if not self._plan:
-            return "no plan yet"
+            return NO_PLAN
         if self._robot not in self._plan.fleet:
             return f"plan {self._plan.plan_id} has no strategy for robot {self._robot!r}"
         return ""
 
     def health(self) -> Health:
-        """A robot that a plan leaves out, as before a charge, keeps its last orders."""
-        problem = self.refusal or ("" if self.chooser and self._plan else self.lack)
+        """A robot that stands for lack of orders raises that alarm in its status `patrol`."""
+        problem = self.refusal
         if self._early and not self.refusal:
             plan = self._early[-1]
             problem = (

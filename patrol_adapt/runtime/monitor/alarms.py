@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from patrol_adapt.runtime.health import ALARM_TIME, Health, Level
+from patrol_adapt.runtime.health import ALARM_TIME, NO_PLAN, Health, Level
 from patrol_adapt.runtime.history.track import Track
 from patrol_adapt.runtime.listings import listing
 from patrol_adapt.runtime.monitor.tracker import CHARGING, RiskTracker
@@ -51,7 +51,7 @@ def of_planner(tracker: RiskTracker, silence: float, timeout: float) -> Health:
         message = f"silent for {silence:.0f} s: the robots keep their last plan; restart it"
         return Health("planner", Level.ERROR, message)
     if tracker.published.plan is None:
-        return Health("planner", Level.WARN, "no plan yet")
+        return Health("planner", Level.WARN, NO_PLAN)
     return Health("planner", Level.OK, "alive")
 
 
