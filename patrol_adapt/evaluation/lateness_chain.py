@@ -48,14 +48,16 @@ def chance_beyond(tails: Reals, rows: np.ndarray, seconds: Reals, step: float) -
 
 
 def tail_after(tail: Reals, drive: DriveTimes, allowed: float, step: float) -> Reals:
-    """A tail whose last chance is 0 stays so. It drops what is negligible."""
+    """The tail must end in 0, as the result does. It drops what is negligible."""
     shifts = [_steps(seconds - allowed, step) for seconds, _ in drive]
     if len(tail) + shifts[-1] <= 1:
         return NEVER_LATE
-    before = np.arange(len(tail) + shifts[-1]) - np.array(shifts)[:, None]
-    padded = np.concatenate([[1.0], tail])
-    later = np.array([chance for _, chance in drive]) @ padded[np.clip(before + 1, 0, len(tail))]
-    return np.append(later[later > _NEGLIGIBLE], 0.0)
+    later = np.zeros(len(tail) + shifts[-1])
+    for shift, (_, chance) in zip(shifts, drive, strict=True):
+        certain, rest = max(shift, 0), tail[max(-shift, 0) :]
+        later[:certain] += chance
+        later[certain : certain + len(rest)] += chance * rest
+    return np.concatenate([later[later > _NEGLIGIBLE], NEVER_LATE])
 
 
 def _steps(seconds: float, step: float) -> int:
