@@ -9,6 +9,7 @@ from patrol_adapt.runtime.monitor.tracker import CHARGING, RiskTracker
 from patrol_adapt.runtime.records import ClosedEntry, MissedVisit, Mode, RobotReport
 
 UNPROTECTED_ATTACKS = 3.0  # attack times; a change and the answer to it take up to two
+_START_TIME = 30.0  # s; beside eight robots on two cores, the planner is first heard after 10
 
 
 def of_risk(tracker: RiskTracker, behind: float, unprotected: float) -> Health:
@@ -47,11 +48,14 @@ def of_risk(tracker: RiskTracker, behind: float, unprotected: float) -> Health:
 
 def of_planner(tracker: RiskTracker, silence: float, timeout: float) -> Health:
     """`silence` is the seconds since the planner's last heartbeat."""
+    if tracker.published.plan is None:
+        if silence > max(timeout, _START_TIME):
+            message = f"silent for {silence:.0f} s, and there is no plan; see its log, and start it"
+            return Health("planner", Level.ERROR, message)
+        return Health("planner", Level.WARN, NO_PLAN)
     if silence > timeout:
         message = f"silent for {silence:.0f} s: the robots keep their last plan; restart it"
         return Health("planner", Level.ERROR, message)
-    if tracker.published.plan is None:
-        return Health("planner", Level.WARN, NO_PLAN)
     return Health("planner", Level.OK, "alive")
 
 

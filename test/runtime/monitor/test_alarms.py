@@ -30,6 +30,16 @@ def test_before_the_patrol_begins_it_says_what_it_waits_for():
     assert monitor.alarm("planner").message == "no plan yet"
 
 
+def test_a_planner_that_is_slow_to_start_is_no_error_but_one_that_never_does_is():
+    scene = Scene(square(), loop("abcd"))
+    monitor = SceneMonitor(scene)
+    monitor.advance(scene.now, scene.wall + 12)
+    assert monitor.alarm("planner").message == "no plan yet"
+    monitor.advance(scene.now, scene.wall + 31)
+    assert monitor.alarm("planner").level is Level.ERROR
+    assert "there is no plan" in monitor.alarm("planner").message
+
+
 def test_a_silent_planner_is_flagged_until_it_is_heard():
     scene, monitor = watched(planner_timeout=10)
     assert monitor.alarm("planner").level is Level.ERROR
