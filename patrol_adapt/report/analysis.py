@@ -1,6 +1,7 @@
 """Tells from a bag whether the site was protected as promised, and when it was weakest."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -107,10 +108,10 @@ class Analysis:
     @property
     def time_at_levels(self) -> str:
         """A sentence; empty when there is no estimate."""
-        parts = (
-            f"{level.highest_exposure:.1f} for {share_words(level.share)}"
-            for level in self.facts.levels
-        )
+        shares = defaultdict[str, float](float)  # two levels may round to one figure
+        for level in self.facts.levels:
+            shares[f"{level.highest_exposure:.1f}"] += level.share
+        parts = (f"{exposure} for {share_words(share)}" for exposure, share in shares.items())
         told, time = ", ".join(parts), "time on duty" if self.facts.rests else "time"
         return told and f"What an intruder could expect to steal was at most {told} of the {time}."
 

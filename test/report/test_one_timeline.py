@@ -21,7 +21,7 @@ from patrol_adapt.view.replay import Replay
 from support.night_bags import FROZEN, bag_of, plain_night, shown, with_cut, with_restart
 from support.nights import rehearse
 from support.planner_rig import close
-from support.scene import square, walk
+from support.scene import loop, square, walk
 from support.small_sites import example
 
 
@@ -80,6 +80,16 @@ def test_no_level_has_an_exposure_that_its_protection_denies(tmp_path):
     analysis = analyze_bag(bag_of(tmp_path / "bag", night.heard))
     assert all(each.highest_exposure == 0 for each in analysis.facts.levels if each.per_cent == 100)
     assert "at most" in analysis.time_at_levels
+
+
+def test_the_time_at_exposures_that_read_alike_is_told_once(tmp_path):
+    script = [TimedChange(100, costs=(CostChange("d", 0),))]
+    script.append(TimedChange(250, costs=(CostChange("d", 0.01),)))
+    site = square(attack_time=30)
+    night = rehearse(site, FROZEN, patrol=loop("abc"), seconds=400, script=script).run()
+    analysis = analyze_bag(bag_of(tmp_path / "bag", night.heard))
+    assert [level.per_cent for level in analysis.facts.levels][:2] == [100, 90]
+    assert analysis.time_at_levels.count(" 0.0 for") == 1
 
 
 def test_the_start_does_not_hide_the_weakest_moment(tmp_path):
