@@ -34,7 +34,7 @@ JAZZY_TESTS := test/formats/test_messages.py $(addprefix test/ros/,executor/test
 # Whole patrols by real nodes, which take a minute or more each.
 LONG_TESTS := test/cli/test_demo_command.py \
   $(addprefix test/ros/,test_soak.py test_patrol.py test_timetable.py test_cut_link.py test_shift.py)
-INSTALL_CHECKS := $(addprefix test-install-,workspace pip manual)
+INSTALL_CHECKS := $(addprefix test-install-,manual workspace pip benchmark)
 SITE_PACKAGES := python -c 'import sysconfig; print(sysconfig.get_path("purelib"))'
 
 .PHONY: setup demo demo-gazebo bench lint clean afresh

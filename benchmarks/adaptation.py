@@ -13,6 +13,7 @@ from benchmarks.changes import KINDS
 from benchmarks.common import example, print_table, random_chances, save, uniform_layout
 from patrol_adapt import api
 from patrol_adapt.planning.search.trials import lean_torch
+from patrol_adapt.planning.settings import DEFAULT_ADAPT_BUDGET
 
 MEMORY = 4
 TRIALS = 10
@@ -57,8 +58,8 @@ def our_figures(
     }
 
 
-def old_strategy(site: api.Site, seed: int) -> api.Strategy:
-    return api.plan(site, api.Settings(memory=MEMORY, steps=1000, seed=seed))
+def old_strategy(site: api.Site, effort: float) -> api.Strategy:
+    return api.plan(site, api.Settings(memory=MEMORY, steps=round(1000 * effort), seed=1))
 
 
 def _means(runs: Sequence[Figures]) -> Figures:
@@ -83,17 +84,18 @@ def _print_paper_table(means: Mapping[str, Figures]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--changes", type=int, default=10, help="of each kind")
-    parser.add_argument("--time-budget", type=float, default=2.0)
+    parser.add_argument("--effort", type=float, default=1.0, help="scales all our planning")
     parser.add_argument("--kinds", nargs="+", choices=KINDS, default=list(KINDS), metavar="ROW")
     arguments = parser.parse_args()
     site = example("downtown")
-    old = old_strategy(site, seed=1)
+    old = old_strategy(site, arguments.effort)
     print(f"The old strategy's protection is {api.evaluate(site, old).protection:.2f}.")
     runs: dict[str, list[Figures]] = {kind: [] for kind in arguments.kinds}
     for kind in runs:
         for seed in range(arguments.changes):
             changed = KINDS[kind](site, random.Random(seed))
-            settings = api.Settings(memory=MEMORY, time_budget=arguments.time_budget, seed=seed)
+            seconds = arguments.effort * DEFAULT_ADAPT_BUDGET
+            settings = api.Settings(memory=MEMORY, time_budget=seconds, seed=seed)
             with lean_torch():
                 paper = paper_figures(site, old, changed, seed)
             runs[kind].append({**paper, **our_figures(site, old, changed, settings)})

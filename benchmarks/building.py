@@ -1,12 +1,10 @@
-"""Writes the site file of a building: python -m benchmarks.building FILE [--halls N] [--late]"""
+"""Writes the site file of a building: python -m benchmarks.building FILE"""
 
 import argparse
 import random
-from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
-from benchmarks.common import DELAYS
 from patrol_adapt import api
 from patrol_adapt.model.routes import loop_ticks
 from patrol_adapt.model.tours import shortest_loop
@@ -50,8 +48,4 @@ def building(halls: int = 16, seed: int = 0) -> api.Site:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("file", type=Path)
-    parser.add_argument("--halls", type=int, default=16, help="in each of the four corridors")
-    parser.add_argument("--late", action="store_true", help="with drives that are sometimes late")
-    arguments = parser.parse_args()
-    site = building(arguments.halls)
-    api.save_site(replace(site, delays=DELAYS) if arguments.late else site, arguments.file)
+    api.save_site(building(), parser.parse_args().file)

@@ -19,6 +19,7 @@ from patrol_adapt.planning.search.trials import Pace, Trials
 from patrol_adapt.planning.tuning import TUNING
 
 ROOT = Path(__file__).parents[1]
+RESULTS = Path("out")
 DELAYS = Delay(0.3, factor=1.1), Delay(0.05, factor=1.5)  # of every site that has late drives
 Row = Mapping[str, object]
 
@@ -79,8 +80,8 @@ def print_table(rows: Sequence[Row]) -> None:
 
 
 def save(name: str, rows: Iterable[Row]) -> None:
-    (ROOT / "out").mkdir(exist_ok=True)
-    write_atomically(ROOT / "out" / f"{name}.json", json.dumps(list(rows), indent=1) + "\n")
+    RESULTS.mkdir(exist_ok=True)
+    write_atomically(RESULTS / f"{name}.json", json.dumps(list(rows), indent=1) + "\n")
 
 
 def _cell(value: object) -> str:

@@ -10,7 +10,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from benchmarks.common import ROOT, Row, print_table, save
+from benchmarks.common import RESULTS, ROOT, Row, print_table, save
 from benchmarks.live_patrol import Answer, LivePatrol
 from patrol_adapt import api
 from patrol_adapt.api import CostChange, EdgeAction, EdgeChange, Site
@@ -53,27 +53,19 @@ def _play(patrol: LivePatrol, arguments: argparse.Namespace) -> Iterator[tuple[C
     def rest() -> None:
         if arguments.holes:
             patrol.await_calm()
-        elif not arguments.burst:
+        else:
             patrol.take_up_newest_plan()
         patrol.idle(_PAUSE * (1 + random.random()))  # or each change would come with a report
 
-    if arguments.idle:
-        patrol.idle(arguments.idle)
-        print_table([patrol.idle_figures()])
     for _ in range(arguments.prepared):
         patrol.await_prepared()
-        if not (arguments.idle or arguments.burst):
-            patrol.take_up_newest_plan()
-            patrol.await_prepared()
+        patrol.take_up_newest_plan()
+        patrol.await_prepared()
         closure = corridor_changes(patrol.site, patrol.running)[0]
         yield closure, patrol.change(closure)
         patrol.change(EdgeChange(EdgeAction.OPEN, closure.origin, closure.destination))
     rng = random.Random(arguments.seed)
-    named = [
-        (EdgeChange(EdgeAction.CLOSE, *ends), EdgeChange(EdgeAction.OPEN, *ends))
-        for ends in arguments.close
-    ]
-    for change, undoing in [*named, *islice(random_changes(patrol.site, rng), arguments.changes)]:
+    for change, undoing in islice(random_changes(patrol.site, rng), arguments.changes):
         rest()
         yield change, patrol.change(change)
         rest()
@@ -113,22 +105,12 @@ def main() -> None:
     downtown = ROOT / "patrol_adapt/examples/downtown.yaml"
     parser.add_argument("site", type=Path, nargs="?", default=downtown)
     parser.add_argument("--changes", type=int, default=6, help="random ones")
-    parser.add_argument(
-        "--close",
-        nargs=2,
-        action="append",
-        default=[],
-        metavar="WAYPOINT",
-        help="a chosen corridor",
-    )
     parser.add_argument("--prepared", type=int, default=3, help="closures of the worst corridor")
-    parser.add_argument("--idle", type=float, default=0.0, help="s without a change at the start")
     parser.add_argument("--holes", action="store_true", help="let each change play out first")
-    parser.add_argument("--burst", action="store_true", help="wait for no coin between changes")
     parser.add_argument("--fresh", type=float, default=20.0, help="s for each fresh plan; 0: none")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    folder = ROOT / "out" / f"live_{arguments.site.stem}"  # keeps the bag and the logs
+    folder = RESULTS.absolute() / f"live_{arguments.site.stem}"  # keeps the bag and the logs
     shutil.rmtree(folder, ignore_errors=True)
     with ExitStack() as clean_up:
         patrol = LivePatrol(clean_up, arguments.site, folder, _SPEEDUP if arguments.holes else 1.0)

@@ -75,8 +75,7 @@ class LivePatrol:
         self._robot = node_specs.executors(robots, node_specs.SIMULATED_BASE, limits)
         self._nodes.start([self._recorder, node_specs.monitor(), self._simulator, *self._robot])
         self._wait_for(lambda: self._reports and node.count_subscribers(topics.STATE.name) >= 4)
-        self._planner = node_specs.planner(site_file, robots, state_file=folder / "state.json")
-        self._nodes.start([self._planner])
+        self._nodes.start([node_specs.planner(site_file, robots, state_file=folder / "state.json")])
         self._wait_for(lambda: self._reports[-1].plan_id)
 
     @property
@@ -111,13 +110,6 @@ class LivePatrol:
     def idle(self, seconds: float) -> None:
         until = time.monotonic() + seconds
         self._wait_for(lambda: time.monotonic() >= until, seconds + _DEADLINE)
-
-    def idle_figures(self) -> dict[str, object]:
-        """What the planner has done with its time, and the most memory that it has held."""
-        status = Path(f"/proc/{self._nodes.process_id(self._planner)}/status").read_text()
-        kilobytes = int(status.partition("VmHWM:")[2].split()[0])
-        figures = {name: self._planning[name] for name in ("activity", "prepared", "protection")}
-        return {**figures, "planner's memory, MB": kilobytes / 1000}
 
     def await_calm(self) -> None:
         """Until no bridge is in use, and the robot has kept to one plan for the longest attack."""

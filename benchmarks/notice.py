@@ -1,10 +1,10 @@
 """Preparing for changes that are known or likely: python -m benchmarks.notice known|likely"""
 
 import argparse
+import math
 import random
 import statistics
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cache
 
 from benchmarks.adaptation import MEMORY, old_strategy
@@ -20,6 +20,7 @@ from patrol_adapt.planning.problem.problem import problem_of
 from patrol_adapt.planning.settings import (
     DEFAULT_ADAPT_BUDGET,
     DEFAULT_LIKELY_BUDGET,
+    DEFAULT_NOTICE_BUDGET,
     DEFAULT_PLAN_BUDGET,
 )
 
@@ -34,11 +35,15 @@ def _peak(stages: Sequence[api.Stage]) -> float:
 
 
 def known_figures(
-    site: api.Site, old: api.Strategy, changed: api.Site, settings: api.Settings
+    site: api.Site, old: api.Strategy, changed: api.Site, seed: int, effort: float
 ) -> Figures:
     """In points of a highest cost of 100. Both holes are measured from the same level."""
-    sudden = api.adapt(site, old, changed, replace(settings, time_budget=DEFAULT_ADAPT_BUDGET))
-    prepared = api.adapt(site, old, changed, settings, notice=NOTICE)
+    quick, patient = (
+        api.Settings(memory=MEMORY, time_budget=effort * seconds, seed=seed, threads=1)
+        for seconds in (DEFAULT_ADAPT_BUDGET, DEFAULT_NOTICE_BUDGET)
+    )
+    sudden = api.adapt(site, old, changed, quick)
+    prepared = api.adapt(site, old, changed, patient, notice=NOTICE)
     assert not any(stage.switch.is_bound for stage in (*sudden, *prepared))
     level = max(sudden[0].switch.old_exposure, sudden[-1].evaluation.exposure)
     figures = {
@@ -52,15 +57,13 @@ def known_figures(
 
 def _known(arguments: argparse.Namespace) -> None:
     site = example("downtown")
-    old = old_strategy(site, seed=1)
+    old = old_strategy(site, arguments.effort)
     print(f"The old strategy's protection is {api.evaluate(site, old).protection:.2f}.")
     runs: dict[str, list[Figures]] = {kind: [] for kind in KINDS}
     for seed in range(arguments.changes):
         for kind, own in runs.items():
-            settings = api.Settings(
-                memory=MEMORY, time_budget=arguments.time_budget, seed=seed, threads=1
-            )
-            own.append(known_figures(site, old, KINDS[kind](site, random.Random(seed)), settings))
+            changed = KINDS[kind](site, random.Random(seed))
+            own.append(known_figures(site, old, changed, seed, arguments.effort))
         save("notice", ({"change": kind, **run} for kind in runs for run in runs[kind]))
     rows = []
     every = [run for each in runs.values() for run in each]
@@ -71,19 +74,23 @@ def _known(arguments: argparse.Namespace) -> None:
     print_table(rows)
 
 
+def _on_one_thread(seconds: float) -> api.Settings:
+    return api.Settings(time_budget=seconds, seed=1, threads=1)
+
+
 def likely_figures(
     site: api.Site,
     ignoring: api.Strategy,
     changed: Sequence[api.Site],
-    plain: api.Settings,
-    chances: Sequence[float] = CHANCES,
+    chances: Sequence[float],
+    effort: float,
 ) -> Iterator[Figures]:
     """For each chance. The plain plans serve all; the rest is what `plan --likely` then does.
 
     "First alone" prepares for the first change, and is let off any hole from the others.
     """
-    answer = replace(plain, time_budget=DEFAULT_ADAPT_BUDGET)
-    cautious = api.plan(worst_of([site, *changed]), plain)
+    answer = _on_one_thread(effort * DEFAULT_ADAPT_BUDGET)
+    cautious = api.plan(worst_of([site, *changed]), _on_one_thread(effort * DEFAULT_PLAN_BUDGET))
 
     @cache
     def judged(patrol: api.Strategy) -> tuple[float, list[float], list[float]]:
@@ -93,7 +100,7 @@ def likely_figures(
         return api.evaluate(site, patrol).exposure, list(map(_peak, routes)), finals
 
     def prepared(likely: Sequence[api.Likely]) -> api.Strategy:
-        budget = Budget(site, replace(plain, time_budget=DEFAULT_LIKELY_BUDGET / 2), None, 0.0)
+        budget = Budget(site, _on_one_thread(effort * DEFAULT_LIKELY_BUDGET / 2), None, 0.0)
         starts = [as_fleet(ignoring), as_fleet(cautious)]
         return best_outlook(problem_of(site, [SOLE_ROBOT]), likely, starts, budget).fleet[
             SOLE_ROBOT
@@ -123,12 +130,11 @@ def likely_figures(
 
 def _likely(arguments: argparse.Namespace) -> None:
     site = example("downtown")
-    plain = api.Settings(time_budget=DEFAULT_PLAN_BUDGET, seed=1, threads=1)
-    ignoring = api.plan(site, plain)
+    ignoring = api.plan(site, _on_one_thread(arguments.effort * DEFAULT_PLAN_BUDGET))
     runs: list[Figures] = []
     for seed in range(arguments.changes):
         changed = [KINDS[kind](site, random.Random(seed)) for kind in ("costs 30%", "8 edges")]
-        runs += likely_figures(site, ignoring, changed, plain, arguments.chances)
+        runs += likely_figures(site, ignoring, changed, arguments.chances, arguments.effort)
         save("likely", runs)
     rows = [_means([run for run in runs if run["chance"] == each]) for each in arguments.chances]
     print_table(
@@ -137,7 +143,7 @@ def _likely(arguments: argparse.Namespace) -> None:
 
 
 def _gaps_closed(row: Figures) -> dict[str, str]:
-    gap = row["ignoring"] - row["ideal"]
+    gap = row["ignoring"] - row["ideal"] or math.nan
     names = {"prepared": "gap closed", "first alone": "by the first alone"}
     return {label: f"{(row['ignoring'] - row[name]) / gap:.0%}" for name, label in names.items()}
 
@@ -150,7 +156,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=("known", "likely"))
     parser.add_argument("--changes", type=int, default=10, help="of each kind")
-    parser.add_argument("--time-budget", type=float, help="with notice; default: the command's")
+    parser.add_argument("--effort", type=float, default=1.0, help="scales all planning")
     parser.add_argument("--chances", type=float, nargs="+", default=CHANCES, help="for `likely`")
     arguments = parser.parse_args()
     (_known if arguments.part == "known" else _likely)(arguments)

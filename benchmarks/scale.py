@@ -1,5 +1,6 @@
 """Time and memory of one step as sites grow: python -m benchmarks.scale"""
 
+import argparse
 import multiprocessing
 import random
 import resource
@@ -54,8 +55,11 @@ def _peak_megabytes() -> float:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--sites", type=int, help="the smallest so many, in place of all")
+    shapes = SHAPES[: parser.parse_args().sites]
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        rows = pool.map(measure, SHAPES, chunksize=1)
+        rows = pool.map(measure, shapes, chunksize=1)
     save("scale", rows)
     print("A unit is one edge, one tick and one target.")
     print_table(rows)

@@ -15,11 +15,8 @@ from support.manual_reader import Reader
 
 pytestmark = pytest.mark.timeout(1800)
 TUTORIAL = "docs/tutorial.md"
-GUIDES = [
-    page
-    for page in PAGES
-    if commands(page) and page.stem not in ("tutorial", "install")  # those have their own checks
-]
+CHECKED_ELSEWHERE = "tutorial", "install", "benchmarks"
+GUIDES = [page for page in PAGES if commands(page) and page.stem not in CHECKED_ELSEWHERE]
 OF_OTHER_PROJECTS = (
     "ssh ",
     "export ",

@@ -43,9 +43,6 @@ class NodeProcesses:
                     preexec_fn=os.setpgrp,
                 )
 
-    def process_id(self, spec: NodeSpec) -> int:
-        return self._running[spec.label].pid
-
     def _log(self, label: str) -> Path:
         return self._logs / f"{label}.log"
 
