@@ -1,4 +1,4 @@
-"""Films the operator's page as it replays a bag, for the README.
+"""Films the operator's page as it replays a bag, for the manual.
 
 After `make demo`: python -m tools.animate_view out/demo/bag docs/images/view.gif --last 450
 """
