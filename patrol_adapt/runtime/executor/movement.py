@@ -14,7 +14,7 @@ from patrol_adapt.runtime.executor.drive import Drive
 from patrol_adapt.runtime.executor.drivers.driver import Driver, DriveStatus, Progress
 from patrol_adapt.runtime.executor.keepout import Keepout
 from patrol_adapt.runtime.executor.orders import OrderKeeper
-from patrol_adapt.runtime.executor.right_of_way import RightOfWay, Ruling
+from patrol_adapt.runtime.executor.right_of_way import RightOfWay, Ruling, waiting_for
 from patrol_adapt.runtime.executor.settings import ExecutorSettings
 from patrol_adapt.runtime.lateness import STAMP_NOISE, modelled_ticks
 from patrol_adapt.runtime.records import GIVING_WAY, Event, Mode, Pose
@@ -287,7 +287,7 @@ class Movement:
         edge, rules = self.edge, self._right_of_way
         ruling = rules.rule(site, edge, drive.leg_ahead(), self._clock.elapsed)
         if ruling is Ruling.WAIT and can_wait:
-            self.detail = f"waiting for {rules.other} to clear the way"
+            self.detail = waiting_for(rules.other)
             drive.try_again(self._clock.elapsed)
         elif edge and ruling is not Ruling.GIVE_UP:
             self._give_way(site, edge, drive, rules.other)

@@ -89,7 +89,10 @@ class RightOfWay:
             return False
         theirs = move.origin.waypoint, move.destination.waypoint
         if theirs == edge or theirs[1] not in edge:
-            return False
+            # It need not pass this robot, so it goes first only if each holds up the other.
+            me = self._peers.robot
+            is_held_up = peer.report.detail == waiting_for(me) and self._has_stood_still(peer)
+            return is_held_up and (edge[1] in theirs or peer.report.robot < me)
         if self.is_on_errand:
             return not _has_room_behind(site, theirs)
         return (_room(site, theirs), peer.report.robot) < (_room(site, edge), self._peers.robot)
@@ -97,6 +100,11 @@ class RightOfWay:
     def _has_stood_still(self, peer: Peer) -> bool:
         before = self._waited_for.get(peer.report.robot)
         return bool(before and peer.position and math.dist(before, peer.position) <= LEAST_MOVE)
+
+
+def waiting_for(robot: str) -> str:
+    """A report's detail, by which that robot knows that it is in the way."""
+    return f"waiting for {robot} to clear the way"
 
 
 def ways_aside(site: Site, edge: EdgeKey) -> list[str]:

@@ -102,3 +102,17 @@ def test_robots_that_can_never_pass_give_the_corridor_up_in_the_end():
     benches = fleet(closed("bc", "ad"), r="ab", s="ba")
     run(benches, 300)
     assert avoided(benches) == {("a", "b"), ("b", "a")}
+
+
+def test_two_that_hold_each_other_up_on_different_corridors_do_not_both_wait():
+    nook = Waypoint("e", PLACES["b"][0] * 0.7, 0)  # on the line from a to b
+    site = replace(
+        YARD,
+        waypoints=(*YARD.waypoints, nook),
+        edges=(*YARD.edges, Edge("a", "e", 9), Edge("e", "a", 9)),
+    )
+    first, second = benches = fleet(site, r="ae", s="badc")
+    run(benches, 45)
+    assert "ae" in moves(Event.ARRIVAL, first.reports)
+    assert any(report.is_giving_way for report in second.reports)
+    assert not avoided(benches)
