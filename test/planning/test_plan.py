@@ -1,6 +1,6 @@
 import random
 from dataclasses import replace
-from itertools import pairwise
+from itertools import combinations, pairwise
 
 import pytest
 
@@ -149,6 +149,14 @@ def test_spare_robots_get_work_and_territories_share_no_edge():
     assert not one.patrolled & two.patrolled
     pair = site_of([("a", "b", 1)], {"a": (100, 2)})
     assert len(api.plan_fleet(pair, ["x", "y", "z"], QUICK)) == 3
+
+
+@pytest.mark.parametrize("floor", ["f1", "f2"])
+def test_robots_share_a_broken_ring_of_halls_without_crossing_another_share(floor):
+    site = closing(example("office2"), (f"{floor}_hall3", f"{floor}_hall4"))
+    fleet = api.plan_fleet(site, ["x", "y", "z"], Settings(steps=20, seed=0))
+    shares = [own.patrolled for own in fleet.values()]
+    assert not any(one & other for one, other in combinations(shares, 2))
 
 
 def test_a_site_too_large_to_plan_is_refused_with_advice():

@@ -1,7 +1,7 @@
 """Shares a site's targets among robots, so that each share makes a short loop."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -83,9 +83,14 @@ def _split(site: Site, targets: Sequence[str], count: int, budget: Budget) -> li
     cuts = [loads.cut(stops[first:] + stops[:first], count) for first in firsts]
     best: list[Loop] = []
     for loops in sorted(cuts, key=loads.ranking)[:4]:
-        while not budget.is_spent and loads.trade(loops):
-            budget.spend(items=len(order))
-        best = min(best or loops, loops, key=loads.ranking)
+        traded = loads.traded(loops, budget)
+        best = min(best or traded, traded, key=loads.ranking)
+    while not budget.is_spent:
+        options = (loads.traded(loops, budget) for loops in loads.without_costliest_stop(best))
+        better = (loops for loops in options if loads.ranking(loops) < loads.ranking(best))
+        if not (found := next(better, None)):
+            break
+        best = found
     best.sort(key=loads.of, reverse=True)
     return [[n for stop in best[k % len(best)] for n in seen_at[order[stop]]] for k in range(count)]
 
@@ -122,25 +127,45 @@ class _Loads:
             ends.insert(0, int(start[ends[0] - 1]))
         return [tour[first:end] for first, end in zip([0, *ends], ends, strict=False)]
 
-    def trade(self, loops: list[Loop]) -> bool:
+    def traded(self, loops: list[Loop], budget: Budget) -> list[Loop]:
+        """Changes the loops until no single target is better off in another."""
+        while not budget.is_spent and self._trade(loops):
+            budget.spend(items=len(self._deadlines))
+        return loops
+
+    def without_costliest_stop(self, loops: Sequence[Loop]) -> Iterator[list[Loop]]:
+        """The heaviest loop forces it on each other in turn, which may then trade one back."""
+        giver = max(loops, key=self.of)
+        stop = giver[int(self._savings(giver).argmax())]
+        for taker in (loop for loop in loops if loop is not giver and len(giver) > 1):
+            at = int(self._detours([stop], taker).argmin()) + 1
+            others = [list(loop) for loop in loops if loop is not giver and loop is not taker]
+            yield [[s for s in giver if s != stop], [*taker[:at], stop, *taker[at:]], *others]
+
+    def _savings(self, loop: Loop) -> Reals:
+        """Ticks, if the loop left out each of its stops."""
+        before, after = np.roll(loop, 1), np.roll(loop, -1)
+        return self._ticks[before, loop] + self._ticks[loop, after] - self._ticks[before, after]
+
+    def _detours(self, stops: Loop, loop: Loop) -> Reals:
+        """Ticks, for each of these stops after each of the loop's."""
+        after = loop[1:] + loop[:1]
+        detours = self._ticks[np.ix_(loop, stops)].T + self._ticks[np.ix_(stops, after)]
+        return np.asarray(detours - self._ticks[loop, after])
+
+    def _trade(self, loops: list[Loop]) -> bool:
         """Hands one target to another loop, if that lightens the heavier of the two."""
         for giver in sorted(loops, key=self.of, reverse=True):
             if len(giver) == 1:
                 continue
-            before, after = np.roll(giver, 1), np.roll(giver, -1)
-            saved = (
-                self._ticks[before, giver] + self._ticks[giver, after] - self._ticks[before, after]
-            )
-            kept = (self.lap(giver) - saved) / self._deadlines[giver].min()
+            kept = (self.lap(giver) - self._savings(giver)) / self._deadlines[giver].min()
             for taker in loops:
                 if taker is not giver and self._hand_over(giver, kept, taker):
                     return True
         return False
 
     def _hand_over(self, giver: Loop, kept: Reals, taker: Loop) -> bool:
-        after = taker[1:] + taker[:1]
-        detours = self._ticks[np.ix_(taker, giver)].T + self._ticks[np.ix_(giver, after)]
-        detours -= self._ticks[taker, after]
+        detours = self._detours(giver, taker)
         deadlines = np.minimum(self._deadlines[giver], self._deadlines[taker].min())
         heavier = np.maximum(kept, (self.lap(taker) + detours.min(axis=1)) / deadlines)
         stop = int(heavier.argmin())
