@@ -11,9 +11,11 @@ from benchmarks.building import building
 from benchmarks.changes import KINDS
 from patrol_adapt import api
 from patrol_adapt.evaluation.assessment import assess_history
+from patrol_adapt.evaluation.steady import completed
 from patrol_adapt.model.delays import Delay
 from patrol_adapt.model.history import Phase, Place, Trail
 from patrol_adapt.model.routes import quickest_returns
+from patrol_adapt.model.strategy import State
 from patrol_adapt.planning.answer import answer
 from patrol_adapt.planning.past import Past
 from patrol_adapt.planning.problem.problem import problem_of
@@ -190,3 +192,25 @@ def test_a_robot_that_returns_is_planned_for_though_the_others_leave_it_nothing(
         past, problem_of(site, ["r", "s"], old=past.fleet), None, budget_of(site, 0.3)
     )
     assert (past.exposure, set(stage.fleet)) == (0, {"r", "s"})
+
+
+def test_robots_that_swap_patrols_leave_each_others_bridges_behind():
+    site = site_of([(*pair, 1) for pair in pairwise("abcdef")], dict.fromkeys("abef", (100, 9)))
+
+    def lingering(home, outside):
+        """It goes to and fro outside its patrol, a hundred times on average."""
+        near, far = (State(name, 0) for name in outside)
+        onward = State(next(name for name in site.exits[near.waypoint] if name not in outside), 0)
+        rows = {near: {far: 0.99, onward: 0.01}, far: {near: 1.0}}
+        return api.Strategy({**completed(site, tour(home)).rows, **rows})
+
+    fleet = {"x": lingering("ab", "ef"), "y": lingering("ef", "ba")}
+    places = {"x": "f", "y": "a"}
+    trails = {
+        r: Trail(now=0.0, place=Place(State(at, 0), None, 0.0, 0.0, None))
+        for r, at in places.items()
+    }
+    past = replace(Past.settled(site, fleet), trails=trails)
+    (stage,) = answered(past, site, 0.05, bridge=False)
+    assert stage.fleet["x"].patrolled == set("ef")
+    assert all(len(row) == 1 for own in stage.fleet.values() for row in own.rows.values())

@@ -63,6 +63,14 @@ def test_a_bridge_hides_the_way_to_an_unrelated_plan_and_the_robot_is_soon_throu
     assert seconds_in_transit(site, route.team.fleet["r"]) < 3 * site.longest_attack_time
 
 
+@pytest.mark.parametrize("limit", [10, 20])
+def test_a_bridge_keeps_to_its_time_limit(limit):
+    (site, old), (_, new) = case("times"), case("times", "times_unrelated")
+    route, _ = built(site, old, site, new, 0.3, max_switch_time=limit)
+    assert route.leads_in
+    assert seconds_in_transit(site, route.team.fleet["r"]) <= limit + site.longest_move_time
+
+
 def test_a_switch_without_a_hole_gets_no_bridge():
     site = site_of([("a", "b", 1), ("b", "c", 1), ("c", "a", 1)], dict.fromkeys("abc", (100, 9)))
     route, report = built(site, tour("abc"), site, tour("acb"))

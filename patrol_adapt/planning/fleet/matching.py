@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from patrol_adapt.evaluation.steady import completed
 from patrol_adapt.model.routes import Routes
 from patrol_adapt.planning.fleet.team import Team
 from patrol_adapt.planning.past import Past
@@ -32,5 +33,9 @@ def matched(past: Past, team: Team) -> Team:
     _, chosen = linear_sum_assignment(costs)
     if costs[range(len(robots)), chosen].sum() >= costs.trace():
         return team
-    fleet = {robot: areas[number] for robot, number in zip(robots, chosen, strict=True)}
+    fleet = {  # a bridge suits only the robot that it was made for
+        robot: completed(site, areas[number].settled)
+        for robot, number in zip(robots, chosen, strict=True)
+        if robots[number] != robot
+    }
     return Team(site, {**team.fleet, **fleet}, team.positions)

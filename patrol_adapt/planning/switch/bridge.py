@@ -32,6 +32,7 @@ from patrol_adapt.planning.search.descent import (
     with_fewest_steps,
 )
 from patrol_adapt.planning.switch.linked import Goal, Link, LinkedLoss
+from patrol_adapt.planning.switch.time_limit import within_time
 from patrol_adapt.planning.tuning import TUNING
 
 
@@ -50,8 +51,13 @@ def bridged_teams(past: Past, goal: Team, enough: float, budget: Budget) -> list
         bridges = _bridges(past, robot, reduced, enough, share) if reduced else ()
         for fleet, rows in zip(fleets, bridges, strict=False):
             if reduced and rows:
-                fleet[robot] = reduced.strategy(rows, tuple(layer))
+                bridge = reduced.strategy(rows, tuple(layer))
+                fleet[robot] = within_time(site, bridge, _time_limit(site, share))
     return [goal.with_rows(fleet) for fleet in fleets[: 1 + past.is_answered]]
+
+
+def _time_limit(site: Site, budget: Budget) -> float:
+    return budget.settings.max_switch_time or TUNING.bridge_attacks * site.longest_attack_time
 
 
 def _lately(past: Past, robot: str, site: Site) -> tuple[Site, Rows]:
@@ -87,7 +93,7 @@ def _bridges(
     layout, onward, in_place = _two_layers(core, staying, past.fleet[robot].home, reduced.old_rows)
     is_first = np.array([state in staying for state in layout.states])
     links = [Link(before, fixed=layout.numbered(earlier)), Link(core, layout, follows=0)]
-    limit = budget.settings.max_switch_time or TUNING.bridge_attacks * site.longest_attack_time
+    limit = _time_limit(site, budget)
     least = min(0.5, float(np.mean(list(core.open_ticks.values()))) * site.tick / limit)
     linked = LinkedLoss(links, [Goal(1.0, [1])], budget)
     loss = _GoingOver(linked, onward, least, is_first[layout.moves.origins])
