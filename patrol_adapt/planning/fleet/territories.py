@@ -145,7 +145,8 @@ class _Loads:
     def _savings(self, loop: Loop) -> Reals:
         """Ticks, if the loop left out each of its stops."""
         before, after = np.roll(loop, 1), np.roll(loop, -1)
-        return self._ticks[before, loop] + self._ticks[loop, after] - self._ticks[before, after]
+        through = self._ticks[before, loop] + self._ticks[loop, after]
+        return np.asarray(through - self._ticks[before, after])
 
     def _detours(self, stops: Loop, loop: Loop) -> Reals:
         """Ticks, for each of these stops after each of the loop's."""
