@@ -50,6 +50,7 @@ class Tuning:
     search_share: float = 0.55  # of an answer's thought, if a bridge may need the rest
     figures_share: float = 0.2  # of an answer's work, for the figures that it is sent with
     switch_rate: float = 1.8  # as `rate`; rows must change more to meet attacks under way
+    joint_rate: float = 0.3  # for stages before a change; at `switch_rate` they peak 1 to 3% higher
     leads: int = 3  # moments in an attack at which one step tries the switch
     bridge_attacks: float = 2.0  # attack times that a robot may be expected to stay in a bridge
     coin_attacks: float = 20.0  # the same for a coin, which needs longer to hide a switch

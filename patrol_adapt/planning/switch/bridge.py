@@ -165,9 +165,10 @@ class _GoingOver:
     onward: Indices
     least: float
     is_free: Mask  # by move; the new patrol's own are not
+    rate: float = TUNING.switch_rate
 
     def __post_init__(self) -> None:
-        self.origins, self.work, self.rate = self.linked.origins, self.linked.work, self.linked.rate
+        self.origins, self.work = self.linked.origins, self.linked.work
 
     def leaked(self, chances: Chances, share: float) -> Chances:
         onward = np.bincount(self.onward, chances.ravel(), len(self.onward))

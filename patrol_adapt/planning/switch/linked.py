@@ -55,7 +55,7 @@ class Goal:
 class LinkedLoss:
     """For one trial, whose moves are those of all the layouts in a row."""
 
-    rate = TUNING.switch_rate
+    rate = TUNING.joint_rate
 
     def __init__(self, links: Sequence[Link], goals: Sequence[Goal], budget: Budget) -> None:
         self._links, self._goals, self._budget = links, goals, budget
