@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from scipy.sparse import csgraph, csr_matrix
+from scipy.sparse import csgraph, csr_matrix, identity, linalg
 
 from patrol_adapt.evaluation import _kernels
 from patrol_adapt.model import limits
@@ -76,6 +76,12 @@ class Moves:
     def matrix(self, states: int) -> csr_matrix:
         """The chances, by origin and destination."""
         return csr_matrix((self.chances, (self.origins, self.destinations)), shape=(states, states))
+
+    def mean_ticks(self, states: int) -> Reals:
+        """From each state until none of these moves follows. They must have no closed class."""
+        first = np.bincount(self.origins, self.chances * self.ticks, states)
+        ticks = linalg.spsolve(identity(states) - self.matrix(states), first) if self else first
+        return np.asarray(ticks, dtype=float)
 
     def closed_classes(self, states: int) -> list[Mask]:
         """The sets of states that these moves keep circling in."""

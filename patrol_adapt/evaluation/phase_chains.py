@@ -11,7 +11,6 @@ from copy import copy
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import identity, linalg
 
 from patrol_adapt.evaluation import _kernels
 from patrol_adapt.evaluation.moves import NEVER, Mask, Moves, Reals
@@ -153,10 +152,7 @@ class PhaseChains:
         if len(self.regimes) < 2:
             return 0.0
         count, moves = len(self.states), self.regimes[-1].moves
-        staying = moves[self._waiting[moves.destinations]]
-        waits = np.bincount(staying.origins, staying.chances * staying.ticks, count)
-        if len(staying):
-            waits = linalg.spsolve(identity(count) - staying.matrix(count), waits)
+        waits = moves[self._waiting[moves.destinations]].mean_ticks(count)
         under_way = self.regimes[-2].openings[~self.regimes[-2].has_switched]
         under_way = under_way[under_way.ticks < NEVER]
         ticks = np.max(under_way.ticks + waits[under_way.destinations], initial=0)

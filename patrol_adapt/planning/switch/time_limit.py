@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.sparse import identity, linalg
 
 from patrol_adapt.evaluation.moves import Moves, Reals
 from patrol_adapt.model.rows import Rulebook
@@ -22,13 +21,13 @@ def within_time(site: Site, bridge: Strategy, limit: float) -> Strategy:
     rules = Rulebook(site, bridge.settled)
     outside = [state for state in bridge.rows if state not in bridge.home]
     direct = {state: rules.planned(state) or bridge.rows[state] for state in outside}
-    rows = {state: bridge.rows[state] for state in outside}
+    given = rows = {state: bridge.rows[state] for state in outside}
     allowed = _seconds_to_leave(site, direct) + limit
     for share in _SHARES.tolist():
         if np.all(_seconds_to_leave(site, rows) <= allowed):
             break
-        rows = {state: _mixed(bridge.rows[state], direct[state], share) for state in outside}
-    return Strategy({**bridge.rows, **rows})
+        rows = {state: _mixed(given[state], direct[state], share) for state in outside}
+    return bridge if rows is given else Strategy({**bridge.rows, **rows})
 
 
 def _mixed(row: Row, other: Row, share: float) -> Row:
@@ -46,7 +45,4 @@ def _seconds_to_leave(site: Site, rows: Mapping[State, Row]) -> Reals:
         for state, row in rows.items()
         for to, chance in row.items()
     )
-    ticks = np.bincount(moves.origins, moves.chances * moves.ticks, count + 1)
-    return np.asarray(
-        site.tick * linalg.spsolve(identity(count + 1) - moves.matrix(count + 1), ticks)
-    )
+    return site.tick * moves.mean_ticks(count + 1)
