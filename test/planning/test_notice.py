@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from benchmarks.changes import KINDS
 from patrol_adapt import api
 from patrol_adapt.evaluation.assessment import assess_history
 from patrol_adapt.model.delays import Delay
@@ -16,7 +17,9 @@ from patrol_adapt.planning.past import Past
 from patrol_adapt.planning.problem.problem import problem_of
 from support.answers import budget_of
 from support.small_sites import (
+    CASES,
     closing,
+    example,
     random_site,
     randomly_changed,
     site_of,
@@ -55,6 +58,13 @@ def test_notice_beats_the_floor_and_its_figures_hold_over_the_real_sequence(old)
             assert settling_time(STAR, before, own) + STAR.longest_attack_time <= stage.ahead
         before = own
     assert assess_history({"robot": phases}).peak_exposure <= peak(stages) + 1e-6
+
+
+def test_notice_leaves_a_city_a_small_hole():
+    site, old = example("downtown"), api.load_patrol(CASES / "downtown.json")
+    slower = KINDS["times 5%"](site, random.Random(0))
+    stages = api.adapt(site, old, slower, replace(QUICK, steps=400, memory=4), notice=300)
+    assert peak(stages) < stages[-1].evaluation.exposure + 2.4  # 2.8 at a bridge's rate
 
 
 def test_notice_that_is_too_short_changes_nothing(old):
