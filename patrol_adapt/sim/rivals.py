@@ -39,7 +39,7 @@ def best_fixed_loops(site: Site, planned: Fleet) -> Fleet:
 def _loops(site: Site, robots: Sequence[str]) -> Iterator[Fleet]:
     """Through all the targets of value: a share for each robot, or all robots spaced on one."""
     unhurried = Budget(site, Settings(steps=_PATIENT_STEPS), None, 0.0)
-    shares = divide(site, robots, {}, {}, unhurried)
+    shares = divide(site, robots, {}, {}, unhurried).balanced
     tours = {robot: tour_of(site, targets, unhurried) for robot, targets in shares.items()}
     yield {robot: Strategy(loop_rows(tour)) for robot, tour in tours.items()}
     timely = {}

@@ -151,12 +151,31 @@ def test_spare_robots_get_work_and_territories_share_no_edge():
     assert len(api.plan_fleet(pair, ["x", "y", "z"], QUICK)) == 3
 
 
-@pytest.mark.parametrize("floor", ["f1", "f2"])
-def test_robots_share_a_broken_ring_of_halls_without_crossing_another_share(floor):
-    site = closing(example("office2"), (f"{floor}_hall3", f"{floor}_hall4"))
-    fleet = api.plan_fleet(site, ["x", "y", "z"], Settings(steps=20, seed=0))
-    shares = [own.patrolled for own in fleet.values()]
-    assert not any(one & other for one, other in combinations(shares, 2))
+def share_a_waypoint(fleet):
+    return any(one.patrolled & other.patrolled for one, other in combinations(fleet.values(), 2))
+
+
+@pytest.mark.parametrize(
+    "closed", ["f1_hall3 f1_hall4", "f2_hall3 f2_hall4", "f2_hall1 f2_hall2", "f1_hall4 f2_hall4"]
+)
+def test_robots_share_a_broken_ring_of_halls_without_crossing_another_share(closed):
+    site = closing(example("office2"), tuple(closed.split()))
+    assert not share_a_waypoint(api.plan_fleet(site, ["x", "y", "z"], Settings(steps=20, seed=0)))
+
+
+def test_robots_that_block_each_other_give_up_a_little_to_keep_apart():
+    rooms = {"a": "west", "b": "west", "c": "west", "d": "east"}
+    corridors = [("west", "east", 1), *((room, hall, 5) for room, hall in rooms.items())]
+    site = site_of(corridors, {"a": (100, 23), "b": (100, 23), "c": (10, 23), "d": (100, 23)})
+    passing, blocking = (
+        best_team(
+            replace(problem_of(site, ["x", "y"]), robots_block=block), {}, budget_of(site, 0.3)
+        )
+        for block in (False, True)
+    )
+    assert share_a_waypoint(passing.fleet)
+    assert not share_a_waypoint(blocking.fleet)
+    assert passing.ranking.exposure < blocking.ranking.exposure <= 10
 
 
 def test_a_site_too_large_to_plan_is_refused_with_advice():

@@ -56,10 +56,7 @@ def _together(problem: Problem, start: Fleet, budget: Budget) -> Iterator[Team]:
     if rivals:
         rivals = [_in_turns(problem, rivals[0], budget.take(0.35, one_run))]
         yield from rivals
-    territories = _territories(problem, start, budget.take(side))
-    toured = Team(
-        site, searched(problem, territories, {}, budget.take(side / 2)), problem.positions
-    )
+    territories, toured = _toured(problem, start, budget.take(1.5 * side))
     yield _least_meeting(problem, [toured, *_spaced(problem, start, budget.take(2 * side))])
     if not budget.is_spent:
         divided = searched(problem, territories, start, budget.take(0.35, one_run))
@@ -93,9 +90,14 @@ def _climbed(
         yield from climb(reduced, problem.exposure_before, budget, visits_all=visits_all)
 
 
-def _territories(problem: Problem, start: Fleet, budget: Budget) -> dict[str, Site]:
-    shares = divide(problem.site, problem.robots, problem.positions, start, budget)
-    return {r: narrowed(problem.site, shares[r]) for r in problem.robots if r in shares}
+def _toured(problem: Problem, start: Fleet, budget: Budget) -> tuple[dict[str, Site], Team]:
+    """Territories, and a quick patrol of them. Robots that block may do better apart."""
+    site, options = problem.site, []
+    division = divide(site, problem.robots, problem.positions, start, budget.take(2 / 3))
+    for shares, share in budget.shared_among(division[: 1 + problem.robots_block]):
+        sites = {r: narrowed(site, shares[r]) for r in problem.robots if r in shares}
+        options.append((sites, Team(site, searched(problem, sites, {}, share), problem.positions)))
+    return min(options, key=lambda option: option[1].standing(problem))
 
 
 def _spaced(problem: Problem, start: Fleet, budget: Budget) -> Iterator[Team]:
@@ -105,7 +107,7 @@ def _spaced(problem: Problem, start: Fleet, budget: Budget) -> Iterator[Team]:
         team = Team(site, fleet, positions)
         if others := tuple(robot for robot in problem.robots if robot not in fleet):
             rest, share = replace(problem, site=team.left_over(), robots=others), budget.take(0.5)
-            added = searched(rest, _territories(rest, start, share.take(0.5)), {}, share)
+            added = _toured(rest, start, share)[1].fleet
             team = Team(site, {**fleet, **added}, positions)
         yield team
         if team.is_perfect:
