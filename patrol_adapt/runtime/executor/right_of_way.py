@@ -2,7 +2,7 @@
 
 import enum
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 
 from patrol_adapt.model.site import EdgeKey, Point, Site
@@ -56,10 +56,16 @@ class RightOfWay:
         return Ruling.GIVE_WAY
 
     def free_ways_aside(self, site: Site, edge: EdgeKey) -> list[str]:
-        """Those that no other robot comes from or heads for, if there are any."""
-        moves = (peer.report.move for peer in self._peers.present())
-        taken = {state.waypoint for move in moves for state in move or ()}
+        """Those that no other robot stands on, comes from or heads for, if there are any."""
+        peers = self._peers.present()
+        taken = {state.waypoint for peer in peers for state in peer.report.move or ()}
+
+        def is_clear(name: str) -> bool:
+            path = site.path(site.edge_by_key[edge[0], name])
+            return not any(_leads_to(path, peer.position) for peer in peers if peer.position)
+
         ways = ways_aside(site, edge)
+        ways = [name for name in ways if is_clear(name)] or ways
         ways = [name for name in ways if not site.waypoint(name).charger] or ways
         return [name for name in ways if name not in taken] or ways
 
@@ -124,6 +130,12 @@ def _has_room_behind(site: Site, edge: EdgeKey) -> bool:
             return True
         way += onward
     return bool(onward)
+
+
+def _leads_to(path: Sequence[Point], point: Point) -> bool:
+    """Whether it comes near the point, and nearer than it begins."""
+    least = min(distance_to_segment(point, *leg) for leg in pairwise(path))
+    return least < min(_NEAR, math.dist(point, path[0]) - LEAST_MOVE)
 
 
 def _is_in_the_way(peer: Peer, position: Point, goal: Point) -> bool:

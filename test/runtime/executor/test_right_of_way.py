@@ -1,5 +1,7 @@
 from dataclasses import replace
 
+import pytest
+
 from patrol_adapt.model.site import Edge, Waypoint
 from patrol_adapt.model.strategy import State, Strategy
 from patrol_adapt.runtime.records import Event
@@ -60,6 +62,22 @@ def test_a_robot_that_has_let_another_by_goes_on_with_its_move():
     assert story(second.reports)[:3] == ["joined b", "departure ba", "arrival ba"]
     assert any(report.is_giving_way for report in second.reports)
     assert only(Event.ARRIVAL, second.reports)[0].travel_time == 0
+
+
+@pytest.mark.parametrize("beyond", ["c", "z"])
+def test_a_robot_does_not_step_aside_through_the_one_that_it_lets_by(beyond):
+    places = {"a": PLACES["a"], "b": PLACES["b"], "d": PLACES["d"], beyond: (9, 0)}
+    pairs = ["ab", "ba", "ad", "da", f"a{beyond}", f"{beyond}a"]  # the last pass over b
+    site = replace(
+        YARD,
+        waypoints=tuple(Waypoint(name, *at, 10, 100) for name, at in places.items()),
+        edges=tuple(Edge(*key, 20) for key in pairs),
+    )
+    first, second = benches = fleet(site, r="ab", s="ba")
+    run(benches, 200)
+    assert "joined d" in story(first.reports)
+    assert f"joined {beyond}" not in story(first.reports)
+    assert not any(report.detail == "giving way to r" for report in second.reports)
 
 
 def test_of_two_that_want_one_waypoint_both_get_there():
