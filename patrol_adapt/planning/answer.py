@@ -31,7 +31,8 @@ def answer(past: Past, problem: Problem, start: Fleet | None, budget: Budget) ->
 
     damaged = replace(problem, exposure_before=past.exposure)
     search = thought.take(TUNING.search_share if budget.settings.bridge else 1 - TUNING.side_share)
-    goals = [matched(past, goal) for goal in improve(damaged, start or past.fleet, search)]
+    found = improve(damaged, start or past.fleet, search)
+    goals = [matched(past, goal, in_order=problem.robots_block) for goal in found]
 
     keeping = Keeping(past, problem, in_use, thought)
     chosen = _first_accepted(past, keeping, reversed(goals), thought)

@@ -214,3 +214,22 @@ def test_robots_that_swap_patrols_leave_each_others_bridges_behind():
     (stage,) = answered(past, site, 0.05, bridge=False)
     assert stage.fleet["x"].patrolled == set("ef")
     assert all(len(row) == 1 for own in stage.fleet.values() for row in own.rows.values())
+
+
+@pytest.mark.parametrize(
+    ("robots_block", "shares"), [(False, "bcde fghi ajkl"), (True, "ajkl bcde fghi")]
+)
+def test_robots_keep_their_patrols_after_a_closure_or_their_order_if_they_block(
+    robots_block, shares
+):
+    ring = "abcdefghijkl"
+    site = site_of([(*pair, 1) for pair in pairwise(ring + "a")], dict.fromkeys(ring, (100, 7)))
+    fleet = {"x": tour("abcdcb"), "y": tour("efghgf"), "z": tour("ijklkj")}
+    trails = {
+        robot: Trail(now=0.0, place=Place(State(at, 0), None, 0.0, 0.0, None))
+        for robot, at in zip("xyz", "afj", strict=True)
+    }
+    past = replace(Past.settled(site, fleet), trails=trails)
+    problem = replace(problem_of(closing(site, ("a", "b")), [*fleet]), robots_block=robots_block)
+    *_, last = answer(past, problem, None, budget_of(site, 0.3, bridge=False))
+    assert ["".join(sorted(last.fleet[robot].patrolled)) for robot in "xyz"] == shares.split()

@@ -9,10 +9,11 @@ from patrol_adapt.planning.fleet.team import Team
 from patrol_adapt.planning.past import Past
 
 
-def matched(past: Past, team: Team) -> Team:
+def matched(past: Past, team: Team, *, in_order: bool = False) -> Team:
     """Each that is on its patrol keeps as much of it as it can, or else takes the nearest.
 
     Distances count squared, so robots along one corridor keep their order and need not pass.
+    `in_order` is for robots that cannot, and lets the distances alone decide.
     """
     site, in_use = team.site, past.fleet
     places = {r: trail.place.state.waypoint for r, trail in past.trails.items() if trail.place}
@@ -29,7 +30,7 @@ def matched(past: Past, team: Team) -> Team:
     own = [old if places[r] in old else frozenset() for r, old in zip(robots, own, strict=True)]
     overlaps = np.array([[len(old & area.patrolled) for area in areas] for old in own])
     distances = squares / (1 + squares[np.isfinite(squares)].sum())  # less than one waypoint
-    costs = distances - overlaps
+    costs = distances if in_order else distances - overlaps
     _, chosen = linear_sum_assignment(costs)
     if costs[range(len(robots)), chosen].sum() >= costs.trace():
         return team
