@@ -208,9 +208,7 @@ class Planner:
             now = self.outside.ros_time()
             self._rivals.hear_report(report)
             self.issued.hear(report)
-            if report.is_giving_way and not self._robots_block:
-                self._robots_block = True
-                self.scheduler.review()
+            self._robots_block |= report.is_giving_way
             self._shares_clock[report.robot] = (
                 -CLOCK_LEAD <= now - report.stamp <= self._log.timeout
             )

@@ -1,4 +1,4 @@
-"""Tells when robots that stand, or are out of their places, call for another look at the plan."""
+"""Tells when robots that stand, give way or are out of their places call for a look at the plan."""
 
 from collections.abc import Collection
 
@@ -27,8 +27,9 @@ class Setbacks:
             for robot, track in tracks.items()
             if (at := track.report.origin) and at.waypoint not in planned[robot].patrolled
         ]
+        set_back = {*stalled, *(outside if outside[1:] else ())}
         for robot, track in tracks.items():
-            if robot in (*stalled, *(outside if outside[1:] else ())) or not track.legs.is_in_place:
+            if robot in set_back or track.report.is_giving_way or not track.legs.is_in_place:
                 periods = track.legs.lost_now(track.known_until) // self._period
                 self._reviewed[robot] = plan.record.plan_id, track.legs.surprises, periods
         return not self._reviewed.items() <= before.items()

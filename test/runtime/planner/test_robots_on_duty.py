@@ -3,9 +3,10 @@ import pytest
 from patrol_adapt.model.errors import InputError
 from patrol_adapt.model.strategy import State
 from patrol_adapt.runtime.health import Level
+from patrol_adapt.runtime.planner.jobs import Task
 from patrol_adapt.runtime.planner.settings import PlannerSettings
 from patrol_adapt.runtime.records import Event, Mode
-from support.planner_rig import Rig
+from support.planner_rig import Figures, Rig
 
 NAMES = "r1", "r2", "r3"
 HELD_UP = {"mode": Mode.WAITING, "destination": State("b", 0)}
@@ -41,6 +42,19 @@ def test_absent_robot_hands_over_and_gets_work_again(rig, r3, why):
     assert rig.health("robots").message == f"r3 is {why}"
     assert run(rig, 1, r1={}, r2={}, r3={"plan_id": 1, "event": Event.JOINED}) == set(NAMES)
     assert (len(rig.plans), rig.health("robots").level) == (3, Level.OK)
+
+
+def test_the_plan_is_checked_each_time_that_a_robot_gives_way(rig):
+    aside = {"mode": Mode.RETURNING, "destination": State("b", 0), "detail": "giving way to r2"}
+    for _ in range(2):
+        run(rig, 2, r1={}, r2={}, r3={})
+        rig.report("r1", event=Event.DEPARTURE, destination=State("b", 0))
+        rig.report("r1", **aside)
+        assert rig.task is Task.REVIEW
+        rig.finish([Figures(is_kept=True)])
+        assert rig.optimiser.calls[-1].situation.robots_block
+        rig.report("r1", **aside)
+        assert rig.task is not Task.REVIEW
 
 
 def test_robot_that_starts_late_gets_work(rig):
