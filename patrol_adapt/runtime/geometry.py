@@ -1,6 +1,8 @@
 """Angles, segments and rigid motions in the plane."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 from patrol_adapt.model.site import Point
 from patrol_adapt.runtime.records import Pose
@@ -20,6 +22,10 @@ def distance_to_segment(point: Point, start: Point, end: Point) -> float:
     along = relative(Pose(*start, bearing(start, end)), Pose(*point))
     overhang = max(-along.x, along.x - math.dist(start, end), 0.0)
     return math.hypot(overhang, along.y)
+
+
+def distance_to_path(point: Point, path: Sequence[Point]) -> float:
+    return min((distance_to_segment(point, *leg) for leg in pairwise(path)), default=math.inf)
 
 
 def compose(frame: Pose, local: Pose) -> Pose:

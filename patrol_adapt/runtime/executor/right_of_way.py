@@ -3,12 +3,11 @@
 import enum
 import math
 from collections.abc import Collection, Sequence
-from itertools import pairwise
 
 from patrol_adapt.model.site import EdgeKey, Point, Site
 from patrol_adapt.runtime.executor.drivers.motion import LEAST_MOVE
 from patrol_adapt.runtime.executor.peers import Peer, Peers
-from patrol_adapt.runtime.geometry import bearing, distance_to_segment, wrapped
+from patrol_adapt.runtime.geometry import bearing, distance_to_path, wrapped
 from patrol_adapt.runtime.records import Duty, Mode
 
 _NEAR = 2.5  # m between the centres of two robots, of which one stops for the other
@@ -71,13 +70,13 @@ class RightOfWay:
 
     def is_any_bound_for(self, site: Site, edges: Collection[EdgeKey]) -> bool:
         """For an end of one. A robot on an errand tells no move, and counts while it is on one."""
-        legs = [leg for key in edges for leg in pairwise(site.path(site.edge_by_key[key]))]
+        paths = [site.path(site.edge_by_key[key]) for key in edges]
 
         def is_bound(peer: Peer) -> bool:
             if move := peer.report.move:
                 return any(move.destination.waypoint in key for key in edges)
             at = peer.position if peer.report.mode is Mode.RETURNING else None
-            return bool(at and any(distance_to_segment(at, *leg) <= _NEAR for leg in legs))
+            return bool(at and any(distance_to_path(at, path) <= _NEAR for path in paths))
 
         return any(map(is_bound, self._peers.present()))
 
@@ -134,8 +133,7 @@ def _has_room_behind(site: Site, edge: EdgeKey) -> bool:
 
 def _leads_to(path: Sequence[Point], point: Point) -> bool:
     """Whether it comes near the point, and nearer than it begins."""
-    least = min(distance_to_segment(point, *leg) for leg in pairwise(path))
-    return least < min(_NEAR, math.dist(point, path[0]) - LEAST_MOVE)
+    return distance_to_path(point, path) < min(_NEAR, math.dist(point, path[0]) - LEAST_MOVE)
 
 
 def _is_in_the_way(peer: Peer, position: Point, goal: Point) -> bool:

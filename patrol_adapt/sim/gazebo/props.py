@@ -7,7 +7,7 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from patrol_adapt.model.site import Edge, Point, Site, path_length
-from patrol_adapt.runtime.geometry import bearing, compose, distance_to_segment
+from patrol_adapt.runtime.geometry import bearing, compose, distance_to_path
 from patrol_adapt.runtime.records import Pose
 from patrol_adapt.sim import sdf
 from patrol_adapt.sim.gazebo import marks
@@ -41,7 +41,7 @@ class Prop:
 
     def would_meet(self, position: Point, *, is_moving: bool) -> bool:
         """Whether a robot there is in the prop's way, or may soon be."""
-        is_near = _distance_to_path(position, self.approach) < self.approach_room
+        is_near = distance_to_path(position, self.approach) < self.approach_room
         return math.dist(position, self.centre) < self.room or (is_moving and is_near)
 
 
@@ -88,7 +88,7 @@ def _spot(site: Site, edge: Edge, radius: float) -> tuple[Pose, float]:
     others += [(site.waypoint(name).position,) * 2 for name in edge.key]
 
     def free_radius(spot: Pose) -> float:
-        gap = min(_distance_to_path(spot[:2], path) for path in others)
+        gap = min(distance_to_path(spot[:2], path) for path in others)
         return min(gap - _PASSING_ROOM, radius)
 
     best = max(_from_the_middle(site.path(edge)), key=free_radius)
@@ -104,7 +104,3 @@ def _from_the_middle(path: Sequence[Point]) -> Iterator[Pose]:
                 yield compose(Pose(*start, bearing(start, end)), Pose(left, 0.0))
                 break
             left -= math.dist(start, end)
-
-
-def _distance_to_path(point: Point, path: Sequence[Point]) -> float:
-    return min((distance_to_segment(point, *leg) for leg in pairwise(path)), default=math.inf)
